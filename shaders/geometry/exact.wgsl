@@ -1,0 +1,99 @@
+// Exact sums of products of up to four f32, in a fixed-point number that spans every exponent.
+// Slow, and meant for the few inputs that an f32 filter cannot decide.
+
+const SKEWLINE_SUM_DIGITS: u32 = 144u;
+
+// Base 256, lowest digit first. Carries wait until the value is read.
+struct SkewlineSum {
+    digits: array<i32, SKEWLINE_SUM_DIGITS>,
+}
+
+// fraction * 2^exponent, up to a factor common to all sums. The fraction is 0 only for an exact 0.
+struct SkewlineValue {
+    fraction: f32,
+    exponent: i32,
+}
+
+// `weight` is 1 or -1: negating a subnormal float might flush it.
+fn skewline_sum_add(sum: ptr<function, SkewlineSum>, factors: vec4f, weight: i32) {
+    let bits = bitcast<vec4u>(factors);
+    var mantissas = skewline_mantissa(bits);
+    if any(mantissas == vec4u()) {
+        return;
+    }
+    let shift = dot(skewline_shift(bits), vec4u(1u));
+    var product: array<u32, 13>;
+    product[0] = 1u << (shift & 7u);
+    var carry = 0u;
+    for (var turn = 0u; turn < 4u * 13u; turn++) {
+        carry += product[turn % 13u] * mantissas[turn / 13u];
+        product[turn % 13u] = carry & 0xffu;
+        carry >>= 8u;
+    }
+    let signed_weight = select(weight, -weight, (bits.x ^ bits.y ^ bits.z ^ bits.w) >= 0x80000000u);
+    for (var digit = 0u; digit < 13u; digit++) {
+        (*sum).digits[(shift >> 3u) + digit] += signed_weight * i32(product[digit]);
+    }
+}
+
+// Reads the sum, rounded, and clears it.
+fn skewline_sum_take(sum: ptr<function, SkewlineSum>) -> SkewlineValue {
+    var carry = 0;
+    for (var digit = 0u; digit < SKEWLINE_SUM_DIGITS; digit++) {
+        carry = (carry + (*sum).digits[digit]) >> 8u;
+    }
+    let side = select(1, -1, carry < 0);
+    var value = SkewlineValue(0.0, -4096);
+    var leading = 0.0;
+    carry = 0;
+    for (var digit = 0u; digit < SKEWLINE_SUM_DIGITS; digit++) {
+        carry += side * (*sum).digits[digit];
+        (*sum).digits[digit] = 0;
+        leading = leading * 0x1p-8f + f32(carry & 0xff);
+        if (carry & 0xff) != 0 {
+            value = SkewlineValue(f32(side) * leading, 8 * i32(digit));
+        }
+        carry >>= 8u;
+    }
+    return value;
+}
+
+// x / y, saturating at SKEWLINE_FAR.
+fn skewline_ratio(x: SkewlineValue, y: SkewlineValue) -> f32 {
+    let up = clamp(x.exponent - y.exponent, -200, 200);
+    return skewline_product(ldexp(x.fraction / y.fraction, up / 2), ldexp(1.0f, up - up / 2));
+}
+
+// Adds weight * x * y * (p x q)[axis].
+fn skewline_sum_minor(sum: ptr<function, SkewlineSum>, xy: vec2f, p: vec3f, q: vec3f, axis: u32, weight: i32) {
+    var left = p;
+    var right = q;
+    for (var term = 0u; term < 2u; term++) {
+        let factors = vec4f(xy, left[(axis + 1u + term) % 3u], right[(axis + 2u - term) % 3u]);
+        skewline_sum_add(sum, factors, select(weight, -weight, term == 1u));
+    }
+}
+
+// normal . (end - start)
+fn skewline_exact_height(sum: ptr<function, SkewlineSum>, normal: vec3f, start: vec3f, end: vec3f) -> SkewlineValue {
+    var n = normal;
+    for (var term = 0u; term < 6u; term++) {
+        var point = select(end, start, term >= 3u);
+        skewline_sum_add(sum, vec4f(n[term % 3u], point[term % 3u], 1.0, 1.0), select(1, -1, term >= 3u));
+    }
+    return skewline_sum_take(sum);
+}
+
+// p x q times some power of two; zero only when they are exactly parallel.
+fn skewline_exact_cross(sum: ptr<function, SkewlineSum>, p: vec3f, q: vec3f) -> vec3f {
+    var fractions = vec3f();
+    var exponents = vec3i();
+    for (var axis = 0u; axis < 3u; axis++) {
+        skewline_sum_minor(sum, vec2f(1.0), p, q, axis, 1);
+        let value = skewline_sum_take(sum);
+        fractions[axis] = value.fraction;
+        exponents[axis] = value.exponent;
+    }
+    let down = exponents - max(exponents.x, max(exponents.y, exponents.z));
+    return select(ldexp(fractions, max(down, vec3i(-120))), vec3f(), down < vec3i(-120));
+}

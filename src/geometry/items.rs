@@ -1,0 +1,196 @@
+//! What queries take.
+
+use super::{MAX_COORDINATE, Scalar, Sealed};
+use bytemuck::{Pod, Zeroable};
+
+/// Two points. A query's [`Shape`] says whether they bound a segment or lie on a ray or a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Segment<T, const N: usize> {
+    /// The point at parameter 0.
+    pub start: [T; N],
+    /// The point at parameter 1.
+    pub end: [T; N],
+}
+
+/// A segment in the plane.
+pub type Segment2<T = f32> = Segment<T, 2>;
+/// A segment in space.
+pub type Segment3<T = f32> = Segment<T, 3>;
+
+impl<T, const N: usize> Segment<T, N> {
+    /// The segment from `start` to `end`.
+    pub const fn new(start: [T; N], end: [T; N]) -> Self {
+        Self { start, end }
+    }
+}
+
+/// A point that moves at a constant velocity.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Track<T, const N: usize> {
+    /// Where it is at time 0.
+    pub position: [T; N],
+    /// How far it moves in one unit of time.
+    pub velocity: [T; N],
+}
+
+/// A track in the plane.
+pub type Track2<T = f32> = Track<T, 2>;
+/// A track in space.
+pub type Track3<T = f32> = Track<T, 3>;
+
+impl<T, const N: usize> Track<T, N> {
+    /// The track through `position` at time 0.
+    pub const fn new(position: [T; N], velocity: [T; N]) -> Self {
+        Self { position, velocity }
+    }
+}
+
+/// A plane in space.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Plane<T = f32> {
+    /// Any point on it.
+    pub point: [T; 3],
+    /// Its normal, of any length but zero.
+    pub normal: [T; 3],
+}
+
+impl<T> Plane<T> {
+    /// The plane through `point`.
+    pub const fn new(point: [T; 3], normal: [T; 3]) -> Self {
+        Self { point, normal }
+    }
+}
+
+/// A sphere, or in 2D a disc, that moves in a straight line during one time step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct MovingSphere<T, const N: usize> {
+    /// Its centre at the start of the step.
+    pub centre: [T; N],
+    /// Zero or more.
+    pub radius: T,
+    /// How far it moves during the step.
+    pub motion: [T; N],
+}
+
+impl<T, const N: usize> MovingSphere<T, N> {
+    /// The sphere that goes from `centre` to `centre + motion`.
+    pub const fn new(centre: [T; N], radius: T, motion: [T; N]) -> Self {
+        Self { centre, radius, motion }
+    }
+}
+
+/// How far a [`Segment`] reaches. With two equal points, every shape is that point.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// From the first point to the second.
+    #[default]
+    Segment = 0,
+    /// From the first point through the second and on.
+    Ray = 1,
+    /// Through both, without ends.
+    Line = 2,
+}
+
+/// Something a query takes: a point (`[T; N]`), segment, track, plane, two planes or moving sphere.
+pub trait Item: Sealed + Pod + Send + Sync {
+    /// The type of its coordinates.
+    type Scalar: Scalar;
+    /// The dimension of the space it is in.
+    const DIMENSIONS: usize;
+    /// How many entries of a vertex buffer make one item.
+    const VERTICES: usize;
+
+    #[doc(hidden)]
+    #[inline(always)]
+    fn words(&self) -> &[Self::Scalar] {
+        bytemuck::cast_slice(std::slice::from_ref(self))
+    }
+
+    /// Why queries refuse this item, if they do.
+    #[inline(always)]
+    fn fault(&self) -> Option<&'static str> {
+        range_fault(self.words())
+    }
+}
+
+#[inline(always)]
+fn range_fault<T: Scalar>(words: &[T]) -> Option<&'static str> {
+    let in_range = words.iter().fold(true, |all, x| all & (x.widen().abs() <= MAX_COORDINATE));
+    (!in_range).then_some("has a value that is NaN, infinite or larger than 1e30")
+}
+
+macro_rules! item {
+    ([$($generics:tt)*] $type:ty, $dimensions:expr, $vertices:literal $(, $fault:item)?) => {
+        // SAFETY: the type is `repr(C)` and all its fields are made of one `Pod` type, so it has no padding.
+        unsafe impl<$($generics)*> Zeroable for $type {}
+        // SAFETY: as above.
+        unsafe impl<$($generics)*> Pod for $type {}
+        impl<$($generics)*> Sealed for $type {}
+        impl<$($generics)*> Item for $type {
+            type Scalar = T;
+            const DIMENSIONS: usize = $dimensions;
+            const VERTICES: usize = $vertices;
+            $($fault)?
+        }
+    };
+}
+
+item!([T: Scalar, const N: usize] Segment<T, N>, N, 2);
+item!([T: Scalar, const N: usize] Track<T, N>, N, 2);
+item!([T: Scalar] Plane<T>, 3, 2, fn fault(&self) -> Option<&'static str> {
+    range_fault(self.words()).or((self.normal == [T::default(); 3]).then_some("has a zero normal"))
+});
+item!([T: Scalar, const N: usize] MovingSphere<T, N>, N, 1, fn fault(&self) -> Option<&'static str> {
+    range_fault(self.words()).or((self.radius < T::default()).then_some("has a negative radius"))
+});
+
+impl<T: Scalar, const N: usize> Sealed for [T; N] {}
+impl<T: Scalar, const N: usize> Item for [T; N] {
+    type Scalar = T;
+    const DIMENSIONS: usize = N;
+    const VERTICES: usize = 1;
+}
+
+impl<T: Scalar> Sealed for [Plane<T>; 2] {}
+impl<T: Scalar> Item for [Plane<T>; 2] {
+    type Scalar = T;
+    const DIMENSIONS: usize = 3;
+    const VERTICES: usize = 4;
+
+    fn fault(&self) -> Option<&'static str> {
+        self.iter().find_map(Item::fault)
+    }
+}
+
+/// What joins and indexes take: segments and tracks in 2D or 3D.
+pub trait Indexable: Item<Scalar: super::Real> {
+    /// Whether the second vector is a velocity.
+    #[doc(hidden)]
+    const SWEPT: bool;
+
+    /// Where it starts and ends, padded with zeros; a track ends at `horizon`.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn ends(&self, horizon: f64) -> [[f64; 3]; 2] {
+        let mut ends = [[0.0; 3]; 2];
+        let (firsts, seconds) = self.words().split_at(Self::DIMENSIONS);
+        for (axis, (first, second)) in firsts.iter().zip(seconds).enumerate() {
+            let (first, second) = (first.widen(), second.widen());
+            (ends[0][axis], ends[1][axis]) = (first, if Self::SWEPT { first + horizon * second } else { second });
+        }
+        ends
+    }
+}
+
+macro_rules! indexable {
+    ($($type:ty = $swept:literal),+) => {$(
+        impl<T: super::Real> Indexable for $type {
+            const SWEPT: bool = $swept;
+        }
+    )+};
+}
+indexable!(Segment2<T> = false, Segment3<T> = false, Track2<T> = true, Track3<T> = true);

@@ -1,0 +1,151 @@
+//! Which case of a query applied. The numbers are those in GPU buffers and WGSL constants.
+
+macro_rules! kinds {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $code:literal $word:literal,)+ })+) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[repr(u32)]
+        #[non_exhaustive]
+        pub enum $name {
+            /// The input was out of range, or the answer does not fit `f32`. Only in GPU buffers:
+            /// the slice API refuses the former and computes the latter on the host.
+            Invalid = 0,
+            $($(#[$variant_doc])* $variant = $code,)+
+        }
+
+        impl $name {
+            #[inline]
+            pub(crate) fn from_code(code: impl Into<u64>) -> Self {
+                match code.into() {
+                    $($code => Self::$variant,)+
+                    _ => Self::Invalid,
+                }
+            }
+
+            #[inline]
+            pub(crate) fn code<C: From<u32>>(self) -> C {
+                C::from(self as u32)
+            }
+
+            /// The word that the command line prints.
+            pub const fn name(self) -> &'static str {
+                match self {
+                    Self::Invalid => "invalid",
+                    $(Self::$variant => $word,)+
+                }
+            }
+        }
+    )+};
+}
+
+kinds! {
+    /// How [`NearestPoints`](super::NearestPoints) were chosen.
+    NearestKind {
+        /// The nearest points are unique.
+        General = 1 "general",
+        /// The middle of the overlap, the facing ends, the only end, or for two lines A's first point.
+        Parallel = 2 "parallel",
+        /// A has zero length.
+        PointA = 3 "zero-length-a",
+        /// B has zero length.
+        PointB = 4 "zero-length-b",
+        /// Both have zero length.
+        Points = 5 "zero-length-both",
+        /// Steady mode moved the points toward the parallel choice.
+        Steady = 6 "steady",
+    }
+
+    /// How a [`Projection`](super::Projection) was found.
+    ProjectionKind {
+        /// The foot of the perpendicular, or the nearer end.
+        General = 1 "general",
+        /// The shape is a point.
+        ZeroLength = 2 "zero-length",
+    }
+
+    /// What two shapes in the plane share.
+    IntersectionKind {
+        /// Nothing.
+        Disjoint = 1 "disjoint",
+        /// One point, inside both.
+        Cross = 2 "cross",
+        /// One point, an end of either.
+        Touch = 3 "touch",
+        /// A stretch of positive length.
+        Overlap = 4 "overlap",
+    }
+
+    /// Whether two shapes in the plane share a point.
+    MeetingKind {
+        /// They do not.
+        Disjoint = 1 "disjoint",
+        /// They cross, touch or overlap.
+        Meet = 2 "meet",
+    }
+
+    /// What two segments share within a tolerance.
+    ContactKind {
+        /// Nothing.
+        Disjoint = 1 "disjoint",
+        /// One place.
+        Point = 2 "point",
+        /// A stretch longer than the tolerance.
+        Overlap = 3 "overlap",
+    }
+
+    /// How the time of an [`Approach`](super::Approach) was chosen.
+    ApproachKind {
+        /// The distance is least at that time.
+        General = 1 "general",
+        /// The distance never changes; the time is 0.
+        EqualVelocities = 2 "equal-velocities",
+        /// The approach is past; the time is 0.
+        AtStart = 3 "at-start",
+        /// The approach is beyond the horizon; the time is the horizon.
+        AtHorizon = 4 "at-horizon",
+    }
+
+    /// Whether two tracks conflict.
+    ConflictKind {
+        /// They stay apart.
+        Clear = 1 "clear",
+        /// They come too close.
+        Found = 2 "conflict",
+    }
+
+    /// Whether two moving spheres touch during the step.
+    ImpactKind {
+        /// They do not.
+        Miss = 1 "miss",
+        /// They start apart and then touch.
+        Hit = 2 "hit",
+        /// They touch or overlap at time 0.
+        AlreadyTouching = 3 "already-touching",
+    }
+
+    /// What a segment, ray or line shares with a plane.
+    PlaneHitKind {
+        /// Nothing.
+        Disjoint = 1 "disjoint",
+        /// One point. A zero-length shape on the plane is this too.
+        Point = 2 "point",
+        /// All of it.
+        Contained = 3 "contained",
+    }
+
+    /// What two or three planes share.
+    PlanesKind {
+        /// One point.
+        Point = 1 "point",
+        /// One line.
+        Line = 2 "line",
+        /// They are the same plane.
+        Plane = 3 "plane",
+        /// Nothing: all are parallel, and not all the same.
+        Parallel = 4 "parallel",
+        /// Nothing: two are parallel and apart, and the third cuts both.
+        TwoLines = 5 "two-lines",
+        /// Nothing: they meet two by two in three parallel lines.
+        ThreeLines = 6 "three-lines",
+    }
+}

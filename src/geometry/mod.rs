@@ -1,0 +1,18 @@
+//! Plain data: the items that go in and the results that come out.
+//!
+//! Every type is [`Pod`](bytemuck::Pod) and has no padding. With `f32` it has the layout that the
+//! kernels read and write, so slices cast straight to and from GPU buffers.
+
+mod convert;
+mod items;
+mod kinds;
+mod results;
+mod scalar;
+pub(crate) mod vector;
+
+pub use items::{Indexable, Item, MovingSphere, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
+pub use kinds::*;
+pub(crate) use results::recast_record;
+pub use results::*;
+pub use scalar::{EPSILON, MAX_COORDINATE, Real, Scalar};
+pub(crate) use scalar::{Sealed, recast, recast_item};

@@ -1,0 +1,222 @@
+//! What queries give. Each record ends with the code of its kind.
+
+use super::kinds::*;
+use super::{Scalar, Sealed, Shape, recast};
+use bytemuck::{Pod, Zeroable};
+
+/// The result of a pair query, as it lies in a GPU buffer when its scalar is `f32` or `i32`.
+pub trait Record: Sealed + Pod + Send + Sync {
+    #[doc(hidden)]
+    type Scalar: Scalar;
+    /// How many of the last words are integers.
+    #[doc(hidden)]
+    const CODES: usize = 1;
+}
+
+/// The same result in another scalar type.
+#[inline(always)]
+pub(crate) fn recast_record<From: Record, To: Record>(record: &From) -> To {
+    recast::<From::Scalar, To::Scalar, To>(bytemuck::cast_slice(std::slice::from_ref(record)), To::CODES)
+}
+
+macro_rules! records {
+    ($($(#[$doc:meta])* $name:ident<T $(, const $n:ident)?>: $kind:ident $(, $codes:literal codes)? { $($fields:tt)* })+) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq)]
+        #[repr(C)]
+        pub struct $name<T: Scalar $(, const $n: usize)?> {
+            $($fields)*
+            pub(crate) kind: T::Code,
+        }
+
+        impl<T: Scalar $(, const $n: usize)?> $name<T $(, $n)?> {
+            /// Which case applied.
+            #[inline]
+            pub fn kind(&self) -> $kind {
+                $kind::from_code(self.kind)
+            }
+        }
+
+        // SAFETY: the type is `repr(C)` and all its fields are made of `Pod` words of one size, so it has no padding.
+        unsafe impl<T: Scalar $(, const $n: usize)?> Zeroable for $name<T $(, $n)?> {}
+        // SAFETY: as above.
+        unsafe impl<T: Scalar $(, const $n: usize)?> Pod for $name<T $(, $n)?> {}
+        impl<T: Scalar $(, const $n: usize)?> Sealed for $name<T $(, $n)?> {}
+        impl<T: Scalar $(, const $n: usize)?> Record for $name<T $(, $n)?> {
+            type Scalar = T;
+            $(const CODES: usize = $codes;)?
+        }
+    )+};
+}
+
+records! {
+    /// The nearest points of two shapes A and B.
+    NearestPoints<T, const N>: NearestKind {
+        /// The point of A nearest to B.
+        pub c: [T; N],
+        /// Where C is along A: 0 at its first point, 1 at its second.
+        pub s: T,
+        /// The point of B nearest to A.
+        pub d: [T; N],
+        /// Where D is along B.
+        pub t: T,
+        /// The midpoint of C and D.
+        pub p: [T; N],
+        /// The least distance between the shapes. In steady mode it can be less than the length of `offset`.
+        pub distance: T,
+        /// The vector from C to D, free of the rounding that they carry far from the origin.
+        pub offset: [T; N],
+    }
+
+    /// The point of a shape nearest to a given point.
+    Projection<T, const N>: ProjectionKind {
+        /// The nearest point.
+        pub point: [T; N],
+        /// Where it is along the shape.
+        pub s: T,
+        /// How far the given point is from it.
+        pub distance: T,
+        pub(crate) spare: [T; 2],
+    }
+
+    /// What two shapes in the plane share. Both points are zero when they are disjoint.
+    Intersection<T>: IntersectionKind, 2 codes {
+        /// The point, or the first point of the overlap.
+        pub start: [T; 2],
+        /// The point again, or the second point of the overlap.
+        pub end: [T; 2],
+        pub(crate) shape: T::Code,
+    }
+
+    /// Whether two shapes in the plane share a point.
+    Meeting<T>: MeetingKind {}
+
+    /// What two segments share within a tolerance. Both points are zero when they are disjoint.
+    Contact<T, const N>: ContactKind {
+        /// The midpoint of the nearest points, or the first end of the overlap along A.
+        pub start: [T; N],
+        /// The least distance between the segments.
+        pub distance: T,
+        /// The midpoint again, or the other end of the overlap.
+        pub end: [T; N],
+    }
+
+    /// The closest point of approach of two tracks A and B.
+    Approach<T, const N>: ApproachKind {
+        /// Where A is then.
+        pub c: [T; N],
+        /// When; negative if it is past and there is no horizon.
+        pub time: T,
+        /// Where B is then.
+        pub d: [T; N],
+        /// How far apart they are then.
+        pub distance: T,
+        /// The midpoint of C and D.
+        pub p: [T; N],
+    }
+
+    /// The closest approach of two tracks within a horizon, and when they are too close.
+    /// For a cylinder, the time and the distance are those of the horizontal approach.
+    Conflict<T, const N>: ConflictKind {
+        /// Where A is at the closest approach.
+        pub c: [T; N],
+        /// When that is.
+        pub time: T,
+        /// Where B is then.
+        pub d: [T; N],
+        /// How far apart they are then.
+        pub distance: T,
+        /// The midpoint of C and D.
+        pub p: [T; N],
+        /// When the conflict begins; 0 if it already has, or if there is none.
+        pub enter: T,
+        /// When it ends; the horizon if it lasts, 0 if there is none.
+        pub leave: T,
+        pub(crate) spare: [T; 2],
+    }
+
+    /// The first contact of two moving spheres. All is zero for a miss.
+    Impact<T, const N>: ImpactKind {
+        /// Where they touch.
+        pub point: [T; N],
+        /// When, as a share of the step from 0 to 1.
+        pub time: T,
+        /// The unit vector from A's centre to B's then; zero if they coincide.
+        pub normal: [T; N],
+    }
+
+    /// What a segment, ray or line shares with a plane. All is zero when they are disjoint.
+    PlaneHit<T>: PlaneHitKind {
+        /// The point; for a contained shape, its first point.
+        pub point: [T; 3],
+        /// Where that is along the shape.
+        pub s: T,
+        pub(crate) spare: [T; 3],
+    }
+
+    /// What two or three planes share. All is zero when they share nothing.
+    PlaneIntersection<T>: PlanesKind {
+        /// A shared point. On a line, the one that is zero in the direction's largest coordinate.
+        pub point: [T; 3],
+        pub(crate) spare: T,
+        /// A line's unit direction, or the unit normal of the same plane.
+        pub direction: [T; 3],
+    }
+}
+
+impl<T: Scalar> Intersection<T> {
+    /// Which ends of an overlap are unbounded: none, the one beyond `end` (a ray), or both (a line).
+    pub fn shape(&self) -> Shape {
+        match self.shape.into() {
+            1 => Shape::Ray,
+            2 => Shape::Line,
+            _ => Shape::Segment,
+        }
+    }
+}
+
+impl<T: Scalar> Meeting<T> {
+    /// Whether they cross, touch or overlap.
+    pub fn meets(&self) -> bool {
+        self.kind() == MeetingKind::Meet
+    }
+}
+
+/// One of a segment's nearest segments.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(C)]
+pub struct Neighbour<T: Scalar = f32> {
+    pub(crate) index: T::Code,
+    /// How far it is. Infinity when there is none; NaN in a GPU buffer when the query was invalid
+    /// or its search did not finish.
+    pub distance: T,
+}
+
+impl<T: Scalar> Neighbour<T> {
+    #[inline]
+    pub(crate) fn new(index: Option<u32>, distance: f64) -> Self {
+        Self { index: index.unwrap_or(u32::MAX).into(), distance: T::narrow(distance) }
+    }
+
+    /// Its position in its set, if there is one. In a GPU buffer, none is `u32::MAX`.
+    pub fn index(&self) -> Option<u32> {
+        u32::try_from(self.index.into()).ok().filter(|&index| index != u32::MAX)
+    }
+}
+
+// SAFETY: the type is `repr(C)` with two `Pod` fields of one size.
+unsafe impl<T: Scalar> Zeroable for Neighbour<T> {}
+// SAFETY: as above.
+unsafe impl<T: Scalar> Pod for Neighbour<T> {}
+
+/// One pair that a join found.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Hit<R> {
+    /// The position in the first set.
+    pub a: u32,
+    /// The position in the second set, or again in the only one.
+    pub b: u32,
+    /// The pair's result.
+    pub result: R,
+}

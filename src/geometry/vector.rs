@@ -1,0 +1,84 @@
+//! Arithmetic on `f64` vectors of any length.
+
+use std::array::from_fn;
+
+pub(crate) type Vector<const N: usize> = [f64; N];
+
+#[inline(always)]
+pub(crate) fn sub<const N: usize>(p: Vector<N>, q: Vector<N>) -> Vector<N> {
+    from_fn(|i| p[i] - q[i])
+}
+
+#[inline(always)]
+pub(crate) fn scale<const N: usize>(v: Vector<N>, factor: f64) -> Vector<N> {
+    from_fn(|i| v[i] * factor)
+}
+
+/// `p + amount * v`
+#[inline(always)]
+pub(crate) fn along<const N: usize>(p: Vector<N>, v: Vector<N>, amount: f64) -> Vector<N> {
+    from_fn(|i| p[i] + amount * v[i])
+}
+
+#[inline(always)]
+pub(crate) fn midpoint<const N: usize>(p: Vector<N>, q: Vector<N>) -> Vector<N> {
+    from_fn(|i| 0.5 * (p[i] + q[i]))
+}
+
+#[inline(always)]
+pub(crate) fn dot<const N: usize>(p: Vector<N>, q: Vector<N>) -> f64 {
+    (0..N).map(|i| p[i] * q[i]).sum()
+}
+
+#[inline(always)]
+pub(crate) fn cross(p: Vector<3>, q: Vector<3>) -> Vector<3> {
+    [p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]]
+}
+
+/// The larger of two numbers that are not NaN, in one instruction.
+#[inline(always)]
+pub(crate) fn greater<T: PartialOrd>(x: T, y: T) -> T {
+    if x > y { x } else { y }
+}
+
+#[inline(always)]
+pub(crate) fn lesser<T: PartialOrd>(x: T, y: T) -> T {
+    if x < y { x } else { y }
+}
+
+#[inline(always)]
+pub(crate) fn limit(x: f64, [low, high]: [f64; 2]) -> f64 {
+    lesser(greater(x, low), high)
+}
+
+#[inline(always)]
+pub(crate) fn largest<const N: usize>(v: Vector<N>) -> f64 {
+    v.iter().fold(0.0, |most, x| greater(most, x.abs()))
+}
+
+/// The largest power of two not above `x`, and its reciprocal. At least the smallest normal number.
+#[inline(always)]
+pub(crate) fn binade(x: f64) -> (f64, f64) {
+    let bits = (x.to_bits() & f64::INFINITY.to_bits()).max(f64::MIN_POSITIVE.to_bits());
+    (f64::from_bits(bits), f64::from_bits((0x7fe_u64 << 52).saturating_sub(bits)))
+}
+
+#[inline(always)]
+pub(crate) fn length<const N: usize>(v: Vector<N>) -> f64 {
+    let (size, inverse) = binade(largest(v));
+    let scaled = scale(v, inverse);
+    dot(scaled, scaled).sqrt() * size
+}
+
+/// The zero vector stays zero.
+#[inline(always)]
+pub(crate) fn unit<const N: usize>(v: Vector<N>) -> Vector<N> {
+    let scaled = scale(v, binade(largest(v)).1);
+    let size = length(scaled);
+    if size == 0.0 { scaled } else { scaled.map(|x| x / size) }
+}
+
+/// The index of the largest coordinate; the first of equals.
+pub(crate) fn main_axis<const N: usize>(v: Vector<N>) -> usize {
+    v.iter().position(|x| x.abs() == largest(v)).unwrap_or(0)
+}

@@ -1,0 +1,101 @@
+//! Queries on things that move.
+
+use super::require_size;
+use crate::error::{Result, require};
+
+/// The closest point of approach of two tracks: in any dimension on the CPU, up to 4 on the GPU.
+/// The distance is within 8 ε of the starting separation. With equal velocities the time is 0.
+///
+/// ```
+/// use skewline::{Engine, Track, query::ClosestApproach};
+///
+/// let (a, b) = ([Track::new([0.0, 0.0], [1.0, 0.0])], [Track::new([8.0, 3.0], [-1.0, 0.0])]);
+/// let found = Engine::new().pairs(ClosestApproach::new().horizon(60.0), &a, &b).run()?;
+/// assert_eq!((found[0].time, found[0].distance), (4.0, 3.0));
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use]
+pub struct ClosestApproach {
+    pub(crate) horizon: Option<f64>,
+}
+
+impl ClosestApproach {
+    /// Over all time, the past included.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Only from time 0 to `horizon`.
+    pub fn horizon(self, horizon: f64) -> Self {
+        Self { horizon: Some(horizon) }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        require_size("horizon", self.horizon.unwrap_or(0.0))
+    }
+}
+
+/// Tracks that come too close before a horizon, as a join or pair by pair. Up to 3 dimensions on the GPU.
+/// Only a pair within 8 ε of its starting separation of the boundary may fall on either side.
+///
+/// ```
+/// use skewline::{Engine, Track, query::Conflicts};
+///
+/// let ships = [Track::new([0.0, 0.0], [1.0, 0.0]), Track::new([20.0, 3.0], [-1.0, 0.0])];
+/// let hits = Engine::new().self_join(Conflicts::new(5.0, 60.0), &ships).collect().run()?;
+/// assert_eq!((hits[0].result.enter, hits[0].result.leave), (8.0, 12.0));
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Conflicts {
+    pub(crate) within: f64,
+    pub(crate) horizon: f64,
+    pub(crate) vertical: Option<f64>,
+}
+
+impl Conflicts {
+    /// At most `within` apart at some time from 0 to `horizon`.
+    pub fn new(within: f64, horizon: f64) -> Self {
+        Self { within, horizon, vertical: None }
+    }
+
+    /// Aviation's cylinder: the last coordinate is the height and must differ by less than
+    /// `vertical`, at a moment when the others are within the distance. Needs 3 dimensions or more.
+    pub fn vertical(self, vertical: f64) -> Self {
+        Self { vertical: Some(vertical), ..self }
+    }
+
+    pub(crate) fn check(&self, dimensions: usize) -> Result<()> {
+        require_size("within", self.within)?;
+        require_size("horizon", self.horizon)?;
+        require_size("vertical", self.vertical.unwrap_or(0.0))?;
+        require(self.vertical.is_none() || dimensions >= 3, "vertical", "needs tracks with a height")
+    }
+}
+
+/// Whether and when two moving spheres first touch during one step. Up to 3 dimensions on the GPU.
+///
+/// It uses their relative motion: paths can cross although the spheres pass at different times.
+/// At the time given, the surfaces are within 16 ε of the starting separation of touching.
+///
+/// ```
+/// use skewline::{Engine, geometry::MovingSphere, query::Spheres};
+///
+/// let a = [MovingSphere::new([0.0, 0.0, 0.0], 1.0, [8.0, 0.0, 0.0])];
+/// let b = [MovingSphere::new([6.0, 0.0, 0.0], 1.0, [0.0, 0.0, 0.0])];
+/// assert_eq!(Engine::new().pairs(Spheres::new(), &a, &b).run()?[0].point, [5.0, 0.0, 0.0]);
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[must_use]
+#[non_exhaustive]
+pub struct Spheres;
+
+impl Spheres {
+    /// It has no options.
+    pub fn new() -> Self {
+        Self
+    }
+}

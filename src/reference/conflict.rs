@@ -1,0 +1,57 @@
+//! Whether and when two tracks are within a sphere or a cylinder of each other.
+
+use super::approach::closest_time;
+use super::direction::Direction;
+use crate::geometry::vector::{Vector, along, greater, length, lesser, limit, midpoint, sub};
+use crate::geometry::{Conflict, ConflictKind, Track};
+use crate::query::Conflicts;
+
+/// Answers [`Conflicts`] for one pair.
+#[inline]
+pub fn conflict<const N: usize>(a: &Track<f64, N>, b: &Track<f64, N>, query: &Conflicts) -> Conflict<f64, N> {
+    let (mut apart, mut velocity) = (sub(b.position, a.position), sub(b.velocity, a.velocity));
+    let level = match (query.vertical, apart.last_mut(), velocity.last_mut()) {
+        (Some(vertical), Some(height), Some(climb)) => {
+            level_window(std::mem::take(height), std::mem::take(climb), vertical, query.horizon)
+        }
+        _ => Some([0.0, query.horizon]),
+    };
+    let inside = level.and_then(|times| window(apart, velocity, query.within, times));
+    let kind = if inside.is_some() { ConflictKind::Found } else { ConflictKind::Clear };
+    let [enter, leave] = inside.unwrap_or_default();
+    let (time, _) = closest_time(apart, velocity, Some(query.horizon));
+    let (c, d) = (along(a.position, a.velocity, time), along(b.position, b.velocity, time));
+    let distance = length(along(apart, velocity, time));
+    Conflict { c, time, d, distance, p: midpoint(c, d), enter, leave, spare: [0.0; 2], kind: kind.code() }
+}
+
+/// The part of `times` during which `|apart + time * velocity| <= radius`.
+#[inline(always)]
+pub(super) fn window<const N: usize>(
+    apart: Vector<N>,
+    velocity: Vector<N>,
+    radius: f64,
+    times: [f64; 2],
+) -> Option<[f64; 2]> {
+    let closing = Direction::new(velocity);
+    let free = -closing.foot(apart);
+    if length(along(apart, velocity, limit(free * closing.inverse_size, times))) > radius {
+        return None;
+    }
+    if closing.size == 0.0 {
+        return Some(times);
+    }
+    let miss = length(along(apart, closing.step, free));
+    let half_chord = (greater(radius - miss, 0.0) * (radius + miss) * closing.inverse_square).sqrt();
+    Some([free - half_chord, free + half_chord].map(|steps| limit(steps * closing.inverse_size, times)))
+}
+
+/// The part of `[0, horizon]` during which `|height + time * climb| < vertical`.
+fn level_window(height: f64, climb: f64, vertical: f64, horizon: f64) -> Option<[f64; 2]> {
+    if climb == 0.0 {
+        return (height.abs() < vertical).then_some([0.0, horizon]);
+    }
+    let [first, second] = [-vertical, vertical].map(|edge| (edge - height) / climb);
+    let (enter, leave) = (lesser(first, second), greater(first, second));
+    (vertical > 0.0 && leave > 0.0 && enter < horizon).then_some([greater(enter, 0.0), lesser(leave, horizon)])
+}

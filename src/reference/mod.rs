@@ -1,0 +1,37 @@
+//! Plain `f64` versions of the WGSL geometry, one pair at a time and file for file.
+//!
+//! They check the other back ends, settle what `f32` cannot, and serve callers with a single pair.
+//! They take items and options as they come: for values out of range the answer is meaningless.
+//!
+//! ```
+//! use skewline::{Segment, query::Nearest, reference};
+//!
+//! let (a, b) = (Segment::new([0.0; 5], [1.0, 0.0, 0.0, 0.0, 0.0]), Segment::new([0.5, 0.0, 0.0, 0.0, 2.0], [3.0; 5]));
+//! assert_eq!(reference::nearest(&a, &b, &Nearest::new()).distance, 2.0);
+//! ```
+
+pub(crate) mod approach;
+pub(crate) mod conflict;
+mod contact;
+mod direction;
+mod exact;
+mod grid;
+pub(crate) mod intersect;
+mod line_plane;
+pub(crate) mod nearest;
+mod planes;
+pub(crate) mod project;
+pub(crate) mod sign;
+pub(crate) mod spheres;
+mod steady;
+
+pub use approach::approach;
+pub use conflict::conflict;
+pub use contact::contact;
+pub use grid::intersect_grid;
+pub use intersect::{intersect, meets};
+pub use line_plane::line_plane;
+pub use nearest::nearest;
+pub use planes::{three_planes, two_planes};
+pub use project::project;
+pub use spheres::spheres;
