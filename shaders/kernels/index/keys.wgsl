@@ -1,0 +1,75 @@
+// A 64-bit sort key for each item: 2 bits of size class, 38 of Hilbert curve and 24 of id.
+//
+// The curve runs over quantiles of the centres, not over their bounding box, so a far outlier or a
+// dense cluster costs no resolution. Size classes keep long items from inflating short ones' boxes.
+
+const LEVELS: u32 = select(19u, 13u, DIMENSIONS == 3u);
+
+fn quantile(axis: u32, rank: u32) -> f32 {
+    return quantiles[axis * SAMPLES + rank];
+}
+
+// The share of the items that lie below x.
+fn share_below(axis: u32, x: f32) -> f32 {
+    var rank = 0u;
+    rank += select(0u, SAMPLES >> ($ + 1u), quantile(axis, rank + (SAMPLES >> ($ + 1u))) <= x);
+    rank = min(rank, SAMPLES - 2u);
+    let low = quantile(axis, rank);
+    let width = max(quantile(axis, rank + 1u) - low, 0x1p-120f);
+    return (f32(rank) + clamp(x - low, 0.0, width) / width) / f32(SAMPLES);
+}
+
+// A width that one gap between two clusters cannot dominate.
+fn spread(axis: u32) -> f32 {
+    let eighth = SAMPLES / 8u;
+    return min(quantile(axis, 3u * eighth) - quantile(axis, eighth), quantile(axis, 7u * eighth) - quantile(axis, 5u * eighth));
+}
+
+fn cell(centre: vec3f) -> vec3u {
+    let spreads = vec3f(spread(0u), spread(1u), spread(2u));
+    // A thin axis gets fewer cells, which keeps cells near cubes.
+    let weights = max(spreads / max(skewline_largest(vec4f(spreads, 0.0)), 0x1p-120f), vec3f(1.0 / 16.0));
+    var shares = vec3f(share_below(0u, centre.x), share_below(1u, centre.y), 0.0);
+    if DIMENSIONS == 3u {
+        shares.z = share_below(2u, centre.z);
+    }
+    return vec3u(shares * weights * f32(1u << LEVELS));
+}
+
+// One axis of one level of John Skilling's transform: reflect the first axis, or swap with it.
+fn turn(first: u32, own: u32, bit: u32) -> vec2u {
+    let swapped = (first ^ own) & (bit - 1u);
+    return select(vec2u(first ^ swapped, own ^ swapped), vec2u(first ^ (bit - 1u), own), (own & bit) != 0u);
+}
+
+// `prefix` followed by the place along the curve, low word first.
+fn hilbert(prefix: u32, start: vec3u) -> vec2u {
+    var at = start;
+    var key = vec2u(prefix, 0u);
+    for (var bit = 1u << (LEVELS - 1u); bit != 0u; bit >>= 1u) {
+        let gray = vec3u((at & vec3u(bit)) != vec3u());
+        let x = select(key.x & 1u, 0u, bit == (1u << (LEVELS - 1u))) ^ gray.x;
+        var digits = 2u * x + (x ^ gray.y);
+        at.x = turn(at.x, at.x, bit).x;
+        at = vec3u(turn(at.x, at.y, bit), at.z);
+        if DIMENSIONS == 3u {
+            digits = 2u * digits + ((digits & 1u) ^ gray.z);
+            at = vec3u(turn(at.x, at.z, bit), at.y).xzy;
+        }
+        key = vec2u((key.x << DIMENSIONS) | digits, (key.y << DIMENSIONS) | (key.x >> (32u - DIMENSIONS)));
+    }
+    return key;
+}
+
+fn run(id: u32) {
+    if id >= params.count {
+        return;
+    }
+    let leaf = read_leaf(id);
+    let size = measure(leaf);
+    let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(quantile(3u, SAMPLES / 2u));
+    let key = hilbert(dot(vec3u(short), vec3u(1u)), cell(size.xyz));
+    let extra = LEVELS * DIMENSIONS - 38u;
+    let top = vec2u((key.x >> extra) << 24u, (key.x >> (8u + extra)) | (key.y << (24u - extra)));
+    keys[id] = select(top, vec2u(~ID_MASK, 0xffffffffu), leaf.id >= VOID) | vec2u(id, 0u);
+}

@@ -1,0 +1,119 @@
+//! Pair queries on things that move.
+
+use super::{PairQuery, recentre, widened};
+use crate::cpu::{approach::ApproachLanes, lanes};
+use crate::error::Result;
+use crate::geometry::*;
+use crate::kernel::{Kernel, kernel_files};
+use crate::query::{ClosestApproach, Conflicts, Spheres};
+use crate::reference;
+use crate::wgsl::Module;
+use fearless_simd::Level;
+
+/// Stands for an absent horizon or height in the shaders.
+pub(super) const ABSENT: f64 = -1.0;
+
+/// Both vectors of B become relative to A's.
+fn lower_tracks(a: &mut [f64], b: &mut [f64]) {
+    recentre(a, b, a.len(), a.len());
+}
+
+/// The horizon that the shader saw was rounded.
+fn within_horizon(time: f64, horizon: f64) -> f64 {
+    if time >= f64::from(horizon as f32) { horizon } else { time.min(horizon) }
+}
+
+impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for ClosestApproach {
+    type Output = Approach<T, N>;
+    const GPU_DIMENSIONS: usize = 4;
+
+    fn check_options(&self) -> Result<()> {
+        self.check()
+    }
+
+    fn kernel(&self) -> Kernel {
+        Kernel::new("approach", &[Module::Approach], kernel_files!("pairs/approach"))
+            .float("horizon", self.horizon.unwrap_or(ABSENT))
+    }
+
+    #[inline]
+    fn reference(&self, a: &Track<T, N>, b: &Track<T, N>) -> Self::Output {
+        recast_record(&reference::approach::<N>(&recast_item(a), &recast_item(b), self))
+    }
+
+    fn vectorized(
+        &self,
+        level: Level,
+        a: &[Track<T, N>],
+        b: &[Track<T, N>],
+        out: &mut [Self::Output],
+    ) -> Option<Vec<usize>> {
+        lanes::run(level, &ApproachLanes::<N> { horizon: self.horizon }, a, b, out)
+    }
+
+    fn lower(a: &mut [f64], b: &mut [f64]) {
+        lower_tracks(a, b);
+    }
+
+    fn raise(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32]) -> Self::Output {
+        let found: Approach<f64, N> = widened::<Approach<f32, N>, _>(record);
+        let time = self.horizon.map_or(found.time, |horizon| within_horizon(found.time, horizon));
+        recast_record(&reference::approach::place::<N>(&recast_item(a), &recast_item(b), time, found.kind()))
+    }
+}
+
+impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Conflicts {
+    type Output = Conflict<T, N>;
+
+    fn check_options(&self) -> Result<()> {
+        self.check(N)
+    }
+
+    fn kernel(&self) -> Kernel {
+        Kernel::new("conflict", &[Module::Conflict], kernel_files!("pairs/conflict"))
+            .float("within", self.within)
+            .float("vertical", self.vertical.unwrap_or(ABSENT))
+            .float("horizon", self.horizon)
+    }
+
+    #[inline]
+    fn reference(&self, a: &Track<T, N>, b: &Track<T, N>) -> Self::Output {
+        recast_record(&reference::conflict::<N>(&recast_item(a), &recast_item(b), self))
+    }
+
+    fn lower(a: &mut [f64], b: &mut [f64]) {
+        lower_tracks(a, b);
+    }
+
+    fn raise(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32]) -> Self::Output {
+        let found: Conflict<f64, N> = widened::<Conflict<f32, N>, _>(record);
+        let [time, enter, leave] =
+            [found.time, found.enter, found.leave].map(|time| within_horizon(time, self.horizon));
+        let Approach { c, d, p, .. } =
+            reference::approach::place::<N>(&recast_item(a), &recast_item(b), time, ApproachKind::General);
+        recast_record(&Conflict { c, d, p, time, enter, leave, ..found })
+    }
+}
+
+impl<T: Real, const N: usize> PairQuery<MovingSphere<T, N>, MovingSphere<T, N>> for Spheres {
+    type Output = Impact<T, N>;
+
+    fn kernel(&self) -> Kernel {
+        Kernel::new("spheres", &[Module::Spheres], kernel_files!("pairs/spheres"))
+    }
+
+    #[inline]
+    fn reference(&self, a: &MovingSphere<T, N>, b: &MovingSphere<T, N>) -> Self::Output {
+        recast_record(&reference::spheres::<N>(&recast_item(a), &recast_item(b)))
+    }
+
+    fn lower(a: &mut [f64], b: &mut [f64]) {
+        lower_tracks(&mut a[..N], &mut b[..N]);
+        lower_tracks(&mut a[N + 1..], &mut b[N + 1..]);
+    }
+
+    fn raise(&self, a: &MovingSphere<T, N>, b: &MovingSphere<T, N>, record: &[u32]) -> Self::Output {
+        let found: Impact<f64, N> = widened::<Impact<f32, N>, _>(record);
+        recast_record(&reference::spheres::place::<N>(&recast_item(a), &recast_item(b), found.time, found.kind()))
+    }
+}

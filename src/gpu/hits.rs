@@ -1,0 +1,207 @@
+//! Where a recorded join leaves its pairs and its totals.
+
+use super::Kernels;
+use super::join::{Form, Pass, Search};
+use super::plan::Plan;
+use crate::error::Result;
+use crate::kernel::{Kernel, Range, kernel_files};
+use crate::locked;
+use bytemuck::{Pod, Zeroable};
+use std::sync::{Arc, Mutex};
+use wgpu::BufferUsages;
+
+/// How many unfinished ranges one round may leave, beyond one for each query.
+const QUEUE_ROOM: u32 = 1 << 18;
+
+/// How a join went. It starts with the arguments of a `draw_indirect` that has an instance for each stored pair.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Pod, Zeroable)]
+#[repr(C)]
+pub struct Status {
+    vertex_count: u32,
+    instance_count: u32,
+    first_vertex: u32,
+    first_instance: u32,
+    total_low: u32,
+    total_high: u32,
+    invalid: u32,
+    complete: u32,
+}
+
+impl Status {
+    /// How many pairs there are, which is the capacity needed. For [`Hits::any`], nonzero if there is one.
+    pub fn total(&self) -> u64 {
+        u64::from(self.total_high) << 32 | u64::from(self.total_low)
+    }
+
+    /// How many pairs are in the buffer.
+    pub fn stored(&self) -> u32 {
+        self.instance_count
+    }
+
+    /// Whether some pairs were counted but not stored. Which ones is then arbitrary.
+    pub fn overflowed(&self) -> bool {
+        self.total() > u64::from(self.stored())
+    }
+
+    /// How many items were left out for being NaN, infinite or out of range.
+    pub fn invalid(&self) -> u32 {
+        self.invalid
+    }
+
+    /// False if the total is only a lower bound: an index was never built, the driver stopped a
+    /// shader, or the join had more than about 60 million candidates among queries with hundreds each.
+    /// Join smaller sets then, or use the [`Engine`](crate::Engine), which splits the work itself.
+    pub fn is_complete(&self) -> bool {
+        self.complete != 0
+    }
+}
+
+/// The output of a recorded join: pairs of positions, and a [`Status`]. Each join overwrites it.
+#[derive(Debug)]
+pub struct Hits {
+    pairs: wgpu::Buffer,
+    status: wgpu::Buffer,
+    capacity: u32,
+    form: Form,
+    sorted: bool,
+    vertex_count: u32,
+    mailbox: Arc<Mutex<Mailbox>>,
+}
+
+#[derive(Debug, Default)]
+struct Mailbox {
+    sent: u64,
+    received: Option<(u64, Status)>,
+    free: Vec<wgpu::Buffer>,
+}
+
+impl Hits {
+    /// Room for `capacity` pairs, sorted by the first position and then the second.
+    pub fn new(kernels: &Kernels, capacity: u32) -> Result<Self> {
+        let pairs =
+            kernels.storage("hit pairs", 8 * u64::from(capacity), BufferUsages::VERTEX | BufferUsages::COPY_SRC)?;
+        let status = kernels.storage(
+            "hit status",
+            size_of::<Status>() as u64,
+            BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
+        )?;
+        Ok(Self { pairs, status, capacity, form: Form::List, sorted: true, vertex_count: 2, mailbox: Arc::default() })
+    }
+
+    /// Only counts the pairs.
+    pub fn count(kernels: &Kernels) -> Result<Self> {
+        Ok(Self { form: Form::Count, ..Self::new(kernels, 0)? })
+    }
+
+    /// Only finds out whether there is a pair, and stops soon after the first.
+    pub fn any(kernels: &Kernels) -> Result<Self> {
+        Ok(Self { form: Form::Any, ..Self::new(kernels, 0)? })
+    }
+
+    /// Skips the sort, for when the order may differ from run to run, as in drawing.
+    #[must_use]
+    pub fn unsorted(self) -> Self {
+        Self { sorted: false, ..self }
+    }
+
+    /// The vertex count in the draw arguments. The default, 2, suits a line for each pair.
+    #[must_use]
+    pub fn vertex_count(self, vertex_count: u32) -> Self {
+        Self { vertex_count, ..self }
+    }
+
+    /// How many pairs fit.
+    pub fn capacity(&self) -> u32 {
+        self.capacity
+    }
+
+    /// Two `u32` for each pair: the positions in A and in B. In a self-join the lower comes first.
+    /// Its usages are `STORAGE`, `VERTEX` and `COPY_SRC`.
+    pub fn pairs(&self) -> &wgpu::Buffer {
+        &self.pairs
+    }
+
+    /// A [`Status`], to pass to `draw_indirect` at offset 0. Its usages are `INDIRECT`, `STORAGE` and `COPY_SRC`.
+    pub fn status(&self) -> &wgpu::Buffer {
+        &self.status
+    }
+
+    /// The status of the last recorded join that has finished, without waiting. It arrives during
+    /// one of your later submits or polls, typically a frame or two on.
+    pub fn latest(&self) -> Option<Status> {
+        locked(&self.mailbox).received.map(|(_, status)| status)
+    }
+
+    pub(super) fn pair_range(&self) -> Range {
+        Range::of("hit pairs", self.pairs.slice(..8 * u64::from(self.capacity)))
+    }
+
+    pub(super) fn stored_count(&self) -> Range {
+        Range::of("hit status", self.status.slice(std::mem::offset_of!(Status, instance_count) as u64..))
+    }
+
+    pub(super) fn plan(&self, plan: &mut Plan<'_>, search: &Search<'_>) -> Result<()> {
+        search.check()?;
+        for (reverse, count) in search.directions() {
+            search.plan_walk(
+                plan,
+                &Pass {
+                    reverse,
+                    queries: 0..count,
+                    form: self.form,
+                    hits: self.pair_range(),
+                    queue_room: count.max(QUEUE_ROOM),
+                },
+            )?;
+        }
+        if self.sorted && self.capacity > 1 {
+            let bytes = |len: u32| len.next_power_of_two().ilog2().div_ceil(8);
+            let (a, b) = (bytes(search.a.len), bytes(search.other().len));
+            // An even number of digits ends in the buffer it started from.
+            let order: Vec<u32> = (4..4 + b).chain(0..a + (a + b) % 2).collect();
+            super::sort::plan(plan, self.pair_range(), &order, true)?;
+        }
+        let status = Kernel::new("join status", &[], kernel_files!("join/status"))
+            .int("expected", plan.expected)
+            .int("capacity", self.capacity)
+            .int("vertex_count", self.vertex_count)
+            .int("is_self", search.b.is_none().into())
+            .reads("queries", "vec4u", search.a.entries.clone())
+            .reads("tree", "vec4u", search.other().entries.clone());
+        plan.add(status.bind("status", "Status", Range::whole("hit status", &self.status), true), 1_u32)
+    }
+
+    /// Has the status delivered to [`latest`](Self::latest) once the encoder's work is done.
+    pub(super) fn post(&self, kernels: &Kernels, encoder: &mut wgpu::CommandEncoder) {
+        let (number, free) = {
+            let mut mailbox = locked(&self.mailbox);
+            mailbox.sent += 1;
+            (mailbox.sent, mailbox.free.pop())
+        };
+        let letter = free.unwrap_or_else(|| {
+            kernels.buffer(
+                "status read-back",
+                self.status.size(),
+                BufferUsages::MAP_READ | BufferUsages::COPY_DST,
+                false,
+            )
+        });
+        encoder.copy_buffer_to_buffer(&self.status, 0, &letter, 0, None);
+        let (mailbox, returning) = (Arc::downgrade(&self.mailbox), letter.clone());
+        encoder.map_buffer_on_submit(&letter, wgpu::MapMode::Read, .., move |mapped| {
+            let Some(mailbox) = mailbox.upgrade() else { return };
+            let read = mapped.ok().and_then(|()| {
+                returning.get_mapped_range(..).ok().map(|bytes| bytemuck::pod_read_unaligned::<Status>(&bytes))
+            });
+            if read.is_some() {
+                returning.unmap();
+                locked(&mailbox).free.push(returning);
+            }
+            // A lost device reads as incomplete, so that an older status cannot pass for this one.
+            let mut mailbox = locked(&mailbox);
+            if mailbox.received.is_none_or(|(newest, _)| newest < number) {
+                mailbox.received = Some((number, read.unwrap_or_else(Status::zeroed)));
+            }
+        });
+    }
+}

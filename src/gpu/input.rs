@@ -1,0 +1,211 @@
+//! Items in a caller's buffers, and the WGSL that reads them where they are.
+
+use super::plan::{require_aligned, require_size};
+use crate::error::{Result, require, require_at_most};
+use crate::geometry::{Item, Scalar, Segment, Track};
+use crate::kernel::{Kernel, Range};
+use std::marker::PhantomData;
+
+/// Where a kernel finds items of type `I`, whose scalar is `f32` (or `i32` for grids).
+///
+/// Buffers need the `STORAGE` usage, and slices must start at a multiple of the device's
+/// `min_storage_buffer_offset_alignment`. For a finer start use [`vertices`](Self::vertices).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Input<I> {
+    pub(crate) source: Source,
+    item: PhantomData<I>,
+}
+
+impl<I: Item<Scalar: Scalar<Code = u32>>> Input<I> {
+    /// A packed array of `I`, as `bytemuck::cast_slice` gives.
+    pub fn new(items: wgpu::BufferSlice<'_>) -> Self {
+        Self { source: Source::packed::<I>(Range::of("input", items)), item: PhantomData }
+    }
+
+    /// A vertex buffer with a vertex every `stride` bytes and its coordinates `offset` bytes in.
+    /// Two consecutive vertices make a segment, as in a line list; likewise a track or a plane.
+    pub fn vertices(vertices: wgpu::BufferSlice<'_>, stride: u32, offset: u32) -> Self {
+        let mut input = Self::new(vertices);
+        input.source.strided = Some([stride, offset]);
+        input
+    }
+
+    /// Takes the vertices in the order of an index buffer. An index out of range makes its item invalid.
+    pub fn indexed(mut self, indices: wgpu::BufferSlice<'_>, format: wgpu::IndexFormat) -> Self {
+        self.source.indices = Some((Range::of("index", indices), format));
+        self
+    }
+
+    /// Uses only as many items as the `u32` at the start of `count` says when the pass runs.
+    /// That buffer needs the `COPY_SRC` usage. The rest are neither read nor answered.
+    pub fn counted(mut self, count: wgpu::BufferSlice<'_>) -> Self {
+        self.source.count = Some(Range::of("count", count));
+        self
+    }
+
+    /// For an index: a `u32` for each item. Joins leave out pairs with the same one.
+    pub fn groups(mut self, groups: wgpu::BufferSlice<'_>) -> Self {
+        self.source.groups = Some(Range::of("groups", groups));
+        self
+    }
+}
+
+impl<const N: usize> Input<Segment<f32, N>> {
+    /// For an index: an `f32` radius for each segment, which [`Near`](crate::query::Near) adds to its distance.
+    pub fn radii(mut self, radii: wgpu::BufferSlice<'_>) -> Self {
+        self.source.radii = Some(Range::of("radii", radii));
+        self
+    }
+
+    /// For an index: joins leave out segments that share an end point, unless they overlap.
+    pub fn skip_shared_ends(mut self) -> Self {
+        self.source.skip_shared_ends = true;
+        self
+    }
+}
+
+impl<const N: usize> Input<Track<f32, N>> {
+    /// For an index: how far ahead it looks, which must be at least a join's horizon.
+    pub fn horizon(mut self, horizon: f64) -> Self {
+        self.source.horizon = horizon;
+        self
+    }
+}
+
+/// An [`Input`] without its type.
+#[derive(Clone, Debug)]
+pub(crate) struct Source {
+    data: Range,
+    pub dimensions: u32,
+    words: u32,
+    vertices: u32,
+    is_float: bool,
+    strided: Option<[u32; 2]>,
+    indices: Option<(Range, wgpu::IndexFormat)>,
+    count: Option<Range>,
+    pub radii: Option<Range>,
+    pub groups: Option<Range>,
+    pub horizon: f64,
+    pub skip_shared_ends: bool,
+}
+
+/// The widest WGSL type whose size divides all of these word counts: one wide load or store costs
+/// far less than several narrow ones.
+pub(super) fn widest_unit(words: &[u32]) -> (u32, &'static str) {
+    [(4, "vec4u"), (2, "vec2u")]
+        .into_iter()
+        .find(|(width, _)| words.iter().all(|count| count % width == 0))
+        .unwrap_or((1, "u32"))
+}
+
+impl Source {
+    /// Items like `I`, in 32-bit words whatever its own scalar is.
+    pub fn packed<I: Item>(data: Range) -> Self {
+        Self {
+            data,
+            dimensions: I::DIMENSIONS as u32,
+            words: (size_of::<I>() / size_of::<I::Scalar>()) as u32,
+            vertices: I::VERTICES as u32,
+            is_float: I::Scalar::IS_FLOAT,
+            strided: None,
+            indices: None,
+            count: None,
+            radii: None,
+            groups: None,
+            horizon: 0.0,
+            skip_shared_ends: false,
+        }
+    }
+
+    /// The words of a vertex, its stride and its offset.
+    fn layout(&self) -> [u32; 3] {
+        let words = self.words / self.vertices;
+        self.strided.map_or([words, words, 0], |[stride, offset]| [words, stride / 4, offset / 4])
+    }
+
+    fn vertex_count(&self) -> u64 {
+        let [words, stride, offset] = self.layout().map(u64::from);
+        (self.data.size / 4).checked_sub(offset + words).map_or(0, |spare| spare / stride + 1)
+    }
+
+    /// How many items the buffers hold.
+    pub fn len(&self) -> Result<u32> {
+        require(self.dimensions > 0, "the dimension", "must be at least 1")?;
+        if let Some([stride, offset]) = self.strided {
+            require_aligned(&self.data, stride.into(), 4)?;
+            require_aligned(&self.data, offset.into(), 4)?;
+            require(stride / 4 >= self.layout()[0], "the stride", "is less than one vertex")?;
+        } else {
+            let entry = if self.indices.is_some() { self.layout()[0] } else { self.words };
+            require_size(&self.data, self.data.size.next_multiple_of(4 * u64::from(entry)))?;
+        }
+        let vertices = u64::from(self.vertices);
+        let len = match &self.indices {
+            Some((indices, format)) => {
+                let item = vertices * u64::from(format.byte_size());
+                require_size(indices, indices.size.next_multiple_of(item))?;
+                indices.size / item
+            }
+            None => {
+                let surplus = self.vertex_count() % vertices;
+                require_size(
+                    &self.data,
+                    self.data.size + (vertices - surplus) % vertices * 4 * u64::from(self.layout()[1]),
+                )?;
+                self.vertex_count() / vertices
+            }
+        };
+        require_at_most("an item count", len, u32::MAX.into()).map(|()| len as u32)
+    }
+
+    /// Adds the bindings, `params.<name>_count` and `fn load_<name>(item: u32) -> Item`.
+    pub fn attach(&self, kernel: Kernel, name: &str) -> Result<Kernel> {
+        let len = self.len()?;
+        let as_one = self.strided.is_none() && self.indices.is_none();
+        let (vertices, [words, stride, offset]) =
+            if as_one { (1, [self.words, self.words, 0]) } else { (self.vertices, self.layout()) };
+        let (width, unit) = widest_unit(&[words, stride, offset]);
+        let mut body = String::new();
+        for vertex in 0..vertices {
+            let at = format!("(item * {vertices}u + {vertex}u)");
+            let number = match self.indices {
+                None => at,
+                Some((_, wgpu::IndexFormat::Uint32)) => format!("{name}_indices[{at}]"),
+                Some((_, wgpu::IndexFormat::Uint16)) => {
+                    format!("({name}_indices[{at} / 2u] >> ({at} % 2u * 16u)) & 0xffffu")
+                }
+            };
+            body += &format!("    let vertex{vertex} = {number};\n");
+            if self.indices.is_some() {
+                body += &format!("    loaded.valid &= vertex{vertex} < params.{name}_vertices;\n");
+            }
+            for word in 0..words {
+                let (first, part) = (vertex * words + word - word % width, word % width);
+                if part == 0 {
+                    body += &format!(
+                        "    let unit{first} = {name}[vertex{vertex} * {}u + {}u];\n",
+                        stride / width,
+                        (offset + word) / width
+                    );
+                }
+                let component = if width == 1 { String::new() } else { format!("[{part}]") };
+                body += &format!("    loaded.words[{}] = unit{first}{component};\n", first + part);
+            }
+        }
+        if self.is_float {
+            let largest = (0..self.words)
+                .fold("0u".to_owned(), |most, word| format!("max({most}, loaded.words[{word}] & 0x7fffffffu)"));
+            body += &format!("    loaded.valid &= skewline_in_range(vec4u({largest}));\n");
+        }
+        // Too short for one vertex, the buffer is also too short to bind.
+        let data = Some(Range { size: self.data.size - self.data.size % (4 * u64::from(width)), ..self.data.clone() });
+        Ok(kernel
+            .reads(name, unit, data)
+            .reads(&format!("{name}_indices"), "u32", self.indices.as_ref().map(|(range, _)| range.clone()))
+            .int(&format!("{name}_len"), len)
+            .int(&format!("{name}_vertices"), self.vertex_count().min(u32::MAX.into()) as u32)
+            .count_from(&format!("{name}_count"), self.count.clone())
+            .declare(format_args!("fn load_{name}(item: u32) -> Item {{\n    var loaded: Item;\n    loaded.valid = item < params.{name}_len;\n{body}    return loaded;\n}}")))
+    }
+}

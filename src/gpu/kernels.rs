@@ -1,0 +1,172 @@
+//! What is kept between calls on one device: pipelines and working buffers.
+
+use super::tuning::{Sizes, Tuning};
+use crate::error::{Result, require_at_most};
+use crate::kernel::{Kernel, Range};
+use crate::locked;
+use std::collections::HashMap;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+use wgpu::BufferUsages;
+
+/// The pipelines and working buffers of one device. Make one and share it; it is `Sync`.
+///
+/// Pipelines compile on first use. It installs no error handler or callback on the device.
+#[derive(Debug)]
+pub struct Kernels {
+    pub(crate) device: wgpu::Device,
+    pub(crate) limits: wgpu::Limits,
+    pub(crate) sizes: Sizes,
+    pipelines: Mutex<HashMap<String, Arc<Pipeline>>>,
+    scratch: Mutex<HashMap<&'static str, wgpu::Buffer>>,
+    /// Mapped buffers that are free to carry a call's parameters.
+    pub(super) staging: Arc<Mutex<Vec<wgpu::Buffer>>>,
+    buffers_created: AtomicU64,
+}
+
+#[derive(Debug)]
+pub(super) struct Pipeline {
+    pub compute: wgpu::ComputePipeline,
+    pub layout: wgpu::BindGroupLayout,
+    kernel_source: String,
+}
+
+/// How much a [`Kernels`] has created so far. In a steady frame neither number grows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Created {
+    /// Buffers, those of its indexes and hits included.
+    pub buffers: u64,
+    /// Compute pipelines.
+    pub pipelines: u64,
+}
+
+impl Kernels {
+    /// With the tile sizes that suit the device's adapter.
+    pub fn new(device: &wgpu::Device) -> Self {
+        Self::with_tuning(device, Tuning::of(&device.adapter_info()))
+    }
+
+    /// With chosen tile sizes, for instance to try the hardware ones on a software adapter.
+    pub fn with_tuning(device: &wgpu::Device, tuning: Tuning) -> Self {
+        Self {
+            device: device.clone(),
+            limits: device.limits(),
+            sizes: tuning.sizes(),
+            pipelines: Mutex::default(),
+            scratch: Mutex::default(),
+            staging: Arc::default(),
+            buffers_created: AtomicU64::new(0),
+        }
+    }
+
+    /// How much has been created so far.
+    pub fn created(&self) -> Created {
+        Created {
+            buffers: self.buffers_created.load(Ordering::Relaxed),
+            pipelines: locked(&self.pipelines).len() as u64,
+        }
+    }
+
+    /// The whole WGSL of every pipeline compiled so far, for inspection and driver bug reports.
+    /// The text and its bindings may change in any release; [`wgsl`](crate::wgsl) is the stable part.
+    pub fn shaders(&self) -> Vec<String> {
+        let mut sources: Vec<String> =
+            locked(&self.pipelines).values().map(|pipeline| pipeline.kernel_source.clone()).collect();
+        sources.sort();
+        sources
+    }
+
+    /// The most bytes in one storage binding.
+    pub(crate) fn binding_limit(&self) -> u64 {
+        self.limits.max_storage_buffer_binding_size.min(self.limits.max_buffer_size).min(1 << 31) & !15
+    }
+
+    pub(crate) fn buffer(&self, role: &str, size: u64, usage: BufferUsages, mapped_at_creation: bool) -> wgpu::Buffer {
+        self.buffers_created.fetch_add(1, Ordering::Relaxed);
+        self.device.create_buffer(&wgpu::BufferDescriptor {
+            label: Some(&format!("skewline {role}")),
+            size,
+            usage,
+            mapped_at_creation,
+        })
+    }
+
+    pub(crate) fn storage(&self, role: &'static str, size: u64, usage: BufferUsages) -> Result<wgpu::Buffer> {
+        require_at_most("a buffer size", size, self.binding_limit())?;
+        Ok(self.buffer(role, size.max(16), usage | BufferUsages::STORAGE, false))
+    }
+
+    /// A buffer that holds nothing from one call to the next. All calls can share it, because a
+    /// queue runs them in turn.
+    pub(crate) fn scratch(&self, role: &'static str, size: u64, usage: BufferUsages) -> Result<Range> {
+        let size = size.max(16);
+        require_at_most(
+            "a buffer size",
+            size,
+            if usage.contains(BufferUsages::STORAGE) { self.binding_limit() } else { self.limits.max_buffer_size },
+        )?;
+        let mut scratch = locked(&self.scratch);
+        let buffer = match scratch.get(role).filter(|buffer| buffer.size() >= size) {
+            Some(buffer) => buffer.clone(),
+            // Some headroom, so that a slowly growing input does not reallocate every frame.
+            None => self.buffer(
+                role,
+                (size + size / 8).next_multiple_of(16).min(self.binding_limit()).max(size),
+                usage,
+                false,
+            ),
+        };
+        scratch.insert(role, buffer.clone());
+        Ok(Range { role, buffer, offset: 0, size })
+    }
+
+    /// Drops all that is kept, some of which may be invalid after a device error.
+    pub(crate) fn forget(&self) {
+        locked(&self.pipelines).clear();
+        locked(&self.scratch).clear();
+        locked(&self.staging).clear();
+    }
+
+    pub(super) fn pipeline(&self, kernel: &Kernel) -> Arc<Pipeline> {
+        let key = kernel.header();
+        if let Some(pipeline) = locked(&self.pipelines).get(&key) {
+            return pipeline.clone();
+        }
+        let compiled = Arc::new(self.compile(kernel));
+        locked(&self.pipelines).entry(key).or_insert(compiled).clone()
+    }
+
+    fn compile(&self, kernel: &Kernel) -> Pipeline {
+        let (label, kernel_source) = (format!("skewline {}", kernel.label), kernel.source());
+        let label = Some(label.as_str());
+        let storage =
+            kernel.bindings.iter().map(|binding| wgpu::BufferBindingType::Storage { read_only: !binding.written });
+        let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
+            binding,
+            visibility: wgpu::ShaderStages::COMPUTE,
+            ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
+            count: None,
+        };
+        let entries: Vec<_> =
+            std::iter::once(wgpu::BufferBindingType::Uniform).chain(storage).zip(0..).map(entry).collect();
+        let layout =
+            self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+        let compute = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+            label,
+            layout: Some(&self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
+                label,
+                bind_group_layouts: &[Some(&layout)],
+                immediate_size: 0,
+            })),
+            module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
+                label,
+                source: wgpu::ShaderSource::Wgsl(kernel_source.as_str().into()),
+            }),
+            entry_point: Some("main"),
+            compilation_options: Default::default(),
+            cache: None,
+        });
+        Pipeline { compute, layout, kernel_source }
+    }
+}

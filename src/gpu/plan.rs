@@ -1,0 +1,250 @@
+//! The dispatches of one call: checked as they are added, then recorded together.
+
+use super::Kernels;
+use crate::error::{Error, Result, require_at_most};
+use crate::kernel::{Kernel, Range, Word, kernel_files};
+use crate::locked;
+use bytemuck::{Pod, Zeroable};
+use wgpu::BufferUsages;
+
+/// The counters of one call; the twin of `Ledger` in `entry.wgsl`.
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+#[repr(C)]
+pub(crate) struct Ledger {
+    pub finished: u32,
+    pub indirect: u32,
+    pub stopped: u32,
+    pub dropped: u32,
+    pub queued: [u32; 2],
+    pub listed: [u32; 2],
+    pub counted: [u32; 2],
+    pub invalid: u32,
+    pub stamp: u32,
+}
+
+struct Step {
+    kernel: Kernel,
+    /// None when an earlier step wrote the size.
+    groups: Option<[u32; 2]>,
+}
+
+pub(crate) struct Plan<'k> {
+    pub kernels: &'k Kernels,
+    pub ledger: Range,
+    arguments: Range,
+    steps: Vec<Step>,
+    /// The workgroups of the direct dispatches so far, modulo 2³².
+    pub expected: u32,
+    pub stamp: u32,
+}
+
+impl<'k> Plan<'k> {
+    pub fn new(kernels: &'k Kernels) -> Result<Self> {
+        let ledger = kernels.scratch(
+            "ledger",
+            size_of::<Ledger>() as u64,
+            BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
+        )?;
+        let arguments = kernels.scratch("dispatch size", 16, BufferUsages::STORAGE | BufferUsages::INDIRECT)?;
+        Ok(Self { kernels, ledger, arguments, steps: Vec::new(), expected: 0, stamp: 0 })
+    }
+
+    pub fn scratch(&self, role: &'static str, size: u64) -> Result<Range> {
+        self.kernels.scratch(role, size, BufferUsages::STORAGE)
+    }
+
+    fn widest(&self) -> u32 {
+        self.kernels.limits.max_compute_workgroups_per_dimension
+    }
+
+    /// Runs at least `invocations`; kernels ignore the surplus.
+    pub fn add(&mut self, kernel: Kernel, invocations: impl Into<u64>) -> Result<()> {
+        let (invocations, widest, workgroup) =
+            (invocations.into(), u64::from(self.widest()), u64::from(self.kernels.sizes.workgroup));
+        require_at_most("a dispatch", invocations, (widest * widest * workgroup).min(1 << 31))?;
+        if invocations == 0 {
+            return Ok(());
+        }
+        let groups = invocations.div_ceil(workgroup);
+        let rows = groups.div_ceil(widest);
+        let groups = [groups.div_ceil(rows) as u32, rows as u32];
+        self.push(kernel, Some(groups))?;
+        self.expected = self.expected.wrapping_add(groups[0] * groups[1]);
+        Ok(())
+    }
+
+    /// Runs `fan` invocations for each entry of one of the ledger's two queues, and empties the other.
+    pub fn add_queued(&mut self, kernel: Kernel, queue: u32, fan: u32) -> Result<()> {
+        let gate = Kernel::new("gate", &[], kernel_files!("gate"))
+            .int("queue", queue)
+            .int("fan", fan)
+            .int("widest", self.widest());
+        self.add(gate.writes("arguments", "u32", self.arguments.clone()), 1_u32)?;
+        self.push(kernel, None)
+    }
+
+    fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {
+        let kernel =
+            kernel.files(kernel_files!("entry")).constant("WORKGROUP", self.kernels.sizes.workgroup).int("canary", 2);
+        let kernel = kernel.bind("ledger", "Ledger", self.ledger.clone(), true);
+        self.check(&kernel)?;
+        self.steps.push(Step { kernel, groups });
+        Ok(())
+    }
+
+    /// What wgpu would otherwise panic over.
+    fn check(&self, kernel: &Kernel) -> Result<()> {
+        let limits = &self.kernels.limits;
+        if self.kernels.sizes.workgroup
+            > limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x)
+        {
+            return Err(Error::Unsupported("the device has no compute shaders, or workgroups too small"));
+        }
+        require_at_most(
+            "a count of storage buffers",
+            kernel.bindings.len() as u64,
+            limits.max_storage_buffers_per_shader_stage.into(),
+        )?;
+        for (at, binding) in kernel.bindings.iter().enumerate() {
+            check_range(&binding.range, BufferUsages::STORAGE, limits.min_storage_buffer_offset_alignment.into())?;
+            require_at_most("a binding", binding.range.size, limits.max_storage_buffer_binding_size)?;
+            let twin = kernel
+                .bindings
+                .iter()
+                .enumerate()
+                .find(|(other_at, other)| *other_at != at && other.range.buffer == binding.range.buffer);
+            if let Some((_, other)) = twin.filter(|_| binding.written) {
+                return Err(Error::BufferAliased { buffer: binding.range.role, other: other.range.role });
+            }
+        }
+        for word in &kernel.params {
+            if let Word::Copied(range) = word {
+                check_range(range, BufferUsages::COPY_SRC, 4)?;
+                require_size(range, 4)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Records one compute pass. Parameters travel in the command stream, through a buffer that
+    /// comes back when the work is done: a `write_buffer` would land before every call of the submission.
+    pub fn record(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        label: &str,
+        timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
+    ) -> Result<()> {
+        let kernels = self.kernels;
+        let slot = u64::from(kernels.limits.min_uniform_buffer_offset_alignment).max(256);
+        let size = slot * self.steps.len() as u64 + 4;
+        let uniforms = kernels
+            .scratch("parameters", size, BufferUsages::UNIFORM | BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?
+            .buffer;
+        let mut words = vec![0_u32; size as usize / 4];
+        words[size as usize / 4 - 1] = self.stamp;
+        let mut copies = Vec::new();
+        for (start, step) in (0..).step_by(slot as usize / 4).zip(&self.steps) {
+            for (at, word) in (start..).zip(&step.kernel.params) {
+                match word {
+                    Word::Known(value) => words[at] = *value,
+                    Word::Copied(range) => copies.push((range, 4 * at as u64)),
+                }
+            }
+        }
+        self.upload(encoder, bytemuck::cast_slice(&words), &uniforms)?;
+        for (range, to) in copies {
+            encoder.copy_buffer_to_buffer(&range.buffer, range.offset, &uniforms, to, 4);
+        }
+        encoder.clear_buffer(&self.ledger.buffer, 0, None);
+        encoder.copy_buffer_to_buffer(
+            &uniforms,
+            size - 4,
+            &self.ledger.buffer,
+            std::mem::offset_of!(Ledger, stamp) as u64,
+            4,
+        );
+
+        let label = format!("skewline {label}");
+        let mut pass =
+            encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(&label), timestamp_writes });
+        for (offset, step) in (0..).step_by(slot as usize).zip(&self.steps) {
+            let pipeline = kernels.pipeline(&step.kernel);
+            let ranges = step
+                .kernel
+                .bindings
+                .iter()
+                .map(|binding| (&binding.range.buffer, binding.range.offset, binding.range.size));
+            let entry = |((buffer, offset, size), binding)| wgpu::BindGroupEntry {
+                binding,
+                resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
+                    buffer,
+                    offset,
+                    size: wgpu::BufferSize::new(size),
+                }),
+            };
+            let entries: Vec<_> = std::iter::once((&uniforms, offset, 256)).chain(ranges).zip(0..).map(entry).collect();
+            pass.set_pipeline(&pipeline.compute);
+            pass.set_bind_group(
+                0,
+                &kernels.device.create_bind_group(&wgpu::BindGroupDescriptor {
+                    label: Some(&label),
+                    layout: &pipeline.layout,
+                    entries: &entries,
+                }),
+                &[],
+            );
+            match step.groups {
+                Some([x, y]) => pass.dispatch_workgroups(x, y, 1),
+                None => pass.dispatch_workgroups_indirect(&self.arguments.buffer, 0),
+            }
+        }
+        Ok(())
+    }
+
+    fn upload(&self, encoder: &mut wgpu::CommandEncoder, bytes: &[u8], to: &wgpu::Buffer) -> Result<()> {
+        let size = bytes.len() as u64;
+        let room = size.next_power_of_two().max(1 << 13).min(self.kernels.limits.max_buffer_size);
+        let free = {
+            let mut pool = locked(&self.kernels.staging);
+            pool.iter().position(|buffer| buffer.size() == room).map(|at| pool.swap_remove(at))
+        };
+        let staging = free.unwrap_or_else(|| {
+            self.kernels.buffer("parameter staging", room, BufferUsages::MAP_WRITE | BufferUsages::COPY_SRC, true)
+        });
+        staging.get_mapped_range_mut(..size).map_err(|error| Error::Device(error.to_string()))?.copy_from_slice(bytes);
+        staging.unmap();
+        encoder.copy_buffer_to_buffer(&staging, 0, to, 0, size);
+        let (pool, returning) = (std::sync::Arc::downgrade(&self.kernels.staging), staging.clone());
+        encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Write, .., move |mapped| {
+            if let (Ok(()), Some(pool)) = (mapped, pool.upgrade()) {
+                locked(&pool).push(returning);
+            }
+        });
+        Ok(())
+    }
+}
+
+fn check_range(range: &Range, usage: BufferUsages, alignment: u64) -> Result<()> {
+    if !range.buffer.usage().contains(usage) {
+        return Err(Error::BufferUsage { buffer: range.role, needed: usage });
+    }
+    require_aligned(range, range.offset, alignment)?;
+    require_size(range, range.size.next_multiple_of(4))
+}
+
+pub(super) fn require_aligned(range: &Range, value: u64, alignment: u64) -> Result<()> {
+    if value.is_multiple_of(alignment) {
+        Ok(())
+    } else {
+        Err(Error::BufferAlignment { buffer: range.role, value, alignment })
+    }
+}
+
+/// The first `needed` bytes.
+pub(super) fn trimmed(range: Range, needed: u64) -> Result<Range> {
+    require_size(&range, needed).map(|()| Range { size: needed, ..range })
+}
+
+pub(super) fn require_size(range: &Range, needed: u64) -> Result<()> {
+    if range.size >= needed { Ok(()) } else { Err(Error::BufferSize { buffer: range.role, size: range.size, needed }) }
+}

@@ -1,0 +1,174 @@
+//! The calls of the recording layer.
+
+use super::join::{NEIGHBOUR_BUDGET, Search, Verdict};
+use super::pairs::Pairing;
+use super::plan::Plan;
+use super::{Hits, Index, Input, Kernels};
+use crate::catalog::{JoinQuery, PairQuery, ThresholdQuery};
+use crate::error::Result;
+use crate::geometry::{Indexable, Item, Segment};
+use crate::kernel::Range;
+use crate::query::KNearest;
+
+/// Enough for a query that has to look at every one of 100,000 segments.
+const NEIGHBOUR_ROUNDS: u32 = 128;
+
+/// Records one call into an encoder. Output buffers need the `STORAGE` usage, may be longer than
+/// needed, and cannot be one of the inputs.
+#[derive(Debug)]
+#[must_use]
+pub struct Recorder<'a> {
+    kernels: &'a Kernels,
+    encoder: &'a mut wgpu::CommandEncoder,
+    label: Option<&'a str>,
+    timestamps: Option<wgpu::ComputePassTimestampWrites<'a>>,
+}
+
+impl Kernels {
+    /// Starts a call that goes into `encoder`.
+    pub fn record<'a>(&'a self, encoder: &'a mut wgpu::CommandEncoder) -> Recorder<'a> {
+        Recorder { kernels: self, encoder, label: None, timestamps: None }
+    }
+}
+
+impl<'a> Recorder<'a> {
+    /// Names the pass in debuggers, after "skewline".
+    pub fn label(self, label: &'a str) -> Self {
+        Self { label: Some(label), ..self }
+    }
+
+    /// Times the pass. The query set needs [`wgpu::Features::TIMESTAMP_QUERY`].
+    pub fn timestamps(self, writes: wgpu::ComputePassTimestampWrites<'a>) -> Self {
+        Self { timestamps: Some(writes), ..self }
+    }
+
+    fn run<R>(&mut self, label: &str, fill: impl FnOnce(&mut Plan<'_>) -> Result<R>) -> Result<R> {
+        let mut plan = Plan::new(self.kernels)?;
+        let planned = fill(&mut plan)?;
+        plan.record(self.encoder, self.label.unwrap_or(label), self.timestamps.take())?;
+        Ok(planned)
+    }
+
+    /// Writes a `Q::Output` for each position of the equally long `a` and `b`. A pair with a value
+    /// out of range gets the kind `Invalid`, and NaN in every number.
+    pub fn pairs<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
+        mut self,
+        query: Q,
+        a: Input<A>,
+        b: Input<B>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        self.run("pairs", |plan| {
+            super::pairs::plan(plan, &query, [&a.source, &b.source], Pairing::InStep, Range::of("output", output))
+        })
+    }
+
+    /// Writes a `Q::Output` for each pair stored in `hits`, in their order, with room for its
+    /// capacity. For a self-join, `a` and `b` are the same input.
+    pub fn pairs_at<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
+        mut self,
+        query: Q,
+        a: Input<A>,
+        b: Input<B>,
+        hits: &Hits,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        let pairing = Pairing::Listed { pairs: hits.pair_range(), count: hits.stored_count() };
+        self.run("pairs at hits", |plan| {
+            super::pairs::plan(plan, &query, [&a.source, &b.source], pairing, Range::of("output", output))
+        })
+    }
+
+    /// Fills `index` from `items`.
+    pub fn build<I: Indexable<Scalar = f32>>(mut self, index: &mut Index<I>, items: Input<I>) -> Result<()> {
+        index.tree = self.run("build", |plan| index.tree.plan(plan, &items.source, false))?;
+        Ok(())
+    }
+
+    /// Updates `index` for the same number of items, which have moved, without sorting again.
+    /// Joins stay right however far they moved, but slow down as neighbours drift apart.
+    pub fn refit<I: Indexable<Scalar = f32>>(mut self, index: &mut Index<I>, items: Input<I>) -> Result<()> {
+        index.tree = self.run("refit", |plan| index.tree.plan(plan, &items.source, true))?;
+        Ok(())
+    }
+
+    /// Finds the pairs of an item of `a` and one of `b`.
+    pub fn join<I: Indexable<Scalar = f32>>(
+        self,
+        query: impl ThresholdQuery<I>,
+        a: &Index<I>,
+        b: &Index<I>,
+        hits: &Hits,
+    ) -> Result<()> {
+        self.search(&Search { rule: query.rule(), a: &a.tree, b: Some(&b.tree), verdict: Verdict::Gpu }, hits)
+    }
+
+    /// Finds the pairs of two different items of `index`, each once.
+    pub fn self_join<I: Indexable<Scalar = f32>>(
+        self,
+        query: impl ThresholdQuery<I>,
+        index: &Index<I>,
+        hits: &Hits,
+    ) -> Result<()> {
+        self.search(&Search { rule: query.rule(), a: &index.tree, b: None, verdict: Verdict::Gpu }, hits)
+    }
+
+    fn search(mut self, search: &Search<'_>, hits: &Hits) -> Result<()> {
+        self.run("join", |plan| hits.plan(plan, search))?;
+        hits.post(self.kernels, self.encoder);
+        Ok(())
+    }
+
+    /// Writes a row of k [`Neighbour`](crate::geometry::Neighbour)s for each item of `a`: its nearest
+    /// in `b`, or without `b` among the others of `a`. k is at most 256.
+    ///
+    /// A query that has to look at much more than 100,000 segments gets a row of NaN instead.
+    pub fn k_nearest<I: Indexable<Scalar = f32>>(
+        mut self,
+        query: KNearest,
+        a: &Index<I>,
+        b: Option<&Index<I>>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()>
+    where
+        KNearest: JoinQuery<I>,
+    {
+        let search = Search { rule: query.rule(), a: &a.tree, b: b.map(|b| &b.tree), verdict: Verdict::Gpu };
+        search.check()?;
+        self.run("k nearest", |plan| {
+            search.plan_neighbours(
+                plan,
+                query.k,
+                0..a.tree.len,
+                [NEIGHBOUR_ROUNDS, NEIGHBOUR_BUDGET],
+                Range::of("output", output),
+            )
+        })
+    }
+
+    /// Writes every distance as an `f32`, a row for each item of `a`; NaN where an item is invalid.
+    /// Flat indexes will do.
+    pub fn distance_matrix<const N: usize>(
+        mut self,
+        a: &Index<Segment<f32, N>>,
+        b: &Index<Segment<f32, N>>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        self.run("distance matrix", |plan| {
+            super::tile::plan_matrix(plan, &a.tree, &b.tree, Range::of("output", output))
+        })
+    }
+
+    /// Writes the nearest [`Neighbour`](crate::geometry::Neighbour) in `b` of each item of `a`, by
+    /// trying every pair. Flat indexes will do.
+    pub fn min_distances<const N: usize>(
+        mut self,
+        a: &Index<Segment<f32, N>>,
+        b: &Index<Segment<f32, N>>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        self.run("minimum distances", |plan| {
+            super::tile::plan_minima(plan, &a.tree, &b.tree, Range::of("output", output))
+        })
+    }
+}
