@@ -1,0 +1,18 @@
+//! The fast host path: each kernel once over a lane type, and a wide tree for the joins.
+//!
+//! Lanes have the input's own precision. What they cannot settle they hand back by index.
+
+pub(crate) mod approach;
+mod direction;
+pub(crate) mod forest;
+pub(crate) mod intersect;
+pub(crate) mod lanes;
+mod level;
+pub(crate) mod nearest;
+pub(crate) mod neighbours;
+mod node;
+mod order;
+pub(crate) mod overlaps;
+pub(crate) mod tile;
+
+pub use level::VectorLevel;

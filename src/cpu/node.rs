@@ -1,0 +1,139 @@
+//! Sixteen boxes, tested against one query at a time.
+
+use super::lanes::{Lanes, splat};
+use crate::geometry::Real;
+use crate::geometry::vector::{greater, lesser};
+use fearless_simd::prelude::*;
+
+pub(super) const WIDTH: usize = 16;
+
+#[derive(Clone, Copy)]
+pub(super) struct Bounds<T> {
+    pub low: [T; 3],
+    pub high: [T; 3],
+}
+
+/// A query's infinite line, thickened by `reach` along each axis.
+#[derive(Clone, Copy)]
+pub(super) struct Line<T> {
+    pub start: [T; 3],
+    pub step: [T; 3],
+    pub reach: [T; 3],
+}
+
+/// Unused places hold reversed boxes, which overlap nothing.
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+pub(super) struct Node<T> {
+    low: [[T; WIDTH]; 3],
+    high: [[T; WIDTH]; 3],
+    /// The least id in each box. In a leaf, that is the item's own.
+    pub ids: [u32; WIDTH],
+}
+
+impl<T: Real> Node<T> {
+    #[inline(always)]
+    pub fn new(children: impl Iterator<Item = (Bounds<T>, u32)>) -> Self {
+        let mut node = Self {
+            low: [[T::narrow(f64::INFINITY); WIDTH]; 3],
+            high: [[T::narrow(f64::NEG_INFINITY); WIDTH]; 3],
+            ids: [u32::MAX; WIDTH],
+        };
+        for (at, (bounds, id)) in children.enumerate() {
+            for axis in 0..3 {
+                (node.low[axis][at], node.high[axis][at]) = (bounds.low[axis], bounds.high[axis]);
+            }
+            node.ids[at] = id;
+        }
+        node
+    }
+
+    #[inline(always)]
+    pub fn child(&self, at: usize) -> Bounds<T> {
+        let at = at % WIDTH;
+        Bounds {
+            low: [self.low[0][at], self.low[1][at], self.low[2][at]],
+            high: [self.high[0][at], self.high[1][at], self.high[2][at]],
+        }
+    }
+
+    /// The box around all children, and their least id.
+    pub fn summary(&self) -> (Bounds<T>, u32) {
+        let low = self.low.map(|edges| edges.into_iter().fold(edges[0], lesser));
+        let high = self.high.map(|edges| edges.into_iter().fold(edges[0], greater));
+        (Bounds { low, high }, self.ids.into_iter().fold(u32::MAX, u32::min))
+    }
+
+    #[inline(always)]
+    fn edges<S: Simd>(&self, simd: S, axis: usize, first: usize) -> (Lanes<S, T>, Lanes<S, T>) {
+        let width = Lanes::<S, T>::LEN;
+        (
+            Lanes::<S, T>::from_slice(simd, &self.low[axis][first..][..width]),
+            Lanes::<S, T>::from_slice(simd, &self.high[axis][first..][..width]),
+        )
+    }
+
+    /// A bit for each child that overlaps `bounds`.
+    #[inline(always)]
+    pub fn overlapping<S: Simd>(&self, simd: S, dimensions: usize, bounds: &Bounds<T>) -> u64 {
+        let mut mask = 0;
+        for block in 0..WIDTH / Lanes::<S, T>::LEN {
+            let first = block * Lanes::<S, T>::LEN;
+            let mut all = <Lanes<S, T> as SimdBase<S>>::Mask::splat(simd, true);
+            for axis in 0..dimensions {
+                let (low, high) = self.edges(simd, axis, first);
+                all = all
+                    & low.simd_le(Lanes::<S, T>::splat(simd, bounds.high[axis]))
+                    & high.simd_ge(Lanes::<S, T>::splat(simd, bounds.low[axis]));
+            }
+            mask |= all.to_bitmask() << first;
+        }
+        mask
+    }
+
+    /// A bit for each child that a separating axis across `line` does not rule out.
+    #[inline(always)]
+    pub fn beside<S: Simd>(&self, simd: S, dimensions: usize, line: &Line<T>) -> u64 {
+        let mut apart = 0;
+        for block in 0..WIDTH / Lanes::<S, T>::LEN {
+            let first = block * Lanes::<S, T>::LEN;
+            let (mut centre, mut half) = ([splat::<S, T>(simd, 0.0); 3], [splat::<S, T>(simd, 0.0); 3]);
+            for axis in 0..dimensions {
+                let (low, high) = self.edges(simd, axis, first);
+                let (low, high) =
+                    (low - line.start[axis] - line.reach[axis], high - line.start[axis] + line.reach[axis]);
+                centre[axis] = (low + high) * T::narrow(0.5);
+                half[axis] = (high - low) * T::narrow(0.5)
+                    + low.abs().max(high.abs()) * T::narrow(8.0 * T::ULP)
+                    + T::narrow(T::TINY);
+            }
+            for i in 1..dimensions {
+                for j in 0..i {
+                    let across = (centre[i] * line.step[j] - centre[j] * line.step[i]).abs();
+                    let room = (half[i] * line.step[j]).abs() + (half[j] * line.step[i]).abs();
+                    apart |= across.simd_gt(room).to_bitmask() << first;
+                }
+            }
+        }
+        !apart
+    }
+
+    /// A lower bound on the distance from `bounds` to each child; infinite for unused places.
+    #[inline(always)]
+    pub fn distances(&self, dimensions: usize, bounds: &Bounds<T>) -> [f64; WIDTH] {
+        let mut squares = [0.0; WIDTH];
+        for axis in 0..dimensions {
+            for (at, square) in squares.iter_mut().enumerate() {
+                let gap = greater(
+                    self.low[axis][at].widen() - bounds.high[axis].widen(),
+                    bounds.low[axis].widen() - self.high[axis][at].widen(),
+                );
+                *square += greater(gap, 0.0).powi(2);
+            }
+        }
+        for square in &mut squares {
+            *square = square.sqrt() * (1.0 - 8.0 * f64::EPSILON);
+        }
+        squares
+    }
+}

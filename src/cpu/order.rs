@@ -1,0 +1,65 @@
+//! Sorts items along a Hilbert curve through their centres.
+
+use super::level::dispatch;
+use crate::geometry::vector::{greater, largest, lesser, sub};
+use fearless_simd::Level;
+use rayon::prelude::*;
+
+/// Items handled by one task.
+pub(super) const GRAIN: usize = 1 << 13;
+const BLOCK: usize = 64;
+
+/// `entries` hold an id in their low half; the high half is overwritten.
+///
+/// Items that share a cell are sorted again within their own box, so no outlier or cluster can
+/// use up the resolution.
+pub(super) fn sort(level: Level, dimensions: usize, entries: &mut [u64], centre: &(impl Fn(u32) -> [f64; 3] + Sync)) {
+    let merge = |p: [[f64; 3]; 2], q: [[f64; 3]; 2]| {
+        [[0, 1, 2].map(|i| lesser(p[0][i], q[0][i])), [0, 1, 2].map(|i| greater(p[1][i], q[1][i]))]
+    };
+    let nothing = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
+    let bounds = |chunk: &[u64]| chunk.iter().fold(nothing, |so_far, &entry| merge(so_far, [centre(entry as u32); 2]));
+    let [low, high] = entries.par_chunks(GRAIN).map(bounds).reduce(|| nothing, merge);
+    let cells = f64::from((1_u32 << (30 / dimensions)) - 1) / largest(sub(high, low));
+    if entries.len() <= super::node::WIDTH || !cells.is_finite() {
+        return;
+    }
+    entries.par_chunks_mut(GRAIN).for_each(|chunk| {
+        for block in chunk.chunks_mut(BLOCK) {
+            let mut axes = [[0; BLOCK]; 3];
+            for (at, &entry) in block.iter().enumerate() {
+                let offset = sub(centre(entry as u32), low);
+                for axis in 0..3 {
+                    axes[axis][at] = (offset[axis] * cells) as u32;
+                }
+            }
+            let keys = dispatch!(level, _simd => if dimensions == 2 { hilbert::<2>(axes) } else { hilbert::<3>(axes) });
+            for (entry, key) in block.iter_mut().zip(keys) {
+                *entry = u64::from(key) << 32 | u64::from(*entry as u32);
+            }
+        }
+    });
+    entries.par_sort_unstable();
+    let crowded: Vec<&mut [u64]> =
+        entries.chunk_by_mut(|p, q| p >> 32 == q >> 32).filter(|cell| cell.len() > super::node::WIDTH).collect();
+    crowded.into_par_iter().for_each(|cell| sort(level, dimensions, cell, centre));
+}
+
+/// John Skilling's transform, with the items innermost so that it vectorises.
+#[inline(always)]
+fn hilbert<const N: usize>(mut axes: [[u32; BLOCK]; 3]) -> [u32; BLOCK] {
+    let mut keys = [0; BLOCK];
+    for level in (0..30 / N).rev() {
+        let below = (1 << level) - 1;
+        for axis in 0..N {
+            for at in 0..BLOCK {
+                let bit = (axes[axis][at] >> level) & 1;
+                keys[at] = keys[at] << 1 | (bit ^ (keys[at] & 1));
+                let swapped = (axes[0][at] ^ axes[axis][at]) & below & bit.wrapping_sub(1);
+                axes[0][at] ^= swapped | (below & bit.wrapping_neg());
+                axes[axis][at] ^= swapped;
+            }
+        }
+    }
+    keys
+}

@@ -1,0 +1,77 @@
+//! The settings of an engine.
+
+use super::Engine;
+use crate::cpu::VectorLevel;
+use crate::error::Result;
+use crate::gpu::Tuning;
+
+/// Where the work is done. Every back end keeps the same promises, and joins give the same rows on all.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Backend {
+    /// A hardware GPU when the job is large enough to repay start-up and transfer, otherwise the
+    /// CPU. If the GPU fails, the job finishes on the CPU and its [`Report`](super::Report) says why.
+    #[default]
+    Auto,
+    /// The WGSL, on any adapter: hardware first, then software. Without one it is an error.
+    Gpu,
+    /// Vector instructions on all cores.
+    Cpu,
+    /// The plain `f64` [`reference`](mod@crate::reference), with joins by brute force.
+    Reference,
+}
+
+/// Settings for an [`Engine`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct EngineBuilder {
+    pub(super) backend: Backend,
+    pub(super) adapter: Option<String>,
+    pub(super) device: Option<(wgpu::Device, wgpu::Queue)>,
+    pub(super) prefer_gpu: bool,
+    pub(super) tuning: Option<Tuning>,
+    pub(super) vectors: VectorLevel,
+}
+
+impl EngineBuilder {
+    /// Where the work is done.
+    pub fn backend(self, backend: Backend) -> Self {
+        Self { backend, ..self }
+    }
+
+    /// Takes the first of [`adapters`](super::adapters) whose name or wgpu back end contains `name`,
+    /// in any letter case. The default is the environment's `WGPU_ADAPTER_NAME`, or the first of all.
+    pub fn adapter(self, name: impl Into<String>) -> Self {
+        Self { adapter: Some(name.into()), ..self }
+    }
+
+    /// Uses your device. The engine submits to it and polls it, but leaves its error handlers alone.
+    pub fn device(self, device: &wgpu::Device, queue: &wgpu::Queue) -> Self {
+        Self { device: Some((device.clone(), queue.clone())), ..self }
+    }
+
+    /// Makes [`Auto`](Backend::Auto) try the GPU for every job, even a software one, and keep the
+    /// CPU only for when that fails.
+    pub fn prefer_gpu(self) -> Self {
+        Self { prefer_gpu: true, ..self }
+    }
+
+    /// Overrides the tile sizes that the adapter's type selects.
+    pub fn tuning(self, tuning: Tuning) -> Self {
+        Self { tuning: Some(tuning), ..self }
+    }
+
+    /// Limits the CPU to narrower vector instructions.
+    pub fn vector_level(self, vectors: VectorLevel) -> Self {
+        Self { vectors, ..self }
+    }
+
+    /// With [`Backend::Gpu`] this opens the device, and fails if there is none.
+    pub fn build(self) -> Result<Engine> {
+        let engine = Engine { settings: self, gpu: Default::default() };
+        if engine.settings.backend == Backend::Gpu {
+            engine.gpu()?;
+        }
+        Ok(engine)
+    }
+}

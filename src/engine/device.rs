@@ -1,0 +1,196 @@
+//! One open device: uploads, submissions and read-back, with every failure turned into an error.
+
+use super::EngineBuilder;
+use super::poller::{Poller, lost};
+use crate::error::{Error, Result};
+use crate::gpu::plan::{Ledger, Plan};
+use crate::gpu::{Kernels, Tuning};
+use crate::kernel::Range;
+use crate::locked;
+use futures_channel::oneshot;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU32, Ordering};
+use wgpu::{BufferUsages, ErrorFilter};
+
+const STORAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
+const READ_BACK: BufferUsages = BufferUsages::MAP_READ.union(BufferUsages::COPY_DST);
+/// The most bytes kept in idle buffers.
+const POOL_BYTES: u64 = 128 << 20;
+
+#[derive(Debug)]
+pub(super) struct Gpu {
+    pub kernels: Kernels,
+    pub info: wgpu::AdapterInfo,
+    queue: wgpu::Queue,
+    poller: Poller,
+    idle: Mutex<Vec<wgpu::Buffer>>,
+    /// One thread at a time talks to the device: OpenGL gives up on a context that is busy for long.
+    turn: Mutex<()>,
+    stamps: AtomicU32,
+}
+
+/// A buffer from the pool, which it returns to when dropped. Work in flight may still use it,
+/// which is safe because the queue runs in order.
+pub(super) struct Lease<'g> {
+    gpu: &'g Gpu,
+    pub range: Range,
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        self.gpu.release(self.range.buffer.clone());
+    }
+}
+
+/// A submission whose results are on their way.
+pub(super) struct Pending<'g> {
+    gpu: &'g Gpu,
+    read_back: wgpu::Buffer,
+    size: u64,
+    expected: u32,
+    stamp: u32,
+    finished: oneshot::Receiver<Result<()>>,
+    mapped: oneshot::Receiver<Result<(), wgpu::BufferAsyncError>>,
+}
+
+impl Gpu {
+    pub fn open(settings: &EngineBuilder) -> Result<Self> {
+        let (device, queue) = match &settings.device {
+            Some(given) => given.clone(),
+            None => {
+                let adapter = super::adapters::choose(settings.adapter.as_deref())?;
+                let descriptor = wgpu::DeviceDescriptor {
+                    label: Some("skewline"),
+                    required_limits: adapter.limits(),
+                    ..Default::default()
+                };
+                pollster::block_on(adapter.request_device(&descriptor))
+                    .map_err(|error| Error::NoAdapter(error.to_string()))?
+            }
+        };
+        let info = device.adapter_info();
+        let kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
+        Ok(Self {
+            kernels,
+            info,
+            queue,
+            poller: Poller::start(device)?,
+            idle: Mutex::default(),
+            turn: Mutex::default(),
+            stamps: AtomicU32::new(1),
+        })
+    }
+
+    /// Catches wgpu's errors with scopes, which are per thread and leave the device's handlers alone.
+    pub fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let _turn = locked(&self.turn);
+        let [memory, internal, validation] = [ErrorFilter::OutOfMemory, ErrorFilter::Internal, ErrorFilter::Validation]
+            .map(|filter| self.kernels.device.push_error_scope(filter));
+        let result = work();
+        let [validation, internal, memory] =
+            [validation, internal, memory].map(|scope| pollster::block_on(scope.pop()));
+        let result = match (memory, internal.or(validation)) {
+            (Some(_), _) => Err(Error::OutOfMemory),
+            (None, Some(error)) => {
+                Err(Error::Device(error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")))
+            }
+            (None, None) => result,
+        };
+        if matches!(result, Err(Error::OutOfMemory | Error::Device(_))) {
+            self.kernels.forget();
+            locked(&self.idle).clear();
+        }
+        result
+    }
+
+    fn acquire(&self, role: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+        let room = size.max(1 << 12).next_power_of_two().min(self.kernels.limits.max_buffer_size & !15).max(size);
+        let mut idle = locked(&self.idle);
+        match idle.iter().position(|buffer| buffer.size() == room && buffer.usage() == usage) {
+            Some(at) => idle.remove(at),
+            None => self.kernels.buffer(role, room, usage, false),
+        }
+    }
+
+    fn release(&self, buffer: wgpu::Buffer) {
+        let mut idle = locked(&self.idle);
+        idle.push(buffer);
+        while idle.iter().map(wgpu::Buffer::size).sum::<u64>() > POOL_BYTES {
+            idle.remove(0);
+        }
+    }
+
+    pub fn lease(&self, role: &'static str, size: u64) -> Result<Lease<'_>> {
+        let buffer = self.guarded(|| Ok(self.acquire(role, size, STORAGE)))?;
+        Ok(Lease { gpu: self, range: Range { role, buffer, offset: 0, size } })
+    }
+
+    pub fn upload(&self, role: &'static str, bytes: &[u8]) -> Result<Lease<'_>> {
+        let lease = self.lease(role, bytes.len() as u64)?;
+        self.guarded(|| {
+            self.queue.write_buffer(&lease.range.buffer, 0, bytes);
+            Ok(lease)
+        })
+    }
+
+    /// Submits the plan that `fill` makes, and starts reading back its ledger and `download`.
+    pub fn submit<R>(
+        &self,
+        download: Option<&Range>,
+        fill: impl FnOnce(&mut Plan<'_>) -> Result<R>,
+    ) -> Result<(R, Pending<'_>)> {
+        self.guarded(|| {
+            let mut plan = Plan::new(&self.kernels)?;
+            plan.stamp = self.stamps.fetch_add(2, Ordering::Relaxed);
+            let planned = fill(&mut plan)?;
+            let mut encoder =
+                self.kernels.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("skewline") });
+            plan.record(&mut encoder, "job", None)?;
+            let size = download.map_or(0, |range| range.size);
+            let read_back = self.acquire("read-back", size + plan.ledger.size, READ_BACK);
+            if let Some(range) = download {
+                encoder.copy_buffer_to_buffer(&range.buffer, range.offset, &read_back, 0, size);
+            }
+            encoder.copy_buffer_to_buffer(&plan.ledger.buffer, 0, &read_back, size, plan.ledger.size);
+            let (reply, mapped) = oneshot::channel();
+            encoder.map_buffer_on_submit(&read_back, wgpu::MapMode::Read, .., move |outcome| drop(reply.send(outcome)));
+            let finished = self.poller.finished(self.queue.submit([encoder.finish()]));
+            Ok((
+                planned,
+                Pending { gpu: self, read_back, size, expected: plan.expected, stamp: plan.stamp, finished, mapped },
+            ))
+        })
+    }
+
+    /// The most bytes that one submission can bind and read back.
+    pub fn transfer_limit(&self) -> u64 {
+        self.kernels.binding_limit().min(self.kernels.limits.max_buffer_size.saturating_sub(64))
+    }
+}
+
+impl Pending<'_> {
+    /// Hands over the downloaded words, but only if the ledger shows that every workgroup ran whole.
+    pub async fn read<R>(self, take: impl FnOnce(&[u32], &Ledger) -> Result<R>) -> Result<R> {
+        self.finished.await.map_err(|_| lost())??;
+        self.mapped.await.map_err(|_| lost())?.map_err(|_| lost())?;
+        // A copy, because a mapping can vanish under its reader when the device is destroyed.
+        let words: Vec<u32> = self.gpu.guarded(|| {
+            let view = self.read_back.get_mapped_range(..self.size + size_of::<Ledger>() as u64).map_err(|_| lost())?;
+            let mut words = super::zeroed(view.len() / 4)?;
+            bytemuck::cast_slice_mut(&mut words).copy_from_slice(&view);
+            drop(view);
+            self.read_back.unmap();
+            Ok(words)
+        })?;
+        self.gpu.release(self.read_back);
+        let (data, ledger) = words.split_at(self.size as usize / 4);
+        let ledger: Ledger = bytemuck::pod_read_unaligned(bytemuck::cast_slice(ledger));
+        if ledger.stamp != self.stamp
+            || ledger.stopped != 0
+            || ledger.finished != self.expected.wrapping_add(ledger.indirect)
+        {
+            return Err(Error::StoppedEarly);
+        }
+        take(data, &ledger)
+    }
+}

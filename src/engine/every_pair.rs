@@ -1,0 +1,243 @@
+//! The distance matrix and the row minima of two sets of segments.
+
+use super::device::Gpu;
+use super::job::{Job, Progress, fill_chunks};
+use super::join::upload::Frame;
+use super::route::{Cost, Route};
+use super::{Engine, GRAIN, check_items, zeroed};
+use crate::catalog::JoinQuery;
+use crate::cpu::tile::{self, Prepared};
+use crate::error::{Error, Result, Side, require_at_most};
+use crate::geometry::vector::{largest, sub};
+use crate::geometry::{Indexable, Item, NearestPoints, Neighbour, Real, Segment, recast_item};
+use crate::gpu::tile::{plan_matrix, plan_minima};
+use crate::query::{KNearest, Nearest};
+use crate::reference;
+use std::ops::Range;
+
+/// One core's seconds for a pair, with 256-bit vectors.
+const CORE_SECONDS: f64 = 1e-9;
+/// Pairs in one submission, which a software adapter does in well under a second.
+const SUBMISSION_PAIRS: usize = 1 << 27;
+/// Cells of the matrix in one submission.
+const SUBMISSION_CELLS: usize = 1 << 22;
+/// Pairs in one task of the thread pool.
+const TASK_PAIRS: usize = 1 << 20;
+
+fn distance<T: Real, const N: usize>(a: &Segment<T, N>, b: &Segment<T, N>) -> f64 {
+    reference::nearest::<N>(&recast_item(a), &recast_item(b), &Nearest::new()).distance
+}
+
+fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
+    (0..len).step_by(size.max(1)).map(|start| start..len.min(start + size.max(1))).collect()
+}
+
+impl Engine {
+    /// Every distance between two sets of 2D or 3D segments, within 8 ε L: a row of `b.len()` for each of `a`.
+    ///
+    /// ```
+    /// use skewline::{Engine, Segment};
+    ///
+    /// let rungs = [0.0, 1.0, 5.0].map(|y| Segment::new([0.0, y], [1.0, y]));
+    /// assert_eq!(Engine::new().distance_matrix(&rungs[..2], &rungs).run()?, [0.0, 1.0, 5.0, 1.0, 0.0, 4.0]);
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn distance_matrix<'a, T: Real, const N: usize>(
+        &'a self,
+        a: &'a [Segment<T, N>],
+        b: &'a [Segment<T, N>],
+    ) -> Job<'a, Vec<T>>
+    where
+        Segment<T, N>: Indexable<Scalar = T>,
+    {
+        Job::new(move |progress| async move {
+            let mut route = self.route_every_pair(a, b, 4.0, &progress)?;
+            let mut out = zeroed(a.len().checked_mul(b.len()).ok_or(Error::OutOfMemory)?)?;
+            if out.is_empty() {
+                return Ok(out);
+            }
+            if let Route::Gpu(gpu) = route {
+                match matrix_on_gpu(gpu, a, b, &mut out, &progress).await {
+                    Ok(()) => return Ok(out),
+                    Err(error) => route = self.fall_back(error, &progress)?,
+                }
+            }
+            let columns = matches!(route, Route::Cpu).then(|| Prepared::new(b));
+            fill_chunks(&progress, &mut out, TASK_PAIRS.next_multiple_of(b.len()), |start, cells| {
+                let rows = &a[start / b.len()..][..cells.len() / b.len()];
+                match &columns {
+                    Some(columns) => tile::matrix(self.level(), &Prepared::new(rows), columns, cells),
+                    None => cells
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(at, cell)| *cell = T::narrow(distance(&rows[at / b.len()], &b[at % b.len()]))),
+                }
+                Ok(())
+            })?;
+            Ok(out)
+        })
+    }
+
+    /// The nearest of `b` for each segment of `a`, within 8 ε L, by trying every pair.
+    /// For large sets of short segments a [`KNearest`] join is faster.
+    ///
+    /// ```
+    /// use skewline::{Engine, Segment};
+    ///
+    /// let rungs = [4.0, 1.0, 5.0].map(|y| Segment::new([0.0, y], [1.0, y]));
+    /// let nearest = Engine::new().min_distances(&rungs[..1], &rungs[1..]).run()?;
+    /// assert_eq!((nearest[0].index(), nearest[0].distance), (Some(1), 1.0));
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn min_distances<'a, T: Real, const N: usize>(
+        &'a self,
+        a: &'a [Segment<T, N>],
+        b: &'a [Segment<T, N>],
+    ) -> Job<'a, Vec<Neighbour<T>>>
+    where
+        Segment<T, N>: Indexable<Scalar = T>,
+        KNearest: JoinQuery<Segment<T, N>, Output = NearestPoints<T, N>>,
+    {
+        Job::new(move |progress| async move {
+            let mut route = self.route_every_pair(a, b, 0.0, &progress)?;
+            let mut out = vec![Neighbour::new(None, f64::INFINITY); a.len()];
+            if let Route::Gpu(gpu) = route {
+                let frame = Frame::new(a, b);
+                if frame.rounded {
+                    // A rounded minimum proves nothing about the f64 one; the join's shortlist does.
+                    let hits = self.join(KNearest::new(1), a, b).limit(u64::MAX).collect().within(&progress).await?;
+                    hits.iter()
+                        .for_each(|hit| out[hit.a as usize] = Neighbour::new(Some(hit.b), hit.result.distance.widen()));
+                    return Ok(out);
+                }
+                match minima_on_gpu(gpu, &frame, a, b, &mut out, &progress).await {
+                    Ok(()) => return Ok(out),
+                    Err(error) => route = self.fall_back(error, &progress)?,
+                }
+            }
+            let columns = matches!(route, Route::Cpu).then(|| Prepared::new(b));
+            fill_chunks(
+                &progress,
+                &mut out,
+                TASK_PAIRS.div_ceil(b.len().max(1)).next_multiple_of(64),
+                |start, nearest| {
+                    let rows = &a[start..][..nearest.len()];
+                    match &columns {
+                        Some(columns) => tile::minima(self.level(), &Prepared::new(rows), columns, nearest),
+                        None => nearest.iter_mut().zip(rows).for_each(|(nearest, row)| {
+                            let least =
+                                b.iter().map(|other| distance(row, other)).zip(0..).min_by(|p, q| p.0.total_cmp(&q.0));
+                            *nearest =
+                                least.map_or(*nearest, |(distance, index)| Neighbour::new(Some(index), distance));
+                        }),
+                    }
+                    Ok(())
+                },
+            )?;
+            Ok(out)
+        })
+    }
+
+    fn route_every_pair<I: Item>(
+        &self,
+        a: &[I],
+        b: &[I],
+        bytes_a_pair: f64,
+        progress: &Progress<'_>,
+    ) -> Result<Route<'_>> {
+        check_items(Side::A, a, I::fault)?;
+        check_items(Side::B, b, I::fault)?;
+        require_at_most("a set", a.len().max(b.len()) as u64, u64::from(u32::MAX) - 1)?;
+        let pairs = a.len() as f64 * b.len() as f64;
+        self.route(
+            Cost {
+                core_seconds: pairs * CORE_SECONDS,
+                bytes_moved: pairs * bytes_a_pair + (size_of_val(a) + size_of_val(b)) as f64,
+            },
+            progress,
+        )
+    }
+}
+
+async fn matrix_on_gpu<T: Real, const N: usize>(
+    gpu: &Gpu,
+    a: &[Segment<T, N>],
+    b: &[Segment<T, N>],
+    out: &mut [T],
+    progress: &Progress<'_>,
+) -> Result<()>
+where
+    Segment<T, N>: Indexable<Scalar = T>,
+{
+    let frame = Frame::new(a, b);
+    let (cells, capacity) =
+        (SUBMISSION_CELLS.min(gpu.transfer_limit() as usize / 4), gpu.kernels.max_index_capacity() as usize);
+    // Rounding moves a segment by under eps of this, which is within the bound from a quarter of it on.
+    let rounding = |segment: &Segment<T, N>| {
+        segment.ends(0.0).map(|end| largest(sub(end, frame.origin))).into_iter().fold(0.0, f64::max)
+    };
+    for columns in blocks(b.len(), capacity.min(cells)) {
+        let second = frame.flat(gpu, &b[columns.clone()]).await?;
+        for rows in blocks(a.len(), capacity.min(cells / columns.len())) {
+            let first = frame.flat(gpu, &a[rows.clone()]).await?;
+            let output = gpu.lease("distances", 4 * (rows.len() * columns.len()) as u64)?;
+            let (_, pending) =
+                gpu.submit(Some(&output.range), |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;
+            let land = |words: &[u32], _: &_| {
+                let progress = progress.part(&columns, b.len()).part(&rows, a.len());
+                fill_chunks(
+                    &progress,
+                    &mut out[rows.start * b.len()..rows.end * b.len()],
+                    GRAIN.next_multiple_of(b.len()),
+                    |start, lines| {
+                        for (line, row) in lines.chunks_mut(b.len()).zip(start / b.len()..) {
+                            let own = &a[rows.start + row];
+                            for (column, &word) in columns.clone().zip(&words[row * columns.len()..]) {
+                                let found = f64::from(f32::from_bits(word));
+                                let coarse = frame.rounded && 4.0 * found < rounding(own) + rounding(&b[column]);
+                                line[column] = T::narrow(if coarse { distance(own, &b[column]) } else { found });
+                            }
+                        }
+                        Ok(())
+                    },
+                )
+            };
+            pending.read(land).await?;
+        }
+    }
+    Ok(())
+}
+
+async fn minima_on_gpu<I: Indexable>(
+    gpu: &Gpu,
+    frame: &Frame,
+    a: &[I],
+    b: &[I],
+    out: &mut [Neighbour<I::Scalar>],
+    progress: &Progress<'_>,
+) -> Result<()> {
+    use crate::geometry::Scalar;
+    let capacity = gpu.kernels.max_index_capacity() as usize;
+    for columns in blocks(b.len(), capacity.min(SUBMISSION_PAIRS >> 10)) {
+        let second = frame.flat(gpu, &b[columns.clone()]).await?;
+        for rows in blocks(a.len(), capacity.min(SUBMISSION_PAIRS / columns.len())) {
+            let first = frame.flat(gpu, &a[rows.clone()]).await?;
+            let output = gpu.lease("minima", 8 * rows.len() as u64)?;
+            let (_, pending) =
+                gpu.submit(Some(&output.range), |plan| plan_minima(plan, &first, &second, output.range.clone()))?;
+            let merge = |words: &[u32], _: &_| {
+                for (kept, found) in out[rows.clone()].iter_mut().zip(bytemuck::cast_slice::<u32, Neighbour>(words)) {
+                    if f64::from(found.distance) < kept.distance.widen() {
+                        *kept = Neighbour::new(
+                            found.index().map(|index| index + columns.start as u32),
+                            found.distance.into(),
+                        );
+                    }
+                }
+                progress.part(&columns, b.len()).tick(rows.end, a.len())
+            };
+            pending.read(merge).await?;
+        }
+    }
+    Ok(())
+}

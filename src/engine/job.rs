@@ -1,0 +1,212 @@
+//! A call that has not run yet, and what it can tell while and after it runs.
+
+use super::Backend;
+use crate::error::{Error, Result};
+use crate::locked;
+use std::fmt;
+use std::ops::ControlFlow;
+use std::pin::Pin;
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+type Boxed<'a, R> = Pin<Box<dyn Future<Output = Result<R>> + Send + 'a>>;
+type Watcher<'a> = Box<dyn FnMut(f64) -> ControlFlow<()> + Send + 'a>;
+
+/// Work for an [`Engine`](super::Engine). Call [`run`](Self::run) to block, or `.await` it.
+///
+/// Awaiting needs no particular runtime and yields while the GPU works; CPU work runs inside the
+/// poll. Dropping the future cancels the job and leaves the engine usable.
+///
+/// ```
+/// use skewline::{Engine, Segment, query::Cross};
+/// use std::ops::ControlFlow;
+///
+/// let lines = [Segment::new([0.0, 0.0], [1.0, 1.0]), Segment::new([0.0, 1.0], [1.0, 0.0])];
+/// let engine = Engine::new();
+/// let job = engine.self_join(Cross::new(), &lines).count().on_progress(|done| {
+///     println!("{:.0}%", 100.0 * done);
+///     ControlFlow::Continue(())
+/// });
+/// assert_eq!(pollster::block_on(async { job.await })?, 1);
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[must_use = "a job does nothing until it is run or awaited"]
+pub struct Job<'a, R> {
+    start: Box<dyn FnOnce(Progress<'a>) -> Boxed<'a, R> + Send + 'a>,
+    watcher: Option<Watcher<'a>>,
+}
+
+impl<'a, R: 'a> Job<'a, R> {
+    pub(crate) fn new<F: Future<Output = Result<R>> + Send + 'a>(
+        start: impl FnOnce(Progress<'a>) -> F + Send + 'a,
+    ) -> Self {
+        Self { start: Box::new(|progress| Box::pin(start(progress))), watcher: None }
+    }
+
+    /// Blocks until the job is done.
+    pub fn run(self) -> Result<R> {
+        pollster::block_on(self.into_future())
+    }
+
+    /// Calls `watcher` now and then, from any thread, with the share done from 0 to 1.
+    /// If it breaks, the job ends with [`Error::Cancelled`].
+    pub fn on_progress(self, watcher: impl FnMut(f64) -> ControlFlow<()> + Send + 'a) -> Self {
+        Self { watcher: Some(Box::new(watcher)), ..self }
+    }
+
+    /// Also gives a [`Report`].
+    pub fn with_report(self) -> Job<'a, (R, Report)> {
+        let Self { start, watcher } = self;
+        let reporting = Job::new(|progress: Progress<'a>| async move {
+            let result = start(progress.clone()).await?;
+            let mut copy = Report::new();
+            progress.report(|report| copy.clone_from(report));
+            Ok((result, copy))
+        });
+        Job { watcher, ..reporting }
+    }
+
+    /// Runs this job as a part of another.
+    pub(crate) fn within<'outer: 'a>(self, progress: &Progress<'outer>) -> Boxed<'a, R> {
+        (self.start)(progress.clone())
+    }
+}
+
+impl<'a, R: 'a> IntoFuture for Job<'a, R> {
+    type Output = Result<R>;
+    type IntoFuture = Boxed<'a, R>;
+
+    fn into_future(self) -> Self::IntoFuture {
+        let state = State { watcher: self.watcher, furthest: 0.0, cancelled: false, report: Report::new() };
+        (self.start)(Progress { state: Arc::new(Mutex::new(state)), start: 0.0, len: 1.0 })
+    }
+}
+
+impl<R> fmt::Debug for Job<'_, R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Job").finish_non_exhaustive()
+    }
+}
+
+/// Where a job ran. It displays as the back end and the adapter.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The back end that finished the job; never `Auto`.
+    pub backend: Backend,
+    /// The adapter, if that was the GPU.
+    pub adapter: Option<wgpu::AdapterInfo>,
+    /// Why `Auto` left the GPU for the CPU, if it did.
+    pub fallback: Option<Error>,
+    /// Where a join's time went.
+    pub stages: Stages,
+}
+
+impl Report {
+    fn new() -> Self {
+        Self { backend: Backend::Cpu, adapter: None, fallback: None, stages: Stages::default() }
+    }
+}
+
+impl fmt::Display for Report {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match (&self.adapter, &self.fallback) {
+            (Some(adapter), _) => write!(f, "gpu, {}", super::adapters::describe(adapter)),
+            (None, Some(error)) => write!(f, "cpu, because {error}"),
+            (None, None) => f.write_str(if self.backend == Backend::Reference { "reference" } else { "cpu" }),
+        }
+    }
+}
+
+/// Wall-clock time in each stage of a join.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Stages {
+    /// Converting the input and copying it to the GPU.
+    pub upload: Duration,
+    /// Building indexes.
+    pub build: Duration,
+    /// Walking them.
+    pub traversal: Duration,
+    /// Copying pairs from the GPU.
+    pub read_back: Duration,
+    /// Settling those pairs in `f64`, sorting, and working out each hit's result.
+    pub results: Duration,
+}
+
+struct State<'a> {
+    watcher: Option<Watcher<'a>>,
+    furthest: f64,
+    cancelled: bool,
+    report: Report,
+}
+
+/// Hides the lock, so that an inner job with a shorter lifetime can share the state.
+trait Shared: Send + Sync {
+    fn reach(&self, share: f64) -> Result<()>;
+    fn report(&self, change: &mut dyn FnMut(&mut Report));
+}
+
+impl Shared for Mutex<State<'_>> {
+    fn reach(&self, share: f64) -> Result<()> {
+        let state = &mut *locked(self);
+        state.furthest = state.furthest.max(share).min(1.0);
+        if let Some(watcher) = state.watcher.as_mut().filter(|_| !state.cancelled) {
+            state.cancelled = watcher(state.furthest).is_break();
+        }
+        if state.cancelled { Err(Error::Cancelled) } else { Ok(()) }
+    }
+
+    fn report(&self, change: &mut dyn FnMut(&mut Report)) {
+        change(&mut locked(self).report);
+    }
+}
+
+/// A running job's line to its caller, for some share of the job.
+#[derive(Clone)]
+pub(crate) struct Progress<'a> {
+    state: Arc<dyn Shared + 'a>,
+    start: f64,
+    len: f64,
+}
+
+impl Progress<'_> {
+    /// The share of `part` out of `whole`.
+    pub fn part(&self, part: &std::ops::Range<usize>, whole: usize) -> Self {
+        let unit = self.len / whole.max(1) as f64;
+        Self { state: self.state.clone(), start: self.start + unit * part.start as f64, len: unit * part.len() as f64 }
+    }
+
+    /// Fails once the caller has cancelled.
+    pub fn tick(&self, done: usize, whole: usize) -> Result<()> {
+        self.state.reach(self.start + self.len * if whole == 0 { 1.0 } else { done as f64 / whole as f64 })
+    }
+
+    pub fn report(&self, mut change: impl FnMut(&mut Report)) {
+        self.state.report(&mut change);
+    }
+
+    /// Adds the time since `since` to a stage, and restarts the clock.
+    pub fn charge(&self, stage: impl Fn(&mut Stages) -> &mut Duration, since: &mut Instant) {
+        self.report(|report| *stage(&mut report.stages) += since.elapsed());
+        *since = Instant::now();
+    }
+}
+
+/// Fills `out` in parallel, `grain` entries at a time; `fill` is told where its chunk starts.
+/// A single chunk stays on the calling thread, so that small jobs wake no pool.
+pub(crate) fn fill_chunks<T: Send>(
+    progress: &Progress<'_>,
+    out: &mut [T],
+    grain: usize,
+    fill: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
+) -> Result<()> {
+    use rayon::prelude::*;
+    use std::sync::atomic::{AtomicUsize, Ordering};
+    let (done, whole) = (AtomicUsize::new(0), out.len());
+    let task = |(number, chunk): (usize, &mut [T])| {
+        fill(number * grain, chunk)?;
+        progress.tick(done.fetch_add(chunk.len(), Ordering::Relaxed) + chunk.len(), whole)
+    };
+    if whole <= grain { task((0, out)) } else { out.par_chunks_mut(grain).enumerate().try_for_each(task) }
+}

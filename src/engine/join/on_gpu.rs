@@ -1,0 +1,215 @@
+//! Threshold joins on the GPU, in windows of queries that keep each submission short.
+
+use super::finder::{Found, Goal, Outcome};
+use super::problem::{Pair, Problem};
+use super::upload::{Frame, Ids, Part};
+use crate::catalog::JoinQuery;
+use crate::engine::GRAIN;
+use crate::engine::device::Gpu;
+use crate::engine::job::Progress;
+use crate::error::{Error, Result};
+use crate::geometry::Indexable;
+use crate::gpu::join::{Form, Pass, Search, Verdict};
+use crate::kernel;
+use rayon::prelude::*;
+use std::ops::Range;
+use std::time::{Duration, Instant};
+
+/// Building and walking an index for one item costs about as much as this many box tests.
+const PAIRS_AN_ITEM: u64 = 128;
+/// The most pairs that one submission lists.
+const MOST_LISTED: u64 = 1 << 22;
+/// Unfinished ranges that may wait for a round. With the step budget this bounds a submission.
+const QUEUE_ROOM: u32 = 1 << 14;
+
+pub(super) struct GpuSearch<'f, Q, I: Indexable> {
+    pub gpu: &'f Gpu,
+    pub problem: &'f Problem<'f, Q, I>,
+    pub frame: Frame,
+    /// B, kept from one stretch of rows to the next.
+    pub whole: Vec<Part>,
+}
+
+/// How many queries go into the next submission.
+pub(super) struct Window {
+    size: u32,
+    ceiling: u32,
+    most: u32,
+}
+
+impl Window {
+    /// Far below the two seconds after which Windows resets a GPU.
+    const TARGET: Duration = Duration::from_millis(250);
+
+    pub fn new(first: u32, most: u32) -> Self {
+        Self { size: first.min(most), ceiling: most, most }
+    }
+
+    pub fn from(&self, start: u32, count: u32) -> Range<u32> {
+        start..count.min(start.saturating_add(self.size))
+    }
+
+    pub fn took(&mut self, time: Duration) {
+        self.ceiling = (self.ceiling + self.ceiling / 8 + 1).min(self.most);
+        let factor = (Self::TARGET.as_secs_f64() / time.as_secs_f64().max(1e-6)).clamp(0.25, 4.0);
+        self.size = ((f64::from(self.size) * factor) as u32).clamp(self.ceiling.min(256), self.ceiling);
+    }
+
+    fn overflowed(&mut self, len: u32) {
+        self.ceiling = (len / 3).max(1);
+        self.size = self.ceiling;
+    }
+}
+
+impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
+    pub fn new(gpu: &'f Gpu, problem: &'f Problem<'f, Q, I>) -> Self {
+        Self { gpu, problem, frame: Frame::new(problem.a.items, problem.b.items), whole: Vec::new() }
+    }
+
+    pub fn verdict(&self) -> Verdict {
+        if self.frame.rounded { Verdict::HostRounded } else { Verdict::Host }
+    }
+
+    pub fn capacity(&self) -> usize {
+        self.gpu.kernels.max_index_capacity() as usize
+    }
+
+    pub async fn index_b(&mut self, flat: bool, progress: &Progress<'_>) -> Result<()> {
+        if self.whole.is_empty() {
+            let set = self.problem.padded()[1];
+            self.whole =
+                self.frame.parts(self.gpu, &set, Ids::Run(0..set.items.len()), self.capacity(), flat, progress).await?;
+        }
+        Ok(())
+    }
+
+    pub async fn find(&mut self, rows: Range<usize>, goal: Goal, progress: &Progress<'_>) -> Result<Outcome> {
+        let [n, m] = [self.problem.a.items.len(), self.problem.b.items.len()].map(|len| len as u64);
+        let flat = n * m <= PAIRS_AN_ITEM * (n + m) + (1 << 20);
+        self.index_b(flat, progress).await?;
+        let symmetric = self.problem.is_symmetric(&rows);
+        let own = if symmetric {
+            Vec::new()
+        } else {
+            self.frame
+                .parts(self.gpu, &self.problem.padded()[0], Ids::Run(rows), self.capacity(), flat, progress)
+                .await?
+        };
+        let mut meetings: Vec<(&Part, Option<&Part>)> = Vec::new();
+        for (at, b) in self.whole.iter().enumerate() {
+            meetings.extend(symmetric.then_some((b, None)));
+            meetings.extend(if symmetric { &self.whole[..at] } else { &own }.iter().map(|a| (a, Some(b))));
+        }
+        let mut found = Found::default();
+        for (at, &(a, b)) in meetings.iter().enumerate() {
+            let share =
+                self.sweep(a, b, symmetric, goal, &mut found, &progress.part(&(at..at + 1), meetings.len())).await?;
+            if goal.is_over(found.count) {
+                return Ok(goal.outcome(found, (at as f64 + share) / meetings.len() as f64));
+            }
+        }
+        Ok(Ok(found))
+    }
+
+    /// Adds the pairs of two parts, or of one, to `found`. Returns the share that it got through.
+    async fn sweep(
+        &self,
+        a: &Part,
+        b: Option<&Part>,
+        symmetric: bool,
+        goal: Goal,
+        found: &mut Found,
+        progress: &Progress<'_>,
+    ) -> Result<f64> {
+        let gpu = self.gpu;
+        let search = Search {
+            rule: self.problem.query.rule(),
+            a: &a.tree,
+            b: b.map(|part| &part.tree),
+            verdict: self.verdict(),
+        };
+        // Exclusions are applied on the host, which then has to see every pair.
+        let form = match goal {
+            Goal::Count if !self.problem.has_exclusions() => Form::Count,
+            Goal::Any if !self.problem.has_exclusions() => Form::Any,
+            _ => Form::List,
+        };
+        let longest = a.tree.len.max(search.other().len);
+        let most_listed = MOST_LISTED.max(longest.into()).min(gpu.transfer_limit() / 8);
+        let mut hits = gpu
+            .lease("hit pairs", 8 * u64::from(longest).next_power_of_two().clamp(1 << 12, 1 << 20).min(most_listed))?;
+        let directions = search.directions();
+        for (direction, &(reverse, count)) in directions.iter().enumerate() {
+            let progress = progress.part(&(direction..direction + 1), directions.len());
+            let most = if search.is_tiled() { ((1 << 28) / search.other().len).clamp(8, 1 << 20) } else { 1 << 18 };
+            let (mut window, mut start) = (Window::new(1 << 15, most), 0);
+            while start < count {
+                let (queries, mut clock) = (window.from(start, count), Instant::now());
+                let pass = Pass {
+                    reverse,
+                    queries: queries.clone(),
+                    form,
+                    hits: hits.range.clone(),
+                    queue_room: QUEUE_ROOM.max(longest / 128),
+                };
+                let ledger =
+                    gpu.submit(None, |plan| search.plan_walk(plan, &pass))?.1.read(|_, ledger| Ok(*ledger)).await?;
+                let took = clock.elapsed();
+                progress.charge(|stages| &mut stages.traversal, &mut clock);
+                let [listed, counted] =
+                    [ledger.listed, ledger.counted].map(|[low, high]| u64::from(high) << 32 | u64::from(low));
+                let cramped = 8 * listed > hits.range.size;
+                if cramped {
+                    hits = gpu.lease("hit pairs", 8 * listed.next_power_of_two().min(most_listed))?;
+                }
+                if ledger.dropped != 0 || listed > most_listed {
+                    if queries.len() == 1 {
+                        return Err(Error::StoppedEarly);
+                    }
+                    window.overflowed(queries.len() as u32);
+                } else if !cramped {
+                    let listed = kernel::Range { size: 8 * listed, ..hits.range.clone() };
+                    let accepted = self.settle(&listed, [&a.ids, &b.unwrap_or(a).ids], symmetric, &progress).await?;
+                    found.count += counted + accepted.len() as u64;
+                    found.pairs.extend_from_slice(if goal.lists() { &accepted } else { &[] });
+                    window.took(took);
+                    start = queries.end;
+                }
+                progress.tick(start as usize, count as usize)?;
+                if goal.is_over(found.count) {
+                    return Ok(f64::from(start) / f64::from(count));
+                }
+            }
+        }
+        Ok(1.0)
+    }
+
+    async fn settle(
+        &self,
+        listed: &kernel::Range,
+        [a, b]: [&Ids; 2],
+        symmetric: bool,
+        progress: &Progress<'_>,
+    ) -> Result<Vec<Pair>> {
+        if listed.size == 0 {
+            return Ok(Vec::new());
+        }
+        let mut clock = Instant::now();
+        let (_, pending) = self.gpu.submit(Some(listed), |_| Ok(()))?;
+        let accept = |words: &[u32], _: &_| {
+            progress.charge(|stages| &mut stages.read_back, &mut clock);
+            let ids = |&[first, second]: &[u32; 2]| {
+                let [a, b] = [a.get(first as usize), b.get(second as usize)];
+                if symmetric { [a.min(b), a.max(b)] } else { [a, b] }
+            };
+            let candidates = bytemuck::cast_slice(words).par_iter().with_min_len(GRAIN / 4).map(ids);
+            let accepted = candidates
+                .filter(|&ids| self.problem.accepts(ids, self.problem.items(ids)))
+                .map(|[a, b]| Pair::new(a, b))
+                .collect();
+            progress.charge(|stages| &mut stages.results, &mut clock);
+            Ok(accepted)
+        };
+        pending.read(accept).await
+    }
+}

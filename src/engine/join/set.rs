@@ -1,0 +1,97 @@
+//! The items of one side of a join, with what else is known of each.
+
+use crate::cpu::forest::Padded;
+use crate::engine::check_items;
+use crate::error::{Result, Side, require_at_most, require_length};
+use crate::geometry::vector::{largest, sub};
+use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment};
+
+/// One side of a join. A slice, array or `Vec` converts to one; use this type to add more.
+///
+/// ```
+/// use skewline::{Engine, Segment, Set, query::Cross};
+///
+/// let zigzag = [[0.0, 0.0], [2.0, 2.0], [2.0, 0.0], [0.0, 2.0]];
+/// let edges: Vec<_> = zigzag.windows(2).map(|ends| Segment::new(ends[0], ends[1])).collect();
+/// let engine = Engine::new();
+/// assert_eq!(engine.self_join(Cross::new(), &edges).count().run()?, 3);
+/// assert_eq!(engine.self_join(Cross::new(), Set::new(&edges).skip_shared_ends()).count().run()?, 1);
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct Set<'a, I: Indexable> {
+    pub(crate) items: &'a [I],
+    pub(crate) radii: Option<&'a [I::Scalar]>,
+    pub(super) groups: Option<&'a [u32]>,
+    pub(super) vertex_ids: Option<&'a [[u32; 2]]>,
+    pub(super) skip_shared_ends: bool,
+}
+
+impl<'a, I: Indexable> Set<'a, I> {
+    /// The items alone.
+    pub fn new(items: &'a [I]) -> Self {
+        Self { items, radii: None, groups: None, vertex_ids: None, skip_shared_ends: false }
+    }
+
+    /// A group for each item. Pairs in the same group are left out. Both sets need them, or neither.
+    pub fn groups(self, groups: &'a [u32]) -> Self {
+        Self { groups: Some(groups), ..self }
+    }
+
+    #[inline(always)]
+    pub(super) fn radius(&self, id: u32) -> f64 {
+        self.radii.map_or(0.0, |radii| radii[id as usize].widen())
+    }
+
+    /// Each side of a join takes half of the reach.
+    pub(super) fn padded(&self, reach: [f64; 3], horizon: f64) -> Padded<'a, I> {
+        Padded { items: self.items, radii: self.radii, pad: reach.map(|reach| 0.5 * reach), horizon }
+    }
+
+    pub(super) fn check(&self, side: Side, horizon: f64) -> Result<()> {
+        let len = self.items.len();
+        require_at_most("a set", len as u64, u64::from(u32::MAX) - 1)?;
+        require_length("radii", self.radii.map_or(len, <[_]>::len), len)?;
+        require_length("groups", self.groups.map_or(len, <[_]>::len), len)?;
+        require_length("vertex_ids", self.vertex_ids.map_or(len, <[_]>::len), len)?;
+        let leaves_range = |item: &I| {
+            let [start, end] = item.ends(horizon);
+            (I::SWEPT && largest(sub(end, start)) > MAX_COORDINATE)
+                .then_some("travels more than 1e30 within the horizon")
+        };
+        check_items(side, self.items, |item| item.fault().or_else(|| leaves_range(item)))?;
+        let bad_radius = |radius: &I::Scalar| {
+            (!(0.0..=MAX_COORDINATE).contains(&radius.widen())).then_some("has a radius that is not between 0 and 1e30")
+        };
+        check_items(side, self.radii.unwrap_or_default(), bad_radius)
+    }
+}
+
+impl<'a, T, const N: usize> Set<'a, Segment<T, N>>
+where
+    Segment<T, N>: Indexable<Scalar = T>,
+{
+    /// A radius for each segment, which makes it a capsule. [`Near`](crate::query::Near) adds both
+    /// radii to its distance; results still describe the axes.
+    pub fn radii(self, radii: &'a [T]) -> Self {
+        Self { radii: Some(radii), ..self }
+    }
+
+    /// Leaves out segments that have an end point in common, unless they overlap.
+    pub fn skip_shared_ends(self) -> Self {
+        Self { skip_shared_ends: true, ..self }
+    }
+
+    /// The same by topology: the ids of each segment's two vertices. Segments that merely end in
+    /// the same place are kept. Both sets need them, or neither.
+    pub fn vertex_ids(self, ids: &'a [[u32; 2]]) -> Self {
+        Self { vertex_ids: Some(ids), ..self }
+    }
+}
+
+impl<'a, I: Indexable, C: AsRef<[I]> + ?Sized> From<&'a C> for Set<'a, I> {
+    fn from(items: &'a C) -> Self {
+        Self::new(items.as_ref())
+    }
+}

@@ -1,0 +1,169 @@
+//! Brings sets to the GPU: moved near the origin, rounded, split to fit a binding, and indexed.
+
+use crate::cpu::forest::Padded;
+use crate::engine::device::Gpu;
+use crate::engine::job::Progress;
+use crate::engine::{GRAIN, fits_f32};
+use crate::error::{Error, Result};
+use crate::geometry::vector::{largest, main_axis};
+use crate::geometry::{Indexable, MAX_COORDINATE, Scalar};
+use crate::gpu::index::Tree;
+use crate::gpu::input::Source;
+use rayon::prelude::*;
+use std::borrow::Cow;
+use std::ops::Range;
+use std::time::Instant;
+
+/// Items looked at to find a median.
+const SAMPLES: usize = 1024;
+
+/// How two sets become `f32`.
+pub(in crate::engine) struct Frame {
+    pub origin: [f64; 3],
+    /// Whether the GPU's values differ from the caller's.
+    pub rounded: bool,
+}
+
+/// The positions in its set of a part's items, ascending.
+#[derive(Clone)]
+pub(super) enum Ids {
+    Run(Range<usize>),
+    Chosen(Vec<u32>),
+}
+
+impl Ids {
+    pub fn len(&self) -> usize {
+        match self {
+            Self::Run(range) => range.len(),
+            Self::Chosen(ids) => ids.len(),
+        }
+    }
+
+    #[inline(always)]
+    pub fn get(&self, at: usize) -> u32 {
+        match self {
+            Self::Run(range) => (range.start + at) as u32,
+            Self::Chosen(ids) => ids[at],
+        }
+    }
+
+    pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = u32> {
+        (0..self.len()).into_par_iter().with_min_len(GRAIN).map(|at| self.get(at))
+    }
+}
+
+/// Some of a set, indexed on the GPU.
+pub(super) struct Part {
+    pub ids: Ids,
+    pub tree: Tree,
+}
+
+/// The quartiles of a sample, along each axis.
+fn quartiles(len: usize, point: impl Fn(usize) -> [f64; 3]) -> [[f64; 3]; 3] {
+    let mut sample: Vec<[f64; 3]> = (0..len).step_by((len / SAMPLES) | 1).map(point).collect();
+    [0, 1, 2].map(|axis| {
+        sample.sort_unstable_by(|p, q| p[axis].total_cmp(&q[axis]));
+        [1, 2, 3].map(|quarter| sample.get(quarter * sample.len() / 4).map_or(0.0, |point| point[axis]))
+    })
+}
+
+/// Halves in space until each part fits, so that most items never need the other parts.
+fn split<I: Indexable>(set: &Padded<'_, I>, ids: Ids, capacity: usize) -> Vec<Ids> {
+    if ids.len() <= capacity.max(1) {
+        return vec![ids];
+    }
+    let quartiles = quartiles(ids.len(), |at| set.centre(ids.get(at)));
+    let axis = main_axis(quartiles.map(|[low, _, high]| high - low));
+    let (mut low, mut high): (Vec<u32>, Vec<u32>) =
+        ids.par_iter().partition(|&id| set.centre(id)[axis] < quartiles[axis][1]);
+    if low.len().min(high.len()) <= ids.len() / 8 {
+        low = ids.par_iter().collect();
+        high = low.split_off(ids.len() / 2);
+    }
+    drop(ids);
+    [low, high].into_iter().flat_map(|half| split(set, Ids::Chosen(half), capacity)).collect()
+}
+
+impl Frame {
+    /// The origin is a median, so that outliers cost the bulk no precision.
+    pub fn new<I: Indexable>(a: &[I], b: &[I]) -> Self {
+        let rounded = !(fits_f32(a) && (std::ptr::eq(a, b) || fits_f32(b)));
+        let stays_in_range = |item: &I| item.ends(0.0).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE);
+        let moves = rounded && a.par_iter().chain(b).with_min_len(GRAIN).all(stays_in_range);
+        let origin =
+            if moves { quartiles(a.len(), |at| a[at].ends(0.0)[0]).map(|[_, median, _]| median) } else { [0.0; 3] };
+        Self { origin, rounded }
+    }
+
+    fn words<'a, I: Indexable>(&self, items: &'a [I], ids: &Ids) -> Cow<'a, [f32]> {
+        if let (Ids::Run(range), 4) = (ids, size_of::<I::Scalar>()) {
+            return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
+        }
+        let mut words = vec![0.0; ids.len() * 2 * I::DIMENSIONS];
+        words.par_chunks_mut(2 * I::DIMENSIONS).zip(ids.par_iter()).for_each(|(words, id)| {
+            for (at, (word, value)) in words.iter_mut().zip(items[id as usize].words()).enumerate() {
+                let is_velocity = I::SWEPT && at >= I::DIMENSIONS;
+                *word = (value.widen() - if is_velocity { 0.0 } else { self.origin[at % I::DIMENSIONS] }) as f32;
+            }
+        });
+        Cow::Owned(words)
+    }
+
+    /// Returns the tree, and when the upload was over.
+    async fn index<I: Indexable>(
+        &self,
+        gpu: &Gpu,
+        set: &Padded<'_, I>,
+        ids: &Ids,
+        flat: bool,
+    ) -> Result<(Tree, Instant)> {
+        let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set.items, ids)))?;
+        let radii =
+            set.radii.map(|radii| ids.par_iter().map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
+        let radii = radii.map(|radii| gpu.upload("radii", bytemuck::cast_slice(&radii))).transpose()?;
+        let mut source = Source::packed::<I>(items.range.clone());
+        (source.radii, source.horizon) = (radii.as_ref().map(|lease| lease.range.clone()), set.horizon);
+        let uploaded = Instant::now();
+        let (tree, pending) =
+            gpu.submit(None, |plan| Tree::new::<I>(plan.kernels, ids.len() as u32, flat)?.plan(plan, &source, false))?;
+        // The host has checked every item, so one that the GPU refuses was corrupted on the way.
+        pending
+            .read(|_, ledger| {
+                if ledger.invalid == 0 {
+                    Ok((tree, uploaded))
+                } else {
+                    Err(Error::Device("it misread the input".into()))
+                }
+            })
+            .await
+    }
+
+    /// The items alone, for the tile kernel.
+    pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I]) -> Result<Tree> {
+        Ok(self
+            .index(gpu, &Padded { items, radii: None, pad: [0.0; 3], horizon: 0.0 }, &Ids::Run(0..items.len()), true)
+            .await?
+            .0)
+    }
+
+    pub(super) async fn parts<I: Indexable>(
+        &self,
+        gpu: &Gpu,
+        set: &Padded<'_, I>,
+        ids: Ids,
+        capacity: usize,
+        flat: bool,
+        progress: &Progress<'_>,
+    ) -> Result<Vec<Part>> {
+        let (mut parts, mut started) = (Vec::new(), Instant::now());
+        for ids in split(set, ids, capacity) {
+            let (tree, mut uploaded) = self.index(gpu, set, &ids, flat).await?;
+            progress.report(|report| report.stages.upload += uploaded - started);
+            progress.charge(|stages| &mut stages.build, &mut uploaded);
+            progress.tick(0, 1)?;
+            parts.push(Part { ids, tree });
+            started = uploaded;
+        }
+        Ok(parts)
+    }
+}

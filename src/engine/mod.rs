@@ -1,0 +1,102 @@
+//! Slices in, results out: picks a back end, batches, retries and reads back.
+
+mod adapters;
+mod builder;
+mod device;
+mod every_pair;
+mod job;
+mod join;
+mod pairs;
+mod poller;
+mod route;
+#[cfg(test)]
+mod stopped_tests;
+
+pub use adapters::adapters;
+pub use builder::{Backend, EngineBuilder};
+pub(crate) use job::Progress;
+pub use job::{Job, Report, Stages};
+pub(crate) use join::Problem;
+pub use join::{DEFAULT_HIT_LIMIT, Join, Set};
+
+use crate::error::{Error, Result, Side};
+use crate::geometry::Item;
+use device::Gpu;
+use rayon::prelude::*;
+use std::sync::{Arc, OnceLock};
+
+/// Items that one task of the thread pool takes. Less work than this stays on the calling thread.
+const GRAIN: usize = 1 << 13;
+
+/// Answers queries on slices of `f32` or `f64` items.
+///
+/// It is cheap to make and to clone, and any number of threads can share one. It opens a device
+/// and compiles pipelines only when a job needs them, and then keeps them.
+///
+/// ```
+/// use skewline::{Backend, Engine, Segment, query::Nearest};
+///
+/// let engine = Engine::builder().backend(Backend::Gpu).build()?;
+/// let a = [Segment::new([512_345.0, 5_412_345.678], [512_346.0, 5_412_345.678])];
+/// let b = [Segment::new([512_345.5, 5_412_345.679], [512_345.5, 5_412_346.0])];
+/// let (found, report) = engine.pairs(Nearest::new(), &a, &b).with_report().run()?;
+/// assert!(f64::abs(found[0].distance - 0.001) < 1e-6);
+/// println!("on {report}");
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Engine {
+    settings: EngineBuilder,
+    gpu: Arc<OnceLock<Result<Gpu>>>,
+}
+
+impl Engine {
+    /// An engine with the [`Auto`](Backend::Auto) back end, which always works.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Starts an engine with other settings.
+    pub fn builder() -> EngineBuilder {
+        EngineBuilder::default()
+    }
+
+    fn gpu(&self) -> Result<&Gpu> {
+        self.gpu.get_or_init(|| Gpu::open(&self.settings)).as_ref().map_err(Error::clone)
+    }
+
+    fn level(&self) -> fearless_simd::Level {
+        self.settings.vectors.0
+    }
+}
+
+/// Refuses the first item that has a fault.
+pub(crate) fn check_items<I: Sync>(
+    side: Side,
+    items: &[I],
+    fault: impl Fn(&I) -> Option<&'static str> + Sync,
+) -> Result<()> {
+    let in_chunk = |(chunk, items): (usize, &[I])| {
+        items
+            .iter()
+            .zip(chunk * GRAIN..)
+            .find_map(|(item, index)| fault(item).map(|cause| Error::InvalidItem { side, index, cause }))
+    };
+    let first = if items.len() <= GRAIN {
+        in_chunk((0, items))
+    } else {
+        items.par_chunks(GRAIN).enumerate().find_map_first(in_chunk)
+    };
+    first.map_or(Ok(()), Err)
+}
+
+/// Whether every value is exactly an `f32`.
+fn fits_f32<I: Item>(items: &[I]) -> bool {
+    use crate::geometry::Scalar;
+    let exact = |x: &I::Scalar| f64::from(x.widen() as f32) == x.widen();
+    size_of::<I::Scalar>() == 4 || items.par_chunks(GRAIN).all(|chunk| bytemuck::cast_slice(chunk).iter().all(exact))
+}
+
+fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
+    bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)
+}

@@ -1,0 +1,58 @@
+//! Shaders that really stop early, which only settings inside the crate can bring about.
+
+use super::device::Gpu;
+use super::{Backend, Engine, EngineBuilder};
+use crate::gpu::plan::Ledger;
+use crate::kernel::Kernel;
+use crate::{Error, Segment};
+use std::sync::{Arc, OnceLock};
+
+/// An engine whose tile kernel streams all of B through each invocation.
+fn with_endless_tiles(backend: Backend) -> Engine {
+    let settings = EngineBuilder::default().backend(backend).prefer_gpu();
+    let mut gpu = Gpu::open(&settings).unwrap();
+    (gpu.kernels.sizes.tile_span, gpu.kernels.sizes.occupancy) = (u32::MAX, 1);
+    Engine { settings, gpu: Arc::new(OnceLock::from(Ok(gpu))) }
+}
+
+#[test]
+fn the_host_notices_when_mesa_ends_a_loop() {
+    // The nearest is last, so a loop that ends early gives a plausible wrong answer.
+    let rungs: Vec<_> = (1..=100_000).rev().map(|y| Segment::new([0.0, y as f32], [1.0, y as f32])).collect();
+    let floor = [Segment::new([0.0; 2], [1.0, 0.0])];
+    let gpu = with_endless_tiles(Backend::Gpu);
+    let has_limit = gpu.gpu().unwrap().info.name.contains("llvmpipe");
+    let found = gpu.min_distances(&floor, &rungs).run().map(|found| found[0].distance);
+    assert_eq!(found, if has_limit { Err(Error::StoppedEarly) } else { Ok(1.0) });
+    let (found, report) = with_endless_tiles(Backend::Auto).min_distances(&floor, &rungs).with_report().run().unwrap();
+    assert_eq!((found[0].distance, report.fallback), (1.0, has_limit.then_some(Error::StoppedEarly)));
+}
+
+/// As when a watchdog kills a dispatch: a workgroup is not heard from.
+#[test]
+fn the_host_notices_a_workgroup_that_never_signs_off() {
+    let gpu = Gpu::open(&EngineBuilder::default()).unwrap();
+    let outcome = |lost: u32| {
+        let kernel =
+            Kernel::new("dying", &[], &["fn run(i: u32) { if i == params.lost { atomicSub(&ledger.finished, 1u); } }"])
+                .int("lost", lost);
+        pollster::block_on(gpu.submit(None, |plan| plan.add(kernel, 1000_u32)).unwrap().1.read(|_, _| Ok(())))
+    };
+    assert_eq!([outcome(u32::MAX), outcome(500)], [Ok(()), Err(Error::StoppedEarly)]);
+}
+
+#[test]
+fn the_ledger_has_the_layout_of_its_wgsl_twin() {
+    let declared = include_str!("../../shaders/kernels/entry.wgsl").split_inclusive("\n}").next().unwrap();
+    let module = naga::front::wgsl::parse_str(declared).unwrap();
+    let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = module.types.iter().last()
+    else {
+        panic!("no struct")
+    };
+    macro_rules! offsets {
+        ($($field:ident),+) => { [$((stringify!($field), std::mem::offset_of!(Ledger, $field) as u32)),+] };
+    }
+    let found: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
+    assert_eq!(found, offsets!(finished, indirect, stopped, dropped, queued, listed, counted, invalid, stamp));
+    assert_eq!(*span as usize, size_of::<Ledger>());
+}

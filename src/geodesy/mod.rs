@@ -1,0 +1,12 @@
+//! Longitude and latitude on the WGS 84 ellipsoid, in degrees, metres and seconds.
+//!
+//! Everything is placed in Earth-centred coordinates and joined there, so the poles and 180° need
+//! no special care. Curved paths are cut into straight pieces whose sag is negligible.
+
+mod craft;
+mod ellipsoid;
+mod lines;
+
+pub use craft::{Craft, Encounter, conflicts};
+pub use ellipsoid::Position;
+pub use lines::{Closest, near, nearest};

@@ -1,0 +1,44 @@
+//! Segment geometry on the GPU that stays right when shapes are near parallel, tiny, collinear or
+//! far from the origin.
+//!
+//! ```
+//! use skewline::{Engine, Segment, query::Near};
+//!
+//! let fibres = [Segment::new([0.0, 0.0, 0.0], [4.0, 0.0, 0.0]), Segment::new([1.0, -2.0, 0.5], [1.0, 2.0, 0.5])];
+//! let hits = Engine::new().self_join(Near::within(1.0), &fibres).collect().run()?;
+//! assert_eq!((hits[0].a, hits[0].b, hits[0].result.p), (0, 1, [1.0, 0.0, 0.25]));
+//! # Ok::<(), skewline::Error>(())
+//! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | choose a question | [`query`] |
+//! | answer it for slices, on the GPU or the CPU | [`Engine`] |
+//! | answer it for buffers, inside your own wgpu frame | [`gpu`] |
+//! | answer it in your own shader | [`wgsl`] |
+//! | answer it for one pair | [`reference`](mod@reference) |
+//! | work in longitude and latitude | [`geodesy`] |
+
+mod catalog;
+mod cpu;
+mod engine;
+mod error;
+pub mod geodesy;
+pub mod geometry;
+pub mod gpu;
+mod kernel;
+pub mod query;
+pub mod reference;
+pub mod wgsl;
+
+pub use catalog::{JoinQuery, PairQuery, ThresholdQuery};
+pub use cpu::VectorLevel;
+pub use engine::{Backend, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Job, Join, Report, Set, Stages, adapters};
+pub use error::{Error, Result, Side};
+pub use geometry::{Hit, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
+pub use wgpu;
+
+/// Nothing in this crate is left half-changed under a lock, so poisoning can be ignored.
+fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}
