@@ -1,0 +1,260 @@
+//! The words and flags of every command.
+
+use crate::read::{self, tracks::time};
+use crate::units::{self, Length};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use std::path::PathBuf;
+
+/// Nearest points, crossings and conflicts of segments and tracks, on the GPU or the CPU.
+///
+/// Results go to standard output as CSV, and notes to standard error. A FILE of "-" is standard input.
+#[derive(Parser)]
+#[command(
+    version,
+    after_help = "Examples:
+  skewline near axon.swc dendrite.swc --within 2
+  skewline nearest houses.geojson roads.geojson --within 500m
+  skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
+  skewline conflicts ais.csv.gz --within 200m --horizon 10min
+  skewline pairs nearest pairs.csv
+  skewline adapters
+  skewline check"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub device: Device,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Where to run")]
+pub struct Device {
+    /// The back end
+    #[arg(long, global = true, value_enum, default_value_t = Backend::Auto)]
+    pub backend: Backend,
+    /// Use the adapter whose name contains this; see `skewline adapters`
+    #[arg(long, global = true, value_name = "NAME")]
+    pub adapter: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Backend {
+    /// A hardware GPU for large jobs, otherwise the CPU
+    Auto,
+    /// The WGSL on any adapter, software included
+    Gpu,
+    /// Vector instructions on all cores
+    Cpu,
+    /// Plain f64, with joins by brute force
+    Reference,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Every pair of segments within a distance
+    #[command(after_help = "Example:\n  skewline near axon.swc dendrite.swc --within 2 --plot contacts.svg")]
+    Near {
+        /// The distance; with a unit (200m, 0.5nmi) longitude and latitude are measured on the ellipsoid
+        #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true, required_unless_present = "radii")]
+        within: Option<Length>,
+        /// Add both segments' radii to R: SWC's radius, or a table's `radius` column
+        #[arg(long)]
+        radii: bool,
+        #[command(flatten)]
+        layers: Layers,
+    },
+    /// Each segment's nearest segments
+    #[command(after_help = "Example:\n  skewline nearest houses.geojson roads.geojson -k 3 --within 500m")]
+    Nearest {
+        /// How many
+        #[arg(short, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+        k: u32,
+        /// Only those this near; with a unit, longitude and latitude are measured on the ellipsoid
+        #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+        within: Option<Length>,
+        #[command(flatten)]
+        layers: Layers,
+    },
+    /// Every pair of 2D segments that cross, touch or overlap
+    #[command(after_help = "Example:\n  skewline cross rivers.shp roads.shp -o bridges.geojson")]
+    Cross(Layers),
+    /// Every pair of tracks, ships or aircraft that will come too close
+    #[command(
+        after_help = "Examples:\n  skewline conflicts ais.csv.gz --within 200m --horizon 10min --min-speed 1kn\n  skewline conflicts aircraft.json --within 5nmi --vertical 1000ft --horizon 2min"
+    )]
+    Conflicts(Conflicts),
+    /// One result for each row of a table
+    #[command(subcommand, after_help = "Example:\n  skewline pairs nearest pairs.csv --b-as ray")]
+    Pairs(Pairs),
+    /// List the adapters and their limits
+    #[command(after_help = "Example:\n  WGPU_BACKEND=gl skewline adapters")]
+    Adapters,
+    /// Run hard cases on this machine's adapter and print each kernel's worst error
+    #[command(after_help = "Example:\n  skewline check --adapter intel")]
+    Check {
+        /// Picks the cases
+        #[arg(long, default_value_t = 1)]
+        seed: u64,
+    },
+}
+
+#[derive(Subcommand)]
+pub enum Pairs {
+    /// Nearest points; columns ax0,ay0,az0,ax1,ay1,az1,bx0,… (2D without z)
+    #[command(after_help = "Example:\n  skewline pairs nearest pairs.csv --b-as ray")]
+    Nearest {
+        #[command(flatten)]
+        shapes: Shapes,
+        /// Keep the points from jumping near parallel, and add a true_distance column
+        #[arg(long)]
+        steady: bool,
+        /// The degrees below which points are steady and above which they are true [default: 5,10]
+        #[arg(long, value_name = "LOW,HIGH", value_parser = units::angles, requires = "steady")]
+        steady_angles: Option<[f64; 2]>,
+        #[command(flatten)]
+        rows: Rows,
+    },
+    /// Exact 2D intersection; columns ax0,ay0,ax1,ay1,bx0,by0,bx1,by1
+    #[command(after_help = "Example:\n  skewline pairs intersect pairs.csv --a-as line")]
+    Intersect {
+        #[command(flatten)]
+        shapes: Shapes,
+        #[command(flatten)]
+        rows: Rows,
+    },
+    /// Closest point of approach; columns ax,ay,az,avx,avy,avz,bx,… (2D without z)
+    #[command(after_help = "Example:\n  skewline pairs cpa tracks.csv --horizon 60")]
+    Cpa {
+        /// Look only from time 0 to T
+        #[arg(long, value_name = "T", value_parser = units::seconds, allow_hyphen_values = true)]
+        horizon: Option<f64>,
+        #[command(flatten)]
+        rows: Rows,
+    },
+    /// A segment, ray or line against a plane; columns ax0,ay0,az0,ax1,ay1,az1,px,py,pz,nx,ny,nz
+    #[command(after_help = "Example:\n  skewline pairs line-plane rays.csv --a-as ray")]
+    LinePlane {
+        /// What A is
+        #[arg(long, value_enum, value_name = "SHAPE", default_value_t = Shape::Segment)]
+        a_as: Shape,
+        #[command(flatten)]
+        rows: Rows,
+    },
+    /// Two or three planes; columns px0,py0,pz0,nx0,ny0,nz0, the same with 1, and optionally with 2
+    #[command(after_help = "Example:\n  skewline pairs planes planes.csv")]
+    Planes(Rows),
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Shape {
+    Segment,
+    Ray,
+    Line,
+}
+
+impl From<Shape> for skewline::Shape {
+    fn from(shape: Shape) -> Self {
+        match shape {
+            Shape::Segment => Self::Segment,
+            Shape::Ray => Self::Ray,
+            Shape::Line => Self::Line,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Shapes {
+    /// What A is
+    #[arg(long, value_enum, value_name = "SHAPE", default_value_t = Shape::Segment)]
+    pub a_as: Shape,
+    /// What B is
+    #[arg(long, value_enum, value_name = "SHAPE", default_value_t = Shape::Segment)]
+    pub b_as: Shape,
+}
+
+#[derive(Args)]
+pub struct Rows {
+    /// The table
+    pub file: PathBuf,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub reading: read::Options,
+}
+
+#[derive(Args)]
+pub struct Files {
+    /// The first file
+    pub a: PathBuf,
+    /// The second; without it, the first is joined with itself
+    pub b: Option<PathBuf>,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub reading: read::Options,
+}
+
+#[derive(Args)]
+pub struct Layers {
+    /// With one file, keep the segments that it joins at a vertex
+    #[arg(long)]
+    pub adjacent: bool,
+    /// Ignore z
+    #[arg(long)]
+    pub xy: bool,
+    /// What x and y are, where the file does not say or says wrong
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Coordinates {
+    /// Longitude and latitude in degrees
+    Lonlat,
+    /// Flat; metres if a flag has a unit
+    Planar,
+}
+
+#[derive(Args)]
+pub struct Conflicts {
+    /// The distance: 200m, 0.5nmi
+    #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+    pub within: Length,
+    /// How far ahead to look: 600s, 10min
+    #[arg(long, value_name = "T", value_parser = units::seconds, allow_hyphen_values = true)]
+    pub horizon: f64,
+    /// Measure R horizontally, and require heights to differ by less than H: 1000ft
+    #[arg(long, value_name = "H", value_parser = units::length, allow_hyphen_values = true)]
+    pub vertical: Option<Length>,
+    /// Leave out pairs that are both slower than this: 0.5kn
+    #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
+    pub min_speed: Option<f64>,
+    /// The moment to start from, in ISO 8601 (UTC unless it says otherwise) or Unix seconds [default: the last in the file]
+    #[arg(long, value_name = "TIME", value_parser = time::flag)]
+    pub at: Option<f64>,
+    /// Sweep the file in these steps, from its first time or from --at, and add an `at` column
+    #[arg(long, value_name = "STEP", value_parser = units::interval, allow_hyphen_values = true)]
+    pub every: Option<f64>,
+    /// Skip reports older than this [default: 180s]
+    #[arg(long, value_name = "AGE", value_parser = units::seconds, allow_hyphen_values = true)]
+    pub max_age: Option<f64>,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// Write to a .csv, .geojson or .npy file
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Draw the inputs and the hits to a .svg or .png file
+    #[arg(long, value_name = "FILE")]
+    pub plot: Option<PathBuf>,
+    /// Print only the number of rows
+    #[arg(long, conflicts_with = "output")]
+    pub count: bool,
+}

@@ -1,0 +1,128 @@
+//! Seeded families of hard pairs. The tests and benchmarks draw on them too.
+
+use fastrand::Rng;
+
+/// Four vectors of one dimension, end to end.
+pub type Row = Vec<f64>;
+type Family = fn(&mut Draw) -> Row;
+
+pub struct Draw {
+    rng: Rng,
+    dimensions: usize,
+}
+
+fn add(p: &[f64], v: &[f64], times: f64) -> Row {
+    p.iter().zip(v).map(|(p, v)| p + times * v).collect()
+}
+
+impl Draw {
+    fn between(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.rng.f64()
+    }
+
+    fn magnitude(&mut self, low: f64, high: f64) -> f64 {
+        10_f64.powf(self.between(low, high))
+    }
+
+    fn vectors(&mut self, count: usize, mut value: impl FnMut(&mut Self) -> f64) -> Row {
+        (0..count * self.dimensions).map(|_| value(self)).collect()
+    }
+
+    fn vector(&mut self) -> Row {
+        self.vectors(1, |draw| draw.between(-1.0, 1.0))
+    }
+
+    fn lattice(&mut self, count: usize, reach: i32) -> Row {
+        self.vectors(count, |draw| draw.rng.i32(-reach..=reach).into())
+    }
+
+    /// Two segments whose lines pass `gap` apart at about `angle`; most reach that place.
+    fn passing(&mut self, angle: f64, gap: f64, second_length: f64) -> Row {
+        let (centre, heading) = (self.vector(), self.vector());
+        let (beside, turned) = (add(&centre, &self.vector(), gap), add(&heading, &self.vector(), angle));
+        let mut halves = [(centre, heading, 1.0), (beside, turned, second_length)].map(|(centre, heading, length)| {
+            let shift = self.between(-0.2, 1.2);
+            [add(&centre, &heading, -shift * length), add(&centre, &heading, (1.0 - shift) * length)].concat()
+        });
+        self.rng.shuffle(&mut halves);
+        halves.concat()
+    }
+
+    /// B starts on A, but for rounding.
+    fn grazing(&mut self) -> Row {
+        let (start, heading) = (self.vector(), self.vector());
+        [add(&start, &heading, 1.0), start.clone(), add(&start, &heading, self.rng.f64()), self.vector()].concat()
+    }
+
+    fn rescaled(&mut self, row: Row) -> Row {
+        let factor = self.magnitude(-29.0, 29.0);
+        row.iter().map(|x| x * factor).collect()
+    }
+
+    fn moved(&mut self, row: Row, distance: f64) -> Row {
+        add(&row, &self.vector().repeat(4), distance)
+    }
+}
+
+pub const FAMILIES: &[(&str, Family)] = &[
+    ("uniform", |draw| draw.vectors(4, |draw| draw.between(-1.0, 1.0))),
+    ("lattice", |draw| draw.lattice(4, 2)),
+    ("crossing", |draw| draw.passing(1.0, 0.0, 1.0)),
+    ("shallow crossing", |draw| {
+        let angle = draw.magnitude(-9.0, -1.0);
+        draw.passing(angle, 0.0, 1.0)
+    }),
+    ("shallow and apart", |draw| {
+        let (angle, gap) = (draw.magnitude(-9.0, -1.0), draw.magnitude(-8.0, 0.0));
+        draw.passing(angle, gap, 1.0)
+    }),
+    ("parallel or collinear", |draw| {
+        let (heading, start, apart) = (draw.lattice(1, 99), draw.lattice(1, 999), draw.rng.bool());
+        let other = add(&start, &draw.lattice(1, 1), f64::from(apart));
+        [&start, &start, &other, &other].map(|from| add(from, &heading, draw.rng.i32(-3..=3).into())).concat()
+    }),
+    ("short against long", |draw| {
+        let (gap, length) = (draw.magnitude(-9.0, 0.0), draw.magnitude(-9.0, -2.0));
+        draw.passing(1.0, gap, length)
+    }),
+    ("grazing", Draw::grazing),
+    ("grazing at any scale", |draw| {
+        let row = draw.grazing();
+        draw.rescaled(row)
+    }),
+    ("shallow at any scale", |draw| {
+        let angle = draw.magnitude(-7.0, 0.0);
+        let row = draw.passing(angle, angle * angle, 1.0);
+        draw.rescaled(row)
+    }),
+    ("mixed exponents", |draw| {
+        let sizes = [(); 3].map(|()| draw.magnitude(-44.0, 29.0));
+        draw.vectors(4, |draw| sizes[draw.rng.usize(..3)] * f64::from(draw.rng.i32(-1..=2)))
+    }),
+    ("far from the origin", |draw| {
+        let row = draw.grazing();
+        draw.moved(row, 1e4)
+    }),
+    ("survey coordinates", |draw| {
+        let row = draw.passing(1.0, 1e-3, 1.0);
+        draw.moved(row, 6e6)
+    }),
+];
+
+/// `count` rows of one family, the same for the same seed. With `narrow`, every value is an `f32`.
+pub fn rows(family: Family, dimensions: usize, count: usize, seed: u64, narrow: bool) -> Vec<Row> {
+    let mut draw = Draw { rng: Rng::with_seed(seed), dimensions };
+    (0..count)
+        .map(|_| family(&mut draw).into_iter().map(|x| if narrow { f64::from(x as f32) } else { x }).collect())
+        .collect()
+}
+
+/// L of the error bounds: the largest distance between two of a row's four points.
+pub fn extent(row: &[f64]) -> f64 {
+    let points = || row.chunks(row.len() / 4);
+    points().flat_map(|p| points().map(move |q| distance(p, q))).fold(0.0, f64::max)
+}
+
+pub fn distance(p: &[f64], q: &[f64]) -> f64 {
+    p.iter().zip(q).map(|(p, q)| (p - q).powi(2)).sum::<f64>().sqrt()
+}

@@ -1,0 +1,186 @@
+//! The columns of each kind of result, and where it is on a map.
+
+use crate::write::{Layout, Row, in_space};
+use skewline::Shape;
+use skewline::geodesy::{Closest, Encounter, Position};
+use skewline::geometry::*;
+
+const NEAREST: &str = "s,t,cx,cy,cz,dx,dy,dz,px,py,pz,distance";
+const APPROACH: &str = "time,cx,cy,cz,dx,dy,dz,px,py,pz,distance";
+
+pub trait Cells: Sync {
+    fn columns(before: Layout) -> Layout;
+    fn fill(&self, row: &mut Row<'_>);
+    /// The two ends of its line, which are equal for a point.
+    fn place(&self) -> Option<[[f64; 3]; 2]>;
+}
+
+fn fill_points(row: &mut Row<'_>, before: &[f64], points: [&[f64]; 3], after: &[f64]) {
+    row.numbers(before);
+    points.into_iter().for_each(|point| row.point(point));
+    row.numbers(after);
+}
+
+pub fn on_map(position: Position) -> [f64; 3] {
+    [position.longitude, position.latitude, position.height]
+}
+
+/// Keeps a short connector across 180° from going round the world.
+fn connector(c: Position, d: Position) -> Option<[[f64; 3]; 2]> {
+    Some([
+        on_map(c),
+        on_map(Position { longitude: d.longitude - 360.0 * ((d.longitude - c.longitude) / 360.0).round(), ..d }),
+    ])
+}
+
+impl<const N: usize> Cells for NearestPoints<f64, N> {
+    fn columns(before: Layout) -> Layout {
+        before.numbers(NEAREST).words("kind")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        let is_steady = self.kind() == NearestKind::Steady;
+        let distance =
+            if is_steady { self.offset.iter().fold(0.0, |length, x| x.hypot(length)) } else { self.distance };
+        fill_points(row, &[self.s, self.t], [&self.c, &self.d, &self.p], &[distance]);
+        row.text(self.kind().name());
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        Some([in_space(&self.c), in_space(&self.d)])
+    }
+}
+
+impl Cells for Closest {
+    fn columns(before: Layout) -> Layout {
+        before.numbers(NEAREST).words("kind")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        fill_points(row, &[self.s, self.t], [&on_map(self.c), &on_map(self.d), &on_map(self.p)], &[self.distance]);
+        row.text("ellipsoid");
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        connector(self.c, self.d)
+    }
+}
+
+impl Cells for Intersection<f64> {
+    fn columns(before: Layout) -> Layout {
+        before.words("kind").numbers("x0,y0,x1,y1")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        let used = match self.kind() {
+            IntersectionKind::Disjoint => 0,
+            IntersectionKind::Overlap => 4,
+            _ => 2,
+        };
+        row.text(self.kind().name());
+        // One by one, which keeps the sign of a zero: these are input points, bit for bit.
+        [self.start, self.end].as_flattened()[..used].iter().for_each(|&value| row.number(value));
+        row.blanks(4 - used);
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        (self.kind() != IntersectionKind::Disjoint).then(|| [in_space(&self.start), in_space(&self.end)])
+    }
+}
+
+/// Which ends of an overlap are unbounded.
+pub fn unbounded(shared: &Intersection<f64>) -> &'static str {
+    match shared.shape() {
+        Shape::Segment => "",
+        Shape::Ray => "end",
+        Shape::Line => "both",
+    }
+}
+
+impl<const N: usize> Cells for Approach<f64, N> {
+    fn columns(before: Layout) -> Layout {
+        before.numbers(APPROACH).words("kind")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        fill_points(row, &[self.time], [&self.c, &self.d, &self.p], &[self.distance]);
+        row.text(self.kind().name());
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        Some([in_space(&self.c), in_space(&self.d)])
+    }
+}
+
+impl Cells for Conflict<f64, 3> {
+    fn columns(before: Layout) -> Layout {
+        before.numbers(APPROACH).numbers("enter,leave")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        fill_points(row, &[self.time], [&self.c, &self.d, &self.p], &[self.distance, self.enter, self.leave]);
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        Some([self.c, self.d])
+    }
+}
+
+impl Cells for Encounter {
+    fn columns(before: Layout) -> Layout {
+        Conflict::<f64, 3>::columns(before).numbers("lat,lon,alt")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        let [c, d, p] = [self.c, self.d, self.p].map(Position::to_cartesian);
+        fill_points(
+            row,
+            &[self.time],
+            [&c, &d, &p],
+            &[self.distance, self.enter, self.leave, self.p.latitude, self.p.longitude, self.p.height],
+        );
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        connector(self.c, self.d)
+    }
+}
+
+impl Cells for PlaneHit<f64> {
+    fn columns(before: Layout) -> Layout {
+        before.words("kind").numbers("s,x,y,z")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        row.text(self.kind().name());
+        match self.place() {
+            Some([[x, y, z], _]) => row.numbers(&[self.s, x, y, z]),
+            None => row.blanks(4),
+        }
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        (self.kind() == PlaneHitKind::Point).then_some([self.point; 2])
+    }
+}
+
+impl Cells for PlaneIntersection<f64> {
+    fn columns(before: Layout) -> Layout {
+        before.words("kind").numbers("x,y,z,ux,uy,uz")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        let used = match self.kind() {
+            PlanesKind::Point => 3,
+            PlanesKind::Line | PlanesKind::Plane => 6,
+            _ => 0,
+        };
+        row.text(self.kind().name());
+        row.numbers(&[self.point, self.direction].as_flattened()[..used]);
+        row.blanks(6 - used);
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        matches!(self.kind(), PlanesKind::Point | PlanesKind::Line).then_some([self.point; 2])
+    }
+}

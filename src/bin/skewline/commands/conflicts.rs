@@ -1,0 +1,176 @@
+//! `conflicts`
+
+use super::cells::{Cells, on_map};
+use super::results::Results;
+use crate::args::{self, Device};
+use crate::messages::{counted, note, usage};
+use crate::plot::{Scene, Strokes};
+use crate::read::tracks::{self, Feed, Plain, Snapshot, Tracks, time};
+use crate::session::Session;
+use crate::write::{Layout, Row};
+use anyhow::{Result, bail};
+use skewline::geodesy::{self, Craft, Encounter};
+use skewline::geometry::Conflict;
+use skewline::query::Conflicts;
+use skewline::{Hit, Set};
+
+const DEFAULT_MAX_AGE: f64 = 180.0;
+const MOST_STEPS: f64 = 1e6;
+/// The longest that `time::iso` gets.
+const TIME_WIDTH: usize = 28;
+
+pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
+    let (session, files) = flags.files.read(device, |document| tracks::read(document, &flags.files.reading))?;
+    let sphere = Conflicts::new(flags.within.value, flags.horizon);
+    let query = flags.vertical.map_or(sphere, |vertical| sphere.vertical(vertical.value));
+    let (mut plain, mut feeds) = (Vec::new(), Vec::new());
+    for file in files {
+        match file {
+            Tracks::Plain(tracks) => plain.push(tracks),
+            Tracks::Geodetic(feed) => feeds.push(feed),
+        }
+    }
+    match (plain.first(), feeds.first()) {
+        (Some(plain), Some(feed)) => {
+            bail!("{} has latitude and longitude but {} has x and y; they cannot be joined", feed.name, plain.name)
+        }
+        (Some(_), None) => among_tracks(&session, flags, query, &plain),
+        _ => among_craft(&session, flags, query, &feeds),
+    }
+}
+
+fn layout<C: Cells>(id_widths: [usize; 2]) -> Layout {
+    C::columns(Layout::default().integers("a,b")).texts("a_id", id_widths[0]).texts("b_id", id_widths[1])
+}
+
+/// The first and the last, which are the same for one file.
+fn sides<T>(files: &[T]) -> [&T; 2] {
+    [&files[0], &files[files.len() - 1]]
+}
+
+fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, files: &[Plain]) -> Result<()> {
+    if flags.at.or(flags.every).or(flags.max_age).is_some() {
+        return Err(usage("--at, --every and --max-age need reports with times, latitude and longitude"));
+    }
+    if let Some(flat) = files.iter().find(|file| flags.vertical.is_some() && !file.has_height) {
+        bail!("{}: --vertical needs the columns z and vz", flat.name);
+    }
+    let [a, b] = sides(files);
+    let mut layout = layout::<Conflict<f64, 3>>([a, b].map(|file| file.labels.width()));
+    layout.has_z = a.has_height || b.has_height;
+    let strokes = |file: &Plain| Strokes::of_tracks(&file.name, 3, bytemuck::cast_slice(&file.tracks), flags.horizon);
+    let scene = || Scene { layers: files.iter().map(strokes).collect(), is_lonlat: false, metres_a_unit: None };
+    let mut results = Results::new(&flags.files.output, layout, "conflict", scene)?;
+
+    // Slow tracks share a group, which the join leaves out; each of the others has its own.
+    let groups = |file: &Plain, first: u32| -> Vec<u32> {
+        let is_slow = |[x, y, z]: [f64; 3]| flags.min_speed.is_some_and(|least| x.hypot(y).hypot(z) < least);
+        file.tracks
+            .iter()
+            .zip(first..)
+            .map(|(track, own)| if is_slow(track.velocity) { u32::MAX } else { own })
+            .collect()
+    };
+    let groups = [groups(a, 0), groups(b, a.tracks.len() as u32)];
+    let set = |side: usize| {
+        if flags.min_speed.is_some() {
+            Set::new(&[a, b][side].tracks).groups(&groups[side])
+        } else {
+            Set::new(&[a, b][side].tracks)
+        }
+    };
+    let join = if files.len() == 1 {
+        session.engine.self_join(query, set(0))
+    } else {
+        session.engine.join(query, set(0), set(1))
+    };
+    results.stream(session, join, |hit, row| {
+        [(a, hit.a), (b, hit.b)].into_iter().for_each(|(file, at)| row.label((at, file.labels.get(at as usize))))
+    })?;
+    results.finish(
+        session,
+        &files.iter().map(|file| counted(file.tracks.len(), "track")).collect::<Vec<_>>().join(" and "),
+    )
+}
+
+/// The moments to look at.
+fn moments(flags: &args::Conflicts, feeds: &[Feed]) -> Result<Vec<f64>> {
+    let [first, last] =
+        feeds.iter().filter_map(|feed| feed.span).reduce(|p, q| [p[0].min(q[0]), p[1].max(q[1])]).unwrap_or_default();
+    let Some(every) = flags.every else { return Ok(vec![flags.at.unwrap_or(last)]) };
+    let start = flags.at.unwrap_or(first);
+    let steps = ((last - start) / every).floor().max(0.0);
+    if steps > MOST_STEPS {
+        bail!(
+            "--every would take {steps} steps from {} to {}; the most is {MOST_STEPS}",
+            time::iso(start),
+            time::iso(last)
+        );
+    }
+    Ok((0..=steps as u32).map(|step| start + f64::from(step) * every).collect())
+}
+
+fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, feeds: &[Feed]) -> Result<()> {
+    let (moments, max_age) = (moments(flags, feeds)?, flags.max_age.unwrap_or(DEFAULT_MAX_AGE));
+    if flags.vertical.is_some() && !feeds.iter().any(|feed| feed.has_height) {
+        note("the reports have no altitude, so --vertical separates nothing");
+    }
+    let mut layout = layout::<Encounter>(sides(feeds).map(|feed| feed.labels.width()))
+        .texts(if flags.every.is_some() { "at" } else { "" }, TIME_WIDTH);
+    layout.has_z = feeds.iter().any(|feed| feed.has_height);
+    let strokes = |feed: &Feed| {
+        let path = |craft: Craft| {
+            [craft, craft.advanced(flags.every.unwrap_or(flags.horizon))].map(|craft| on_map(craft.position))
+        };
+        let coordinates: Vec<f64> =
+            moments.iter().flat_map(|&at| feed.at(at, max_age).0.craft).flat_map(path).flatten().collect();
+        Strokes { name: feed.name.clone(), noun: "track", dimensions: 3, coordinates }
+    };
+    let scene = || Scene { layers: feeds.iter().map(strokes).collect(), is_lonlat: true, metres_a_unit: None };
+    let mut results = Results::new(&flags.files.output, layout, "conflict", scene)?;
+
+    let (mut tracks, mut stale) = (0, 0);
+    for (step, &at) in moments.iter().enumerate() {
+        let (snapshots, passed_over): (Vec<Snapshot>, Vec<[usize; 3]>) =
+            feeds.iter().map(|feed| feed.at(at, max_age)).unzip();
+        for (feed, [later, superseded, old]) in feeds.iter().zip(passed_over) {
+            stale += old;
+            if flags.every.is_none() {
+                note(format_args!(
+                    "{}: at {}, skipped {later} later, {superseded} superseded and {old} older than {max_age} s",
+                    feed.name,
+                    time::iso(at)
+                ));
+            }
+        }
+        tracks += snapshots.iter().map(|snapshot| snapshot.craft.len()).sum::<usize>();
+        let [a, b] = sides(&snapshots);
+        let mut hits = session.run_step(
+            geodesy::conflicts(&session.engine, query, &a.craft, snapshots.get(1).map(|b| &b.craft[..])),
+            step,
+            moments.len(),
+        )?;
+        hits.retain(|hit| {
+            flags
+                .min_speed
+                .is_none_or(|least| a.craft[hit.a as usize].speed.max(b.craft[hit.b as usize].speed) >= least)
+        });
+        hits.iter_mut().for_each(|hit| (hit.a, hit.b) = (a.ids[hit.a as usize], b.ids[hit.b as usize]));
+        let stamp = flags.every.map(|_| time::iso(at));
+        results.add_hits(&hits, &|hit: &Hit<Encounter>, row: &mut Row<'_>| {
+            sides(feeds)
+                .into_iter()
+                .zip([hit.a, hit.b])
+                .for_each(|(feed, id)| row.label((id, feed.labels.get(id as usize))));
+            stamp.iter().for_each(|stamp| row.text(stamp));
+        })?;
+    }
+    if flags.every.is_some() {
+        note(format_args!(
+            "over {}, an id was skipped {} for a last report older than {max_age} s",
+            counted(moments.len(), "step"),
+            counted(stale, "time")
+        ));
+    }
+    results.finish(session, &counted(tracks, "track"))
+}

@@ -1,0 +1,108 @@
+//! Works out what a distance means on a pair of layers, and says so where it could mislead.
+
+use crate::args::{Coordinates, Layers};
+use crate::messages::{note, say};
+use crate::read::Layer;
+use crate::units::Length;
+use anyhow::{Result, bail};
+
+pub enum Measure {
+    /// In the layers' own units.
+    Flat(Option<f64>),
+    /// In metres.
+    Ellipsoid(f64),
+}
+
+/// Applies `--coordinates`, and gives the layers one dimension: 2 if `flat`.
+pub fn align(layers: &mut [Layer], flags: &Layers, flat: bool) {
+    for layer in layers.iter_mut() {
+        layer.crs.is_lonlat = flags.coordinates.map(|kind| kind == Coordinates::Lonlat).or(layer.crs.is_lonlat);
+    }
+    if let [a, b] = &*layers {
+        compare_systems(a, b);
+    }
+    let flat = flat || flags.xy || is_lonlat(layers);
+    let dimensions = if flat {
+        2
+    } else {
+        layers.iter().filter(|layer| layer.len() > 0).map(|layer| layer.dimensions).max().unwrap_or(2)
+    };
+    for layer in layers {
+        match layer.dimensions.cmp(&dimensions) {
+            _ if flags.xy || layer.len() == 0 => {}
+            std::cmp::Ordering::Greater => note(format_args!("{}: z is ignored", layer.name)),
+            std::cmp::Ordering::Less => note(format_args!(
+                "{}: it has no z, so it lies at z = 0; --xy ignores the other file's z instead",
+                layer.name
+            )),
+            std::cmp::Ordering::Equal => {}
+        }
+        layer.set_dimensions(dimensions);
+    }
+}
+
+pub fn is_lonlat(layers: &[Layer]) -> bool {
+    layers.iter().any(|layer| layer.len() > 0 && layer.crs.is_lonlat == Some(true))
+        && layers.iter().all(Layer::fits_lonlat)
+}
+
+fn compare_systems(a: &Layer, b: &Layer) {
+    let names = format!("{} and {}", a.name, b.name);
+    match (&a.crs.definition, &b.crs.definition) {
+        (Some(first), Some(second)) if first == second => {}
+        (Some(_), Some(_)) if a.crs.essence() == b.crs.essence() => {
+            say(format_args!(
+                "warning: the .prj files of {names} differ, though not in projection, ellipsoid or units"
+            ));
+        }
+        (Some(_), Some(_)) => say(format_args!(
+            "warning: the .prj files of {names} differ; nothing is reprojected, so the results may be meaningless"
+        )),
+        _ if a.len().min(b.len()) > 0
+            && a.crs.is_lonlat.zip(b.crs.is_lonlat).is_some_and(|(first, second)| first != second) =>
+        {
+            say(format_args!("warning: of {names}, only one is in longitude and latitude; nothing is reprojected"));
+        }
+        _ => {}
+    }
+}
+
+pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Result<Measure> {
+    let Some(Length { value, has_unit: true }) = within else {
+        if is_lonlat(layers) {
+            note(
+                "the coordinates are longitude and latitude, so distances are in degrees; give --within a unit, such as 200m, to measure on the ellipsoid",
+            );
+        } else if layers.iter().all(|layer| layer.crs.is_lonlat.is_none() && layer.is_map() && layer.fits_lonlat()) {
+            note(
+                "distances are in the coordinates' own units: degrees, if these are longitude and latitude (see --coordinates)",
+            );
+        }
+        return Ok(Measure::Flat(within.map(|length| length.value)));
+    };
+    if is_lonlat(layers) {
+        return Ok(Measure::Ellipsoid(value));
+    }
+    if let Some(layer) = layers.iter().find(|layer| layer.crs.is_lonlat == Some(true) && layer.len() > 0) {
+        let beyond = layers.iter().find(|layer| !layer.fits_lonlat()).unwrap_or(layer);
+        bail!(
+            "{}: its coordinates are not longitude and latitude, as {} says they should be; --coordinates planar takes them as metres",
+            beyond.name,
+            if flags.coordinates.is_some() { "--coordinates" } else { &layer.name }
+        );
+    }
+    let said = layers.iter().any(|layer| layer.crs.is_lonlat.is_some());
+    if !said && layers.iter().all(|layer| layer.fits_lonlat() && layer.dimensions == 2) {
+        bail!(
+            "{}: its coordinates could be degrees or metres; say which with --coordinates lonlat or --coordinates planar",
+            layers[0].name
+        );
+    }
+    let metres_a_unit = layers.iter().find_map(|layer| layer.crs.metres_a_unit);
+    match metres_a_unit {
+        None if flags.coordinates.is_none() => note("the coordinates are taken to be in metres"),
+        Some(metres) if metres != 1.0 => note(format_args!("results are in the layer's own unit of {metres} m")),
+        _ => {}
+    }
+    Ok(Measure::Flat(Some(value / metres_a_unit.unwrap_or(1.0))))
+}

@@ -1,0 +1,79 @@
+//! Seeded damage to good files: a reader may refuse it, but must not panic or pass on a bad value.
+
+use super::exercise::{FORMATS, exercise};
+use proptest::prelude::*;
+use proptest::test_runner::{Config, RngSeed};
+
+const TEXTS: [&str; 9] = [
+    "id,x0,y0,x1,y1,radius\n\"a,b\",0,0.5,1e3,-2,1\nc,1,2,3,4,0\n",
+    "Title\nax0;ay0;ax1;ay1;bx0;by0;bx1;by1\r\n0,5;1.000,5;2;3;4;5;6;7\r\n",
+    "# n\n1 1 0 0 0 1 -1\n2 3 1 0 0 1 1\n3 3 2 1 0 1 2\n",
+    "v 0 0 0\nv 1 0 0\nv 1 1 0\nf 1/1 2//2 -1\nl 1 3\n",
+    "SRID=4326;MULTILINESTRING Z ((0 0 0, 1 1 1), (2 2 2, 3 3 3))\nPOLYGON ((0 0, 1 0, 1 1, 0 0))\n",
+    r#"{"type":"FeatureCollection","features":[{"type":"Feature","id":1,"geometry":{"type":"Polygon","coordinates":[[[0,0],[1,0],[0,0]]]}}]}"#,
+    "MMSI,BaseDateTime,LAT,LON,SOG,COG\n1,2025-01-31T12:00:00,1,2,3,4\n2,31/01/2025 1:02 PM,91,181,102.3,-49.6\n",
+    r#"{"now":1738324800,"aircraft":[{"hex":"a","lat":0,"lon":0,"seen_pos":1,"gs":10,"track":90,"alt_baro":"ground"}]}"#,
+    r#"PROJCS["a",GEOGCS["b"],PARAMETER["c",9],UNIT["Foot",0.3048],AUTHORITY["EPSG","2263"]]"#,
+];
+const PIECES: [&str; 22] = [
+    "",
+    "\n",
+    "\r",
+    ",",
+    ";",
+    "\t",
+    " ",
+    "\"",
+    "#",
+    "-",
+    ".",
+    "e999",
+    "nan",
+    "0",
+    "-1",
+    "99999999999999999999",
+    "(",
+    "]",
+    "\\",
+    "é",
+    "\u{feff}",
+    "\0",
+];
+
+fn originals() -> Vec<Vec<u8>> {
+    let header = b"\x93NUMPY\x01\x00\x3e\x00{'descr': '<f4', 'fortran_order': True, 'shape': (2, 2, 2), }\n";
+    let mut shapes = std::io::Cursor::new(Vec::new());
+    let line = shapefile::Polyline::new(vec![shapefile::Point::new(0.0, 0.0), shapefile::Point::new(1.0, 2.0)]);
+    shapefile::ShapeWriter::new(&mut shapes).write_shapes([&line]).unwrap();
+    TEXTS
+        .iter()
+        .map(|text| text.as_bytes().to_vec())
+        .chain([[&header[..], &[0; 32]].concat(), shapes.into_inner()])
+        .collect()
+}
+
+#[test]
+fn the_originals_are_read() {
+    let read: Vec<bool> = originals().iter().map(|bytes| exercise(None, bytes)).collect();
+    assert_eq!(read.iter().filter(|&&read| read).count(), read.len() - 1, "all but the .prj: {read:?}");
+}
+
+proptest! {
+    #![proptest_config(Config { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+    #[test]
+    fn damaged_files_are_read_or_refused(
+        mut bytes in prop::sample::select(originals()),
+        format in prop::option::weighted(0.2, prop::sample::select(&FORMATS[..])),
+        edits in prop::collection::vec((any::<prop::sample::Index>(), 0..4_usize, prop::sample::select(&PIECES[..]), any::<Option<u8>>()), 1..5),
+    ) {
+        for (at, removed, piece, byte) in edits {
+            let start = at.index(bytes.len() + 1);
+            match (byte, bytes.get_mut(start)) {
+                (Some(byte), Some(old)) => *old = byte,
+                _ => drop(bytes.splice(start..bytes.len().min(start + removed), piece.bytes())),
+            }
+        }
+        exercise(format, &bytes);
+    }
+}

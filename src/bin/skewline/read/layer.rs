@@ -1,0 +1,136 @@
+//! The segments of one file, whatever its format.
+
+use super::{Crs, Labels};
+use crate::messages::{counted, note};
+use anyhow::{Result, ensure};
+use skewline::Segment;
+use skewline::geometry::MAX_COORDINATE;
+use std::fmt::Display;
+
+#[derive(Default)]
+pub struct Layer {
+    pub name: String,
+    /// 2 or 3.
+    pub dimensions: usize,
+    /// Both ends of each segment.
+    pub coordinates: Vec<f64>,
+    /// Of each feature; empty if they are only numbered.
+    pub labels: Labels,
+    /// The feature of each segment; empty if each is its own.
+    features: Vec<u32>,
+    /// The vertices that the file joins segments at; empty if it joins none.
+    pub vertex_ids: Vec<[u32; 2]>,
+    pub radii: Option<Vec<f64>>,
+    pub crs: Crs,
+    vertex_count: u32,
+    /// Of the vertices of paths, which may mix the two.
+    with_and_without_z: [bool; 2],
+    without_segments: usize,
+}
+
+/// A vertex of a map feature.
+pub type Vertex = (f64, f64, Option<f64>);
+
+pub fn in_range(value: f64) -> bool {
+    value.abs() <= MAX_COORDINATE
+}
+
+impl Layer {
+    pub fn new(name: &str, dimensions: usize) -> Self {
+        Self { name: name.into(), dimensions, ..Self::default() }
+    }
+
+    pub fn len(&self) -> usize {
+        self.coordinates.len() / (2 * self.dimensions)
+    }
+
+    pub fn segments<const N: usize>(&self) -> &[Segment<f64, N>] {
+        bytemuck::cast_slice(&self.coordinates)
+    }
+
+    /// The number and the name of a segment's feature.
+    pub fn feature(&self, segment: u32) -> (u32, Option<&str>) {
+        let feature = self.features.get(segment as usize).copied().unwrap_or(segment);
+        (feature, self.labels.get(feature as usize))
+    }
+
+    /// Adds a segment between two of the file's own vertices to a 3D layer.
+    pub fn push_edge(&mut self, ends: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
+        self.coordinates.extend(ends.as_flattened());
+        self.vertex_ids.push(vertex_ids);
+    }
+
+    /// Adds a line or a ring to a 3D layer, as part of the feature that the next `end_feature` names.
+    pub fn push_path(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
+        let (mut first, mut previous) = (None, None);
+        for (x, y, z) in vertices {
+            let point = [x, y, z.unwrap_or(0.0)];
+            ensure!(
+                point.into_iter().all(in_range),
+                "the point {x} {y} has a value that is NaN, infinite or larger than 1e30"
+            );
+            self.with_and_without_z[usize::from(z.is_none())] = true;
+            if let Some(start) = previous.replace(point) {
+                self.push_edge([start, point], [self.vertex_count - 1, self.vertex_count]);
+                self.features.push(self.labels.len() as u32);
+            }
+            first = first.or(Some((point, self.vertex_count)));
+            self.vertex_count += 1;
+        }
+        // A path that ends where it began is joined there too.
+        if let (Some((start, id)), Some(last)) = (first, self.vertex_ids.last_mut())
+            && previous == Some(start)
+            && last[1] > id
+        {
+            last[1] = id;
+        }
+        Ok(())
+    }
+
+    /// Without a label a feature goes by its number, from 0.
+    pub fn end_feature(&mut self, label: Option<impl Display>) {
+        let number = self.labels.len();
+        self.without_segments += usize::from(self.features.last() != Some(&(number as u32)));
+        match label {
+            Some(label) => self.labels.push(label),
+            None => self.labels.push(number),
+        }
+    }
+
+    pub(super) fn finished(mut self) -> Self {
+        if self.without_segments > 0 {
+            note(format_args!(
+                "{}: {} with no segments (points, or no geometry)",
+                self.name,
+                counted(self.without_segments, "feature")
+            ));
+        }
+        if self.with_and_without_z == [true, true] {
+            note(format_args!("{}: only some vertices have a z, so it is ignored", self.name));
+        }
+        if self.with_and_without_z[1] {
+            self.set_dimensions(2);
+        }
+        self
+    }
+
+    /// Drops z, or adds one of 0.
+    pub fn set_dimensions(&mut self, dimensions: usize) {
+        if dimensions != self.dimensions {
+            let resized = |point: &[f64]| [point[0], point[1], 0.0].into_iter().take(dimensions);
+            self.coordinates = self.coordinates.chunks_exact(self.dimensions).flat_map(resized).collect();
+            self.dimensions = dimensions;
+        }
+    }
+
+    /// Whether it came from features, not from a plain table, a mesh or a skeleton.
+    pub fn is_map(&self) -> bool {
+        !self.features.is_empty()
+    }
+
+    pub fn fits_lonlat(&self) -> bool {
+        self.coordinates
+            .chunks_exact(self.dimensions)
+            .all(|point| point[0].abs() <= 360.0 && point[1].abs() <= 90.000_001)
+    }
+}

@@ -1,0 +1,86 @@
+//! NumPy arrays of `f32` or `f64`, in either order.
+
+use super::layer::in_range;
+use super::{Document, Layer};
+use anyhow::{Context, Result, bail, ensure};
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
+use rayon::prelude::*;
+
+/// NumPy's own reader refuses longer headers too.
+const LONGEST_HEADER: usize = 10_000;
+/// The header's parser recurses, and is slow in the depth.
+const MOST_BRACKETS: usize = 8;
+
+/// The values row by row, and the shape of one row.
+pub fn rows(bytes: &[u8]) -> Result<(Vec<f64>, Vec<u64>)> {
+    let header_length = match bytes.strip_prefix(b"\x93NUMPY") {
+        Some(&[1, _, low, high, ..]) => usize::from(u16::from_le_bytes([low, high])),
+        Some(&[_, _, a, b, c, d, ..]) => u32::from_le_bytes([a, b, c, d]) as usize,
+        _ => bail!("it is not a .npy file"),
+    };
+    let text = bytes[10..]
+        .get(..header_length)
+        .filter(|_| header_length <= LONGEST_HEADER)
+        .context("its header is truncated or too long")?;
+    ensure!(
+        text.iter().filter(|byte| b"([{".contains(byte)).count() <= MOST_BRACKETS,
+        "its header is nested too deeply for a plain array"
+    );
+    // The product of a huge shape would overflow inside the parser.
+    let numbers = String::from_utf8_lossy(text)
+        .split(|c: char| !c.is_ascii_digit())
+        .filter_map(|digits| digits.parse::<f64>().ok())
+        .fold(1.0, |product, number| product * number.max(1.0));
+    ensure!(numbers < 1e18, "its header claims far more rows than the file has");
+    let mut data = bytes;
+    let header = NpyHeader::from_reader(&mut data).context("its header is damaged")?;
+    let (width, big_endian) = match header.dtype() {
+        DType::Plain(plain) if plain.type_char() == TypeChar::Float && [4, 8].contains(&plain.size_field()) => {
+            (plain.size_field() as usize, plain.endianness() == Endianness::Big)
+        }
+        other => bail!("its type is {}, not float32 or float64", other.descr()),
+    };
+    let (&count, shape) = header.shape().split_first().context("it holds one number, not rows")?;
+    let claimed = u128::from(header.len()) * width as u128;
+    ensure!(
+        claimed == data.len() as u128,
+        "it is truncated or damaged: its header claims {count} rows, or {claimed} bytes, and it has {}",
+        data.len()
+    );
+
+    let value = |at: usize| match (&data[at * width..][..width], big_endian) {
+        (&[a, b, c, d], false) => f32::from_le_bytes([a, b, c, d]).into(),
+        (&[a, b, c, d], true) => f32::from_be_bytes([a, b, c, d]).into(),
+        (eight, false) => f64::from_le_bytes(eight.try_into().unwrap_or_default()),
+        (eight, true) => f64::from_be_bytes(eight.try_into().unwrap_or_default()),
+    };
+    let (len, row_len) = (data.len() / width, shape.iter().product::<u64>() as usize);
+    let column_major = |at: usize| {
+        let from_last = shape.iter().zip(&header.strides()[1..]).rev();
+        let (row, offset) = from_last.fold((at, 0), |(rest, offset), (&size, &stride)| {
+            (rest / size as usize, offset + rest % size as usize * stride as usize)
+        });
+        row + offset
+    };
+    let positions = (0..len).into_par_iter().with_min_len(1 << 16);
+    let values: Vec<f64> = if header.order() == Order::C {
+        positions.map(value).collect()
+    } else {
+        positions.map(column_major).map(value).collect()
+    };
+    if let Some(at) = values.iter().position(|&value| !in_range(value)) {
+        bail!("row {}: {} is NaN, infinite or larger than 1e30", at / row_len, values[at]);
+    }
+    Ok((values, shape.to_vec()))
+}
+
+pub fn read(document: &Document) -> Result<Layer> {
+    let (values, shape) = rows(&document.bytes)?;
+    let mut layer = match shape[..] {
+        [4] | [2, 2] => Layer::new(&document.name, 2),
+        [6] | [2, 3] => Layer::new(&document.name, 3),
+        _ => bail!("its rows have the shape {shape:?}; segments need (n, 4), (n, 6), (n, 2, 2) or (n, 2, 3)"),
+    };
+    layer.coordinates = values;
+    Ok(layer)
+}

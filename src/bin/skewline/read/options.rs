@@ -1,0 +1,79 @@
+//! The flags that settle how a file is read.
+
+use clap::{Args, ValueEnum};
+use encoding_rs::Encoding;
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Reading")]
+pub struct Options {
+    /// The format, where the name and the content do not show it
+    #[arg(long, value_enum)]
+    pub format: Option<Format>,
+    /// Map columns by name or by number from 1: x0=east_from,y0=north_from or lat=3,lon=4
+    #[arg(long, value_name = "OURS=THEIRS,…", value_delimiter = ',', value_parser = mapping)]
+    pub columns: Vec<(String, String)>,
+    /// The property or column that names each feature [default: id, then name, then its number]
+    #[arg(long, value_name = "NAME")]
+    pub id: Option<String>,
+    /// The character between cells, or "tab" or "space"
+    #[arg(long, value_name = "CHAR", value_parser = delimiter)]
+    pub delimiter: Option<u8>,
+    /// The decimal mark; the other one then groups thousands
+    #[arg(long, value_enum, value_name = "MARK")]
+    pub decimal: Option<Decimal>,
+    /// How to read a date such as 01/02/2024
+    #[arg(long, value_enum, value_name = "ORDER")]
+    pub dates: Option<DateOrder>,
+    /// The text encoding, such as windows-1251 or shift_jis
+    #[arg(long, value_name = "NAME", value_parser = encoding)]
+    pub encoding: Option<&'static Encoding>,
+    /// The most that a gzip file may expand to
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = crate::units::bytes)]
+    pub max_expanded: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Format {
+    /// CSV, TSV and the like
+    #[value(name = "csv", alias = "tsv")]
+    Table,
+    Swc,
+    Obj,
+    Wkt,
+    /// GeoJSON, or readsb's JSON
+    #[value(alias = "geojson")]
+    Json,
+    #[value(name = "shp")]
+    Shapefile,
+    Npy,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum Decimal {
+    Point,
+    Comma,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum DateOrder {
+    DayFirst,
+    MonthFirst,
+}
+
+fn mapping(text: &str) -> Result<(String, String), &'static str> {
+    let (ours, theirs) = text.split_once('=').ok_or("each entry must be OURS=THEIRS")?;
+    Ok((ours.trim().to_lowercase(), theirs.trim().to_owned()))
+}
+
+fn delimiter(text: &str) -> Result<u8, &'static str> {
+    match text.as_bytes() {
+        b"tab" | b"\\t" => Ok(b'\t'),
+        b"space" => Ok(b' '),
+        &[byte] => Ok(byte),
+        _ => Err("it must be one ASCII character, \"tab\" or \"space\""),
+    }
+}
+
+fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("no encoding has that name")
+}

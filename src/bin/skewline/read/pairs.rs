@@ -1,0 +1,72 @@
+//! Tables with a pair in each row.
+
+use super::table::{Schema, Table};
+use super::{Document, Format, Options, npy};
+use anyhow::{Context, Result, bail, ensure};
+use skewline::geometry::Item;
+
+/// The columns of one `pairs` command: its shorter layout, if any, and then its longer one.
+pub type Layouts = &'static [&'static str];
+
+pub const SEGMENTS: Layouts = &["ax0,ay0,ax1,ay1,bx0,by0,bx1,by1", "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1"];
+pub const FLAT_SEGMENTS: Layouts = &[SEGMENTS[0]];
+pub const TRACKS: Layouts = &["ax,ay,avx,avy,bx,by,bvx,bvy", "ax,ay,az,avx,avy,avz,bx,by,bz,bvx,bvy,bvz"];
+pub const LINE_AND_PLANE: Layouts = &["ax0,ay0,az0,ax1,ay1,az1,px,py,pz,nx,ny,nz"];
+pub const PLANES: Layouts = &[
+    "px0,py0,pz0,nx0,ny0,nz0,px1,py1,pz1,nx1,ny1,nz1",
+    "px0,py0,pz0,nx0,ny0,nz0,px1,py1,pz1,nx1,ny1,nz1,px2,py2,pz2,nx2,ny2,nz2",
+];
+
+pub struct PairTable {
+    /// The numbers in a row.
+    pub width: usize,
+    values: Vec<f64>,
+}
+
+pub fn read(document: Document, options: &Options, layouts: Layouts) -> Result<PairTable> {
+    let name = document.name.clone();
+    let read = || match document.format {
+        Format::Table => from_table(document, options, layouts),
+        Format::Npy => {
+            let (values, shape) = npy::rows(&document.bytes)?;
+            let width = shape.iter().product::<u64>() as usize;
+            ensure!(
+                layouts.iter().any(|layout| layout.split(',').count() == width),
+                "its rows have {width} numbers; they must be {}",
+                layouts.join(" or ")
+            );
+            Ok(PairTable { width, values })
+        }
+        _ => bail!("pairs must come from a table or a .npy file"),
+    };
+    read().context(name)
+}
+
+fn from_table(document: Document, options: &Options, layouts: Layouts) -> Result<PairTable> {
+    let (shorter, longer) = (layouts[0], layouts[layouts.len() - 1]);
+    let names: Vec<&str> = longer.split(',').collect();
+    let schema = Schema { columns: &names, layouts, is_swc: false };
+    let table = Table::open(document, options, &schema)?;
+    let columns = table.need_either(shorter, longer)?;
+    let normals: Vec<usize> = (0..columns.len()).filter(|&at| names[at].starts_with("nx")).collect();
+    let mut values = Vec::new();
+    table.for_each(&columns, |row| {
+        let start = values.len();
+        for column in &columns {
+            values.push(row.number(column)?);
+        }
+        match normals.iter().find(|&&at| values[start + at..][..3] == [0.0; 3]) {
+            Some(&at) => bail!("the normal {} is zero", names[at..at + 3].join(",")),
+            None => Ok(()),
+        }
+    })?;
+    Ok(PairTable { width: columns.len(), values })
+}
+
+impl PairTable {
+    /// The start of each row as an `A`, and the rest as a `B`.
+    pub fn split<A: Item, B: Item>(&self) -> (Vec<A>, Vec<B>) {
+        let halves = self.values.chunks_exact(self.width).map(|row| bytemuck::cast_slice(row).split_at(size_of::<A>()));
+        halves.map(|(a, b)| (bytemuck::pod_read_unaligned::<A>(a), bytemuck::pod_read_unaligned::<B>(b))).unzip()
+    }
+}

@@ -1,0 +1,58 @@
+//! Tables with a segment, or a WKT geometry, in each row.
+
+use super::table::{Schema, Table};
+use super::{Document, Layer, Options, wkt};
+use anyhow::Result;
+
+const SCHEMA: Schema = Schema {
+    columns: &[
+        "x0|startx|xstart",
+        "y0|starty|ystart",
+        "z0|startz|zstart",
+        "x1|endx|xend",
+        "y1|endy|yend",
+        "z1|endz|zend",
+        "radius",
+        "id",
+        "name",
+        "wkt|geometry|geom|thegeom|wktgeom",
+    ],
+    layouts: &["x0,y0,x1,y1", "x0,y0,z0,x1,y1,z1"],
+    is_swc: false,
+};
+
+pub fn read(document: Document, options: &Options, radii: bool) -> Result<Layer> {
+    let name = document.name.clone();
+    let table = Table::open(document, options, &SCHEMA)?;
+    let id = table.id_column()?;
+    if let (Some(geometry), None) = (table.find("wkt")?, table.find("x0")?) {
+        let mut layer = Layer::new(&name, 3);
+        table.for_each(&[], |row| {
+            Some(row.text(&geometry)?)
+                .filter(|text| !text.is_empty())
+                .map_or(Ok(()), |text| wkt::add(&mut layer, text))?;
+            layer.end_feature(id.as_ref().map(|id| row.text(id)).transpose()?);
+            Ok(())
+        })?;
+        return Ok(layer);
+    }
+    let mut columns = table.need_either(SCHEMA.layouts[0], SCHEMA.layouts[1])?;
+    let mut layer = Layer::new(&name, columns.len() / 2);
+    columns.extend(table.need_all(radii.then_some("radius"))?);
+    let (ends, radius) = columns.split_at(2 * layer.dimensions);
+    let mut sizes = Vec::new();
+    table.for_each(&columns, |row| {
+        for column in ends {
+            layer.coordinates.push(row.number(column)?);
+        }
+        if let Some(radius) = radius.first() {
+            sizes.push(row.size(radius)?);
+        }
+        if let Some(id) = &id {
+            layer.labels.push(row.text(id)?);
+        }
+        Ok(())
+    })?;
+    layer.radii = radii.then_some(sizes);
+    Ok(layer)
+}

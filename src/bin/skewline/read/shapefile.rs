@@ -1,0 +1,144 @@
+//! Shapefiles. The `.dbf` and `.prj` beside one are used if they are there.
+
+use super::layer::Vertex;
+use super::{Crs, Document, Layer, Options};
+use crate::messages::note;
+use anyhow::{Context, Result, bail, ensure};
+use shapefile::dbase::{self, FieldValue};
+use shapefile::{Shape, ShapeReader};
+use std::io::Cursor;
+use std::path::{Path, PathBuf};
+
+const HEADER_BYTES: usize = 100;
+
+fn beside(document: &Document, extension: &str) -> Option<PathBuf> {
+    let path = document.path.as_ref()?;
+    [extension.to_owned(), extension.to_uppercase()]
+        .into_iter()
+        .map(|extension| path.with_extension(extension))
+        .find(|path| path.is_file())
+}
+
+pub fn read(document: &Document, options: &Options) -> Result<Layer> {
+    check_lengths(&document.bytes)?;
+    let mut layer = Layer::new(&document.name, 3);
+    let labels = match (
+        beside(document, "dbf").map(|path| labels(&path, options).with_context(|| path.display().to_string())),
+        &options.id,
+    ) {
+        (Some(Err(error)), None) => {
+            note(format_args!("{error:#}; features go by their numbers"));
+            Vec::new()
+        }
+        (None, Some(_)) => bail!("--id needs a .dbf file beside it"),
+        (labels, _) => labels.transpose()?.unwrap_or_default(),
+    };
+    for (number, shape) in ShapeReader::new(Cursor::new(&document.bytes))?.iter_shapes().enumerate() {
+        shape
+            .map_err(anyhow::Error::from)
+            .and_then(|shape| add(&mut layer, &shape))
+            .with_context(|| format!("feature {number}"))?;
+        layer.end_feature(labels.get(number).and_then(Option::as_ref));
+    }
+    ensure!(
+        labels.is_empty() || labels.len() == layer.labels.len(),
+        "it has {} shapes but its .dbf has {} records",
+        layer.labels.len(),
+        labels.len()
+    );
+    if let Some(path) = beside(document, "prj") {
+        layer.crs =
+            Crs::from_prj(&String::from_utf8_lossy(&std::fs::read(&path).with_context(|| path.display().to_string())?));
+    }
+    Ok(layer)
+}
+
+/// Refuses counts that the file cannot hold, before anything is allocated for them.
+fn check_lengths(bytes: &[u8]) -> Result<()> {
+    let word = |at: usize| bytes.get(at..at + 4).and_then(|word| <[u8; 4]>::try_from(word).ok()).unwrap_or_default();
+    let (length, count) =
+        (|at| 2 * u32::from_be_bytes(word(at)) as usize, |at| u64::from(u32::from_le_bytes(word(at))));
+    ensure!(bytes.len() >= HEADER_BYTES && word(0) == 9994_u32.to_be_bytes(), "it is not a shapefile, or is truncated");
+    ensure!(
+        length(24) == bytes.len(),
+        "it is truncated or damaged: its header claims {} bytes and it has {}",
+        length(24),
+        bytes.len()
+    );
+    let (mut at, mut number) = (HEADER_BYTES, 0);
+    while at < bytes.len() {
+        let size = length(at + 4);
+        let (parts, points) = match count(at + 8) {
+            3 | 5 | 13 | 15 | 23 | 25 | 31 => (count(at + 44), count(at + 48)),
+            8 | 18 | 28 => (0, count(at + 44)),
+            _ => (0, 0),
+        };
+        ensure!(
+            at + 8 + size <= bytes.len() && 4 * parts + 16 * points <= size as u64,
+            "feature {number}: it claims more data than the file has"
+        );
+        ensure!(
+            (0..parts as usize).all(|part| count(at + 52 + 4 * part) <= points),
+            "feature {number}: a part starts beyond its points"
+        );
+        (at, number) = (at + 8 + size, number + 1);
+    }
+    Ok(())
+}
+
+fn add(layer: &mut Layer, shape: &Shape) -> Result<()> {
+    fn paths<'a, P: 'a>(
+        layer: &mut Layer,
+        mut paths: impl Iterator<Item = &'a [P]>,
+        vertex: impl Fn(&P) -> Vertex,
+    ) -> Result<()> {
+        paths.try_for_each(|path| layer.push_path(path.iter().map(&vertex)))
+    }
+    match shape {
+        Shape::Polyline(line) => paths(layer, line.parts().iter().map(Vec::as_slice), |p| (p.x, p.y, None)),
+        Shape::PolylineM(line) => paths(layer, line.parts().iter().map(Vec::as_slice), |p| (p.x, p.y, None)),
+        Shape::PolylineZ(line) => paths(layer, line.parts().iter().map(Vec::as_slice), |p| (p.x, p.y, Some(p.z))),
+        Shape::Polygon(area) => paths(layer, area.rings().iter().map(|ring| ring.points()), |p| (p.x, p.y, None)),
+        Shape::PolygonM(area) => paths(layer, area.rings().iter().map(|ring| ring.points()), |p| (p.x, p.y, None)),
+        Shape::PolygonZ(area) => paths(layer, area.rings().iter().map(|ring| ring.points()), |p| (p.x, p.y, Some(p.z))),
+        Shape::Multipatch(_) => bail!("multipatch surfaces are not supported; export them as OBJ"),
+        _ => Ok(()),
+    }
+}
+
+/// Empty if the table has no field that names the features.
+fn labels(path: &Path, options: &Options) -> Result<Vec<Option<String>>> {
+    let declared = std::fs::read(path.with_extension("cpg")).ok().and_then(|label| {
+        let label = String::from_utf8_lossy(&label);
+        [label.trim().to_owned(), format!("windows-{}", label.trim())]
+            .iter()
+            .find_map(|label| encoding_rs::Encoding::for_label(label.as_bytes()))
+    });
+    let source = Cursor::new(std::fs::read(path)?);
+    let mut reader = match options.encoding.or(declared) {
+        Some(encoding) => {
+            dbase::ReaderBuilder::new().with_encoding(dbase::encoding::EncodingRs::from(encoding)).build(source)?
+        }
+        None => dbase::Reader::new(source)?,
+    };
+    let field = |name: &str| {
+        reader.fields().iter().map(|field| field.name().to_owned()).find(|own| own.eq_ignore_ascii_case(name))
+    };
+    let Some(field) = options.id.as_deref().map_or_else(|| field("id").or_else(|| field("name")), field) else {
+        ensure!(options.id.is_none(), "it does not have the field that --id names");
+        return Ok(Vec::new());
+    };
+    let label = |record: dbase::Record| match record.get(&field)? {
+        FieldValue::Character(text) => text.clone(),
+        FieldValue::Numeric(number) => number.map(|number| number.to_string()),
+        FieldValue::Float(number) => number.map(|number| number.to_string()),
+        FieldValue::Integer(number) => Some(number.to_string()),
+        FieldValue::Double(number) => Some(number.to_string()),
+        other => Some(other.to_string()),
+    };
+    let claimed = reader.header().num_records as usize;
+    let labels: Vec<_> = reader.iter_records().map(|record| record.map(label)).collect::<Result<_, _>>()?;
+    // The reader passes over deleted records, which would shift every later name.
+    ensure!(labels.len() == claimed, "it has deleted or missing records");
+    Ok(labels)
+}

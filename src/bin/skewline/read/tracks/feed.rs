@@ -1,0 +1,129 @@
+//! The reports of many ships or aircraft over time, and where they all are at one moment.
+
+use crate::messages::{counted, note};
+use crate::read::Labels;
+use skewline::geodesy::{Craft, Position};
+use std::collections::{BTreeMap, HashMap};
+
+/// One report in degrees, metres and seconds, with None for what is not available.
+#[derive(Default)]
+pub struct Report {
+    pub time: Option<f64>,
+    /// When the position was measured, if before `time`.
+    pub position_time: Option<f64>,
+    pub longitude: Option<f64>,
+    pub latitude: Option<f64>,
+    pub speed: Option<f64>,
+    pub course: Option<f64>,
+    pub height: Option<f64>,
+    pub climb: Option<f64>,
+}
+
+struct Usable {
+    time: f64,
+    position_time: f64,
+    craft: Craft,
+}
+
+#[derive(Default)]
+pub struct Feed {
+    pub name: String,
+    /// The ids, in the order they first appear.
+    pub labels: Labels,
+    /// The first and the last time of any report, usable or not.
+    pub span: Option<[f64; 2]>,
+    pub has_height: bool,
+    numbers: HashMap<String, usize>,
+    /// Of each id.
+    usable: Vec<Vec<Usable>>,
+    reports: usize,
+    skipped: BTreeMap<&'static str, usize>,
+    without_height: usize,
+}
+
+/// The craft that have a recent report, advanced to one moment.
+pub struct Snapshot {
+    pub craft: Vec<Craft>,
+    /// The place in the feed's labels of each.
+    pub ids: Vec<u32>,
+}
+
+impl Feed {
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), ..Self::default() }
+    }
+
+    pub fn push(&mut self, id: &str, report: &Report) {
+        self.reports += 1;
+        if let Some(time) = report.time {
+            self.span = Some(self.span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
+        }
+        if !id.is_empty() && !self.numbers.contains_key(id) {
+            self.numbers.insert(id.into(), self.usable.len());
+            self.labels.push(id);
+            self.usable.push(Vec::new());
+        }
+        match self.numbers.get(id).ok_or("no id").and_then(|&number| Ok((number, usable(report)?))) {
+            Ok((number, usable)) => {
+                self.usable[number].push(usable);
+                self.has_height |= report.height.is_some();
+                self.without_height += usize::from(report.height.is_none());
+            }
+            Err(cause) => *self.skipped.entry(cause).or_default() += 1,
+        }
+    }
+
+    pub(super) fn finished(mut self) -> Self {
+        // Stable, so that of equal times the last in the file stays last.
+        self.usable.iter_mut().for_each(|reports| reports.sort_by(|p, q| p.time.total_cmp(&q.time)));
+        let causes: Vec<String> = self.skipped.iter().map(|(cause, count)| format!("{count} with {cause}")).collect();
+        let skipped = if causes.is_empty() { "none".into() } else { causes.join(", ") };
+        note(format_args!(
+            "{}: {} of {}; skipped {skipped}",
+            self.name,
+            counted(self.reports, "report"),
+            counted(self.usable.len(), "id")
+        ));
+        if self.has_height && self.without_height > 0 {
+            note(format_args!(
+                "{}: {} with no altitude, placed at 0",
+                self.name,
+                counted(self.without_height, "report")
+            ));
+        }
+        self
+    }
+
+    /// Also gives how many reports were passed over as later, as superseded and as too old.
+    pub fn at(&self, time: f64, max_age: f64) -> (Snapshot, [usize; 3]) {
+        let (mut snapshot, [mut later, mut superseded, mut stale]) =
+            (Snapshot { craft: Vec::new(), ids: Vec::new() }, [0; 3]);
+        for (id, reports) in (0..).zip(&self.usable) {
+            let (past, future) = reports.split_at(reports.partition_point(|report| report.time <= time));
+            (later, superseded) = (later + future.len(), superseded + past.len().saturating_sub(1));
+            match past.last() {
+                Some(latest) if time - latest.position_time <= max_age => {
+                    snapshot.craft.push(latest.craft.advanced(time - latest.position_time));
+                    snapshot.ids.push(id);
+                }
+                Some(_) => stale += 1,
+                None => {}
+            }
+        }
+        (snapshot, [later, superseded, stale])
+    }
+}
+
+fn usable(report: &Report) -> Result<Usable, &'static str> {
+    // AIS says "not available" with latitude 91 and longitude 181.
+    let on_earth =
+        |&(longitude, latitude): &(f64, f64)| longitude.abs() <= 360.0 && longitude != 181.0 && latitude.abs() <= 90.0;
+    let (longitude, latitude) = report.longitude.zip(report.latitude).filter(on_earth).ok_or("no position")?;
+    let speed = report.speed.filter(|speed| (0.0..1e6).contains(speed)).ok_or("no speed")?;
+    let course =
+        report.course.filter(|course| course.abs() <= 360.0).or((speed == 0.0).then_some(0.0)).ok_or("no course")?;
+    let time = report.time.ok_or("no time")?;
+    let craft = Craft::new(Position { longitude, latitude, height: report.height.unwrap_or(0.0) }, speed, course)
+        .climbing(report.climb.unwrap_or(0.0));
+    Ok(Usable { time, position_time: report.position_time.map_or(time, |measured| measured.min(time)), craft })
+}

@@ -1,0 +1,88 @@
+//! Track tables, and reports of ships and aircraft.
+
+mod feed;
+mod readsb;
+mod report_table;
+pub mod time;
+
+pub use feed::{Feed, Snapshot};
+
+use super::table::{Schema, Table};
+use super::{Document, Format, Labels, Options};
+use anyhow::{Context, Result, bail};
+use skewline::Track3;
+
+const SCHEMA: Schema = Schema {
+    columns: &[
+        "id",
+        "name",
+        "x",
+        "y",
+        "z",
+        "vx",
+        "vy",
+        "vz",
+        "mmsi",
+        "icao24|hex",
+        "time|basedatetime|timestamp|datetime|timeposition",
+        "position_time|lastposupdate|lastposition",
+        "lat|latitude",
+        "lon|longitude|long|lng",
+        "sog|speedoverground|speedknots",
+        "velocity|speedms",
+        "course|cog|courseoverground|truetrack|track",
+        "altitude|baroaltitude",
+        "geoaltitude",
+        "climb|vertrate|verticalrate",
+        "onground",
+    ],
+    layouts: &["id,x,y,vx,vy", "id,x,y,z,vx,vy,vz", "x,y,vx,vy", "x,y,z,vx,vy,vz"],
+    is_swc: false,
+};
+
+pub enum Tracks {
+    Plain(Plain),
+    Geodetic(Feed),
+}
+
+/// Tracks in the file's own coordinates. Without z columns, z is 0.
+pub struct Plain {
+    pub name: String,
+    pub has_height: bool,
+    pub tracks: Vec<Track3<f64>>,
+    /// Empty if the rows are only numbered.
+    pub labels: Labels,
+}
+
+pub fn read(document: Document, options: &Options) -> Result<Tracks> {
+    let name = document.name.clone();
+    let read = || match document.format {
+        Format::Json => readsb::read(&name, &document.into_text(options)?).map(Tracks::Geodetic),
+        Format::Table => {
+            let table = Table::open(document, options, &SCHEMA)?;
+            if table.find("vx")?.is_none() && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
+                report_table::read(&name, &table, options).map(Tracks::Geodetic)
+            } else {
+                plain(&name, &table).map(Tracks::Plain)
+            }
+        }
+        _ => bail!("tracks must come from a table or from readsb's JSON"),
+    };
+    read().context(name)
+}
+
+fn plain(name: &str, table: &Table<'_>) -> Result<Plain> {
+    let (columns, id) = (table.need_either(SCHEMA.layouts[2], SCHEMA.layouts[3])?, table.id_column()?);
+    let dimensions = columns.len() / 2;
+    let mut plain =
+        Plain { name: name.into(), has_height: dimensions == 3, tracks: Vec::new(), labels: Labels::default() };
+    table.for_each(&columns, |row| {
+        let mut vectors = [[0.0; 3]; 2];
+        for (at, column) in columns.iter().enumerate() {
+            vectors[at / dimensions][at % dimensions] = row.number(column)?;
+        }
+        plain.tracks.push(vectors.into());
+        id.iter().try_for_each(|id| row.text(id).map(|label| plain.labels.push(label)))
+    })?;
+    Ok(plain)
+}

@@ -1,0 +1,152 @@
+//! Tables of reports: NOAA's and Denmark's AIS, OpenSky's state vectors, and others mapped to them.
+
+use super::feed::{Feed, Report};
+use super::time::{self, Written};
+use crate::messages::quoted;
+use crate::read::Options;
+use crate::read::options::DateOrder;
+use crate::read::table::{Column, Row, Table};
+use crate::units::KNOT;
+use anyhow::{Context, Result, bail, ensure};
+use std::borrow::Cow;
+
+/// AIS sends tenths of a knot in 10 bits and tenths of a degree in 12. Some archives read them as signed.
+const SPEED_WRAP: f64 = 102.4;
+const COURSE_WRAP: f64 = 409.6;
+const NO_SPEED: f64 = 102.3;
+
+fn unwrapped(value: f64, wrap: f64) -> f64 {
+    if value < 0.0 { ((value + wrap) * 10.0).round() / 10.0 } else { value }
+}
+
+pub fn read(name: &str, table: &Table<'_>, options: &Options) -> Result<Feed> {
+    let (mmsi, sog) = (table.find("mmsi")?.filter(|_| options.id.is_none()), table.find("sog")?);
+    let own_id = if options.id.is_some() { None } else { table.find("icao24")? };
+    let id = mmsi
+        .clone()
+        .or(own_id)
+        .map_or_else(|| table.id_column(), |id| Ok(Some(id)))?
+        .context("there is no column mmsi, icao24 or id; --columns id=NAME maps another name to it")?;
+    let is_ais = sog.is_some();
+    let speed = sog.or(table.find("velocity")?).context(
+        "there is no column sog (knots) or velocity (m/s); --columns sog=NAME or velocity=NAME says which yours is",
+    )?;
+    // OpenSky calls the course "heading"; in AIS that is where the bow points.
+    let heading = if is_ais || table.find("course")?.is_some() { None } else { table.named("heading")? };
+    let course = heading.map_or_else(|| table.need_all(["course"]), |heading| Ok(vec![heading]))?.remove(0);
+    let place = table.need_all(["lon", "lat"])?;
+    let [time, position_time, altitude, geoaltitude, climb, on_ground] =
+        ["time", "position_time", "altitude", "geoaltitude", "climb", "onground"].map(|ours| table.find(ours));
+    let (time, position_time, altitude, geoaltitude, climb, on_ground) =
+        (time?, position_time?, altitude?, geoaltitude?, climb?, on_ground?);
+    if time.is_none() {
+        crate::messages::note(format_args!(
+            "{name}: it has no time column, so all reports are taken as of one moment; --columns time=NAME maps one"
+        ));
+    }
+    let is_danish = table.named("type of mobile")?.is_some();
+    let order = options
+        .dates
+        .map_or_else(|| date_order(table, time.as_ref()), |order| Ok(Some(order)))?
+        .or(is_danish.then_some(DateOrder::DayFirst));
+
+    let numeric: Vec<Column> =
+        place.iter().chain([&speed, &course]).chain([&altitude, &climb].into_iter().flatten()).cloned().collect();
+    let mut feed = Feed::new(name);
+    table.for_each(&numeric, |row| {
+        let (speed, course) = (row.optional(Some(&speed))?, row.optional(Some(&course))?);
+        let grounded = on_ground
+            .as_ref()
+            .map(|column| row.text(column))
+            .transpose()?
+            .is_some_and(|cell| cell == "1" || cell.eq_ignore_ascii_case("true"));
+        let report = Report {
+            time: time.as_ref().map_or(Ok(Some(0.0)), |column| moment(row, column, order, is_ais))?,
+            position_time: position_time.as_ref().map_or(Ok(None), |column| moment(row, column, order, is_ais))?,
+            longitude: row.optional(place.first())?,
+            latitude: row.optional(place.get(1))?,
+            speed: if is_ais {
+                speed
+                    .map(|knots| unwrapped(knots, SPEED_WRAP))
+                    .filter(|&knots| knots != NO_SPEED)
+                    .map(|knots| knots * KNOT)
+            } else {
+                speed
+            },
+            course: if is_ais {
+                course.map(|degrees| unwrapped(degrees, COURSE_WRAP)).filter(|&degrees| degrees < 360.0)
+            } else {
+                course
+            },
+            height: if grounded {
+                Some(0.0)
+            } else {
+                row.optional(altitude.as_ref())?.or(row.optional(geoaltitude.as_ref())?)
+            },
+            climb: row.optional(climb.as_ref())?.filter(|_| !grounded),
+        };
+        feed.push(&if mmsi.is_some() { ship_number(row, &id)? } else { row.text(&id)?.into() }, &report);
+        Ok(())
+    })?;
+    Ok(feed.finished())
+}
+
+/// Undoes what a spreadsheet does to a long number, or refuses if digits were lost.
+fn ship_number<'r>(row: &'r Row<'_>, column: &Column) -> Result<Cow<'r, str>> {
+    let cell = row.text(column)?;
+    if cell.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Ok(cell.into());
+    }
+    let digits = cell.split(['e', 'E']).next().unwrap_or_default().bytes().filter(u8::is_ascii_digit).count();
+    ensure!(
+        !cell.to_uppercase().contains("E+") || digits >= 9,
+        "{} is {}: a spreadsheet has rounded it, so ships cannot be told apart",
+        column.name,
+        quoted(cell)
+    );
+    Ok(row.integer(column).map_or(cell.into(), |number| number.to_string().into()))
+}
+
+/// The order that some date in the column proves, such as by a 30 that cannot be a month.
+fn date_order(table: &Table<'_>, column: Option<&Column>) -> Result<Option<DateOrder>> {
+    let mut proven = None;
+    table.until(|row| {
+        let Some(column) = column else { return Ok(true) };
+        match Written::parse(row.text(column)?) {
+            Some(Written::EitherOrder(dates)) => proven = time::only_possible(dates),
+            Some(_) => return Ok(true),
+            None => {}
+        }
+        Ok(proven.is_some())
+    })?;
+    Ok(proven)
+}
+
+fn moment(row: &Row<'_>, column: &Column, order: Option<DateOrder>, is_ais: bool) -> Result<Option<f64>> {
+    if row.is_missing(column)? {
+        return Ok(None);
+    }
+    let (name, cell) = (&column.name, row.text(column)?);
+    let seconds = match Written::parse(cell) {
+        Some(Written::Certain(seconds)) => Some(seconds),
+        Some(Written::EitherOrder([day_first, month_first])) => match order {
+            Some(DateOrder::DayFirst) => day_first,
+            Some(DateOrder::MonthFirst) => month_first,
+            None if day_first == month_first => day_first,
+            None => bail!(
+                "{name} is {}, which could start with the day or the month; say which with --dates day-first or --dates month-first",
+                quoted(cell)
+            ),
+        },
+        None => match row.number(column) {
+            Ok(days) if is_ais && (3e4..8e4).contains(&days) && days.fract() != 0.0 => bail!(
+                "{name} is {}, which looks like a spreadsheet's count of days; format the column as a date and time",
+                quoted(cell)
+            ),
+            number => number.ok().and_then(time::from_unix),
+        },
+    };
+    seconds
+        .map(Some)
+        .with_context(|| format!("{name} is {}, not a time such as 2024-01-31T12:00:00 or Unix seconds", quoted(cell)))
+}

@@ -1,0 +1,78 @@
+//! Well-known text, one geometry a line or in a table's cells.
+
+use super::{Document, Layer, Options};
+use anyhow::{Context, Result, anyhow, ensure};
+use wkt::Wkt;
+use wkt::types::LineString;
+
+/// The parser recurses, so deeper nesting could overflow the stack.
+const DEEPEST: i32 = 64;
+const KEYWORDS: [&str; 7] =
+    ["POINT", "LINESTRING", "POLYGON", "MULTIPOINT", "MULTILINESTRING", "MULTIPOLYGON", "GEOMETRYCOLLECTION"];
+
+/// Splits off the "SRID=4326;" of PostGIS's extended form.
+fn without_srid(text: &str) -> (Option<&str>, &str) {
+    match text.trim().split_once(';') {
+        Some((prefix, rest)) if prefix.get(..5).is_some_and(|start| start.eq_ignore_ascii_case("SRID=")) => {
+            (Some(&prefix[5..]), rest.trim())
+        }
+        _ => (None, text.trim()),
+    }
+}
+
+pub fn looks_like(text: &str) -> bool {
+    let start = without_srid(text).1.chars().take(40).collect::<String>().to_uppercase();
+    let opens = |rest: &str| rest.trim_start_matches([' ', 'Z', 'M']).starts_with('(') || rest.contains("EMPTY");
+    KEYWORDS.iter().any(|keyword| start.strip_prefix(keyword).is_some_and(opens))
+}
+
+pub fn read(document: Document, options: &Options) -> Result<Layer> {
+    let mut layer = Layer::new(&document.name, 3);
+    for (line, number) in document
+        .into_text(options)?
+        .lines()
+        .map(str::trim)
+        .zip(1..)
+        .filter(|(line, _)| !line.is_empty() && !line.starts_with('#'))
+    {
+        add(&mut layer, line.trim_matches('"').trim_end_matches(';')).with_context(|| format!("line {number}"))?;
+        layer.end_feature(None::<&str>);
+    }
+    Ok(layer)
+}
+
+/// Adds one geometry to the current feature.
+pub fn add(layer: &mut Layer, text: &str) -> Result<()> {
+    let (srid, text) = without_srid(text);
+    if let Some(srid) = srid {
+        layer.crs = super::Crs::from_name(srid);
+    }
+    let mut depth = 0;
+    for (at, byte) in text.bytes().enumerate() {
+        depth += i32::from(byte == b'(') - i32::from(byte == b')');
+        ensure!(depth <= DEEPEST, "it is nested more than {DEEPEST} deep");
+        // The parser would stop here and ignore the rest.
+        ensure!(byte != b')' || depth > 0 || at + 1 == text.len(), "there is more text after the geometry");
+    }
+    add_geometry(
+        layer,
+        &text.parse().map_err(|cause| anyhow!("{} is not valid WKT: {cause}", crate::messages::quoted(text)))?,
+    )
+}
+
+fn add_geometry(layer: &mut Layer, geometry: &Wkt<f64>) -> Result<()> {
+    let mut add_path =
+        |path: &LineString<f64>| layer.push_path(path.coords().iter().map(|point| (point.x, point.y, point.z)));
+    match geometry {
+        Wkt::Point(_) | Wkt::MultiPoint(_) => Ok(()),
+        Wkt::LineString(path) => add_path(path),
+        Wkt::Polygon(polygon) => polygon.rings().iter().try_for_each(add_path),
+        Wkt::MultiLineString(paths) => paths.line_strings().iter().try_for_each(add_path),
+        Wkt::MultiPolygon(polygons) => {
+            polygons.polygons().iter().flat_map(|polygon| polygon.rings()).try_for_each(add_path)
+        }
+        Wkt::GeometryCollection(members) => {
+            members.geometries().iter().try_for_each(|member| add_geometry(layer, member))
+        }
+    }
+}

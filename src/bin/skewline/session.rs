@@ -1,0 +1,75 @@
+//! The engine of one run, its progress bar and its closing line.
+
+use crate::args::{self, Device};
+use crate::messages::{counted, say, usage};
+use anyhow::Result;
+use indicatif::{ProgressBar, ProgressStyle};
+use skewline::{Backend, Engine, Job, Report};
+use std::ops::ControlFlow;
+use std::sync::OnceLock;
+use std::time::{Duration, Instant};
+
+/// Work shorter than this shows no bar.
+const QUIET: Duration = Duration::from_millis(500);
+const BAR_STEPS: u64 = 1000;
+
+pub struct Session {
+    pub engine: Engine,
+    started: Instant,
+    /// Hidden by indicatif unless standard error is a terminal.
+    bar: ProgressBar,
+    report: OnceLock<Report>,
+}
+
+impl Session {
+    pub fn new(device: &Device) -> Result<Self> {
+        let started = Instant::now();
+        let backend = match device.backend {
+            args::Backend::Auto => Backend::Auto,
+            args::Backend::Gpu => Backend::Gpu,
+            args::Backend::Cpu => Backend::Cpu,
+            args::Backend::Reference => Backend::Reference,
+        };
+        let builder = match (&device.adapter, backend) {
+            (None, _) => Engine::builder(),
+            (Some(name), Backend::Auto | Backend::Gpu) => Engine::builder().adapter(name).prefer_gpu(),
+            (Some(_), _) => return Err(usage("--adapter needs --backend gpu or auto")),
+        };
+        let bar =
+            ProgressBar::new(BAR_STEPS).with_style(ProgressStyle::with_template("{wide_bar} {percent}% {eta} left")?);
+        Ok(Self { engine: builder.backend(backend).build()?, started, bar, report: OnceLock::new() })
+    }
+
+    pub fn run<'a, R: 'a>(&'a self, job: Job<'a, R>) -> skewline::Result<R> {
+        self.run_step(job, 0, 1)
+    }
+
+    /// Runs one of so many equal steps.
+    pub fn run_step<'a, R: 'a>(&'a self, job: Job<'a, R>, step: usize, steps: usize) -> skewline::Result<R> {
+        let show = move |done: f64| {
+            if self.started.elapsed() > QUIET {
+                self.bar.set_position(((step as f64 + done) / steps as f64 * BAR_STEPS as f64) as u64);
+            }
+            ControlFlow::Continue(())
+        };
+        let (result, report) = job.on_progress(show).with_report().run()?;
+        self.report.get_or_init(|| report);
+        Ok(result)
+    }
+
+    pub fn summarise(&self, rows: u64, noun: &str, inputs: &str) {
+        self.bar.finish_and_clear();
+        let place = self.report.get().map_or(String::new(), |report| format!(" on {report}"));
+        say(format_args!(
+            "{} from {inputs}{place} in {:.3} s",
+            counted(rows, noun),
+            self.started.elapsed().as_secs_f64()
+        ));
+    }
+}
+
+impl Drop for Session {
+    fn drop(&mut self) {
+        self.bar.finish_and_clear();
+    }
+}

@@ -1,0 +1,76 @@
+//! Flag values with units.
+
+use skewline::geometry::MAX_COORDINATE;
+
+pub const FOOT: f64 = 0.3048;
+pub const KNOT: f64 = 1852.0 / 3600.0;
+
+const LENGTHS: &[(&str, f64)] = &[
+    ("m", 1.0),
+    ("km", 1e3),
+    ("cm", 0.01),
+    ("mm", 0.001),
+    ("ft", FOOT),
+    ("mi", 1609.344),
+    ("nmi", 1852.0),
+    ("NM", 1852.0),
+];
+const DURATIONS: &[(&str, f64)] = &[("s", 1.0), ("min", 60.0), ("h", 3600.0), ("d", 86_400.0)];
+const SPEEDS: &[(&str, f64)] = &[("m/s", 1.0), ("km/h", 1.0 / 3.6), ("kn", KNOT), ("kt", KNOT), ("kts", KNOT)];
+const SIZES: &[(&str, f64)] = &[("KiB", 1024.0), ("MiB", 1_048_576.0), ("GiB", 1_073_741_824.0)];
+
+/// In metres if it had a unit, otherwise in the units of the input.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Length {
+    pub value: f64,
+    pub has_unit: bool,
+}
+
+fn measure(text: &str, units: &[(&str, f64)]) -> Result<Length, String> {
+    let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
+    let unit = &text[number.len()..];
+    let names = || units.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(", ");
+    let factor = if unit.is_empty() {
+        Some(1.0)
+    } else {
+        units.iter().find(|(name, _)| *name == unit).map(|(_, factor)| *factor)
+    };
+    let (Ok(number), Some(factor)) = (number.trim().parse::<f64>(), factor) else {
+        return Err(format!("it must be a number, alone or followed by one of {}", names()));
+    };
+    match number * factor {
+        value if value < 0.0 => Err("it must not be negative".into()),
+        value if value > MAX_COORDINATE => Err("it must be at most 1e30".into()),
+        value => Ok(Length { value: value.abs(), has_unit: !unit.is_empty() }),
+    }
+}
+
+pub fn length(text: &str) -> Result<Length, String> {
+    measure(text, LENGTHS)
+}
+
+pub fn seconds(text: &str) -> Result<f64, String> {
+    measure(text, DURATIONS).map(|measured| measured.value)
+}
+
+pub fn interval(text: &str) -> Result<f64, String> {
+    Some(seconds(text)?).filter(|&seconds| seconds >= 0.001).ok_or_else(|| "it must be at least 0.001s".into())
+}
+
+pub fn speed(text: &str) -> Result<f64, String> {
+    measure(text, SPEEDS).map(|measured| measured.value)
+}
+
+pub fn bytes(text: &str) -> Result<usize, String> {
+    measure(text, SIZES).map(|measured| measured.value as usize)
+}
+
+/// Two rising angles in degrees, as radians.
+pub fn angles(text: &str) -> Result<[f64; 2], String> {
+    match text.split_once(',').map(|(below, above)| [below, above].map(|angle| angle.trim().parse::<f64>())) {
+        Some([Ok(below), Ok(above)]) if 0.0 <= below && below < above && above <= 90.0 => {
+            Ok([below.to_radians(), above.to_radians()])
+        }
+        _ => Err("it must be two rising angles between 0 and 90, such as 5,10".into()),
+    }
+}
