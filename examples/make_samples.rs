@@ -1,0 +1,104 @@
+//! Generates the files in `samples/`. All of it is invented.
+
+use fastrand::Rng;
+use std::fmt::Write;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+fn jitter(rng: &mut Rng) -> f64 {
+    2.0 * rng.f64() - 1.0
+}
+
+/// A tree that wanders from `root` along `heading` and forks six times.
+fn neuron(seed: u64, kind: u8, root: [f64; 3], heading: [f64; 3]) -> Outcome<String> {
+    let mut rng = Rng::with_seed(seed);
+    let mut text = format!("# A generated neuron, in micrometres.\n1 1 {} {} {} 4 -1\n", root[0], root[1], root[2]);
+    let (mut tips, mut nodes) = (vec![(1, root, heading, 0)], 1);
+    while let Some((mut parent, mut point, mut heading, depth)) = tips.pop() {
+        for _ in 0..rng.u32(7..15) {
+            heading = [0, 1, 2].map(|axis| {
+                heading[axis] + [0.25, 0.25, 0.08][axis] * jitter(&mut rng) - [0.0, 0.0, 0.01][axis] * point[2]
+            });
+            let length = heading.iter().map(|x| x * x).sum::<f64>().sqrt();
+            heading = heading.map(|x| x / length);
+            point = [0, 1, 2].map(|axis| point[axis] + 3.0 * heading[axis]);
+            nodes += 1;
+            writeln!(
+                text,
+                "{nodes} {kind} {:.2} {:.2} {:.2} {:.2} {parent}",
+                point[0],
+                point[1],
+                point[2],
+                1.5 * 0.8_f64.powi(depth)
+            )?;
+            parent = nodes;
+        }
+        let forks = [-0.42, 0.42].map(|turn| {
+            (parent, point, [heading[0] - turn * heading[1], heading[1] + turn * heading[0], heading[2]], depth + 1)
+        });
+        tips.extend(forks.into_iter().filter(|_| depth < 6));
+    }
+    Ok(text)
+}
+
+/// Winding lines across a tenth of a degree, eastward or northward.
+fn lines(seed: u64, name: &str, count: u32, eastward: bool) -> String {
+    let mut rng = Rng::with_seed(seed);
+    let feature = |number: u32| {
+        let (mut aside, mut drift) = (0.1 * f64::from(number) / f64::from(count + 1), 0.0);
+        let point = |step: u32| {
+            drift = 0.8 * drift + 0.0008 * jitter(&mut rng);
+            aside += drift;
+            let [east, north] =
+                if eastward { [0.0025 * f64::from(step), aside] } else { [aside, 0.0025 * f64::from(step)] };
+            format!("[{:.5},{:.5}]", -30.0 + east, 40.0 + north)
+        };
+        let points: Vec<String> = (0..=40).map(point).collect();
+        format!(
+            r#"{{"type":"Feature","properties":{{"name":"{name} {number}"}},"geometry":{{"type":"LineString","coordinates":[{}]}}}}"#,
+            points.join(",")
+        )
+    };
+    format!(
+        "{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n",
+        (1..=count).map(feature).collect::<Vec<_>>().join(",\n")
+    )
+}
+
+/// Three reports, a minute apart, of each of 40 ships, in the columns of NOAA's AIS files.
+fn ships() -> Outcome<String> {
+    use skewline::geodesy::{Craft, Position};
+    let (mut rng, mut text) = (Rng::with_seed(5), "MMSI,BaseDateTime,LAT,LON,SOG,COG\n".to_owned());
+    for ship in 0..40 {
+        let (knots, course) = (f64::from(rng.u8(0..16)), f64::from(rng.u16(0..360)));
+        let craft = Craft::new(
+            Position::new(-30.0 + 0.05 * jitter(&mut rng), 40.0 + 0.04 * jitter(&mut rng)),
+            knots * 1852.0 / 3600.0,
+            course,
+        );
+        for minute in 0..3 {
+            let Position { longitude, latitude, .. } = craft.advanced(60.0 * f64::from(minute)).position;
+            writeln!(
+                text,
+                "{},2025-01-31T12:0{minute}:00,{latitude:.5},{longitude:.5},{knots:.1},{course:.1}",
+                999_000_100 + ship
+            )?;
+        }
+    }
+    Ok(text)
+}
+
+fn main() -> Outcome<()> {
+    let folder = std::path::PathBuf::from(std::env::args().nth(1).unwrap_or("samples".into()));
+    let pairs = "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1\n0,0,0,4,0,0,1,-2,0.5,1,2,0.5\n0,0,0,4,0,0,3,1,0,9,1,0\n-0.005,0,0,0.005,0,0,0,-0.005,0,0,0.005,0\n";
+    let files = [
+        ("axon.swc", neuron(1, 2, [-150.0, 0.0, 0.0], [1.0, 0.0, 0.0])?),
+        ("dendrite.swc", neuron(2, 3, [150.0, 10.0, 0.0], [-1.0, 0.0, 0.0])?),
+        ("roads.geojson", lines(3, "Road", 6, true)),
+        ("rivers.geojson", lines(4, "River", 3, false)),
+        ("ships.csv", ships()?),
+        ("pairs.csv", pairs.into()),
+    ];
+    std::fs::create_dir_all(&folder)?;
+    Ok(files.into_iter().try_for_each(|(name, text)| std::fs::write(folder.join(name), text))?)
+}

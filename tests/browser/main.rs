@@ -1,0 +1,135 @@
+//! The shaders in Chromium's WebGPU, whose compiler is stricter than naga.
+//! Run with `cargo test --test browser`; `CHROMIUM` names the browser if it is not on the path.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+use serde_json::{Value, json};
+use skewline::geometry::{ClosestApproach, EPSILON, Intersection, IntersectionKind, Item, NearestPoints};
+use skewline::gpu::Tuning;
+use skewline::query::{Approach, Intersect, Nearest};
+use skewline::wgsl::{Module, compose};
+use skewline::{Backend, Segment2, Segment3, Track3};
+use std::collections::HashMap;
+use std::io::{BufRead, BufReader};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+use support::every_shader::every_shader;
+use support::families::{distance, extent};
+use support::{engine, hard_rows, items};
+
+const FLAGS: &str = "--headless --enable-unsafe-webgpu --use-webgpu-adapter=swiftshader --enable-logging=stderr --no-first-run \
+    --disable-quic --disable-background-networking --disable-component-update --disable-sync";
+
+/// What the page logged under each name.
+fn visit(job: &Value) -> HashMap<String, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let page = folder.path().join("page.html");
+    std::fs::write(
+        &page,
+        format!("<meta charset=utf-8><script type=module>{}\nmain({job});</script>", include_str!("page.js")),
+    )
+    .unwrap();
+    let mut command = Command::new(std::env::var("CHROMIUM").unwrap_or("chromium".into()));
+    command
+        .args(FLAGS.split_whitespace())
+        .arg("--host-resolver-rules=MAP * ~NOTFOUND")
+        .arg(format!("--user-data-dir={}", folder.path().display()));
+    // Chromium refuses to start as root with its sandbox.
+    #[cfg(unix)]
+    command.args((std::os::unix::fs::MetadataExt::uid(&page.metadata().unwrap()) == 0).then_some("--no-sandbox"));
+    let mut browser = command.arg(&page).stderr(Stdio::piped()).spawn().expect("this test needs Chromium");
+    let (log, (sender, lines)) = (BufReader::new(browser.stderr.take().unwrap()), std::sync::mpsc::channel());
+    std::thread::spawn(move || log.lines().map_while(Result::ok).try_for_each(|line| sender.send(line)));
+    let mut logged = HashMap::new();
+    while let Some(line) =
+        (!logged.contains_key("verdict")).then(|| lines.recv_timeout(Duration::from_secs(180)).ok()).flatten()
+    {
+        if let Some((name, text)) =
+            line.split_once("\"skewline ").and_then(|(_, rest)| rest.rsplit_once(" end\"")?.0.split_once(' '))
+        {
+            logged.insert(name.to_owned(), text.to_owned());
+        }
+    }
+    browser.kill().unwrap();
+    browser.wait().unwrap();
+    logged
+}
+
+fn describe<I: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I>, Vec<I>)) -> Value {
+    let is_own = |source: &&String| {
+        source.starts_with(&format!("// {name}\n"))
+            && source.contains(&format!("const DIMENSIONS: u32 = {}u;", I::DIMENSIONS))
+    };
+    let mut stages: Vec<&String> = shaders.iter().filter(is_own).collect();
+    stages.sort_by_key(|source| source.contains("const EXACT: bool = true;"));
+    let (count, words) = (a.len(), |items| bytemuck::cast_slice::<I, u32>(items));
+    let params = json!({ "count": count, "listed_count": count, "a_len": count, "b_len": count, "a_count": count, "b_count": count, "horizon": 1_f32.to_bits() });
+    json!({ "name": name, "stages": stages, "params": params, "count": count, "a": words(a), "b": words(b), "words": size_of::<R>() / 4 })
+}
+
+#[test]
+fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
+    let hardware = every_shader(Tuning::Hardware);
+    let shaders = [
+        &hardware[..],
+        &every_shader(Tuning::Software),
+        &Module::ALL.iter().map(|&module| compose(&[module])).collect::<Vec<_>>(),
+    ]
+    .concat();
+    let solid: Vec<_> = hard_rows::<f32>(3, 100)
+        .into_iter()
+        .filter(|row| extent(row) > 1e-30 && row.iter().all(|x| *x == 0.0 || x.abs() > 1e-30))
+        .collect();
+    let (segments, flat, tracks) = (
+        items::<Segment3, Segment3>(&solid),
+        items::<Segment2, Segment2>(&hard_rows::<f32>(2, 100)),
+        items::<Track3, Track3>(&solid),
+    );
+    let runs = [
+        describe::<_, NearestPoints<f32, 3>>("nearest", &hardware, &segments),
+        describe::<_, Intersection<f32>>("intersect", &hardware, &flat),
+        describe::<_, ClosestApproach<f32, 3>>("approach", &hardware, &tracks),
+    ];
+    let logged = visit(&json!({ "shaders": shaders, "runs": runs }));
+    assert_eq!(logged.get("verdict"), Some(&format!("compiled {}", shaders.len())));
+    let words = |name: &str| logged[name].split(' ').map(|word| word.parse().unwrap()).collect::<Vec<u32>>();
+    let reference = engine(Backend::Reference);
+
+    let (found, wanted) = (
+        bytemuck::pod_collect_to_vec::<_, NearestPoints<f32, 3>>(&words("nearest")),
+        reference.pairs(Nearest::new(), &segments.0, &segments.1).run().unwrap(),
+    );
+    for (at, row) in solid.iter().enumerate() {
+        assert!(
+            f64::from(found[at].distance - wanted[at].distance).abs() <= 8.0 * EPSILON * extent(row),
+            "{:?} for {row:?}",
+            found[at]
+        );
+    }
+    let found = bytemuck::pod_collect_to_vec::<_, Intersection<f32>>(&words("intersect"));
+    for (at, wanted) in reference.pairs(Intersect::new(), &flat.0, &flat.1).run().unwrap().iter().enumerate() {
+        assert!(
+            found[at] == *wanted || [found[at].kind(), wanted.kind()] == [IntersectionKind::Cross; 2],
+            "{:?}, not {wanted:?}",
+            found[at]
+        );
+    }
+    let (found, wanted) = (
+        bytemuck::pod_collect_to_vec::<_, ClosestApproach<f32, 3>>(&words("approach")),
+        reference.pairs(Approach::new().horizon(1.0), &tracks.0, &tracks.1).run().unwrap(),
+    );
+    // A shader cannot give a time that is too small for f32.
+    for (at, row) in solid
+        .iter()
+        .enumerate()
+        .filter(|&(at, _)| wanted[at].time > 1e-36 || wanted[at].kind() != skewline::geometry::ApproachKind::General)
+    {
+        assert!(
+            f64::from(found[at].distance - wanted[at].distance).abs()
+                <= 8.0 * EPSILON * distance(&row[..3], &row[6..9]),
+            "{:?} for {row:?}",
+            found[at]
+        );
+    }
+}

@@ -1,0 +1,111 @@
+//! Files and pictures.
+
+use crate::Desk;
+use serde_json::{Value, json};
+
+const CROSS: &str = "id,x0,y0,x1,y1\n=1+1,0,0,2,2\n\"<b>\"\"&\",0,2,2,0\n-7,1.5,1.5,3,3\n";
+
+#[test]
+fn each_format_holds_the_rows_and_names_stay_text() {
+    let desk = Desk::new();
+    let printed = desk.put("t.csv", CROSS).run("cross t.csv");
+    assert_eq!(printed.cells("a_id,b_id"), "'=1+1 <b>\"&; '=1+1 -7");
+    assert!(desk.run("cross t.csv -o out.csv").out.is_empty() && desk.text("out.csv") == printed.out);
+
+    desk.run("cross t.csv -o out.geojson").records();
+    let features = &serde_json::from_str::<Value>(&desk.text("out.geojson")).unwrap()["features"];
+    assert_eq!(
+        features[0]["properties"],
+        json!({ "a": 0, "b": 1, "kind": "cross", "x0": 1.0, "y0": 1.0, "x1": null, "y1": null, "a_id": "=1+1", "b_id": "<b>\"&" })
+    );
+    assert_eq!(features[0]["geometry"], json!({ "type": "Point", "coordinates": [1.0, 1.0] }));
+    assert_eq!(features[1]["geometry"], json!({ "type": "LineString", "coordinates": [[1.5, 1.5], [2.0, 2.0]] }));
+    desk.run("pairs nearest pairs.csv -o out.geojson").records();
+    assert_eq!(
+        serde_json::from_str::<Value>(&desk.text("out.geojson")).unwrap()["features"][0]["geometry"]["coordinates"],
+        json!([[1.0, 0.0, 0.0], [1.0, 0.0, 0.5]])
+    );
+
+    desk.run("cross t.csv -o out.npy").records();
+    let mut data = &std::fs::read(desk.path("out.npy")).unwrap()[..];
+    let header = npyz::NpyHeader::from_reader(&mut data).unwrap();
+    let size = header.dtype().num_bytes().unwrap();
+    assert_eq!((header.shape(), data.len(), data[size + 8]), (&[2][..], 2 * size, 2));
+    assert!(header.dtype().descr().starts_with("[('a', '<i8'), ('b', '<i8'), ('kind', '<U"));
+}
+
+#[test]
+fn a_failed_run_keeps_the_earlier_file_and_leaves_no_other() {
+    let desk = Desk::new();
+    desk.put("out.csv", "earlier")
+        .put("out.svg", "earlier")
+        .put("bad.csv", "x0,y0,x1,y1\n0,0,1,one\n")
+        .put("far.csv", "x,y,vx,vy\n0,0,1e20,0\n");
+    let listing = || desk.0.path().read_dir().unwrap().count();
+    let before = listing();
+    desk.run("cross bad.csv -o out.csv --plot out.svg").fails(1, "line 2");
+    // This one fails only after both files were opened.
+    desk.run("conflicts far.csv --within 1 --horizon 1e20 -o out.csv --plot out.svg").fails(1, "travels more than");
+    desk.run("cross roads.geojson -o out.csv --plot missing/out.svg").fails(1, "missing/out.svg");
+    desk.run("cross bad.csv -o bad.csv").fails(2, "input file");
+    assert_eq!(
+        (desk.text("out.csv").as_str(), desk.text("out.svg").as_str(), listing()),
+        ("earlier", "earlier", before)
+    );
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
+    let desk = Desk::new();
+    let piped = desk.shell("$SKEWLINE near axon.swc --within 50 | head -n 1");
+    assert_eq!((piped.status, piped.err.as_str(), piped.out.lines().count()), (Some(0), "", 1));
+    desk.shell("$SKEWLINE near axon.swc --within 50 > /dev/full").fails(1, "standard output: No space left");
+    desk.run("near axon.swc --within 50 -o /dev/full").fails(1, "/dev/full: No space left");
+    desk.put("out.csv", "earlier")
+        .shell("trap '' XFSZ; ulimit -f 64; $SKEWLINE near axon.swc --within 50 -o out.csv")
+        .fails(1, "out.csv: File too large");
+    assert_eq!(desk.text("out.csv"), "earlier");
+}
+
+fn count_pixels(desk: &Desk, name: &str, is_wanted: impl Fn(&[u8]) -> bool) -> usize {
+    let mut reader =
+        png::Decoder::new(std::io::Cursor::new(std::fs::read(desk.path(name)).unwrap())).read_info().unwrap();
+    let mut pixels = vec![0; reader.output_buffer_size().unwrap()];
+    reader.next_frame(&mut pixels).unwrap();
+    pixels.chunks(4).filter(|pixel| is_wanted(pixel)).count()
+}
+
+#[test]
+fn pictures_have_the_inputs_the_hits_a_legend_and_a_scale() {
+    let desk = Desk::new();
+    desk.put("a&b.csv", CROSS).run("cross a&b.csv --plot out.svg").records();
+    let svg = desk.text("out.svg");
+    assert!(resvg::usvg::roxmltree::Document::parse(&svg).is_ok());
+    assert!(["a&amp;b.csv: 3 segments", ">2 pairs<", " units<"].iter().all(|text| svg.contains(text)), "{svg}");
+    desk.run("conflicts ships.csv --within 500m --horizon 10min --plot out.svg").records();
+    assert!(desk.text("out.svg").contains(" km<"));
+    desk.run("near axon.swc dendrite.swc --within 2 --plot out.png").records();
+    let [red, green, blue] = [0, 1, 2].map(|main| {
+        count_pixels(&desk, "out.png", |pixel| {
+            (0..3).all(|other| other == main || pixel[main] > pixel[other].saturating_add(25))
+        })
+    });
+    assert!(red > 300 && green > 2000 && blue > 2000, "{red} {green} {blue}");
+}
+
+#[test]
+fn a_picture_of_a_million_segments_stays_small() {
+    let (desk, mut rng) = (Desk::new(), fastrand::Rng::with_seed(1));
+    let values: Vec<f32> = (0..1_000_000)
+        .flat_map(|_| [(); 2].map(|()| [1e3 * rng.f32(), rng.f32()]))
+        .flat_map(|[at, step]| [at, at + step])
+        .collect();
+    let rows: Vec<[f32; 4]> = values.chunks(4).map(|v| [v[0], v[2], v[1], v[3]]).collect();
+    desk.put(
+        "a.npy",
+        crate::npy("{'descr': '<f4', 'fortran_order': False, 'shape': (1000000, 4), }", bytemuck::cast_slice(&rows)),
+    );
+    assert!(desk.run("cross a.npy --count --plot out.svg").out.trim().parse::<u32>().unwrap() > 10_000);
+    assert!((10_000..2_500_000).contains(&desk.text("out.svg").len()), "{} bytes", desk.text("out.svg").len());
+}

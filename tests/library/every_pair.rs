@@ -1,0 +1,60 @@
+use crate::for_both_precisions;
+use crate::support::families::extent;
+use crate::support::rig::Rig;
+use crate::support::*;
+use skewline::geometry::{EPSILON, NearestPoints, Real};
+use skewline::gpu::Tuning;
+use skewline::query::{KNearest, Nearest};
+use skewline::{Backend, Engine, Segment3, reference};
+
+for_both_precisions! {
+    matrices_and_minima_keep_the_bound: bounded;
+}
+
+fn bounded<T: Real>()
+where
+    KNearest: skewline::JoinQuery<Segment3<T>, Output = NearestPoints<T, 3>>,
+{
+    let hard: Vec<_> = hard_rows::<T>(3, 12).into_iter().filter(|row| extent(row) > 1e-30).collect();
+    let sizes = [(0, 3), (3, 0), (1, 1), (17, 65), (1100, 33), (40, 9000)];
+    let sets = sizes
+        .map(|(n, m)| (scattered::<T, 3>(n, 0.2, 1), scattered::<T, 3>(m, 0.2, 2)))
+        .into_iter()
+        .chain([items(&hard)]);
+    let hardware = Engine::builder().backend(Backend::Gpu).tuning(Tuning::Hardware).build().unwrap();
+    let all: Vec<_> = engines()
+        .into_iter()
+        .chain([("cramped".into(), Rig::cramped().engine()), ("hardware sizes".into(), hardware)])
+        .collect();
+    for (a, b) in sets {
+        let measure = |a: &Segment3<T>, b: &Segment3<T>| {
+            let row = wide(&[a.start, a.end, b.start, b.end].concat());
+            (
+                reference::nearest::<3>(&item(&row[..6]), &item(&row[6..]), &Nearest::new()).distance,
+                8.0 * EPSILON * extent(&row) + 1e-37,
+            )
+        };
+        let wanted: Vec<Vec<_>> = a.iter().map(|a| b.iter().map(|b| measure(a, b)).collect()).collect();
+        for (name, engine) in &all {
+            let matrix = engine.distance_matrix(&a, &b).run().unwrap();
+            assert_eq!(matrix.len(), a.len() * b.len());
+            for (found, (wanted, bound)) in matrix.iter().zip(wanted.iter().flatten()) {
+                assert!((found.widen() - wanted).abs() <= *bound, "{name}: {found:?}, not {wanted}");
+            }
+            let minima = engine.min_distances(&a, &b).run().unwrap();
+            assert_eq!(minima.len(), a.len());
+            for (found, row) in minima.iter().zip(&wanted) {
+                assert_eq!(found.index().is_none(), b.is_empty(), "{name}");
+                let (wanted, bound) = found.index().map_or((f64::INFINITY, 0.0), |index| row[index as usize]);
+                assert!(
+                    found.distance.widen() == wanted || (found.distance.widen() - wanted).abs() <= bound,
+                    "{name}: {found:?}, not {wanted}"
+                );
+                assert!(
+                    row.iter().all(|(other, slack)| found.distance.widen() <= other + slack),
+                    "{name}: {found:?} is not the least"
+                );
+            }
+        }
+    }
+}

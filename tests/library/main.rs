@@ -1,0 +1,17 @@
+//! The library against exact arithmetic and brute force, on the adapter that wgpu's variables select.
+
+#[path = "../support/mod.rs"]
+mod support;
+
+mod batching;
+mod every_pair;
+mod faults;
+mod geodesy;
+mod intersect;
+mod joins;
+mod motion;
+mod nearest;
+mod planes;
+mod recorded_joins;
+mod recorded_pairs;
+mod shaders;

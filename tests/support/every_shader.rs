@@ -1,0 +1,68 @@
+//! Makes the library put together each of its shaders.
+
+use super::rig::Rig;
+use skewline::geometry::{Indexable, Item, MovingSphere, Scalar};
+use skewline::gpu::{Hits, Index, Input, Kernels, Tuning};
+use skewline::query::*;
+use skewline::wgpu::IndexFormat;
+use skewline::{PairQuery, Plane, Segment, Segment2, Segment3, ThresholdQuery, Track, Track3};
+
+/// Items in each input: whole numbers of every type fit these bytes.
+const BYTES: u64 = 4 * 7 * 12 * 16;
+
+fn pairs<Q: PairQuery<A, B>, A: Item<Scalar: Scalar<Code = u32>>, B: Item<Scalar = A::Scalar>>(rig: &Rig, query: Q) {
+    let (input, output) = (rig.room_for::<u8>(BYTES as usize), rig.room_for::<Q::Output>(1));
+    let (a, b) =
+        (Input::<A>::new(input.slice(..size_of::<A>() as u64)), Input::<B>::new(input.slice(..size_of::<B>() as u64)));
+    rig.kernels
+        .record(&mut rig.device.create_command_encoder(&Default::default()))
+        .pairs(query, a, b, output.slice(..))
+        .unwrap();
+}
+
+fn joins<I: Indexable<Scalar = f32>>(rig: &Rig, query: impl ThresholdQuery<I>, input: Input<I>) -> Index<I> {
+    let (kernels, encoder) = (&rig.kernels, &mut rig.device.create_command_encoder(&Default::default()));
+    let (mut tree, mut flat) = (Index::new(kernels, 999).unwrap(), Index::flat(kernels, 999).unwrap());
+    kernels.record(encoder).build(&mut tree, input.clone()).unwrap();
+    kernels.record(encoder).refit(&mut tree, input.clone()).unwrap();
+    kernels.record(encoder).build(&mut flat, input).unwrap();
+    kernels.record(encoder).self_join(query, &tree, &Hits::new(kernels, 9999).unwrap()).unwrap();
+    kernels.record(encoder).join(query, &flat, &tree, &Hits::any(kernels).unwrap()).unwrap();
+    tree
+}
+
+pub fn every_shader(tuning: Tuning) -> Vec<String> {
+    let rig = Rig::new();
+    let rig = &Rig { kernels: Kernels::with_tuning(&rig.device, tuning), ..rig };
+    pairs::<_, Segment3, Segment3>(rig, Nearest::new());
+    pairs::<_, Segment<f32, 4>, Segment<f32, 4>>(rig, Nearest::new().steady().zero_length(1.0));
+    pairs::<_, [f32; 3], Segment3>(rig, Project::new());
+    pairs::<_, Segment3, Segment3>(rig, IntersectWithin::new(1.0));
+    pairs::<_, Segment2, Segment2>(rig, Intersect::new());
+    pairs::<_, Segment2, Segment2>(rig, Meets::new());
+    pairs::<_, Segment2<i32>, Segment2<i32>>(rig, IntersectGrid::new());
+    pairs::<_, Track3, Track3>(rig, Approach::new());
+    pairs::<_, Track<f32, 2>, Track<f32, 2>>(rig, Conflicts::new(1.0, 1.0));
+    pairs::<_, MovingSphere<f32, 3>, MovingSphere<f32, 3>>(rig, Spheres::new());
+    pairs::<_, Segment3, Plane>(rig, LinePlane::new());
+    pairs::<_, Plane, [Plane; 2]>(rig, Planes::new());
+
+    let (buffer, output) = (rig.room_for::<u8>(BYTES as usize), rig.room_for::<f32>(1 << 18));
+    let whole = buffer.slice(..);
+    joins::<Segment2>(
+        rig,
+        Cross::new(),
+        Input::vertices(whole, 12, 4)
+            .indexed(buffer.slice(..1024), IndexFormat::Uint16)
+            .groups(whole)
+            .skip_shared_ends(),
+    );
+    joins::<Track3>(rig, Conflicts::new(1.0, 1.0), Input::new(whole).horizon(1.0));
+    joins::<Segment3>(rig, Near::within(1.0), Input::new(whole).radii(whole));
+    let index = joins::<Segment3>(rig, Near::within(1.0), Input::new(whole));
+    let encoder = &mut rig.device.create_command_encoder(&Default::default());
+    rig.kernels.record(encoder).k_nearest(KNearest::new(2), &index, Some(&index), output.slice(..)).unwrap();
+    rig.kernels.record(encoder).distance_matrix(&index, &index, output.slice(..)).unwrap();
+    rig.kernels.record(encoder).min_distances(&index, &index, output.slice(..)).unwrap();
+    rig.kernels.shaders()
+}

@@ -1,0 +1,172 @@
+//! Answers in rational arithmetic, by methods of their own: no step is shared with the library.
+
+use num_rational::BigRational as Q;
+use num_traits::{One, Signed, ToPrimitive, Zero};
+use skewline::Shape;
+use skewline::geometry::{IntersectionKind, PlaneHitKind, PlanesKind};
+
+pub type Point = Vec<Q>;
+
+pub fn number(x: f64) -> Q {
+    Q::from_float(x).unwrap()
+}
+
+pub fn point(p: &[f64]) -> Point {
+    p.iter().copied().map(number).collect()
+}
+
+pub fn float(x: &Q) -> f64 {
+    x.to_f64().unwrap()
+}
+
+fn quarters(row: &[f64]) -> [Point; 4] {
+    std::array::from_fn(|i| point(&row[i * row.len() / 4..][..row.len() / 4]))
+}
+
+fn minus(p: &[Q], q: &[Q]) -> Point {
+    p.iter().zip(q).map(|(p, q)| p - q).collect()
+}
+
+fn dot(p: &[Q], q: &[Q]) -> Q {
+    p.iter().zip(q).map(|(p, q)| p * q).sum()
+}
+
+fn step(p: &[Q], v: &[Q], times: &Q) -> Point {
+    p.iter().zip(v).map(|(p, v)| p + v * times).collect()
+}
+
+fn allows(shape: Shape, s: &Q) -> bool {
+    shape == Shape::Line || (!s.is_negative() && (shape == Shape::Ray || *s <= Q::one()))
+}
+
+/// The parameters at which the shape ends.
+fn ends(shape: Shape) -> Vec<Q> {
+    [Q::zero(), Q::one()][..2 - shape as usize].to_vec()
+}
+
+/// The least of |w + s v|² over the shape's range of s.
+fn least_square(w: &[Q], v: &[Q], shape: Shape) -> Q {
+    let (ww, wv, vv) = (dot(w, w), dot(w, v), dot(v, v));
+    let mut tried = vec![Q::zero()];
+    tried.extend(ends(shape));
+    tried.extend((!vv.is_zero()).then(|| -&wv / &vv).filter(|s| allows(shape, s)));
+    tried.iter().map(|s| &ww + s * (&wv + &wv + s * &vv)).min().unwrap()
+}
+
+pub fn point_distance(p: &[f64], line: &[f64], shape: Shape) -> f64 {
+    let (start, end) = (point(&line[..p.len()]), point(&line[p.len()..]));
+    float(&least_square(&minus(&start, &point(p)), &minus(&end, &start), shape)).sqrt()
+}
+
+/// The distance, and the sine of the angle between the directions (0 if either is zero).
+pub fn distance(row: &[f64], [a, b]: [Shape; 2]) -> (f64, f64) {
+    let [a0, a1, b0, b1] = quarters(row);
+    let (u, v, w) = (minus(&a1, &a0), minus(&b1, &b0), minus(&b0, &a0));
+    let mut squares = vec![least_square(&w, &v, b), least_square(&minus(&a0, &b0), &u, a)];
+    squares.extend([least_square(&minus(&b0, &a1), &v, b), least_square(&minus(&a0, &b1), &u, a)]);
+    let (uu, vv, uv, uw, vw) = (dot(&u, &u), dot(&v, &v), dot(&u, &v), dot(&u, &w), dot(&v, &w));
+    let gram = &uu * &vv - &uv * &uv;
+    if gram.is_zero() {
+        return (float(squares.iter().min().unwrap()).sqrt(), 0.0);
+    }
+    let (s, t) = ((&uw * &vv - &vw * &uv) / &gram, (&uw * &uv - &vw * &uu) / &gram);
+    if allows(a, &s) && allows(b, &t) {
+        squares.push(dot(&w, &w) + t * vw - s * uw);
+    }
+    (float(squares.iter().min().unwrap()).sqrt(), float(&(gram / (uu * vv))).sqrt())
+}
+
+pub struct Shared {
+    pub kind: IntersectionKind,
+    /// The crossing, or the shared ends in order of x and then y.
+    pub points: Vec<Point>,
+    pub shape: Shape,
+}
+
+pub fn intersection(row: &[f64], shapes: [Shape; 2]) -> Shared {
+    let [a0, a1, b0, b1] = quarters(row);
+    let (u, v, w) = (minus(&a1, &a0), minus(&b1, &b0), minus(&b0, &a0));
+    let lines = [(&a0, &u), (&b0, &v)];
+    let shapes = [0, 1].map(|i| if dot(lines[i].1, lines[i].1).is_zero() { Shape::Segment } else { shapes[i] });
+    let on_both = |p: &Point| (0..2).all(|i| least_square(&minus(lines[i].0, p), lines[i].1, shapes[i]).is_zero());
+    let mut points: Vec<Point> = (0..2)
+        .flat_map(|i| ends(shapes[i]).into_iter().map(move |s| step(lines[i].0, lines[i].1, &s)))
+        .filter(on_both)
+        .collect();
+    points.sort();
+    points.dedup();
+    let turn = &u[0] * &v[1] - &u[1] * &v[0];
+    let far = number(1e300);
+    let endless = [far.clone(), -far]
+        .iter()
+        .filter(|s| turn.is_zero() && !dot(&u, &u).is_zero() && on_both(&step(&a0, &u, s)))
+        .count();
+    let kind = match points.len() + endless {
+        0 => IntersectionKind::Disjoint,
+        1 => IntersectionKind::Touch,
+        _ => IntersectionKind::Overlap,
+    };
+    let crossing = (points.is_empty() && !turn.is_zero())
+        .then(|| step(&a0, &u, &((&w[0] * &v[1] - &w[1] * &v[0]) / turn)))
+        .filter(on_both);
+    match crossing {
+        Some(point) => Shared { kind: IntersectionKind::Cross, points: vec![point], shape: Shape::Segment },
+        None => Shared { kind, points, shape: [Shape::Segment, Shape::Ray, Shape::Line][endless] },
+    }
+}
+
+/// The distance of two tracks at one time.
+pub fn separation(row: &[f64], time: f64) -> f64 {
+    let [a, a_velocity, b, b_velocity] = quarters(row);
+    let gap = step(&minus(&b, &a), &minus(&b_velocity, &a_velocity), &number(time));
+    float(&dot(&gap, &gap)).sqrt()
+}
+
+pub fn approach(row: &[f64], horizon: Option<f64>) -> f64 {
+    let [a, a_velocity, b, b_velocity] = quarters(row);
+    let travel = minus(&b_velocity, &a_velocity).iter().map(|x| x * number(horizon.unwrap_or(1.0))).collect::<Point>();
+    float(&least_square(&minus(&b, &a), &travel, horizon.map_or(Shape::Line, |_| Shape::Segment))).sqrt()
+}
+
+/// How far a point is from a plane given as a point and a normal.
+pub fn plane_distance(p: &[f64], plane: &[f64]) -> f64 {
+    let normal = point(&plane[3..]);
+    let height = dot(&normal, &minus(&point(p), &point(&plane[..3])));
+    float(&(&height * &height / dot(&normal, &normal))).sqrt()
+}
+
+pub fn line_plane(row: &[f64], shape: Shape) -> PlaneHitKind {
+    let [a0, a1, p, normal] = quarters(row);
+    let (height, rate) = (dot(&normal, &minus(&a0, &p)), dot(&normal, &minus(&a1, &a0)));
+    match (height.is_zero(), rate.is_zero()) {
+        (true, true) if a0 != a1 => PlaneHitKind::Contained,
+        (true, _) => PlaneHitKind::Point,
+        (false, false) if allows(shape, &(-height / rate)) => PlaneHitKind::Point,
+        _ => PlaneHitKind::Disjoint,
+    }
+}
+
+fn rank(mut rows: Vec<Point>) -> usize {
+    let Some(column) = (0..4).find(|&c| rows.iter().any(|row| row.get(c).is_some_and(|x| !x.is_zero()))) else {
+        return 0;
+    };
+    let pivot = rows.remove(rows.iter().position(|row| !row[column].is_zero()).unwrap());
+    1 + rank(rows.iter().map(|row| step(row, &pivot, &(-&row[column] / &pivot[column]))).collect())
+}
+
+/// By the ranks of the normals and of the whole equations.
+pub fn planes(row: &[f64]) -> PlanesKind {
+    let normals: Vec<Point> = row.chunks(6).map(|plane| point(&plane[3..])).collect();
+    let equations =
+        row.chunks(6).zip(&normals).map(|(plane, n)| [n.clone(), vec![dot(n, &point(&plane[..3]))]].concat()).collect();
+    let any_parallel =
+        (0..normals.len()).any(|i| (0..i).any(|j| rank(vec![normals[i].clone(), normals[j].clone()]) == 1));
+    match (rank(normals.clone()), rank(equations)) {
+        (3, _) => PlanesKind::Point,
+        (2, 2) => PlanesKind::Line,
+        (2, _) if any_parallel => PlanesKind::TwoLines,
+        (2, _) => PlanesKind::ThreeLines,
+        (_, 1) => PlanesKind::Plane,
+        _ => PlanesKind::Parallel,
+    }
+}

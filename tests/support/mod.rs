@@ -1,0 +1,92 @@
+//! What the test binaries share.
+#![allow(dead_code, reason = "each binary uses a part")]
+
+pub mod every_shader;
+pub mod exact;
+#[path = "../../src/bin/skewline/check/families.rs"]
+pub mod families;
+pub mod rig;
+
+use families::{FAMILIES, Row};
+use skewline::geometry::{Item, Scalar};
+use skewline::{Backend, Engine, Segment, Shape, VectorLevel};
+use std::sync::LazyLock;
+
+pub const SHAPES: [Shape; 3] = [Shape::Segment, Shape::Ray, Shape::Line];
+
+pub fn shape_pairs() -> impl Iterator<Item = [Shape; 2]> {
+    SHAPES.into_iter().flat_map(|a| SHAPES.map(|b| [a, b]))
+}
+
+pub fn engine(backend: Backend) -> Engine {
+    Engine::builder().backend(backend).build().expect("these tests need an adapter; tests/run installs one")
+}
+
+pub static GPU: LazyLock<Engine> = LazyLock::new(|| engine(Backend::Gpu));
+
+/// The GPU, the reference, and the CPU at every vector level of this machine.
+pub fn engines() -> Vec<(String, Engine)> {
+    let cpu =
+        |level| (format!("cpu {level}"), Engine::builder().backend(Backend::Cpu).vector_level(level).build().unwrap());
+    [("gpu".into(), GPU.clone()), ("reference".into(), engine(Backend::Reference))]
+        .into_iter()
+        .chain(VectorLevel::available().into_iter().map(cpu))
+        .collect()
+}
+
+/// Set `SKEWLINE_SEED` to try other cases.
+pub fn seed() -> u64 {
+    std::env::var("SKEWLINE_SEED").map_or(1, |seed| seed.parse().unwrap())
+}
+
+/// So many rows of every family, with values that fit `T`.
+pub fn hard_rows<T: Scalar>(dimensions: usize, each: usize) -> Vec<Row> {
+    FAMILIES
+        .iter()
+        .flat_map(|&(_, family)| families::rows(family, dimensions, each, seed(), size_of::<T>() == 4))
+        .collect()
+}
+
+pub fn item<I: Item>(values: &[f64]) -> I {
+    bytemuck::pod_read_unaligned(bytemuck::cast_slice(
+        &values.iter().map(|&x| I::Scalar::narrow(x)).collect::<Vec<_>>(),
+    ))
+}
+
+/// The start of each row as an `A`, and the rest as a `B`.
+pub fn items<A: Item, B: Item>(rows: &[Row]) -> (Vec<A>, Vec<B>) {
+    let split = size_of::<A>() / size_of::<A::Scalar>();
+    rows.iter().map(|row| (item::<A>(&row[..split]), item::<B>(&row[split..]))).unzip()
+}
+
+pub fn wide<T: Scalar>(values: &[T]) -> Vec<f64> {
+    values.iter().map(|x| x.widen()).collect()
+}
+
+/// What storing values of this size as `T` can cost.
+pub fn rounding<T: Scalar>(values: &[f64]) -> f64 {
+    let ulp = if size_of::<T>() == 4 { f64::from(f32::EPSILON) } else { f64::EPSILON };
+    4.0 * ulp * values.iter().fold(0.0, |most, x| x.abs().max(most)) + 1e-37
+}
+
+/// Segments of about `length` in the unit cube.
+pub fn scattered<T: Scalar, const N: usize>(count: usize, length: f64, seed: u64) -> Vec<Segment<T, N>> {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let one = |_| {
+        let start: [f64; N] = std::array::from_fn(|_| rng.f64());
+        Segment::new(start.map(T::narrow), start.map(|x| T::narrow(x + length * (2.0 * rng.f64() - 1.0))))
+    };
+    (0..count).map(one).collect()
+}
+
+/// Runs a generic test for both precisions.
+#[macro_export]
+macro_rules! for_both_precisions {
+    ($($name:ident: $check:ident $(<$n:literal>)?;)+) => {$(
+        #[test]
+        fn $name() {
+            $check::<f32 $(, $n)?>();
+            $check::<f64 $(, $n)?>();
+        }
+    )+};
+}
