@@ -27,6 +27,7 @@ pub mod geodesy;
 pub mod geometry;
 pub mod gpu;
 mod kernel;
+mod parallel;
 pub mod query;
 pub mod reference;
 pub mod wgsl;

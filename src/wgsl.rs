@@ -55,8 +55,8 @@ modules! {
     Steady = "steady.wgsl", [Nearest];
     /// `skewline_project`.
     Project = "project.wgsl", [Direction];
-    /// `skewline_contact`.
-    Contact = "contact.wgsl", [Nearest];
+    /// `skewline_intersect_within`.
+    IntersectWithin = "intersect_within.wgsl", [Nearest];
     /// `skewline_approach` and `skewline_approach_4d`.
     Approach = "approach.wgsl", [Direction];
     /// `skewline_conflict`.

@@ -7,7 +7,7 @@ const SKEWLINE_APPROACH_AT_START: u32 = 3u;
 const SKEWLINE_APPROACH_AT_HORIZON: u32 = 4u;
 const SKEWLINE_NO_HORIZON: f32 = -1.0;
 
-struct SkewlineApproach {
+struct SkewlineClosestApproach {
     c: vec3f,
     time: f32,
     d: vec3f,
@@ -16,7 +16,7 @@ struct SkewlineApproach {
     kind: u32,
 }
 
-struct SkewlineApproach4 {
+struct SkewlineClosestApproach4 {
     c: vec4f,
     time: f32,
     d: vec4f,
@@ -26,7 +26,7 @@ struct SkewlineApproach4 {
 }
 
 // Only the axes where `measured` is 1 count toward the distance.
-fn skewline_approach_along(a: vec4f, a_velocity: vec4f, b: vec4f, b_velocity: vec4f, horizon: f32, measured: vec4f) -> SkewlineApproach4 {
+fn skewline_approach_along(a: vec4f, a_velocity: vec4f, b: vec4f, b_velocity: vec4f, horizon: f32, measured: vec4f) -> SkewlineClosestApproach4 {
     let apart = (b - a) * measured;
     let closing = skewline_direction((b_velocity - a_velocity) * measured);
     let free = -skewline_foot(closing, apart);
@@ -42,18 +42,18 @@ fn skewline_approach_along(a: vec4f, a_velocity: vec4f, b: vec4f, b_velocity: ve
     let overflows = skewline_product(abs(time), speed) >= SKEWLINE_FAR;
     let underflows = abs(time) < 1e-37 && abs(steps) > SKEWLINE_EPSILON * skewline_largest(apart);
     if overflows || underflows {
-        return SkewlineApproach4();
+        return SkewlineClosestApproach4();
     }
     let c = a + time * a_velocity;
     let d = b + time * b_velocity;
-    return SkewlineApproach4(c, time, d, skewline_length(apart + steps * closing.step), 0.5 * (c + d), kind);
+    return SkewlineClosestApproach4(c, time, d, skewline_length(apart + steps * closing.step), 0.5 * (c + d), kind);
 }
 
-fn skewline_approach_4d(a: vec4f, a_velocity: vec4f, b: vec4f, b_velocity: vec4f, horizon: f32) -> SkewlineApproach4 {
+fn skewline_approach_4d(a: vec4f, a_velocity: vec4f, b: vec4f, b_velocity: vec4f, horizon: f32) -> SkewlineClosestApproach4 {
     return skewline_approach_along(a, a_velocity, b, b_velocity, horizon, vec4f(1.0));
 }
 
-fn skewline_approach(a: vec3f, a_velocity: vec3f, b: vec3f, b_velocity: vec3f, horizon: f32) -> SkewlineApproach {
+fn skewline_approach(a: vec3f, a_velocity: vec3f, b: vec3f, b_velocity: vec3f, horizon: f32) -> SkewlineClosestApproach {
     let r = skewline_approach_4d(vec4f(a, 0.0), vec4f(a_velocity, 0.0), vec4f(b, 0.0), vec4f(b_velocity, 0.0), horizon);
-    return SkewlineApproach(r.c.xyz, r.time, r.d.xyz, r.distance, r.p.xyz, r.kind);
+    return SkewlineClosestApproach(r.c.xyz, r.time, r.d.xyz, r.distance, r.p.xyz, r.kind);
 }

@@ -12,7 +12,7 @@ struct SkewlineContact {
     kind: u32,
 }
 
-fn skewline_contact(a0: vec3f, a1: vec3f, b0: vec3f, b1: vec3f, tolerance: f32) -> SkewlineContact {
+fn skewline_intersect_within(a0: vec3f, a1: vec3f, b0: vec3f, b1: vec3f, tolerance: f32) -> SkewlineContact {
     let u = vec4f(a1 - a0, 0.0);
     let v = vec4f(b1 - b0, 0.0);
     let pair = skewline_pair(u, v, vec4f(b0 - a0, 0.0), SkewlineNearestOptions());

@@ -2,12 +2,14 @@
 
 use super::PairQuery;
 use super::motion::ABSENT;
+use crate::cpu::{lanes, nearest::ExcessLanes};
 use crate::error::{Result, require};
 use crate::geometry::*;
 use crate::kernel::{Kernel, kernel_files};
 use crate::query::{Conflicts, Cross, Intersect, KNearest, Meets, Near, Nearest};
 use crate::reference;
 use crate::wgsl::Module;
+use fearless_simd::Level;
 
 /// A join's options without its item type.
 #[derive(Clone, Copy, Debug)]
@@ -77,6 +79,13 @@ pub trait JoinQuery<I: Indexable>: Sealed + Copy + Send + Sync {
     #[doc(hidden)]
     fn settle(&self, a: &I, b: &I, radii: f64) -> Option<f64>;
 
+    /// A quick first look in lanes, if the query has one: `excess` gets the least and the most
+    /// by which each pair can be beyond the threshold.
+    #[doc(hidden)]
+    fn screen(&self, _level: Level, _a: &[I], _b: &[I], _excess: &mut [[I::Scalar; 2]]) -> bool {
+        false
+    }
+
     #[doc(hidden)]
     fn result(&self, a: &I, b: &I) -> Self::Output;
 }
@@ -97,6 +106,10 @@ macro_rules! joins_in {
 
             fn rule(&self) -> Rule {
                 Rule::Near(*self)
+            }
+
+            fn screen(&self, level: Level, a: &[Segment<T, $n>], b: &[Segment<T, $n>], excess: &mut [[T; 2]]) -> bool {
+                lanes::run(level, &ExcessLanes::<$n> { within: self.within }, a, b, excess).is_some()
             }
 
             #[inline]

@@ -98,12 +98,13 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Inters
     }
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("contact", &[Module::Contact], kernel_files!("pairs/contact")).float("tolerance", self.tolerance)
+        Kernel::new("intersect within", &[Module::IntersectWithin], kernel_files!("pairs/intersect_within"))
+            .float("tolerance", self.tolerance)
     }
 
     #[inline]
     fn reference(&self, a: &Segment<T, N>, b: &Segment<T, N>) -> Self::Output {
-        recast_record(&reference::contact::<N>(&recast_item(a), &recast_item(b), self))
+        recast_record(&reference::intersect_within::<N>(&recast_item(a), &recast_item(b), self))
     }
 
     fn raise(&self, a: &Segment<T, N>, _: &Segment<T, N>, record: &[u32]) -> Self::Output {

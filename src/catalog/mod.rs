@@ -91,7 +91,7 @@ sealed!(
     Meets,
     IntersectGrid,
     IntersectWithin,
-    ClosestApproach,
+    Approach,
     Conflicts,
     Spheres,
     LinePlane,

@@ -5,7 +5,7 @@ use crate::cpu::{approach::ApproachLanes, lanes};
 use crate::error::Result;
 use crate::geometry::*;
 use crate::kernel::{Kernel, kernel_files};
-use crate::query::{ClosestApproach, Conflicts, Spheres};
+use crate::query::{Approach, Conflicts, Spheres};
 use crate::reference;
 use crate::wgsl::Module;
 use fearless_simd::Level;
@@ -23,8 +23,8 @@ fn within_horizon(time: f64, horizon: f64) -> f64 {
     if time >= f64::from(horizon as f32) { horizon } else { time.min(horizon) }
 }
 
-impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for ClosestApproach {
-    type Output = Approach<T, N>;
+impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Approach {
+    type Output = ClosestApproach<T, N>;
     const GPU_DIMENSIONS: usize = 4;
 
     fn check_options(&self) -> Result<()> {
@@ -56,7 +56,7 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for ClosestApp
     }
 
     fn raise(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32]) -> Self::Output {
-        let found: Approach<f64, N> = widened::<Approach<f32, N>, _>(record);
+        let found: ClosestApproach<f64, N> = widened::<ClosestApproach<f32, N>, _>(record);
         let time = self.horizon.map_or(found.time, |horizon| within_horizon(found.time, horizon));
         recast_record(&reference::approach::place::<N>(&recast_item(a), &recast_item(b), time, found.kind()))
     }
@@ -89,7 +89,7 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Conflicts 
         let found: Conflict<f64, N> = widened::<Conflict<f32, N>, _>(record);
         let [time, enter, leave] =
             [found.time, found.enter, found.leave].map(|time| within_horizon(time, self.horizon));
-        let Approach { c, d, p, .. } =
+        let ClosestApproach { c, d, p, .. } =
             reference::approach::place::<N>(&recast_item(a), &recast_item(b), time, ApproachKind::General);
         recast_record(&Conflict { c, d, p, time, enter, leave, ..found })
     }

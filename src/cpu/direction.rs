@@ -36,7 +36,9 @@ impl<S: Simd, T: Real, const N: usize> Vectors<S, T, N> {
     /// Writes the vector and a number after it, as the `slot`th such group of a result.
     #[inline(always)]
     pub fn put(self, out: &mut Columns<S, T>, slot: usize, after: Lanes<S, T>) {
-        out[slot * (N + 1)..][..N].copy_from_slice(&self.0);
+        for axis in 0..N {
+            out[slot * (N + 1) + axis] = self.0[axis];
+        }
         out[slot * (N + 1) + N] = after;
     }
 

@@ -3,11 +3,11 @@
 //! Classes keep a few long items from inflating the boxes of many short ones.
 
 use super::node::{Bounds, Line, Node, WIDTH};
-use super::order::{self, GRAIN};
+use super::order;
 use crate::geometry::vector::{binade, greater, largest, lesser, midpoint, scale, sub};
 use crate::geometry::{Indexable, Real, Scalar};
+use crate::parallel;
 use fearless_simd::Level;
-use rayon::prelude::*;
 use std::ops::Range;
 
 /// How many times larger each class is than the one before.
@@ -95,25 +95,29 @@ pub(super) struct Tree<I: Indexable> {
 impl<I: Indexable> Tree<I> {
     fn new(level: Level, set: &Padded<'_, I>, mut entries: Vec<u64>, extent: f64, is_long: bool) -> Self {
         order::sort(level, I::DIMENSIONS, &mut entries, &|id| set.centre(id));
-        // A bare gather keeps many cache misses in flight, and leaves the items cached for the boxes.
-        let mut items: Vec<I> = bytemuck::zeroed_vec(entries.len());
-        let leaf = |(block, copies): (&[u64], &mut [I])| {
-            for (copy, &entry) in copies.iter_mut().zip(block) {
-                *copy = set.items[entry as u32 as usize];
-            }
-            Node::new(block.iter().map(|&entry| (set.bounds(entry as u32), entry as u32)))
-        };
-        let mut levels: Vec<Vec<_>> = vec![
-            entries.par_chunks(WIDTH).zip(items.par_chunks_mut(WIDTH)).with_min_len(GRAIN / WIDTH).map(leaf).collect(),
-        ];
+        let (mut items, mut leaves): (Vec<I>, Vec<Node<I::Scalar>>) =
+            (bytemuck::zeroed_vec(entries.len()), bytemuck::zeroed_vec(entries.len().div_ceil(WIDTH)));
+        let stretch = 32 * WIDTH;
+        parallel::map(
+            entries.chunks(stretch).zip(items.chunks_mut(stretch)).zip(leaves.chunks_mut(stretch / WIDTH)),
+            |((entries, copies), leaves)| {
+                // A bare gather keeps many cache misses in flight, and leaves the items cached for the boxes.
+                copies.iter_mut().zip(entries).for_each(|(copy, &entry)| *copy = set.items[entry as u32 as usize]);
+                for (leaf, block) in leaves.iter_mut().zip(entries.chunks(WIDTH)) {
+                    *leaf = Node::new(block.iter().map(|&entry| (set.bounds(entry as u32), entry as u32)));
+                }
+            },
+        );
+        let mut levels = vec![leaves];
         while let Some(below) = levels.last().filter(|nodes| nodes.len() > 1) {
-            levels.push(
-                below
-                    .par_chunks(WIDTH)
-                    .with_min_len(64)
-                    .map(|nodes| Node::new(nodes.iter().map(Node::summary)))
-                    .collect(),
-            );
+            let mut above = bytemuck::zeroed_vec(below.len().div_ceil(WIDTH));
+            parallel::map(below.chunks(stretch).zip(above.chunks_mut(stretch / WIDTH)), |(below, above)| {
+                above
+                    .iter_mut()
+                    .zip(below.chunks(WIDTH))
+                    .for_each(|(node, children)| *node = Node::new(children.iter().map(Node::summary)));
+            });
+            levels.push(above);
         }
         Self { extent, is_long, items, levels }
     }
@@ -142,7 +146,8 @@ impl<'a, I: Indexable> Forest<'a, I> {
             let extent = set.extent(id as u32);
             extents[1..].iter().filter(|&&most| extent > most).count() as u8
         };
-        let classes: Vec<u8> = range.clone().into_par_iter().with_min_len(GRAIN).map(class).collect();
+        let mut classes = vec![0_u8; range.len()];
+        parallel::fill(&mut classes, |at| class(range.start + at));
         let mut members: [Vec<u64>; CLASSES] = Default::default();
         members[0].reserve(range.len());
         for (id, class) in range.zip(classes) {

@@ -1,7 +1,7 @@
 //! Runs a pair kernel over slices, one pair in each vector lane.
 
 use super::level::dispatch;
-use crate::geometry::{Item, MAX_COORDINATE, Real, Record};
+use crate::geometry::{Item, MAX_COORDINATE, Real};
 use fearless_simd::{Level, prelude::*};
 
 pub(super) type Lanes<S, T> = <T as Real>::Lanes<S>;
@@ -43,7 +43,7 @@ pub(super) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
 
 /// Returns the indices that are left to the reference, among them any that are out of range,
 /// or nothing in dimensions that have no vector kernel.
-pub(crate) fn run<T: Real, I: Item<Scalar = T>, R: Record<Scalar = T>>(
+pub(crate) fn run<T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
     level: Level,
     kernel: &impl LaneKernel<T>,
     a: &[I],
@@ -58,7 +58,7 @@ pub(crate) fn run<T: Real, I: Item<Scalar = T>, R: Record<Scalar = T>>(
 }
 
 #[inline(always)]
-fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: Record<Scalar = T>>(
+fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
     simd: S,
     kernel: &impl LaneKernel<T>,
     a: &[I],
@@ -69,26 +69,25 @@ fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: Record<Scalar = T>>(
     let (item_words, record_words) = (size_of::<I>() / size_of::<T>(), size_of::<R>() / size_of::<T>());
     let (a, b, out): (&[T], &[T], &mut [T]) =
         (bytemuck::cast_slice(a), bytemuck::cast_slice(b), bytemuck::cast_slice_mut(out));
-    let mut spare = [[T::default(); WIDEST * (MOST_WORDS + 1)]; 3];
+    let mut spare = [[T::default(); WIDEST * MOST_WORDS]; 3];
     let mut unsettled = Vec::new();
     for first in (0..count).step_by(width) {
         let (a, b, out) = (&a[first * item_words..], &b[first * item_words..], &mut out[first * record_words..]);
         let used = width.min(count - first);
-        // Loads and stores run up to a vector past their block, so the last blocks go through copies.
-        let roomy = a.len() >= width * (item_words + 1) && out.len() >= width * (record_words + 1);
+        // A last, short block goes through copies.
         let [spare_a, spare_b, spare_out] = &mut spare;
-        if !roomy {
-            spare_a[..used * item_words].copy_from_slice(&a[..used * item_words]);
-            spare_b[..used * item_words].copy_from_slice(&b[..used * item_words]);
+        if used < width {
+            spare_a[..a.len()].copy_from_slice(a);
+            spare_b[..b.len()].copy_from_slice(b);
         }
         let (from_a, from_b, to) =
-            if roomy { (a, b, &mut *out) } else { (&spare_a[..], &spare_b[..], &mut spare_out[..]) };
-        let (a, b) = (load::<S, T>(simd, from_a, item_words), load::<S, T>(simd, from_b, item_words));
+            if used < width { (&spare_a[..], &spare_b[..], &mut spare_out[..]) } else { (a, b, &mut *out) };
+        let (a, b) = (load::<S, T, I>(simd, from_a), load::<S, T, I>(simd, from_b));
         let mut results = [splat::<S, T>(simd, 0.0); MOST_WORDS];
         let doubtful = kernel.evaluate(simd, &a, &b, &mut results);
-        store::<S, T>(&results, to, record_words);
-        if !roomy {
-            out[..used * record_words].copy_from_slice(&spare_out[..used * record_words]);
+        store::<S, T, R>(results, to);
+        if used < width {
+            out.copy_from_slice(&spare_out[..out.len()]);
         }
         // As integers, NaN orders above every number.
         let mut largest = a[0].abs().to_bits();
@@ -103,56 +102,55 @@ fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: Record<Scalar = T>>(
     unsettled
 }
 
-/// One perfect shuffle of a square block; as many as the width has bits transpose it.
+/// One perfect shuffle of the first `R`-many words of `vectors`, or its inverse.
 #[inline(always)]
-fn shuffle<S: Simd, V: SimdBase<S>>(rows: [V; WIDEST]) -> [V; WIDEST] {
-    let mut mixed = rows;
-    for i in 0..V::LEN / 2 {
-        (mixed[2 * i], mixed[2 * i + 1]) = rows[i].interleave(rows[i + V::LEN / 2]);
+fn shuffle<S: Simd, T: Real, R>(vectors: Columns<S, T>, inverse: bool) -> Columns<S, T> {
+    let (half, mut mixed) = (size_of::<R>() / size_of::<T>() / 2, vectors);
+    for i in 0..half {
+        if inverse {
+            (mixed[i], mixed[half + i]) = vectors[2 * i].deinterleave(vectors[2 * i + 1]);
+        } else {
+            (mixed[2 * i], mixed[2 * i + 1]) = vectors[i].interleave(vectors[half + i]);
+        }
     }
     mixed
 }
 
+/// Turns consecutive records of an even number of words into columns, or `back`.
+///
+/// A perfect shuffle of n values doubles each one's position modulo n - 1, and the transposition
+/// multiplies it by the width, or equally divides it by the number of words.
 #[inline(always)]
-fn transpose<S: Simd, V: SimdBase<S>>(mut rows: [V; WIDEST]) -> [V; WIDEST] {
-    // Spelled out, so that the compiler sees which shuffles lead to unused rows.
-    rows = shuffle(rows);
-    rows = if V::LEN > 2 { shuffle(rows) } else { rows };
-    rows = if V::LEN > 4 { shuffle(rows) } else { rows };
-    if V::LEN > 8 { shuffle(rows) } else { rows }
+fn transpose<S: Simd, T: Real, R>(mut vectors: Columns<S, T>, back: bool) -> Columns<S, T> {
+    let (words, width) = (size_of::<R>() / size_of::<T>(), Lanes::<S, T>::LEN);
+    let by_words = words.is_power_of_two() && words < width;
+    let (factor, inverse) = if by_words { (words, !back) } else { (width, back) };
+    // Spelled out, so that everything stays in registers.
+    vectors = if factor > 1 { shuffle::<S, T, R>(vectors, inverse) } else { vectors };
+    vectors = if factor > 2 { shuffle::<S, T, R>(vectors, inverse) } else { vectors };
+    vectors = if factor > 4 { shuffle::<S, T, R>(vectors, inverse) } else { vectors };
+    if factor > 8 { shuffle::<S, T, R>(vectors, inverse) } else { vectors }
 }
 
 #[inline(always)]
-fn load<S: Simd, T: Real>(simd: S, items: &[T], words: usize) -> Columns<S, T> {
-    let (width, zero) = (Lanes::<S, T>::LEN, splat::<S, T>(simd, 0.0));
-    let items = &items[..width * (words + 1)];
-    let mut columns = [zero; MOST_WORDS];
-    for block in 0..words.div_ceil(width) {
-        let mut rows = [zero; WIDEST];
-        for lane in 0..width {
-            rows[lane] = Lanes::<S, T>::from_slice(simd, &items[lane * words + block * width..][..width]);
-        }
-        let rows = transpose(rows);
-        for word in 0..width.min(words - block * width) {
-            columns[block * width + word] = rows[word];
-        }
+fn load<S: Simd, T: Real, I>(simd: S, items: &[T]) -> Columns<S, T> {
+    let (words, width) = (size_of::<I>() / size_of::<T>(), Lanes::<S, T>::LEN);
+    let (items, mut vectors) = (&items[..width * words], [splat::<S, T>(simd, 0.0); MOST_WORDS]);
+    for word in 0..words {
+        vectors[word] = Lanes::<S, T>::from_slice(simd, &items[word * width..][..width]);
     }
-    columns
+    transpose::<S, T, I>(vectors, false)
 }
 
-/// A short last block spills into the next record, so it is written first.
 #[inline(always)]
-fn store<S: Simd, T: Real>(columns: &Columns<S, T>, records: &mut [T], words: usize) {
-    let width = Lanes::<S, T>::LEN;
-    let records = &mut records[..width * (words + 1)];
-    for block in (0..words.div_ceil(width)).rev() {
-        let mut rows = [columns[0]; WIDEST];
-        for word in 0..width.min(words - block * width) {
-            rows[word] = columns[block * width + word];
-        }
-        let rows = transpose(rows);
-        for lane in 0..width {
-            rows[lane].store_slice(&mut records[lane * words + block * width..][..width]);
-        }
+fn store<S: Simd, T: Real, R>(columns: Columns<S, T>, records: &mut [T]) {
+    let (words, width) = (size_of::<R>() / size_of::<T>(), Lanes::<S, T>::LEN);
+    let records = &mut records[..width * words];
+    if words > 1 && words % 2 == 1 {
+        return records.iter_mut().enumerate().for_each(|(at, word)| *word = columns[at % words][at / words]);
+    }
+    let vectors = transpose::<S, T, R>(columns, true);
+    for word in 0..words {
+        vectors[word].store_slice(&mut records[word * width..][..width]);
     }
 }

@@ -59,11 +59,11 @@ impl<S: Simd, T: Real, const N: usize> Pairs<S, T, N> {
         self.w.along(self.b.step, b_steps).along(self.a.step, -a_steps)
     }
 
-    /// The distance alone, which needs no special cases.
+    /// The vector from C to D alone, which needs no special cases.
     #[inline(always)]
-    pub fn distance(&self, simd: S) -> Lanes<S, T> {
+    pub fn least_gap(&self, simd: S) -> Vectors<S, T, N> {
         let b_steps = self.onto_b(simd, self.toward_line(simd).0);
-        self.gap(self.onto_a(simd, b_steps), b_steps).length(simd)
+        self.gap(self.onto_a(simd, b_steps), b_steps)
     }
 
     /// The middle of the part of segment A under segment B.
@@ -117,5 +117,25 @@ impl<T: Real, const N: usize> LaneKernel<T> for NearestLanes<N> {
             ),
         );
         doubtful
+    }
+}
+
+/// The least and the most by which two segments can be farther apart than `within`.
+pub(crate) struct ExcessLanes<const N: usize> {
+    pub within: f64,
+}
+
+impl<T: Real, const N: usize> LaneKernel<T> for ExcessLanes<N> {
+    #[inline(always)]
+    fn evaluate<S: Simd>(&self, simd: S, a: &Columns<S, T>, b: &Columns<S, T>, out: &mut Columns<S, T>) -> Mask<S, T> {
+        let ((a0, a1), (b0, b1)) = (Vectors::<S, T, N>::of(simd, a), Vectors::<S, T, N>::of(simd, b));
+        let (a, b, w) = (Directions::new(simd, a1.minus(a0)), Directions::new(simd, b1.minus(b0)), b0.minus(a0));
+        // L is under 4 times this sum, and this distance and the reference's are each within 5 eps L.
+        let doubt = (a.size + b.size + w.largest()) * T::narrow(40.0 * EPSILON)
+            + T::narrow(4.0 * EPSILON * self.within + 64.0 * T::TINY);
+        let excess =
+            Pairs { a, b, w, shapes: [Shape::Segment; 2] }.least_gap(simd).length(simd) - T::narrow(self.within);
+        (out[0], out[1]) = (excess - doubt, excess + doubt);
+        Mask::<S, T>::splat(simd, false)
     }
 }

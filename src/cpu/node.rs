@@ -22,8 +22,7 @@ pub(super) struct Line<T> {
 }
 
 /// Unused places hold reversed boxes, which overlap nothing.
-#[derive(Clone, Copy)]
-#[repr(align(64))]
+#[derive(Clone, Copy, bytemuck::Zeroable)]
 pub(super) struct Node<T> {
     low: [[T; WIDTH]; 3],
     high: [[T; WIDTH]; 3],
@@ -58,10 +57,16 @@ impl<T: Real> Node<T> {
     }
 
     /// The box around all children, and their least id.
+    #[inline(always)]
     pub fn summary(&self) -> (Bounds<T>, u32) {
-        let low = self.low.map(|edges| edges.into_iter().fold(edges[0], lesser));
-        let high = self.high.map(|edges| edges.into_iter().fold(edges[0], greater));
-        (Bounds { low, high }, self.ids.into_iter().fold(u32::MAX, u32::min))
+        let mut bounds = self.child(0);
+        for at in 1..WIDTH {
+            for axis in 0..3 {
+                (bounds.low[axis], bounds.high[axis]) =
+                    (lesser(bounds.low[axis], self.low[axis][at]), greater(bounds.high[axis], self.high[axis][at]));
+            }
+        }
+        (bounds, self.ids.into_iter().fold(u32::MAX, u32::min))
     }
 
     #[inline(always)]

@@ -2,11 +2,9 @@
 
 use super::level::dispatch;
 use crate::geometry::vector::{greater, largest, lesser, sub};
+use crate::parallel::{self, GRAIN};
 use fearless_simd::Level;
-use rayon::prelude::*;
 
-/// Items handled by one task.
-pub(super) const GRAIN: usize = 1 << 13;
 const BLOCK: usize = 64;
 
 /// `entries` hold an id in their low half; the high half is overwritten.
@@ -19,12 +17,12 @@ pub(super) fn sort(level: Level, dimensions: usize, entries: &mut [u64], centre:
     };
     let nothing = [[f64::INFINITY; 3], [f64::NEG_INFINITY; 3]];
     let bounds = |chunk: &[u64]| chunk.iter().fold(nothing, |so_far, &entry| merge(so_far, [centre(entry as u32); 2]));
-    let [low, high] = entries.par_chunks(GRAIN).map(bounds).reduce(|| nothing, merge);
+    let [low, high] = parallel::map(entries.chunks(GRAIN), bounds).into_iter().fold(nothing, merge);
     let cells = f64::from((1_u32 << (30 / dimensions)) - 1) / largest(sub(high, low));
     if entries.len() <= super::node::WIDTH || !cells.is_finite() {
         return;
     }
-    entries.par_chunks_mut(GRAIN).for_each(|chunk| {
+    parallel::chunks(entries, GRAIN, |_, chunk| {
         for block in chunk.chunks_mut(BLOCK) {
             let mut axes = [[0; BLOCK]; 3];
             for (at, &entry) in block.iter().enumerate() {
@@ -39,10 +37,10 @@ pub(super) fn sort(level: Level, dimensions: usize, entries: &mut [u64], centre:
             }
         }
     });
-    entries.par_sort_unstable();
+    parallel::sort(entries);
     let crowded: Vec<&mut [u64]> =
         entries.chunk_by_mut(|p, q| p >> 32 == q >> 32).filter(|cell| cell.len() > super::node::WIDTH).collect();
-    crowded.into_par_iter().for_each(|cell| sort(level, dimensions, cell, centre));
+    parallel::map(crowded, |cell| sort(level, dimensions, cell, centre));
 }
 
 /// John Skilling's transform, with the items innermost so that it vectorises.

@@ -69,8 +69,8 @@ impl<T: Real, const N: usize> Prepared<T, N> {
 }
 
 #[inline(always)]
-fn distance<S: Simd, T: Real, const N: usize>(simd: S, a: Loaded<S, T, N>, b: Loaded<S, T, N>) -> Lanes<S, T> {
-    Pairs { a: a.1, b: b.1, w: b.0.minus(a.0), shapes: [Shape::Segment; 2] }.distance(simd)
+fn gap<S: Simd, T: Real, const N: usize>(simd: S, a: Loaded<S, T, N>, b: Loaded<S, T, N>) -> Vectors<S, T, N> {
+    Pairs { a: a.1, b: b.1, w: b.0.minus(a.0), shapes: [Shape::Segment; 2] }.least_gap(simd)
 }
 
 /// Fills one row of `out` for each of `a`.
@@ -84,7 +84,7 @@ fn matrix_at<S: Simd, T: Real, const N: usize>(simd: S, a: &Prepared<T, N>, b: &
     for row in 0..a.len {
         let own = a.load::<S, true>(simd, row);
         for (block, cells) in out[row * b.len..][..b.len].chunks_mut(width).enumerate() {
-            let distances = distance(simd, own, b.load::<S, false>(simd, block * width));
+            let distances = gap(simd, own, b.load::<S, false>(simd, block * width)).length(simd);
             if cells.len() == width {
                 distances.store_slice(cells);
             } else {
@@ -117,9 +117,13 @@ fn minima_at<S: Simd, T: Real, const N: usize>(
         for (block, (index, least)) in kept.iter_mut().enumerate() {
             let own = a.load::<S, false>(simd, block * width);
             for other in tile..b.len.min(tile + TILE) {
-                let distances = distance(simd, own, b.load::<S, true>(simd, other));
-                *index = distances.simd_lt(*least).select(code::<S, T>(simd, other as u32), *index);
-                *least = least.min(distances);
+                let gap = gap(simd, own, b.load::<S, true>(simd, other));
+                // No coordinate of a nearer gap is longer than the best, so most need no length.
+                if gap.largest().simd_lt(*least).any_true() {
+                    let distances = gap.length(simd);
+                    *index = distances.simd_lt(*least).select(code::<S, T>(simd, other as u32), *index);
+                    *least = least.min(distances);
+                }
             }
         }
     }

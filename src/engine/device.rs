@@ -17,6 +17,9 @@ const READ_BACK: BufferUsages = BufferUsages::MAP_READ.union(BufferUsages::COPY_
 /// The most bytes kept in idle buffers.
 const POOL_BYTES: u64 = 128 << 20;
 
+/// Innermost first, with the turn on the device.
+type Scopes<'g> = ([wgpu::ErrorScopeGuard; 3], std::sync::MutexGuard<'g, ()>);
+
 #[derive(Debug)]
 pub(super) struct Gpu {
     pub kernels: Kernels,
@@ -82,25 +85,33 @@ impl Gpu {
     }
 
     /// Catches wgpu's errors with scopes, which are per thread and leave the device's handlers alone.
-    pub fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        let _turn = locked(&self.turn);
-        let [memory, internal, validation] = [ErrorFilter::OutOfMemory, ErrorFilter::Internal, ErrorFilter::Validation]
-            .map(|filter| self.kernels.device.push_error_scope(filter));
+    fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+        let scopes = self.open_scopes();
         let result = work();
-        let [validation, internal, memory] =
-            [validation, internal, memory].map(|scope| pollster::block_on(scope.pop()));
-        let result = match (memory, internal.or(validation)) {
+        self.close_scopes(scopes, matches!(result, Err(Error::OutOfMemory | Error::Device(_)))).and(result)
+    }
+
+    fn open_scopes(&self) -> Scopes<'_> {
+        let turn = locked(&self.turn);
+        let filters = [ErrorFilter::OutOfMemory, ErrorFilter::Internal, ErrorFilter::Validation];
+        let [memory, internal, validation] = filters.map(|filter| self.kernels.device.push_error_scope(filter));
+        ([validation, internal, memory], turn)
+    }
+
+    fn close_scopes(&self, (scopes, _turn): Scopes<'_>, has_failed: bool) -> Result<()> {
+        let [validation, internal, memory] = scopes.map(|scope| pollster::block_on(scope.pop()));
+        let caught = match (memory, internal.or(validation)) {
             (Some(_), _) => Err(Error::OutOfMemory),
             (None, Some(error)) => {
                 Err(Error::Device(error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")))
             }
-            (None, None) => result,
+            (None, None) => Ok(()),
         };
-        if matches!(result, Err(Error::OutOfMemory | Error::Device(_))) {
+        if has_failed || caught.is_err() {
             self.kernels.forget();
             locked(&self.idle).clear();
         }
-        result
+        caught
     }
 
     fn acquire(&self, role: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
@@ -134,15 +145,15 @@ impl Gpu {
     }
 
     /// Submits the plan that `fill` makes, and starts reading back its ledger and `download`.
-    pub fn submit<R>(
+    pub fn submit(
         &self,
         download: Option<&Range>,
-        fill: impl FnOnce(&mut Plan<'_>) -> Result<R>,
-    ) -> Result<(R, Pending<'_>)> {
+        fill: &mut dyn FnMut(&mut Plan<'_>) -> Result<()>,
+    ) -> Result<Pending<'_>> {
         self.guarded(|| {
             let mut plan = Plan::new(&self.kernels)?;
             plan.stamp = self.stamps.fetch_add(2, Ordering::Relaxed);
-            let planned = fill(&mut plan)?;
+            fill(&mut plan)?;
             let mut encoder =
                 self.kernels.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("skewline") });
             plan.record(&mut encoder, "job", None)?;
@@ -155,10 +166,7 @@ impl Gpu {
             let (reply, mapped) = oneshot::channel();
             encoder.map_buffer_on_submit(&read_back, wgpu::MapMode::Read, .., move |outcome| drop(reply.send(outcome)));
             let finished = self.poller.finished(self.queue.submit([encoder.finish()]));
-            Ok((
-                planned,
-                Pending { gpu: self, read_back, size, expected: plan.expected, stamp: plan.stamp, finished, mapped },
-            ))
+            Ok(Pending { gpu: self, read_back, size, expected: plan.expected, stamp: plan.stamp, finished, mapped })
         })
     }
 
@@ -169,12 +177,16 @@ impl Gpu {
 }
 
 impl Pending<'_> {
-    /// Hands over the downloaded words, but only if the ledger shows that every workgroup ran whole.
-    pub async fn read<R>(self, take: impl FnOnce(&[u32], &Ledger) -> Result<R>) -> Result<R> {
-        self.finished.await.map_err(|_| lost())??;
-        self.mapped.await.map_err(|_| lost())?.map_err(|_| lost())?;
+    /// The downloaded words and the ledger, but only if that shows that every workgroup ran whole.
+    pub async fn read(mut self) -> Result<(Vec<u32>, Ledger)> {
+        (&mut self.finished).await.map_err(|_| lost())??;
+        (&mut self.mapped).await.map_err(|_| lost())?.map_err(|_| lost())?;
+        self.unpack()
+    }
+
+    fn unpack(self) -> Result<(Vec<u32>, Ledger)> {
         // A copy, because a mapping can vanish under its reader when the device is destroyed.
-        let words: Vec<u32> = self.gpu.guarded(|| {
+        let mut words: Vec<u32> = self.gpu.guarded(|| {
             let view = self.read_back.get_mapped_range(..self.size + size_of::<Ledger>() as u64).map_err(|_| lost())?;
             let mut words = super::zeroed(view.len() / 4)?;
             bytemuck::cast_slice_mut(&mut words).copy_from_slice(&view);
@@ -183,14 +195,14 @@ impl Pending<'_> {
             Ok(words)
         })?;
         self.gpu.release(self.read_back);
-        let (data, ledger) = words.split_at(self.size as usize / 4);
-        let ledger: Ledger = bytemuck::pod_read_unaligned(bytemuck::cast_slice(ledger));
+        let ledger = words.split_off(self.size as usize / 4);
+        let ledger: Ledger = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&ledger));
         if ledger.stamp != self.stamp
             || ledger.stopped != 0
             || ledger.finished != self.expected.wrapping_add(ledger.indirect)
         {
             return Err(Error::StoppedEarly);
         }
-        take(data, &ledger)
+        Ok((words, ledger))
     }
 }

@@ -11,9 +11,9 @@ use crate::error::{Error, Result, Side, require_at_most};
 use crate::geometry::vector::{largest, sub};
 use crate::geometry::{Indexable, Item, NearestPoints, Neighbour, Real, Segment, recast_item};
 use crate::gpu::tile::{plan_matrix, plan_minima};
+use crate::parallel::blocks;
 use crate::query::{KNearest, Nearest};
 use crate::reference;
-use std::ops::Range;
 
 /// One core's seconds for a pair, with 256-bit vectors.
 const CORE_SECONDS: f64 = 1e-9;
@@ -26,10 +26,6 @@ const TASK_PAIRS: usize = 1 << 20;
 
 fn distance<T: Real, const N: usize>(a: &Segment<T, N>, b: &Segment<T, N>) -> f64 {
     reference::nearest::<N>(&recast_item(a), &recast_item(b), &Nearest::new()).distance
-}
-
-fn blocks(len: usize, size: usize) -> Vec<Range<usize>> {
-    (0..len).step_by(size.max(1)).map(|start| start..len.min(start + size.max(1))).collect()
 }
 
 impl Engine {
@@ -181,28 +177,26 @@ where
         for rows in blocks(a.len(), capacity.min(cells / columns.len())) {
             let first = frame.flat(gpu, &a[rows.clone()]).await?;
             let output = gpu.lease("distances", 4 * (rows.len() * columns.len()) as u64)?;
-            let (_, pending) =
-                gpu.submit(Some(&output.range), |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;
-            let land = |words: &[u32], _: &_| {
-                let progress = progress.part(&columns, b.len()).part(&rows, a.len());
-                fill_chunks(
-                    &progress,
-                    &mut out[rows.start * b.len()..rows.end * b.len()],
-                    GRAIN.next_multiple_of(b.len()),
-                    |start, lines| {
-                        for (line, row) in lines.chunks_mut(b.len()).zip(start / b.len()..) {
-                            let own = &a[rows.start + row];
-                            for (column, &word) in columns.clone().zip(&words[row * columns.len()..]) {
-                                let found = f64::from(f32::from_bits(word));
-                                let coarse = frame.rounded && 4.0 * found < rounding(own) + rounding(&b[column]);
-                                line[column] = T::narrow(if coarse { distance(own, &b[column]) } else { found });
-                            }
+            let pending =
+                gpu.submit(Some(&output.range), &mut |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;
+            let (words, _) = pending.read().await?;
+            let progress = progress.part(&columns, b.len()).part(&rows, a.len());
+            fill_chunks(
+                &progress,
+                &mut out[rows.start * b.len()..rows.end * b.len()],
+                GRAIN.next_multiple_of(b.len()),
+                |start, lines| {
+                    for (line, row) in lines.chunks_mut(b.len()).zip(start / b.len()..) {
+                        let own = &a[rows.start + row];
+                        for (column, &word) in columns.clone().zip(&words[row * columns.len()..]) {
+                            let found = f64::from(f32::from_bits(word));
+                            let coarse = frame.rounded && 4.0 * found < rounding(own) + rounding(&b[column]);
+                            line[column] = T::narrow(if coarse { distance(own, &b[column]) } else { found });
                         }
-                        Ok(())
-                    },
-                )
-            };
-            pending.read(land).await?;
+                    }
+                    Ok(())
+                },
+            )?;
         }
     }
     Ok(())
@@ -223,20 +217,16 @@ async fn minima_on_gpu<I: Indexable>(
         for rows in blocks(a.len(), capacity.min(SUBMISSION_PAIRS / columns.len())) {
             let first = frame.flat(gpu, &a[rows.clone()]).await?;
             let output = gpu.lease("minima", 8 * rows.len() as u64)?;
-            let (_, pending) =
-                gpu.submit(Some(&output.range), |plan| plan_minima(plan, &first, &second, output.range.clone()))?;
-            let merge = |words: &[u32], _: &_| {
-                for (kept, found) in out[rows.clone()].iter_mut().zip(bytemuck::cast_slice::<u32, Neighbour>(words)) {
-                    if f64::from(found.distance) < kept.distance.widen() {
-                        *kept = Neighbour::new(
-                            found.index().map(|index| index + columns.start as u32),
-                            found.distance.into(),
-                        );
-                    }
+            let pending =
+                gpu.submit(Some(&output.range), &mut |plan| plan_minima(plan, &first, &second, output.range.clone()))?;
+            let (words, _) = pending.read().await?;
+            for (kept, found) in out[rows.clone()].iter_mut().zip(bytemuck::cast_slice::<u32, Neighbour>(&words)) {
+                if f64::from(found.distance) < kept.distance.widen() {
+                    *kept =
+                        Neighbour::new(found.index().map(|index| index + columns.start as u32), found.distance.into());
                 }
-                progress.part(&columns, b.len()).tick(rows.end, a.len())
-            };
-            pending.read(merge).await?;
+            }
+            progress.part(&columns, b.len()).tick(rows.end, a.len())?;
         }
     }
     Ok(())

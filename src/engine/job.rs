@@ -6,7 +6,8 @@ use crate::locked;
 use std::fmt;
 use std::ops::ControlFlow;
 use std::pin::Pin;
-use std::sync::{Arc, Mutex};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 type Boxed<'a, R> = Pin<Box<dyn Future<Output = Result<R>> + Send + 'a>>;
@@ -194,19 +195,21 @@ impl Progress<'_> {
 }
 
 /// Fills `out` in parallel, `grain` entries at a time; `fill` is told where its chunk starts.
-/// A single chunk stays on the calling thread, so that small jobs wake no pool.
+/// After an error no new chunk is begun.
 pub(crate) fn fill_chunks<T: Send>(
     progress: &Progress<'_>,
     out: &mut [T],
     grain: usize,
     fill: impl Fn(usize, &mut [T]) -> Result<()> + Sync,
 ) -> Result<()> {
-    use rayon::prelude::*;
-    use std::sync::atomic::{AtomicUsize, Ordering};
-    let (done, whole) = (AtomicUsize::new(0), out.len());
-    let task = |(number, chunk): (usize, &mut [T])| {
-        fill(number * grain, chunk)?;
-        progress.tick(done.fetch_add(chunk.len(), Ordering::Relaxed) + chunk.len(), whole)
-    };
-    if whole <= grain { task((0, out)) } else { out.par_chunks_mut(grain).enumerate().try_for_each(task) }
+    let (done, whole, failure) = (AtomicUsize::new(0), out.len(), OnceLock::new());
+    crate::parallel::chunks(out, grain, |start, chunk| {
+        let mut work = || {
+            fill(start, chunk).and_then(|()| progress.tick(done.fetch_add(chunk.len(), Relaxed) + chunk.len(), whole))
+        };
+        if let Some(Err(error)) = failure.get().is_none().then(&mut work) {
+            failure.get_or_init(|| error);
+        }
+    });
+    failure.into_inner().map_or(Ok(()), Err)
 }

@@ -21,12 +21,9 @@ pub use join::{DEFAULT_HIT_LIMIT, Join, Set};
 
 use crate::error::{Error, Result, Side};
 use crate::geometry::Item;
+use crate::parallel::{self, GRAIN};
 use device::Gpu;
-use rayon::prelude::*;
 use std::sync::{Arc, OnceLock};
-
-/// Items that one task of the thread pool takes. Less work than this stays on the calling thread.
-const GRAIN: usize = 1 << 13;
 
 /// Answers queries on slices of `f32` or `f64` items.
 ///
@@ -82,19 +79,14 @@ pub(crate) fn check_items<I: Sync>(
             .zip(chunk * GRAIN..)
             .find_map(|(item, index)| fault(item).map(|cause| Error::InvalidItem { side, index, cause }))
     };
-    let first = if items.len() <= GRAIN {
-        in_chunk((0, items))
-    } else {
-        items.par_chunks(GRAIN).enumerate().find_map_first(in_chunk)
-    };
-    first.map_or(Ok(()), Err)
+    parallel::map(items.chunks(GRAIN).enumerate(), in_chunk).into_iter().flatten().next().map_or(Ok(()), Err)
 }
 
 /// Whether every value is exactly an `f32`.
 fn fits_f32<I: Item>(items: &[I]) -> bool {
     use crate::geometry::Scalar;
     let exact = |x: &I::Scalar| f64::from(x.widen() as f32) == x.widen();
-    size_of::<I::Scalar>() == 4 || items.par_chunks(GRAIN).all(|chunk| bytemuck::cast_slice(chunk).iter().all(exact))
+    size_of::<I::Scalar>() == 4 || parallel::all(bytemuck::cast_slice(items), exact)
 }
 
 fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {

@@ -9,7 +9,7 @@ use crate::error::{Error, Result, Side, require_length};
 use crate::geometry::{Item, MAX_COORDINATE, Scalar};
 use crate::gpu::input::Source;
 use crate::gpu::pairs::{Pairing, record_words};
-use rayon::prelude::*;
+use crate::parallel;
 use std::borrow::Cow;
 
 /// Pairs in one submission: enough to hide its cost, and few enough to overlap with the next.
@@ -133,11 +133,9 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         let output = gpu.lease("output", (4 * words * a.len()) as u64)?;
         let sources = [&Source::packed::<A>(first.range.clone()), &Source::packed::<B>(second.range.clone())];
         let pairing = if moved { Pairing::Rounded } else { Pairing::InStep };
-        Ok(gpu
-            .submit(Some(&output.range), |plan| {
-                crate::gpu::pairs::plan(plan, query, sources, pairing, output.range.clone())
-            })?
-            .1)
+        gpu.submit(Some(&output.range), &mut |plan| {
+            crate::gpu::pairs::plan(plan, query, sources, pairing.clone(), output.range.clone())
+        })
     };
     let inputs = |start: usize| {
         (start < a.len()).then(|| (&a[start..a.len().min(start + batch)], &b[start..a.len().min(start + batch)]))
@@ -146,21 +144,19 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     while let Some(pending) = in_flight {
         in_flight = inputs(start + batch).map(send).transpose()?;
         let range = start..a.len().min(start + batch);
-        let land = |records: &[u32], _: &_| {
-            fill_chunks(&progress.part(&range, a.len()), &mut out[range.clone()], GRAIN, |first, out| {
-                for ((result, record), at) in
-                    out.iter_mut().zip(records[first * words..].chunks_exact(words)).zip(start + first..)
-                {
-                    *result = match record[words - 1] {
-                        kind if LEFT_TO_THE_HOST.contains(&kind) => query.reference(&a[at], &b[at]),
-                        _ if is_wide => query.raise(&a[at], &b[at], record),
-                        _ => bytemuck::pod_read_unaligned(bytemuck::cast_slice(record)),
-                    };
-                }
-                Ok(())
-            })
-        };
-        pending.read(land).await?;
+        let (records, _) = pending.read().await?;
+        fill_chunks(&progress.part(&range, a.len()), &mut out[range], GRAIN, |first, out| {
+            for ((result, record), at) in
+                out.iter_mut().zip(records[first * words..].chunks_exact(words)).zip(start + first..)
+            {
+                *result = match record[words - 1] {
+                    kind if LEFT_TO_THE_HOST.contains(&kind) => query.reference(&a[at], &b[at]),
+                    _ if is_wide => query.raise(&a[at], &b[at], record),
+                    _ => bytemuck::pod_read_unaligned(bytemuck::cast_slice(record)),
+                };
+            }
+            Ok(())
+        })?;
         start += batch;
     }
     Ok(())
@@ -171,8 +167,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
 fn lowered<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(a: &[A], b: &[B], moved: bool) -> [Vec<f32>; 2] {
     let [a_len, b_len] = [size_of::<A>(), size_of::<B>()].map(|bytes| bytes / size_of::<A::Scalar>());
     let (mut first, mut second) = (vec![0.0; a.len() * a_len], vec![0.0; b.len() * b_len]);
-    let rows = first.par_chunks_mut(a_len).zip(second.par_chunks_mut(b_len)).zip(a.par_iter().zip(b));
-    rows.with_min_len(GRAIN).for_each(|((first, second), (a, b))| {
+    let lower = |first: &mut [f32], second: &mut [f32], a: &A, b: &B| {
         let mut wide = [0.0; 2 * MOST_WORDS];
         let wide = &mut wide[..a_len + b_len];
         wide.iter_mut().zip(a.words().iter().chain(b.words())).for_each(|(word, value)| *word = value.widen());
@@ -184,6 +179,16 @@ fn lowered<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(a: &[A], b:
             }
         }
         first.iter_mut().chain(second).zip(wide).for_each(|(word, value)| *word = *value as f32);
-    });
+    };
+    parallel::map(
+        first.chunks_mut(GRAIN * a_len).zip(second.chunks_mut(GRAIN * b_len)).enumerate(),
+        |(block, (first, second))| {
+            for ((first, second), at) in
+                first.chunks_exact_mut(a_len).zip(second.chunks_exact_mut(b_len)).zip(block * GRAIN..)
+            {
+                lower(first, second, &a[at], &b[at]);
+            }
+        },
+    );
     [first, second]
 }

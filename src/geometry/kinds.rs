@@ -93,7 +93,7 @@ kinds! {
         Overlap = 3 "overlap",
     }
 
-    /// How the time of an [`Approach`](super::Approach) was chosen.
+    /// How the time of an [`ClosestApproach`](super::ClosestApproach) was chosen.
     ApproachKind {
         /// The distance is least at that time.
         General = 1 "general",

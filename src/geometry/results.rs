@@ -102,7 +102,7 @@ records! {
     }
 
     /// The closest point of approach of two tracks A and B.
-    Approach<T, const N>: ApproachKind {
+    ClosestApproach<T, const N>: ApproachKind {
         /// Where A is then.
         pub c: [T; N],
         /// When; negative if it is past and there is no horizon.
@@ -220,3 +220,6 @@ pub struct Hit<R> {
     /// The pair's result.
     pub result: R,
 }
+
+// SAFETY: every field is zeroable.
+unsafe impl<R: Zeroable> Zeroable for Hit<R> {}

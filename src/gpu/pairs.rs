@@ -8,6 +8,7 @@ use crate::geometry::Item;
 use crate::kernel::{Kernel, Range, kernel_files};
 
 /// Which pairs to evaluate.
+#[derive(Clone)]
 pub(crate) enum Pairing {
     /// The items at equal positions.
     InStep,

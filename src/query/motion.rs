@@ -7,20 +7,20 @@ use crate::error::{Result, require};
 /// The distance is within 8 ε of the starting separation. With equal velocities the time is 0.
 ///
 /// ```
-/// use skewline::{Engine, Track, query::ClosestApproach};
+/// use skewline::{Engine, Track, query::Approach};
 ///
 /// let (a, b) = ([Track::new([0.0, 0.0], [1.0, 0.0])], [Track::new([8.0, 3.0], [-1.0, 0.0])]);
-/// let found = Engine::new().pairs(ClosestApproach::new().horizon(60.0), &a, &b).run()?;
+/// let found = Engine::new().pairs(Approach::new().horizon(60.0), &a, &b).run()?;
 /// assert_eq!((found[0].time, found[0].distance), (4.0, 3.0));
 /// # Ok::<(), skewline::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[must_use]
-pub struct ClosestApproach {
+pub struct Approach {
     pub(crate) horizon: Option<f64>,
 }
 
-impl ClosestApproach {
+impl Approach {
     /// Over all time, the past included.
     pub fn new() -> Self {
         Self::default()

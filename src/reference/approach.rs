@@ -2,12 +2,12 @@
 
 use super::direction::Direction;
 use crate::geometry::vector::{Vector, along, length, midpoint, sub};
-use crate::geometry::{Approach, ApproachKind, Track};
-use crate::query::ClosestApproach;
+use crate::geometry::{ApproachKind, ClosestApproach, Track};
+use crate::query::Approach;
 
-/// Answers [`ClosestApproach`] for one pair.
+/// Answers [`Approach`] for one pair.
 #[inline]
-pub fn approach<const N: usize>(a: &Track<f64, N>, b: &Track<f64, N>, query: &ClosestApproach) -> Approach<f64, N> {
+pub fn approach<const N: usize>(a: &Track<f64, N>, b: &Track<f64, N>, query: &Approach) -> ClosestApproach<f64, N> {
     let (time, kind) = closest_time(sub(b.position, a.position), sub(b.velocity, a.velocity), query.horizon);
     place(a, b, time, kind)
 }
@@ -35,8 +35,8 @@ pub(crate) fn place<const N: usize>(
     b: &Track<f64, N>,
     time: f64,
     kind: ApproachKind,
-) -> Approach<f64, N> {
+) -> ClosestApproach<f64, N> {
     let (c, d) = (along(a.position, a.velocity, time), along(b.position, b.velocity, time));
     let distance = length(along(sub(b.position, a.position), sub(b.velocity, a.velocity), time));
-    Approach { c, time, d, distance, p: midpoint(c, d), kind: kind.code() }
+    ClosestApproach { c, time, d, distance, p: midpoint(c, d), kind: kind.code() }
 }

@@ -7,7 +7,11 @@ use crate::geometry::{Contact, ContactKind, EPSILON, Segment};
 use crate::query::{IntersectWithin, Nearest};
 
 /// Answers [`IntersectWithin`] for one pair.
-pub fn contact<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>, query: &IntersectWithin) -> Contact<f64, N> {
+pub fn intersect_within<const N: usize>(
+    a: &Segment<f64, N>,
+    b: &Segment<f64, N>,
+    query: &IntersectWithin,
+) -> Contact<f64, N> {
     let pair = Pair::new(a, b, &Nearest::new());
     let steps = pair.solve(0.0);
     let gap = pair.gap(steps.a, steps.b);

@@ -12,11 +12,11 @@
 
 pub(crate) mod approach;
 pub(crate) mod conflict;
-mod contact;
 mod direction;
 mod exact;
 mod grid;
 pub(crate) mod intersect;
+mod intersect_within;
 mod line_plane;
 pub(crate) mod nearest;
 mod planes;
@@ -27,9 +27,9 @@ mod steady;
 
 pub use approach::approach;
 pub use conflict::conflict;
-pub use contact::contact;
 pub use grid::intersect_grid;
 pub use intersect::{intersect, meets};
+pub use intersect_within::intersect_within;
 pub use line_plane::line_plane;
 pub use nearest::nearest;
 pub use planes::{three_planes, two_planes};

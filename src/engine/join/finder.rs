@@ -9,8 +9,8 @@ use crate::engine::job::Progress;
 use crate::engine::route::{Cost, Route};
 use crate::error::Result;
 use crate::geometry::Indexable;
+use crate::parallel;
 use crate::query::KNearest;
-use rayon::prelude::*;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -105,7 +105,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> Finder<'f, Q, I> {
         let mut outcome = self.or_on_host(on_gpu, progress, |host| host.find(rows, goal, progress))?;
         if let Ok(found) = &mut outcome {
             let mut clock = Instant::now();
-            found.pairs.par_sort_unstable();
+            parallel::sort(bytemuck::cast_slice_mut(&mut found.pairs));
             progress.charge(|stages| &mut stages.results, &mut clock);
         }
         Ok(outcome)

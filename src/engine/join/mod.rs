@@ -14,8 +14,8 @@ pub(super) mod upload;
 pub(crate) use problem::Problem;
 pub use set::Set;
 
+use super::Engine;
 use super::job::{Job, Progress};
-use super::{Engine, GRAIN};
 use crate::catalog::JoinQuery;
 use crate::error::{Error, Result};
 use crate::geometry::{Hit, Indexable};
@@ -153,16 +153,17 @@ impl<'a, Q: JoinQuery<I> + 'a, I: Indexable> Join<'a, Q, I> {
     }
 
     fn results(&self, pairs: &[Pair], hits: &mut Vec<Hit<Q::Output>>, progress: &Progress<'_>) -> Result<()> {
-        use rayon::prelude::*;
-        let (mut clock, Problem { query, a, b, .. }) = (Instant::now(), &self.problem);
-        hits.clear();
-        hits.try_reserve(pairs.len()).map_err(|_| Error::OutOfMemory)?;
-        let hit = |pair: &Pair| Hit {
-            a: pair.a(),
-            b: pair.b(),
-            result: query.result(&a.items[pair.a() as usize], &b.items[pair.b() as usize]),
-        };
-        pairs.par_iter().with_min_len(GRAIN / 4).map(hit).collect_into_vec(hits);
+        let mut clock = Instant::now();
+        if hits.len() < pairs.len() {
+            *hits = super::zeroed(pairs.len())?;
+        }
+        hits.truncate(pairs.len());
+        crate::parallel::chunks(hits, 1 << 10, |start, hits| {
+            let pairs = &pairs[start..][..hits.len()];
+            for ((hit, pair), [a, b]) in hits.iter_mut().zip(pairs).zip(self.problem.fetch(pairs)) {
+                *hit = Hit { a: pair.a(), b: pair.b(), result: self.problem.query.result(&a, &b) };
+            }
+        });
         progress.charge(|stages| &mut stages.results, &mut clock);
         Ok(())
     }

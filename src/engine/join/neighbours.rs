@@ -10,8 +10,8 @@ use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
 use crate::geometry::{Indexable, Neighbour};
 use crate::gpu::join::{MOST_NEIGHBOURS, NEIGHBOUR_BUDGET, Search};
+use crate::parallel;
 use crate::query::KNearest;
-use rayon::prelude::*;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -24,7 +24,7 @@ const TASK_QUERIES: usize = 256;
 type Row = (u32, Option<Vec<u32>>);
 
 fn in_order(mut rows: Vec<Row>) -> Vec<Pair> {
-    rows.par_sort_unstable_by_key(|&(a, _)| a);
+    rows.sort_unstable_by_key(|&(a, _)| a);
     rows.into_iter().flat_map(|(a, found)| found.into_iter().flatten().map(move |b| Pair::new(a, b))).collect()
 }
 
@@ -93,7 +93,8 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
                 lists.push(self.shortlists(&a, b, k, &progress.part(&(at..at + 1), self.whole.len())).await?);
             }
             let mut clock = Instant::now();
-            settled.par_extend(a.ids.par_iter().enumerate().map(|(at, id)| {
+            let settle = |at: usize| {
+                let id = a.ids.get(at);
                 let mut best = Shortlist::new(query.k, query.reach());
                 let mut unseen: Rank = (u64::MAX, u32::MAX);
                 for (b, list) in self.whole.iter().zip(&lists) {
@@ -107,7 +108,14 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
                     unseen = whole_id(last).map_or(unseen, |other| unseen.min(rank(last.distance.into(), other)));
                 }
                 (id, (unseen >= best.worst()).then(|| best.into_ids().collect()))
-            }));
+            };
+            settled.extend(
+                parallel::map(parallel::blocks(a.ids.len(), TASK_QUERIES), |places| {
+                    places.map(settle).collect::<Vec<_>>()
+                })
+                .into_iter()
+                .flatten(),
+            );
             progress.charge(|stages| &mut stages.results, &mut clock);
         }
         host.complete(query, settled, progress)
@@ -119,21 +127,17 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
         let (mut window, mut start, mut clock) = (Window::new(1 << 13, 1 << 17), 0, Instant::now());
         while start < a.tree.len {
             let queries = window.from(start, a.tree.len);
-            let (_, pending) = self.gpu.submit(None, |plan| {
+            let pending = self.gpu.submit(None, &mut |plan| {
                 search.plan_neighbours(plan, k, queries.clone(), [ROUNDS, NEIGHBOUR_BUDGET], output.range.clone())
             })?;
-            pending.read(|_, _| progress.tick(queries.end as usize, a.tree.len as usize)).await?;
+            pending.read().await?;
+            progress.tick(queries.end as usize, a.tree.len as usize)?;
             window.took(clock.elapsed());
             progress.charge(|stages| &mut stages.traversal, &mut clock);
             start = queries.end;
         }
-        let lists = self
-            .gpu
-            .submit(Some(&output.range), |_| Ok(()))?
-            .1
-            .read(|words, _| Ok(bytemuck::cast_slice(words).to_vec()))
-            .await;
+        let (words, _) = self.gpu.submit(Some(&output.range), &mut |_| Ok(()))?.read().await?;
         progress.charge(|stages| &mut stages.read_back, &mut clock);
-        lists
+        Ok(bytemuck::cast_slice(&words).to_vec())
     }
 }

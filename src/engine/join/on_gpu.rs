@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::geometry::Indexable;
 use crate::gpu::join::{Form, Pass, Search, Verdict};
 use crate::kernel;
-use rayon::prelude::*;
+use crate::parallel;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -152,8 +152,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
                     hits: hits.range.clone(),
                     queue_room: QUEUE_ROOM.max(longest / 128),
                 };
-                let ledger =
-                    gpu.submit(None, |plan| search.plan_walk(plan, &pass))?.1.read(|_, ledger| Ok(*ledger)).await?;
+                let ledger = gpu.submit(None, &mut |plan| search.plan_walk(plan, &pass))?.read().await?.1;
                 let took = clock.elapsed();
                 progress.charge(|stages| &mut stages.traversal, &mut clock);
                 let [listed, counted] =
@@ -195,21 +194,21 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
             return Ok(Vec::new());
         }
         let mut clock = Instant::now();
-        let (_, pending) = self.gpu.submit(Some(listed), |_| Ok(()))?;
-        let accept = |words: &[u32], _: &_| {
-            progress.charge(|stages| &mut stages.read_back, &mut clock);
-            let ids = |&[first, second]: &[u32; 2]| {
-                let [a, b] = [a.get(first as usize), b.get(second as usize)];
-                if symmetric { [a.min(b), a.max(b)] } else { [a, b] }
-            };
-            let candidates = bytemuck::cast_slice(words).par_iter().with_min_len(GRAIN / 4).map(ids);
-            let accepted = candidates
-                .filter(|&ids| self.problem.accepts(ids, self.problem.items(ids)))
-                .map(|[a, b]| Pair::new(a, b))
-                .collect();
-            progress.charge(|stages| &mut stages.results, &mut clock);
-            Ok(accepted)
+        let (words, _) = self.gpu.submit(Some(listed), &mut |_| Ok(()))?.read().await?;
+        progress.charge(|stages| &mut stages.read_back, &mut clock);
+        let pair = |&[first, second]: &[u32; 2]| {
+            let [a, b] = [a.get(first as usize), b.get(second as usize)];
+            if symmetric { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }
         };
-        pending.read(accept).await
+        let accepted = parallel::map(bytemuck::cast_slice(&words).chunks(GRAIN / 8), |listed| -> Vec<Pair> {
+            let pairs: Vec<Pair> = listed.iter().map(pair).collect();
+            let candidates = pairs.iter().zip(self.problem.fetch(&pairs));
+            candidates
+                .filter(|(pair, [a, b])| self.problem.accepts([pair.a(), pair.b()], [a, b]))
+                .map(|(&pair, _)| pair)
+                .collect()
+        });
+        progress.charge(|stages| &mut stages.results, &mut clock);
+        Ok(accepted.concat())
     }
 }

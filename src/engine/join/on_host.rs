@@ -7,9 +7,9 @@ use crate::cpu::forest::Forest;
 use crate::cpu::overlaps::{self, Candidates};
 use crate::engine::job::Progress;
 use crate::error::Result;
-use crate::geometry::Indexable;
+use crate::geometry::{Indexable, Scalar};
+use crate::parallel;
 use fearless_simd::Level;
-use rayon::prelude::*;
 use std::ops::{ControlFlow, Range};
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
@@ -46,13 +46,21 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> HostSearch<'f, Q, I> {
                 let tasks =
                     own.as_ref().map_or_else(|| overlaps::tasks(whole, None), |own| overlaps::tasks(own, Some(whole)));
                 gather(tasks.len(), goal, progress, &|task, emit| {
-                    tasks[task].run(level, &mut |batch: &Candidates<I>| {
-                        let candidates = batch.ids.iter().zip(batch.items[0].iter().zip(&batch.items[1]));
-                        let accepted: Vec<Pair> = candidates
-                            .filter(|&(&ids, (a, b))| problem.accepts(ids, [a, b]))
-                            .map(|(&[a, b], _)| Pair::new(a, b))
-                            .collect();
-                        emit(&accepted)
+                    let mut excess = Vec::new();
+                    tasks[task].run(level, &mut |Candidates { ids, items: [a, b] }| {
+                        excess.resize(ids.len(), Default::default());
+                        let is_screened = problem.query.screen(level, a, b, &mut excess);
+                        let passes = |&at: &usize| {
+                            let ([least, most], [i, j]) = (excess[at].map(Scalar::widen), ids[at]);
+                            let radii = problem.a.radius(i) + problem.b.radius(j);
+                            match is_screened {
+                                true if least > radii => false,
+                                true if most <= radii => problem.keeps([i, j], [&a[at], &b[at]]),
+                                _ => problem.accepts([i, j], [&a[at], &b[at]]),
+                            }
+                        };
+                        let accepted = (0..ids.len()).filter(passes);
+                        emit(&accepted.map(|at| Pair::new(ids[at][0], ids[at][1])).collect::<Vec<_>>())
                     })
                 })
             }
@@ -88,6 +96,7 @@ fn gather(
     let (count, done) = (AtomicU64::new(0), AtomicUsize::new(0));
     let one = |task: usize| {
         let (mut pairs, mut batches) = (Vec::new(), 0);
+        progress.tick(0, 1)?;
         if goal.is_over(count.load(Relaxed)) {
             return Ok(pairs);
         }
@@ -101,7 +110,7 @@ fn gather(
         let step = usize::from(flow.is_continue());
         progress.tick(done.fetch_add(step, Relaxed) + step, tasks).map(|()| pairs)
     };
-    let lists: Vec<Vec<Pair>> = (0..tasks).into_par_iter().map(one).collect::<Result<_>>()?;
+    let lists: Vec<Vec<Pair>> = parallel::map(0..tasks, one).into_iter().collect::<Result<_>>()?;
     let count = count.into_inner();
     let pairs = if goal.is_over(count) { Vec::new() } else { lists.concat() };
     Ok(goal.outcome(Found { pairs, count }, done.into_inner() as f64 / tasks as f64))

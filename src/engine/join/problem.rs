@@ -8,7 +8,8 @@ use crate::geometry::Indexable;
 use crate::reference::sign::folds_back;
 
 /// Two positions, packed so that they sort by `a` and then `b`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
+#[repr(transparent)]
 pub(super) struct Pair(u64);
 
 impl Pair {
@@ -66,14 +67,26 @@ impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
         self.is_self && rows.len() == self.a.items.len()
     }
 
+    /// Whether a pair that passes the threshold is a hit.
+    #[inline(always)]
+    pub fn keeps(&self, [a, b]: [u32; 2], items: [&I; 2]) -> bool {
+        !((self.is_self && a > b) || self.leaves_out([a, b], items))
+    }
+
     #[inline(always)]
     pub fn accepts(&self, [a, b]: [u32; 2], items: [&I; 2]) -> bool {
-        !(self.is_self && a > b) && self.measure([a, b], items).is_some()
+        self.keeps([a, b], items)
+            && self.query.settle(items[0], items[1], self.a.radius(a) + self.b.radius(b)).is_some()
     }
 
     #[inline(always)]
     pub fn items(&self, [a, b]: [u32; 2]) -> [&'a I; 2] {
         [&self.a.items[a as usize], &self.b.items[b as usize]]
+    }
+
+    /// Copies of the pairs' items. Fetched apart from any arithmetic, their cache misses overlap.
+    pub(super) fn fetch(&self, pairs: &[Pair]) -> Vec<[I; 2]> {
+        pairs.iter().map(|pair| [self.a.items[pair.a() as usize], self.b.items[pair.b() as usize]]).collect()
     }
 
     /// The distance of a pair that passes the threshold and is not left out.

@@ -9,7 +9,7 @@ use crate::geometry::vector::{largest, main_axis};
 use crate::geometry::{Indexable, MAX_COORDINATE, Scalar};
 use crate::gpu::index::Tree;
 use crate::gpu::input::Source;
-use rayon::prelude::*;
+use crate::parallel;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::time::Instant;
@@ -47,8 +47,8 @@ impl Ids {
         }
     }
 
-    pub fn par_iter(&self) -> impl IndexedParallelIterator<Item = u32> {
-        (0..self.len()).into_par_iter().with_min_len(GRAIN).map(|at| self.get(at))
+    fn iter(&self, places: Range<usize>) -> impl Iterator<Item = u32> {
+        places.map(|at| self.get(at))
     }
 }
 
@@ -74,10 +74,13 @@ fn split<I: Indexable>(set: &Padded<'_, I>, ids: Ids, capacity: usize) -> Vec<Id
     }
     let quartiles = quartiles(ids.len(), |at| set.centre(ids.get(at)));
     let axis = main_axis(quartiles.map(|[low, _, high]| high - low));
-    let (mut low, mut high): (Vec<u32>, Vec<u32>) =
-        ids.par_iter().partition(|&id| set.centre(id)[axis] < quartiles[axis][1]);
+    let halves = parallel::map(parallel::blocks(ids.len(), GRAIN), |places| -> (Vec<u32>, Vec<u32>) {
+        ids.iter(places).partition(|&id| set.centre(id)[axis] < quartiles[axis][1])
+    });
+    let (lows, highs): (Vec<_>, Vec<_>) = halves.into_iter().unzip();
+    let [mut low, mut high] = [lows, highs].map(|pieces| pieces.concat());
     if low.len().min(high.len()) <= ids.len() / 8 {
-        low = ids.par_iter().collect();
+        low = ids.iter(0..ids.len()).collect();
         high = low.split_off(ids.len() / 2);
     }
     drop(ids);
@@ -89,7 +92,7 @@ impl Frame {
     pub fn new<I: Indexable>(a: &[I], b: &[I]) -> Self {
         let rounded = !(fits_f32(a) && (std::ptr::eq(a, b) || fits_f32(b)));
         let stays_in_range = |item: &I| item.ends(0.0).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE);
-        let moves = rounded && a.par_iter().chain(b).with_min_len(GRAIN).all(stays_in_range);
+        let moves = rounded && [a, b].iter().all(|set| parallel::all(set, stays_in_range));
         let origin =
             if moves { quartiles(a.len(), |at| a[at].ends(0.0)[0]).map(|[_, median, _]| median) } else { [0.0; 3] };
         Self { origin, rounded }
@@ -100,10 +103,17 @@ impl Frame {
             return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
         }
         let mut words = vec![0.0; ids.len() * 2 * I::DIMENSIONS];
-        words.par_chunks_mut(2 * I::DIMENSIONS).zip(ids.par_iter()).for_each(|(words, id)| {
-            for (at, (word, value)) in words.iter_mut().zip(items[id as usize].words()).enumerate() {
-                let is_velocity = I::SWEPT && at >= I::DIMENSIONS;
-                *word = (value.widen() - if is_velocity { 0.0 } else { self.origin[at % I::DIMENSIONS] }) as f32;
+        let len = 2 * I::DIMENSIONS;
+        let origin: Vec<f64> = (0..len)
+            .map(|at| if I::SWEPT && at >= I::DIMENSIONS { 0.0 } else { self.origin[at % I::DIMENSIONS] })
+            .collect();
+        parallel::chunks(&mut words, GRAIN * len, |start, chunk| {
+            for (words, id) in chunk.chunks_exact_mut(len).zip(ids.iter(start / len..ids.len())) {
+                words
+                    .iter_mut()
+                    .zip(items[id as usize].words())
+                    .zip(&origin)
+                    .for_each(|((word, value), origin)| *word = (value.widen() - origin) as f32);
             }
         });
         Cow::Owned(words)
@@ -118,24 +128,24 @@ impl Frame {
         flat: bool,
     ) -> Result<(Tree, Instant)> {
         let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set.items, ids)))?;
-        let radii =
-            set.radii.map(|radii| ids.par_iter().map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
+        let radii = set
+            .radii
+            .map(|radii| ids.iter(0..ids.len()).map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
         let radii = radii.map(|radii| gpu.upload("radii", bytemuck::cast_slice(&radii))).transpose()?;
         let mut source = Source::packed::<I>(items.range.clone());
         (source.radii, source.horizon) = (radii.as_ref().map(|lease| lease.range.clone()), set.horizon);
         let uploaded = Instant::now();
-        let (tree, pending) =
-            gpu.submit(None, |plan| Tree::new::<I>(plan.kernels, ids.len() as u32, flat)?.plan(plan, &source, false))?;
+        let mut tree = None;
+        let pending = gpu.submit(None, &mut |plan| {
+            Tree::new::<I>(plan.kernels, ids.len() as u32, flat)?
+                .plan(plan, &source, false)
+                .map(|built| tree = Some(built))
+        })?;
         // The host has checked every item, so one that the GPU refuses was corrupted on the way.
-        pending
-            .read(|_, ledger| {
-                if ledger.invalid == 0 {
-                    Ok((tree, uploaded))
-                } else {
-                    Err(Error::Device("it misread the input".into()))
-                }
-            })
-            .await
+        let all_valid = pending.read().await?.1.invalid == 0;
+        tree.filter(|_| all_valid)
+            .map(|tree| (tree, uploaded))
+            .ok_or_else(|| Error::Device("it misread the input".into()))
     }
 
     /// The items alone, for the tile kernel.

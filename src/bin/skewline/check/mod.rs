@@ -144,7 +144,7 @@ impl Checker {
             &rows,
             |r, wanted, row| gap(r.distance, wanted.distance, extent(row)),
         )?;
-        self.pairs::<_, Track3, Track3>("closest approach", 8.0, ClosestApproach::new(), &rows, |r, wanted, row| {
+        self.pairs::<_, Track3, Track3>("closest approach", 8.0, Approach::new(), &rows, |r, wanted, row| {
             gap(r.distance, wanted.distance, apart(row))
         })?;
         let points: Vec<Row> = rows.iter().map(|row| row[3..].to_vec()).collect();

@@ -97,7 +97,7 @@ pub fn unbounded(shared: &Intersection<f64>) -> &'static str {
     }
 }
 
-impl<const N: usize> Cells for Approach<f64, N> {
+impl<const N: usize> Cells for ClosestApproach<f64, N> {
     fn columns(before: Layout) -> Layout {
         before.numbers(APPROACH).words("kind")
     }

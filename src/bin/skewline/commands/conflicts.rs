@@ -124,7 +124,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         };
         let coordinates: Vec<f64> =
             moments.iter().flat_map(|&at| feed.at(at, max_age).0.craft).flat_map(path).flatten().collect();
-        Strokes { name: feed.name.clone(), noun: "track", dimensions: 3, coordinates }
+        Strokes { name: feed.name.clone(), is_tracks: true, dimensions: 3, coordinates }
     };
     let scene = || Scene { layers: feeds.iter().map(strokes).collect(), is_lonlat: true, metres_a_unit: None };
     let mut results = Results::new(&flags.files.output, layout, "conflict", scene)?;

@@ -88,7 +88,7 @@ impl<'f> Loaded<'f> {
         (layout.has_z, layout.epsg) = (a.dimensions == 3, a.crs.epsg.or(b.crs.epsg).filter(|_| !is_lonlat));
         let strokes = |layer: &Layer| Strokes {
             name: layer.name.clone(),
-            noun: "segment",
+            is_tracks: false,
             dimensions: layer.dimensions,
             coordinates: layer.coordinates.clone(),
         };

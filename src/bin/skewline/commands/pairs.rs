@@ -11,7 +11,7 @@ use crate::session::Session;
 use crate::write::{Layout, Row};
 use anyhow::Result;
 use skewline::geometry::{Item, NearestPoints};
-use skewline::query::{ClosestApproach, Intersect, LinePlane, Nearest, Planes};
+use skewline::query::{Approach, Intersect, LinePlane, Nearest, Planes};
 use skewline::{PairQuery, Plane, Segment, Segment2, Segment3, Track2, Track3};
 
 struct Loaded<'r> {
@@ -50,7 +50,7 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
             Loaded::new(device, rows, pairs::FLAT_SEGMENTS)?.answer::<_, Segment2<f64>, Segment2<f64>>(query, extra)
         }
         Pairs::Cpa { horizon, rows } => {
-            let query = horizon.map_or(ClosestApproach::new(), |horizon| ClosestApproach::new().horizon(horizon));
+            let query = horizon.map_or(Approach::new(), |horizon| Approach::new().horizon(horizon));
             let loaded = Loaded { ahead: Some(horizon.unwrap_or(1.0)), ..Loaded::new(device, rows, pairs::TRACKS)? };
             match loaded.table.width {
                 8 => loaded.answer::<_, Track2<f64>, Track2<f64>>(query, no_extra()),
@@ -101,7 +101,7 @@ impl<'r> Loaded<'r> {
         let strokes = |name: &str, values: &[f64]| match self.ahead {
             Some(ahead) => Strokes::of_tracks(name, A::DIMENSIONS, values, ahead),
             None => {
-                Strokes { name: name.into(), noun: "segment", dimensions: A::DIMENSIONS, coordinates: values.to_vec() }
+                Strokes { name: name.into(), is_tracks: false, dimensions: A::DIMENSIONS, coordinates: values.to_vec() }
             }
         };
         let scene = || Scene {

@@ -44,7 +44,7 @@ impl Format {
 /// One input, as both ends of each stroke.
 pub struct Strokes {
     pub name: String,
-    pub noun: &'static str,
+    pub is_tracks: bool,
     pub dimensions: usize,
     pub coordinates: Vec<f64>,
 }
@@ -56,7 +56,7 @@ impl Strokes {
         for track in coordinates.chunks_exact_mut(2 * dimensions) {
             (0..dimensions).for_each(|axis| track[dimensions + axis] = track[axis] + time * track[dimensions + axis]);
         }
-        Self { name: name.into(), noun: "track", dimensions, coordinates }
+        Self { name: name.into(), is_tracks: true, dimensions, coordinates }
     }
 
     fn ends(&self) -> impl ExactSizeIterator<Item = [[f64; 3]; 2]> {
@@ -94,7 +94,7 @@ impl Plot {
         for (layer, colour) in scene.layers.iter().zip(LAYER_COLOURS) {
             let (count, lines) = (layer.ends().len(), layer.ends().map(|ends| view.project(ends)));
             if count <= MOST_VECTOR_SEGMENTS {
-                svg.lines(lines, colour, if count < 500 { 1.5 } else { 0.9 });
+                svg.lines(lines, colour, if count < 500 { 1.5 } else { 0.9 }, layer.is_tracks);
             } else {
                 let mut density = Density::new(&view);
                 lines.for_each(|line| density.add_line(line));
@@ -103,7 +103,16 @@ impl Plot {
             let name = Path::new(&layer.name)
                 .file_name()
                 .map_or(Cow::Borrowed(layer.name.as_str()), |name| name.to_string_lossy());
-            legend.push(Entry { colour, is_dot: false, text: format!("{name}: {}", counted(count, layer.noun)) });
+            let from_dot =
+                if layer.is_tracks && count <= MOST_VECTOR_SEGMENTS { ", each starting at its dot" } else { "" };
+            legend.push(Entry {
+                colour,
+                is_dot: false,
+                text: format!(
+                    "{name}: {}{from_dot}",
+                    counted(count, if layer.is_tracks { "track" } else { "segment" })
+                ),
+            });
         }
         let (format, destination, hit_density) =
             (Format::of(path)?, Destination::new(Some(path))?, Density::new(&view));

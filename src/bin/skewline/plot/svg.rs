@@ -55,11 +55,12 @@ fn path_data(lines: impl Iterator<Item = [Pixel; 2]>) -> String {
 }
 
 impl Svg {
-    pub fn lines(&mut self, lines: impl Iterator<Item = [Pixel; 2]>, colour: [u8; 3], width: f64) {
-        let (dots, lines): (Vec<_>, Vec<_>) = lines.partition(|[start, end]| start == end);
-        // A moored ship is a zero-length line, which needs more width to be seen.
-        self.shapes += &(path(&path_data(lines.into_iter()), &hex(colour), width)
-            + &path(&path_data(dots.into_iter()), &hex(colour), 2.5 * width));
+    /// A dot marks each zero-length line, and the start of each track.
+    pub fn lines(&mut self, lines: impl Iterator<Item = [Pixel; 2]>, colour: [u8; 3], width: f64, are_tracks: bool) {
+        let lines: Vec<[Pixel; 2]> = lines.collect();
+        let dots = lines.iter().filter(|[start, end]| are_tracks || start == end).map(|&[start, _]| [start; 2]);
+        self.shapes += &path(&path_data(lines.iter().copied()), &hex(colour), width);
+        self.shapes += &path(&path_data(dots), &hex(colour), if are_tracks { 3.0 } else { 1.5 } * width);
     }
 
     /// A connector and a dot at its middle, on a white rim that parts it from the lines below.

@@ -93,7 +93,8 @@ impl View {
             Some(_) => written(exponent) + " m",
             None => written(exponent) + " units",
         };
-        (digit * 10_f64.powf(exponent) / per_pixel, label)
+        let is_world = self.is_lonlat && self.scale[0] == self.scale[1];
+        (digit * 10_f64.powf(exponent) / per_pixel, label + if is_world { " at the equator" } else { "" })
     }
 
     /// Which way the picture looks, and where.

@@ -54,7 +54,14 @@ impl Document {
                 let bytes = error.as_bytes();
                 let line = line_at(bytes, error.utf8_error().valid_up_to());
                 ensure!(options.encoding.is_none() && !bytes.contains(&0), "line {line}: it is not UTF-8 text; --encoding or --format can say what it is");
-                note(format_args!("{}: line {line} is not UTF-8, so names are read as windows-1252; --encoding sets another code page", self.name));
+                // A code page hardly ever forms valid sequences by chance, so more of those than faults is damaged UTF-8.
+                let (sound, faults) = bytes.utf8_chunks().fold((0, 0), |(sound, faults), chunk| (sound + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), faults + chunk.invalid().len()));
+                if sound > 2 * faults {
+                    note(format_args!("{}: line {line} has a byte that is not UTF-8, which is replaced", self.name));
+                    return Ok(String::from_utf8_lossy(bytes).into_owned());
+                }
+                note(format_args!(
+                    "{}: line {line} is not UTF-8, so names are read as windows-1252; --encoding sets another code page", self.name));
                 decode(bytes, WINDOWS_1252)
             })?,
         };

@@ -3,6 +3,7 @@
 use super::{Crs, Layer, Options};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
+use serde_json::error::Category;
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 
@@ -24,7 +25,11 @@ struct Object<'a> {
 
 /// Names the place as the other readers do.
 pub(super) fn located(error: &serde_json::Error) -> anyhow::Error {
-    let cause = if error.is_eof() { "the file is truncated: " } else { "" };
+    let cause = match error.classify() {
+        Category::Eof => "the file is truncated: ",
+        Category::Syntax => "it cannot be read as JSON: ",
+        _ => "",
+    };
     let message = error.to_string().replace("recursion limit exceeded", "it is nested too deeply");
     anyhow::anyhow!(
         "line {}, column {}: {cause}{}",

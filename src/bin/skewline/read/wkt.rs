@@ -38,6 +38,7 @@ pub fn read(document: Document, options: &Options) -> Result<Layer> {
         add(&mut layer, line.trim_matches('"').trim_end_matches(';')).with_context(|| format!("line {number}"))?;
         layer.end_feature(None::<&str>);
     }
+    ensure!(layer.labels.len() > 0, "it is empty");
     Ok(layer)
 }
 

@@ -111,6 +111,14 @@ impl<'t> Table<'t> {
                 {
                     bail!("a quote is never closed");
                 }
+                let is_total = || {
+                    ["total", "totals", "sum", "grand total"]
+                        .iter()
+                        .any(|word| first.eq_ignore_ascii_case(word.as_bytes()))
+                };
+                if is_total() && self.text[start + reader.position().byte() as usize..].trim().is_empty() {
+                    bail!("the last row is a total, not data; remove it");
+                }
                 visit(&row)
             };
             if checked().with_context(|| format!("line {}", self.line(row.offset)))? {

@@ -1,0 +1,110 @@
+//! Work that starts from a file.
+
+use crate::read::{self, Document};
+use crate::scenes::{self, Spread};
+use crate::timing::{heading, milliseconds, race, ratio, seconds};
+use crate::{Engines, joins};
+use anyhow::{Result, ensure};
+use npyz::WriterBuilder;
+use std::path::Path;
+use std::process::{Command, Stdio};
+
+const ROWS: usize = 1_000_000;
+
+pub fn run(options: &read::Options) -> Result<()> {
+    let folder = tempfile::tempdir()?;
+    heading(&["Work", "Peer", "skewline"]);
+    reading(&folder.path().join("segments.csv"), options)?;
+    whole_process(folder.path())
+}
+
+fn reading(path: &Path, options: &read::Options) -> Result<()> {
+    let line = |segment: &skewline::Segment3| {
+        [segment.start, segment.end]
+            .as_flattened()
+            .iter()
+            .map(|&x| f64::from(x).to_string())
+            .collect::<Vec<_>>()
+            .join(",")
+            + "\n"
+    };
+    std::fs::write(
+        path,
+        "x0,y0,z0,x1,y1,z1\n".to_owned()
+            + &scenes::segments(ROWS, Spread::Uniform, 1).iter().map(line).collect::<String>(),
+    )?;
+    let bare = || -> Result<Vec<f64>> {
+        let (mut reader, mut record, mut values) =
+            (csv::Reader::from_path(path)?, csv::StringRecord::new(), Vec::new());
+        while reader.read_record(&mut record)? {
+            for cell in &record {
+                values.push(cell.parse()?);
+            }
+        }
+        Ok(values)
+    };
+    let ours = || read::layer(Document::open(path, options)?, options, false);
+    ensure!(ours()?.coordinates == bare()?, "the two readers disagree");
+    let [peer, ours] = race([&mut || seconds(bare), &mut || seconds(ours)]);
+    println!(
+        "| Reading a million-row CSV | a bare `csv` loop, {} | {} |",
+        milliseconds(peer),
+        ratio(peer, ours, Some(0.67))
+    );
+    Ok(())
+}
+
+/// Both programs start, load the array, find the pairs that meet and write them to a `.npy` file.
+/// Ours also writes each pair's kind and points.
+fn whole_process(folder: &Path) -> Result<()> {
+    let [input, ours, theirs] = ["segments", "ours", "theirs"].map(|name| folder.join(name).with_extension("npy"));
+    let mut writer = npyz::WriteOptions::<f64>::new()
+        .default_dtype()
+        .shape(&[ROWS as u64, 2, 2])
+        .writer(std::io::BufWriter::new(std::fs::File::create(&input)?))
+        .begin_nd()?;
+    writer.extend(
+        bytemuck::cast_slice::<_, f32>(&scenes::segments::<2>(ROWS, Spread::Uniform, 1)).iter().map(|&x| f64::from(x)),
+    )?;
+    writer.finish()?;
+    let succeeds = |command: &mut Command| command.stderr(Stdio::null()).status().is_ok_and(|status| status.success());
+    let shapely = || {
+        succeeds(
+            Command::new("python3")
+                .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/shapely_cross.py"))
+                .args([&input, &theirs]),
+        )
+    };
+    let skewline =
+        || succeeds(Command::new(env!("CARGO_BIN_EXE_skewline")).arg("cross").arg(&input).arg("-o").arg(&ours));
+    if !shapely() {
+        println!("| `skewline cross`, whole process | not measured: `pip install shapely` | – |");
+        return Ok(());
+    }
+    let rows = |path: &Path| -> Result<u64> { Ok(npyz::NpyFile::new(std::fs::File::open(path)?)?.shape()[0]) };
+    ensure!(skewline() && rows(&ours)? == rows(&theirs)?, "shapely found another number of pairs");
+    let [peer, ours] = race([&mut || seconds(shapely), &mut || seconds(skewline)]);
+    println!(
+        "| `skewline cross` on a million-segment `.npy`, whole process, `auto` | shapely `STRtree.query`, {} | {} |",
+        milliseconds(peer),
+        ratio(peer, ours, Some(10.0))
+    );
+    Ok(())
+}
+
+/// The peers' trees are `f32`, so every side gets the file moved to the origin and rounded.
+pub fn own_file(engines: &Engines, path: &Path, within: f64, options: &read::Options) -> Result<()> {
+    let layer = read::layer(Document::open(path, options)?, options, false)?;
+    ensure!(layer.len() > 0, "{} has no segments", layer.name);
+    let values: Vec<f32> = layer
+        .coordinates
+        .iter()
+        .zip(layer.coordinates[..layer.dimensions].iter().cycle())
+        .map(|(x, origin)| (x - origin) as f32)
+        .collect();
+    joins::columns();
+    match layer.dimensions {
+        2 => joins::cross(engines, &layer.name, [None; 2], bytemuck::cast_slice(&values)).map(drop),
+        _ => joins::near(engines, &layer.name, [None; 2], bytemuck::cast_slice(&values), within).map(drop),
+    }
+}

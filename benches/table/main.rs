@@ -1,0 +1,92 @@
+//! Every speed and memory figure, each beside its peer in the same run.
+//!
+//! `cargo bench` runs all sections; `cargo bench -- joins kernels` runs some;
+//! `cargo bench -- --file roads.shp --within 5` joins a file of your own.
+
+#[allow(dead_code, unused_imports, reason = "the command line's own readers, of which only a part is used")]
+#[path = "../../src/bin/skewline"]
+mod cli {
+    pub mod messages;
+    pub mod read;
+    pub mod units;
+}
+#[path = "../../tests/support/mod.rs"]
+mod support;
+
+mod accuracy;
+mod files;
+mod joins;
+mod kernels;
+mod pairs;
+mod peers;
+mod scaling;
+mod scenes;
+mod timing;
+
+use clap::Parser;
+use cli::{messages, read, units};
+use skewline::{Backend, Engine, VectorLevel};
+use std::path::PathBuf;
+
+#[derive(Parser)]
+struct Arguments {
+    /// Of pairs, kernels, joins, shapes, scaling, accuracy and files; all by default
+    sections: Vec<String>,
+    /// Join this file with itself instead
+    #[arg(long)]
+    file: Option<PathBuf>,
+    /// The distance for a 3D file
+    #[arg(long, default_value_t = 0.0)]
+    within: f64,
+    #[command(flatten)]
+    reading: read::Options,
+    /// Passed by cargo
+    #[arg(long, hide = true)]
+    bench: bool,
+    /// Measures one size in a process of its own
+    #[arg(long, hide = true, num_args = 2)]
+    scale: Vec<String>,
+}
+
+struct Engines {
+    cpu: Engine,
+    gpu: Engine,
+}
+
+fn main() -> anyhow::Result<()> {
+    let arguments = Arguments::parse();
+    if let [backend, count] = &arguments.scale[..] {
+        return scaling::child(backend, count.parse()?);
+    }
+    let engines = Engines { cpu: support::engine(Backend::Cpu), gpu: support::engine(Backend::Gpu) };
+    let (_, report) = engines
+        .gpu
+        .self_join(skewline::query::Cross::new(), &support::scattered::<f32, 2>(2, 1.0, 1))
+        .count()
+        .with_report()
+        .run()?;
+    println!(
+        "cpu: {}, {} threads. WGSL: {report}.\nRatios are the peer's time over ours.",
+        VectorLevel::default(),
+        rayon::current_num_threads()
+    );
+    if let Some(path) = &arguments.file {
+        return files::own_file(&engines, path, arguments.within, &arguments.reading);
+    }
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 7] = [
+        ("pairs", &|| pairs::run(&engines)),
+        ("kernels", &|| kernels::run(&engines)),
+        ("joins", &|| joins::run(&engines)),
+        ("shapes", &|| joins::hard_shapes(&engines)),
+        ("scaling", &scaling::run),
+        ("accuracy", &|| accuracy::run(&engines)),
+        ("files", &|| files::run(&arguments.reading)),
+    ];
+    if let Some(unknown) = arguments.sections.iter().find(|wanted| sections.iter().all(|(name, _)| name != wanted)) {
+        anyhow::bail!("there is no section \"{unknown}\"");
+    }
+    sections
+        .iter()
+        .filter(|(name, _)| arguments.sections.is_empty() || arguments.sections.iter().any(|wanted| wanted == name))
+        .try_for_each(|(_, run)| run())
+}
