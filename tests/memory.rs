@@ -82,7 +82,7 @@ fn a_thousand_calls_leave_memory_flat() {
             for call in 0..count / 2 {
                 assert_eq!(gpu.pairs(Nearest::new(), &lines[call..], &lines[call..]).run().unwrap().len(), 1400 - call);
                 assert!(
-                    gpu.self_join(Near::within(0.01 + 1e-6 * call as f64), &lines[call % 2 * 1000..])
+                    gpu.self_join(Near::within(0.03 + 1e-6 * call as f64), &lines[call % 2 * 1000..])
                         .count()
                         .run()
                         .unwrap()

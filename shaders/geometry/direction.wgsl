@@ -20,6 +20,14 @@ fn skewline_direction(v: vec4f) -> SkewlineDirection {
     return SkewlineDirection(scaled, size, inverse_size, 1.0 / max(dot(scaled, scaled), 1.0));
 }
 
+// Whether two points differ by so little that flushed subnormals may have bent the direction
+// between them. That matters only where the direction is followed beyond its second point.
+fn skewline_is_faint(start: vec4f, end: vec4f) -> bool {
+    let first = bitcast<vec4u>(start);
+    let second = bitcast<vec4u>(end);
+    return skewline_largest(end - start) < 0x1p-102f && any((first != second) & (((first | second) << vec4u(1u)) != vec4u()));
+}
+
 // How many steps along the direction lie under the tip of `w`.
 fn skewline_foot(direction: SkewlineDirection, w: vec4f) -> f32 {
     return dot(w, direction.step) * direction.inverse_square;

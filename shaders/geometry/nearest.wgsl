@@ -51,6 +51,7 @@ struct SkewlinePair {
     w: vec4f,
     a_limits: vec2f,
     b_limits: vec2f,
+    unbounded: vec2<bool>,
 }
 
 // Positions in steps along each direction.
@@ -64,7 +65,12 @@ struct SkewlineSteps {
 fn skewline_pair(u: vec4f, v: vec4f, w: vec4f, options: SkewlineNearestOptions) -> SkewlinePair {
     let a = skewline_direction(skewline_unless_short(u, options.zero_length));
     let b = skewline_direction(skewline_unless_short(v, options.zero_length));
-    return SkewlinePair(a, b, w, skewline_limits(a, options.a_shape), skewline_limits(b, options.b_shape));
+    let unbounded = vec2u(options.a_shape, options.b_shape) != vec2u(SKEWLINE_SEGMENT);
+    return SkewlinePair(a, b, w, skewline_limits(a, options.a_shape), skewline_limits(b, options.b_shape), unbounded);
+}
+
+fn skewline_segments(a: SkewlineDirection, b: SkewlineDirection, w: vec4f) -> SkewlinePair {
+    return SkewlinePair(a, b, w, vec2f(0.0, a.size), vec2f(0.0, b.size), vec2(false));
 }
 
 fn skewline_unless_short(v: vec4f, zero_length: f32) -> vec4f {
@@ -131,7 +137,8 @@ fn skewline_place(a0: vec4f, a1: vec4f, b0: vec4f, b1: vec4f, pair: SkewlinePair
     let s = skewline_parameter(pair.a, steps.a);
     let t = skewline_parameter(pair.b, steps.b);
     let offset = skewline_gap(pair, steps.a, steps.b);
-    let kind = select(SKEWLINE_INVALID, steps.kind, max(abs(s), abs(t)) < SKEWLINE_FAR);
+    let faint = (pair.unbounded.x && skewline_is_faint(a0, a1)) || (pair.unbounded.y && skewline_is_faint(b0, b1));
+    let kind = select(SKEWLINE_INVALID, steps.kind, max(abs(s), abs(t)) < SKEWLINE_FAR && !faint);
     return SkewlineNearestPoints4(c, s, d, t, 0.5 * (c + d), skewline_length(offset), offset, kind);
 }
 
@@ -151,7 +158,7 @@ fn skewline_nearest(a0: vec3f, a1: vec3f, b0: vec3f, b1: vec3f, options: Skewlin
 // The distance alone, between two segments whose directions can be reused. It has no special
 // cases: near parallel, every point of the overlap is equally good.
 fn skewline_distance(a: SkewlineDirection, b: SkewlineDirection, w: vec4f) -> f32 {
-    let pair = SkewlinePair(a, b, w, vec2f(0.0, a.size), vec2f(0.0, b.size));
+    let pair = skewline_segments(a, b, w);
     let b_steps = skewline_onto_b(pair, skewline_toward_line(pair).x);
     return skewline_length(skewline_gap(pair, skewline_onto_a(pair, b_steps), b_steps));
 }

@@ -59,11 +59,21 @@ impl<S: Simd, T: Real, const N: usize> Pairs<S, T, N> {
         self.w.along(self.b.step, b_steps).along(self.a.step, -a_steps)
     }
 
-    /// The vector from C to D alone, which needs no special cases.
+    /// The vectors from C to D alone, which need no special cases. One pair is a chain of waits,
+    /// so several go through each stage together.
     #[inline(always)]
-    pub fn least_gap(&self, simd: S) -> Vectors<S, T, N> {
-        let b_steps = self.onto_b(simd, self.toward_line(simd).0);
-        self.gap(self.onto_a(simd, b_steps), b_steps)
+    pub fn least_gaps<const K: usize>(simd: S, all: [Self; K]) -> [Vectors<S, T, N>; K] {
+        let (mut a_steps, mut b_steps, mut gaps) = ([all[0].a.size; K], [all[0].a.size; K], [all[0].w; K]);
+        for k in 0..K {
+            a_steps[k] = all[k].toward_line(simd).0;
+        }
+        for k in 0..K {
+            b_steps[k] = all[k].onto_b(simd, a_steps[k]);
+        }
+        for k in 0..K {
+            gaps[k] = all[k].gap(all[k].onto_a(simd, b_steps[k]), b_steps[k]);
+        }
+        gaps
     }
 
     /// The middle of the part of segment A under segment B.
@@ -133,8 +143,8 @@ impl<T: Real, const N: usize> LaneKernel<T> for ExcessLanes<N> {
         // L is under 4 times this sum, and this distance and the reference's are each within 5 eps L.
         let doubt = (a.size + b.size + w.largest()) * T::narrow(40.0 * EPSILON)
             + T::narrow(4.0 * EPSILON * self.within + 64.0 * T::TINY);
-        let excess =
-            Pairs { a, b, w, shapes: [Shape::Segment; 2] }.least_gap(simd).length(simd) - T::narrow(self.within);
+        let excess = Pairs::least_gaps(simd, [Pairs { a, b, w, shapes: [Shape::Segment; 2] }])[0].length(simd)
+            - T::narrow(self.within);
         (out[0], out[1]) = (excess - doubt, excess + doubt);
         Mask::<S, T>::splat(simd, false)
     }

@@ -69,8 +69,8 @@ impl<T: Real, const N: usize> Prepared<T, N> {
 }
 
 #[inline(always)]
-fn gap<S: Simd, T: Real, const N: usize>(simd: S, a: Loaded<S, T, N>, b: Loaded<S, T, N>) -> Vectors<S, T, N> {
-    Pairs { a: a.1, b: b.1, w: b.0.minus(a.0), shapes: [Shape::Segment; 2] }.least_gap(simd)
+fn pairs<S: Simd, T: Real, const N: usize>(a: Loaded<S, T, N>, b: Loaded<S, T, N>) -> Pairs<S, T, N> {
+    Pairs { a: a.1, b: b.1, w: b.0.minus(a.0), shapes: [Shape::Segment; 2] }
 }
 
 /// Fills one row of `out` for each of `a`.
@@ -84,7 +84,8 @@ fn matrix_at<S: Simd, T: Real, const N: usize>(simd: S, a: &Prepared<T, N>, b: &
     for row in 0..a.len {
         let own = a.load::<S, true>(simd, row);
         for (block, cells) in out[row * b.len..][..b.len].chunks_mut(width).enumerate() {
-            let distances = gap(simd, own, b.load::<S, false>(simd, block * width)).length(simd);
+            let distances =
+                Pairs::least_gaps(simd, [pairs(own, b.load::<S, false>(simd, block * width))])[0].length(simd);
             if cells.len() == width {
                 distances.store_slice(cells);
             } else {
@@ -116,13 +117,18 @@ fn minima_at<S: Simd, T: Real, const N: usize>(
     for tile in (0..b.len).step_by(TILE) {
         for (block, (index, least)) in kept.iter_mut().enumerate() {
             let own = a.load::<S, false>(simd, block * width);
-            for other in tile..b.len.min(tile + TILE) {
-                let gap = gap(simd, own, b.load::<S, true>(simd, other));
+            for first in (tile..b.len.min(tile + TILE)).step_by(2) {
+                let others = [first, (first + 1).min(b.len - 1)];
+                let both =
+                    [pairs(own, b.load::<S, true>(simd, others[0])), pairs(own, b.load::<S, true>(simd, others[1]))];
+                let gaps = Pairs::least_gaps(simd, both);
                 // No coordinate of a nearer gap is longer than the best, so most need no length.
-                if gap.largest().simd_lt(*least).any_true() {
-                    let distances = gap.length(simd);
-                    *index = distances.simd_lt(*least).select(code::<S, T>(simd, other as u32), *index);
-                    *least = least.min(distances);
+                if gaps[0].largest().min(gaps[1].largest()).simd_lt(*least).any_true() {
+                    for (gap, other) in gaps.into_iter().zip(others) {
+                        let distances = gap.length(simd);
+                        *index = distances.simd_lt(*least).select(code::<S, T>(simd, other as u32), *index);
+                        *least = least.min(distances);
+                    }
                 }
             }
         }

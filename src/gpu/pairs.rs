@@ -34,6 +34,14 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     if !(1..=Q::GPU_DIMENSIONS).contains(&A::DIMENSIONS) {
         return Err(Error::Unsupported("the shader of this query has fewer dimensions"));
     }
+    let limits = &plan.kernels.limits;
+    plan.workgroup = plan
+        .kernels
+        .sizes
+        .pair_workgroup
+        .min(limits.max_compute_invocations_per_workgroup)
+        .min(limits.max_compute_workgroup_size_x)
+        .max(plan.workgroup);
     let rounded = matches!(pairing, Pairing::Rounded);
     let (count, listed, listed_count) = match pairing {
         Pairing::Listed { pairs, count } => ((pairs.size / 8) as u32, Some(pairs), Some(count)),

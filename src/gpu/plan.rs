@@ -36,6 +36,8 @@ pub(crate) struct Plan<'k> {
     /// The workgroups of the direct dispatches so far, modulo 2³².
     pub expected: u32,
     pub stamp: u32,
+    /// The size of the workgroups of the steps that are added next.
+    pub workgroup: u32,
 }
 
 impl<'k> Plan<'k> {
@@ -46,7 +48,15 @@ impl<'k> Plan<'k> {
             BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
         )?;
         let arguments = kernels.scratch("dispatch size", 16, BufferUsages::STORAGE | BufferUsages::INDIRECT)?;
-        Ok(Self { kernels, ledger, arguments, steps: Vec::new(), expected: 0, stamp: 0 })
+        Ok(Self {
+            kernels,
+            ledger,
+            arguments,
+            steps: Vec::new(),
+            expected: 0,
+            stamp: 0,
+            workgroup: kernels.sizes.workgroup,
+        })
     }
 
     pub fn scratch(&self, role: &'static str, size: u64) -> Result<Range> {
@@ -60,7 +70,7 @@ impl<'k> Plan<'k> {
     /// Runs at least `invocations`; kernels ignore the surplus.
     pub fn add(&mut self, kernel: Kernel, invocations: impl Into<u64>) -> Result<()> {
         let (invocations, widest, workgroup) =
-            (invocations.into(), u64::from(self.widest()), u64::from(self.kernels.sizes.workgroup));
+            (invocations.into(), u64::from(self.widest()), u64::from(self.workgroup));
         require_at_most("a dispatch", invocations, (widest * widest * workgroup).min(1 << 31))?;
         if invocations == 0 {
             return Ok(());
@@ -84,8 +94,7 @@ impl<'k> Plan<'k> {
     }
 
     fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {
-        let kernel =
-            kernel.files(kernel_files!("entry")).constant("WORKGROUP", self.kernels.sizes.workgroup).int("canary", 2);
+        let kernel = kernel.files(kernel_files!("entry")).constant("WORKGROUP", self.workgroup).int("canary", 2);
         let kernel = kernel.bind("ledger", "Ledger", self.ledger.clone(), true);
         self.check(&kernel)?;
         self.steps.push(Step { kernel, groups });
@@ -95,9 +104,7 @@ impl<'k> Plan<'k> {
     /// What wgpu would otherwise panic over.
     fn check(&self, kernel: &Kernel) -> Result<()> {
         let limits = &self.kernels.limits;
-        if self.kernels.sizes.workgroup
-            > limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x)
-        {
+        if self.workgroup > limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x) {
             return Err(Error::Unsupported("the device has no compute shaders, or workgroups too small"));
         }
         require_at_most(

@@ -13,6 +13,8 @@ pub enum Tuning {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sizes {
     pub workgroup: u32,
+    /// For pair kernels, whose invocations are so short that starting a workgroup counts.
+    pub pair_workgroup: u32,
     /// Queries that walk the tree together; at most 8.
     pub packet: u32,
     /// Queries that one invocation of the tile kernel keeps in registers.
@@ -36,6 +38,7 @@ impl Tuning {
         match self {
             Self::Hardware => Sizes {
                 workgroup: 64,
+                pair_workgroup: 64,
                 packet: 1,
                 tile_rows: 2,
                 tile_span: 4096,
@@ -47,8 +50,9 @@ impl Tuning {
             // Runs are not powers of two, so that neighbouring lanes do not share cache sets.
             Self::Software => Sizes {
                 workgroup: 64,
+                pair_workgroup: 256,
                 packet: 8,
-                tile_rows: 16,
+                tile_rows: 8,
                 tile_span: 4096,
                 occupancy: 1 << 10,
                 digit_bits: 8,

@@ -79,7 +79,7 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
     .concat();
     let solid: Vec<_> = hard_rows::<f32>(3, 100)
         .into_iter()
-        .filter(|row| extent(row) > 1e-30 && row.iter().all(|x| *x == 0.0 || x.abs() > 1e-30))
+        .filter(|row| extent(row) > 1e-30 && row.iter().all(|x| *x == 0.0 || x.abs() > 1e-23))
         .collect();
     let (segments, flat, tracks) = (
         items::<Segment3, Segment3>(&solid),

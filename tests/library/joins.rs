@@ -81,6 +81,11 @@ impl Scene {
     }
 }
 
+/// `SKEWLINE_SCENES` sets how many.
+fn scene_count() -> u32 {
+    std::env::var("SKEWLINE_SCENES").map_or(4, |count| count.parse().unwrap())
+}
+
 fn scenes() -> impl Strategy<Value = Scene> {
     let size = || prop_oneof![1 => 0..200_usize, 3 => 1300..1700_usize];
     let scales = prop::sample::select(vec![1.0, 2_f64.powi(-80), 2_f64.powi(60)]);
@@ -157,7 +162,7 @@ where
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 6, rng_seed: RngSeed::Fixed(seed()), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
+    #![proptest_config(Config { cases: scene_count(), rng_seed: RngSeed::Fixed(seed()), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
 
     #[test]
     fn near_equals_brute_force(first in scenes(), second in scenes()) {

@@ -85,6 +85,23 @@ fn any_dimension_works_on_the_cpu_and_is_refused_by_the_gpu() {
 }
 
 #[test]
+fn a_subnormal_direction_is_still_a_direction() {
+    let (ray, post) = ([Segment::new([0.0_f32; 2], [3e-42, 0.0])], [Segment::new([1e-20, 1e-21], [1e-20, 1e-19])]);
+    for (name, engine) in engines() {
+        let points = engine.pairs(Nearest::new().shapes(Shape::Ray, Shape::Segment), &ray, &post).run().unwrap()[0];
+        let foot = engine.pairs(Project::new().shape(Shape::Ray), &[post[0].start], &ray).run().unwrap()[0];
+        let tracks = [skewline::Track::new([0.0; 2], ray[0].end), skewline::Track::new(post[0].start, [0.0; 2])];
+        let approach = engine.pairs(skewline::query::Approach::new(), &tracks[..1], &tracks[1..]).run().unwrap()[0];
+        assert!(
+            [points.distance, foot.distance, approach.distance]
+                .iter()
+                .all(|distance| (distance / 1e-21 - 1.0).abs() < 1e-3),
+            "{name}"
+        );
+    }
+}
+
+#[test]
 fn scaling_by_a_power_of_two_scales_the_answer() {
     let (a, b) = (scattered::<f32, 3>(500, 0.5, 1), scattered::<f32, 3>(500, 0.5, 2));
     for (name, engine) in engines() {

@@ -1,5 +1,10 @@
 // Pairs that the caller asked to leave out.
 
+// A parameter, not a constant: each constant doubles the pipelines to compile.
+fn is_self() -> bool {
+    return params.is_self != 0u;
+}
+
 fn order(point: vec3f) -> vec3i {
     return vec3i(skewline_order(point.xy), skewline_order(point.zz).x);
 }

@@ -59,7 +59,7 @@ fn run(invocation: u32) {
             neighbours[row + place] = select(NOBODY, UNKNOWN, leaf.id >= VOID);
         }
         task.y = task.x;
-        if !SELF {
+        if !is_self() {
             task.y = nearby_place(near);
         }
         task.y -= min(task.y, params.k / 2u);
@@ -88,7 +88,7 @@ fn run(invocation: u32) {
             let wraps = position(next) >= params.tree_count;
             cursor = Cursor(select(next.level, params.top, wraps), select(next.node, 0u, wraps));
         }
-        if place != VOID && !(SELF && place == task.x) && !is_excluded(leaf, task.x, entry, place) {
+        if place != VOID && !(is_self() && place == task.x) && !is_excluded(leaf, task.x, entry, place) {
             let measured = distance_and_doubt(leaf, entry);
             let offer = vec2u(entry.id, bitcast<u32>(max(measured.x - select(0.0, measured.y, HOST_SETTLES), 0.0)) & 0x7fffffffu);
             if precedes(offer, worst) {

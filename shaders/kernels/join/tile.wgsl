@@ -14,11 +14,6 @@ fn prepared(entry: Entry) -> Row {
     return Row(tame.p, direction_of(tame), entry.id);
 }
 
-// Bits, which order as the distances do; NaN when the second item is void.
-fn between(a: Row, b: Row) -> u32 {
-    return bitcast<u32>(skewline_distance(a.direction, b.direction, vec4f(b.start - a.start, 0.0))) | select(0u, UNKNOWN.y, b.id >= VOID);
-}
-
 fn run(invocation: u32) {
     let lanes = (params.query_count + ROWS - 1u) / ROWS;
     let slice = invocation / lanes;
@@ -36,11 +31,19 @@ fn run(invocation: u32) {
     let start = params.start + slice * params.span;
     for (var place = start; place < min(start + params.span, params.tree_count); place++) {
         let other = prepared(tree_entry(Cursor(0u, place)));
+        // `skewline_distance`, a stage at a time for all rows: one row alone is a chain of waits.
+        let pair_$ = skewline_segments(row_$.direction, other.direction, vec4f(other.start - row_$.start, 0.0));
+        let toward_$ = skewline_toward_line(pair_$).x;
+        let b_steps_$ = skewline_onto_b(pair_$, toward_$);
+        let a_steps_$ = skewline_onto_a(pair_$, b_steps_$);
+        let gap_$ = skewline_gap(pair_$, a_steps_$, b_steps_$);
+        // Bits, which order as the distances do; NaN when the other item is void.
+        let distance_$ = bitcast<u32>(skewline_length(gap_$)) | select(0u, UNKNOWN.y, other.id >= VOID);
         if MATRIX {
             let line = (other.id & ID_MASK) * params.query_count;
-            matrix[line + (row_$.id & ID_MASK)] = select(between(row_$, other), UNKNOWN.y, row_$.id >= VOID);
+            matrix[line + (row_$.id & ID_MASK)] = select(distance_$, UNKNOWN.y, row_$.id >= VOID);
         } else {
-            best_$ = nearer(best_$, vec2u(other.id, between(row_$, other)));
+            best_$ = nearer(best_$, vec2u(other.id, distance_$));
         }
     }
     if !MATRIX {

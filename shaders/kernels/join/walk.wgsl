@@ -18,6 +18,10 @@ struct Task {
     end: u32,
 }
 
+fn only_counts() -> bool {
+    return params.only_counts != 0u;
+}
+
 // Long items search for short ones, never the other way round, because their own boxes would
 // catch every short query. So B's long items sit out the first pass and ask in a second.
 fn long_count(b: Header, a: Header, b_count: u32) -> u32 {
@@ -34,7 +38,7 @@ fn first_task(invocation: u32) -> Task {
         task.end = min(task.start + CANDIDATES, task.end);
     } else if params.reverse != 0u {
         end_query = min(end_query, long_count(decode_header(queries[0]), decode_header(tree[0]), params.query_count));
-    } else if !SELF {
+    } else if !is_self() {
         task.start = long_count(decode_header(tree[0]), decode_header(queries[0]), params.tree_count);
     }
     task.rows = min(ROWS, max(end_query, task.query) - task.query);
@@ -67,7 +71,7 @@ fn defer(task: Task) {
 fn list(query: u32, found: u32) {
     let slot = atomicAdd(&ledger.listed[0], 1u);
     if slot < params.capacity {
-        hits[slot] = select(vec2u(query, found), vec2u(found, query), params.reverse != 0u || (SELF && found < query));
+        hits[slot] = select(vec2u(query, found), vec2u(found, query), params.reverse != 0u || (is_self() && found < query));
     } else if slot == 0xffffffffu {
         atomicAdd(&ledger.listed[1], 1u);
     }
@@ -87,7 +91,7 @@ fn settle(first_query: u32, candidates: ptr<function, array<u32, CANDIDATES>>, c
         let a = query_leaf(place);
         let b = tree_entry(Cursor(0u, candidate >> 8u));
         let verdict = select(judge(a, b), MISS, is_excluded(a, place, b, candidate >> 8u));
-        if COUNT && verdict == HIT {
+        if only_counts() && verdict == HIT {
             counted++;
         } else if verdict != MISS {
             list(a.id, b.id);
@@ -104,10 +108,10 @@ fn run(invocation: u32) {
     } else {
         task = first_task(invocation);
     }
-    if task.rows == 0u || (ANY && atomicLoad(&ledger.counted[0]) != 0u) {
+    if task.rows == 0u || (params.stops_at_first != 0u && atomicLoad(&ledger.counted[0]) != 0u) {
         return;
     }
-    task.start = max(task.start, select(0u, task.query + 1u, SELF));
+    task.start = max(task.start, select(0u, task.query + 1u, is_self()));
     let within = vec3f(params.within, params.within, select(params.within, params.vertical, params.vertical >= 0.0));
     let probe_$ = probe(query_leaf(task.query + min($, task.rows - 1u)), within);
 
@@ -124,7 +128,7 @@ fn run(invocation: u32) {
             var mask = 0u;
             mask |= select(0u, 1u << $, overlaps(probe_$, box) && (ROWS > 1u || passes_by(probe_$, box)));
             if cursor.level == 0u {
-                mask &= (1u << min(task.rows, select(ROWS, cursor.node - task.query, SELF))) - 1u;
+                mask &= (1u << min(task.rows, select(ROWS, cursor.node - task.query, is_self()))) - 1u;
                 candidates[count] = (cursor.node << 8u) | mask;
                 count += u32(mask != 0u);
             }
@@ -132,7 +136,7 @@ fn run(invocation: u32) {
         }
         counted += settle(task.query, &candidates, count);
     }
-    if COUNT && counted != 0u && atomicAdd(&ledger.counted[0], counted) > 0xffffffffu - counted {
+    if only_counts() && counted != 0u && atomicAdd(&ledger.counted[0], counted) > 0xffffffffu - counted {
         atomicAdd(&ledger.counted[1], 1u);
     }
     if position(cursor) < task.end {

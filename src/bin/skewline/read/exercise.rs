@@ -20,8 +20,9 @@ pub fn exercise(format: Option<Format>, bytes: &[u8]) -> bool {
     let options = &Options { format, ..OPTIONS.clone() };
     let open = || Document::new("input".into(), None, bytes.to_vec(), options);
     Crs::from_prj(&String::from_utf8_lossy(bytes)).essence();
-    let layer =
-        open().and_then(|document| super::layer(document, options, bytes.len().is_multiple_of(7))).inspect(|layer| {
+    let layer = open()
+        .and_then(|document| super::layer(document, options, bytes.windows(6).any(|word| word == b"radius")))
+        .inspect(|layer| {
             assert!(
                 layer.coordinates.iter().copied().all(in_range)
                     && layer.coordinates.len() == 2 * layer.dimensions * layer.len()

@@ -133,6 +133,7 @@ fn moment(row: &Row<'_>, column: &Column, order: Option<DateOrder>, is_ais: bool
             Some(DateOrder::DayFirst) => day_first,
             Some(DateOrder::MonthFirst) => month_first,
             None if day_first == month_first => day_first,
+            None if day_first.xor(month_first).is_some() => day_first.or(month_first),
             None => bail!(
                 "{name} is {}, which could start with the day or the month; say which with --dates day-first or --dates month-first",
                 quoted(cell)
