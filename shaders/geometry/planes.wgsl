@@ -32,16 +32,20 @@ fn skewline_scaled_normal(normal: vec3f) -> vec3f {
     return select(vec3f(), direction.step.xyz, direction.size > 0x1p-100f);
 }
 
-// Cramer's rule and one step of refinement, or SKEWLINE_UNDECIDED for nearly dependent normals.
+// Cramer's rule, or SKEWLINE_UNDECIDED for nearly dependent normals. Above that threshold each
+// step of refinement gains at least 7 bits.
 fn skewline_solve_planes(points: mat3x3f, n: mat3x3f) -> SkewlinePlaneIntersection {
     let cofactors = mat3x3f(cross(n[1], n[2]), cross(n[2], n[0]), cross(n[0], n[1]));
     let volume = dot(n[0], cofactors[0]);
-    if volume * volume <= 0x1p-18f * dot(n[0], n[0]) * dot(n[1], n[1]) * dot(n[2], n[2]) {
+    if volume * volume <= 0x1p-28f * dot(n[0], n[0]) * dot(n[1], n[1]) * dot(n[2], n[2]) {
         return skewline_planes_none(SKEWLINE_UNDECIDED);
     }
     let heights = vec3f(0.0, dot(n[1], points[1] - points[0]), dot(n[2], points[2] - points[0]));
-    let rough = cofactors * heights * (1.0 / volume);
-    let offset = rough + cofactors * (heights - rough * n) * (1.0 / volume);
+    let inverse = cofactors * (1.0 / volume);
+    var offset = inverse * heights;
+    offset += inverse * (heights - offset * n);
+    offset += inverse * (heights - offset * n);
+    offset += inverse * (heights - offset * n);
     return SkewlinePlaneIntersection(points[0] + offset, vec3f(), SKEWLINE_PLANES_POINT);
 }
 

@@ -69,12 +69,14 @@ impl Position {
         if metres == 0.0 {
             return (self, course);
         }
-        let (latitude, longitude, course) = WGS84.direct(self.latitude, self.longitude, course, metres);
+        let (latitude, longitude, course) =
+            WGS84.direct(self.latitude.clamp(-90.0, 90.0), self.longitude, course, metres);
         (Self { longitude, latitude, ..self }, course)
     }
 
     pub(super) fn fault(self) -> Option<&'static str> {
-        (!(self.latitude.abs() <= 90.0 && self.longitude.abs() <= 360.0))
+        // Published layers overshoot the poles by a rounding error.
+        (!(self.latitude.abs() <= 90.000_001 && self.longitude.abs() <= 360.0))
             .then_some("has a latitude beyond 90 or a longitude beyond 360")
     }
 }

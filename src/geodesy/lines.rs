@@ -46,7 +46,10 @@ fn step(segment: &Segment2<f64>) -> [f64; 2] {
 fn position(segment: &Segment2<f64>, s: f64) -> Position {
     let [longitude, latitude] = if s == 1.0 { segment.end } else { along(segment.start, step(segment), s) };
     let wrapped = longitude.abs() > 180.0 && segment.start[0].abs().max(segment.end[0].abs()) <= 180.0;
-    Position::new(if wrapped { longitude - 360_f64.copysign(longitude) } else { longitude }, latitude)
+    Position::new(
+        if wrapped { longitude - 360_f64.copysign(longitude) } else { longitude },
+        latitude.clamp(-90.0, 90.0),
+    )
 }
 
 /// Chords of the segments, each with its segment and the share of it that it covers.

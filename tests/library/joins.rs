@@ -205,7 +205,8 @@ fn crossings_of_hard_pairs_match_exact_arithmetic() {
 
 /// The GPU with each set of tile sizes, and the fastest CPU.
 fn indexed() -> Vec<(String, Engine)> {
-    [0, 2, ALL.len() - 1].map(|at| ALL[at].clone()).to_vec()
+    let fastest = format!("cpu {}", skewline::VectorLevel::default());
+    ALL.iter().filter(|(name, _)| ["gpu", "hardware sizes", &fastest].contains(&name.as_str())).cloned().collect()
 }
 
 #[test]

@@ -24,13 +24,15 @@ pub fn engine(backend: Backend) -> Engine {
 
 pub static GPU: LazyLock<Engine> = LazyLock::new(|| engine(Backend::Gpu));
 
-/// The GPU, the reference, and the CPU at every vector level of this machine.
+/// The GPU, the reference, and the CPU at every vector level of this machine. A run on a further
+/// adapter sets `SKEWLINE_ONLY_GPU`, since the others would only repeat themselves.
 pub fn engines() -> Vec<(String, Engine)> {
     let cpu =
         |level| (format!("cpu {level}"), Engine::builder().backend(Backend::Cpu).vector_level(level).build().unwrap());
     [("gpu".into(), GPU.clone()), ("reference".into(), engine(Backend::Reference))]
         .into_iter()
         .chain(VectorLevel::available().into_iter().map(cpu))
+        .take(if std::env::var_os("SKEWLINE_ONLY_GPU").is_some() { 1 } else { usize::MAX })
         .collect()
 }
 
