@@ -65,15 +65,18 @@ impl Line<'_> {
         let own = &self.text[..self.text.floor_char_boundary(LONGEST_LINE)];
         let (text, delimiter) =
             if delimiter == b' ' { (tabbed(own.trim_start_matches('#')), b'\t') } else { (own.to_owned(), delimiter) };
-        let record = csv::ReaderBuilder::new()
-            .has_headers(false)
-            .delimiter(delimiter)
-            .from_reader(text.as_bytes())
-            .into_records()
-            .next();
-        record
-            .and_then(Result::ok)
-            .map_or_else(Vec::new, |record| record.iter().map(|cell| cell.trim().to_owned()).collect())
+        // By hand, because setting up a csv reader for each line and delimiter would take far longer.
+        let mut in_quotes = false;
+        let ends_cell = |c: char| {
+            in_quotes ^= c == '"';
+            c == char::from(delimiter) && !in_quotes
+        };
+        let unquoted = |cell: &str| {
+            cell.strip_prefix('"')
+                .and_then(|inner| inner.strip_suffix('"'))
+                .map_or(cell.into(), |inner| inner.trim().replace("\"\"", "\""))
+        };
+        text.split(ends_cell).map(str::trim).map(unquoted).collect()
     }
 
     /// The delimiter under which most cells pass `test`, and how many do. Of equals, the preferred one.
