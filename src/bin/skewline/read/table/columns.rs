@@ -4,6 +4,7 @@ use super::{Schema, Table};
 use crate::messages::{note, quoted, usage};
 use crate::read::wkt;
 use anyhow::{Context, Result, bail};
+use std::collections::HashSet;
 
 #[derive(Clone)]
 pub struct Column {
@@ -37,11 +38,10 @@ impl Schema<'_> {
             .flat_map(|names| names.split('|'))
     }
 
-    pub(super) fn knows(&self, key: &str) -> bool {
-        self.columns
-            .iter()
-            .flat_map(|names| names.split('|'))
-            .any(|name| name == key || next_number(name).is_some_and(|next| next == key))
+    /// Every key that names one of the columns.
+    pub(super) fn known_keys(&self) -> HashSet<String> {
+        let names = self.columns.iter().flat_map(|names| names.split('|'));
+        names.clone().map(str::to_owned).chain(names.filter_map(next_number)).collect()
     }
 
     pub(super) fn is_geometry(&self, key: &str) -> bool {
@@ -58,7 +58,8 @@ impl Table<'_> {
         }
         if let Some(header) = &self.dialect.header {
             self.keys = header.iter().map(|name| key(name)).collect();
-            let has = |digit: char| self.keys.iter().any(|key| key.ends_with(digit) && schema.knows(key));
+            let known = schema.known_keys();
+            let has = |digit: char| self.keys.iter().any(|key| key.ends_with(digit) && known.contains(key));
             self.numbered_from_one = !has('0') && has('2');
             return Ok(());
         }

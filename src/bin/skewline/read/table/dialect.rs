@@ -127,10 +127,10 @@ impl Dialect {
         let chosen = options.delimiter.or(hinted).map(|delimiter| [delimiter]);
         let delimiters = chosen.as_ref().map_or(&DELIMITERS[..], |one| one);
 
-        let is_known = |cell: &str| {
-            schema.knows(&key(cell))
-                || options.columns.iter().any(|(_, theirs)| !looks_numeric(theirs) && key(theirs) == key(cell))
-        };
+        let mut known_keys = schema.known_keys();
+        known_keys
+            .extend(options.columns.iter().filter(|(_, theirs)| !looks_numeric(theirs)).map(|(_, theirs)| key(theirs)));
+        let is_known = |cell: &str| known_keys.contains(&key(cell));
         let first_row = lines.iter().enumerate().find_map(|(at, line)| Some((at, line.as_row(delimiters)?)));
         let header = lines.iter().enumerate().filter_map(|(at, line)| {
             let (known, delimiter) = line.best(delimiters, is_known);
