@@ -7,7 +7,7 @@ use crate::support::{exact, families::extent, wide};
 use crate::timing::{heading, milliseconds, race, ratio, seconds};
 use anyhow::{Result, ensure};
 use parry3d::partitioning::BvhBuildStrategy::{Binned, Ploc};
-use skewline::geometry::{EPSILON, Indexable};
+use skewline::geometry::{EPSILON, Indexable, IntersectionKind};
 use skewline::query::{Conflicts, Cross, Near};
 use skewline::{JoinQuery, Segment, Segment2, Segment3, Shape, Stages, Track3};
 use std::collections::HashSet;
@@ -25,14 +25,14 @@ pub fn columns() {
     heading(&["Work, with build", "Hits", "Fastest peer", "`cpu`", "WGSL"]);
 }
 
-/// Prints a row. `is_borderline` excuses a pair that only one side found.
+/// Prints a row. `truth` settles a pair that only one side found; none if it may fall on either side.
 fn compare<Q: JoinQuery<I>, I: Indexable>(
     engines: &Engines,
     name: &str,
     targets: Targets,
     (query, items): (Q, &[I]),
     peers: &[Peer<'_>],
-    is_borderline: impl Fn(&I, &I) -> bool,
+    truth: impl Fn(&I, &I) -> Option<bool>,
 ) -> Result<[Stages; 2]> {
     let ours = |engine: &skewline::Engine| engine.self_join(query, items).limit(u64::MAX).collect().with_report().run();
     let found = ours(&engines.cpu)?.0;
@@ -44,11 +44,13 @@ fn compare<Q: JoinQuery<I>, I: Indexable>(
     let timed = peers.iter().map(|peer| (seconds(peer.1), peer));
     let &(peer_name, peer) = timed.min_by(|p, q| p.0.total_cmp(&q.0)).expect("there is a peer").1;
     let theirs: HashSet<[u32; 2]> = peer().into_iter().collect();
-    let disputed = found
-        .symmetric_difference(&theirs)
-        .filter(|[a, b]| !is_borderline(&items[*a as usize], &items[*b as usize]))
-        .count();
-    let agreement = if disputed == 0 { "the same".into() } else { format!("**{disputed} differ**") };
+    let we_are_right = |pair: &[u32; 2]| {
+        truth(&items[pair[0] as usize], &items[pair[1] as usize]).map(|is_hit| is_hit == found.contains(pair))
+    };
+    let disputed: Vec<bool> = found.symmetric_difference(&theirs).filter_map(we_are_right).collect();
+    ensure!(disputed.iter().all(|&right| right), "exact arithmetic shows our hits to be wrong on {name}");
+    let agreement =
+        if disputed.is_empty() { "the same".into() } else { format!("the peer is wrong on {}", disputed.len()) };
 
     let [mut on_cpu, mut on_gpu] = [Stages::default(); 2];
     let timed = |engine, stages: &mut Stages| seconds(|| ours(engine).inspect(|(_, report)| *stages = report.stages));
@@ -73,30 +75,36 @@ pub fn near(engines: &Engines, name: &str, targets: Targets, lines: &[Segment3],
         ("parry3d, PLOC, a query each", &|| join(Ploc, false)),
     ];
     // parry3d works in absolute coordinates, so its rounding grows with them.
-    let is_borderline = |a: &Segment3, b: &Segment3| {
+    let truth = |a: &Segment3, b: &Segment3| {
         let row = wide([a.start, a.end, b.start, b.end].as_flattened());
-        (exact::distance(&row, [Shape::Segment; 2]).0 - within).abs()
-            <= 8.0 * EPSILON * extent(&row) + crate::support::rounding::<f32>(&row)
+        let excess = exact::distance(&row, [Shape::Segment; 2]).0 - within;
+        (excess.abs() > 8.0 * EPSILON * extent(&row) + crate::support::rounding::<f32>(&row)).then_some(excess < 0.0)
     };
-    compare(engines, name, targets, (Near::within(within), lines), &peers, is_borderline)
+    compare(engines, name, targets, (Near::within(within), lines), &peers, truth)
 }
 
 pub fn cross(engines: &Engines, name: &str, targets: Targets, lines: &[Segment2]) -> Result<[Stages; 2]> {
     let peers: [Peer<'_>; 2] =
         [("geo-index and geo", &|| peers::geo_index_cross(lines)), ("rstar and geo", &|| peers::rstar_cross(lines))];
-    compare(engines, name, targets, (Cross::new(), lines), &peers, |_, _| false)
+    let truth = |a: &Segment2, b: &Segment2| {
+        Some(
+            exact::intersection(&wide([a.start, a.end, b.start, b.end].as_flattened()), [Shape::Segment; 2]).kind
+                != IntersectionKind::Disjoint,
+        )
+    };
+    compare(engines, name, targets, (Cross::new(), lines), &peers, truth)
 }
 
 fn conflicts(engines: &Engines, name: &str, targets: Targets, tracks: &[Track3]) -> Result<[Stages; 2]> {
     let peer: Peer<'_> =
         ("rstar and scalar CPA", &|| peers::rstar_conflicts(tracks, SEPARATION as f32, HORIZON as f32));
-    let is_borderline = |a: &Track3, b: &Track3| {
-        (exact::approach(&wide([a.position, a.velocity, b.position, b.velocity].as_flattened()), Some(HORIZON))
-            - SEPARATION)
-            .abs()
-            < 1.0
+    let truth = |a: &Track3, b: &Track3| {
+        let excess =
+            exact::approach(&wide([a.position, a.velocity, b.position, b.velocity].as_flattened()), Some(HORIZON))
+                - SEPARATION;
+        (excess.abs() > 1.0).then_some(excess < 0.0)
     };
-    compare(engines, name, targets, (Conflicts::new(SEPARATION, HORIZON), tracks), &[peer], is_borderline)
+    compare(engines, name, targets, (Conflicts::new(SEPARATION, HORIZON), tracks), &[peer], truth)
 }
 
 pub fn run(engines: &Engines) -> Result<()> {

@@ -54,11 +54,18 @@ impl Session {
         };
         let (result, report) = job.on_progress(show).with_report().run()?;
         self.report.get_or_init(|| report);
+        if step + 1 == steps {
+            self.bar.finish_and_clear();
+        }
         Ok(result)
     }
 
+    /// Takes the bar away while `write` runs, since rows may go to the same terminal.
+    pub fn without_bar<R>(&self, write: impl FnOnce() -> R) -> R {
+        if self.bar.position() == 0 { write() } else { self.bar.suspend(write) }
+    }
+
     pub fn summarise(&self, rows: u64, noun: &str, inputs: &str) {
-        self.bar.finish_and_clear();
         let place = self.report.get().map_or(String::new(), |report| format!(" on {report}"));
         say(format_args!(
             "{} from {inputs}{place} in {:.3} s",

@@ -157,13 +157,14 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         });
         hits.iter_mut().for_each(|hit| (hit.a, hit.b) = (a.ids[hit.a as usize], b.ids[hit.b as usize]));
         let stamp = flags.every.map(|_| time::iso(at));
-        results.add_hits(&hits, &|hit: &Hit<Encounter>, row: &mut Row<'_>| {
+        let fill_ids = |hit: &Hit<Encounter>, row: &mut Row<'_>| {
             sides(feeds)
                 .into_iter()
                 .zip([hit.a, hit.b])
                 .for_each(|(feed, id)| row.label((id, feed.labels.get(id as usize))));
             stamp.iter().for_each(|stamp| row.text(stamp));
-        })?;
+        };
+        session.without_bar(|| results.add_hits(&hits, &fill_ids))?;
     }
     if flags.every.is_some() {
         note(format_args!(

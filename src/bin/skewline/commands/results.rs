@@ -71,7 +71,7 @@ impl Results {
         }
         let mut written = Ok(());
         let joined = session.run(join.for_each(|hits| {
-            written = self.add_hits(hits, &after);
+            written = session.without_bar(|| self.add_hits(hits, &after));
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         }));
         written.and(joined.map(drop).map_err(Into::into))
