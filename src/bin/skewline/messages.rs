@@ -14,6 +14,10 @@ pub fn usage(message: impl Display) -> anyhow::Error {
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.
 pub fn say(message: impl Display) {
+    if cfg!(test) {
+        // Only the macro is captured, and the readers' tests would print thousands of notes.
+        return eprintln!("{message}");
+    }
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
