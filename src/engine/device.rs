@@ -8,8 +8,8 @@ use crate::gpu::{Kernels, Tuning};
 use crate::kernel::Range;
 use crate::locked;
 use futures_channel::oneshot;
-use std::sync::Mutex;
 use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::{Arc, Mutex};
 use wgpu::{BufferUsages, ErrorFilter};
 
 const STORAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
@@ -28,7 +28,7 @@ pub(super) struct Gpu {
     poller: Poller,
     idle: Mutex<Vec<wgpu::Buffer>>,
     /// One thread at a time talks to the device: OpenGL gives up on a context that is busy for long.
-    turn: Mutex<()>,
+    turn: Arc<Mutex<()>>,
     stamps: AtomicU32,
 }
 
@@ -71,15 +71,15 @@ impl Gpu {
                     .map_err(|error| Error::NoAdapter(error.to_string()))?
             }
         };
-        let info = device.adapter_info();
+        let (info, turn) = (device.adapter_info(), Arc::<Mutex<()>>::default());
         let kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
         Ok(Self {
             kernels,
             info,
             queue,
-            poller: Poller::start(device)?,
+            poller: Poller::start(device, turn.clone())?,
             idle: Mutex::default(),
-            turn: Mutex::default(),
+            turn,
             stamps: AtomicU32::new(1),
         })
     }

@@ -3,13 +3,13 @@
 use crate::error::{Error, Result};
 use futures_channel::oneshot;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::mpsc;
+use std::sync::{Arc, Mutex, mpsc};
 use std::time::{Duration, Instant};
 
 /// Submissions are sized to take well under a second; one that takes this long has hung.
 const PATIENCE: Duration = Duration::from_secs(120);
 /// OpenGL holds its context while waiting, so each wait is short.
-const SLICE: Duration = Duration::from_millis(50);
+const SLICE: Duration = Duration::from_millis(5);
 
 type Request = (wgpu::SubmissionIndex, oneshot::Sender<Result<()>>);
 
@@ -20,12 +20,14 @@ pub(super) struct Poller {
 }
 
 impl Poller {
-    pub fn start(device: wgpu::Device) -> Result<Self> {
+    /// `turn` is the lock that submissions hold.
+    pub fn start(device: wgpu::Device, turn: Arc<Mutex<()>>) -> Result<Self> {
+        let turn = (device.adapter_info().backend == wgpu::Backend::Gl).then_some(turn);
         let (requests, inbox) = mpsc::channel::<Request>();
         let serve = move || {
             for (submission, reply) in inbox {
                 // The future may have been dropped.
-                let _ = reply.send(wait(&device, &submission));
+                let _ = reply.send(wait(&device, &submission, turn.as_deref()));
             }
         };
         let thread = std::thread::Builder::new()
@@ -56,11 +58,14 @@ impl Drop for Poller {
     }
 }
 
-fn wait(device: &wgpu::Device, submission: &wgpu::SubmissionIndex) -> Result<()> {
-    let started = Instant::now();
+/// wgpu 30 fails an assertion if a wait times out just as another thread's submit retires the same
+/// work. So a wait is either not sliced, or sliced while holding the `turn`.
+fn wait(device: &wgpu::Device, submission: &wgpu::SubmissionIndex, turn: Option<&Mutex<()>>) -> Result<()> {
+    let (started, timeout) = (Instant::now(), Some(if turn.is_some() { SLICE } else { PATIENCE }));
     loop {
-        let poll =
-            || device.poll(wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout: Some(SLICE) });
+        std::thread::yield_now();
+        let _turn = turn.map(crate::locked);
+        let poll = || device.poll(wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout });
         // wgpu panics when the driver reports a lost device here.
         match catch_unwind(AssertUnwindSafe(poll)) {
             Ok(Ok(_)) => return Ok(()),
