@@ -36,7 +36,7 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Neares
 
     #[inline]
     fn reference(&self, a: &Segment<T, N>, b: &Segment<T, N>) -> Self::Output {
-        recast_record(&reference::nearest::<N>(&recast_item(a), &recast_item(b), self))
+        recast_record(&reference::nearest::nearest_as::<T, N>(&recast_item(a), &recast_item(b), self))
     }
 
     fn vectorized(
@@ -104,7 +104,7 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Inters
 
     #[inline]
     fn reference(&self, a: &Segment<T, N>, b: &Segment<T, N>) -> Self::Output {
-        recast_record(&reference::intersect_within::<N>(&recast_item(a), &recast_item(b), self))
+        recast_record(&reference::intersect_within::intersect_within_as::<T, N>(&recast_item(a), &recast_item(b), self))
     }
 
     fn raise(&self, a: &Segment<T, N>, _: &Segment<T, N>, record: &[u32]) -> Self::Output {

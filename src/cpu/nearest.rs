@@ -2,7 +2,7 @@
 
 use super::direction::{Directions, Vectors, per_axis};
 use super::lanes::{Columns, LaneKernel, Lanes, Mask, code, splat};
-use crate::geometry::{EPSILON, NearestKind, Real, Shape};
+use crate::geometry::{EPSILON, NearestKind, PARALLEL_ULPS, Real, Shape};
 use fearless_simd::prelude::*;
 
 pub(super) struct Pairs<S: Simd, T: Real, const N: usize> {
@@ -33,7 +33,7 @@ impl<S: Simd, T: Real, const N: usize> Pairs<S, T, N> {
                 square = n.mul_add(n, square);
             }
         }
-        let inverse = splat::<S, T>(simd, 1.0) / square.max(splat::<S, T>(simd, EPSILON * EPSILON / 4.0));
+        let inverse = splat::<S, T>(simd, 1.0) / square.max(splat::<S, T>(simd, T::ULP * T::ULP / 4.0));
         let mut steps = zero;
         for i in 1..N {
             for j in 0..i {
@@ -99,10 +99,15 @@ impl<T: Real, const N: usize> LaneKernel<T> for NearestLanes<N> {
         let pairs =
             Pairs { a: Directions::new(simd, u), b: Directions::new(simd, v), w: b0.minus(a0), shapes: self.shapes };
         let (mut first, square) = pairs.toward_line(simd);
-        let tolerance = splat::<S, T>(simd, self.parallel_sine.max(4.0 * EPSILON).powi(2));
-        let parallel = (square * pairs.a.inverse_square * pairs.b.inverse_square).simd_le(tolerance);
-        // Zero lengths, and parallel rays and lines, are rare enough for the reference.
+        let sine_squared = square * pairs.a.inverse_square * pairs.b.inverse_square;
+        let parallel =
+            sine_squared.simd_le(splat::<S, T>(simd, self.parallel_sine.max(PARALLEL_ULPS * T::ULP).powi(2)));
+        // Zero lengths, parallel rays and lines, and f64 directions that rounding may have turned
+        // are rare enough for the reference.
         let mut doubtful = u.largest().min(v.largest()).simd_lt(splat::<S, T>(simd, T::TINY));
+        if T::ULP < EPSILON {
+            doubtful |= !parallel & sine_squared.simd_le(splat::<S, T>(simd, (PARALLEL_ULPS * EPSILON).powi(2)));
+        }
         if self.shapes != [Shape::Segment; 2] {
             doubtful |= parallel;
         } else if parallel.any_true() {

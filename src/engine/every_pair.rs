@@ -98,15 +98,14 @@ impl Engine {
             let mut route = self.route_every_pair(a, b, 0.0, &progress)?;
             let mut out = vec![Neighbour::new(None, f64::INFINITY); a.len()];
             if let Route::Gpu(gpu) = route {
-                let frame = Frame::new(a, b);
-                if frame.rounded {
-                    // A rounded minimum proves nothing about the f64 one; the join's shortlist does.
+                if size_of::<T>() == size_of::<f64>() {
+                    // The tile kernel's minimum is only as good as f32. The join proves its answer in f64.
                     let hits = self.join(KNearest::new(1), a, b).limit(u64::MAX).collect().within(&progress).await?;
                     hits.iter()
                         .for_each(|hit| out[hit.a as usize] = Neighbour::new(Some(hit.b), hit.result.distance.widen()));
                     return Ok(out);
                 }
-                match minima_on_gpu(gpu, &frame, a, b, &mut out, &progress).await {
+                match minima_on_gpu(gpu, &Frame::new(a, b), a, b, &mut out, &progress).await {
                     Ok(()) => return Ok(out),
                     Err(error) => route = self.fall_back(error, &progress)?,
                 }

@@ -15,4 +15,4 @@ pub use kinds::*;
 pub(crate) use results::recast_record;
 pub use results::*;
 pub use scalar::{EPSILON, MAX_COORDINATE, Real, Scalar};
-pub(crate) use scalar::{Sealed, recast, recast_item};
+pub(crate) use scalar::{PARALLEL_ULPS, Sealed, recast, recast_item};

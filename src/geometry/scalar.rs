@@ -5,11 +5,15 @@ use fearless_simd::{Simd, SimdFloat, SimdFloatElement};
 use std::fmt::Debug;
 use std::ops::{Add, Mul, Sub};
 
-/// The ε of the error bounds, 2⁻²³, for `f32` and `f64` input alike.
+/// The ε of the error bounds for `f32` input, and for all pair-by-pair work on the GPU: 2⁻²³.
+/// Elsewhere `f64` input has an ε of 2⁻⁵¹.
 pub const EPSILON: f64 = f32::EPSILON as f64;
 
 /// The largest size of a coordinate: 10³⁰, as rounded to `f32`.
 pub const MAX_COORDINATE: f64 = 1e30_f32 as f64;
+
+/// Arithmetic alone can turn exactly parallel directions by 3.2 ulp, so a sine up to this counts as parallel.
+pub(crate) const PARALLEL_ULPS: f64 = 4.0;
 
 pub trait Sealed {}
 
@@ -32,6 +36,9 @@ pub trait Real: Scalar + SimdFloatElement + Add<Output = Self> + Sub<Output = Se
     /// The gap between 1 and the next number.
     #[doc(hidden)]
     const ULP: f64;
+    /// The ε of the error bounds for input of this type.
+    #[doc(hidden)]
+    const BOUND_EPSILON: f64;
     /// The smallest normal number.
     #[doc(hidden)]
     const TINY: f64;
@@ -61,12 +68,14 @@ scalar!(i32, u32, false);
 impl Real for f32 {
     type Lanes<S: Simd> = S::f32s;
     const ULP: f64 = f32::EPSILON as f64;
+    const BOUND_EPSILON: f64 = EPSILON;
     const TINY: f64 = f32::MIN_POSITIVE as f64;
 }
 
 impl Real for f64 {
     type Lanes<S: Simd> = S::f64s;
     const ULP: f64 = f64::EPSILON;
+    const BOUND_EPSILON: f64 = 2.0 * f64::EPSILON;
     const TINY: f64 = f64::MIN_POSITIVE;
 }
 

@@ -52,7 +52,8 @@ impl Nearest {
     }
 
     /// Takes directions within `radians` of each other as parallel, which can add sin(`radians`) L
-    /// to the distance. The default and the least is 4 ε: rounding alone turns directions that far.
+    /// to the distance. The default and the least is the angle that rounding explains: 4 × 2⁻²³ in `f32`,
+    /// and in `f64` a few ulp of the coordinates over the shapes' lengths.
     pub fn parallel_angle(self, radians: f64) -> Self {
         Self { parallel_sine: acute_sine(radians), ..self }
     }

@@ -1,6 +1,7 @@
 //! The questions that can be asked, with their options. Both host layers take these.
 //!
-//! In the bounds, ε is 2⁻²³ and L is the largest distance between any two of a pair's points.
+//! In the bounds, L is the largest distance between any two of a pair's points. ε is 2⁻²³ for `f32` input
+//! and 2⁻⁵¹ for `f64`, except that pair-by-pair work on the GPU always has 2⁻²³, and planes have 2⁻³⁸.
 //! Stored points also carry the rounding of their own type.
 
 mod joins;

@@ -16,7 +16,7 @@ mod direction;
 mod exact;
 mod grid;
 pub(crate) mod intersect;
-mod intersect_within;
+pub(crate) mod intersect_within;
 mod line_plane;
 pub(crate) mod nearest;
 mod planes;

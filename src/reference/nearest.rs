@@ -1,21 +1,42 @@
 //! Nearest points of two segments, rays or lines.
 
 use super::direction::{Direction, point_at};
-use crate::geometry::vector::{Vector, along, dot, greater, length, lesser, limit, midpoint, scale, sub};
-use crate::geometry::{EPSILON, NearestKind, NearestPoints, Segment};
+use crate::geometry::vector::{Vector, along, dot, greater, largest, length, lesser, limit, midpoint, scale, sub};
+use crate::geometry::{EPSILON, NearestKind, NearestPoints, PARALLEL_ULPS, Real, Segment};
 use crate::query::Nearest;
 
 /// Answers [`Nearest`] for one pair.
 #[inline]
 pub fn nearest<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>, query: &Nearest) -> NearestPoints<f64, N> {
+    nearest_as::<f64, N>(a, b, query)
+}
+
+/// The same for coordinates that were stored as `T`, whose rounding decides what counts as parallel.
+#[inline]
+pub(crate) fn nearest_as<T: Real, const N: usize>(
+    a: &Segment<f64, N>,
+    b: &Segment<f64, N>,
+    query: &Nearest,
+) -> NearestPoints<f64, N> {
     let pair = Pair::new(a, b, query);
-    let exact = pair.solve(query.parallel_sine);
+    let exact = pair.solve(greater(query.parallel_sine, rounding_sine::<T, N>(a, b, &pair)));
     let steps = query.steady.map_or(exact, |sines| super::steady::steady(&pair, exact, sines));
     let mut points = place(a, b, steps.a * pair.a.inverse_size, steps.b * pair.b.inverse_size, steps.kind);
     if steps.kind == NearestKind::Steady {
         points.distance = length(pair.gap(exact.a, exact.b));
     }
     points
+}
+
+/// The sine of the largest angle that rounding the coordinates to `T` can explain.
+///
+/// Rounding moves each end by half an ulp of its own size on each axis, which turns a short shape far
+/// from the origin the most. The limit for `f32` caps it, since two very close points explain any angle.
+#[inline(always)]
+fn rounding_sine<T: Real, const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>, pair: &Pair<N>) -> f64 {
+    let size = |shape: &Segment<f64, N>| greater(largest(shape.start), largest(shape.end));
+    let ulps = PARALLEL_ULPS + 2.0 * (size(a) * pair.a.inverse_size + size(b) * pair.b.inverse_size);
+    lesser(ulps * T::ULP, PARALLEL_ULPS * EPSILON)
 }
 
 /// The whole result from the two parameters.
@@ -114,7 +135,7 @@ impl<const N: usize> Pair<N> {
             (true, true) => NearestKind::Points,
             (true, false) => NearestKind::PointA,
             (false, true) => NearestKind::PointB,
-            _ if sine_squared <= greater(parallel_sine, 4.0 * EPSILON).powi(2) => NearestKind::Parallel,
+            _ if sine_squared <= greater(parallel_sine, PARALLEL_ULPS * f64::EPSILON).powi(2) => NearestKind::Parallel,
             _ => NearestKind::General,
         };
         let first = match kind {
