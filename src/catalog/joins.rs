@@ -95,7 +95,7 @@ pub trait ThresholdQuery<I: Indexable>: JoinQuery<I> {}
 
 #[inline(always)]
 fn distance<T: Real, const N: usize>(a: &Segment<T, N>, b: &Segment<T, N>) -> f64 {
-    reference::nearest::<N>(&recast_item(a), &recast_item(b), &Nearest::new()).distance
+    reference::distance::distance::<N>(&recast_item(a), &recast_item(b))
 }
 
 macro_rules! joins_in {

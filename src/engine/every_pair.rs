@@ -12,7 +12,7 @@ use crate::geometry::vector::{largest, sub};
 use crate::geometry::{Indexable, Item, NearestPoints, Neighbour, Real, Segment, recast_item};
 use crate::gpu::tile::{plan_matrix, plan_minima};
 use crate::parallel::blocks;
-use crate::query::{KNearest, Nearest};
+use crate::query::KNearest;
 use crate::reference;
 
 /// One core's seconds for a pair, with 256-bit vectors.
@@ -25,7 +25,7 @@ const SUBMISSION_CELLS: usize = 1 << 22;
 const TASK_PAIRS: usize = 1 << 20;
 
 fn distance<T: Real, const N: usize>(a: &Segment<T, N>, b: &Segment<T, N>) -> f64 {
-    reference::nearest::<N>(&recast_item(a), &recast_item(b), &Nearest::new()).distance
+    reference::distance::distance::<N>(&recast_item(a), &recast_item(b))
 }
 
 impl Engine {

@@ -5,6 +5,7 @@ use crate::error::{Result, require};
 
 /// All pairs of 2D or 3D segments within a distance, plus their radii if the sets have any.
 /// Only a pair whose distance is within 8 ε L of that threshold may fall on either side.
+/// A distance is 0 exactly when the segments meet, so `within(0.0)` finds what [`Cross`] finds.
 ///
 /// ```
 /// use skewline::{Engine, Segment, Set, query::Near};
@@ -56,7 +57,8 @@ impl Cross {
 }
 
 /// Each segment's `k` nearest, nearest first; of equals, the earlier in its set.
-/// Distances are within 8 ε L. In a self-join a segment is not its own neighbour.
+/// Distances are within 8 ε L, and segments that share the nearest end tie exactly.
+/// In a self-join a segment is not its own neighbour.
 ///
 /// ```
 /// use skewline::{Engine, Segment, query::KNearest};

@@ -13,6 +13,7 @@
 pub(crate) mod approach;
 pub(crate) mod conflict;
 mod direction;
+pub(crate) mod distance;
 mod exact;
 mod grid;
 pub(crate) mod intersect;

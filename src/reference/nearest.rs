@@ -1,8 +1,9 @@
 //! Nearest points of two segments, rays or lines.
 
 use super::direction::{Direction, point_at};
+use super::distance::{Closest, closest};
 use crate::geometry::vector::{Vector, along, dot, greater, largest, length, lesser, limit, midpoint, scale, sub};
-use crate::geometry::{EPSILON, NearestKind, NearestPoints, PARALLEL_ULPS, Real, Segment};
+use crate::geometry::{EPSILON, NearestKind, NearestPoints, PARALLEL_ULPS, Real, Segment, Shape};
 use crate::query::Nearest;
 
 /// Answers [`Nearest`] for one pair.
@@ -19,13 +20,28 @@ pub(crate) fn nearest_as<T: Real, const N: usize>(
     query: &Nearest,
 ) -> NearestPoints<f64, N> {
     let pair = Pair::new(a, b, query);
-    let exact = pair.solve(greater(query.parallel_sine, rounding_sine::<T, N>(a, b, &pair)));
+    let (least, rounding) = (pair.solve(0.0), rounding_sine::<T, N>(a, b, &pair));
+    let tolerance = greater(query.parallel_sine, rounding);
+    let exact = if least.sine_squared <= tolerance * tolerance { pair.solve(tolerance) } else { least };
     let steps = query.steady.map_or(exact, |sines| super::steady::steady(&pair, exact, sines));
-    let mut points = place(a, b, steps.a * pair.a.inverse_size, steps.b * pair.b.inverse_size, steps.kind);
-    if steps.kind == NearestKind::Steady {
-        points.distance = length(pair.gap(exact.a, exact.b));
+    let placed = || place(a, b, steps.a * pair.a.inverse_size, steps.b * pair.b.inverse_size, steps.kind);
+    let is_widened = query.zero_length > 0.0 || (exact.kind != least.kind && least.sine_squared > rounding * rounding);
+    if is_widened || query.shapes != [Shape::Segment; 2] {
+        let points = placed();
+        let is_steady = steps.kind == NearestKind::Steady;
+        return NearestPoints {
+            distance: if is_steady { length(pair.gap(exact.a, exact.b)) } else { points.distance },
+            ..points
+        };
     }
-    points
+    let Closest { s, t, offset, distance } = closest(a, b, &pair, least);
+    // A gap too small for `T` must not pass for a contact.
+    let distance = if distance > 0.0 && T::narrow(distance).widen() == 0.0 { T::TINY } else { distance };
+    if matches!(steps.kind, NearestKind::Parallel | NearestKind::Steady) {
+        return NearestPoints { distance, ..placed() };
+    }
+    let (c, d) = (point_at(a, s), point_at(b, t));
+    NearestPoints { c, s, d, t, p: midpoint(c, d), distance, offset, kind: steps.kind.code() }
 }
 
 /// The sine of the largest angle that rounding the coordinates to `T` can explain.
