@@ -2,9 +2,14 @@
 
 use super::approach::closest_time;
 use super::direction::Direction;
-use crate::geometry::vector::{Vector, along, greater, length, lesser, limit, midpoint, sub};
+use super::exact::sum;
+use super::sign::cross_sign;
+use crate::geometry::vector::{Vector, along, greater, largest, length, lesser, limit, midpoint, sub};
 use crate::geometry::{Conflict, ConflictKind, Track};
 use crate::query::Conflicts;
+
+/// Tracks that collide cannot come out farther apart than this many ulp of their starting separation.
+const COLLISION_ULPS: f64 = 64.0;
 
 /// Answers [`Conflicts`] for one pair.
 #[inline]
@@ -16,13 +21,39 @@ pub fn conflict<const N: usize>(a: &Track<f64, N>, b: &Track<f64, N>, query: &Co
         }
         _ => Some([0.0, query.horizon]),
     };
-    let inside = level.and_then(|times| window(apart, velocity, query.within, times));
+
+    let (time, _) = closest_time(apart, velocity, Some(query.horizon));
+    let rounded = length(along(apart, velocity, time));
+    let distance = if rounded > COLLISION_ULPS * f64::EPSILON * largest(apart) {
+        rounded
+    } else if collide(a, b, N - usize::from(query.vertical.is_some()), query.horizon) {
+        0.0
+    } else {
+        greater(rounded, f64::MIN_POSITIVE)
+    };
+    let inside = level
+        .filter(|_| distance <= query.within)
+        .and_then(|times| window(apart, velocity, greater(query.within, rounded), times));
     let kind = if inside.is_some() { ConflictKind::Found } else { ConflictKind::Clear };
     let [enter, leave] = inside.unwrap_or_default();
-    let (time, _) = closest_time(apart, velocity, Some(query.horizon));
     let (c, d) = (along(a.position, a.velocity, time), along(b.position, b.velocity, time));
-    let distance = length(along(apart, velocity, time));
     Conflict { c, time, d, distance, p: midpoint(c, d), enter, leave, spare: [0.0; 2], kind: kind.code() }
+}
+
+/// Whether two tracks are at exactly one place, on their first `axes`, at some time up to the horizon.
+#[cold]
+fn collide<const N: usize>(a: &Track<f64, N>, b: &Track<f64, N>, axes: usize, horizon: f64) -> bool {
+    let is_head_on = |i: usize, j: usize| {
+        let [p, q, u, v] = [a.position, b.position, a.velocity, b.velocity].map(|vector| [vector[i], vector[j]]);
+        cross_sign(p, q, u, v) == 0
+    };
+    let draws_level = |i: usize| {
+        let terms = [[b.position[i], 1.0], [-a.position[i], 1.0], [b.velocity[i], horizon], [-a.velocity[i], horizon]];
+        let at_horizon = sum(terms.into_iter().map(|[x, y]| [x, y, 1.0, 1.0])).sign();
+        let at_start = b.position[i] - a.position[i];
+        at_start == 0.0 || f64::from(at_horizon) * at_start <= 0.0
+    };
+    (0..axes).all(|i| draws_level(i) && (0..i).all(|j| is_head_on(i, j)))
 }
 
 /// The part of `times` during which `|apart + time * velocity| <= radius`.
