@@ -5,8 +5,8 @@ use crate::engine::{Progress, check_items};
 use crate::error::{Result, Side, require_at_most};
 use crate::geometry::vector::{along, midpoint};
 use crate::geometry::{Hit, Segment, Segment2, Segment3};
-use crate::query::{KNearest, Near};
-use crate::{Engine, Job, Set};
+use crate::query::{KNearest, Meets, Near, Nearest};
+use crate::{Engine, Job, Set, reference};
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
 
@@ -52,6 +52,23 @@ fn position(segment: &Segment2<f64>, s: f64) -> Position {
     )
 }
 
+/// Where along each of two segments they meet, if they do. Their chords can pass without touching,
+/// so this is decided in longitude and latitude, where both are straight.
+fn contact(a: &Segment2<f64>, b: &Segment2<f64>) -> Option<[f64; 2]> {
+    let unrolled = |segment: &Segment2<f64>, turns: f64| {
+        let end_turns = ((segment.start[0] + step(segment)[0] - segment.end[0]) / 360.0).round();
+        let turned = |[longitude, latitude]: [f64; 2], turns: f64| [longitude + 360.0 * turns, latitude];
+        Segment::new(turned(segment.start, turns), turned(segment.end, turns + end_turns))
+    };
+    let a = unrolled(a, 0.0);
+    let b = [0.0, -1.0, 1.0]
+        .into_iter()
+        .map(|turns| unrolled(b, turns))
+        .find(|b| reference::meets(&a, b, &Meets::new()))?;
+    let found = reference::nearest(&a, &b, &Nearest::new());
+    Some([found.s, found.t])
+}
+
 /// Chords of the segments, each with its segment and the share of it that it covers.
 struct Pieces {
     chords: Vec<Segment3<f64>>,
@@ -95,7 +112,7 @@ impl Pieces {
 ///
 /// Points are `[longitude, latitude]`, and a segment is straight in those, as in GeoJSON; it goes
 /// the short way across 180°. Distances are good to 2 cm or 0.02% of the distance asked for.
-/// The sets' exclusions apply; radii do not.
+/// Segments that meet are exactly 0 apart. The sets' exclusions apply; radii do not.
 ///
 /// ```
 /// use skewline::{Engine, Segment, Set, geodesy, query::Near};
@@ -174,9 +191,13 @@ async fn within(
     outcome?;
     let measure = |([i, j], [_, s, t]): ([u32; 2], [f64; 3])| {
         let [first, second] = original.items([i, j]);
-        let (c, d) = (position(first, s), position(second, t));
+        let contact = contact(first, second);
+        let [s, t] = contact.unwrap_or([s, t]);
+        let c = position(first, s);
+        let d = if contact.is_some() { c } else { position(second, t) };
+        let distance = if contact.is_some() { 0.0 } else { c.distance_to(d).max(f64::MIN_POSITIVE) };
         let p = Position { height: 0.0, ..Position::from_cartesian(midpoint(c.to_cartesian(), d.to_cartesian())) };
-        Hit { a: i, b: j, result: Closest { s, t, c, d, p, distance: c.distance_to(d) } }
+        Hit { a: i, b: j, result: Closest { s, t, c, d, p, distance } }
     };
     Ok(nearest.into_iter().map(measure).filter(|hit| hit.result.distance <= query.within).collect())
 }
