@@ -4,7 +4,7 @@ use super::join::{NEIGHBOUR_BUDGET, Search, Verdict};
 use super::pairs::Pairing;
 use super::plan::Plan;
 use super::{Hits, Index, Input, Kernels};
-use crate::catalog::{JoinQuery, PairQuery, ThresholdQuery};
+use crate::catalog::{JoinQuery, PairQuery, Rule, ThresholdQuery};
 use crate::error::Result;
 use crate::geometry::{Indexable, Item, Segment};
 use crate::kernel::Range;
@@ -100,7 +100,7 @@ impl<'a> Recorder<'a> {
         b: &Index<I>,
         hits: &Hits,
     ) -> Result<()> {
-        self.search(&Search { rule: query.rule(), a: &a.tree, b: Some(&b.tree), verdict: Verdict::Gpu }, hits)
+        self.search(Search { rule: query.rule(), a: &a.tree, b: Some(&b.tree), verdict: Verdict::Gpu }, hits)
     }
 
     /// Finds the pairs of two different items of `index`, each once.
@@ -110,11 +110,16 @@ impl<'a> Recorder<'a> {
         index: &Index<I>,
         hits: &Hits,
     ) -> Result<()> {
-        self.search(&Search { rule: query.rule(), a: &index.tree, b: None, verdict: Verdict::Gpu }, hits)
+        self.search(Search { rule: query.rule(), a: &index.tree, b: None, verdict: Verdict::Gpu }, hits)
     }
 
-    fn search(mut self, search: &Search<'_>, hits: &Hits) -> Result<()> {
-        self.run("join", |plan| hits.plan(plan, search))?;
+    fn search(mut self, mut search: Search<'_>, hits: &Hits) -> Result<()> {
+        let is_bare = search.a.dimensions == 2 && !search.a.has_radii && !search.other().has_radii;
+        if is_bare && matches!(search.rule, Rule::Near(query) if query.within == 0.0) {
+            // The same question, which that test answers exactly.
+            search.rule = Rule::Cross;
+        }
+        self.run("join", |plan| hits.plan(plan, &search))?;
         hits.post(self.kernels, self.encoder);
         Ok(())
     }
