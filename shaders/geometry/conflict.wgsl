@@ -48,6 +48,15 @@ fn skewline_level_window(height: f32, climb: f32, vertical: f32, horizon: f32) -
     return SkewlineWindow(skewline_limit(inside.x, times), skewline_limit(inside.y, times), found);
 }
 
+// b - a, but exactly `vertical` apart in height where the rounding of the two heights explains the difference.
+// Flight levels 1000 ft apart are otherwise a hair under 304.8 m apart as often as over.
+// The second limit keeps heights far from the origin from swallowing a small `vertical`.
+fn skewline_separation(a: vec3f, b: vec3f, vertical: f32) -> vec3f {
+    let apart = b - a;
+    let rounding = min(2.0 * SKEWLINE_EPSILON * (abs(a.z) + abs(b.z)), sqrt(SKEWLINE_EPSILON) * vertical);
+    return vec3f(apart.xy, select(apart.z, sign(apart.z) * vertical, abs(abs(apart.z) - vertical) <= rounding));
+}
+
 // `apart` and `velocity` are B's less A's. With a `vertical`, z is the height.
 fn skewline_conflict_window(apart: vec3f, velocity: vec3f, within: f32, vertical: f32, horizon: f32) -> SkewlineWindow {
     var level = SkewlineWindow(0.0, horizon, true);
@@ -62,7 +71,7 @@ fn skewline_conflict_window(apart: vec3f, velocity: vec3f, within: f32, vertical
 }
 
 fn skewline_conflict(a: vec3f, a_velocity: vec3f, b: vec3f, b_velocity: vec3f, within: f32, vertical: f32, horizon: f32) -> SkewlineConflict {
-    let window = skewline_conflict_window(b - a, b_velocity - a_velocity, within, vertical, horizon);
+    let window = skewline_conflict_window(skewline_separation(a, b, vertical), b_velocity - a_velocity, within, vertical, horizon);
     let measured = vec4f(1.0, 1.0, f32(vertical < 0.0), 0.0);
     let r = skewline_approach_along(vec4f(a, 0.0), vec4f(a_velocity, 0.0), vec4f(b, 0.0), vec4f(b_velocity, 0.0), horizon, measured);
     let times = select(vec2f(), vec2f(window.enter, window.leave), window.found);

@@ -151,7 +151,7 @@ macro_rules! joins_in {
 
             #[inline]
             fn settle(&self, a: &Track<T, $n>, b: &Track<T, $n>, _: f64) -> Option<f64> {
-                let found = reference::conflict::<$n>(&recast_item(a), &recast_item(b), self);
+                let found = reference::conflict::conflict_as::<T, $n>(&recast_item(a), &recast_item(b), self);
                 (found.kind() == ConflictKind::Found).then_some(found.distance)
             }
 

@@ -78,7 +78,7 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Conflicts 
 
     #[inline]
     fn reference(&self, a: &Track<T, N>, b: &Track<T, N>) -> Self::Output {
-        recast_record(&reference::conflict::<N>(&recast_item(a), &recast_item(b), self))
+        recast_record(&reference::conflict::conflict_as::<T, N>(&recast_item(a), &recast_item(b), self))
     }
 
     fn lower(a: &mut [f64], b: &mut [f64]) {

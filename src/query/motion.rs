@@ -63,6 +63,7 @@ impl Conflicts {
 
     /// Aviation's cylinder: the last coordinate is the height and must differ by less than
     /// `vertical`, at a moment when the others are within the distance. Needs 3 dimensions or more.
+    /// Heights that are `vertical` apart but for their own rounding count as exactly that far apart.
     pub fn vertical(self, vertical: f64) -> Self {
         Self { vertical: Some(vertical), ..self }
     }

@@ -5,7 +5,7 @@ use super::direction::Direction;
 use super::exact::sum;
 use super::sign::cross_sign;
 use crate::geometry::vector::{Vector, along, greater, largest, length, lesser, limit, midpoint, sub};
-use crate::geometry::{Conflict, ConflictKind, Track};
+use crate::geometry::{Conflict, ConflictKind, Real, Track};
 use crate::query::Conflicts;
 
 /// Tracks that collide cannot come out farther apart than this many ulp of their starting separation.
@@ -14,10 +14,22 @@ const COLLISION_ULPS: f64 = 64.0;
 /// Answers [`Conflicts`] for one pair.
 #[inline]
 pub fn conflict<const N: usize>(a: &Track<f64, N>, b: &Track<f64, N>, query: &Conflicts) -> Conflict<f64, N> {
+    conflict_as::<f64, N>(a, b, query)
+}
+
+/// The same for heights that were stored as `T`.
+#[inline]
+pub(crate) fn conflict_as<T: Real, const N: usize>(
+    a: &Track<f64, N>,
+    b: &Track<f64, N>,
+    query: &Conflicts,
+) -> Conflict<f64, N> {
     let (mut apart, mut velocity) = (sub(b.position, a.position), sub(b.velocity, a.velocity));
     let level = match (query.vertical, apart.last_mut(), velocity.last_mut()) {
         (Some(vertical), Some(height), Some(climb)) => {
-            level_window(std::mem::take(height), std::mem::take(climb), vertical, query.horizon)
+            *height = 0.0;
+            let above = height_apart::<T>(a.position[N - 1], b.position[N - 1], vertical);
+            level_window(above, std::mem::take(climb), vertical, query.horizon)
         }
         _ => Some([0.0, query.horizon]),
     };
@@ -75,6 +87,14 @@ pub(super) fn window<const N: usize>(
     let miss = length(along(apart, closing.step, free));
     let half_chord = (greater(radius - miss, 0.0) * (radius + miss) * closing.inverse_square).sqrt();
     Some([free - half_chord, free + half_chord].map(|steps| limit(steps * closing.inverse_size, times)))
+}
+
+/// `b - a`, but exactly `vertical` in size where the rounding of the two heights explains the difference.
+/// Flight levels 1000 ft apart are otherwise a hair under 304.8 m apart as often as over.
+/// The second limit keeps heights far from the origin from swallowing a small `vertical`.
+fn height_apart<T: Real>(a: f64, b: f64, vertical: f64) -> f64 {
+    let rounding = lesser(2.0 * T::ULP * (a.abs() + b.abs()), T::ULP.sqrt() * vertical);
+    if ((b - a).abs() - vertical).abs() <= rounding { vertical.copysign(b - a) } else { b - a }
 }
 
 /// The part of `[0, horizon]` during which `|height + time * climb| < vertical`.

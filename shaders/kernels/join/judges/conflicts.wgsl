@@ -1,7 +1,7 @@
 // The same test with the boundary moved outward by `margin`.
 fn conflicts(a: Entry, b: Entry, margin: f32) -> bool {
     let vertical = select(SKEWLINE_NO_VERTICAL, max(params.vertical + margin, 0.0), params.vertical >= 0.0);
-    return skewline_conflict_window(b.p - a.p, b.q - a.q, params.within + margin, vertical, params.horizon).found;
+    return skewline_conflict_window(skewline_separation(a.p, b.p, params.vertical), b.q - a.q, params.within + margin, vertical, params.horizon).found;
 }
 
 fn judge(a: Entry, b: Entry) -> u32 {
