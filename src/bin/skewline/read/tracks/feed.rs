@@ -2,8 +2,12 @@
 
 use crate::messages::{counted, note};
 use crate::read::Labels;
+use crate::units::KNOT;
 use skewline::geodesy::{Craft, Position};
 use std::collections::{BTreeMap, HashMap};
+
+/// Below this, a report with no course stands still: a moored ship drifts, but its receiver finds no course.
+const MOORED_SPEED: f64 = 0.5 * KNOT;
 
 /// One report in degrees, metres and seconds, with None for what is not available.
 #[derive(Default)]
@@ -120,8 +124,11 @@ fn usable(report: &Report) -> Result<Usable, &'static str> {
         |&(longitude, latitude): &(f64, f64)| longitude.abs() <= 360.0 && longitude != 181.0 && latitude.abs() <= 90.0;
     let (longitude, latitude) = report.longitude.zip(report.latitude).filter(on_earth).ok_or("no position")?;
     let speed = report.speed.filter(|speed| (0.0..1e6).contains(speed)).ok_or("no speed")?;
-    let course =
-        report.course.filter(|course| course.abs() <= 360.0).or((speed == 0.0).then_some(0.0)).ok_or("no course")?;
+    let (speed, course) = match report.course.filter(|course| course.abs() <= 360.0) {
+        Some(course) => (speed, course),
+        None if speed < MOORED_SPEED => (0.0, 0.0),
+        None => return Err("no course"),
+    };
     let time = report.time.ok_or("no time")?;
     let craft = Craft::new(Position { longitude, latitude, height: report.height.unwrap_or(0.0) }, speed, course)
         .climbing(report.climb.unwrap_or(0.0));
