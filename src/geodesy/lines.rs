@@ -163,7 +163,7 @@ async fn within(
     b: Option<Set<'_, Segment2<f64>>>,
     progress: &Progress<'_>,
 ) -> Result<Vec<Hit<Closest>>> {
-    let original = crate::engine::Problem { query, a, b: b.unwrap_or(a), is_self: b.is_none() };
+    let original = crate::engine::Problem::new(query, a, b);
     original.check()?;
     crate::error::require(a.radii.or(original.b.radii).is_none(), "radii", "do not apply on the ellipsoid")?;
     let first = Pieces::new(Side::A, a.items, query.within)?;

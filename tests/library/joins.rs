@@ -259,13 +259,12 @@ fn exclusions_leave_out_only_what_they_name() {
     let set = Set::new(&lines);
     check(&ALL, Cross::new(), set, None, &[(0, 1), (0, 3), (0, 4), (0, 5), (1, 2), (1, 3), (1, 5), (3, 5)]);
     check(&ALL, Cross::new(), set.skip_shared_ends(), None, &[(0, 4), (1, 2)]);
-    check(
-        &ALL,
-        Near::within(0.1),
-        set.vertex_ids(&[[0, 1], [1, 2], [2, 3], [4, 5], [6, 7], [1, 4]]),
-        None,
-        &[(0, 3), (0, 4), (1, 2), (1, 3)],
-    );
+    let by_ids = |last: [u32; 2], wanted: &[(u32, u32)]| {
+        check(&ALL, Near::within(0.1), set.vertex_ids(&[[0, 1], [1, 2], [2, 3], [4, 5], [6, 7], last]), None, wanted)
+    };
+    by_ids([1, 8], &[(0, 3), (0, 4), (1, 2), (1, 3), (3, 5)]);
+    // The zero-length segment now links vertices 1 and 4, which makes them one joint.
+    by_ids([1, 4], &[(0, 4), (1, 2)]);
     check(&ALL, Cross::new(), set.groups(&[7, 7, 7, 8, 7, 8]), None, &[(0, 3), (0, 5), (1, 3), (1, 5)]);
     check(&ALL, KNearest::new(1).within(0.5), set.skip_shared_ends(), None, &[(0, 4), (1, 2), (2, 1), (4, 0)]);
 }

@@ -4,6 +4,7 @@
 //! so every back end gives the same rows in the same order.
 
 mod finder;
+mod joints;
 mod neighbours;
 mod on_gpu;
 mod on_host;
@@ -51,11 +52,7 @@ impl Engine {
         a: impl Into<Set<'a, I>>,
         b: impl Into<Set<'a, I>>,
     ) -> Join<'a, Q, I> {
-        Join {
-            engine: self,
-            problem: Problem { query, a: a.into(), b: b.into(), is_self: false },
-            limit: DEFAULT_HIT_LIMIT,
-        }
+        Join { engine: self, problem: Problem::new(query, a.into(), Some(b.into())), limit: DEFAULT_HIT_LIMIT }
     }
 
     /// Joins a set with itself. Each pair comes once, with `a < b`; for `KNearest`, `a ≠ b`.
@@ -64,8 +61,7 @@ impl Engine {
         query: Q,
         set: impl Into<Set<'a, I>>,
     ) -> Join<'a, Q, I> {
-        let set = set.into();
-        Join { engine: self, problem: Problem { query, a: set, b: set, is_self: true }, limit: DEFAULT_HIT_LIMIT }
+        Join { engine: self, problem: Problem::new(query, set.into(), None), limit: DEFAULT_HIT_LIMIT }
     }
 }
 

@@ -1,6 +1,7 @@
 //! A join's inputs, and the one test that decides which pairs belong to it.
 
 use super::Set;
+use super::joints::Joints;
 use crate::catalog::{JoinQuery, Rule};
 use crate::cpu::forest::Padded;
 use crate::error::{Result, Side, require};
@@ -36,9 +37,15 @@ pub(crate) struct Problem<'a, Q, I: Indexable> {
     pub a: Set<'a, I>,
     pub b: Set<'a, I>,
     pub is_self: bool,
+    joints: Joints,
 }
 
 impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
+    pub fn new(query: Q, a: Set<'a, I>, b: Option<Set<'a, I>>) -> Self {
+        let joints = b.map_or_else(|| Joints::of(&[&a]), |b| Joints::of(&[&a, &b]));
+        Self { query, a, b: b.unwrap_or(a), is_self: b.is_none(), joints }
+    }
+
     pub fn check(&self) -> Result<()> {
         let (rule, Self { a, b, .. }) = (self.query.rule(), self);
         rule.check(I::DIMENSIONS)?;
@@ -111,7 +118,8 @@ impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
         let by_place = self.a.skip_shared_ends || self.b.skip_shared_ends;
         let ids = self.a.vertex_ids.zip(self.b.vertex_ids).map(|(first, second)| (first[a], second[b]));
         let joined = |&(i, j): &(usize, usize)| {
-            (by_place && p[i] == q[j]) || ids.is_some_and(|(first, second)| first[i] == second[j])
+            let is_one_joint = |x: u32, y: u32| x == y || (p[i] == q[j] && self.joints.get(x) == self.joints.get(y));
+            (by_place && p[i] == q[j]) || ids.is_some_and(|(first, second)| is_one_joint(first[i], second[j]))
         };
         [(0, 0), (0, 1), (1, 0), (1, 1)]
             .into_iter()

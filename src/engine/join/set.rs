@@ -84,7 +84,8 @@ where
     }
 
     /// The same by topology: the ids of each segment's two vertices. Segments that merely end in
-    /// the same place are kept. Both sets need them, or neither.
+    /// the same place are kept, but the two ids of a zero-length segment are one joint.
+    /// Both sets need them, or neither.
     pub fn vertex_ids(self, ids: &'a [[u32; 2]]) -> Self {
         Self { vertex_ids: Some(ids), ..self }
     }
