@@ -45,7 +45,9 @@ pub fn nearest(device: &Device, flags: &Layers, k: u32, within: Option<Length>) 
 }
 
 pub fn cross(device: &Device, flags: &Layers) -> Result<()> {
-    Loaded::new(device, flags, false, true)?.join::<_, 2>(Cross::new())
+    let loaded = Loaded::new(device, flags, false, true)?;
+    measure::warn_of_long_edges(&loaded.layers);
+    loaded.join::<_, 2>(Cross::new())
 }
 
 type Flat<'a> = Set<'a, Segment<f64, 2>>;

@@ -1,7 +1,7 @@
 //! Works out what a distance means on a pair of layers, and says so where it could mislead.
 
 use crate::args::{Coordinates, Layers};
-use crate::messages::{note, say};
+use crate::messages::{counted, note, say};
 use crate::read::Layer;
 use crate::units::Length;
 use anyhow::{Result, bail};
@@ -46,6 +46,24 @@ pub fn is_lonlat(layers: &[Layer]) -> bool {
         && layers.iter().all(Layer::fits_lonlat)
 }
 
+/// In flat coordinates an edge from 170° to -170° goes the long way round, which is seldom what was meant.
+pub fn warn_of_long_edges(layers: &[Layer]) {
+    let is_certain = is_lonlat(layers);
+    let may_be_lonlat = |layer: &&Layer| layer.crs.is_lonlat.is_none() && layer.is_map() && layer.fits_lonlat();
+    for layer in layers.iter().filter(|layer| is_certain || may_be_lonlat(layer)) {
+        let segments = layer.coordinates.chunks_exact(2 * layer.dimensions);
+        let long = segments.filter(|ends| (ends[layer.dimensions] - ends[0]).abs() > 180.0).count();
+        if long > 0 {
+            say(format_args!(
+                "warning: {}: {}it has {} spanning over 180° of longitude, taken the long way round; --edges geodesic takes the short way",
+                layer.name,
+                if is_certain { "" } else { "if its coordinates are degrees, " },
+                counted(long, "edge")
+            ));
+        }
+    }
+}
+
 fn compare_systems(a: &Layer, b: &Layer) {
     let names = format!("{} and {}", a.name, b.name);
     match (&a.crs.definition, &b.crs.definition) {
@@ -78,6 +96,7 @@ pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Resu
                 "distances are in the coordinates' own units: degrees, if these are longitude and latitude (see --coordinates)",
             );
         }
+        warn_of_long_edges(layers);
         return Ok(Measure::Flat(within.map(|length| length.value)));
     };
     if is_lonlat(layers) {
