@@ -1,6 +1,7 @@
 //! Streams rows to standard output or to a file, as CSV, GeoJSON or `.npy`.
 
 mod destination;
+mod draft;
 mod npy;
 mod row;
 
