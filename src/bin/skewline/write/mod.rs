@@ -85,15 +85,15 @@ impl Layout {
 pub struct Sink {
     format: Format,
     layout: Layout,
-    /// None when rows are only counted.
-    destination: Option<Destination>,
+    destination: Destination,
+    only_counts: bool,
     pub rows: u64,
 }
 
 impl Sink {
     pub fn new(output: &Output, layout: Layout) -> Result<Self> {
         let format = Format::of(output.output.as_deref())?;
-        let mut destination = (!output.count).then(|| Destination::new(output.output.as_deref())).transpose()?;
+        let mut destination = Destination::new(output.output.as_deref())?.outlasting_reader(output.plot.is_some());
         let header = match format {
             Format::Csv => {
                 (layout.columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",") + "\n").into_bytes()
@@ -107,8 +107,10 @@ impl Sink {
             }
             Format::Npy => npy::header(&layout, 0),
         };
-        destination.iter_mut().try_for_each(|destination| destination.write(&header))?;
-        Ok(Self { format, layout, destination, rows: 0 })
+        if !output.count {
+            destination.write(&header)?;
+        }
+        Ok(Self { format, layout, destination, only_counts: output.count, rows: 0 })
     }
 
     /// `fill` gives a row's cells in the layout's order. It is called from many threads.
@@ -123,7 +125,9 @@ impl Sink {
         };
         let mut is_first = self.rows == 0;
         self.rows += items.len() as u64;
-        let Some(destination) = &mut self.destination else { return Ok(()) };
+        if self.only_counts || self.destination.is_closed() {
+            return Ok(());
+        }
         for batch in items.chunks(BATCH_ROWS) {
             let texts: Vec<Vec<u8>> = if batch.len() <= TASK_ROWS {
                 vec![text(batch)]
@@ -132,7 +136,7 @@ impl Sink {
             };
             for bytes in texts {
                 // Every feature starts with a comma, which the first must lose.
-                destination
+                self.destination
                     .write(&bytes[usize::from(std::mem::take(&mut is_first) && self.format == Format::GeoJson)..])?;
             }
         }
@@ -141,12 +145,9 @@ impl Sink {
 
     /// Only now does a file appear, or replace an earlier one.
     pub fn finish(self) -> Result<()> {
-        let Some(mut destination) = self.destination else {
-            let mut standard_output = Destination::new(None)?;
-            standard_output.write(format!("{}\n", self.rows).as_bytes())?;
-            return standard_output.commit();
-        };
+        let mut destination = self.destination;
         match self.format {
+            _ if self.only_counts => destination.write(format!("{}\n", self.rows).as_bytes())?,
             Format::Csv => {}
             Format::GeoJson => destination.write(b"\n]}\n")?,
             Format::Npy => destination.rewrite_start(&npy::header(&self.layout, self.rows))?,
