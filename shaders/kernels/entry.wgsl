@@ -28,9 +28,11 @@ fn all_finished(expected: u32) -> bool {
     return finished && atomicLoad(&ledger.stopped) == 0u && atomicLoad(&ledger.dropped) == 0u;
 }
 
+// The width of the dispatch is a parameter because Direct3D 12 reports it as 0 in an indirect
+// dispatch, unless wgpu's validation of indirect calls is on.
 @compute @workgroup_size(WORKGROUP)
-fn main(@builtin(workgroup_id) group: vec3u, @builtin(num_workgroups) groups: vec3u, @builtin(local_invocation_index) lane: u32) {
-    run((group.y * groups.x + group.x) * WORKGROUP + lane);
+fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) lane: u32) {
+    run((group.y * params.groups_a_row + group.x) * WORKGROUP + lane);
     if LOOPS {
         // After 65,535 iterations in all, Mesa ends every loop at its first turn without a word.
         var turns = 0u;

@@ -7,8 +7,8 @@ fn run(invocation: u32) {
     // Once work has been dropped the result is void, so the remaining rounds are skipped.
     let waiting = select(atomicLoad(&ledger.queued[params.queue]), 0u, atomicLoad(&ledger.dropped) != 0u);
     let groups = (waiting * params.fan + WORKGROUP - 1u) / WORKGROUP;
-    let rows = max((groups + params.widest - 1u) / params.widest, 1u);
-    arguments[0] = (groups + rows - 1u) / rows;
+    let rows = max((groups + params.width - 1u) / params.width, 1u);
+    arguments[0] = min(groups, params.width);
     arguments[1] = rows;
     arguments[2] = 1u;
     atomicAdd(&ledger.indirect, arguments[0] * rows);

@@ -67,6 +67,12 @@ impl<'k> Plan<'k> {
         self.kernels.limits.max_compute_workgroups_per_dimension
     }
 
+    /// The workgroups in each full row of an indirect dispatch. The kernel must know it beforehand,
+    /// so the last row is padded; narrow rows keep that waste small.
+    fn indirect_width(&self) -> u32 {
+        self.widest().min(1 << 10)
+    }
+
     /// Runs at least `invocations`; kernels ignore the surplus.
     pub fn add(&mut self, kernel: Kernel, invocations: impl Into<u64>) -> Result<()> {
         let (invocations, widest, workgroup) =
@@ -88,13 +94,14 @@ impl<'k> Plan<'k> {
         let gate = Kernel::new("gate", &[], kernel_files!("gate"))
             .int("queue", queue)
             .int("fan", fan)
-            .int("widest", self.widest());
+            .int("width", self.indirect_width());
         self.add(gate.writes("arguments", "u32", self.arguments.clone()), 1_u32)?;
         self.push(kernel, None)
     }
 
     fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {
         let kernel = kernel.files(kernel_files!("entry")).constant("WORKGROUP", self.workgroup).int("canary", 2);
+        let kernel = kernel.int("groups_a_row", groups.map_or(self.indirect_width(), |[width, _]| width));
         let kernel = kernel.bind("ledger", "Ledger", self.ledger.clone(), true);
         self.check(&kernel)?;
         self.steps.push(Step { kernel, groups });
