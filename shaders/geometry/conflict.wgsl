@@ -30,7 +30,9 @@ fn skewline_window(apart: vec3f, velocity: vec3f, radius: f32, times: vec2f) -> 
     let limits = vec2f(skewline_product(times.x, closing.size), skewline_product(times.y, closing.size));
     let found = skewline_length(start + skewline_limit(free, limits) * closing.step) <= radius;
     let miss = skewline_length(start + free * closing.step);
-    let half_chord = sqrt(max(radius - miss, 0.0)) * sqrt(max(radius + miss, 0.0)) * sqrt(closing.inverse_square);
+    // Only numbers near 1 go under the root. Metal's fast math merges roots, and the square of a radius can leave f32.
+    let depth = max(radius - miss, 0.0) / max(radius, 0x1p-126f);
+    let half_chord = radius * sqrt(depth * (2.0 - depth) * closing.inverse_square);
     let chord = vec2f(skewline_parameter(closing, free - half_chord), skewline_parameter(closing, free + half_chord));
     let inside = select(chord, times, closing.size == 0.0);
     return SkewlineWindow(skewline_limit(inside.x, times), skewline_limit(inside.y, times), found);
