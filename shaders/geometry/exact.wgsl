@@ -4,9 +4,8 @@
 const SKEWLINE_SUM_DIGITS: u32 = 144u;
 
 // Base 256, lowest digit first. Carries wait until the value is read.
-struct SkewlineSum {
-    digits: array<i32, SKEWLINE_SUM_DIGITS>,
-}
+// It is a bare array because FXC cannot write to an element of a struct's array that is chosen at run time.
+alias SkewlineSum = array<i32, SKEWLINE_SUM_DIGITS>;
 
 // fraction * 2^exponent, up to a factor common to all sums. The fraction is 0 only for an exact 0.
 struct SkewlineValue {
@@ -32,7 +31,7 @@ fn skewline_sum_add(sum: ptr<function, SkewlineSum>, factors: vec4f, weight: i32
     }
     let signed_weight = select(weight, -weight, (bits.x ^ bits.y ^ bits.z ^ bits.w) >= 0x80000000u);
     for (var digit = 0u; digit < 13u; digit++) {
-        (*sum).digits[(shift >> 3u) + digit] += signed_weight * i32(product[digit]);
+        (*sum)[(shift >> 3u) + digit] += signed_weight * i32(product[digit]);
     }
 }
 
@@ -40,15 +39,15 @@ fn skewline_sum_add(sum: ptr<function, SkewlineSum>, factors: vec4f, weight: i32
 fn skewline_sum_take(sum: ptr<function, SkewlineSum>) -> SkewlineValue {
     var carry = 0;
     for (var digit = 0u; digit < SKEWLINE_SUM_DIGITS; digit++) {
-        carry = (carry + (*sum).digits[digit]) >> 8u;
+        carry = (carry + (*sum)[digit]) >> 8u;
     }
     let side = select(1, -1, carry < 0);
     var value = SkewlineValue(0.0, -4096);
     var leading = 0.0;
     carry = 0;
     for (var digit = 0u; digit < SKEWLINE_SUM_DIGITS; digit++) {
-        carry += side * (*sum).digits[digit];
-        (*sum).digits[digit] = 0;
+        carry += side * (*sum)[digit];
+        (*sum)[digit] = 0;
         leading = leading * 0x1p-8f + f32(carry & 0xff);
         if (carry & 0xff) != 0 {
             value = SkewlineValue(f32(side) * leading, 8 * i32(digit));
@@ -84,6 +83,11 @@ fn skewline_exact_height(sum: ptr<function, SkewlineSum>, normal: vec3f, start: 
     return skewline_sum_take(sum);
 }
 
+// A mask for `select`, since FXC cannot write to a vector component that is chosen at run time.
+fn skewline_only(axis: u32) -> vec3<bool> {
+    return vec3u(0u, 1u, 2u) == vec3u(axis);
+}
+
 // p x q times some power of two; zero only when they are exactly parallel.
 fn skewline_exact_cross(sum: ptr<function, SkewlineSum>, p: vec3f, q: vec3f) -> vec3f {
     var fractions = vec3f();
@@ -91,8 +95,8 @@ fn skewline_exact_cross(sum: ptr<function, SkewlineSum>, p: vec3f, q: vec3f) -> 
     for (var axis = 0u; axis < 3u; axis++) {
         skewline_sum_minor(sum, vec2f(1.0), p, q, axis, 1);
         let value = skewline_sum_take(sum);
-        fractions[axis] = value.fraction;
-        exponents[axis] = value.exponent;
+        fractions = select(fractions, vec3f(value.fraction), skewline_only(axis));
+        exponents = select(exponents, vec3i(value.exponent), skewline_only(axis));
     }
     let down = exponents - max(exponents.x, max(exponents.y, exponents.z));
     return select(ldexp(fractions, max(down, vec3i(-120))), vec3f(), down < vec3i(-120));

@@ -85,7 +85,7 @@ fn skewline_exact_point(sum: ptr<function, SkewlineSum>, points: mat3x3f, normal
         let numerator = skewline_sum_take(sum);
         consistent = consistent && numerator.fraction == 0.0;
         if volume.fraction != 0.0 {
-            offset[axis] = skewline_ratio(numerator, volume);
+            offset = select(offset, vec3f(skewline_ratio(numerator, volume)), skewline_only(axis));
         }
     }
     if volume.fraction == 0.0 {
