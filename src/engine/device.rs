@@ -1,6 +1,7 @@
 //! One open device: uploads, submissions and read-back, with every failure turned into an error.
 
 use super::EngineBuilder;
+use super::job::{Progress, Stage};
 use super::poller::{Poller, lost};
 use crate::error::{Error, Result};
 use crate::gpu::plan::{Ledger, Plan};
@@ -10,6 +11,7 @@ use crate::locked;
 use futures_channel::oneshot;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
 use wgpu::{BufferUsages, ErrorFilter};
 
 const STORAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
@@ -52,7 +54,8 @@ pub(super) struct Pending<'g> {
     size: u64,
     expected: u32,
     stamp: u32,
-    finished: oneshot::Receiver<Result<()>>,
+    dispatches: u64,
+    finished: oneshot::Receiver<Result<Duration>>,
     mapped: oneshot::Receiver<Result<(), wgpu::BufferAsyncError>>,
 }
 
@@ -165,8 +168,18 @@ impl Gpu {
             encoder.copy_buffer_to_buffer(&plan.ledger.buffer, 0, &read_back, size, plan.ledger.size);
             let (reply, mapped) = oneshot::channel();
             encoder.map_buffer_on_submit(&read_back, wgpu::MapMode::Read, .., move |outcome| drop(reply.send(outcome)));
-            let finished = self.poller.finished(self.queue.submit([encoder.finish()]));
-            Ok(Pending { gpu: self, read_back, size, expected: plan.expected, stamp: plan.stamp, finished, mapped })
+            let (commands, submitted) = (encoder.finish(), Instant::now());
+            let finished = self.poller.finished(self.queue.submit([commands]), submitted);
+            Ok(Pending {
+                gpu: self,
+                read_back,
+                size,
+                expected: plan.expected,
+                stamp: plan.stamp,
+                dispatches: plan.dispatches(),
+                finished,
+                mapped,
+            })
         })
     }
 
@@ -178,10 +191,15 @@ impl Gpu {
 
 impl Pending<'_> {
     /// The downloaded words and the ledger, but only if that shows that every workgroup ran whole.
-    pub async fn read(mut self) -> Result<(Vec<u32>, Ledger)> {
-        (&mut self.finished).await.map_err(|_| lost())??;
+    /// The device's time is added to `stage`.
+    pub async fn read(mut self, progress: &Progress<'_>, stage: Stage) -> Result<(Vec<u32>, Ledger)> {
+        let busy = (&mut self.finished).await.map_err(|_| lost())??;
+        progress.report(|report| {
+            *stage(&mut report.stages) += busy;
+            report.dispatches += self.dispatches;
+        });
         (&mut self.mapped).await.map_err(|_| lost())?.map_err(|_| lost())?;
-        self.unpack()
+        progress.timed(|stages| &mut stages.read_back, || self.unpack())
     }
 
     fn unpack(self) -> Result<(Vec<u32>, Ledger)> {

@@ -172,27 +172,30 @@ where
         segment.ends(0.0).map(|end| largest(sub(end, frame.origin))).into_iter().fold(0.0, f64::max)
     };
     for columns in blocks(b.len(), capacity.min(cells)) {
-        let second = frame.flat(gpu, &b[columns.clone()]).await?;
+        let second = frame.flat(gpu, &b[columns.clone()], progress).await?;
         for rows in blocks(a.len(), capacity.min(cells / columns.len())) {
-            let first = frame.flat(gpu, &a[rows.clone()]).await?;
+            let first = frame.flat(gpu, &a[rows.clone()], progress).await?;
             let output = gpu.lease("distances", 4 * (rows.len() * columns.len()) as u64)?;
             let pending =
                 gpu.submit(Some(&output.range), &mut |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;
-            let (words, _) = pending.read().await?;
+            let (words, _) = pending.read(progress, |stages| &mut stages.traversal).await?;
             let progress = progress.part(&columns, b.len()).part(&rows, a.len());
             fill_chunks(
                 &progress,
                 &mut out[rows.start * b.len()..rows.end * b.len()],
                 GRAIN.next_multiple_of(b.len()),
                 |start, lines| {
+                    let mut recomputed = 0;
                     for (line, row) in lines.chunks_mut(b.len()).zip(start / b.len()..) {
                         let own = &a[rows.start + row];
                         for (column, &word) in columns.clone().zip(&words[row * columns.len()..]) {
                             let found = f64::from(f32::from_bits(word));
                             let coarse = frame.rounded && 4.0 * found < rounding(own) + rounding(&b[column]);
+                            recomputed += usize::from(coarse);
                             line[column] = T::narrow(if coarse { distance(own, &b[column]) } else { found });
                         }
                     }
+                    progress.count_host_answers(recomputed);
                     Ok(())
                 },
             )?;
@@ -212,13 +215,13 @@ async fn minima_on_gpu<I: Indexable>(
     use crate::geometry::Scalar;
     let capacity = gpu.kernels.max_index_capacity() as usize;
     for columns in blocks(b.len(), capacity.min(SUBMISSION_PAIRS >> 10)) {
-        let second = frame.flat(gpu, &b[columns.clone()]).await?;
+        let second = frame.flat(gpu, &b[columns.clone()], progress).await?;
         for rows in blocks(a.len(), capacity.min(SUBMISSION_PAIRS / columns.len())) {
-            let first = frame.flat(gpu, &a[rows.clone()]).await?;
+            let first = frame.flat(gpu, &a[rows.clone()], progress).await?;
             let output = gpu.lease("minima", 8 * rows.len() as u64)?;
             let pending =
                 gpu.submit(Some(&output.range), &mut |plan| plan_minima(plan, &first, &second, output.range.clone()))?;
-            let (words, _) = pending.read().await?;
+            let (words, _) = pending.read(progress, |stages| &mut stages.traversal).await?;
             for (kept, found) in out[rows.clone()].iter_mut().zip(bytemuck::cast_slice::<u32, Neighbour>(&words)) {
                 if f64::from(found.distance) < kept.distance.widen() {
                     *kept =

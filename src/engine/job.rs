@@ -99,13 +99,25 @@ pub struct Report {
     pub adapter: Option<wgpu::AdapterInfo>,
     /// Why `Auto` left the GPU for the CPU, if it did.
     pub fallback: Option<Error>,
-    /// Where a join's time went.
+    /// Where the time went.
     pub stages: Stages,
+    /// Pairs that a shader left to the host, or that the host tested again before it could count them.
+    /// It is 0 on the other back ends.
+    pub answered_by_host: u64,
+    /// Compute dispatches on the GPU.
+    pub dispatches: u64,
 }
 
 impl Report {
     fn new() -> Self {
-        Self { backend: Backend::Cpu, adapter: None, fallback: None, stages: Stages::default() }
+        Self {
+            backend: Backend::Cpu,
+            adapter: None,
+            fallback: None,
+            stages: Stages::default(),
+            answered_by_host: 0,
+            dispatches: 0,
+        }
     }
 }
 
@@ -119,7 +131,8 @@ impl fmt::Display for Report {
     }
 }
 
-/// Wall-clock time in each stage of a join.
+/// Wall-clock time in each stage of a job. Compiling pipelines is in none of them.
+/// On the GPU, `build` and `traversal` are the device's time alone, and can overlap the other stages.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
 pub struct Stages {
@@ -127,13 +140,16 @@ pub struct Stages {
     pub upload: Duration,
     /// Building indexes.
     pub build: Duration,
-    /// Walking them.
+    /// Walking them, or answering pair by pair.
     pub traversal: Duration,
-    /// Copying pairs from the GPU.
+    /// Copying results from the GPU.
     pub read_back: Duration,
-    /// Settling those pairs in `f64`, sorting, and working out each hit's result.
+    /// The rest of the host's work: checking the input, testing unsure pairs in `f64`, sorting, and computing results.
     pub results: Duration,
 }
+
+/// Picks one of the stages.
+pub(crate) type Stage = fn(&mut Stages) -> &mut Duration;
 
 struct State<'a> {
     watcher: Option<Watcher<'a>>,
@@ -187,8 +203,22 @@ impl Progress<'_> {
         self.state.report(&mut change);
     }
 
+    pub fn count_host_answers(&self, pairs: usize) {
+        if pairs > 0 {
+            self.report(|report| report.answered_by_host += pairs as u64);
+        }
+    }
+
+    /// Runs `work` and adds its time to a stage.
+    pub fn timed<R>(&self, stage: Stage, work: impl FnOnce() -> R) -> R {
+        let mut clock = Instant::now();
+        let result = work();
+        self.charge(stage, &mut clock);
+        result
+    }
+
     /// Adds the time since `since` to a stage, and restarts the clock.
-    pub fn charge(&self, stage: impl Fn(&mut Stages) -> &mut Duration, since: &mut Instant) {
+    pub fn charge(&self, stage: Stage, since: &mut Instant) {
         self.report(|report| *stage(&mut report.stages) += since.elapsed());
         *since = Instant::now();
     }

@@ -11,6 +11,7 @@ use crate::gpu::input::Source;
 use crate::gpu::pairs::{Pairing, record_words};
 use crate::parallel;
 use std::borrow::Cow;
+use std::time::Instant;
 
 /// Pairs in one submission: enough to hide its cost, and few enough to overlap with the next.
 const BATCH: usize = 1 << 17;
@@ -79,13 +80,14 @@ impl Engine {
         let check = || check_items(Side::A, a, A::fault).and_then(|()| check_items(Side::B, b, B::fault));
         let mut route = self.route(Cost::NOT_WORTH_SENDING, progress)?;
         if let Route::Gpu(gpu) = route {
-            check()?;
+            progress.timed(|stages| &mut stages.results, check)?;
             match on_gpu(gpu, query, a, b, out, progress).await {
                 Ok(()) => return Ok(()),
                 Err(error) => route = self.fall_back(error, progress)?,
             }
         }
         // Items are checked as they are used, to read them only once. After a fault, `check` names the first.
+        let mut clock = Instant::now();
         fill_chunks(progress, out, GRAIN, |start, out| {
             let (a, b) = (&a[start..][..out.len()], &b[start..][..out.len()]);
             let unsettled = if matches!(route, Route::Cpu) { query.vectorized(self.level(), a, b, out) } else { None };
@@ -100,7 +102,9 @@ impl Engine {
                 Some(few) => few.into_iter().try_for_each(settle),
                 None => (0..a.len()).try_for_each(settle),
             }
-        })
+        })?;
+        progress.charge(|stages| &mut stages.traversal, &mut clock);
+        Ok(())
     }
 }
 
@@ -121,6 +125,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let is_wide = size_of::<A::Scalar>() == 8;
     let moved = is_wide && !(Q::RAISES_UNMOVED && fits_f32(a) && fits_f32(b));
     let send = |(a, b): (&[A], &[B])| -> Result<Pending<'_>> {
+        let mut clock = Instant::now();
         let [a_words, b_words] = if is_wide {
             lowered::<Q, A, B>(a, b, moved).map(Cow::Owned)
         } else {
@@ -130,6 +135,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
             gpu.upload("input", bytemuck::cast_slice(&a_words))?,
             gpu.upload("input", bytemuck::cast_slice(&b_words))?,
         );
+        progress.charge(|stages| &mut stages.upload, &mut clock);
         let output = gpu.lease("output", (4 * words * a.len()) as u64)?;
         let sources = [&Source::packed::<A>(first.range.clone()), &Source::packed::<B>(second.range.clone())];
         let pairing = if moved { Pairing::Rounded } else { Pairing::InStep };
@@ -144,19 +150,26 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     while let Some(pending) = in_flight {
         in_flight = inputs(start + batch).map(send).transpose()?;
         let range = start..a.len().min(start + batch);
-        let (records, _) = pending.read().await?;
+        let (records, _) = pending.read(progress, |stages| &mut stages.traversal).await?;
+        let mut clock = Instant::now();
         fill_chunks(&progress.part(&range, a.len()), &mut out[range], GRAIN, |first, out| {
+            let mut left_to_host = 0;
             for ((result, record), at) in
                 out.iter_mut().zip(records[first * words..].chunks_exact(words)).zip(start + first..)
             {
                 *result = match record[words - 1] {
-                    kind if LEFT_TO_THE_HOST.contains(&kind) => query.reference(&a[at], &b[at]),
+                    kind if LEFT_TO_THE_HOST.contains(&kind) => {
+                        left_to_host += 1;
+                        query.reference(&a[at], &b[at])
+                    }
                     _ if is_wide => query.raise(&a[at], &b[at], record),
                     _ => bytemuck::pod_read_unaligned(bytemuck::cast_slice(record)),
                 };
             }
+            progress.count_host_answers(left_to_host);
             Ok(())
         })?;
+        progress.charge(|stages| &mut stages.results, &mut clock);
         start += batch;
     }
     Ok(())

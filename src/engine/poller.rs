@@ -11,7 +11,7 @@ const PATIENCE: Duration = Duration::from_secs(120);
 /// OpenGL holds its context while waiting, so each wait is short.
 const SLICE: Duration = Duration::from_millis(5);
 
-type Request = (wgpu::SubmissionIndex, oneshot::Sender<Result<()>>);
+type Request = (wgpu::SubmissionIndex, Instant, oneshot::Sender<Result<Duration>>);
 
 #[derive(Debug)]
 pub(super) struct Poller {
@@ -25,9 +25,14 @@ impl Poller {
         let turn = (device.adapter_info().backend == wgpu::Backend::Gl).then_some(turn);
         let (requests, inbox) = mpsc::channel::<Request>();
         let serve = move || {
-            for (submission, reply) in inbox {
+            let mut idle_since = Instant::now();
+            for (submission, submitted, reply) in inbox {
+                // The device starts on a submission only when the one before is done.
+                let started = submitted.max(idle_since);
+                let outcome = wait(&device, &submission, turn.as_deref());
+                idle_since = Instant::now();
                 // The future may have been dropped.
-                let _ = reply.send(wait(&device, &submission, turn.as_deref()));
+                let _ = reply.send(outcome.map(|()| idle_since - started));
             }
         };
         let thread = std::thread::Builder::new()
@@ -37,12 +42,16 @@ impl Poller {
         Ok(Self { requests: Some(requests), thread: Some(thread) })
     }
 
-    /// Starts waiting at once, and resolves when the submission is done and its callbacks are due.
-    pub fn finished(&self, submission: wgpu::SubmissionIndex) -> oneshot::Receiver<Result<()>> {
+    /// Starts waiting at once, and resolves to the device's time when the submission is done and its callbacks are due.
+    pub fn finished(
+        &self,
+        submission: wgpu::SubmissionIndex,
+        submitted: Instant,
+    ) -> oneshot::Receiver<Result<Duration>> {
         let (reply, outcome) = oneshot::channel();
         if let Some(requests) = &self.requests {
             // If the thread is gone the reply is dropped, which the receiver sees.
-            let _ = requests.send((submission, reply));
+            let _ = requests.send((submission, submitted, reply));
         }
         outcome
     }

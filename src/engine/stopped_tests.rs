@@ -36,7 +36,11 @@ fn the_host_notices_a_workgroup_that_never_signs_off() {
         let kernel =
             Kernel::new("dying", &[], &["fn run(i: u32) { if i == params.lost { atomicSub(&ledger.finished, 1u); } }"])
                 .int("lost", lost);
-        pollster::block_on(gpu.submit(None, &mut |plan| plan.add(kernel.clone(), 1000_u32)).unwrap().read()).map(drop)
+        let pending = gpu.submit(None, &mut |plan| plan.add(kernel.clone(), 1000_u32)).unwrap();
+        crate::Job::new(
+            |progress| async move { pending.read(&progress, |stages| &mut stages.traversal).await.map(drop) },
+        )
+        .run()
     };
     assert_eq!([outcome(u32::MAX), outcome(500)], [Ok(()), Err(Error::StoppedEarly)]);
 }

@@ -63,6 +63,10 @@ impl<'k> Plan<'k> {
         self.kernels.scratch(role, size, BufferUsages::STORAGE)
     }
 
+    pub fn dispatches(&self) -> u64 {
+        self.steps.len() as u64
+    }
+
     fn widest(&self) -> u32 {
         self.kernels.limits.max_compute_workgroups_per_dimension
     }

@@ -70,14 +70,18 @@ pub(super) struct Finder<'f, Q, I: Indexable> {
 
 impl<'f, Q: JoinQuery<I>, I: Indexable> Finder<'f, Q, I> {
     pub fn new(engine: &'f Engine, problem: &'f Problem<'f, Q, I>, progress: &Progress<'_>) -> Result<Self> {
-        problem.check()?;
+        progress.timed(|stages| &mut stages.results, || problem.check())?;
         let items = (problem.a.items.len() + if problem.is_self { 0 } else { problem.b.items.len() }) as f64;
         let effort = if let Rule::Nearest(query) = problem.query.rule() { 8.0 + f64::from(query.k) } else { 1.0 };
         let route = engine.route(
             Cost { core_seconds: items * effort * CORE_SECONDS, bytes_moved: items * (32.0 + 8.0 * effort) },
             progress,
         )?;
-        let gpu = if let Route::Gpu(gpu) = route { Some(GpuSearch::new(gpu, problem)) } else { None };
+        let gpu = if let Route::Gpu(gpu) = route {
+            Some(progress.timed(|stages| &mut stages.upload, || GpuSearch::new(gpu, problem)))
+        } else {
+            None
+        };
         Ok(Self {
             engine,
             problem,

@@ -124,20 +124,22 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
     async fn shortlists(&self, a: &Part, b: &Part, k: u32, progress: &Progress<'_>) -> Result<Vec<Neighbour>> {
         let search = Search { rule: self.problem.query.rule(), a: &a.tree, b: Some(&b.tree), verdict: self.verdict() };
         let output = self.gpu.lease("neighbours", 8 * u64::from(k) * u64::from(a.tree.len))?;
-        let (mut window, mut start, mut clock) = (Window::new(1 << 13, 1 << 17), 0, Instant::now());
+        let (mut window, mut start) = (Window::new(1 << 13, 1 << 17), 0);
         while start < a.tree.len {
-            let queries = window.from(start, a.tree.len);
+            let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
             let pending = self.gpu.submit(None, &mut |plan| {
                 search.plan_neighbours(plan, k, queries.clone(), [ROUNDS, NEIGHBOUR_BUDGET], output.range.clone())
             })?;
-            pending.read().await?;
+            pending.read(progress, |stages| &mut stages.traversal).await?;
             progress.tick(queries.end as usize, a.tree.len as usize)?;
             window.took(clock.elapsed());
-            progress.charge(|stages| &mut stages.traversal, &mut clock);
             start = queries.end;
         }
-        let (words, _) = self.gpu.submit(Some(&output.range), &mut |_| Ok(()))?.read().await?;
-        progress.charge(|stages| &mut stages.read_back, &mut clock);
+        let (words, _) = self
+            .gpu
+            .submit(Some(&output.range), &mut |_| Ok(()))?
+            .read(progress, |stages| &mut stages.read_back)
+            .await?;
         Ok(bytemuck::cast_slice(&words).to_vec())
     }
 }

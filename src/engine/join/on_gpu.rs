@@ -144,7 +144,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
             let most = if search.is_tiled() { ((1 << 28) / search.other().len).clamp(8, 1 << 20) } else { 1 << 18 };
             let (mut window, mut start) = (Window::new(1 << 15, most), 0);
             while start < count {
-                let (queries, mut clock) = (window.from(start, count), Instant::now());
+                let (queries, clock) = (window.from(start, count), Instant::now());
                 let pass = Pass {
                     reverse,
                     queries: queries.clone(),
@@ -152,9 +152,12 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
                     hits: hits.range.clone(),
                     queue_room: QUEUE_ROOM.max(longest / 128),
                 };
-                let ledger = gpu.submit(None, &mut |plan| search.plan_walk(plan, &pass))?.read().await?.1;
+                let ledger = gpu
+                    .submit(None, &mut |plan| search.plan_walk(plan, &pass))?
+                    .read(&progress, |stages| &mut stages.traversal)
+                    .await?
+                    .1;
                 let took = clock.elapsed();
-                progress.charge(|stages| &mut stages.traversal, &mut clock);
                 let [listed, counted] =
                     [ledger.listed, ledger.counted].map(|[low, high]| u64::from(high) << 32 | u64::from(low));
                 let cramped = 8 * listed > hits.range.size;
@@ -193,9 +196,10 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
         if listed.size == 0 {
             return Ok(Vec::new());
         }
+        let (words, _) =
+            self.gpu.submit(Some(listed), &mut |_| Ok(()))?.read(progress, |stages| &mut stages.read_back).await?;
         let mut clock = Instant::now();
-        let (words, _) = self.gpu.submit(Some(listed), &mut |_| Ok(()))?.read().await?;
-        progress.charge(|stages| &mut stages.read_back, &mut clock);
+        progress.count_host_answers(words.len() / 2);
         let pair = |&[first, second]: &[u32; 2]| {
             let [a, b] = [a.get(first as usize), b.get(second as usize)];
             if symmetric { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }

@@ -119,14 +119,15 @@ impl Frame {
         Cow::Owned(words)
     }
 
-    /// Returns the tree, and when the upload was over.
     async fn index<I: Indexable>(
         &self,
         gpu: &Gpu,
         set: &Padded<'_, I>,
         ids: &Ids,
         flat: bool,
-    ) -> Result<(Tree, Instant)> {
+        progress: &Progress<'_>,
+    ) -> Result<Tree> {
+        let mut clock = Instant::now();
         let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set.items, ids)))?;
         let radii = set
             .radii
@@ -134,7 +135,7 @@ impl Frame {
         let radii = radii.map(|radii| gpu.upload("radii", bytemuck::cast_slice(&radii))).transpose()?;
         let mut source = Source::packed::<I>(items.range.clone());
         (source.radii, source.horizon) = (radii.as_ref().map(|lease| lease.range.clone()), set.horizon);
-        let uploaded = Instant::now();
+        progress.charge(|stages| &mut stages.upload, &mut clock);
         let mut tree = None;
         let pending = gpu.submit(None, &mut |plan| {
             Tree::new::<I>(plan.kernels, ids.len() as u32, flat)?
@@ -142,18 +143,14 @@ impl Frame {
                 .map(|built| tree = Some(built))
         })?;
         // The host has checked every item, so one that the GPU refuses was corrupted on the way.
-        let all_valid = pending.read().await?.1.invalid == 0;
-        tree.filter(|_| all_valid)
-            .map(|tree| (tree, uploaded))
-            .ok_or_else(|| Error::Device("it misread the input".into()))
+        let all_valid = pending.read(progress, |stages| &mut stages.build).await?.1.invalid == 0;
+        tree.filter(|_| all_valid).ok_or_else(|| Error::Device("it misread the input".into()))
     }
 
     /// The items alone, for the tile kernel.
-    pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I]) -> Result<Tree> {
-        Ok(self
-            .index(gpu, &Padded { items, radii: None, pad: [0.0; 3], horizon: 0.0 }, &Ids::Run(0..items.len()), true)
-            .await?
-            .0)
+    pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I], progress: &Progress<'_>) -> Result<Tree> {
+        let set = Padded { items, radii: None, pad: [0.0; 3], horizon: 0.0 };
+        self.index(gpu, &set, &Ids::Run(0..items.len()), true, progress).await
     }
 
     pub(super) async fn parts<I: Indexable>(
@@ -165,14 +162,11 @@ impl Frame {
         flat: bool,
         progress: &Progress<'_>,
     ) -> Result<Vec<Part>> {
-        let (mut parts, mut started) = (Vec::new(), Instant::now());
-        for ids in split(set, ids, capacity) {
-            let (tree, mut uploaded) = self.index(gpu, set, &ids, flat).await?;
-            progress.report(|report| report.stages.upload += uploaded - started);
-            progress.charge(|stages| &mut stages.build, &mut uploaded);
+        let mut parts = Vec::new();
+        for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, capacity)) {
+            let tree = self.index(gpu, set, &ids, flat, progress).await?;
             progress.tick(0, 1)?;
             parts.push(Part { ids, tree });
-            started = uploaded;
         }
         Ok(parts)
     }
