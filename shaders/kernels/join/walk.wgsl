@@ -9,6 +9,8 @@ const MISS: u32 = 0u;
 const HIT: u32 = 1u;
 // Only when the host settles: it decides these in f64.
 const MAYBE: u32 = 2u;
+// Set in the first position of a listed pair that the host must decide. Positions have 24 bits.
+const UNSURE_BIT: u32 = 0x80000000u;
 const CANDIDATES: u32 = 32u;
 
 struct Task {
@@ -68,10 +70,11 @@ fn defer(task: Task) {
 }
 
 // The counter runs on past the capacity, so that the size needed is known.
-fn list(query: u32, found: u32) {
+fn list(query: u32, found: u32, verdict: u32) {
     let slot = atomicAdd(&ledger.listed[0], 1u);
     if slot < params.capacity {
-        hits[slot] = select(vec2u(query, found), vec2u(found, query), params.reverse != 0u || (is_self() && found < query));
+        let pair = select(vec2u(query, found), vec2u(found, query), params.reverse != 0u || (is_self() && found < query));
+        hits[slot] = vec2u(pair.x | select(0u, UNSURE_BIT, verdict == MAYBE), pair.y);
     } else if slot == 0xffffffffu {
         atomicAdd(&ledger.listed[1], 1u);
     }
@@ -94,7 +97,7 @@ fn settle(first_query: u32, candidates: ptr<function, array<u32, CANDIDATES>>, c
         if only_counts() && verdict == HIT {
             counted++;
         } else if verdict != MISS {
-            list(a.id, b.id);
+            list(a.id, b.id, verdict);
         }
         candidate &= candidate - 1u;
     }

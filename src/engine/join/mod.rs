@@ -1,7 +1,7 @@
 //! Joins on slices.
 //!
-//! A back end only proposes pairs. The same `f64` test then settles each and the pairs are sorted,
-//! so every back end gives the same rows in the same order.
+//! A back end decides the pairs that are clear of the threshold. The same `f64` test decides the rest
+//! and the pairs are sorted, so every back end gives the same rows in the same order.
 
 mod finder;
 mod joints;

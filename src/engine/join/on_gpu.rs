@@ -19,6 +19,8 @@ use std::time::{Duration, Instant};
 const PAIRS_AN_ITEM: u64 = 128;
 /// The most pairs that one submission lists.
 const MOST_LISTED: u64 = 1 << 22;
+/// Set in the first position of a listed pair that the shader could not decide.
+const UNSURE_BIT: u32 = 1 << 31;
 /// Unfinished ranges that may wait for a round. With the step budget this bounds a submission.
 const QUEUE_ROOM: u32 = 1 << 14;
 
@@ -199,18 +201,23 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
         let (words, _) =
             self.gpu.submit(Some(listed), &mut |_| Ok(()))?.read(progress, |stages| &mut stages.read_back).await?;
         let mut clock = Instant::now();
-        progress.count_host_answers(words.len() / 2);
         let pair = |&[first, second]: &[u32; 2]| {
-            let [a, b] = [a.get(first as usize), b.get(second as usize)];
+            let [a, b] = [a.get((first & !UNSURE_BIT) as usize), b.get(second as usize)];
             if symmetric { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }
         };
         let accepted = parallel::map(bytemuck::cast_slice(&words).chunks(GRAIN / 8), |listed| -> Vec<Pair> {
-            let pairs: Vec<Pair> = listed.iter().map(pair).collect();
-            let candidates = pairs.iter().zip(self.problem.fetch(&pairs));
-            candidates
-                .filter(|(pair, [a, b])| self.problem.accepts([pair.a(), pair.b()], [a, b]))
-                .map(|(&pair, _)| pair)
-                .collect()
+            let (unsure, sure): (Vec<[u32; 2]>, Vec<[u32; 2]>) =
+                listed.iter().partition(|words: &&[u32; 2]| words[0] & UNSURE_BIT != 0);
+            let [unsure, mut sure] = [unsure, sure].map(|listed| listed.iter().map(pair).collect::<Vec<Pair>>());
+            progress.count_host_answers(unsure.len());
+            sure.retain(|pair| self.problem.keeps([pair.a(), pair.b()], self.problem.items([pair.a(), pair.b()])));
+            let tested = unsure.iter().zip(self.problem.fetch(&unsure));
+            sure.extend(
+                tested
+                    .filter(|(pair, [a, b])| self.problem.accepts([pair.a(), pair.b()], [a, b]))
+                    .map(|(pair, _)| pair),
+            );
+            sure
         });
         progress.charge(|stages| &mut stages.results, &mut clock);
         Ok(accepted.concat())

@@ -10,5 +10,5 @@ fn judge(a: Entry, b: Entry) -> u32 {
     }
     // A track's radius is 4 eps of the larger of its position and its travel.
     let doubt = 4.0 * (a.radius + b.radius) + 4.0 * SKEWLINE_EPSILON * max(params.within, params.vertical) + 0x1p-120f;
-    return select(select(MISS, MAYBE, conflicts(a, b, doubt)), HIT, only_counts() && conflicts(a, b, -doubt));
+    return select(select(MISS, MAYBE, conflicts(a, b, doubt)), HIT, conflicts(a, b, -doubt));
 }
