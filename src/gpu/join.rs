@@ -173,7 +173,8 @@ impl Search<'_> {
     ) -> Result<()> {
         require_at_most("k", k.into(), MOST_NEIGHBOURS.into())?;
         require(!self.other().flat, "the searched index", "must not be flat")?;
-        let output = trimmed(output, 8 * u64::from(k) * u64::from(self.a.len))?;
+        let output =
+            trimmed(output, 8 * u64::from(k + u32::from(self.verdict != Verdict::Gpu)) * u64::from(self.a.len))?;
         let queue = plan.scratch("unfinished walks", 32 * queries.len() as u64)?;
         // Each leaf costs at most a step or two, its tests and a whole insertion.
         let most_effort = u64::from(self.other().len) * u64::from(k + 34);

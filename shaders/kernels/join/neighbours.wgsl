@@ -2,7 +2,8 @@
 //
 // The walk starts beside the query, so the radius shrinks at once, and wraps round the leaves.
 // An invocation's effort is bounded, and an unfinished walk resumes in the next round.
-// When the host settles, the distances are lower bounds.
+// When the host settles, the distances are lower bounds, and one more entry after the row holds the
+// most by which a true distance can exceed its bound.
 
 fn box_distance(near: Probe, box: Box) -> f32 {
     let gap = max(max(box.low - near.box.high, near.box.low - box.high), vec3f());
@@ -52,11 +53,14 @@ fn run(invocation: u32) {
         return;
     }
     let leaf = query_leaf(task.x);
-    let row = (leaf.id & ID_MASK) * params.k;
+    let row = (leaf.id & ID_MASK) * (params.k + u32(HOST_SETTLES));
     let near = probe(leaf, vec3f());
     if !RESUMED {
         for (var place = 0u; place < params.k; place++) {
             neighbours[row + place] = select(NOBODY, UNKNOWN, leaf.id >= VOID);
+        }
+        if HOST_SETTLES {
+            neighbours[row + params.k] = vec2u();
         }
         task.y = task.x;
         if !is_self() {
@@ -70,6 +74,7 @@ fn run(invocation: u32) {
 
     let limit = vec2u(0xffffffffu, bitcast<u32>(params.within));
     var effort = 0u;
+    var doubt = 0.0;
     var passed = task.z;
     var cursor = climb(Cursor(0u, (task.y + passed) % max(params.tree_count, 1u)), params.top);
     while passed < params.tree_count && effort < params.steps {
@@ -93,9 +98,13 @@ fn run(invocation: u32) {
             let offer = vec2u(entry.id, bitcast<u32>(max(measured.x - select(0.0, measured.y, HOST_SETTLES), 0.0)) & 0x7fffffffu);
             if precedes(offer, worst) {
                 effort += insert(row, offer);
+                doubt = max(doubt, 2.0 * measured.y);
             }
         }
         effort += select(1u, 32u, SKIP_SHARED_ENDS);
+    }
+    if HOST_SETTLES {
+        neighbours[row + params.k].y = max(neighbours[row + params.k].y, bitcast<u32>(doubt));
     }
     if passed < params.tree_count {
         if params.last_round != 0u {

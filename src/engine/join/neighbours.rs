@@ -82,7 +82,7 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
         let spare = 3 + u32::from(problem.is_self) + 4 * u32::from(problem.has_exclusions());
         let k = query.k.saturating_add(query.k / 4 + spare).min(MOST_NEIGHBOURS);
         self.index_b(false, progress).await?;
-        let capacity = self.capacity().min(self.gpu.transfer_limit() as usize / (8 * k as usize));
+        let capacity = self.capacity().min(self.gpu.transfer_limit() as usize / (8 * (k as usize + 1)));
         let mut settled = Vec::with_capacity(rows.len());
         for a in
             self.frame.parts(self.gpu, &problem.padded()[0], Ids::Run(rows.clone()), capacity, false, progress).await?
@@ -95,18 +95,36 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
             let mut clock = Instant::now();
             let settle = |at: usize| {
                 let id = a.ids.get(at);
-                let mut best = Shortlist::new(query.k, query.reach());
-                let mut unseen: Rank = (u64::MAX, u32::MAX);
+                let (mut listed, mut unseen, mut doubt) = (Vec::new(), (u64::MAX, u32::MAX), 0.0_f64);
                 for (b, list) in self.whole.iter().zip(&lists) {
-                    let row = &list[at * k as usize..][..k as usize];
-                    let whole_id = |neighbour: &Neighbour| neighbour.index().map(|index| b.ids.get(index as usize));
-                    row.iter().filter_map(whole_id).for_each(|other| offer(problem, &mut best, [id, other]));
+                    let (row, extra) = list[at * (k as usize + 1)..].split_at(k as usize);
+                    let ranked = |neighbour: &Neighbour| -> Option<Rank> {
+                        neighbour.index().map(|index| rank(neighbour.distance.into(), b.ids.get(index as usize)))
+                    };
                     let last = &row[k as usize - 1];
                     if last.distance.is_nan() {
+                        progress.count_host_answers(k as usize);
                         return (id, None);
                     }
-                    unseen = whole_id(last).map_or(unseen, |other| unseen.min(rank(last.distance.into(), other)));
+                    listed.extend(row.iter().filter_map(ranked));
+                    (unseen, doubt) =
+                        (ranked(last).map_or(unseen, |last| unseen.min(last)), doubt.max(extra[0].distance.into()));
                 }
+                listed.retain(|&(_, other)| !problem.leaves_out([id, other], problem.items([id, other])));
+                listed.sort_unstable();
+                let nearest = &listed[..listed.len().min(query.k as usize)];
+                let is_clear = |(place, &(bound, _)): (usize, &Rank)| {
+                    let (most, next) =
+                        (f64::from_bits(bound) + doubt, listed.get(place + 1).map_or(unseen, |&next| next.min(unseen)));
+                    most <= query.reach() && most.to_bits() < next.0
+                };
+                let is_whole = nearest.len() == query.k as usize || unseen.0 == u64::MAX;
+                if is_whole && nearest.iter().enumerate().all(is_clear) {
+                    return (id, Some(nearest.iter().map(|&(_, other)| other).collect()));
+                }
+                progress.count_host_answers(listed.len());
+                let mut best = Shortlist::new(query.k, query.reach());
+                listed.iter().for_each(|&(_, other)| offer(problem, &mut best, [id, other]));
                 (id, (unseen >= best.worst()).then(|| best.into_ids().collect()))
             };
             settled.extend(
@@ -123,7 +141,7 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
 
     async fn shortlists(&self, a: &Part, b: &Part, k: u32, progress: &Progress<'_>) -> Result<Vec<Neighbour>> {
         let search = Search { rule: self.problem.query.rule(), a: &a.tree, b: Some(&b.tree), verdict: self.verdict() };
-        let output = self.gpu.lease("neighbours", 8 * u64::from(k) * u64::from(a.tree.len))?;
+        let output = self.gpu.lease("neighbours", 8 * u64::from(k + 1) * u64::from(a.tree.len))?;
         let (mut window, mut start) = (Window::new(1 << 13, 1 << 17), 0);
         while start < a.tree.len {
             let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
