@@ -1,6 +1,6 @@
 //! Pair queries on segments, rays and lines.
 
-use super::{PairQuery, recentre, widened};
+use super::{Narrowing, PairQuery, origin, subtract_first, widened};
 use crate::cpu::{intersect::IntersectLanes, lanes, nearest::NearestLanes};
 use crate::error::Result;
 use crate::geometry::vector::along;
@@ -52,12 +52,15 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Neares
         })?
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        (0..N).for_each(|axis| b[N + axis] -= b[axis]);
-        recentre(a, &mut b[..N], N, N);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        // An exact shader takes the differences itself. A rounded B keeps its direction best as a vector.
+        if narrowing == Narrowing::Rounded {
+            (0..N).for_each(|axis| b[N + axis] -= b[axis]);
+            subtract_first(a, &mut b[..N], [N, N], narrowing);
+        }
     }
 
-    fn raise(&self, a: &Segment<T, N>, b: &Segment<T, N>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &Segment<T, N>, b: &Segment<T, N>, record: &[u32], _: Narrowing) -> Self::Output {
         let found: NearestPoints<f64, N> = widened::<NearestPoints<f32, N>, _>(record);
         let placed = reference::nearest::place::<N>(&recast_item(a), &recast_item(b), found.s, found.t, found.kind());
         recast_record(&if found.kind() == NearestKind::Steady {
@@ -80,11 +83,11 @@ impl<T: Real, const N: usize> PairQuery<[T; N], Segment<T, N>> for Project {
         recast_record(&reference::project::<N>(&recast_item(a), &recast_item(b), self))
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        recentre(b, a, N, N);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        subtract_first(b, a, [N, N], narrowing);
     }
 
-    fn raise(&self, a: &[T; N], b: &Segment<T, N>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &[T; N], b: &Segment<T, N>, record: &[u32], _: Narrowing) -> Self::Output {
         let found: Projection<f64, N> = widened::<Projection<f32, N>, _>(record);
         recast_record(&reference::project::place::<N>(&recast_item(a), &recast_item(b), found.s))
     }
@@ -107,10 +110,11 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Inters
         recast_record(&reference::intersect_within::intersect_within_as::<T, N>(&recast_item(a), &recast_item(b), self))
     }
 
-    fn raise(&self, a: &Segment<T, N>, _: &Segment<T, N>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &Segment<T, N>, b: &Segment<T, N>, record: &[u32], narrowing: Narrowing) -> Self::Output {
         let mut found: Contact<f64, N> = widened::<Contact<f32, N>, _>(record);
         if found.kind() != ContactKind::Disjoint {
-            [found.start, found.end] = [found.start, found.end].map(|point| along(recast_item(&a.start), point, 1.0));
+            [found.start, found.end] =
+                [found.start, found.end].map(|point| along(origin::<Self, _, _, N>(a, b, narrowing), point, 1.0));
         }
         recast_record(&found)
     }
@@ -124,7 +128,6 @@ fn intersect_kernel(label: &'static str, shapes: [Shape; 2], points: bool) -> Ke
 impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Intersect {
     type Output = Intersection<T>;
     const TWO_STAGES: bool = true;
-    const RAISES_UNMOVED: bool = true;
 
     fn kernel(&self) -> Kernel {
         intersect_kernel("intersect", self.shapes, true)
@@ -145,8 +148,15 @@ impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Intersect {
         (self.shapes == [Shape::Segment; 2]).then(|| lanes::run(level, &IntersectLanes::<true>, a, b, out))?
     }
 
-    /// Moved input only ever comes back disjoint or crossing.
-    fn raise(&self, a: &Segment2<T>, b: &Segment2<T>, record: &[u32]) -> Self::Output {
+    /// Exact input stays where it is, so that touch and overlap points come back as they went in.
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        if narrowing == Narrowing::Rounded {
+            subtract_first(a, b, [2, 2], narrowing);
+        }
+    }
+
+    /// Rounded input only ever comes back disjoint or crossing.
+    fn widen(&self, a: &Segment2<T>, b: &Segment2<T>, record: &[u32], _: Narrowing) -> Self::Output {
         let found: Intersection<f64> = widened::<Intersection<f32>, _>(record);
         let crosses = found.kind() == IntersectionKind::Cross;
         recast_record(&if crosses {
@@ -160,7 +170,6 @@ impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Intersect {
 impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Meets {
     type Output = Meeting<T>;
     const TWO_STAGES: bool = true;
-    const RAISES_UNMOVED: bool = true;
 
     fn kernel(&self) -> Kernel {
         intersect_kernel("meets", self.shapes, false)
@@ -182,7 +191,7 @@ impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Meets {
         (self.shapes == [Shape::Segment; 2]).then(|| lanes::run(level, &IntersectLanes::<false>, a, b, out))?
     }
 
-    fn raise(&self, _: &Segment2<T>, _: &Segment2<T>, record: &[u32]) -> Self::Output {
+    fn widen(&self, _: &Segment2<T>, _: &Segment2<T>, record: &[u32], _: Narrowing) -> Self::Output {
         Meeting { kind: record[0].into() }
     }
 }
@@ -200,7 +209,7 @@ impl PairQuery<Segment2<i32>, Segment2<i32>> for IntersectGrid {
         reference::intersect_grid(a, b)
     }
 
-    fn raise(&self, _: &Segment2<i32>, _: &Segment2<i32>, record: &[u32]) -> Self::Output {
+    fn widen(&self, _: &Segment2<i32>, _: &Segment2<i32>, record: &[u32], _: Narrowing) -> Self::Output {
         bytemuck::pod_read_unaligned(bytemuck::cast_slice(record))
     }
 }

@@ -12,7 +12,7 @@ pub(crate) use joins::Rule;
 pub use joins::{JoinQuery, ThresholdQuery};
 
 use crate::error::Result;
-use crate::geometry::{Item, Record, Sealed};
+use crate::geometry::{Item, MAX_COORDINATE, Record, Scalar, Sealed};
 use crate::kernel::Kernel;
 use crate::query::*;
 use fearless_simd::Level;
@@ -32,10 +32,6 @@ pub trait PairQuery<A: Item, B: Item<Scalar = A::Scalar>>: Sealed + Copy + Send 
     #[doc(hidden)]
     const TWO_STAGES: bool = false;
 
-    /// Whether `raise` also takes the results of `f64` input that fits `f32` and was not moved.
-    #[doc(hidden)]
-    const RAISES_UNMOVED: bool = false;
-
     #[doc(hidden)]
     fn check_options(&self) -> Result<()> {
         Ok(())
@@ -54,26 +50,72 @@ pub trait PairQuery<A: Item, B: Item<Scalar = A::Scalar>>: Sealed + Copy + Send 
         None
     }
 
-    /// Moves a pair of `f64` items to the origin, so that they can be rounded to `f32`.
+    /// Moves a pair of `f64` items toward the origin, so that they lose little as `f32`.
     #[doc(hidden)]
-    fn lower(a: &mut [f64], b: &mut [f64]) {
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
         // By default, every vector is a point.
-        recentre(a, b, A::DIMENSIONS, A::DIMENSIONS);
+        subtract_first(a, b, [A::DIMENSIONS; 2], narrowing);
     }
 
-    /// The `f64` result from the shader's valid record for the lowered pair.
+    /// The `f64` result from the shader's valid record for the recentred pair.
     #[doc(hidden)]
-    fn raise(&self, a: &A, b: &B, record: &[u32]) -> Self::Output;
+    fn widen(&self, a: &A, b: &B, record: &[u32], narrowing: Narrowing) -> Self::Output;
+}
+
+/// The words of the largest item: two planes.
+pub(crate) const MOST_WORDS: usize = 12;
+
+/// How `f64` input becomes `f32`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Narrowing {
+    /// Every value is an `f32` already and stays one, so the shader can decide exact cases too.
+    Exact,
+    /// Values are rounded, so the shader leaves the cases that rounding could change to the host.
+    Rounded,
 }
 
 /// Subtracts `a`'s first vector from the vectors that start every `stride` words of both.
-fn recentre(a: &mut [f64], b: &mut [f64], dimensions: usize, stride: usize) {
+///
+/// An exact narrowing leaves an axis alone if a difference is no `f32`. Its coordinates then differ
+/// by a factor of two or more, so they are already as small as the pair.
+fn subtract_first(a: &mut [f64], b: &mut [f64], [dimensions, stride]: [usize; 2], narrowing: Narrowing) {
     for axis in 0..dimensions {
         let origin = a[axis];
-        for words in [&mut *a, &mut *b] {
-            words.iter_mut().skip(axis).step_by(stride).for_each(|word| *word -= origin);
+        let moves_exactly = |&word: &f64| {
+            let moved = f64::from((word - origin) as f32);
+            moved + origin == word && word - moved == origin && moved.abs() <= MAX_COORDINATE
+        };
+        let on_axis = |words: &[f64]| words.iter().skip(axis).step_by(stride).all(moves_exactly);
+        if narrowing == Narrowing::Rounded || (on_axis(a) && on_axis(b)) {
+            for words in [&mut *a, &mut *b] {
+                words.iter_mut().skip(axis).step_by(stride).for_each(|word| *word -= origin);
+            }
         }
     }
+}
+
+/// The words of both items, end to end, as `Q::recentre` leaves them.
+#[inline]
+pub(crate) fn recentred<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
+    a: &A,
+    b: &B,
+    narrowing: Narrowing,
+) -> [f64; 2 * MOST_WORDS] {
+    let mut words = [0.0; 2 * MOST_WORDS];
+    words.iter_mut().zip(a.words().iter().chain(b.words())).for_each(|(word, value)| *word = value.widen());
+    let (first, second) = words.split_at_mut(a.words().len());
+    Q::recentre(first, &mut second[..b.words().len()], narrowing);
+    words
+}
+
+/// The place that `Q::recentre` moves to the origin.
+fn origin<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>, const N: usize>(
+    a: &A,
+    b: &B,
+    narrowing: Narrowing,
+) -> [f64; N] {
+    let moved = recentred::<Q, A, B>(a, b, narrowing);
+    std::array::from_fn(|axis| a.words()[axis].widen() - moved[axis])
 }
 
 /// A shader's record, widened.

@@ -1,6 +1,6 @@
 //! Pair queries on things that move.
 
-use super::{PairQuery, recentre, widened};
+use super::{Narrowing, PairQuery, subtract_first, widened};
 use crate::cpu::{approach::ApproachLanes, lanes};
 use crate::error::Result;
 use crate::geometry::*;
@@ -14,8 +14,8 @@ use fearless_simd::Level;
 pub(super) const ABSENT: f64 = -1.0;
 
 /// Both vectors of B become relative to A's.
-fn lower_tracks(a: &mut [f64], b: &mut [f64]) {
-    recentre(a, b, a.len(), a.len());
+fn recentre_tracks(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+    subtract_first(a, b, [a.len(), a.len()], narrowing);
 }
 
 /// The horizon that the shader saw was rounded.
@@ -51,11 +51,11 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Approach {
         lanes::run(level, &ApproachLanes::<N> { horizon: self.horizon }, a, b, out)
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        lower_tracks(a, b);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        recentre_tracks(a, b, narrowing);
     }
 
-    fn raise(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32], _: Narrowing) -> Self::Output {
         let found: ClosestApproach<f64, N> = widened::<ClosestApproach<f32, N>, _>(record);
         let time = self.horizon.map_or(found.time, |horizon| within_horizon(found.time, horizon));
         recast_record(&reference::approach::place::<N>(&recast_item(a), &recast_item(b), time, found.kind()))
@@ -81,11 +81,11 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Conflicts 
         recast_record(&reference::conflict::conflict_as::<T, N>(&recast_item(a), &recast_item(b), self))
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        lower_tracks(a, b);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        recentre_tracks(a, b, narrowing);
     }
 
-    fn raise(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &Track<T, N>, b: &Track<T, N>, record: &[u32], _: Narrowing) -> Self::Output {
         let found: Conflict<f64, N> = widened::<Conflict<f32, N>, _>(record);
         let [time, enter, leave] =
             [found.time, found.enter, found.leave].map(|time| within_horizon(time, self.horizon));
@@ -107,12 +107,12 @@ impl<T: Real, const N: usize> PairQuery<MovingSphere<T, N>, MovingSphere<T, N>> 
         recast_record(&reference::spheres::<N>(&recast_item(a), &recast_item(b)))
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        lower_tracks(&mut a[..N], &mut b[..N]);
-        lower_tracks(&mut a[N + 1..], &mut b[N + 1..]);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        recentre_tracks(&mut a[..N], &mut b[..N], narrowing);
+        recentre_tracks(&mut a[N + 1..], &mut b[N + 1..], narrowing);
     }
 
-    fn raise(&self, a: &MovingSphere<T, N>, b: &MovingSphere<T, N>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &MovingSphere<T, N>, b: &MovingSphere<T, N>, record: &[u32], _: Narrowing) -> Self::Output {
         let found: Impact<f64, N> = widened::<Impact<f32, N>, _>(record);
         recast_record(&reference::spheres::place::<N>(&recast_item(a), &recast_item(b), found.time, found.kind()))
     }

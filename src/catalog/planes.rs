@@ -1,6 +1,6 @@
 //! Pair queries on planes.
 
-use super::{PairQuery, recentre, widened};
+use super::{Narrowing, PairQuery, origin, subtract_first, widened};
 use crate::geometry::vector::{along, cross, main_axis, sub, unit};
 use crate::geometry::*;
 use crate::kernel::{Kernel, kernel_files};
@@ -24,13 +24,13 @@ impl<T: Real> PairQuery<Segment3<T>, Plane<T>> for LinePlane {
         recast_record(&reference::line_plane(&recast_item(a), &recast_item(b), self))
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        recentre(a, &mut b[..3], 3, 3);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        subtract_first(a, &mut b[..3], [3, 3], narrowing);
     }
 
-    fn raise(&self, a: &Segment3<T>, _: &Plane<T>, record: &[u32]) -> Self::Output {
+    fn widen(&self, a: &Segment3<T>, _: &Plane<T>, record: &[u32], _: Narrowing) -> Self::Output {
         let (mut found, line): (PlaneHit<f64>, Segment3<f64>) = (widened::<PlaneHit<f32>, _>(record), recast_item(a));
-        if found.kind() == PlaneHitKind::Point {
+        if found.kind() != PlaneHitKind::Disjoint {
             found.point = along(line.start, sub(line.end, line.start), found.s);
         }
         recast_record(&found)
@@ -41,10 +41,21 @@ fn planes_kernel(three: bool) -> Kernel {
     Kernel::new("planes", &[Module::Planes], kernel_files!("pairs/planes")).switch("THREE", three)
 }
 
-/// Lowered planes only ever come back as a point or, for two, a line.
-fn moved_back<T: Real>(first: &Plane<T>, record: &[u32]) -> PlaneIntersection<f64> {
+/// The shader's answer for planes that were moved from `origin`.
+fn moved_back(origin: [f64; 3], record: &[u32]) -> PlaneIntersection<f64> {
     let found: PlaneIntersection<f64> = widened::<PlaneIntersection<f32>, _>(record);
-    PlaneIntersection { point: along(recast_item(&first.point), found.point, 1.0), ..found }
+    let has_point = matches!(found.kind(), PlanesKind::Point | PlanesKind::Line | PlanesKind::Plane);
+    PlaneIntersection { point: if has_point { along(origin, found.point, 1.0) } else { found.point }, ..found }
+}
+
+/// Slides a line's point to the true origin's coordinate plane, which can be far.
+fn on_coordinate_plane(mut found: PlaneIntersection<f64>) -> PlaneIntersection<f64> {
+    if found.kind() == PlanesKind::Line {
+        let axis = main_axis(found.direction);
+        found.point = along(found.point, found.direction, -found.point[axis] / found.direction[axis]);
+        found.point[axis] = 0.0;
+    }
+    found
 }
 
 impl<T: Real> PairQuery<Plane<T>, Plane<T>> for Planes {
@@ -59,18 +70,16 @@ impl<T: Real> PairQuery<Plane<T>, Plane<T>> for Planes {
         recast_record(&reference::two_planes(&recast_item(a), &recast_item(b)))
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        recentre(a, b, 3, PLANE_WORDS);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        subtract_first(a, b, [3, PLANE_WORDS], narrowing);
     }
 
-    /// The point slides along the line to the true origin's coordinate plane, which can be far.
-    fn raise(&self, a: &Plane<T>, b: &Plane<T>, record: &[u32]) -> Self::Output {
-        let mut found = moved_back(a, record);
-        found.direction = unit(cross(unit(recast_item(&a.normal)), unit(recast_item(&b.normal))));
-        let axis = main_axis(found.direction);
-        found.point = along(found.point, found.direction, -found.point[axis] / found.direction[axis]);
-        found.point[axis] = 0.0;
-        recast_record(&found)
+    fn widen(&self, a: &Plane<T>, b: &Plane<T>, record: &[u32], narrowing: Narrowing) -> Self::Output {
+        let mut found = moved_back(origin::<Self, _, _, 3>(a, b, narrowing), record);
+        if found.kind() == PlanesKind::Line && narrowing == Narrowing::Rounded {
+            found.direction = unit(cross(unit(recast_item(&a.normal)), unit(recast_item(&b.normal))));
+        }
+        recast_record(&on_coordinate_plane(found))
     }
 }
 
@@ -86,11 +95,11 @@ impl<T: Real> PairQuery<Plane<T>, [Plane<T>; 2]> for Planes {
         recast_record(&reference::three_planes(&recast_item(a), &recast_item(b), &recast_item(c)))
     }
 
-    fn lower(a: &mut [f64], b: &mut [f64]) {
-        recentre(a, b, 3, PLANE_WORDS);
+    fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+        subtract_first(a, b, [3, PLANE_WORDS], narrowing);
     }
 
-    fn raise(&self, a: &Plane<T>, _: &[Plane<T>; 2], record: &[u32]) -> Self::Output {
-        recast_record(&moved_back(a, record))
+    fn widen(&self, a: &Plane<T>, b: &[Plane<T>; 2], record: &[u32], narrowing: Narrowing) -> Self::Output {
+        recast_record(&on_coordinate_plane(moved_back(origin::<Self, _, _, 3>(a, b, narrowing), record)))
     }
 }

@@ -4,9 +4,9 @@ use super::device::{Gpu, Pending};
 use super::job::{Job, Progress, fill_chunks};
 use super::route::{Cost, Route};
 use super::{Engine, GRAIN, check_items, fits_f32, zeroed};
-use crate::catalog::PairQuery;
+use crate::catalog::{MOST_WORDS, Narrowing, PairQuery, recentred};
 use crate::error::{Error, Result, Side, require_length};
-use crate::geometry::{Item, MAX_COORDINATE, Scalar};
+use crate::geometry::{Item, MAX_COORDINATE};
 use crate::gpu::input::Source;
 use crate::gpu::pairs::{Pairing, record_words};
 use crate::parallel;
@@ -17,8 +17,6 @@ use std::time::Instant;
 const BATCH: usize = 1 << 17;
 /// The kinds `SKEWLINE_INVALID` and `SKEWLINE_UNDECIDED`.
 const LEFT_TO_THE_HOST: [u32; 2] = [0, u32::MAX];
-/// The words of the largest item: two planes.
-const MOST_WORDS: usize = 12;
 
 impl Engine {
     /// Answers `query` for the items at each position of `a` and `b`, which must be equally long.
@@ -123,11 +121,12 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let words = record_words::<Q, A, B>();
     let batch = (gpu.transfer_limit() as usize / (4 * words.max(MOST_WORDS))).clamp(1, BATCH);
     let is_wide = size_of::<A::Scalar>() == 8;
-    let moved = is_wide && !(Q::RAISES_UNMOVED && fits_f32(a) && fits_f32(b));
+    let is_exact = progress.timed(|stages| &mut stages.upload, || fits_f32(a) && fits_f32(b));
+    let narrowing = if is_exact { Narrowing::Exact } else { Narrowing::Rounded };
     let send = |(a, b): (&[A], &[B])| -> Result<Pending<'_>> {
         let mut clock = Instant::now();
         let [a_words, b_words] = if is_wide {
-            lowered::<Q, A, B>(a, b, moved).map(Cow::Owned)
+            narrowed::<Q, A, B>(a, b, narrowing).map(Cow::Owned)
         } else {
             [bytemuck::cast_slice(a), bytemuck::cast_slice(b)].map(Cow::Borrowed)
         };
@@ -138,7 +137,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         progress.charge(|stages| &mut stages.upload, &mut clock);
         let output = gpu.lease("output", (4 * words * a.len()) as u64)?;
         let sources = [&Source::packed::<A>(first.range.clone()), &Source::packed::<B>(second.range.clone())];
-        let pairing = if moved { Pairing::Rounded } else { Pairing::InStep };
+        let pairing = if is_exact { Pairing::InStep } else { Pairing::Rounded };
         gpu.submit(Some(&output.range), &mut |plan| {
             crate::gpu::pairs::plan(plan, query, sources, pairing.clone(), output.range.clone())
         })
@@ -162,7 +161,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
                         left_to_host += 1;
                         query.reference(&a[at], &b[at])
                     }
-                    _ if is_wide => query.raise(&a[at], &b[at], record),
+                    _ if is_wide => query.widen(&a[at], &b[at], record, narrowing),
                     _ => bytemuck::pod_read_unaligned(bytemuck::cast_slice(record)),
                 };
             }
@@ -175,23 +174,22 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     Ok(())
 }
 
-/// The `f32` words of `f64` pairs. A moved pair that `f32` cannot hold becomes NaN, so that the
+/// The `f32` words of `f64` pairs. A rounded pair that `f32` cannot hold becomes NaN, so that the
 /// shader leaves it to the host.
-fn lowered<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(a: &[A], b: &[B], moved: bool) -> [Vec<f32>; 2] {
+fn narrowed<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
+    a: &[A],
+    b: &[B],
+    narrowing: Narrowing,
+) -> [Vec<f32>; 2] {
     let [a_len, b_len] = [size_of::<A>(), size_of::<B>()].map(|bytes| bytes / size_of::<A::Scalar>());
     let (mut first, mut second) = (vec![0.0; a.len() * a_len], vec![0.0; b.len() * b_len]);
-    let lower = |first: &mut [f32], second: &mut [f32], a: &A, b: &B| {
-        let mut wide = [0.0; 2 * MOST_WORDS];
-        let wide = &mut wide[..a_len + b_len];
-        wide.iter_mut().zip(a.words().iter().chain(b.words())).for_each(|(word, value)| *word = value.widen());
-        if moved {
-            let (a, b) = wide.split_at_mut(a_len);
-            Q::lower(a, b);
-            if wide.iter().any(|x| *x != 0.0 && x.abs() < 1.0 / MAX_COORDINATE) {
-                wide[0] = f64::NAN;
-            }
+    let narrow = |first: &mut [f32], second: &mut [f32], a: &A, b: &B| {
+        let mut wide = recentred::<Q, A, B>(a, b, narrowing);
+        let is_lost = |x: &f64| *x != 0.0 && x.abs() < 1.0 / MAX_COORDINATE;
+        if narrowing == Narrowing::Rounded && wide[..a_len + b_len].iter().any(is_lost) {
+            wide[0] = f64::NAN;
         }
-        first.iter_mut().chain(second).zip(wide).for_each(|(word, value)| *word = *value as f32);
+        first.iter_mut().chain(second).zip(wide).for_each(|(word, value)| *word = value as f32);
     };
     parallel::map(
         first.chunks_mut(GRAIN * a_len).zip(second.chunks_mut(GRAIN * b_len)).enumerate(),
@@ -199,7 +197,7 @@ fn lowered<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(a: &[A], b:
             for ((first, second), at) in
                 first.chunks_exact_mut(a_len).zip(second.chunks_exact_mut(b_len)).zip(block * GRAIN..)
             {
-                lower(first, second, &a[at], &b[at]);
+                narrow(first, second, &a[at], &b[at]);
             }
         },
     );
