@@ -36,6 +36,9 @@ pub struct Device {
     /// Use the adapter whose name contains this; see `skewline adapters`
     #[arg(long, global = true, value_name = "NAME")]
     pub adapter: Option<String>,
+    /// Record where it ran, the counts and each stage's seconds in a JSON file
+    #[arg(long, global = true, value_name = "FILE")]
+    pub report: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

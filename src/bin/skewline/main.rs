@@ -6,6 +6,7 @@ mod commands;
 mod messages;
 mod plot;
 mod read;
+mod report;
 mod session;
 mod units;
 mod write;

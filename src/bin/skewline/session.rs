@@ -2,11 +2,13 @@
 
 use crate::args::{self, Device};
 use crate::messages::{counted, say, usage};
+use crate::report;
+use crate::write::Destination;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use skewline::{Backend, Engine, Job, Report};
 use std::ops::ControlFlow;
-use std::sync::OnceLock;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 /// Work shorter than this shows no bar.
@@ -18,7 +20,13 @@ pub struct Session {
     started: Instant,
     /// Hidden by indicatif unless standard error is a terminal.
     bar: ProgressBar,
-    report: OnceLock<Report>,
+    /// Of all jobs so far.
+    report: Mutex<Option<Report>>,
+    report_file: Mutex<Option<Destination>>,
+}
+
+fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 impl Session {
@@ -37,7 +45,8 @@ impl Session {
         };
         let bar =
             ProgressBar::new(BAR_STEPS).with_style(ProgressStyle::with_template("{wide_bar} {percent}% {eta} left")?);
-        Ok(Self { engine: builder.backend(backend).build()?, started, bar, report: OnceLock::new() })
+        let report_file = Mutex::new(device.report.as_deref().map(|path| Destination::new(Some(path))).transpose()?);
+        Ok(Self { engine: builder.backend(backend).build()?, started, bar, report: Mutex::default(), report_file })
     }
 
     pub fn run<'a, R: 'a>(&'a self, job: Job<'a, R>) -> skewline::Result<R> {
@@ -53,7 +62,10 @@ impl Session {
             ControlFlow::Continue(())
         };
         let (result, report) = job.on_progress(show).with_report().run()?;
-        self.report.get_or_init(|| report);
+        match &mut *locked(&self.report) {
+            Some(total) => report::add(total, report),
+            first => *first = Some(report),
+        }
         if step + 1 == steps {
             self.bar.finish_and_clear();
         }
@@ -65,13 +77,24 @@ impl Session {
         if self.bar.position() == 0 { write() } else { self.bar.suspend(write) }
     }
 
-    pub fn summarise(&self, rows: u64, noun: &str, inputs: &str) {
-        let place = self.report.get().map_or(String::new(), |report| format!(" on {report}"));
-        say(format_args!(
-            "{} from {inputs}{place} in {:.3} s",
-            counted(rows, noun),
-            self.started.elapsed().as_secs_f64()
-        ));
+    pub fn writes_report(&self) -> bool {
+        locked(&self.report_file).is_some()
+    }
+
+    /// Writes the report, if one was asked for, and the closing line.
+    pub fn summarise(&self, rows: u64, noun: &str, inputs: &str) -> Result<()> {
+        let report = locked(&self.report).take();
+        if let (Some(report), Some(mut file)) = (&report, locked(&self.report_file).take()) {
+            file.write(report::json(report, rows)?.as_bytes())?;
+            file.commit()?;
+        }
+        let place = report.as_ref().map_or(String::new(), |report| format!(" on {report}"));
+        let by_host = report.filter(|report| report.backend == Backend::Gpu).map_or(String::new(), |report| {
+            format!("; the host answered {}", counted(report.answered_by_host, "pair"))
+        });
+        let seconds = self.started.elapsed().as_secs_f64();
+        say(format_args!("{} from {inputs}{place} in {seconds:.3} s{by_host}", counted(rows, noun)));
+        Ok(())
     }
 }
 

@@ -44,6 +44,7 @@ pub fn run(device: Device, seed: u64) -> Result<()> {
     let mut sink = Sink::new(
         &Output { output: None, plot: None, count: false },
         Layout::default().words("kernel").integers("cases").numbers("worst,bound").words("unit,verdict"),
+        true,
     )?;
     sink.write(&checker.findings, |finding, row| {
         row.text(finding.kernel);
@@ -54,7 +55,7 @@ pub fn run(device: Device, seed: u64) -> Result<()> {
     })?;
     sink.finish()?;
     let cases: usize = checker.findings.iter().map(|finding| finding.cases).sum();
-    checker.session.summarise(checker.findings.len() as u64, "check", &counted(cases, "case"));
+    checker.session.summarise(checker.findings.len() as u64, "check", &counted(cases, "case"))?;
     let failed = checker.findings.iter().filter(|finding| !passes(finding)).count();
     ensure!(failed == 0, "{} failed; use --backend cpu on this machine", counted(failed, "check"));
     Ok(())

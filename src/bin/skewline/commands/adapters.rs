@@ -21,7 +21,7 @@ pub fn run() -> Result<()> {
         .numbers("max_binding_mib")
         .integers("max_storage_buffers,max_workgroups")
         .words("used_by");
-    let mut sink = Sink::new(&Output { output: None, plot: None, count: false }, layout)?;
+    let mut sink = Sink::new(&Output { output: None, plot: None, count: false }, layout, false)?;
     sink.write(&adapters, |adapter, row| {
         let (info, limits) = (adapter.get_info(), adapter.limits());
         let is_software = info.device_type == DeviceType::Cpu;

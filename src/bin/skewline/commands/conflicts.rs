@@ -60,7 +60,7 @@ fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, fi
     layout.has_z = a.has_height || b.has_height;
     let strokes = |file: &Plain| Strokes::of_tracks(&file.name, 3, bytemuck::cast_slice(&file.tracks), flags.horizon);
     let scene = || Scene { layers: files.iter().map(strokes).collect(), is_lonlat: false, metres_a_unit: None };
-    let mut results = Results::new(&flags.files.output, layout, "conflict", scene)?;
+    let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;
 
     // Slow tracks share a group, which the join leaves out; each of the others has its own.
     let groups = |file: &Plain, first: u32| -> Vec<u32> {
@@ -127,7 +127,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         Strokes { name: feed.name.clone(), is_tracks: true, dimensions: 3, coordinates }
     };
     let scene = || Scene { layers: feeds.iter().map(strokes).collect(), is_lonlat: true, metres_a_unit: None };
-    let mut results = Results::new(&flags.files.output, layout, "conflict", scene)?;
+    let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;
 
     let (mut tracks, mut stale) = (0, 0);
     for (step, &at) in moments.iter().enumerate() {

@@ -99,7 +99,7 @@ impl<'f> Loaded<'f> {
             is_lonlat,
             metres_a_unit: a.crs.metres_a_unit.or(b.crs.metres_a_unit),
         };
-        Results::new(&self.flags.files.output, layout, "pair", scene)
+        Results::new(&self.session, &self.flags.files.output, layout, "pair", scene)
     }
 
     fn fill_ids<C>(&self, hit: &Hit<C>, row: &mut Row<'_>) {

@@ -22,6 +22,7 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
         Command::Cross(layers) => joins::cross(&device, &layers),
         Command::Conflicts(conflicts) => conflicts::run(&device, &conflicts),
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
+        Command::Adapters if device.report.is_some() => Err(usage("adapters runs no job, so it has no --report")),
         Command::Adapters => adapters::run(),
         Command::Check { seed } => crate::check::run(device, seed),
     }
@@ -34,9 +35,18 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
     if inputs.iter().filter(|path| **path == Path::new("-")).count() > 1 {
         return Err(usage("only one file can be standard input"));
     }
-    let target = output.output.as_ref().and_then(|path| path.canonicalize().ok()).filter(|path| path.is_file());
-    if target.is_some() && inputs.iter().any(|path| path.canonicalize().ok() == target) {
-        return Err(usage("-o would replace an input file"));
+    let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
+    let mut taken: Vec<_> = inputs.iter().map(|path| (resolved(path), "an input file")).collect();
+    for (flag, path) in [("-o", &output.output), ("--plot", &output.plot), ("--report", &device.report)] {
+        // Pipes and devices can be shared.
+        let Some(path) = path.as_deref().filter(|path| *path != Path::new("-") && (path.is_file() || !path.exists()))
+        else {
+            continue;
+        };
+        if let Some((_, other)) = taken.iter().find(|(other, _)| *other == resolved(path)) {
+            return Err(usage(format_args!("{flag} would replace {other}")));
+        }
+        taken.push((resolved(path), "another output"));
     }
     Session::new(device)
 }

@@ -109,7 +109,7 @@ impl<'r> Loaded<'r> {
             is_lonlat: false,
             metres_a_unit: None,
         };
-        let mut results = Results::new(&self.rows.output, layout, "result", scene)?;
+        let mut results = Results::new(&self.session, &self.rows.output, layout, "result", scene)?;
         results.add(
             &found,
             |result| result,

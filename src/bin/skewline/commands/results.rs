@@ -19,9 +19,16 @@ pub struct Results {
 }
 
 impl Results {
-    pub fn new(output: &Output, layout: Layout, noun: &'static str, scene: impl FnOnce() -> Scene) -> Result<Self> {
+    pub fn new(
+        session: &Session,
+        output: &Output,
+        layout: Layout,
+        noun: &'static str,
+        scene: impl FnOnce() -> Scene,
+    ) -> Result<Self> {
         let plot = output.plot.as_deref().map(|path| Plot::new(path, &scene())).transpose()?;
-        Ok(Self { sink: Sink::new(output, layout)?, only_counts: output.count && plot.is_none(), plot, noun })
+        let sink = Sink::new(output, layout, plot.is_some() || session.writes_report())?;
+        Ok(Self { sink, only_counts: output.count && plot.is_none(), plot, noun })
     }
 
     /// `fill` gives all of an item's cells; `result` picks the part that has a place.
@@ -82,7 +89,6 @@ impl Results {
         let (rows, picture) = (self.sink.rows, self.plot.map(|plot| plot.draw(self.noun)).transpose()?);
         self.sink.finish()?;
         picture.map_or(Ok(()), |picture| picture.commit())?;
-        session.summarise(rows, self.noun, inputs);
-        Ok(())
+        session.summarise(rows, self.noun, inputs)
     }
 }

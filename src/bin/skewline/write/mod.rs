@@ -91,9 +91,10 @@ pub struct Sink {
 }
 
 impl Sink {
-    pub fn new(output: &Output, layout: Layout) -> Result<Self> {
+    /// With `outlasts_reader`, a closed pipe only ends the rows, and the run goes on.
+    pub fn new(output: &Output, layout: Layout, outlasts_reader: bool) -> Result<Self> {
         let format = Format::of(output.output.as_deref())?;
-        let mut destination = Destination::new(output.output.as_deref())?.outlasting_reader(output.plot.is_some());
+        let mut destination = Destination::new(output.output.as_deref())?.outlasting_reader(outlasts_reader);
         let header = match format {
             Format::Csv => {
                 (layout.columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",") + "\n").into_bytes()
