@@ -6,7 +6,7 @@ use super::route::{Cost, Route};
 use super::{Engine, GRAIN, check_items, fits_f32, zeroed};
 use crate::catalog::{MOST_WORDS, Narrowing, PairQuery, recentred};
 use crate::error::{Error, Result, Side, require_length};
-use crate::geometry::{Item, MAX_COORDINATE};
+use crate::geometry::Item;
 use crate::gpu::input::Source;
 use crate::gpu::pairs::{Pairing, record_words};
 use crate::parallel;
@@ -185,7 +185,7 @@ fn narrowed<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let (mut first, mut second) = (vec![0.0; a.len() * a_len], vec![0.0; b.len() * b_len]);
     let narrow = |first: &mut [f32], second: &mut [f32], a: &A, b: &B| {
         let mut wide = recentred::<Q, A, B>(a, b, narrowing);
-        let is_lost = |x: &f64| *x != 0.0 && x.abs() < 1.0 / MAX_COORDINATE;
+        let is_lost = |x: &f64| *x != 0.0 && x.abs() < f64::from(f32::MIN_POSITIVE);
         if narrowing == Narrowing::Rounded && wide[..a_len + b_len].iter().any(is_lost) {
             wide[0] = f64::NAN;
         }
