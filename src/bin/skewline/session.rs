@@ -20,7 +20,6 @@ pub struct Session {
     started: Instant,
     /// Hidden by indicatif unless standard error is a terminal.
     bar: ProgressBar,
-    /// Of all jobs so far.
     report: Mutex<Option<Report>>,
     report_file: Mutex<Option<Destination>>,
 }
@@ -77,13 +76,18 @@ impl Session {
         if self.bar.position() == 0 { write() } else { self.bar.suspend(write) }
     }
 
+    /// Of all jobs so far.
+    pub fn report(&self) -> Option<Report> {
+        locked(&self.report).clone()
+    }
+
     pub fn writes_report(&self) -> bool {
         locked(&self.report_file).is_some()
     }
 
     /// Writes the report, if one was asked for, and the closing line.
     pub fn summarise(&self, rows: u64, noun: &str, inputs: &str) -> Result<()> {
-        let report = locked(&self.report).take();
+        let report = self.report();
         if let (Some(report), Some(mut file)) = (&report, locked(&self.report_file).take()) {
             file.write(report::json(report, rows)?.as_bytes())?;
             file.commit()?;

@@ -126,3 +126,12 @@ pub fn extent(row: &[f64]) -> f64 {
 pub fn distance(p: &[f64], q: &[f64]) -> f64 {
     p.iter().zip(q).map(|(p, q)| (p - q).powi(2)).sum::<f64>().sqrt()
 }
+
+/// Whether a row's answer might have no `f32`, such as the parameter 10⁶⁰ along a very short ray.
+/// Only such rows may be left to the host.
+pub fn is_extreme(row: &[f64]) -> bool {
+    let sizes =
+        row.iter().flat_map(|x| row.iter().chain(&[0.0]).map(move |y| (x - y).abs())).filter(|&size| size > 0.0);
+    let (least, most) = sizes.fold((f64::INFINITY, 0.0), |(least, most), size| (size.min(least), size.max(most)));
+    least < 1e-30 || most > 1e26 || most > 1e26 * least
+}

@@ -1,0 +1,55 @@
+//! The kernels that only the recording layer uses: refitting, exclusions, sorting hits and their status.
+
+use super::joins::{differences, positions};
+use super::{Checker, Finding};
+use anyhow::{Context, Result};
+use skewline::gpu::{Hits, Index, Input, Kernels};
+use skewline::query::Near;
+use skewline::wgpu::{self, BufferUsages, util::DeviceExt};
+use skewline::{Segment3, Set};
+
+/// Nothing, unless the session runs on a GPU.
+pub fn join(checker: &Checker) -> Result<Vec<Finding>> {
+    let Some(info) = checker.session.report().and_then(|report| report.adapter) else { return Ok(Vec::new()) };
+    let adapter =
+        skewline::adapters().into_iter().find(|adapter| adapter.get_info() == info).context("the adapter has gone")?;
+    let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+    let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))?;
+    let errors = device.push_error_scope(wgpu::ErrorFilter::Validation);
+
+    let (lines, query) = (checker.lattice::<3>(), Near::within(0.61));
+    let wanted = checker.reference.self_join(query, Set::new(&lines).skip_shared_ends()).collect().run()?;
+    let contents = bytemuck::cast_slice(&lines);
+    let input = device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: None,
+        contents,
+        usage: BufferUsages::STORAGE,
+    });
+    let input = || Input::<Segment3>::new(input.slice(..)).skip_shared_ends();
+    let kernels = Kernels::new(&device);
+    let (mut index, hits) = (Index::new(&kernels, lines.len() as u32)?, Hits::new(&kernels, wanted.len() as u32)?);
+    let copy = device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: hits.pairs().size(),
+        usage: BufferUsages::MAP_READ | BufferUsages::COPY_DST,
+        mapped_at_creation: false,
+    });
+
+    let mut encoder = device.create_command_encoder(&Default::default());
+    kernels.record(&mut encoder).build(&mut index, input())?;
+    kernels.record(&mut encoder).refit(&mut index, input())?;
+    kernels.record(&mut encoder).self_join(query, &index, &hits)?;
+    encoder.copy_buffer_to_buffer(hits.pairs(), 0, &copy, 0, None);
+    encoder.map_buffer_on_submit(&copy, wgpu::MapMode::Read, .., drop);
+    queue.submit([encoder.finish()]);
+    device.poll(wgpu::PollType::wait_indefinitely())?;
+    if let Some(error) = pollster::block_on(errors.pop()) {
+        return Err(skewline::Error::Device(error.to_string()).into());
+    }
+
+    let listed: Vec<[u32; 2]> = bytemuck::pod_collect_to_vec(&copy.get_mapped_range(..)?);
+    let is_whole = hits.latest().is_some_and(|status| status.is_complete() && status.total() == wanted.len() as u64);
+    let faults = [!is_whole, !listed.is_sorted()].map(f64::from);
+    let (found, wanted) = (listed.into_iter().collect(), positions(&wanted));
+    Ok(vec![Finding::new("recorded join", 0.0, differences(&found, &wanted).chain(faults), 0)])
+}
