@@ -64,7 +64,7 @@ fn describe<I: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I>, Vec<I>
     let mut stages: Vec<&String> = shaders.iter().filter(is_own).collect();
     stages.sort_by_key(|source| source.contains("const EXACT: bool = true;"));
     let (count, words) = (a.len(), |items| bytemuck::cast_slice::<I, u32>(items));
-    let params = json!({ "count": count, "listed_count": count, "a_len": count, "b_len": count, "a_count": count, "b_count": count, "horizon": 1_f32.to_bits() });
+    let params = json!({ "count": count, "listed_count": count, "a_len": count, "b_len": count, "a_count": count, "b_count": count, "canary": 2, "horizon": 1_f32.to_bits() });
     json!({ "name": name, "stages": stages, "params": params, "count": count, "a": words(a), "b": words(b), "words": size_of::<R>() / 4 })
 }
 

@@ -8,7 +8,7 @@ use skewline::{Backend, Engine, Error, Plane, Segment, Segment3, Set, Side, Trac
 fn check_length(name: &str, engine: &Engine, len: usize) {
     let rung = |y: usize| Segment::new([0.0, y as f32, 0.0], [1.0, y as f32, 0.0]);
     let (a, b): (Vec<_>, Vec<_>) = (0..len).map(|i| (rung(i), rung(2 * i))).unzip();
-    let found = engine.pairs(Nearest::new(), &a, &b).run().unwrap();
+    let found = answers(engine, Nearest::new(), (&a, &b), MayLeave::Nothing);
     assert_eq!(found.len(), len);
     assert!(
         found.iter().enumerate().all(|(i, r)| (r.distance - i as f32).abs() < 0.1 && r.kind() == NearestKind::Parallel),

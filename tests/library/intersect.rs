@@ -2,7 +2,7 @@ use crate::for_both_precisions;
 use crate::support::families::extent;
 use crate::support::rig::Rig;
 use crate::support::*;
-use skewline::geometry::{EPSILON, Intersection, IntersectionKind, Real};
+use skewline::geometry::{Intersection, IntersectionKind, Real};
 use skewline::gpu::Input;
 use skewline::query::{Intersect, IntersectGrid, Meets};
 use skewline::{Segment, Segment2, Shape};
@@ -16,7 +16,7 @@ fn check_one<T: Real>(name: &str, r: &Intersection<T>, wanted: &exact::Shared, r
     assert_eq!((r.kind(), r.shape()), (wanted.kind, wanted.shape), "{name} {shapes:?}: {r:?} for {row:?}");
     let (start, end) = (wide(&r.start), wide(&r.end));
     if r.kind() == IntersectionKind::Cross {
-        let bound = EPSILON
+        let bound = epsilon::<T>(name)
             * extent(row)
             * if shapes == [Shape::Segment; 2] { 8.0 } else { 16.0 / exact::distance(row, shapes).1 };
         for (line, shape) in row.chunks(4).zip(shapes) {
@@ -54,12 +54,14 @@ fn check<T: Real>(rows: &[Vec<f64>], shapes: [Shape; 2]) {
         set.iter().map(|s| if shape == Shape::Ray { *s } else { Segment::new(s.end, s.start) }).collect::<Vec<_>>()
     };
     for (name, engine) in engines() {
-        let found = engine.pairs(Intersect::new().shapes(shapes[0], shapes[1]), &a, &b).run().unwrap();
-        let mirrored = engine
-            .pairs(Intersect::new().shapes(shapes[1], shapes[0]), &flip(&b, shapes[1]), &flip(&a, shapes[0]))
-            .run()
-            .unwrap();
-        let meets = engine.pairs(Meets::new().shapes(shapes[0], shapes[1]), &a, &b).run().unwrap();
+        let found = answers(&engine, Intersect::new().shapes(shapes[0], shapes[1]), (&a, &b), may_leave(&shapes));
+        let mirrored = answers(
+            &engine,
+            Intersect::new().shapes(shapes[1], shapes[0]),
+            (&flip(&b, shapes[1]), &flip(&a, shapes[0])),
+            may_leave(&shapes),
+        );
+        let meets = answers(&engine, Meets::new().shapes(shapes[0], shapes[1]), (&a, &b), may_leave(&shapes));
         for (i, (row, wanted)) in rows.iter().zip(&wanted).enumerate() {
             check_one(&name, &found[i], wanted, row, shapes);
             assert_eq!(
@@ -151,7 +153,7 @@ fn grids_are_exact_over_the_whole_range() {
     };
     let rows: Vec<_> = (0..20_000).map(&mut row).collect();
     let (a, b) = items::<Segment2<i32>, Segment2<i32>>(&rows);
-    let found = GPU.pairs(IntersectGrid::new(), &a, &b).run().unwrap();
+    let found = answers(&GPU, IntersectGrid::new(), (&a, &b), MayLeave::Nothing);
     assert!(found == engine(skewline::Backend::Cpu).pairs(IntersectGrid::new(), &a, &b).run().unwrap());
     for (r, row) in found.iter().zip(&rows).take(1500) {
         let wanted = exact::intersection(row, [Shape::Segment; 2]);

@@ -132,10 +132,13 @@ fn conflicts<T: Real>(scene: Scene) {
     let (a, b) = (tracks(a), b.map(tracks));
     let sphere = Conflicts::new(0.05 * scene.scale, 20.0);
     let query = if scene.seed.is_multiple_of(2) { sphere } else { sphere.vertical(scene.scale / 12.0) };
-    let widened = |t: &Track<T, 3>| Track::new(t.position.map(T::widen), t.velocity.map(T::widen));
-    let wanted = brute_force(&a, b.as_deref(), |_, p, _, q| {
-        reference::conflict(&widened(p), &widened(q), &query).kind() == ConflictKind::Found
-    });
+    // Pair by pair, because the rule for heights depends on the type that they are stored in.
+    let (oracle, others) = (engine(Backend::Reference), b.as_ref().unwrap_or(&a));
+    let kinds = |own: &Track<T, 3>| -> Vec<_> {
+        oracle.pairs(query, &vec![*own; others.len()], others).run().unwrap().iter().map(|r| r.kind()).collect()
+    };
+    let kinds: Vec<_> = a.iter().map(kinds).collect();
+    let wanted = brute_force(&a, b.as_deref(), |i, _, j, _| kinds[i][j] == ConflictKind::Found);
     check(&ALL, query, Set::new(&a), b.as_deref().map(Set::new), &wanted);
 }
 
@@ -198,6 +201,56 @@ fn crossings_of_hard_pairs_match_exact_arithmetic() {
                 != IntersectionKind::Disjoint
         };
         check(&ALL, Cross::new(), Set::new(&a), Some(Set::new(&b)), &brute_force(&a, Some(&b), meets));
+    }
+    run::<f32>();
+    run::<f64>();
+}
+
+/// The brute-force tests share the reference's arithmetic with the joins. This one shares nothing.
+#[test]
+fn distances_of_hard_pairs_match_exact_arithmetic() {
+    fn run<T: Real>() {
+        let rows: Vec<_> = hard_rows::<T>(3, 3).into_iter().filter(|row| families::extent(row) > 1e-30).collect();
+        let (a, b) = items::<Segment3<T>, Segment3<T>>(&rows);
+        let row = |i: usize, j: usize| [&rows[i][..6], &rows[j][6..]].concat();
+        let measured = |row: Vec<f64>| {
+            let track_size = families::distance(&row[..3], &row[6..9]);
+            [
+                (exact::distance(&row, [Shape::Segment; 2]).0, families::extent(&row)),
+                (exact::approach(&row, Some(1.0)), track_size),
+            ]
+        };
+        let exact: Vec<Vec<_>> = (0..a.len()).map(|i| (0..b.len()).map(|j| measured(row(i, j))).collect()).collect();
+        let (own_tracks, other_tracks) = items::<Track<T, 3>, Track<T, 3>>(&rows);
+        let slack = |size: f64| 8.0 * epsilon::<T>("host") * size + 1e-37;
+        for (name, engine) in indexed() {
+            let near: Vec<_> = engine
+                .join(Near::within(0.1), &a, &b)
+                .collect()
+                .run()
+                .unwrap()
+                .iter()
+                .map(|hit| (hit.a, hit.b, hit.result.distance))
+                .collect();
+            let conflicts = engine.join(Conflicts::new(0.1, 1.0), &own_tracks, &other_tracks).collect().run().unwrap();
+            for (query, hits) in
+                [near, conflicts.iter().map(|hit| (hit.a, hit.b, hit.result.distance)).collect()].iter().enumerate()
+            {
+                for (i, j) in brute_force(&a, Some(&b), |_, _, _, _| true) {
+                    let (wanted, size) = exact[i as usize][j as usize][query];
+                    let holds = match hits.iter().find(|hit| (hit.0, hit.1) == (i, j)) {
+                        Some(hit) => (hit.2.widen() - wanted).abs() <= slack(size) && wanted <= 0.1 + slack(size),
+                        None => wanted > 0.1 - slack(size),
+                    };
+                    assert!(holds, "{name}, query {query}: {wanted} for {:?}", row(i as usize, j as usize));
+                }
+            }
+            for hit in engine.join(KNearest::new(1), &a, &b).collect().run().unwrap() {
+                let is_no_nearer =
+                    |[(other, size), _]: &[(f64, f64); 2]| hit.result.distance.widen() <= other + slack(*size);
+                assert!(exact[hit.a as usize].iter().all(is_no_nearer), "{name}: {hit:?}");
+            }
+        }
     }
     run::<f32>();
     run::<f64>();

@@ -38,8 +38,10 @@ fn approaches<T: Real, const N: usize>() {
         let query = horizon.map_or(Approach::new(), |horizon| Approach::new().horizon(horizon));
         let wanted: Vec<_> = rows.iter().map(|row| exact::approach(row, horizon)).collect();
         for (name, engine) in engines() {
-            for ((r, row), wanted) in engine.pairs(query, &a, &b).run().unwrap().iter().zip(&rows).zip(&wanted) {
-                let (bound, time) = (8.0 * EPSILON * start_gap(row), r.time.widen());
+            for ((r, row), wanted) in
+                answers(&engine, query, (&a, &b), MayLeave::Extremes).iter().zip(&rows).zip(&wanted)
+            {
+                let (bound, time) = (8.0 * epsilon::<T>(&name) * start_gap(row), r.time.widen());
                 assert!(
                     (r.distance.widen() - wanted).abs() <= bound,
                     "{name} {horizon:?}: {r:?}, not {wanted}, for {row:?}"
@@ -56,9 +58,7 @@ fn approaches<T: Real, const N: usize>() {
                     [0, 2 * N].map(|at| (0..N).map(|i| row[at + i] + time * row[at + N + i]).collect::<Vec<_>>());
                 // Times and places beyond these have no f32.
                 if (1e-37..1e37).contains(&time.abs()) && c.iter().chain(&d).all(|x| x.abs() < 1e37) {
-                    let apart: Vec<f64> =
-                        (0..N).map(|i| row[2 * N + i] - row[i] + time * (row[3 * N + i] - row[N + i])).collect();
-                    assert!((distance(&apart, &[0.0; N]) - wanted).abs() <= bound, "{name}: {r:?} for {row:?}");
+                    assert!((exact::separation(row, time) - wanted).abs() <= bound, "{name}: {r:?} for {row:?}");
                     let slack = rounding::<T>(&[&row[..N], &row[2 * N..3 * N], &c, &d].concat());
                     let p: Vec<f64> = c.iter().zip(&d).map(|(c, d)| (c + d) / 2.0).collect();
                     assert!(
@@ -91,10 +91,11 @@ fn conflicts<T: Real>() {
         let (a, b) = items::<Track<T, 3>, Track<T, 3>>(&rows);
         let within = 0.25 * scale;
         for (name, engine) in engines().into_iter().take(3) {
-            let found = engine.pairs(Conflicts::new(within, 2.0), &a, &b).run().unwrap();
+            let found = answers(&engine, Conflicts::new(within, 2.0), (&a, &b), MayLeave::Nothing);
             assert!(found.iter().any(|r| r.enter.widen() > 0.0));
             for (r, row) in found.iter().zip(&rows) {
-                let (bound, least) = (8.0 * EPSILON * start_gap(row).max(within), exact::approach(row, Some(2.0)));
+                let (bound, least) =
+                    (8.0 * epsilon::<T>(&name) * start_gap(row).max(within), exact::approach(row, Some(2.0)));
                 assert!((r.distance.widen() - least).abs() <= bound, "{name}: {r:?} for {row:?}");
                 assert!(
                     if r.kind() == ConflictKind::Found { least <= within + bound } else { least > within - bound },
@@ -126,14 +127,12 @@ fn cylinders<T: Real>() {
     ];
     for (name, engine) in engines() {
         for (other, wanted) in cases {
-            let r = engine
-                .pairs(
-                    Conflicts::new(5.0, 20.0).vertical(2.0),
-                    &[item::<Track<T, 3>>(&[0.0; 6])],
-                    &[item::<Track<T, 3>>(&other)],
-                )
-                .run()
-                .unwrap()[0];
+            let r = answers(
+                &engine,
+                Conflicts::new(5.0, 20.0).vertical(2.0),
+                (&[item::<Track<T, 3>>(&[0.0; 6])], &[item::<Track<T, 3>>(&other)]),
+                MayLeave::Nothing,
+            )[0];
             let found = (r.kind() == ConflictKind::Found)
                 .then(|| [r.enter, r.leave].map(|time| (time.widen() * 1e4).round() / 1e4));
             assert_eq!(found, wanted, "{name}: {other:?}");
@@ -150,7 +149,7 @@ fn spheres<T: Real>() {
     let (a, b): (Vec<_>, Vec<_>) = rows.iter().map(|row| (sphere(row, 0), sphere(row, 6))).unzip();
     let wanted: Vec<_> = rows.iter().map(|row| exact::approach(row, Some(1.0))).collect();
     for (name, engine) in engines().into_iter().take(3) {
-        let found = engine.pairs(Spheres::new(), &a, &b).run().unwrap();
+        let found = answers(&engine, Spheres::new(), (&a, &b), MayLeave::Nothing);
         assert!(
             [ImpactKind::Miss, ImpactKind::Hit, ImpactKind::AlreadyTouching]
                 .iter()
@@ -169,6 +168,19 @@ fn spheres<T: Real>() {
                 }
             };
             assert!(holds, "{name}: {r:?} for {row:?}");
+            if r.kind() == ImpactKind::Hit && time > 1e-37 {
+                // The spheres are equally large, so they touch halfway between their centres.
+                let [c, d] = [0, 6].map(|at| [0, 1, 2].map(|i| row[at + i] + time * row[at + 3 + i]));
+                let slack = bound + rounding::<T>(&[c, d, [row[0], row[1], row[2]]].concat());
+                assert!(
+                    distance(&wide(&r.point), &[0, 1, 2].map(|i| (c[i] + d[i]) / 2.0)) <= slack,
+                    "{name}: {r:?} for {row:?}"
+                );
+                assert!(
+                    distance(&r.normal.map(|x| x.widen() * reach), &[0, 1, 2].map(|i| d[i] - c[i])) <= 2.0 * slack,
+                    "{name}: {r:?} for {row:?}"
+                );
+            }
         }
     }
 }
@@ -181,8 +193,11 @@ fn paths_can_cross_while_the_spheres_miss() {
     let paths = [Segment::new([-9.0, 0.0, 0.0], [1.0, 0.0, 0.0]), Segment::new([0.0, -1.0, 0.0], [0.0, 9.0, 0.0])];
     let head_on = MovingSphere::new([3.0, 0.0, 0.0], 1.0, [-10.0, 0.0, 0.0]);
     for (name, engine) in engines() {
-        assert!(engine.pairs(Nearest::new(), &paths[..1], &paths[1..]).run().unwrap()[0].distance < 1e-6, "{name}");
-        let found = engine.pairs(Spheres::new(), &[a, a], &[b, head_on]).run().unwrap();
+        assert!(
+            answers(&engine, Nearest::new(), (&paths[..1], &paths[1..]), MayLeave::Nothing)[0].distance < 1e-6,
+            "{name}"
+        );
+        let found = answers(&engine, Spheres::new(), (&[a, a], &[b, head_on]), MayLeave::Nothing);
         assert_eq!([found[0].kind(), found[1].kind()], [ImpactKind::Miss, ImpactKind::Hit], "{name}");
         let hit = [&[found[1].time][..], &found[1].point, &found[1].normal].concat();
         assert!(distance(&hit, &[0.5, -3.0, 0.0, 0.0, 1.0, 0.0, 0.0]) < 1e-5, "{name}: {hit:?}");

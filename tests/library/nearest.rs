@@ -26,16 +26,19 @@ fn check<T: Real, const N: usize>(rows: &[Vec<f64>], shapes: [Shape; 2], engines
     let (a, b) = items::<Segment<T, N>, Segment<T, N>>(rows);
     let reversed = |set: &[Segment<T, N>]| set.iter().map(|s| Segment::new(s.end, s.start)).collect::<Vec<_>>();
     for (name, engine) in engines {
-        let found = engine.pairs(Nearest::new().shapes(shapes[0], shapes[1]), &a, &b).run().unwrap();
-        let mut twins = vec![engine.pairs(Nearest::new().shapes(shapes[1], shapes[0]), &b, &a).run().unwrap()];
+        let found = answers(engine, Nearest::new().shapes(shapes[0], shapes[1]), (&a, &b), may_leave(&shapes));
+        let mut twins =
+            vec![answers(engine, Nearest::new().shapes(shapes[1], shapes[0]), (&b, &a), may_leave(&shapes))];
         if shapes == [Shape::Segment; 2] {
-            twins.push(engine.pairs(Nearest::new(), &reversed(&a), &reversed(&b)).run().unwrap());
+            twins.push(answers(engine, Nearest::new(), (&reversed(&a), &reversed(&b)), may_leave(&shapes)));
         }
         for (i, (row, &(wanted, sine))) in
             rows.iter().zip(&wanted).enumerate().filter(|(_, (row, _))| extent(row) >= 1e-30)
         {
             let r = found[i];
-            let bound = EPSILON
+            // Rays and lines that rounding could have turned count as parallel, whatever the bound says.
+            let is_turned = shapes != [Shape::Segment; 2] && sine > 0.0 && sine < 8.0 * EPSILON;
+            let bound = if is_turned { EPSILON } else { epsilon::<T>(name) }
                 * extent(row)
                 * if shapes == [Shape::Segment; 2] { 8.0 } else { 16.0 / if sine > 0.0 { sine } else { 1.0 } };
             for r in twins.iter().map(|twin| twin[i]).chain([r]) {
@@ -105,14 +108,16 @@ fn a_subnormal_direction_is_still_a_direction() {
 fn scaling_by_a_power_of_two_scales_the_answer() {
     let (a, b) = (scattered::<f32, 3>(500, 0.5, 1), scattered::<f32, 3>(500, 0.5, 2));
     for (name, engine) in engines() {
-        let plain = engine.pairs(Nearest::new(), &a, &b).run().unwrap();
+        let plain = answers(&engine, Nearest::new(), (&a, &b), MayLeave::Nothing);
         for factor in [2_f32.powi(-60), 2_f32.powi(90)] {
             let scaled = |set: &[Segment<f32, 3>]| {
                 set.iter()
                     .map(|s| Segment::new(s.start.map(|x| x * factor), s.end.map(|x| x * factor)))
                     .collect::<Vec<_>>()
             };
-            for (r, plain) in engine.pairs(Nearest::new(), &scaled(&a), &scaled(&b)).run().unwrap().iter().zip(&plain) {
+            for (r, plain) in
+                answers(&engine, Nearest::new(), (&scaled(&a), &scaled(&b)), MayLeave::Nothing).iter().zip(&plain)
+            {
                 assert_eq!((r.s, r.t, r.distance), (plain.s, plain.t, plain.distance * factor), "{name}");
             }
         }
@@ -140,10 +145,12 @@ fn special_cases<T: Real>() {
     ];
     for (name, engine) in engines() {
         for (query, row, kind, s, t) in cases {
-            let r = engine
-                .pairs(query, &[item::<Segment<T, 2>>(&row[..4])], &[item::<Segment<T, 2>>(&row[4..])])
-                .run()
-                .unwrap()[0];
+            let r = answers(
+                &engine,
+                query,
+                (&[item::<Segment<T, 2>>(&row[..4])], &[item::<Segment<T, 2>>(&row[4..])]),
+                MayLeave::Nothing,
+            )[0];
             assert!(r.kind() == kind && distance(&wide(&[r.s, r.t]), &[s, t]) < 1e-6, "{name}: {r:?} for {row:?}");
         }
     }
@@ -156,9 +163,12 @@ fn projections<T: Real>() {
         let wanted: Vec<_> = rows.iter().map(|row| exact::point_distance(&row[..3], &row[3..], shape)).collect();
         for (name, engine) in engines() {
             for ((r, row), wanted) in
-                engine.pairs(Project::new().shape(shape), &points, &lines).run().unwrap().iter().zip(&rows).zip(&wanted)
+                answers(&engine, Project::new().shape(shape), (&points, &lines), may_leave(&[shape]))
+                    .iter()
+                    .zip(&rows)
+                    .zip(&wanted)
             {
-                let bound = 8.0 * EPSILON * extent(&[row, &row[..3]].concat()) + 1e-37;
+                let bound = 8.0 * epsilon::<T>(&name) * extent(&[row, &row[..3]].concat()) + 1e-37;
                 assert!(
                     (r.distance.widen() - wanted).abs() <= bound,
                     "{name} {shape:?}: {r:?}, not {wanted}, for {row:?}"
@@ -184,10 +194,12 @@ fn contacts<T: Real>() {
     let (a, b) = items::<Segment<T, 3>, Segment<T, 3>>(&rows);
     for (name, engine) in engines().into_iter().take(3) {
         for tolerance in [0.0, 1e-3] {
-            for ((r, row), &wanted) in
-                engine.pairs(IntersectWithin::new(tolerance), &a, &b).run().unwrap().iter().zip(&rows).zip(&wanted)
+            for ((r, row), &wanted) in answers(&engine, IntersectWithin::new(tolerance), (&a, &b), MayLeave::Nothing)
+                .iter()
+                .zip(&rows)
+                .zip(&wanted)
             {
-                let reach = tolerance + 20.0 * EPSILON * extent(row);
+                let reach = tolerance + 20.0 * epsilon::<T>(&name) * extent(row);
                 assert!(
                     if r.kind() == ContactKind::Disjoint { wanted > tolerance } else { wanted <= reach },
                     "{name}: {r:?} at {wanted} for {row:?}"
@@ -202,14 +214,12 @@ fn contacts<T: Real>() {
             }
         }
         let kind = |row: [f64; 12]| {
-            let r = engine
-                .pairs(
-                    IntersectWithin::new(0.0),
-                    &[item::<Segment<T, 3>>(&row[..6])],
-                    &[item::<Segment<T, 3>>(&row[6..])],
-                )
-                .run()
-                .unwrap()[0];
+            let r = answers(
+                &engine,
+                IntersectWithin::new(0.0),
+                (&[item::<Segment<T, 3>>(&row[..6])], &[item::<Segment<T, 3>>(&row[6..])]),
+                MayLeave::Nothing,
+            )[0];
             (r.kind(), wide(&[r.start, r.end].concat()).iter().map(|x| (x * 1e4).round() / 1e4).collect::<Vec<_>>())
         };
         assert_eq!(
@@ -245,8 +255,8 @@ fn steady<T: Real>() {
         let exact: Vec<_> = rows.iter().step_by(10).map(|row| exact::distance(row, [Shape::Segment; 2]).0).collect();
         let (a, b) = items::<Segment<T, 3>, Segment<T, 3>>(&rows);
         for (name, engine) in engines() {
-            let [plain, steady] =
-                [Nearest::new(), Nearest::new().steady()].map(|query| engine.pairs(query, &a, &b).run().unwrap());
+            let [plain, steady] = [Nearest::new(), Nearest::new().steady()]
+                .map(|query| answers(&engine, query, (&a, &b), MayLeave::Nothing));
             let step = |frames: &[skewline::geometry::NearestPoints<T, 3>]| {
                 frames
                     .windows(2)

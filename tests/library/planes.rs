@@ -1,9 +1,7 @@
 use crate::for_both_precisions;
 use crate::support::families::distance;
-use crate::support::rig::Rig;
 use crate::support::*;
-use skewline::geometry::{EPSILON, PlaneHit, PlaneHitKind, PlaneIntersection, PlanesKind, Real};
-use skewline::gpu::Input;
+use skewline::geometry::{EPSILON, PlaneHitKind, PlaneIntersection, PlanesKind, Real};
 use skewline::query::{LinePlane, Planes};
 use skewline::{Plane, Segment3};
 use std::collections::HashSet;
@@ -72,13 +70,24 @@ fn check_planes<T: Real>(name: &str, found: &[PlaneIntersection<T>], rows: &[Vec
     }
 }
 
+/// Values that are all `f32` take the exact shader even when they come as `f64`.
+#[test]
+fn f64_planes_that_fit_f32_keep_their_precision_far_from_the_origin() {
+    let [two, three] = [2, 3].map(plane_rows::<f32>);
+    let kinds = |rows: &[Vec<f64>]| rows.iter().map(|row| exact::planes(row)).collect::<Vec<_>>();
+    let (a, b) = items::<Plane<f64>, Plane<f64>>(&two);
+    check_planes("gpu", &answers(&GPU, Planes::new(), (&a, &b), MayLeave::Nothing), &two, &kinds(&two));
+    let (a, b) = items::<Plane<f64>, [Plane<f64>; 2]>(&three);
+    check_planes("gpu", &answers(&GPU, Planes::new(), (&a, &b), MayLeave::Nothing), &three, &kinds(&three));
+}
+
 fn two<T: Real>() {
     let rows = plane_rows::<T>(2);
     let wanted: Vec<_> = rows.iter().map(|row| exact::planes(row)).collect();
     assert_eq!(wanted.iter().collect::<HashSet<_>>().len(), 3);
     let (a, b) = items::<Plane<T>, Plane<T>>(&rows);
     engines().iter().take(3).for_each(|(name, engine)| {
-        check_planes(name, &engine.pairs(Planes::new(), &a, &b).run().unwrap(), &rows, &wanted)
+        check_planes(name, &answers(engine, Planes::new(), (&a, &b), MayLeave::Nothing), &rows, &wanted)
     });
 }
 
@@ -88,7 +97,7 @@ fn three<T: Real>() {
     assert_eq!(wanted.iter().collect::<HashSet<_>>().len(), 6);
     let (a, b) = items::<Plane<T>, [Plane<T>; 2]>(&rows);
     engines().iter().take(3).for_each(|(name, engine)| {
-        check_planes(name, &engine.pairs(Planes::new(), &a, &b).run().unwrap(), &rows, &wanted)
+        check_planes(name, &answers(engine, Planes::new(), (&a, &b), MayLeave::Nothing), &rows, &wanted)
     });
 }
 
@@ -105,8 +114,10 @@ fn lines<T: Real>() {
         let wanted: Vec<_> = rows.iter().map(|row| exact::line_plane(row, shape)).collect();
         assert_eq!(wanted.iter().collect::<HashSet<_>>().len(), 3);
         for (name, engine) in engines().iter().take(3) {
-            for ((r, row), &wanted) in
-                engine.pairs(LinePlane::new().shape(shape), &a, &b).run().unwrap().iter().zip(&rows).zip(&wanted)
+            for ((r, row), &wanted) in answers(engine, LinePlane::new().shape(shape), (&a, &b), MayLeave::Extremes)
+                .iter()
+                .zip(&rows)
+                .zip(&wanted)
             {
                 assert_eq!(r.kind(), wanted, "{name} {shape:?}: {row:?}");
                 if wanted == PlaneHitKind::Point && r.s.widen().abs() < 1e37 {
@@ -117,45 +128,5 @@ fn lines<T: Real>() {
                 }
             }
         }
-    }
-}
-
-/// The slice API would hide a shader that gave up and left everything to the host.
-#[test]
-fn the_shaders_alone_decide_every_kind() {
-    let rig = Rig::new();
-    let rows = plane_rows::<f32>(3);
-    let (a, b) = items::<Plane, [Plane; 2]>(&rows);
-    let (first, second, output) = (rig.upload(&a), rig.upload(&b), rig.room_for::<PlaneIntersection<f32>>(a.len()));
-    rig.frame(|encoder| {
-        rig.kernels.record(encoder).pairs(
-            Planes::new(),
-            Input::<Plane>::new(first.slice(..)),
-            Input::<[Plane; 2]>::new(second.slice(..)),
-            output.slice(..),
-        )
-    })
-    .unwrap();
-    check_planes::<f32>(
-        "shader",
-        &rig.read(&output),
-        &rows,
-        &rows.iter().map(|row| exact::planes(row)).collect::<Vec<_>>(),
-    );
-
-    let rows = &line_rows::<f32>()[..300];
-    let (a, b) = items::<Segment3, Plane>(rows);
-    let (first, second) = (rig.upload(&a), rig.upload(&b));
-    rig.frame(|encoder| {
-        rig.kernels.record(encoder).pairs(
-            LinePlane::new(),
-            Input::<Segment3>::new(first.slice(..)),
-            Input::new(second.slice(..)),
-            output.slice(..),
-        )
-    })
-    .unwrap();
-    for (r, row) in rig.read::<PlaneHit<f32>>(&output).iter().zip(rows) {
-        assert_eq!(r.kind(), exact::line_plane(row, skewline::Shape::Segment), "{row:?}");
     }
 }

@@ -59,7 +59,16 @@ pub fn point_distance(p: &[f64], line: &[f64], shape: Shape) -> f64 {
 }
 
 /// The distance, and the sine of the angle between the directions (0 if either is zero).
-pub fn distance(row: &[f64], [a, b]: [Shape; 2]) -> (f64, f64) {
+pub fn distance(row: &[f64], shapes: [Shape; 2]) -> (f64, f64) {
+    let (square, sine) = squared_distance(row, shapes);
+    (float(&square).sqrt(), sine)
+}
+
+pub fn meets(row: &[f64]) -> bool {
+    squared_distance(row, [Shape::Segment; 2]).0.is_zero()
+}
+
+fn squared_distance(row: &[f64], [a, b]: [Shape; 2]) -> (Q, f64) {
     let [a0, a1, b0, b1] = quarters(row);
     let (u, v, w) = (minus(&a1, &a0), minus(&b1, &b0), minus(&b0, &a0));
     let mut squares = vec![least_square(&w, &v, b), least_square(&minus(&a0, &b0), &u, a)];
@@ -67,13 +76,13 @@ pub fn distance(row: &[f64], [a, b]: [Shape; 2]) -> (f64, f64) {
     let (uu, vv, uv, uw, vw) = (dot(&u, &u), dot(&v, &v), dot(&u, &v), dot(&u, &w), dot(&v, &w));
     let gram = &uu * &vv - &uv * &uv;
     if gram.is_zero() {
-        return (float(squares.iter().min().unwrap()).sqrt(), 0.0);
+        return (squares.into_iter().min().unwrap(), 0.0);
     }
     let (s, t) = ((&uw * &vv - &vw * &uv) / &gram, (&uw * &uv - &vw * &uu) / &gram);
     if allows(a, &s) && allows(b, &t) {
         squares.push(dot(&w, &w) + t * vw - s * uw);
     }
-    (float(squares.iter().min().unwrap()).sqrt(), float(&(gram / (uu * vv))).sqrt())
+    (squares.into_iter().min().unwrap(), float(&(gram / (uu * vv))).sqrt())
 }
 
 pub struct Shared {

@@ -9,7 +9,7 @@ pub mod rig;
 
 use families::{FAMILIES, Row};
 use skewline::geometry::{Item, Scalar};
-use skewline::{Backend, Engine, Segment, Shape, VectorLevel};
+use skewline::{Backend, Engine, PairQuery, Segment, Shape, VectorLevel};
 use std::sync::LazyLock;
 
 pub const SHAPES: [Shape; 3] = [Shape::Segment, Shape::Ray, Shape::Line];
@@ -34,6 +34,57 @@ pub fn engines() -> Vec<(String, Engine)> {
         .chain(VectorLevel::available().into_iter().map(cpu))
         .take(if std::env::var_os("SKEWLINE_ONLY_GPU").is_some() { 1 } else { usize::MAX })
         .collect()
+}
+
+/// The pairs that a shader may leave to the host.
+#[derive(Clone, Copy, PartialEq)]
+pub enum MayLeave {
+    Nothing,
+    /// Those whose answer might have no `f32`.
+    Extremes,
+}
+
+/// Only a ray or a line can have a parameter too large for `f32`.
+pub fn may_leave(shapes: &[Shape]) -> MayLeave {
+    if shapes.iter().all(|&shape| shape == Shape::Segment) { MayLeave::Nothing } else { MayLeave::Extremes }
+}
+
+/// An engine's results. On a GPU, this also proves that the shader gave them itself, by running again the
+/// pairs that it must answer and asking how many the host did.
+///
+/// Input that has to be rounded to `f32` always has its extremes excused. The queries with exact kinds
+/// (`has_exact_kinds`) leave its special cases to the host as well, so they are held to the rest elsewhere.
+pub fn answers<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
+    engine: &Engine,
+    query: Q,
+    (a, b): (&[A], &[B]),
+    may_leave: MayLeave,
+) -> Vec<Q::Output> {
+    let (found, report) = engine.pairs(query, a, b).with_report().run().unwrap();
+    assert_eq!((found.len(), report.dispatches > 0), (a.len(), report.backend == Backend::Gpu && !a.is_empty()));
+    let row = |(a, b): &(A, B)| -> Row {
+        wide::<A::Scalar>(&bytemuck::pod_collect_to_vec(&[bytemuck::bytes_of(a), bytemuck::bytes_of(b)].concat()))
+    };
+    let pairs = || a.iter().copied().zip(b.iter().copied());
+    let is_rounded =
+        pairs().any(|pair| size_of::<A::Scalar>() == 8 && row(&pair).iter().any(|&x| f64::from(x as f32) != x));
+    if report.answered_by_host > 0 && !(is_rounded && has_exact_kinds::<Q>()) {
+        assert!(is_rounded || may_leave == MayLeave::Extremes, "the host answered {}", report.answered_by_host);
+        assert!(5 * report.answered_by_host < a.len() as u64, "the host answered {}", report.answered_by_host);
+        let (tame_a, tame_b): (Vec<A>, Vec<B>) = pairs().filter(|pair| !families::is_extreme(&row(pair))).unzip();
+        let report = engine.pairs(query, &tame_a, &tame_b).with_report().run().unwrap().1;
+        assert_eq!(report.answered_by_host, 0, "of {} tame pairs", tame_a.len());
+    }
+    found
+}
+
+fn has_exact_kinds<Q>() -> bool {
+    ["Intersect", "Meets", "LinePlane", "Planes"].map(Some).contains(&std::any::type_name::<Q>().rsplit("::").next())
+}
+
+/// The ε of the bounds: 2⁻⁵¹ for `f64` on the host, and 2⁻²³ otherwise.
+pub fn epsilon<T: Scalar>(engine_name: &str) -> f64 {
+    if size_of::<T>() == 8 && engine_name != "gpu" { 2.0 * f64::EPSILON } else { skewline::geometry::EPSILON }
 }
 
 /// Set `SKEWLINE_SEED` to try other cases.
