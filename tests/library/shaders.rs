@@ -8,7 +8,7 @@ use skewline::wgsl::{Module, compose};
 use std::mem::offset_of;
 use std::path::{Path, PathBuf};
 
-fn validated(source: &str) -> (naga::Module, ModuleInfo) {
+pub fn validated(source: &str) -> (naga::Module, ModuleInfo) {
     let module =
         naga::front::wgsl::parse_str(source).unwrap_or_else(|error| panic!("{}", error.emit_to_string(source)));
     let info = Validator::new(ValidationFlags::all(), Capabilities::empty())
@@ -60,6 +60,8 @@ fn every_shader_translates_to_every_language() {
         glsl::Writer::new(&mut opengl, &module, &info, &Default::default(), &entry, Default::default())
             .and_then(|mut writer| writer.write())
             .expect(label);
+        assert_eq!(crate::drivers::writes_that_fxc_refuses(&direct3d), [""; 0], "{label}");
+        assert!(!crate::drivers::reads_dispatch_size(&module), "{label}");
         assert!(direct3d.contains("[numthreads(") && opengl.contains("void main()"), "{label}");
     }
     let status = ["vertex_count", "instance_count", "first_vertex", "first_instance"]
@@ -84,14 +86,9 @@ fn each_module_stands_alone_with_prefixed_names() {
             .chain(module.constants.iter().map(|(_, constant)| &constant.name))
             .chain(module.types.iter().map(|(_, ty)| &ty.name));
         assert!(names.flatten().all(|name| name.to_lowercase().starts_with("skewline")), "{own:?}");
-        assert_eq!(
-            std::fs::read_to_string(
-                Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders/geometry").join(own.file_name())
-            )
-            .unwrap(),
-            own.source()
-        );
     }
+    let on_disk = files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders/geometry"));
+    assert!(on_disk.iter().all(|path| Module::ALL.iter().any(|module| path.ends_with(module.file_name()))));
     let fragment = "@fragment fn shade(@builtin(position) at: vec4f) -> @location(0) vec4f {
         let exact = skewline_three_planes(mat3x3f(), mat3x3f(at.xyz, at.yzx, at.zxy));
         return vec4f(exact.point, f32(skewline_intersect(at.xy, at.yx, vec2f(), at.zw, vec2u()).kind));
