@@ -101,7 +101,7 @@ fn adapters_and_check_describe_the_machine() {
     assert_eq!(adapters.says("auto would use").records()[0]["name"], skewline::adapters()[0].get_info().name);
     let findings = desk.run("check").says("on gpu").records();
     assert!(
-        findings.len() > 15 && findings.iter().all(|finding| finding["verdict"] == "ok" && finding["cases"] != "0"),
+        findings.len() > 25 && findings.iter().all(|finding| finding["verdict"] == "ok" && finding["cases"] != "0"),
         "{findings:?}"
     );
     desk.run("near axon.swc --within 1 --backend gpu --adapter absent").fails(1, "none is named \"absent\"");
@@ -140,4 +140,59 @@ fn every_command_has_an_example_in_its_help() {
             "{command}"
         );
     }
+}
+
+#[test]
+fn a_repeated_vertex_is_no_self_touch_in_any_format() {
+    let desk = Desk::new();
+    desk.put("a.wkt", "LINESTRING (0 0, 500 0, 500 0, 900 300)\nPOLYGON ((0 9, 0 9, 4 9, 4 12, 0 9, 0 9))\n")
+        .put("riser.wkt", "LINESTRING Z (0 0 0, 5 0 0, 5 0 9, 9 3 9)\n")
+        .put("a.swc", "1 0 0 0 0 1 -1\n2 0 5 0 0 1 1\n3 0 5 0 0 1 2\n4 0 9 3 0 1 3\n")
+        .put("a.obj", "v 0 0 0\nv 5 0 0\nv 5 0 0\nv 9 3 0\nl 1 2 3 4\n");
+    for words in ["cross a.wkt", "cross riser.wkt", "near a.swc --within 1", "near a.obj --within 1"] {
+        assert_eq!(desk.run(words).cells("a,b"), "", "{words}");
+    }
+}
+
+#[test]
+fn an_edge_across_180_degrees_gets_a_warning_where_it_goes_the_long_way() {
+    let desk = Desk::new();
+    desk.put("a.geojson", r#"{"type":"LineString","coordinates":[[170,0],[-170,0],[-160,0]]}"#)
+        .put("a.wkt", "LINESTRING (170 0, -170 0)\n");
+    for words in ["cross a.geojson", "near a.geojson --within 1", "nearest a.geojson", "cross a.wkt"] {
+        desk.run(words).says("1 edge spanning over 180°").says("--edges geodesic").records();
+    }
+    for words in ["near a.geojson --within 1km", "cross a.wkt --coordinates planar", "cross roads.geojson"] {
+        assert!(!desk.run(words).err.contains("warning"), "{words}");
+    }
+}
+
+#[test]
+fn a_report_records_the_run() {
+    let desk = Desk::new();
+    let report = |words: &str| {
+        let rows = desk.run(&format!("{words} --report run.json")).records().len();
+        let report: serde_json::Value = serde_json::from_str(&desk.text("run.json")).unwrap();
+        assert_eq!(report["rows"], rows);
+        report
+    };
+    desk.put("touch.csv", "0.1,0.1,0.3,0.7,0.1,0.1,9,9\n").put("planes.csv", "1,2,3,1,0,0,2,2,3,-1,0,0\n");
+    for (words, by_host) in [("pairs intersect touch.csv", 1), ("pairs planes planes.csv", 0)] {
+        assert_eq!(report(&format!("{words} --backend gpu"))["answered_by_host"], by_host, "{words}");
+    }
+    desk.run("pairs intersect touch.csv --backend gpu").says("the host answered 1 pair");
+    let on_gpu = report("near axon.swc dendrite.swc --within 2 --backend gpu");
+    assert_eq!(
+        (&on_gpu["backend"], &on_gpu["adapter"]),
+        (&"gpu".into(), &skewline::adapters()[0].get_info().name.into())
+    );
+    let stages = ["upload", "build", "traversal", "read_back", "host"];
+    assert!(
+        on_gpu["dispatches"].as_u64() > Some(5)
+            && stages.iter().all(|stage| on_gpu["seconds"][stage].as_f64() > Some(0.0))
+    );
+    let on_cpu = report("cross roads.geojson --backend cpu");
+    assert!(on_cpu["backend"] == "cpu" && on_cpu["adapter"].is_null() && on_cpu["dispatches"] == 0, "{on_cpu}");
+    desk.run("cross roads.geojson --report roads.geojson").fails(2, "--report would replace an input");
+    desk.run("cross roads.geojson -o out.json --report out.json").fails(2, "another output");
 }

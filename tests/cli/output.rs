@@ -68,6 +68,48 @@ fn a_closed_pipe_is_quiet_and_a_full_disk_is_an_error() {
     assert_eq!(desk.text("out.csv"), "earlier");
 }
 
+#[cfg(unix)]
+#[test]
+fn a_plot_and_a_report_are_whole_although_the_pipe_closed() {
+    let desk = Desk::new();
+    let count = desk.run("near axon.swc --within 50 --count --plot whole.svg").out;
+    let piped = desk.shell("$SKEWLINE near axon.swc --within 50 --plot out.svg --report run.json | head -n 1");
+    assert!(piped.status == Some(0) && desk.text("out.svg") == desk.text("whole.svg"), "{piped:?}");
+    assert!(desk.text("run.json").contains(&format!("\"rows\": {},", count.trim())));
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn an_interrupted_run_leaves_no_draft() {
+    use std::os::unix::process::ExitStatusExt;
+    let desk = Desk::new();
+    let before = desk.put("same.csv", "0,0,1,1\n".repeat(9000)).0.path().read_dir().unwrap().count();
+    for signal in [libc::SIGINT, libc::SIGKILL] {
+        let mut command = std::process::Command::new("env");
+        // A test run in the background would otherwise pass on an ignored SIGINT.
+        command.args([
+            "--default-signal",
+            env!("CARGO_BIN_EXE_skewline"),
+            "cross",
+            "same.csv",
+            "-o",
+            "out.csv",
+            "--plot",
+            "out.png",
+        ]);
+        let mut child = command.current_dir(desk.0.path()).spawn().unwrap();
+        let has_written =
+            |io: String| io.lines().any(|line| line.starts_with("wchar") && line.len() > "wchar: 99999".len());
+        while child.try_wait().unwrap().is_none()
+            && !std::fs::read_to_string(format!("/proc/{}/io", child.id())).is_ok_and(has_written)
+        {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+        }
+        assert_eq!(desk.shell(&format!("kill -{signal} {}", child.id())).status, Some(0));
+        assert_eq!((child.wait().unwrap().signal(), desk.0.path().read_dir().unwrap().count()), (Some(signal), before));
+    }
+}
+
 fn count_pixels(desk: &Desk, name: &str, is_wanted: impl Fn(&[u8]) -> bool) -> usize {
     let mut reader =
         png::Decoder::new(std::io::Cursor::new(std::fs::read(desk.path(name)).unwrap())).read_info().unwrap();

@@ -127,3 +127,32 @@ fn dates_are_read_in_many_spellings_and_never_guessed() {
     with_time("45688.6278", "").fails(1, "spreadsheet");
     with_time("noon", "").fails(1, "line 2: BaseDateTime is \"noon\"");
 }
+
+#[test]
+fn a_slow_report_with_no_course_stands_still() {
+    let desk = Desk::new();
+    let ships =
+        |speed: f64| noaa(&format!("1,2025-01-31T12:00:10,0,0.0004,{speed},360\n2,2025-01-31T12:00:10,0,0.01,0,0"));
+    assert_eq!(
+        desk.put("a.csv", ships(0.1)).run(&format!("conflicts a.csv {NEAR}")).says("skipped none").cells("a_id"),
+        ""
+    );
+    assert_eq!(
+        desk.put("a.csv", ships(0.5)).run(&format!("conflicts a.csv {NEAR}")).says("1 with no course").cells("a_id"),
+        "1"
+    );
+}
+
+#[test]
+fn adjacent_flight_levels_are_clear_in_feet_and_in_metres() {
+    let desk = Desk::new();
+    let row = |(level, side): (u32, u32)| {
+        let metres = f64::from(level + side) * 304.8;
+        format!("0,{level}_{side},{level},8.{side},200,{},{metres:.2}\n", 90 + 180 * side)
+    };
+    let rows: String = (1..=40).flat_map(|level| [(level, 0), (level, 1)]).map(row).collect();
+    desk.put("a.csv", format!("time,icao24,lat,lon,velocity,heading,baroaltitude\n{rows}"));
+    let count =
+        |vertical| desk.run(&format!("conflicts a.csv --within 5nmi --horizon 5min --count --vertical {vertical}")).out;
+    assert_eq!(["1000ft", "304.8m", "1001ft"].map(count), ["0\n", "0\n", "40\n"]);
+}

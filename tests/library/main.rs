@@ -4,14 +4,18 @@
 mod support;
 
 mod batching;
+mod drivers;
 mod every_pair;
 mod faults;
 mod geodesy;
+mod host_share;
 mod intersect;
 mod joins;
 mod motion;
 mod nearest;
+mod pitfalls;
 mod planes;
 mod recorded_joins;
 mod recorded_pairs;
 mod shaders;
+mod symmetry;
