@@ -7,7 +7,7 @@
 use super::direction::Direction;
 use super::exact::{minor, sum};
 use super::intersect::meets;
-use super::nearest::{Pair, Steps};
+use super::pair::{Pair, Steps};
 use crate::geometry::Segment;
 use crate::geometry::vector::{Vector, along, binade, dot, greater, largest, length, lesser, scale, sub};
 use crate::query::{Meets, Nearest};

@@ -1,7 +1,7 @@
 //! Intersection of two segments within a tolerance.
 
 use super::direction::point_at;
-use super::nearest::Pair;
+use super::pair::Pair;
 use crate::geometry::vector::{along, length};
 use crate::geometry::{Contact, ContactKind, Real, Segment};
 use crate::query::{IntersectWithin, Nearest};

@@ -20,6 +20,7 @@ pub(crate) mod intersect;
 pub(crate) mod intersect_within;
 mod line_plane;
 pub(crate) mod nearest;
+mod pair;
 mod planes;
 pub(crate) mod project;
 pub(crate) mod sign;

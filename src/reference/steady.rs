@@ -1,6 +1,6 @@
 //! Nearest points that move smoothly while two shapes turn through parallel.
 
-use super::nearest::{Pair, Steps};
+use super::pair::{Pair, Steps};
 use crate::geometry::NearestKind;
 use crate::geometry::vector::limit;
 
