@@ -52,10 +52,10 @@ impl Rule {
     pub(crate) fn kernel(&self) -> Kernel {
         const MODULES: &[Module] = &[Module::Nearest, Module::Intersect, Module::Conflict];
         let (label, files, within, vertical): (_, &[&str], _, _) = match self {
-            Self::Near(query) => ("near", kernel_files!("join/judges/near", "join/walk"), query.within, None),
-            Self::Cross => ("cross", kernel_files!("join/judges/cross", "join/walk"), 0.0, None),
+            Self::Near(query) => ("near", kernel_files!("join/predicates/near", "join/walk"), query.within, None),
+            Self::Cross => ("cross", kernel_files!("join/predicates/cross", "join/walk"), 0.0, None),
             Self::Conflicts(query) => {
-                ("conflicts", kernel_files!("join/judges/conflicts", "join/walk"), query.within, query.vertical)
+                ("conflicts", kernel_files!("join/predicates/conflicts", "join/walk"), query.within, query.vertical)
             }
             Self::Nearest(query) => ("k nearest", kernel_files!("join/rank", "join/neighbours"), query.reach(), None),
         };

@@ -47,7 +47,7 @@ fn the_host_notices_a_workgroup_that_never_signs_off() {
 
 #[test]
 fn the_ledger_has_the_layout_of_its_wgsl_twin() {
-    let declared = include_str!("../../shaders/kernels/entry.wgsl").split_inclusive("\n}").next().unwrap();
+    let declared = include_str!("../../shaders/kernels/dispatch.wgsl").split_inclusive("\n}").next().unwrap();
     let module = naga::front::wgsl::parse_str(declared).unwrap();
     let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = module.types.iter().last()
     else {

@@ -91,7 +91,7 @@ impl Tree {
     /// Adds `tree.wgsl`. `padded` says whether any tree that the kernel reads has radii.
     pub fn layout(&self, kernel: Kernel, padded: bool) -> Kernel {
         kernel
-            .files(kernel_files!("index/tree"))
+            .files(kernel_files!("index/layout"))
             .constant("DIMENSIONS", self.dimensions)
             .switch("SWEPT", self.swept)
             .switch("PADDED", padded || self.swept)
@@ -107,7 +107,7 @@ impl Tree {
     fn reading(&self, label: &'static str, files: &[&'static str], source: &Source) -> Result<Kernel> {
         let radii = source.radii.clone().map(|radii| trimmed(radii, 4 * u64::from(self.len))).transpose()?;
         source.attach(
-            self.kernel(label, files).files(kernel_files!("item", "index/leaf")).reads("radii", "u32", radii),
+            self.kernel(label, files).files(kernel_files!("item", "index/source")).reads("radii", "u32", radii),
             "items",
         )
     }
@@ -147,7 +147,7 @@ impl Tree {
         };
 
         let groups = source.groups.clone().map(|groups| trimmed(groups, 4 * u64::from(len))).transpose()?;
-        let gather = ordered(built.reading("index leaves", kernel_files!("index/gather"), source)?)
+        let gather = ordered(built.reading("index leaves", kernel_files!("index/leaves"), source)?)
             .switch("GROUPS", groups.is_some());
         plan.add(gather.reads("groups", "u32", groups).writes("kept_groups", "u32", built.groups.clone()), len)?;
         let mut children = len;

@@ -95,7 +95,7 @@ impl Search<'_> {
     pub fn sides(kernel: Kernel, queries: &Tree, tree: &Tree, rounded: bool) -> Kernel {
         queries
             .layout(kernel, queries.has_radii || tree.has_radii)
-            .files(kernel_files!("join/sides"))
+            .files(kernel_files!("join/side"))
             .loops(true)
             .switch("ROUNDED", rounded)
             .int("query_count", queries.len)

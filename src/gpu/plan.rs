@@ -95,7 +95,7 @@ impl<'k> Plan<'k> {
 
     /// Runs `fan` invocations for each entry of one of the ledger's two queues, and empties the other.
     pub fn add_queued(&mut self, kernel: Kernel, queue: u32, fan: u32) -> Result<()> {
-        let gate = Kernel::new("gate", &[], kernel_files!("gate"))
+        let gate = Kernel::new("gate", &[], kernel_files!("size_dispatch"))
             .int("queue", queue)
             .int("fan", fan)
             .int("width", self.indirect_width());
@@ -104,7 +104,7 @@ impl<'k> Plan<'k> {
     }
 
     fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {
-        let kernel = kernel.files(kernel_files!("entry")).constant("WORKGROUP", self.workgroup).int("canary", 2);
+        let kernel = kernel.files(kernel_files!("dispatch")).constant("WORKGROUP", self.workgroup).int("canary", 2);
         let kernel = kernel.int("groups_a_row", groups.map_or(self.indirect_width(), |[width, _]| width));
         let kernel = kernel.bind("ledger", "Ledger", self.ledger.clone(), true);
         self.check(&kernel)?;

@@ -16,7 +16,7 @@ fn kernel(
     minima: Option<Range>,
 ) -> Kernel {
     Search::sides(
-        Kernel::new("tile", &[Module::Nearest], kernel_files!("join/rank", "join/tile")),
+        Kernel::new("tile", &[Module::Nearest], kernel_files!("join/rank", "every_pair/tile")),
         queries,
         streamed,
         false,
@@ -65,7 +65,7 @@ pub(crate) fn plan_minima(plan: &mut Plan<'_>, a: &Tree, b: &Tree, output: Range
             u64::from(lanes) * u64::from(slices),
         )?;
     }
-    let merge = Kernel::new("merge minima", &[], kernel_files!("join/rank", "join/minima"))
+    let merge = Kernel::new("merge minima", &[], kernel_files!("join/rank", "every_pair/minima"))
         .loops(true)
         .int("query_count", a.len)
         .int("slices", slices);
