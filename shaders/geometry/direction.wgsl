@@ -22,13 +22,18 @@ fn skewline_direction(v: vec4f) -> SkewlineDirection {
 
 // Whether flushing subnormals may have bent the direction between two points: it is tiny, and a
 // coordinate or a difference is subnormal. That matters only where it is followed beyond its second point.
-fn skewline_is_faint(start: vec4f, end: vec4f) -> bool {
+fn skewline_may_be_flushed(start: vec4f, end: vec4f) -> bool {
     let first = bitcast<vec4u>(start);
     let second = bitcast<vec4u>(end);
     // Without the sign, and less one so that zero wraps to the top.
     let least = min((first << vec4u(1u)) - 1u, (second << vec4u(1u)) - 1u);
     let has_subnormal = (least < vec4u(0xffffffu)) | (abs(end - start) < vec4f(0x1p-126f));
     return skewline_largest(end - start) < 0x1p-102f && any(has_subnormal & (first != second) & (least != vec4u(0xffffffffu)));
+}
+
+// Another name for `skewline_may_be_flushed`.
+fn skewline_is_faint(start: vec4f, end: vec4f) -> bool {
+    return skewline_may_be_flushed(start, end);
 }
 
 // How many steps along the direction lie under the tip of `w`.

@@ -141,8 +141,8 @@ fn skewline_crossing(a0: vec2f, a1: vec2f, b0: vec2f, b1: vec2f, shapes: vec2u) 
     let steps = (w.x * v.y - w.y * v.x) * (select(1.0, -1.0, turn < 0.0) / max(abs(turn), 0x1p-24f));
     let on_a = skewline_order(a0 + skewline_limit(steps, skewline_limits(a, shapes.x)) * a.step.xy);
     let point = skewline_from_order(skewline_into_box(skewline_into_box(on_a, a0, a1, shapes.x), b0, b1, shapes.y));
-    let faint = vec2(skewline_is_faint(a0.xyxy, a1.xyxy), skewline_is_faint(b0.xyxy, b1.xyxy)) & (shapes != vec2u(SKEWLINE_SEGMENT));
-    return SkewlineIntersection(point, point, 0u, select(SKEWLINE_INTERSECT_CROSS, SKEWLINE_INVALID, any(faint)));
+    let flushed = vec2(skewline_may_be_flushed(a0.xyxy, a1.xyxy), skewline_may_be_flushed(b0.xyxy, b1.xyxy)) & (shapes != vec2u(SKEWLINE_SEGMENT));
+    return SkewlineIntersection(point, point, 0u, select(SKEWLINE_INTERSECT_CROSS, SKEWLINE_INVALID, any(flushed)));
 }
 
 // Disjoint, cross or SKEWLINE_UNDECIDED from f32 alone, right for all inputs within `slop` of these.

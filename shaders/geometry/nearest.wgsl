@@ -137,8 +137,8 @@ fn skewline_place(a0: vec4f, a1: vec4f, b0: vec4f, b1: vec4f, pair: SkewlinePair
     let s = skewline_parameter(pair.a, steps.a);
     let t = skewline_parameter(pair.b, steps.b);
     let offset = skewline_gap(pair, steps.a, steps.b);
-    let faint = (pair.unbounded.x && skewline_is_faint(a0, a1)) || (pair.unbounded.y && skewline_is_faint(b0, b1));
-    let kind = select(SKEWLINE_INVALID, steps.kind, max(abs(s), abs(t)) < SKEWLINE_FAR && !faint);
+    let flushed = (pair.unbounded.x && skewline_may_be_flushed(a0, a1)) || (pair.unbounded.y && skewline_may_be_flushed(b0, b1));
+    let kind = select(SKEWLINE_INVALID, steps.kind, max(abs(s), abs(t)) < SKEWLINE_FAR && !flushed);
     return SkewlineNearestPoints4(c, s, d, t, 0.5 * (c + d), skewline_length(offset), offset, kind);
 }
 

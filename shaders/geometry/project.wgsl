@@ -16,11 +16,11 @@ fn skewline_project(point: vec3f, start: vec3f, end: vec3f, shape: u32) -> Skewl
     let steps = skewline_limit(skewline_foot(direction, w), skewline_limits(direction, shape));
     let s = skewline_parameter(direction, steps);
     let kind = select(SKEWLINE_PROJECT_GENERAL, SKEWLINE_PROJECT_ZERO_LENGTH, direction.size == 0.0);
-    let faint = shape != SKEWLINE_SEGMENT && skewline_is_faint(vec4f(start, 0.0), vec4f(end, 0.0));
+    let flushed = shape != SKEWLINE_SEGMENT && skewline_may_be_flushed(vec4f(start, 0.0), vec4f(end, 0.0));
     return SkewlineProjection(
         skewline_advance(vec4f(start, 0.0), vec4f(end, 0.0), direction, steps).xyz,
         s,
         skewline_length(w - steps * direction.step),
-        select(SKEWLINE_INVALID, kind, abs(s) < SKEWLINE_FAR && !faint),
+        select(SKEWLINE_INVALID, kind, abs(s) < SKEWLINE_FAR && !flushed),
     );
 }
