@@ -26,10 +26,10 @@ mod error;
 pub mod geodesy;
 pub mod geometry;
 pub mod gpu;
-mod kernel;
 mod parallel;
 pub mod query;
 pub mod reference;
+mod shader;
 pub mod wgsl;
 
 pub use catalog::{JoinQuery, PairQuery, ThresholdQuery};

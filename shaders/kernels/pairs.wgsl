@@ -1,52 +1,84 @@
-// One pair an invocation. A file in pairs/ supplies `evaluate`, which fills the record and returns
-// its kind. Pairs it leaves undecided are queued for a second dispatch with EXACT set, so the
-// slow integer code costs the common case neither registers nor divergence.
+// Answers a query for one pair in each invocation.
+//
+// Pairs that f32 leaves undecided are queued for a second dispatch with EXACT set, so the slow
+// integer code costs the common case neither registers nor divergence.
 
-var<private> record: array<u32, RECORD_WORDS>;
-var<private> filled: u32;
+#import dispatch
+#import input as input_a
+#import input as input_b
+#import pairs/stage
+// Supplies `evaluate` and the type `Answer`.
+#import query = pairs/nearest
+// Supplies `record_words`.
+#import record = pairs/record
 
-fn put_bits(bits: u32) {
-    record[min(filled, RECORD_WORDS - 1u)] = bits;
-    filled++;
+// Whether undecided pairs go to the second dispatch. Otherwise the host takes them.
+override QUEUES: bool = false;
+// Whether the pairs are those in `listed`. Otherwise they are the items at equal positions.
+override LISTED: bool = false;
+
+const NAN_BITS: u32 = 0x7fc00000u;
+
+struct Pairs {
+    room: u32,
+    listed: u32,
 }
 
-fn put(value: f32) {
-    put_bits(bitcast<u32>(value));
-}
+var<uniform> pairs: Pairs;
+var<storage, read> listed: array<vec2u>;
+var<storage, read_write> undecided: array<u32>;
+// The output is bound as the widest of these that divides a record, since wide stores cost far less.
+var<storage, read_write> results_by_1: array<u32>;
+var<storage, read_write> results_by_2: array<vec2u>;
+var<storage, read_write> results_by_4: array<vec4u>;
 
-fn put_vector4(v: vec4f) {
-    put(v.x);
-    if DIMENSIONS > 1u { put(v.y); }
-    if DIMENSIONS > 2u { put(v.z); }
-    if DIMENSIONS > 3u { put(v.w); }
-}
-
-fn put_vector(v: vec3f) {
-    put_vector4(vec4f(v, 0.0));
+// An invalid record is all NaN, so that it cannot pass for a contact at distance 0.
+fn store(slot: u32, answer: Answer, kind: u32) {
+    var words = record_words(answer);
+    var last_four = vec4u();
+    #unroll
+    for (var at = 0u; at < RECORD_WORDS; at++) {
+        let next = select(select(words[at], NAN_BITS, kind == SKEWLINE_INVALID), kind, at + 1u == RECORD_WORDS);
+        last_four = vec4u(last_four.yzw, next);
+        if RECORD_WORDS % 2u == 1u {
+            results_by_1[slot * RECORD_WORDS + at] = next;
+        } else if RECORD_WORDS % 4u == 2u && at % 2u == 1u {
+            results_by_2[slot * (RECORD_WORDS / 2u) + at / 2u] = last_four.zw;
+        } else if at % 4u == 3u {
+            results_by_4[slot * (RECORD_WORDS / 4u) + at / 4u] = last_four;
+        }
+    }
 }
 
 fn run(invocation: u32) {
     var slot = invocation;
     if EXACT {
-        if invocation >= atomicLoad(&ledger.queued[0]) {
+        if invocation >= atomicLoad(&counters.queued[0]) {
             return;
         }
         slot = undecided[invocation];
-    } else if slot >= min(params.count, params.listed_count) || (!LISTED && slot >= min(params.a_count, params.b_count)) {
+    } else if slot >= min(pairs.room, pairs.listed) || (!LISTED && slot >= min(input_a.used, input_b.used)) {
         return;
     }
     var pair = vec2u(slot);
     if LISTED {
         pair = listed[slot];
     }
-    let first = load_a(pair.x);
-    let second = load_b(pair.y);
-    let kind = select(SKEWLINE_INVALID, evaluate(first, second), first.valid && second.valid);
+    let a = input_a_item(pair.x);
+    let b = input_b_item(pair.y);
+    let answer = evaluate(a, b);
+    let kind = select(SKEWLINE_INVALID, answer.kind, a.valid && b.valid);
     if QUEUES && kind == SKEWLINE_UNDECIDED {
-        undecided[atomicAdd(&ledger.queued[0], 1u)] = slot;
+        undecided[atomicAdd(&counters.queued[0], 1u)] = slot;
     }
-    // An invalid record is all NaN, so that it cannot pass for a contact at distance 0.
-    record[$] = select(record[$], 0x7fc00000u, kind == SKEWLINE_INVALID);
-    record[RECORD_WORDS - 1u] = kind;
-    store(slot);
+    store(slot, answer, kind);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    if EXACT {
+        check_loops();
+    }
+    finish(ids);
 }

@@ -1,156 +1,208 @@
-//! Queries on whole sets.
+//! Queries on whole sets: for each pair of item types, the test of a pair in WGSL and in `f64`.
 
 use super::PairQuery;
 use super::motion::ABSENT;
 use crate::cpu::{lanes, nearest::ExcessLanes};
 use crate::error::{Result, require};
 use crate::geometry::*;
-use crate::kernel::{Kernel, kernel_files};
 use crate::query::{Conflicts, Cross, Intersect, KNearest, Meets, Near, Nearest};
 use crate::reference;
-use crate::wgsl::Module;
+use crate::shader::Kernel;
 use fearless_simd::Level;
 
-/// A join's options without its item type.
-#[derive(Clone, Copy, Debug)]
-pub enum Rule {
-    Near(Near),
-    Cross,
-    Conflicts(Conflicts),
-    Nearest(KNearest),
+/// All that an index and its walk need to know of a join.
+#[derive(Clone, Debug)]
+pub struct Terms {
+    /// How far apart on each axis the boxes of a pair can be, beyond their radii.
+    pub(crate) reach: [f64; 3],
+    /// How far ahead moving items are followed.
+    pub(crate) horizon: f64,
+    /// Set if only each query's nearest are kept.
+    pub(crate) nearest: Option<KNearest>,
+    /// The walk with this join's test of a pair, and the values that the test is given.
+    pub(crate) walk: Kernel,
 }
 
-impl Rule {
-    pub(crate) fn check(&self, dimensions: usize) -> Result<()> {
-        match self {
-            Self::Near(query) => query.check(),
-            Self::Cross => Ok(()),
-            Self::Conflicts(query) => query.check(dimensions),
-            Self::Nearest(query) => query.check(),
+impl Terms {
+    fn new(predicate: &'static str, reach: f64) -> Self {
+        Self {
+            reach: [reach; 3],
+            horizon: 0.0,
+            nearest: None,
+            walk: Kernel::new("join/walk").choose("predicate", predicate),
         }
     }
 
-    pub(crate) fn check_extras(&self, has_radii: bool, has_groups: [bool; 2]) -> Result<()> {
-        require(matches!(self, Self::Near(_)) || !has_radii, "radii", "apply only to a near join")?;
-        require(has_groups[0] == has_groups[1], "groups", "must be given for both sets or for neither")
+    fn near(distance: &'static str, within: f64) -> Self {
+        let terms = Self::new("join/predicates/near", within);
+        Self { walk: terms.walk.choose("distance", distance).float("options.within", within), ..terms }
     }
 
-    /// How far apart on each axis the boxes of a pair can be.
-    pub(crate) fn reach(&self) -> [f64; 3] {
-        match self {
-            Self::Near(query) => [query.within; 3],
-            Self::Conflicts(query) => [query.within, query.within, query.vertical.unwrap_or(query.within)],
-            Self::Cross | Self::Nearest(_) => [0.0; 3],
-        }
-    }
-
-    pub(crate) fn horizon(&self) -> f64 {
-        if let Self::Conflicts(query) = self { query.horizon } else { 0.0 }
-    }
-
-    /// The shader that decides a pair, with the thresholds.
-    pub(crate) fn kernel(&self) -> Kernel {
-        const MODULES: &[Module] = &[Module::Nearest, Module::Intersect, Module::Conflict];
-        let (label, files, within, vertical): (_, &[&str], _, _) = match self {
-            Self::Near(query) => ("near", kernel_files!("join/predicates/near", "join/walk"), query.within, None),
-            Self::Cross => ("cross", kernel_files!("join/predicates/cross", "join/walk"), 0.0, None),
-            Self::Conflicts(query) => {
-                ("conflicts", kernel_files!("join/predicates/conflicts", "join/walk"), query.within, query.vertical)
-            }
-            Self::Nearest(query) => ("k nearest", kernel_files!("join/rank", "join/neighbours"), query.reach(), None),
-        };
-        Kernel::new(label, MODULES, files)
-            .float("within", within)
-            .float("vertical", vertical.unwrap_or(ABSENT))
-            .float("horizon", self.horizon())
+    fn cross() -> Self {
+        Self::new("join/predicates/cross", 0.0)
     }
 }
 
-/// A query that finds pairs in one set of `I` or between two.
-pub trait JoinQuery<I: Indexable>: Sealed + Copy + Send + Sync {
+/// A query that finds pairs of an `A` and a `B`. The implementations below show which items each takes.
+pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A>: Sealed + Copy + Send + Sync {
     /// The result for one pair that was found.
-    type Output: Record<Scalar = I::Scalar>;
+    type Output: Record<Scalar = A::Scalar>;
 
+    /// Fails if an option is out of range, or if the query takes no radii.
     #[doc(hidden)]
-    fn rule(&self) -> Rule;
+    fn terms(&self, has_radii: bool) -> Result<Terms>;
 
-    /// The distance if the pair passes the threshold, in `f64`. Every back end ends with this
-    /// test, which is why they agree. `radii` is the sum of the two.
+    /// The distance in `f64`, if the pair passes the test. `radii` is the sum of the two.
+    /// Every back end decides close pairs with this, which is why they agree.
     #[doc(hidden)]
-    fn settle(&self, a: &I, b: &I, radii: f64) -> Option<f64>;
+    fn test(&self, a: &A, b: &B, radii: f64) -> Option<f64>;
 
-    /// A quick first look in lanes, if the query has one: `excess` gets the least and the most
-    /// by which each pair can be beyond the threshold.
+    /// A quick filter in vector lanes, or false if the query has none. `excess` gets the least and
+    /// the most by which each pair can be beyond the threshold.
     #[doc(hidden)]
-    fn screen(&self, _level: Level, _a: &[I], _b: &[I], _excess: &mut [[I::Scalar; 2]]) -> bool {
+    fn filter(&self, _level: Level, _a: &[A], _b: &[B], _excess: &mut [[A::Scalar; 2]]) -> bool {
         false
     }
 
     #[doc(hidden)]
-    fn result(&self, a: &I, b: &I) -> Self::Output;
+    fn result(&self, a: &A, b: &B) -> Self::Output;
 }
 
 /// A join that decides each pair on its own: every one but [`KNearest`].
-pub trait ThresholdQuery<I: Indexable>: JoinQuery<I> {}
+pub trait ThresholdQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A>: JoinQuery<A, B> {}
 
-#[inline(always)]
-fn distance<T: Real, const N: usize>(a: &Segment<T, N>, b: &Segment<T, N>) -> f64 {
-    reference::distance::distance::<N>(&recast_item(a), &recast_item(b))
+fn refuse_radii(has_radii: bool) -> Result<()> {
+    require(!has_radii, "radii", "apply only to a near join")
 }
 
-macro_rules! joins_in {
+/// A distance between two kinds of item, from which `distance_joins` makes [`Near`] and [`KNearest`].
+trait Distance<B>: Indexable + Sized {
+    /// The file in `shaders/kernels/` that measures it.
+    const SHADER: &str;
+
+    fn distance(&self, other: &B) -> f64;
+
+    /// A test that is exact for a distance of 0, if there is one.
+    fn contact() -> Option<Terms> {
+        None
+    }
+
+    /// As [`JoinQuery::filter`].
+    fn filter(_: Level, _within: f64, _: &[Self], _: &[B], _: &mut [[Self::Scalar; 2]]) -> bool {
+        false
+    }
+}
+
+/// Takes the two item types, the pair query that gives a hit's result, and that result's type.
+macro_rules! distance_joins {
+    ($($a:ty, $b:ty => $pair_query:ident, $output:ty;)+) => {$(
+        impl<T: Real> ThresholdQuery<$a, $b> for Near {}
+        impl<T: Real> JoinQuery<$a, $b> for Near {
+            type Output = $output;
+
+            fn terms(&self, has_radii: bool) -> Result<Terms> {
+                self.check()?;
+                let exact = <$a as Distance<$b>>::contact().filter(|_| self.within == 0.0 && !has_radii);
+                Ok(exact.unwrap_or_else(|| Terms::near(<$a as Distance<$b>>::SHADER, self.within)))
+            }
+
+            #[inline]
+            fn test(&self, a: &$a, b: &$b, radii: f64) -> Option<f64> {
+                Some(a.distance(b)).filter(|&distance| distance <= self.within + radii)
+            }
+
+            fn filter(&self, level: Level, a: &[$a], b: &[$b], excess: &mut [[T; 2]]) -> bool {
+                Distance::filter(level, self.within, a, b, excess)
+            }
+
+            #[inline]
+            fn result(&self, a: &$a, b: &$b) -> Self::Output {
+                $pair_query::new().reference(a, b)
+            }
+        }
+
+        impl<T: Real> JoinQuery<$a, $b> for KNearest {
+            type Output = $output;
+
+            fn terms(&self, has_radii: bool) -> Result<Terms> {
+                self.check().and(refuse_radii(has_radii))?;
+                Ok(Terms { nearest: Some(*self), ..Terms::near(<$a as Distance<$b>>::SHADER, self.reach()) })
+            }
+
+            #[inline]
+            fn test(&self, a: &$a, b: &$b, _: f64) -> Option<f64> {
+                Some(a.distance(b)).filter(|&distance| distance <= self.reach())
+            }
+
+            #[inline]
+            fn result(&self, a: &$a, b: &$b) -> Self::Output {
+                $pair_query::new().reference(a, b)
+            }
+        }
+    )+};
+}
+
+distance_joins! {
+    Segment2<T>, Segment2<T> => Nearest, NearestPoints<T, 2>;
+    Segment3<T>, Segment3<T> => Nearest, NearestPoints<T, 3>;
+}
+
+impl<T: Real, const N: usize> Distance<Self> for Segment<T, N>
+where
+    Self: Indexable<Scalar = T>,
+{
+    const SHADER: &str = "join/distances/segments";
+
+    #[inline(always)]
+    fn distance(&self, other: &Self) -> f64 {
+        reference::distance::distance::<N>(&recast_item(self), &recast_item(other))
+    }
+
+    fn contact() -> Option<Terms> {
+        (N == 2).then(Terms::cross)
+    }
+
+    fn filter(level: Level, within: f64, a: &[Self], b: &[Self], excess: &mut [[T; 2]]) -> bool {
+        lanes::run(level, &ExcessLanes::<N> { within }, a, b, excess).is_some()
+    }
+}
+
+impl<T: Real> ThresholdQuery<Segment2<T>> for Cross {}
+impl<T: Real> JoinQuery<Segment2<T>> for Cross {
+    type Output = Intersection<T>;
+
+    fn terms(&self, has_radii: bool) -> Result<Terms> {
+        refuse_radii(has_radii).map(|()| Terms::cross())
+    }
+
+    #[inline]
+    fn test(&self, a: &Segment2<T>, b: &Segment2<T>, _: f64) -> Option<f64> {
+        reference::meets(&recast_item(a), &recast_item(b), &Meets::new()).then_some(0.0)
+    }
+
+    #[inline]
+    fn result(&self, a: &Segment2<T>, b: &Segment2<T>) -> Self::Output {
+        Intersect::new().reference(a, b)
+    }
+}
+
+macro_rules! conflicts_in {
     ($($n:literal),+) => {$(
-        impl<T: Real> ThresholdQuery<Segment<T, $n>> for Near {}
-        impl<T: Real> JoinQuery<Segment<T, $n>> for Near {
-            type Output = NearestPoints<T, $n>;
-
-            fn rule(&self) -> Rule {
-                Rule::Near(*self)
-            }
-
-            fn screen(&self, level: Level, a: &[Segment<T, $n>], b: &[Segment<T, $n>], excess: &mut [[T; 2]]) -> bool {
-                lanes::run(level, &ExcessLanes::<$n> { within: self.within }, a, b, excess).is_some()
-            }
-
-            #[inline]
-            fn settle(&self, a: &Segment<T, $n>, b: &Segment<T, $n>, radii: f64) -> Option<f64> {
-                Some(distance(a, b)).filter(|&distance| distance <= self.within + radii)
-            }
-
-            #[inline]
-            fn result(&self, a: &Segment<T, $n>, b: &Segment<T, $n>) -> Self::Output {
-                Nearest::new().reference(a, b)
-            }
-        }
-
-        impl<T: Real> JoinQuery<Segment<T, $n>> for KNearest {
-            type Output = NearestPoints<T, $n>;
-
-            fn rule(&self) -> Rule {
-                Rule::Nearest(*self)
-            }
-
-            #[inline]
-            fn settle(&self, a: &Segment<T, $n>, b: &Segment<T, $n>, _: f64) -> Option<f64> {
-                Some(distance(a, b)).filter(|&distance| distance <= self.reach())
-            }
-
-            #[inline]
-            fn result(&self, a: &Segment<T, $n>, b: &Segment<T, $n>) -> Self::Output {
-                Nearest::new().reference(a, b)
-            }
-        }
-
         impl<T: Real> ThresholdQuery<Track<T, $n>> for Conflicts {}
         impl<T: Real> JoinQuery<Track<T, $n>> for Conflicts {
             type Output = Conflict<T, $n>;
 
-            fn rule(&self) -> Rule {
-                Rule::Conflicts(*self)
+            fn terms(&self, has_radii: bool) -> Result<Terms> {
+                self.check($n).and(refuse_radii(has_radii))?;
+                let Self { within, horizon, vertical } = *self;
+                let terms = Terms::new("join/predicates/conflicts", within);
+                let walk = terms.walk.float("options.within", within).float("options.horizon", horizon);
+                let walk = walk.float("options.vertical", vertical.unwrap_or(ABSENT));
+                Ok(Terms { reach: [within, within, vertical.unwrap_or(within)], horizon, walk, ..terms })
             }
 
             #[inline]
-            fn settle(&self, a: &Track<T, $n>, b: &Track<T, $n>, _: f64) -> Option<f64> {
+            fn test(&self, a: &Track<T, $n>, b: &Track<T, $n>, _: f64) -> Option<f64> {
                 let found = reference::conflict::conflict_as::<T, $n>(&recast_item(a), &recast_item(b), self);
                 (found.kind() == ConflictKind::Found).then_some(found.distance)
             }
@@ -162,23 +214,4 @@ macro_rules! joins_in {
         }
     )+};
 }
-joins_in!(2, 3);
-
-impl<T: Real> ThresholdQuery<Segment2<T>> for Cross {}
-impl<T: Real> JoinQuery<Segment2<T>> for Cross {
-    type Output = Intersection<T>;
-
-    fn rule(&self) -> Rule {
-        Rule::Cross
-    }
-
-    #[inline]
-    fn settle(&self, a: &Segment2<T>, b: &Segment2<T>, _: f64) -> Option<f64> {
-        reference::meets(&recast_item(a), &recast_item(b), &Meets::new()).then_some(0.0)
-    }
-
-    #[inline]
-    fn result(&self, a: &Segment2<T>, b: &Segment2<T>) -> Self::Output {
-        Intersect::new().reference(a, b)
-    }
-}
+conflicts_in!(2, 3);

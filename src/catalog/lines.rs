@@ -1,14 +1,13 @@
 //! Pair queries on segments, rays and lines.
 
-use super::{Narrowing, PairQuery, origin, subtract_first, widened};
+use super::{Narrowing, PairQuery, origin, pair_kernel, subtract_first, widened};
 use crate::cpu::{intersect::IntersectLanes, lanes, nearest::NearestLanes};
 use crate::error::Result;
 use crate::geometry::vector::along;
 use crate::geometry::*;
-use crate::kernel::{Kernel, kernel_files};
 use crate::query::{Intersect, IntersectGrid, IntersectWithin, Meets, Nearest, Project};
 use crate::reference;
-use crate::wgsl::Module;
+use crate::shader::Kernel;
 use fearless_simd::Level;
 
 fn with_shapes(kernel: Kernel, [a, b]: [Shape; 2]) -> Kernel {
@@ -25,13 +24,13 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Neares
 
     fn kernel(&self) -> Kernel {
         let [below, above] = self.steady.unwrap_or_default();
-        with_shapes(Kernel::new("nearest", &[Module::Steady], kernel_files!("pairs/nearest")), self.shapes)
+        with_shapes(pair_kernel("pairs/nearest"), self.shapes)
             .switch("WIDENED", self.zero_length > 0.0)
             .switch("STEADY", self.steady.is_some())
-            .float("zero_length", self.zero_length)
-            .float("parallel_sine", self.parallel_sine)
-            .float("steady_below", below)
-            .float("steady_above", above)
+            .float("options.zero_length", self.zero_length)
+            .float("options.parallel_sine", self.parallel_sine)
+            .float("options.steady_below", below)
+            .float("options.steady_above", above)
     }
 
     #[inline]
@@ -75,7 +74,7 @@ impl<T: Real, const N: usize> PairQuery<[T; N], Segment<T, N>> for Project {
     type Output = Projection<T, N>;
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("project", &[Module::Project], kernel_files!("pairs/project")).constant("SHAPE", self.shape as u32)
+        pair_kernel("pairs/project").constant("SHAPE", self.shape as u32)
     }
 
     #[inline]
@@ -101,8 +100,7 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Inters
     }
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("intersect within", &[Module::IntersectWithin], kernel_files!("pairs/intersect_within"))
-            .float("tolerance", self.tolerance)
+        pair_kernel("pairs/intersect_within").float("options.tolerance", self.tolerance)
     }
 
     #[inline]
@@ -120,9 +118,8 @@ impl<T: Real, const N: usize> PairQuery<Segment<T, N>, Segment<T, N>> for Inters
     }
 }
 
-fn intersect_kernel(label: &'static str, shapes: [Shape; 2], points: bool) -> Kernel {
-    with_shapes(Kernel::new(label, &[Module::Intersect], kernel_files!("pairs/intersect")), shapes)
-        .switch("POINTS", points)
+fn intersect_kernel(shapes: [Shape; 2], points: bool) -> Kernel {
+    with_shapes(pair_kernel("pairs/intersect"), shapes).switch("POINTS", points)
 }
 
 impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Intersect {
@@ -130,7 +127,7 @@ impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Intersect {
     const TWO_STAGES: bool = true;
 
     fn kernel(&self) -> Kernel {
-        intersect_kernel("intersect", self.shapes, true)
+        intersect_kernel(self.shapes, true)
     }
 
     #[inline]
@@ -172,7 +169,7 @@ impl<T: Real> PairQuery<Segment2<T>, Segment2<T>> for Meets {
     const TWO_STAGES: bool = true;
 
     fn kernel(&self) -> Kernel {
-        intersect_kernel("meets", self.shapes, false)
+        intersect_kernel(self.shapes, false)
     }
 
     #[inline]
@@ -201,7 +198,7 @@ impl PairQuery<Segment2<i32>, Segment2<i32>> for IntersectGrid {
     const TWO_STAGES: bool = true;
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("intersect grid", &[Module::Grid], kernel_files!("pairs/grid"))
+        pair_kernel("pairs/grid")
     }
 
     #[inline]

@@ -1,20 +1,20 @@
 //! Ties each query to its shader, its reference and its vector kernel.
 //!
-//! The host layers are generic over the two traits here, so a new query needs no host code but an
-//! implementation of one of them.
+//! The recording layer and the engine know queries only through the traits here.
+//! docs/architecture.md lists what a new one needs.
 
 mod joins;
 mod lines;
 mod motion;
 mod planes;
 
-pub(crate) use joins::Rule;
+pub(crate) use joins::Terms;
 pub use joins::{JoinQuery, ThresholdQuery};
 
 use crate::error::Result;
 use crate::geometry::{Item, MAX_COORDINATE, Record, Scalar, Sealed};
-use crate::kernel::Kernel;
 use crate::query::*;
+use crate::shader::Kernel;
 use fearless_simd::Level;
 
 /// A query that gives one result for each pair of an `A` and a `B`.
@@ -37,7 +37,7 @@ pub trait PairQuery<A: Item, B: Item<Scalar = A::Scalar>>: Sealed + Copy + Send 
         Ok(())
     }
 
-    /// The shader's `evaluate`, with its own constants and parameters.
+    /// The pair kernel with this query's `evaluate`, and the values that it is given.
     #[doc(hidden)]
     fn kernel(&self) -> Kernel;
 
@@ -60,6 +60,10 @@ pub trait PairQuery<A: Item, B: Item<Scalar = A::Scalar>>: Sealed + Copy + Send 
     /// The `f64` result from the shader's valid record for the recentred pair.
     #[doc(hidden)]
     fn widen(&self, a: &A, b: &B, record: &[u32], narrowing: Narrowing) -> Self::Output;
+}
+
+fn pair_kernel(query: &'static str) -> Kernel {
+    Kernel::new("pairs").choose("query", query)
 }
 
 /// The words of the largest item: two planes.

@@ -1,13 +1,12 @@
 //! Pair queries on things that move.
 
-use super::{Narrowing, PairQuery, subtract_first, widened};
+use super::{Narrowing, PairQuery, pair_kernel, subtract_first, widened};
 use crate::cpu::{approach::ApproachLanes, lanes};
 use crate::error::Result;
 use crate::geometry::*;
-use crate::kernel::{Kernel, kernel_files};
 use crate::query::{Approach, Conflicts, Spheres};
 use crate::reference;
-use crate::wgsl::Module;
+use crate::shader::Kernel;
 use fearless_simd::Level;
 
 /// Stands for an absent horizon or height in the shaders.
@@ -32,8 +31,7 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Approach {
     }
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("approach", &[Module::Approach], kernel_files!("pairs/approach"))
-            .float("horizon", self.horizon.unwrap_or(ABSENT))
+        pair_kernel("pairs/approach").float("options.horizon", self.horizon.unwrap_or(ABSENT))
     }
 
     #[inline]
@@ -70,10 +68,10 @@ impl<T: Real, const N: usize> PairQuery<Track<T, N>, Track<T, N>> for Conflicts 
     }
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("conflict", &[Module::Conflict], kernel_files!("pairs/conflict"))
-            .float("within", self.within)
-            .float("vertical", self.vertical.unwrap_or(ABSENT))
-            .float("horizon", self.horizon)
+        pair_kernel("pairs/conflict")
+            .float("options.within", self.within)
+            .float("options.vertical", self.vertical.unwrap_or(ABSENT))
+            .float("options.horizon", self.horizon)
     }
 
     #[inline]
@@ -99,7 +97,7 @@ impl<T: Real, const N: usize> PairQuery<MovingSphere<T, N>, MovingSphere<T, N>> 
     type Output = Impact<T, N>;
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("spheres", &[Module::Spheres], kernel_files!("pairs/spheres"))
+        pair_kernel("pairs/spheres")
     }
 
     #[inline]

@@ -1,12 +1,11 @@
 //! Pair queries on planes.
 
-use super::{Narrowing, PairQuery, origin, subtract_first, widened};
+use super::{Narrowing, PairQuery, origin, pair_kernel, subtract_first, widened};
 use crate::geometry::vector::{along, cross, main_axis, sub, unit};
 use crate::geometry::*;
-use crate::kernel::{Kernel, kernel_files};
 use crate::query::{LinePlane, Planes};
 use crate::reference;
-use crate::wgsl::Module;
+use crate::shader::Kernel;
 
 /// From one plane's point to the next one's, past its normal.
 const PLANE_WORDS: usize = 6;
@@ -16,8 +15,7 @@ impl<T: Real> PairQuery<Segment3<T>, Plane<T>> for LinePlane {
     const TWO_STAGES: bool = true;
 
     fn kernel(&self) -> Kernel {
-        Kernel::new("line plane", &[Module::LinePlane], kernel_files!("pairs/line_plane"))
-            .constant("SHAPE", self.shape as u32)
+        pair_kernel("pairs/line_plane").constant("SHAPE", self.shape as u32)
     }
 
     fn reference(&self, a: &Segment3<T>, b: &Plane<T>) -> Self::Output {
@@ -38,7 +36,7 @@ impl<T: Real> PairQuery<Segment3<T>, Plane<T>> for LinePlane {
 }
 
 fn planes_kernel(three: bool) -> Kernel {
-    Kernel::new("planes", &[Module::Planes], kernel_files!("pairs/planes")).switch("THREE", three)
+    pair_kernel("pairs/planes").switch("THREE", three)
 }
 
 /// The shader's answer for planes that were moved from `origin`.

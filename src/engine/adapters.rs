@@ -13,7 +13,7 @@ use wgpu::{DeviceType, DownlevelFlags};
 /// ```
 pub fn adapters() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
-    // Only the gate kernel writes dispatch sizes, and it keeps them within the limits.
+    // Only the `size_dispatch` kernel writes dispatch sizes, and it keeps them within the limits.
     descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
     let descriptor = descriptor.with_env();
     let backends = descriptor.backends;

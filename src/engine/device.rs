@@ -4,10 +4,10 @@ use super::EngineBuilder;
 use super::job::{Progress, Stage};
 use super::poller::{Poller, lost};
 use crate::error::{Error, Result};
-use crate::gpu::plan::{Ledger, Plan};
+use crate::gpu::plan::{Counters, Plan};
 use crate::gpu::{Kernels, Tuning};
-use crate::kernel::Range;
 use crate::locked;
+use crate::shader::Range;
 use futures_channel::oneshot;
 use std::sync::atomic::{AtomicU32, Ordering};
 use std::sync::{Arc, Mutex};
@@ -19,7 +19,7 @@ const READ_BACK: BufferUsages = BufferUsages::MAP_READ.union(BufferUsages::COPY_
 /// The most bytes kept in idle buffers.
 const POOL_BYTES: u64 = 128 << 20;
 
-/// Innermost first, with the turn on the device.
+/// wgpu's three error scopes in the order in which they must be popped, and the lock on the device.
 type Scopes<'g> = ([wgpu::ErrorScopeGuard; 3], std::sync::MutexGuard<'g, ()>);
 
 #[derive(Debug)]
@@ -29,8 +29,8 @@ pub(super) struct Gpu {
     queue: wgpu::Queue,
     poller: Poller,
     idle: Mutex<Vec<wgpu::Buffer>>,
-    /// One thread at a time talks to the device: OpenGL gives up on a context that is busy for long.
-    turn: Arc<Mutex<()>>,
+    /// Held while a thread uses the device, because OpenGL gives up waiting for a context that is busy for long.
+    device_lock: Arc<Mutex<()>>,
     stamps: AtomicU32,
 }
 
@@ -74,15 +74,15 @@ impl Gpu {
                     .map_err(|error| Error::NoAdapter(error.to_string()))?
             }
         };
-        let (info, turn) = (device.adapter_info(), Arc::<Mutex<()>>::default());
+        let (info, device_lock) = (device.adapter_info(), Arc::<Mutex<()>>::default());
         let kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
         Ok(Self {
             kernels,
             info,
             queue,
-            poller: Poller::start(device, turn.clone())?,
+            poller: Poller::start(device, device_lock.clone())?,
             idle: Mutex::default(),
-            turn,
+            device_lock,
             stamps: AtomicU32::new(1),
         })
     }
@@ -95,13 +95,13 @@ impl Gpu {
     }
 
     fn open_scopes(&self) -> Scopes<'_> {
-        let turn = locked(&self.turn);
+        let device_lock = locked(&self.device_lock);
         let filters = [ErrorFilter::OutOfMemory, ErrorFilter::Internal, ErrorFilter::Validation];
         let [memory, internal, validation] = filters.map(|filter| self.kernels.device.push_error_scope(filter));
-        ([validation, internal, memory], turn)
+        ([validation, internal, memory], device_lock)
     }
 
-    fn close_scopes(&self, (scopes, _turn): Scopes<'_>, has_failed: bool) -> Result<()> {
+    fn close_scopes(&self, (scopes, _guard): Scopes<'_>, has_failed: bool) -> Result<()> {
         let [validation, internal, memory] = scopes.map(|scope| pollster::block_on(scope.pop()));
         let caught = match (memory, internal.or(validation)) {
             (Some(_), _) => Err(Error::OutOfMemory),
@@ -147,7 +147,7 @@ impl Gpu {
         })
     }
 
-    /// Submits the plan that `fill` makes, and starts reading back its ledger and `download`.
+    /// Submits the plan that `fill` makes, and starts reading back its counters and `download`.
     pub fn submit(
         &self,
         download: Option<&Range>,
@@ -161,11 +161,11 @@ impl Gpu {
                 self.kernels.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("skewline") });
             plan.record(&mut encoder, "job", None)?;
             let size = download.map_or(0, |range| range.size);
-            let read_back = self.acquire("read-back", size + plan.ledger.size, READ_BACK);
+            let read_back = self.acquire("read-back", size + plan.counters.size, READ_BACK);
             if let Some(range) = download {
                 encoder.copy_buffer_to_buffer(&range.buffer, range.offset, &read_back, 0, size);
             }
-            encoder.copy_buffer_to_buffer(&plan.ledger.buffer, 0, &read_back, size, plan.ledger.size);
+            encoder.copy_buffer_to_buffer(&plan.counters.buffer, 0, &read_back, size, plan.counters.size);
             let (reply, mapped) = oneshot::channel();
             encoder.map_buffer_on_submit(&read_back, wgpu::MapMode::Read, .., move |outcome| drop(reply.send(outcome)));
             let (commands, submitted) = (encoder.finish(), Instant::now());
@@ -190,9 +190,9 @@ impl Gpu {
 }
 
 impl Pending<'_> {
-    /// The downloaded words and the ledger, but only if that shows that every workgroup ran whole.
+    /// The downloaded words and the counters, but only if those show that every workgroup ran whole.
     /// The device's time is added to `stage`.
-    pub async fn read(mut self, progress: &Progress<'_>, stage: Stage) -> Result<(Vec<u32>, Ledger)> {
+    pub async fn read(mut self, progress: &Progress<'_>, stage: Stage) -> Result<(Vec<u32>, Counters)> {
         let busy = (&mut self.finished).await.map_err(|_| lost())??;
         progress.report(|report| {
             *stage(&mut report.stages) += busy;
@@ -202,10 +202,11 @@ impl Pending<'_> {
         progress.timed(|stages| &mut stages.read_back, || self.unpack())
     }
 
-    fn unpack(self) -> Result<(Vec<u32>, Ledger)> {
+    fn unpack(self) -> Result<(Vec<u32>, Counters)> {
         // A copy, because a mapping can vanish under its reader when the device is destroyed.
         let mut words: Vec<u32> = self.gpu.guarded(|| {
-            let view = self.read_back.get_mapped_range(..self.size + size_of::<Ledger>() as u64).map_err(|_| lost())?;
+            let view =
+                self.read_back.get_mapped_range(..self.size + size_of::<Counters>() as u64).map_err(|_| lost())?;
             let mut words = super::zeroed(view.len() / 4)?;
             bytemuck::cast_slice_mut(&mut words).copy_from_slice(&view);
             drop(view);
@@ -213,14 +214,14 @@ impl Pending<'_> {
             Ok(words)
         })?;
         self.gpu.release(self.read_back);
-        let ledger = words.split_off(self.size as usize / 4);
-        let ledger: Ledger = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&ledger));
-        if ledger.stamp != self.stamp
-            || ledger.stopped != 0
-            || ledger.finished != self.expected.wrapping_add(ledger.indirect)
+        let counters = words.split_off(self.size as usize / 4);
+        let counters: Counters = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&counters));
+        if counters.stamp != self.stamp
+            || counters.stopped != 0
+            || counters.finished != self.expected.wrapping_add(counters.indirect)
         {
             return Err(Error::StoppedEarly);
         }
-        Ok((words, ledger))
+        Ok((words, counters))
     }
 }

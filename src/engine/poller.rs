@@ -20,16 +20,16 @@ pub(super) struct Poller {
 }
 
 impl Poller {
-    /// `turn` is the lock that submissions hold.
-    pub fn start(device: wgpu::Device, turn: Arc<Mutex<()>>) -> Result<Self> {
-        let turn = (device.adapter_info().backend == wgpu::Backend::Gl).then_some(turn);
+    /// `device_lock` is the lock that submissions hold.
+    pub fn start(device: wgpu::Device, device_lock: Arc<Mutex<()>>) -> Result<Self> {
+        let device_lock = (device.adapter_info().backend == wgpu::Backend::Gl).then_some(device_lock);
         let (requests, inbox) = mpsc::channel::<Request>();
         let serve = move || {
             let mut idle_since = Instant::now();
             for (submission, submitted, reply) in inbox {
                 // The device starts on a submission only when the one before is done.
                 let started = submitted.max(idle_since);
-                let outcome = wait(&device, &submission, turn.as_deref());
+                let outcome = wait(&device, &submission, device_lock.as_deref());
                 idle_since = Instant::now();
                 // The future may have been dropped.
                 let _ = reply.send(outcome.map(|()| idle_since - started));
@@ -68,12 +68,12 @@ impl Drop for Poller {
 }
 
 /// wgpu 30 fails an assertion if a wait times out just as another thread's submit retires the same
-/// work. So a wait is either not sliced, or sliced while holding the `turn`.
-fn wait(device: &wgpu::Device, submission: &wgpu::SubmissionIndex, turn: Option<&Mutex<()>>) -> Result<()> {
-    let (started, timeout) = (Instant::now(), Some(if turn.is_some() { SLICE } else { PATIENCE }));
+/// work. So a wait is either not sliced, or sliced while holding the `device_lock`.
+fn wait(device: &wgpu::Device, submission: &wgpu::SubmissionIndex, device_lock: Option<&Mutex<()>>) -> Result<()> {
+    let (started, timeout) = (Instant::now(), Some(if device_lock.is_some() { SLICE } else { PATIENCE }));
     loop {
         std::thread::yield_now();
-        let _turn = turn.map(crate::locked);
+        let _guard = device_lock.map(crate::locked);
         let poll = || device.poll(wgpu::PollType::Wait { submission_index: Some(submission.clone()), timeout });
         // wgpu panics when the driver reports a lost device here.
         match catch_unwind(AssertUnwindSafe(poll)) {

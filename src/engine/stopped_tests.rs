@@ -2,8 +2,8 @@
 
 use super::device::Gpu;
 use super::{Backend, Engine, EngineBuilder};
-use crate::gpu::plan::Ledger;
-use crate::kernel::Kernel;
+use crate::gpu::plan::Counters;
+use crate::shader::{Kernel, Text};
 use crate::{Error, Segment};
 use std::sync::{Arc, OnceLock};
 
@@ -33,30 +33,31 @@ fn the_host_notices_when_mesa_ends_a_loop() {
 fn the_host_notices_a_workgroup_that_never_signs_off() {
     let gpu = Gpu::open(&EngineBuilder::default()).unwrap();
     let outcome = |lost: u32| {
-        let kernel =
-            Kernel::new("dying", &[], &["fn run(i: u32) { if i == params.lost { atomicSub(&ledger.finished, 1u); } }"])
-                .int("lost", lost);
+        let mut kernel = Kernel::new("dispatch").constant("LOST", lost);
+        let text = "#import dispatch\noverride LOST: u32 = 0u;\n\
+            @compute @workgroup_size(WORKGROUP) fn main(ids: Ids) { if ids.group.x != LOST { finish(ids); } }";
+        kernel.recipe.entry = Text::Generated(text.into());
         let pending = gpu.submit(None, &mut |plan| plan.add(kernel.clone(), 1000_u32)).unwrap();
         crate::Job::new(
             |progress| async move { pending.read(&progress, |stages| &mut stages.traversal).await.map(drop) },
         )
         .run()
     };
-    assert_eq!([outcome(u32::MAX), outcome(500)], [Ok(()), Err(Error::StoppedEarly)]);
+    assert_eq!([outcome(u32::MAX), outcome(5)], [Ok(()), Err(Error::StoppedEarly)]);
 }
 
 #[test]
-fn the_ledger_has_the_layout_of_its_wgsl_twin() {
-    let declared = include_str!("../../shaders/kernels/dispatch.wgsl").split_inclusive("\n}").next().unwrap();
+fn the_counters_have_the_layout_of_their_wgsl_twin() {
+    let declared = include_str!("../../shaders/kernels/counters.wgsl").split_inclusive("\n}").next().unwrap();
     let module = naga::front::wgsl::parse_str(declared).unwrap();
     let Some((_, naga::Type { inner: naga::TypeInner::Struct { members, span }, .. })) = module.types.iter().last()
     else {
         panic!("no struct")
     };
     macro_rules! offsets {
-        ($($field:ident),+) => { [$((stringify!($field), std::mem::offset_of!(Ledger, $field) as u32)),+] };
+        ($($field:ident),+) => { [$((stringify!($field), std::mem::offset_of!(Counters, $field) as u32)),+] };
     }
     let found: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
     assert_eq!(found, offsets!(finished, indirect, stopped, dropped, queued, listed, counted, invalid, stamp));
-    assert_eq!(*span as usize, size_of::<Ledger>());
+    assert_eq!(*span as usize, size_of::<Counters>());
 }

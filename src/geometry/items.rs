@@ -1,5 +1,6 @@
 //! What queries take.
 
+use super::vector::along;
 use super::{MAX_COORDINATE, Scalar, Sealed};
 use bytemuck::{Pod, Zeroable};
 
@@ -168,29 +169,45 @@ impl<T: Scalar> Item for [Plane<T>; 2] {
 
 /// What joins and indexes take: segments and tracks in 2D or 3D.
 pub trait Indexable: Item<Scalar: super::Real> {
-    /// Whether the second vector is a velocity.
+    /// The file in `shaders/kernels/` that bounds it.
+    #[doc(hidden)]
+    const BOUNDS_SHADER: &str;
+
+    /// Whether its second vector is a velocity, so that its bounds depend on a horizon.
     #[doc(hidden)]
     const SWEPT: bool;
 
-    /// Where it starts and ends, padded with zeros; a track ends at `horizon`.
+    /// The ends of a segment that covers it until `horizon`, padded with zeros.
     #[doc(hidden)]
-    #[inline(always)]
-    fn ends(&self, horizon: f64) -> [[f64; 3]; 2] {
-        let mut ends = [[0.0; 3]; 2];
-        let (firsts, seconds) = self.words().split_at(Self::DIMENSIONS);
-        for (axis, (first, second)) in firsts.iter().zip(seconds).enumerate() {
-            let (first, second) = (first.widen(), second.widen());
-            (ends[0][axis], ends[1][axis]) = (first, if Self::SWEPT { first + horizon * second } else { second });
-        }
-        ends
-    }
+    fn ends(&self, horizon: f64) -> [[f64; 3]; 2];
 }
 
-macro_rules! indexable {
-    ($($type:ty = $swept:literal),+) => {$(
-        impl<T: super::Real> Indexable for $type {
-            const SWEPT: bool = $swept;
+#[inline(always)]
+fn in_space<T: Scalar, const N: usize>(vector: [T; N]) -> [f64; 3] {
+    std::array::from_fn(|axis| if axis < N { vector[axis].widen() } else { 0.0 })
+}
+
+macro_rules! indexable_in {
+    ($($n:literal),+) => {$(
+        impl<T: super::Real> Indexable for Segment<T, $n> {
+            const BOUNDS_SHADER: &str = "items/segment";
+            const SWEPT: bool = false;
+
+            #[inline(always)]
+            fn ends(&self, _: f64) -> [[f64; 3]; 2] {
+                [in_space(self.start), in_space(self.end)]
+            }
+        }
+
+        impl<T: super::Real> Indexable for Track<T, $n> {
+            const BOUNDS_SHADER: &str = "items/track";
+            const SWEPT: bool = true;
+
+            #[inline(always)]
+            fn ends(&self, horizon: f64) -> [[f64; 3]; 2] {
+                [in_space(self.position), along(in_space(self.position), in_space(self.velocity), horizon)]
+            }
         }
     )+};
 }
-indexable!(Segment2<T> = false, Segment3<T> = false, Track2<T> = true, Track3<T> = true);
+indexable_in!(2, 3);

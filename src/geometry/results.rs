@@ -11,6 +11,23 @@ pub trait Record: Sealed + Pod + Send + Sync {
     /// How many of the last words are integers.
     #[doc(hidden)]
     const CODES: usize = 1;
+    /// Its fields in order. The kernels' stores are generated from these.
+    #[doc(hidden)]
+    const FIELDS: &[Field];
+}
+
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug)]
+pub struct Field {
+    pub(crate) name: &'static str,
+    pub(crate) words: usize,
+    pub(crate) is_vector: bool,
+}
+
+impl Field {
+    const fn new(name: &'static str, type_name: &str, words: usize) -> Self {
+        Self { name, words, is_vector: type_name.as_bytes()[0] == b'[' }
+    }
 }
 
 /// The same result in another scalar type.
@@ -20,12 +37,14 @@ pub(crate) fn recast_record<From: Record, To: Record>(record: &From) -> To {
 }
 
 macro_rules! records {
-    ($($(#[$doc:meta])* $name:ident<T $(, const $n:ident)?>: $kind:ident $(, $codes:literal codes)? { $($fields:tt)* })+) => {$(
+    ($($(#[$doc:meta])* $name:ident<T $(, const $n:ident)?>: $kind:ident $(, $codes:literal codes)? {
+        $($(#[$field_doc:meta])* $visibility:vis $field:ident: $type:ty,)*
+    })+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq)]
         #[repr(C)]
         pub struct $name<T: Scalar $(, const $n: usize)?> {
-            $($fields)*
+            $($(#[$field_doc])* $visibility $field: $type,)*
             pub(crate) kind: T::Code,
         }
 
@@ -45,6 +64,10 @@ macro_rules! records {
         impl<T: Scalar $(, const $n: usize)?> Record for $name<T $(, $n)?> {
             type Scalar = T;
             $(const CODES: usize = $codes;)?
+            const FIELDS: &[Field] = &[
+                $(Field::new(stringify!($field), stringify!($type), size_of::<$type>() / size_of::<T>()),)*
+                Field::new("kind", "u32", 1),
+            ];
         }
     )+};
 }

@@ -1,11 +1,12 @@
 //! Where a recorded join leaves its pairs and its totals.
 
 use super::Kernels;
-use super::join::{Form, Pass, Search};
+use super::join::{Pass, Search};
+use super::keep::Keep;
 use super::plan::Plan;
 use crate::error::Result;
-use crate::kernel::{Kernel, Range, kernel_files};
 use crate::locked;
+use crate::shader::{Kernel, Range};
 use bytemuck::{Pod, Zeroable};
 use std::sync::{Arc, Mutex};
 use wgpu::BufferUsages;
@@ -48,8 +49,9 @@ impl Status {
         self.invalid
     }
 
-    /// False if the total is only a lower bound: an index was never built, the driver stopped a
-    /// shader, or the join had more than about 60 million candidates among queries with hundreds each.
+    /// False if the total is only a lower bound. That happens when an index was never built, when the
+    /// driver stopped a shader, or when the join was too crowded for one call. A query with hundreds of
+    /// candidates leaves work in a queue, which has room for about 60 million such candidates in all.
     /// Join smaller sets then, or use the [`Engine`](crate::Engine), which splits the work itself.
     pub fn is_complete(&self) -> bool {
         self.complete != 0
@@ -62,7 +64,7 @@ pub struct Hits {
     pairs: wgpu::Buffer,
     status: wgpu::Buffer,
     capacity: u32,
-    form: Form,
+    keep: Keep,
     sorted: bool,
     vertex_count: u32,
     mailbox: Arc<Mutex<Mailbox>>,
@@ -85,17 +87,17 @@ impl Hits {
             size_of::<Status>() as u64,
             BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
         )?;
-        Ok(Self { pairs, status, capacity, form: Form::List, sorted: true, vertex_count: 2, mailbox: Arc::default() })
+        Ok(Self { pairs, status, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Arc::default() })
     }
 
     /// Only counts the pairs.
     pub fn count(kernels: &Kernels) -> Result<Self> {
-        Ok(Self { form: Form::Count, ..Self::new(kernels, 0)? })
+        Ok(Self { keep: Keep::Count, ..Self::new(kernels, 0)? })
     }
 
     /// Only finds out whether there is a pair, and stops soon after the first.
     pub fn any(kernels: &Kernels) -> Result<Self> {
-        Ok(Self { form: Form::Any, ..Self::new(kernels, 0)? })
+        Ok(Self { keep: Keep::Any, ..Self::new(kernels, 0)? })
     }
 
     /// Skips the sort, for when the order may differ from run to run, as in drawing.
@@ -148,27 +150,29 @@ impl Hits {
                 &Pass {
                     reverse,
                     queries: 0..count,
-                    form: self.form,
+                    keep: self.keep,
                     hits: self.pair_range(),
                     queue_room: count.max(QUEUE_ROOM),
                 },
             )?;
         }
         if self.sorted && self.capacity > 1 {
+            // A pair is 8 bytes, with A's position in bytes 0 to 3 and B's in 4 to 7. The sort takes the least
+            // significant byte first, so B's go before A's, and it skips the high bytes that are always 0.
             let bytes = |len: u32| len.next_power_of_two().ilog2().div_ceil(8);
             let (a, b) = (bytes(search.a.len), bytes(search.other().len));
-            // An even number of digits ends in the buffer it started from.
+            // Each pass moves the pairs to the other buffer, so an odd count gets one more.
             let order: Vec<u32> = (4..4 + b).chain(0..a + (a + b) % 2).collect();
             super::sort::plan(plan, self.pair_range(), &order, true)?;
         }
-        let status = Kernel::new("join status", &[], kernel_files!("join/status"))
-            .int("expected", plan.expected)
-            .int("capacity", self.capacity)
-            .int("vertex_count", self.vertex_count)
-            .int("is_self", search.b.is_none().into())
-            .reads("queries", "vec4u", search.a.entries.clone())
-            .reads("tree", "vec4u", search.other().entries.clone());
-        plan.add(status.bind("status", "Status", Range::whole("hit status", &self.status), true), 1_u32)
+        let status = Kernel::new("join/status")
+            .int("closing.expected", plan.expected)
+            .int("closing.capacity", self.capacity)
+            .int("closing.vertex_count", self.vertex_count)
+            .int("closing.is_self", search.b.is_none().into())
+            .buffer("a_nodes", search.a.nodes.clone())
+            .buffer("b_nodes", search.other().nodes.clone());
+        plan.add(status.buffer("status", Range::whole("hit status", &self.status)), 1_u32)
     }
 
     /// Has the status delivered to [`latest`](Self::latest) once the encoder's work is done.

@@ -1,9 +1,9 @@
-//! Items in a caller's buffers, and the WGSL that reads them where they are.
+//! Items in a caller's buffers, which kernels read where they are.
 
 use super::plan::{require_aligned, require_size};
 use crate::error::{Result, require, require_at_most};
 use crate::geometry::{Item, Scalar, Segment, Track};
-use crate::kernel::{Kernel, Range};
+use crate::shader::{Kernel, Range};
 use std::marker::PhantomData;
 
 /// Where a kernel finds items of type `I`, whose scalar is `f32` (or `i32` for grids).
@@ -77,7 +77,7 @@ impl<const N: usize> Input<Track<f32, N>> {
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
     data: Range,
-    pub dimensions: u32,
+    dimensions: u32,
     words: u32,
     vertices: u32,
     is_float: bool,
@@ -90,13 +90,17 @@ pub(crate) struct Source {
     pub skip_shared_ends: bool,
 }
 
-/// The widest WGSL type whose size divides all of these word counts: one wide load or store costs
+/// The most of 4, 2 and 1 words that divides all of these counts: one wide load or store costs
 /// far less than several narrow ones.
-pub(super) fn widest_unit(words: &[u32]) -> (u32, &'static str) {
-    [(4, "vec4u"), (2, "vec2u")]
-        .into_iter()
-        .find(|(width, _)| words.iter().all(|count| count % width == 0))
-        .unwrap_or((1, "u32"))
+pub(super) fn widest_unit(words: &[u32]) -> u32 {
+    [4, 2].into_iter().find(|width| words.iter().all(|count| count % width == 0)).unwrap_or(1)
+}
+
+/// Binds `range` as the one of `name_by_1`, `name_by_2` and `name_by_4` that has its width.
+pub(super) fn by_width(kernel: Kernel, name: &str, width: u32, range: Range) -> Kernel {
+    let bind =
+        |kernel: Kernel, own: u32| kernel.buffer(format!("{name}_by_{own}"), (own == width).then(|| range.clone()));
+    [1, 2, 4].into_iter().fold(kernel, bind)
 }
 
 impl Source {
@@ -159,53 +163,26 @@ impl Source {
         require_at_most("an item count", len, u32::MAX.into()).map(|()| len as u32)
     }
 
-    /// Adds the bindings, `params.<name>_count` and `fn load_<name>(item: u32) -> Item`.
+    /// Supplies all that `input.wgsl` declares, when it is imported as `name`.
     pub fn attach(&self, kernel: Kernel, name: &str) -> Result<Kernel> {
         let len = self.len()?;
-        let as_one = self.strided.is_none() && self.indices.is_none();
-        let (vertices, [words, stride, offset]) =
-            if as_one { (1, [self.words, self.words, 0]) } else { (self.vertices, self.layout()) };
-        let (width, unit) = widest_unit(&[words, stride, offset]);
-        let mut body = String::new();
-        for vertex in 0..vertices {
-            let at = format!("(item * {vertices}u + {vertex}u)");
-            let number = match self.indices {
-                None => at,
-                Some((_, wgpu::IndexFormat::Uint32)) => format!("{name}_indices[{at}]"),
-                Some((_, wgpu::IndexFormat::Uint16)) => {
-                    format!("({name}_indices[{at} / 2u] >> ({at} % 2u * 16u)) & 0xffffu")
-                }
-            };
-            body += &format!("    let vertex{vertex} = {number};\n");
-            if self.indices.is_some() {
-                body += &format!("    loaded.valid &= vertex{vertex} < params.{name}_vertices;\n");
-            }
-            for word in 0..words {
-                let (first, part) = (vertex * words + word - word % width, word % width);
-                if part == 0 {
-                    body += &format!(
-                        "    let unit{first} = {name}[vertex{vertex} * {}u + {}u];\n",
-                        stride / width,
-                        (offset + word) / width
-                    );
-                }
-                let component = if width == 1 { String::new() } else { format!("[{part}]") };
-                body += &format!("    loaded.words[{}] = unit{first}{component};\n", first + part);
-            }
-        }
-        if self.is_float {
-            let largest = (0..self.words)
-                .fold("0u".to_owned(), |most, word| format!("max({most}, loaded.words[{word}] & 0x7fffffffu)"));
-            body += &format!("    loaded.valid &= skewline_in_range(vec4u({largest}));\n");
-        }
-        // Too short for one vertex, the buffer is also too short to bind.
-        let data = Some(Range { size: self.data.size - self.data.size % (4 * u64::from(width)), ..self.data.clone() });
-        Ok(kernel
-            .reads(name, unit, data)
-            .reads(&format!("{name}_indices"), "u32", self.indices.as_ref().map(|(range, _)| range.clone()))
-            .int(&format!("{name}_len"), len)
-            .int(&format!("{name}_vertices"), self.vertex_count().min(u32::MAX.into()) as u32)
-            .count_from(&format!("{name}_count"), self.count.clone())
-            .declare(format_args!("fn load_{name}(item: u32) -> Item {{\n    var loaded: Item;\n    loaded.valid = item < params.{name}_len;\n{body}    return loaded;\n}}")))
+        let is_packed = self.strided.is_none() && self.indices.is_none();
+        let [vertex_words, stride, offset] = if is_packed { [self.words, self.words, 0] } else { self.layout() };
+        let width = widest_unit(&[vertex_words, stride, offset]);
+        let data = Range { size: self.data.size - self.data.size % (4 * u64::from(width)), ..self.data.clone() };
+        let index_bits = self.indices.as_ref().map_or(0, |(_, format)| 8 * format.byte_size());
+        let upper = name.to_uppercase();
+        Ok(by_width(kernel, name, width, data)
+            .buffer(format!("{name}_indices"), self.indices.as_ref().map(|(range, _)| range.clone()))
+            .constant(format!("{upper}_WORDS"), self.words)
+            .constant(format!("{upper}_VERTEX_WORDS"), vertex_words)
+            .constant(format!("{upper}_STRIDE"), stride)
+            .constant(format!("{upper}_OFFSET"), offset)
+            .constant(format!("{upper}_WIDTH"), width)
+            .constant(format!("{upper}_INDEX_BITS"), index_bits)
+            .switch(format!("{upper}_IS_FLOAT"), self.is_float)
+            .int(format!("{name}.items"), len)
+            .int(format!("{name}.vertices"), self.vertex_count().min(u32::MAX.into()) as u32)
+            .count_from(format!("{name}.used"), self.count.clone()))
     }
 }

@@ -1,10 +1,11 @@
 //! The plans of the joins.
 
 use super::index::Tree;
+use super::keep::Keep;
 use super::plan::{Plan, trimmed};
-use crate::catalog::Rule;
+use crate::catalog::Terms;
 use crate::error::{Result, require, require_at_most};
-use crate::kernel::{Kernel, Range, kernel_files};
+use crate::shader::{Kernel, Range};
 
 // Mesa allows 65,535 loop iterations to each group of up to 16 lanes that run together. These
 // budgets keep the sum of their walks, and of the exact tests of their candidates, below that.
@@ -15,38 +16,35 @@ const SINGLE_BUDGET: [u32; 2] = [1024, 8];
 /// A range of leaves that a single query always finishes within its budget.
 const SURE_SPAN: u32 = 256;
 /// Steps and moved entries of one nearest-neighbour search in one round.
-pub(crate) const NEIGHBOUR_BUDGET: u32 = 3000;
+const NEIGHBOUR_BUDGET: u32 = 3000;
+/// The loop iterations of a test that needs exact signs.
+const EXACT_TEST_STEPS: u32 = 32;
 pub(crate) const MOST_NEIGHBOURS: u32 = 256;
+/// Trying every pair beats a walk only for the very smallest of sets that are already indexed.
+const MOST_TILED_PAIRS: u64 = 1 << 12;
 /// Into how many pieces each round splits an unfinished range.
 const FAN: u32 = 16;
-/// `CANDIDATES` in `walk.wgsl`.
+/// A task in each of the two queues.
+const QUEUE_ENTRY_BYTES: u64 = 32;
+/// The leaves that one invocation tries without a tree: `BATCH` in `walk.wgsl`.
 const TILE_SPAN: u32 = 32;
 
-/// What a join does with the pairs it is sure of.
+/// Whether the host tests the pairs that the shader is unsure of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Form {
-    List,
-    Count,
-    /// Counts, but stops starting new work after the first.
-    Any,
-}
-
-/// Who has the last word on a pair.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
-    Gpu,
-    /// The GPU lists every pair that the host might accept.
-    Host,
-    /// The same, allowing for input that was rounded from `f64`.
-    HostRounded,
+pub(crate) enum Refinement {
+    /// The shader's best guess stands.
+    None,
+    OfExact,
+    /// The shader must also allow for its items having been rounded from `f64`.
+    OfRounded,
 }
 
 pub(crate) struct Search<'t> {
-    pub rule: Rule,
+    pub terms: &'t Terms,
     pub a: &'t Tree,
     /// None for a self-join.
     pub b: Option<&'t Tree>,
-    pub verdict: Verdict,
+    pub refinement: Refinement,
 }
 
 /// The share of a threshold join that one plan runs.
@@ -54,7 +52,7 @@ pub(crate) struct Pass {
     /// B's long items ask, instead of A's items.
     pub reverse: bool,
     pub queries: std::ops::Range<u32>,
-    pub form: Form,
+    pub keep: Keep,
     pub hits: Range,
     /// How many unfinished ranges may wait for a round, which bounds the length of the pass.
     pub queue_room: u32,
@@ -65,9 +63,9 @@ impl Search<'_> {
         self.b.unwrap_or(self.a)
     }
 
-    /// Trying every pair beats a walk only for the very smallest of sets that are already indexed.
+    /// Whether every pair is tried, with no use of the trees.
     pub fn is_tiled(&self) -> bool {
-        self.a.flat || self.other().flat || u64::from(self.a.len) * u64::from(self.other().len) <= 1 << 12
+        self.a.flat || self.other().flat || u64::from(self.a.len) * u64::from(self.other().len) <= MOST_TILED_PAIRS
     }
 
     /// Each direction that a threshold join needs, with its number of queries.
@@ -82,71 +80,64 @@ impl Search<'_> {
 
     pub fn check(&self) -> Result<()> {
         let (a, b) = (self.a, self.other());
-        self.rule.check(a.dimensions as usize)?;
         require(
-            self.rule.horizon() <= a.horizon.min(b.horizon),
+            self.terms.horizon <= a.horizon.min(b.horizon),
             "horizon",
             "is beyond the one that the index was built with",
         )?;
-        self.rule.check_extras(a.has_radii || b.has_radii, [a, b].map(|tree| tree.groups.is_some()))
+        require(a.has_groups == b.has_groups, "groups", "must be given for both sets or for neither")
     }
 
-    /// Adds `sides.wgsl` and binds the two trees.
-    pub fn sides(kernel: Kernel, queries: &Tree, tree: &Tree, rounded: bool) -> Kernel {
-        queries
-            .layout(kernel, queries.has_radii || tree.has_radii)
-            .files(kernel_files!("join/side"))
-            .loops(true)
-            .switch("ROUNDED", rounded)
-            .int("query_count", queries.len)
-            .int("tree_count", tree.len)
-            .reads("queries", "vec4u", queries.entries.clone())
-            .reads("tree", "vec4u", tree.entries.clone())
+    /// A search of `tree` by `queries`, with the test of a pair.
+    fn kernel(&self, entry: &'static str, [queries, tree]: [&Tree; 2], swapped: bool) -> Kernel {
+        let kernel = self.terms.walk.clone().with_entry(entry).choose("bounds", queries.bounds_shader);
+        let kernel =
+            if self.skips_shared_ends() { kernel.choose("exclusion", "join/exclusions/shared_ends") } else { kernel };
+        tree.attach(queries.attach(kernel, "queries"), "tree")
+            .switch("HOST_REFINES", self.refinement != Refinement::None)
+            .switch("ROUNDED", self.refinement == Refinement::OfRounded)
+            .switch("SKIP_SAME_GROUP", queries.has_groups)
+            // A test of two like items is symmetric, so both directions can share a pipeline.
+            .switch("SWAPPED", swapped && queries.bounds_shader != tree.bounds_shader)
     }
 
-    fn kernel(&self, reverse: bool, window: &std::ops::Range<u32>, queue: &Range) -> Kernel {
-        let (queries, tree) = if reverse { (self.other(), self.a) } else { (self.a, self.other()) };
-        Self::sides(self.rule.kernel(), queries, tree, self.verdict == Verdict::HostRounded)
-            .files(kernel_files!("join/probe", "join/exclude"))
-            .int("is_self", self.b.is_none().into())
-            .switch("HOST_SETTLES", self.verdict != Verdict::Gpu)
-            .switch("GROUPS", queries.groups.is_some())
-            .switch("SKIP_SHARED_ENDS", queries.skip_shared_ends || tree.skip_shared_ends)
-            .float("query_horizon", queries.horizon)
-            .float("tree_horizon", tree.horizon)
-            .int("top", tree.top())
-            .int("first_query", window.start)
-            .int("end_query", window.end)
-            .int("queue_capacity", (queue.size / 32) as u32)
-            .reads("query_groups", "u32", queries.groups.clone())
-            .reads("tree_groups", "u32", tree.groups.clone())
-            .writes("queue", "vec4u", queue.clone())
+    fn skips_shared_ends(&self) -> bool {
+        self.a.skip_shared_ends || self.other().skip_shared_ends
     }
 
     pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
         let (packet, tiled) = (plan.kernels.sizes.packet, self.is_tiled());
         let packets = (pass.queries.len() as u32).div_ceil(packet);
-        let room = pass.queue_room.min((plan.kernels.binding_limit() / 32) as u32);
-        let queue = plan.scratch("unfinished walks", 32 * u64::from(packets.max(room)))?;
+        let room = pass.queue_room.min((plan.kernels.binding_limit() / QUEUE_ENTRY_BYTES) as u32);
+        let queue = plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * u64::from(packets.max(room)))?;
+        let sides = if pass.reverse { [self.other(), self.a] } else { [self.a, self.other()] };
+        let [x, y, z] = self.terms.reach;
+        let walk = self
+            .kernel("join/walk", sides, pass.reverse)
+            .switch("TILED", tiled)
+            .int("walk.first_query", pass.queries.start)
+            .int("walk.end_query", pass.queries.end)
+            .float("walk.reach_x", x)
+            .float("walk.reach_y", y)
+            .float("walk.reach_z", z)
+            .int("walk.is_self", self.b.is_none().into())
+            .int("walk.reverse", pass.reverse.into())
+            .int("walk.queue_capacity", packets.max(room))
+            .buffer("queue", queue);
+        let walk = pass.keep.plan(plan, walk, pass.hits.clone())?;
         let round = |number: u32, rows: u32, fan: u32| {
             let [steps, batches] = if rows == 1 { SINGLE_BUDGET } else { PACKET_BUDGET };
-            self.kernel(pass.reverse, &pass.queries, &queue)
-                .rows(rows)
-                .switch("TILED", tiled)
+            walk.clone()
+                .constant("ROWS", rows)
                 .switch("RESUMED", number > 0)
-                .int("only_counts", (pass.form != Form::List).into())
-                .int("stops_at_first", (pass.form == Form::Any).into())
-                .int("reverse", pass.reverse.into())
-                .int("steps", steps)
-                .int("batches", batches)
-                .int("queue", number % 2)
-                .int("queue_room", if number == 0 { packets } else { room })
-                .int("fan", fan)
-                .int("by_row", (number == 1).into())
-                .int("capacity", (pass.hits.size / 8) as u32)
-                .writes("hits", "vec2u", pass.hits.clone())
+                .int("walk.steps", steps)
+                .int("walk.batches", batches)
+                .int("walk.queue", number % 2)
+                .int("walk.queue_room", if number == 0 { packets } else { room })
+                .int("walk.fan", fan)
+                .int("walk.splits_queries", (number == 1).into())
         };
-        let mut span = if pass.reverse { self.a.len } else { self.other().len };
+        let mut span = sides[1].len;
         if tiled {
             return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(span.div_ceil(TILE_SPAN)));
         }
@@ -161,33 +152,42 @@ impl Search<'_> {
         Ok(())
     }
 
-    /// `output` has a row of `k` for every item of A, whatever `queries` is. A search that is not
-    /// over after `rounds` is marked unknown. `budget` is the effort of one round.
+    /// The entries in a row of neighbours. For the host there is one more, with the row's error bound.
+    pub fn row_len(&self, k: u32) -> u32 {
+        k + u32::from(self.refinement != Refinement::None)
+    }
+
+    /// `output` has a row for every item of A, whatever `queries` is. A search that is not over after
+    /// `rounds` is marked unknown.
     pub fn plan_neighbours(
         &self,
         plan: &mut Plan<'_>,
         k: u32,
         queries: std::ops::Range<u32>,
-        [rounds, budget]: [u32; 2],
+        rounds: u32,
         output: Range,
     ) -> Result<()> {
         require_at_most("k", k.into(), MOST_NEIGHBOURS.into())?;
         require(!self.other().flat, "the searched index", "must not be flat")?;
-        let output =
-            trimmed(output, 8 * u64::from(k + u32::from(self.verdict != Verdict::Gpu)) * u64::from(self.a.len))?;
-        let queue = plan.scratch("unfinished walks", 32 * queries.len() as u64)?;
-        // Each leaf costs at most a step or two, its tests and a whole insertion.
-        let most_effort = u64::from(self.other().len) * u64::from(k + 34);
-        let rounds = most_effort.div_ceil(budget.into()).clamp(1, rounds.into()) as u32;
+        let output = trimmed(output, 8 * u64::from(self.row_len(k)) * u64::from(self.a.len))?;
+        let search = self
+            .kernel("join/neighbours", [self.a, self.other()], false)
+            .int("search.first_query", queries.start)
+            .int("search.end_query", queries.end)
+            .int("search.k", k)
+            .float("search.within", self.terms.reach[0])
+            .int("search.is_self", self.b.is_none().into())
+            .int("search.steps", NEIGHBOUR_BUDGET)
+            .int("search.steps_a_test", if self.skips_shared_ends() { EXACT_TEST_STEPS } else { 1 })
+            .int("search.queue_capacity", queries.len() as u32)
+            .buffer("queue", plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * queries.len() as u64)?)
+            .buffer("neighbours", output);
+        // Each leaf costs at most two steps, its test and a whole insertion.
+        let most_effort = u64::from(self.other().len) * u64::from(2 + EXACT_TEST_STEPS + k);
+        let rounds = most_effort.div_ceil(NEIGHBOUR_BUDGET.into()).clamp(1, rounds.into()) as u32;
         for number in 0..if queries.is_empty() { 0 } else { rounds } {
-            let kernel = self
-                .kernel(false, &queries, &queue)
-                .switch("RESUMED", number > 0)
-                .int("k", k)
-                .int("steps", budget)
-                .int("queue", number % 2);
-            let kernel =
-                kernel.int("last_round", (number + 1 == rounds).into()).writes("neighbours", "vec2u", output.clone());
+            let kernel = search.clone().switch("RESUMED", number > 0).int("search.queue", number % 2);
+            let kernel = kernel.int("search.is_last_round", (number + 1 == rounds).into());
             match number {
                 0 => plan.add(kernel, queries.len() as u64)?,
                 _ => plan.add_queued(kernel, number % 2, 1)?,

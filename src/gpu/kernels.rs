@@ -1,12 +1,12 @@
 //! What is kept between calls on one device: pipelines and working buffers.
 
 use super::tuning::{Sizes, Tuning};
-use crate::error::{Result, require_at_most};
-use crate::kernel::{Kernel, Range};
+use crate::error::{Error, Result, require_at_most};
 use crate::locked;
+use crate::shader::{Binding, Range, Recipe, Shader};
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use wgpu::BufferUsages;
 
 /// The pipelines and working buffers of one device. Make one and share it; it is `Sync`.
@@ -17,18 +17,25 @@ pub struct Kernels {
     pub(crate) device: wgpu::Device,
     pub(crate) limits: wgpu::Limits,
     pub(crate) sizes: Sizes,
-    pipelines: Mutex<HashMap<String, Arc<Pipeline>>>,
+    programs: Mutex<HashMap<Recipe, Arc<Program>>>,
     scratch: Mutex<HashMap<&'static str, wgpu::Buffer>>,
     /// Mapped buffers that are free to carry a call's parameters.
     pub(super) staging: Arc<Mutex<Vec<wgpu::Buffer>>>,
     buffers_created: AtomicU64,
 }
 
+/// A composed shader, and its pipeline once a call has been recorded with it.
+#[derive(Debug)]
+pub(super) struct Program {
+    label: String,
+    pub shader: Shader,
+    pipeline: OnceLock<Pipeline>,
+}
+
 #[derive(Debug)]
 pub(super) struct Pipeline {
     pub compute: wgpu::ComputePipeline,
     pub layout: wgpu::BindGroupLayout,
-    kernel_source: String,
 }
 
 /// How much a [`Kernels`] has created so far. In a steady frame neither number grows.
@@ -53,7 +60,7 @@ impl Kernels {
             device: device.clone(),
             limits: device.limits(),
             sizes: tuning.sizes(),
-            pipelines: Mutex::default(),
+            programs: Mutex::default(),
             scratch: Mutex::default(),
             staging: Arc::default(),
             buffers_created: AtomicU64::new(0),
@@ -64,15 +71,17 @@ impl Kernels {
     pub fn created(&self) -> Created {
         Created {
             buffers: self.buffers_created.load(Ordering::Relaxed),
-            pipelines: locked(&self.pipelines).len() as u64,
+            pipelines: locked(&self.programs).values().filter(|program| program.pipeline.get().is_some()).count()
+                as u64,
         }
     }
 
     /// The whole WGSL of every pipeline compiled so far, for inspection and driver bug reports.
     /// The text and its bindings may change in any release; [`wgsl`](crate::wgsl) is the stable part.
     pub fn shaders(&self) -> Vec<String> {
-        let mut sources: Vec<String> =
-            locked(&self.pipelines).values().map(|pipeline| pipeline.kernel_source.clone()).collect();
+        let programs = locked(&self.programs);
+        let compiled = programs.values().filter(|program| program.pipeline.get().is_some());
+        let mut sources: Vec<String> = compiled.map(|program| program.shader.source.clone()).collect();
         sources.sort();
         sources
     }
@@ -123,33 +132,38 @@ impl Kernels {
 
     /// Drops all that is kept, some of which may be invalid after a device error.
     pub(crate) fn forget(&self) {
-        locked(&self.pipelines).clear();
+        locked(&self.programs).clear();
         locked(&self.scratch).clear();
         locked(&self.staging).clear();
     }
 
-    pub(super) fn pipeline(&self, kernel: &Kernel) -> Arc<Pipeline> {
-        let key = kernel.header();
-        if let Some(pipeline) = locked(&self.pipelines).get(&key) {
-            return pipeline.clone();
+    pub(super) fn program(&self, recipe: &Recipe) -> Result<Arc<Program>> {
+        if let Some(program) = locked(&self.programs).get(recipe) {
+            return Ok(program.clone());
         }
-        let compiled = Arc::new(self.compile(kernel));
-        locked(&self.pipelines).entry(key).or_insert(compiled).clone()
+        let shader = recipe.compose().map_err(|fault| miswired(recipe, &fault))?;
+        let program =
+            Arc::new(Program { label: format!("skewline {}", recipe.label()), shader, pipeline: OnceLock::new() });
+        Ok(locked(&self.programs).entry(recipe.clone()).or_insert(program).clone())
     }
 
-    fn compile(&self, kernel: &Kernel) -> Pipeline {
-        let (label, kernel_source) = (format!("skewline {}", kernel.label), kernel.source());
+    pub(super) fn pipeline<'p>(&self, program: &'p Program) -> &'p Pipeline {
+        program.pipeline.get_or_init(|| self.compile(program))
+    }
+
+    fn compile(&self, Program { label, shader, .. }: &Program) -> Pipeline {
         let label = Some(label.as_str());
-        let storage =
-            kernel.bindings.iter().map(|binding| wgpu::BufferBindingType::Storage { read_only: !binding.written });
+        let types = shader.bindings.iter().map(|binding| match binding {
+            Binding::Uniform(_) => wgpu::BufferBindingType::Uniform,
+            Binding::Storage { is_written, .. } => wgpu::BufferBindingType::Storage { read_only: !is_written },
+        });
         let entry = |(ty, binding)| wgpu::BindGroupLayoutEntry {
             binding,
             visibility: wgpu::ShaderStages::COMPUTE,
             ty: wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None },
             count: None,
         };
-        let entries: Vec<_> =
-            std::iter::once(wgpu::BufferBindingType::Uniform).chain(storage).zip(0..).map(entry).collect();
+        let entries: Vec<_> = types.zip(0..).map(entry).collect();
         let layout =
             self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
         let compute = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
@@ -161,12 +175,17 @@ impl Kernels {
             })),
             module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
                 label,
-                source: wgpu::ShaderSource::Wgsl(kernel_source.as_str().into()),
+                source: wgpu::ShaderSource::Wgsl(shader.source.as_str().into()),
             }),
             entry_point: Some("main"),
             compilation_options: Default::default(),
             cache: None,
         });
-        Pipeline { compute, layout, kernel_source }
+        Pipeline { compute, layout }
     }
+}
+
+/// A kernel and the code that dispatches it disagree, which is a bug in this crate.
+pub(super) fn miswired(recipe: &Recipe, fault: &str) -> Error {
+    Error::Device(format!("the kernel {} cannot be put together: {fault}", recipe.label()))
 }

@@ -36,6 +36,7 @@ mod hits;
 pub(crate) mod index;
 pub(crate) mod input;
 pub(crate) mod join;
+pub(crate) mod keep;
 mod kernels;
 pub(crate) mod pairs;
 pub(crate) mod plan;

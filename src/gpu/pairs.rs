@@ -1,11 +1,11 @@
 //! The plan of a pair query.
 
-use super::input::{Source, widest_unit};
+use super::input::{Source, by_width, widest_unit};
 use super::plan::{Plan, trimmed};
 use crate::catalog::PairQuery;
 use crate::error::{Error, Result, require_length};
-use crate::geometry::Item;
-use crate::kernel::{Kernel, Range, kernel_files};
+use crate::geometry::{Field, Item, Record};
+use crate::shader::Range;
 
 /// Which pairs to evaluate.
 #[derive(Clone)]
@@ -51,33 +51,35 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let output = trimmed(output, 4 * u64::from(words) * u64::from(count))?;
     let two_stages = Q::TWO_STAGES && !rounded;
     let undecided = two_stages.then(|| plan.scratch("undecided pairs", 4 * u64::from(count))).transpose()?;
-    let kernel = with_output(b.attach(a.attach(query.kernel(), "a")?, "b")?, words, output)
-        .files(kernel_files!("item", "pairs"))
+    let kernel = b.attach(a.attach(query.kernel(), "input_a")?, "input_b")?;
+    let kernel = by_width(kernel, "results", widest_unit(&[words]), output)
+        .generated("record", record_shader::<Q::Output>(words))
         .constant("DIMENSIONS", A::DIMENSIONS as u32)
         .switch("ROUNDED", rounded)
         .switch("LISTED", listed.is_some())
-        .int("count", count)
-        .count_from("listed_count", listed_count)
-        .reads("listed", "vec2u", listed)
-        .writes("undecided", "u32", undecided);
+        .int("pairs.room", count)
+        .count_from("pairs.listed", listed_count)
+        .buffer("listed", listed)
+        .buffer("undecided", undecided);
     plan.add(kernel.clone().switch("EXACT", false).switch("QUEUES", two_stages), count)?;
     if two_stages && count > 0 {
-        plan.add_queued(kernel.switch("EXACT", true).switch("QUEUES", false).loops(true), 0, 1)?;
+        plan.add_queued(kernel.switch("EXACT", true).switch("QUEUES", false), 0, 1)?;
     }
     Ok(())
 }
 
-/// Adds the binding and `fn store(slot: u32)`, which writes `record` to it.
-fn with_output(kernel: Kernel, words: u32, output: Range) -> Kernel {
-    let (width, unit) = widest_unit(&[words]);
-    let store = |at: u32| {
-        let parts: Vec<String> = (0..width).map(|part| format!("record[{}]", at * width + part)).collect();
-        format!("    results[slot * {}u + {at}u] = {unit}({});\n", words / width, parts.join(", "))
-    };
-    let body: String = (0..words / width).map(store).collect();
-    kernel
-        .rows(words)
-        .constant("RECORD_WORDS", words)
-        .writes("results", unit, output)
-        .declare(format_args!("fn store(slot: u32) {{\n{body}}}"))
+/// The WGSL that lays an `Answer` out as the record `R`, by matching the names of their fields.
+fn record_shader<R: Record>(words: u32) -> String {
+    let mut values = Vec::new();
+    for &Field { name, words, is_vector, .. } in R::FIELDS {
+        values.extend((0..words).map(|axis| match name {
+            "spare" => "0u".into(),
+            _ if is_vector => format!("bitcast<u32>(answer.{name}[{axis}])"),
+            _ => format!("bitcast<u32>(answer.{name})"),
+        }));
+    }
+    format!(
+        "const RECORD_WORDS: u32 = {words}u;\nfn record_words(answer: Answer) -> array<u32, RECORD_WORDS> {{\n    return array({});\n}}",
+        values.join(", ")
+    )
 }

@@ -1,16 +1,18 @@
 //! The dispatches of one call: checked as they are added, then recorded together.
 
-use super::Kernels;
+use super::kernels::{Kernels, Program, miswired};
 use crate::error::{Error, Result, require_at_most};
-use crate::kernel::{Kernel, Range, Word, kernel_files};
 use crate::locked;
+use crate::shader::{Binding, Kernel, Range, Word};
 use bytemuck::{Pod, Zeroable};
+use std::collections::HashMap;
+use std::sync::Arc;
 use wgpu::BufferUsages;
 
-/// The counters of one call; the twin of `Ledger` in `entry.wgsl`.
+/// The counters of one call; the twin of `Counters` in `counters.wgsl`, which explains each.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(C)]
-pub(crate) struct Ledger {
+pub(crate) struct Counters {
     pub finished: u32,
     pub indirect: u32,
     pub stopped: u32,
@@ -22,15 +24,25 @@ pub(crate) struct Ledger {
     pub stamp: u32,
 }
 
+/// The bytes bound for each uniform block.
+const BLOCK_BYTES: u64 = 256;
+
+/// What one binding of a dispatch gets.
+enum Argument {
+    Block(Vec<Word>),
+    Buffer { range: Range, is_written: bool },
+}
+
 struct Step {
-    kernel: Kernel,
+    program: Arc<Program>,
+    arguments: Vec<Argument>,
     /// None when an earlier step wrote the size.
     groups: Option<[u32; 2]>,
 }
 
 pub(crate) struct Plan<'k> {
     pub kernels: &'k Kernels,
-    pub ledger: Range,
+    pub counters: Range,
     arguments: Range,
     steps: Vec<Step>,
     /// The workgroups of the direct dispatches so far, modulo 2³².
@@ -42,15 +54,15 @@ pub(crate) struct Plan<'k> {
 
 impl<'k> Plan<'k> {
     pub fn new(kernels: &'k Kernels) -> Result<Self> {
-        let ledger = kernels.scratch(
-            "ledger",
-            size_of::<Ledger>() as u64,
+        let counters = kernels.scratch(
+            "counters",
+            size_of::<Counters>() as u64,
             BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
         )?;
         let arguments = kernels.scratch("dispatch size", 16, BufferUsages::STORAGE | BufferUsages::INDIRECT)?;
         Ok(Self {
             kernels,
-            ledger,
+            counters,
             arguments,
             steps: Vec::new(),
             expected: 0,
@@ -93,49 +105,75 @@ impl<'k> Plan<'k> {
         Ok(())
     }
 
-    /// Runs `fan` invocations for each entry of one of the ledger's two queues, and empties the other.
+    /// Runs `fan` invocations for each entry of one of the two queues, and empties the other.
     pub fn add_queued(&mut self, kernel: Kernel, queue: u32, fan: u32) -> Result<()> {
-        let gate = Kernel::new("gate", &[], kernel_files!("size_dispatch"))
-            .int("queue", queue)
-            .int("fan", fan)
-            .int("width", self.indirect_width());
-        self.add(gate.writes("arguments", "u32", self.arguments.clone()), 1_u32)?;
+        let sizing = Kernel::new("size_dispatch")
+            .int("sizing.queue", queue)
+            .int("sizing.fan", fan)
+            .int("sizing.groups_a_row", self.indirect_width());
+        self.add(sizing.buffer("arguments", self.arguments.clone()), 1_u32)?;
         self.push(kernel, None)
     }
 
     fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {
-        let kernel = kernel.files(kernel_files!("dispatch")).constant("WORKGROUP", self.workgroup).int("canary", 2);
-        let kernel = kernel.int("groups_a_row", groups.map_or(self.indirect_width(), |[width, _]| width));
-        let kernel = kernel.bind("ledger", "Ledger", self.ledger.clone(), true);
-        self.check(&kernel)?;
-        self.steps.push(Step { kernel, groups });
+        let kernel = kernel
+            .constant("WORKGROUP", self.workgroup)
+            .int("dispatch.groups_a_row", groups.map_or(self.indirect_width(), |[width, _]| width))
+            .int("dispatch.two", 2)
+            .buffer("counters", self.counters.clone());
+        let program = self.kernels.program(&kernel.recipe)?;
+        let missing = |name: &str| miswired(&kernel.recipe, &format!("it was given no {name}"));
+        let argument = |binding: &Binding| match binding {
+            Binding::Uniform(fields) => {
+                let word = |field: &String| kernel.words.get(field).cloned().ok_or_else(|| missing(field));
+                fields.iter().map(word).collect::<Result<_>>().map(Argument::Block)
+            }
+            Binding::Storage { name, is_written } => {
+                let range = kernel.buffers.get(name).cloned().ok_or_else(|| missing(name))?;
+                Ok(Argument::Buffer { range, is_written: *is_written })
+            }
+        };
+        let arguments = program.shader.bindings.iter().map(argument).collect::<Result<Vec<_>>>()?;
+        self.check(&arguments)?;
+        self.steps.push(Step { program, arguments, groups });
         Ok(())
     }
 
     /// What wgpu would otherwise panic over.
-    fn check(&self, kernel: &Kernel) -> Result<()> {
+    fn check(&self, arguments: &[Argument]) -> Result<()> {
         let limits = &self.kernels.limits;
         if self.workgroup > limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x) {
             return Err(Error::Unsupported("the device has no compute shaders, or workgroups too small"));
         }
-        require_at_most(
-            "a count of storage buffers",
-            kernel.bindings.len() as u64,
-            limits.max_storage_buffers_per_shader_stage.into(),
-        )?;
-        for (at, binding) in kernel.bindings.iter().enumerate() {
-            check_range(&binding.range, BufferUsages::STORAGE, limits.min_storage_buffer_offset_alignment.into())?;
-            require_at_most("a binding", binding.range.size, limits.max_storage_buffer_binding_size)?;
-            let twin = kernel
-                .bindings
-                .iter()
-                .enumerate()
-                .find(|(other_at, other)| *other_at != at && other.range.buffer == binding.range.buffer);
-            if let Some((_, other)) = twin.filter(|_| binding.written) {
-                return Err(Error::BufferAliased { buffer: binding.range.role, other: other.range.role });
+        let (mut buffers, mut blocks) = (Vec::new(), Vec::new());
+        for argument in arguments {
+            match argument {
+                Argument::Buffer { range, is_written } => buffers.push((range, *is_written)),
+                Argument::Block(words) => blocks.push(words),
             }
         }
-        for word in &kernel.params {
+        require_at_most(
+            "a count of storage buffers",
+            buffers.len() as u64,
+            limits.max_storage_buffers_per_shader_stage.into(),
+        )?;
+        require_at_most(
+            "a count of uniform buffers",
+            blocks.len() as u64,
+            limits.max_uniform_buffers_per_shader_stage.into(),
+        )?;
+        for (at, &(range, is_written)) in buffers.iter().enumerate() {
+            check_range(range, BufferUsages::STORAGE, limits.min_storage_buffer_offset_alignment.into())?;
+            require_at_most("a binding", range.size, limits.max_storage_buffer_binding_size)?;
+            let twin = buffers
+                .iter()
+                .enumerate()
+                .find(|(other_at, (other, _))| *other_at != at && other.buffer == range.buffer);
+            if let Some((_, (other, _))) = twin.filter(|_| is_written) {
+                return Err(Error::BufferAliased { buffer: range.role, other: other.role });
+            }
+        }
+        for word in blocks.into_iter().flatten() {
             if let Word::Copied(range) = word {
                 check_range(range, BufferUsages::COPY_SRC, 4)?;
                 require_size(range, 4)?;
@@ -153,45 +191,51 @@ impl<'k> Plan<'k> {
         timestamp_writes: Option<wgpu::ComputePassTimestampWrites<'_>>,
     ) -> Result<()> {
         let kernels = self.kernels;
-        let slot = u64::from(kernels.limits.min_uniform_buffer_offset_alignment).max(256);
-        let size = slot * self.steps.len() as u64 + 4;
-        let uniforms = kernels
-            .scratch("parameters", size, BufferUsages::UNIFORM | BufferUsages::COPY_DST | BufferUsages::COPY_SRC)?
-            .buffer;
-        let mut words = vec![0_u32; size as usize / 4];
-        words[size as usize / 4 - 1] = self.stamp;
-        let mut copies = Vec::new();
-        for (start, step) in (0..).step_by(slot as usize / 4).zip(&self.steps) {
-            for (at, word) in (start..).zip(&step.kernel.params) {
-                match word {
-                    Word::Known(value) => words[at] = *value,
-                    Word::Copied(range) => copies.push((range, 4 * at as u64)),
+        let slot = u64::from(kernels.limits.min_uniform_buffer_offset_alignment).max(BLOCK_BYTES);
+        // Most blocks are the same in many dispatches, and are stored once.
+        #[allow(clippy::mutable_key_type, reason = "a buffer hashes by its identity, which never changes")]
+        let mut offsets: HashMap<&[Word], u64> = HashMap::new();
+        let (mut words, mut copies) = (Vec::new(), Vec::new());
+        for argument in self.steps.iter().flat_map(|step| &step.arguments) {
+            let Argument::Block(block) = argument else { continue };
+            offsets.entry(block).or_insert_with(|| {
+                let start = words.len();
+                words.resize(start + slot as usize / 4, 0_u32);
+                for (at, word) in (start..).zip(block) {
+                    match word {
+                        Word::Known(value) => words[at] = *value,
+                        Word::Copied(range) => copies.push((range, 4 * at as u64)),
+                    }
                 }
-            }
+                4 * start as u64
+            });
         }
+        words.push(self.stamp);
+        let size = 4 * words.len() as u64;
+        let usage = BufferUsages::UNIFORM | BufferUsages::COPY_DST | BufferUsages::COPY_SRC;
+        let uniforms = kernels.scratch("parameters", size, usage)?.buffer;
         self.upload(encoder, bytemuck::cast_slice(&words), &uniforms)?;
         for (range, to) in copies {
             encoder.copy_buffer_to_buffer(&range.buffer, range.offset, &uniforms, to, 4);
         }
-        encoder.clear_buffer(&self.ledger.buffer, 0, None);
+        encoder.clear_buffer(&self.counters.buffer, 0, None);
         encoder.copy_buffer_to_buffer(
             &uniforms,
             size - 4,
-            &self.ledger.buffer,
-            std::mem::offset_of!(Ledger, stamp) as u64,
+            &self.counters.buffer,
+            std::mem::offset_of!(Counters, stamp) as u64,
             4,
         );
 
         let label = format!("skewline {label}");
         let mut pass =
             encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(&label), timestamp_writes });
-        for (offset, step) in (0..).step_by(slot as usize).zip(&self.steps) {
-            let pipeline = kernels.pipeline(&step.kernel);
-            let ranges = step
-                .kernel
-                .bindings
-                .iter()
-                .map(|binding| (&binding.range.buffer, binding.range.offset, binding.range.size));
+        for step in &self.steps {
+            let pipeline = kernels.pipeline(&step.program);
+            let ranges = step.arguments.iter().map(|argument| match argument {
+                Argument::Block(block) => (&uniforms, offsets[&block[..]], BLOCK_BYTES),
+                Argument::Buffer { range, .. } => (&range.buffer, range.offset, range.size),
+            });
             let entry = |((buffer, offset, size), binding)| wgpu::BindGroupEntry {
                 binding,
                 resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
@@ -200,7 +244,7 @@ impl<'k> Plan<'k> {
                     size: wgpu::BufferSize::new(size),
                 }),
             };
-            let entries: Vec<_> = std::iter::once((&uniforms, offset, 256)).chain(ranges).zip(0..).map(entry).collect();
+            let entries: Vec<_> = ranges.zip(0..).map(entry).collect();
             pass.set_pipeline(&pipeline.compute);
             pass.set_bind_group(
                 0,

@@ -1,14 +1,15 @@
 //! The calls of the recording layer.
 
-use super::join::{NEIGHBOUR_BUDGET, Search, Verdict};
+use super::index::Tree;
+use super::join::{Refinement, Search};
 use super::pairs::Pairing;
 use super::plan::Plan;
 use super::{Hits, Index, Input, Kernels};
-use crate::catalog::{JoinQuery, PairQuery, Rule, ThresholdQuery};
+use crate::catalog::{JoinQuery, PairQuery, Terms, ThresholdQuery};
 use crate::error::Result;
 use crate::geometry::{Indexable, Item, Segment};
-use crate::kernel::Range;
 use crate::query::KNearest;
+use crate::shader::Range;
 
 /// Enough for a query that has to look at every one of 100,000 segments.
 const NEIGHBOUR_ROUNDS: u32 = 128;
@@ -100,7 +101,7 @@ impl<'a> Recorder<'a> {
         b: &Index<I>,
         hits: &Hits,
     ) -> Result<()> {
-        self.search(Search { rule: query.rule(), a: &a.tree, b: Some(&b.tree), verdict: Verdict::Gpu }, hits)
+        self.search(|has_radii| query.terms(has_radii), &a.tree, Some(&b.tree), hits)
     }
 
     /// Finds the pairs of two different items of `index`, each once.
@@ -110,15 +111,12 @@ impl<'a> Recorder<'a> {
         index: &Index<I>,
         hits: &Hits,
     ) -> Result<()> {
-        self.search(Search { rule: query.rule(), a: &index.tree, b: None, verdict: Verdict::Gpu }, hits)
+        self.search(|has_radii| query.terms(has_radii), &index.tree, None, hits)
     }
 
-    fn search(mut self, mut search: Search<'_>, hits: &Hits) -> Result<()> {
-        let is_bare = search.a.dimensions == 2 && !search.a.has_radii && !search.other().has_radii;
-        if is_bare && matches!(search.rule, Rule::Near(query) if query.within == 0.0) {
-            // The same question, which that test answers exactly.
-            search.rule = Rule::Cross;
-        }
+    fn search(mut self, terms: impl Fn(bool) -> Result<Terms>, a: &Tree, b: Option<&Tree>, hits: &Hits) -> Result<()> {
+        let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;
+        let search = Search { terms, a, b, refinement: Refinement::None };
         self.run("join", |plan| hits.plan(plan, &search))?;
         hits.post(self.kernels, self.encoder);
         Ok(())
@@ -129,7 +127,7 @@ impl<'a> Recorder<'a> {
     ///
     /// A query that has to look at much more than 100,000 segments gets a row of NaN instead.
     pub fn k_nearest<I: Indexable<Scalar = f32>>(
-        mut self,
+        self,
         query: KNearest,
         a: &Index<I>,
         b: Option<&Index<I>>,
@@ -138,16 +136,22 @@ impl<'a> Recorder<'a> {
     where
         KNearest: JoinQuery<I>,
     {
-        let search = Search { rule: query.rule(), a: &a.tree, b: b.map(|b| &b.tree), verdict: Verdict::Gpu };
+        self.neighbours(|has_radii| query.terms(has_radii), &a.tree, b.map(|b| &b.tree), output)
+    }
+
+    fn neighbours(
+        mut self,
+        terms: impl Fn(bool) -> Result<Terms>,
+        a: &Tree,
+        b: Option<&Tree>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;
+        let (search, k) =
+            (Search { terms, a, b, refinement: Refinement::None }, terms.nearest.map_or(1, |nearest| nearest.k));
         search.check()?;
         self.run("k nearest", |plan| {
-            search.plan_neighbours(
-                plan,
-                query.k,
-                0..a.tree.len,
-                [NEIGHBOUR_ROUNDS, NEIGHBOUR_BUDGET],
-                Range::of("output", output),
-            )
+            search.plan_neighbours(plan, k, 0..a.len, NEIGHBOUR_ROUNDS, Range::of("output", output))
         })
     }
 

@@ -2,10 +2,10 @@
 
 use super::plan::Plan;
 use crate::error::Result;
-use crate::kernel::{Kernel, Range, kernel_files};
+use crate::shader::{Kernel, Range};
 
 /// Sorts by the given bytes, least significant first, and returns the range that holds the result:
-/// `records` itself after an even number of digits. With `listed`, only the ledger's listed count is sorted.
+/// `records` itself after an even number of digits. With `listed`, only as many as the join has listed are sorted.
 pub(super) fn plan(plan: &mut Plan<'_>, records: Range, bytes: &[u32], listed: bool) -> Result<Range> {
     let sizes = plan.kernels.sizes;
     let count = (records.size / 8) as u32;
@@ -19,27 +19,24 @@ pub(super) fn plan(plan: &mut Plan<'_>, records: Range, bytes: &[u32], listed: b
     let (mut from, mut to) = (records, plan.scratch("sort space", 8 * u64::from(count))?);
     for shift in bytes.iter().flat_map(|byte| (8 * byte..8 * byte + 8).step_by(sizes.digit_bits as usize)) {
         let radix = |moves: bool| {
-            Kernel::new("radix sort", &[], kernel_files!("sort/radix"))
-                .loops(true)
+            Kernel::new("sort/radix")
                 .constant("DIGIT_BITS", sizes.digit_bits)
                 .constant("RUN", sizes.sort_run)
                 .switch("LISTED", listed)
                 .switch("MOVE", moves)
-                .int("count", count)
-                .int("runs", runs)
-                .int("shift", shift)
-                .reads("unsorted", "vec2u", from.clone())
-                .writes("sorted", "vec2u", moves.then(|| to.clone()))
-                .writes("table", "u32", table.clone())
+                .int("radix.count", count)
+                .int("radix.runs", runs)
+                .int("radix.shift", shift)
+                .buffer("unsorted", from.clone())
+                .buffer("sorted", moves.then(|| to.clone()))
+                .buffer("table", table.clone())
         };
         plan.add(radix(false), runs)?;
         let up = levels[..levels.len() - 1].iter().map(|level| (level, false));
         for (&(start, len), spread) in up.chain(levels.iter().rev().map(|level| (level, true))) {
-            let scan = Kernel::new("scan", &[], kernel_files!("sort/scan"))
-                .constant("RUN", sizes.scan_run)
-                .switch("SPREAD", spread);
+            let scan = Kernel::new("sort/scan").constant("RUN", sizes.scan_run).switch("SPREAD", spread);
             plan.add(
-                scan.int("start", start).int("count", len).writes("table", "u32", table.clone()),
+                scan.int("scan.start", start).int("scan.count", len).buffer("table", table.clone()),
                 len.div_ceil(sizes.scan_run),
             )?;
         }

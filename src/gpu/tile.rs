@@ -1,11 +1,9 @@
 //! The plans of the every-pair forms.
 
 use super::index::Tree;
-use super::join::Search;
 use super::plan::{Plan, trimmed};
 use crate::error::{Result, require};
-use crate::kernel::{Kernel, Range, kernel_files};
-use crate::wgsl::Module;
+use crate::shader::{Kernel, Range};
 
 fn kernel(
     plan: &Plan<'_>,
@@ -15,23 +13,19 @@ fn kernel(
     matrix: Option<Range>,
     minima: Option<Range>,
 ) -> Kernel {
-    Search::sides(
-        Kernel::new("tile", &[Module::Nearest], kernel_files!("join/rank", "every_pair/tile")),
-        queries,
-        streamed,
-        false,
-    )
-    .rows(plan.kernels.sizes.tile_rows)
-    .switch("MATRIX", matrix.is_some())
-    .int("start", start)
-    .int("span", span)
-    .int("slices", slices)
-    .writes("matrix", "u32", matrix)
-    .writes("minima", "vec2u", minima)
+    streamed
+        .attach(queries.attach(Kernel::new("every_pair/tile"), "queries"), "tree")
+        .constant("ROWS", plan.kernels.sizes.tile_rows)
+        .switch("MATRIX", matrix.is_some())
+        .int("tile.start", start)
+        .int("tile.span", span)
+        .int("tile.slices", slices)
+        .buffer("matrix", matrix)
+        .buffer("minima", minima)
 }
 
 fn check(a: &Tree, b: &Tree) -> Result<()> {
-    let plain = |tree: &Tree| !tree.has_radii && tree.groups.is_none() && !tree.skip_shared_ends;
+    let plain = |tree: &Tree| !tree.has_radii && !tree.has_groups && !tree.skip_shared_ends;
     require(plain(a) && plain(b), "radii and exclusions", "apply only to joins")
 }
 
@@ -65,9 +59,6 @@ pub(crate) fn plan_minima(plan: &mut Plan<'_>, a: &Tree, b: &Tree, output: Range
             u64::from(lanes) * u64::from(slices),
         )?;
     }
-    let merge = Kernel::new("merge minima", &[], kernel_files!("join/rank", "every_pair/minima"))
-        .loops(true)
-        .int("query_count", a.len)
-        .int("slices", slices);
-    plan.add(merge.reads("minima", "vec2u", partial).writes("merged", "vec2u", output), a.len)
+    let merge = Kernel::new("every_pair/minima").int("merge.queries", a.len).int("merge.slices", slices);
+    plan.add(merge.buffer("minima", partial).buffer("merged", output), a.len)
 }

@@ -58,13 +58,14 @@ fn visit(job: &Value) -> HashMap<String, String> {
 
 fn describe<I: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I>, Vec<I>)) -> Value {
     let is_own = |source: &&String| {
-        source.starts_with(&format!("// {name}\n"))
+        source.starts_with(&format!("// pairs with pairs/{name}\n"))
             && source.contains(&format!("const DIMENSIONS: u32 = {}u;", I::DIMENSIONS))
     };
     let mut stages: Vec<&String> = shaders.iter().filter(is_own).collect();
     stages.sort_by_key(|source| source.contains("const EXACT: bool = true;"));
     let (count, words) = (a.len(), |items| bytemuck::cast_slice::<I, u32>(items));
-    let params = json!({ "count": count, "listed_count": count, "a_len": count, "b_len": count, "a_count": count, "b_count": count, "canary": 2, "horizon": 1_f32.to_bits() });
+    let params =
+        json!({ "room": count, "listed": count, "items": count, "used": count, "two": 2, "horizon": 1_f32.to_bits() });
     json!({ "name": name, "stages": stages, "params": params, "count": count, "a": words(a), "b": words(b), "words": size_of::<R>() / 4 })
 }
 

@@ -27,18 +27,22 @@ async function execute(device, run) {
     return buffer;
   };
   const results = new Uint32Array(run.count * run.words);
-  const contents = { a: run.a, b: run.b, results, undecided: new Uint32Array(run.count), ledger: new Uint32Array(16) };
+  const contents = { input_a: run.a, input_b: run.b, results, undecided: new Uint32Array(run.count), counters: new Uint32Array(16) };
   const buffers = Object.fromEntries(
     Object.entries(contents).map(([name, words]) => [name, filled(words, GPUBufferUsage.STORAGE | GPUBufferUsage.COPY_SRC)]),
   );
   const encoder = device.createCommandEncoder();
   for (const code of run.stages) {
-    const fields = [...code.split("struct Params {")[1].split("}")[0].matchAll(/(\w+):/g)];
-    const params = filled(Array.from({ length: 64 }, (_, at) => run.params[fields[at]?.[1]] ?? 0), GPUBufferUsage.UNIFORM);
     /** @type {[GPUBufferBindingType, GPUBuffer][]} */
-    const bindings = [["uniform", params]];
-    for (const [, access, name] of code.matchAll(/var<storage, (\w+)> (\w+)/g)) {
-      bindings.push([access === "read" ? "read-only-storage" : "storage", buffers[name]]);
+    const bindings = [];
+    for (const [, space, name, type] of code.matchAll(/@binding\(\d+\) var<([\w, ]+)> (\w+): (\w+)/g)) {
+      if (space === "uniform") {
+        const fields = [...code.split(`struct ${type} {`)[1].split("}")[0].matchAll(/^ +(\w+):/gm)];
+        const values = Array.from({ length: 64 }, (_, at) => run.params[fields[at]?.[1]] ?? 0);
+        bindings.push(["uniform", filled(values, GPUBufferUsage.UNIFORM)]);
+      } else {
+        bindings.push([space.endsWith("write") ? "storage" : "read-only-storage", buffers[name.replace(/_by_\d/, "")]]);
+      }
     }
     const layout = device.createBindGroupLayout({
       entries: bindings.map(([type], binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, buffer: { type } })),

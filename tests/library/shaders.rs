@@ -29,12 +29,13 @@ fn files_under(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn every_shader_translates_to_every_language() {
     let sources = [Tuning::Software, Tuning::Hardware].map(every_shader).concat();
-    for path in files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")) {
-        let text = std::fs::read_to_string(&path).unwrap();
-        assert!(
-            sources.iter().any(|source| text.lines().all(|line| line.contains('$') || source.contains(line))),
-            "no shader uses {path:?}"
-        );
+    for path in files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders/kernels")) {
+        let name = path.with_extension("");
+        let is_used = |source: &String| {
+            source.lines().any(|line| line.strip_prefix("// ---- ").is_some_and(|own| name.ends_with(own)))
+        };
+        // That one is a stand-in for generated code.
+        assert!(sources.iter().any(is_used) || name.ends_with("pairs/record"), "no shader uses {path:?}");
     }
     for source in &sources {
         let ((module, info), label) = (validated(source), source.lines().next().unwrap());

@@ -1,52 +1,106 @@
-// Every distance between two sets, as a matrix or as each query's minimum.
+// Every distance between two sets of segments, as a matrix or as each query's minimum.
 // An invocation keeps ROWS queries in registers and streams a span of the other set past them, so
 // each loaded segment is used ROWS times. Neighbouring invocations hold neighbouring queries.
 
-struct Row {
-    start: vec3f,
+#import dispatch
+#import geometry/nearest
+#import join/rank
+#import join/side as queries
+#import join/side as tree
+
+override ROWS: u32 = 8u;
+// Whether to fill `matrix`. Otherwise `minima` is updated.
+override MATRIX: bool = false;
+
+// The streamed set is cut, from `start` on, into so many slices of `span` segments.
+struct Tile {
+    start: u32,
+    span: u32,
+    slices: u32,
+}
+
+var<uniform> tile: Tile;
+// The bits of each distance, with a row for each streamed segment.
+var<storage, read_write> matrix: array<u32>;
+// For each slice, a neighbour for each query.
+var<storage, read_write> minima: array<vec2u>;
+
+struct Prepared {
+    start: vec4f,
     direction: SkewlineDirection,
     id: u32,
 }
 
-fn prepared(entry: Entry) -> Row {
-    let valid = entry.id < VOID;
-    let tame = Entry(select(vec3f(), entry.p, valid), select(vec3f(), entry.q, valid), 0.0, 0u);
-    return Row(tame.p, direction_of(tame), entry.id);
+fn prepared(item: Item) -> Prepared {
+    return Prepared(vector(item, 0u), skewline_direction(vector(item, 1u) - vector(item, 0u)), item.id);
 }
 
 fn run(invocation: u32) {
-    let lanes = (params.query_count + ROWS - 1u) / ROWS;
+    let lanes = (queries.leaves + ROWS - 1u) / ROWS;
     let slice = invocation / lanes;
-    if slice >= params.slices {
+    if slice >= tile.slices {
         return;
     }
-    // Rows past the end repeat the invocation's first, and so write what it writes.
     let first = invocation % lanes;
-    let row_$ = prepared(query_leaf(select(first, first + $ * lanes, first + $ * lanes < params.query_count)));
-    let kept = slice * params.query_count;
-    var best_$ = NOBODY;
-    if !MATRIX && params.start != 0u {
-        best_$ = minima[kept + (row_$.id & ID_MASK)];
-    }
-    let start = params.start + slice * params.span;
-    for (var place = start; place < min(start + params.span, params.tree_count); place++) {
-        let other = prepared(tree_entry(Cursor(0u, place)));
-        // `skewline_distance`, a stage at a time for all rows: one row alone is a chain of waits.
-        let pair_$ = skewline_segments(row_$.direction, other.direction, vec4f(other.start - row_$.start, 0.0));
-        let toward_$ = skewline_toward_line(pair_$).x;
-        let b_steps_$ = skewline_onto_b(pair_$, toward_$);
-        let a_steps_$ = skewline_onto_a(pair_$, b_steps_$);
-        let gap_$ = skewline_gap(pair_$, a_steps_$, b_steps_$);
-        // Bits, which order as the distances do; NaN when the other item is void.
-        let distance_$ = bitcast<u32>(skewline_length(gap_$)) | select(0u, UNKNOWN.y, other.id >= VOID);
-        if MATRIX {
-            let line = (other.id & ID_MASK) * params.query_count;
-            matrix[line + (row_$.id & ID_MASK)] = select(distance_$, UNKNOWN.y, row_$.id >= VOID);
-        } else {
-            best_$ = nearer(best_$, vec2u(other.id, distance_$));
+    let kept = slice * queries.leaves;
+    var rows: array<Prepared, ROWS>;
+    var best: array<vec2u, ROWS>;
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        // Rows past the end repeat the invocation's first, and so write what it writes.
+        rows[row] = prepared(queries_item(select(first, first + row * lanes, first + row * lanes < queries.leaves)));
+        best[row] = NOBODY;
+        if !MATRIX && tile.start != 0u {
+            best[row] = minima[kept + (rows[row].id & ID_MASK)];
         }
     }
-    if !MATRIX {
-        minima[kept + (row_$.id & ID_MASK)] = select(best_$, UNKNOWN, row_$.id >= VOID);
+    var pairs: array<SkewlinePair, ROWS>;
+    var steps: array<vec2f, ROWS>;
+    var gaps: array<vec4f, ROWS>;
+    let start = tile.start + slice * tile.span;
+    for (var place = start; place < min(start + tile.span, tree.leaves); place++) {
+        let other = prepared(tree_item(place));
+        // `skewline_distance`, a stage at a time for all rows, since each stage of one row waits for the last.
+        #unroll
+        for (var row = 0u; row < ROWS; row++) {
+            pairs[row] = skewline_segments(rows[row].direction, other.direction, other.start - rows[row].start);
+            steps[row].x = skewline_toward_line(pairs[row]).x;
+        }
+        #unroll
+        for (var row = 0u; row < ROWS; row++) {
+            steps[row].y = skewline_onto_b(pairs[row], steps[row].x);
+        }
+        #unroll
+        for (var row = 0u; row < ROWS; row++) {
+            steps[row].x = skewline_onto_a(pairs[row], steps[row].y);
+        }
+        #unroll
+        for (var row = 0u; row < ROWS; row++) {
+            gaps[row] = skewline_gap(pairs[row], steps[row].x, steps[row].y);
+        }
+        #unroll
+        for (var row = 0u; row < ROWS; row++) {
+            // Bits, which order as the distances do; NaN when the other item is invalid.
+            let distance = bitcast<u32>(skewline_length(gaps[row])) | select(0u, UNKNOWN.y, other.id >= VOID);
+            if MATRIX {
+                let cell = (other.id & ID_MASK) * queries.leaves + (rows[row].id & ID_MASK);
+                matrix[cell] = select(distance, UNKNOWN.y, rows[row].id >= VOID);
+            } else {
+                best[row] = nearer(best[row], vec2u(other.id, distance));
+            }
+        }
     }
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        if !MATRIX {
+            minima[kept + (rows[row].id & ID_MASK)] = select(best[row], UNKNOWN, rows[row].id >= VOID);
+        }
+    }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    check_loops();
+    finish(ids);
 }

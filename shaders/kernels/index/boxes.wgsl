@@ -1,24 +1,46 @@
 // One level of boxes from the level below. Workgroups cannot wait for each other, so each level
 // is a dispatch of its own.
 
-fn merged(node: Entry, child: u32) -> Entry {
-    let at = address(params.count, Cursor(params.level - 1u, min(child, params.children - 1u)));
-    let entry = decode(tree[at], tree[at + 1u]);
-    if entry.id >= VOID {
+#import dispatch
+#import index/layout
+
+struct Boxes {
+    leaves: u32,
+    level: u32,
+    // The nodes in the level below.
+    children: u32,
+}
+
+var<uniform> boxes: Boxes;
+var<storage, read_write> nodes: array<vec4u>;
+
+fn merged(node: Node, child_number: u32) -> Node {
+    let at = address(boxes.leaves, Cursor(boxes.level - 1u, min(child_number, boxes.children - 1u)));
+    let child = decode(nodes[at], nodes[at + 1u]);
+    if child.id >= VOID {
         return node;
     }
-    let box = bounds(entry, params.level == 1u, params.horizon);
-    return Entry(min(node.p, box.low), select(max(node.q, box.high), box.high, node.id >= VOID), 0.0, min(node.id, entry.id));
+    let high = select(max(node.box.high, child.box.high), child.box.high, node.id >= VOID);
+    return Node(Box(min(node.box.low, child.box.low), high), 0u, min(node.id, child.id));
 }
 
 fn run(invocation: u32) {
-    if 4u * invocation >= params.children {
+    if 4u * invocation >= boxes.children {
         return;
     }
-    var node = Entry(vec3f(SKEWLINE_FAR), vec3f(SKEWLINE_FAR), 0.0, VOID);
-    node = merged(node, 4u * invocation + $);
-    let at = address(params.count, Cursor(params.level, invocation));
+    var node = void_node(0u);
+    #unroll
+    for (var child = 0u; child < 4u; child++) {
+        node = merged(node, 4u * invocation + child);
+    }
+    let at = address(boxes.leaves, Cursor(boxes.level, invocation));
     let words = encode(node);
-    tree[at] = words[0];
-    tree[at + 1u] = words[1];
+    nodes[at] = words[0];
+    nodes[at + 1u] = words[1];
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    finish(ids);
 }

@@ -1,19 +1,52 @@
-// Closes a build or a refit.
+// Closes a build or a refit by writing the header.
+
+#import dispatch
+#import index/layout
+
+override SORTED: bool = true;
+override REFIT: bool = false;
+
+struct Closing {
+    leaves: u32,
+    // The workgroups of the dispatches before this one.
+    expected: u32,
+    // Where the median extent is among the quantiles.
+    median_extent: u32,
+}
+
+var<uniform> closing: Closing;
+var<storage, read> keys: array<vec2u>;
+var<storage, read> quantiles: array<f32>;
+var<storage, read_write> nodes: array<vec4u>;
+
+// A key's top two bits are its size class, and this is the class of items that are not long.
+const SHORT_CLASS: u32 = 3u;
+
+// A binary search of the sorted keys.
+fn count_long() -> u32 {
+    var count = 0u;
+    for (var stride = 1u << (ID_BITS - 1u); stride != 0u; stride >>= 1u) {
+        let next = count + stride;
+        if next <= closing.leaves && (keys[next - 1u].y >> 30u) < SHORT_CLASS {
+            count = next;
+        }
+    }
+    return count;
+}
 
 fn run(invocation: u32) {
     if invocation != 0u {
         return;
     }
-    var sizes = select(vec2u(), tree[0].xy, REFIT);
+    var sizes = select(vec2u(), nodes[0].xy, REFIT);
     if SORTED {
-        var long_count = 0u;
-        for (var stride = 1u << 23u; stride != 0u; stride >>= 1u) {
-            let next = long_count + stride;
-            if next <= params.count && (keys[next - 1u].y >> 30u) < 3u {
-                long_count = next;
-            }
-        }
-        sizes = vec2u(bitcast<u32>(quantiles[params.median_extent]), long_count);
+        sizes = vec2u(bitcast<u32>(quantiles[closing.median_extent]), count_long());
     }
-    tree[0] = vec4u(sizes, atomicLoad(&ledger.invalid), u32(all_finished(params.expected)));
+    nodes[0] = vec4u(sizes, atomicLoad(&counters.invalid), u32(all_finished(closing.expected)));
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    finish(ids);
 }

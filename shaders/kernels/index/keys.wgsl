@@ -3,7 +3,20 @@
 // The curve runs over quantiles of the centres, not over their bounding box, so a far outlier or a
 // dense cluster costs no resolution. Size classes keep long items from inflating short ones' boxes.
 
-const LEVELS: u32 = select(19u, 13u, DIMENSIONS == 3u);
+#import dispatch
+#import index/source
+
+override SAMPLES: u32 = 512u;
+// The steps of a binary search among them.
+override SAMPLE_BITS: u32 = 9u;
+
+// The samples' sorted x, y, z and extents, one after the other.
+var<storage, read> quantiles: array<f32>;
+var<storage, read_write> keys: array<vec2u>;
+
+const CURVE_BITS: u32 = 38u;
+const LEVELS: u32 = (CURVE_BITS + DIMENSIONS - 1u) / DIMENSIONS;
+const EXTENTS: u32 = 3u;
 
 fn quantile(axis: u32, rank: u32) -> f32 {
     return quantiles[axis * SAMPLES + rank];
@@ -12,7 +25,11 @@ fn quantile(axis: u32, rank: u32) -> f32 {
 // The share of the items that lie below x.
 fn share_below(axis: u32, x: f32) -> f32 {
     var rank = 0u;
-    rank += select(0u, SAMPLES >> ($ + 1u), quantile(axis, rank + (SAMPLES >> ($ + 1u))) <= x);
+    #unroll
+    for (var bit = 0u; bit < SAMPLE_BITS; bit++) {
+        let stride = SAMPLES >> (bit + 1u);
+        rank += select(0u, stride, quantile(axis, rank + stride) <= x);
+    }
     rank = min(rank, SAMPLES - 2u);
     let low = quantile(axis, rank);
     let width = max(quantile(axis, rank + 1u) - low, 0x1p-120f);
@@ -62,14 +79,21 @@ fn hilbert(prefix: u32, start: vec3u) -> vec2u {
 }
 
 fn run(id: u32) {
-    if id >= params.count {
+    if id >= input.items {
         return;
     }
-    let leaf = read_leaf(id);
-    let size = measure(leaf);
-    let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(quantile(3u, SAMPLES / 2u));
+    let item = read_item(id);
+    let size = measure(item);
+    let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(quantile(EXTENTS, SAMPLES / 2u));
     let key = hilbert(dot(vec3u(short), vec3u(1u)), cell(size.xyz));
-    let extra = LEVELS * DIMENSIONS - 38u;
-    let top = vec2u((key.x >> extra) << 24u, (key.x >> (8u + extra)) | (key.y << (24u - extra)));
-    keys[id] = select(top, vec2u(~ID_MASK, 0xffffffffu), leaf.id >= VOID) | vec2u(id, 0u);
+    let extra = LEVELS * DIMENSIONS - CURVE_BITS;
+    let top = vec2u((key.x >> extra) << ID_BITS, (key.x >> (32u - ID_BITS + extra)) | (key.y << (ID_BITS - extra)));
+    // Invalid items sort last.
+    keys[id] = select(top, vec2u(~ID_MASK, 0xffffffffu), !item.valid) | vec2u(id, 0u);
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    finish(ids);
 }

@@ -1,21 +1,19 @@
-// The layout of an index: a header, the leaves, then each level of a complete four-way tree.
-// An entry is two vec4u. Children are found by arithmetic, so a walk needs no stack and can stop
-// and resume at any leaf position.
+// The layout of an index, which is two buffers of vec4u.
+//
+// The nodes are a header, the leaves, and then each level of a complete four-way tree, at two vec4u a node.
+// Children are found by arithmetic, so a walk needs no stack and can stop and resume at any leaf.
+// The items are in the order of their leaves. Each is its id, its radius and its words, padded to whole vec4u.
 
-// Set in the id of a leaf that is invalid or absent, and of a node with only such leaves.
+#import item
+#import items/bounds
+
+// Set in the id of a leaf whose item is invalid or absent, and of a node with only such leaves.
 const VOID: u32 = 0x80000000u;
-const ID_MASK: u32 = 0xffffffu;
+// A sort key has 24 bits for the id.
+const ID_BITS: u32 = 24u;
+const ID_MASK: u32 = (1u << ID_BITS) - 1u;
 // An item is long when it is this many times the typical extent.
 const LONG: f32 = 8.0;
-
-// A leaf holds the item's two vectors and its position in the input.
-// A node holds the corners of its box and the least id below it.
-struct Entry {
-    p: vec3f,
-    q: vec3f,
-    radius: f32,
-    id: u32,
-}
 
 struct Header {
     typical_extent: f32,
@@ -25,11 +23,15 @@ struct Header {
     complete: bool,
 }
 
-struct Box {
-    low: vec3f,
-    high: vec3f,
+struct Node {
+    box: Box,
+    // Of a leaf's item.
+    group: u32,
+    // The least position in the input of the items below.
+    id: u32,
 }
 
+// A node, by its height above the leaves and its place in that level.
 struct Cursor {
     level: u32,
     node: u32,
@@ -39,40 +41,31 @@ fn decode_header(words: vec4u) -> Header {
     return Header(bitcast<f32>(words.x), words.y, words.z, words.w != 0u);
 }
 
-// In 2D the first vec4u holds both vectors, so a box test is a single load.
-fn decode(first: vec4u, second: vec4u) -> Entry {
-    let f = bitcast<vec4f>(first);
-    let g = bitcast<vec3f>(second.xyz);
-    let z = select(vec2f(), g.xy, DIMENSIONS == 3u);
-    return Entry(vec3f(f.xy, z.x), vec3f(f.zw, z.y), select(0.0, g.z, PADDED), second.w);
+// In 2D the first vec4u holds the whole box, so a box test is a single load.
+fn decode(first: vec4u, second: vec4u) -> Node {
+    let xy = bitcast<vec4f>(first);
+    let z = select(vec2f(), bitcast<vec2f>(second.xy), DIMENSIONS == 3u);
+    return Node(Box(vec3f(xy.xy, z.x), vec3f(xy.zw, z.y)), second.z, second.w);
 }
 
-fn encode(entry: Entry) -> array<vec4u, 2> {
-    return array(bitcast<vec4u>(vec4f(entry.p.xy, entry.q.xy)), vec4u(bitcast<vec3u>(vec3f(entry.p.z, entry.q.z, entry.radius)), entry.id));
+fn encode(node: Node) -> array<vec4u, 2> {
+    let z = bitcast<vec2u>(vec2f(node.box.low.z, node.box.high.z));
+    return array(bitcast<vec4u>(vec4f(node.box.low.xy, node.box.high.xy)), vec4u(z, node.group, node.id));
 }
 
 // So far away that no query reaches it.
-fn void_leaf(id: u32) -> Entry {
-    return Entry(vec3f(SKEWLINE_FAR), vec3f(select(SKEWLINE_FAR, 0.0, SWEPT)), 0.0, id | VOID);
+fn void_node(id: u32) -> Node {
+    return Node(Box(vec3f(SKEWLINE_FAR), vec3f(SKEWLINE_FAR)), 0u, id | VOID);
 }
 
-// Where an entry's first vec4u is. Levels are spaced generously, which spares a table.
+// Where a node's first vec4u is. A level has a quarter of the nodes of the one below, rounded up, so
+// shifting the total gives its start without a table. Two spare nodes a level absorb the rounding.
 fn address(leaves: u32, cursor: Cursor) -> u32 {
     let room = leaves + leaves / 3u + 4u;
     return 2u * (1u + room - (room >> (2u * cursor.level)) + 2u * cursor.level + cursor.node);
 }
 
-// A track's second vector is its velocity.
-fn far_end(entry: Entry, is_leaf: bool, horizon: f32) -> vec3f {
-    return select(entry.q, entry.p + entry.q * select(0.0, horizon, is_leaf), SWEPT && is_leaf);
-}
-
-fn bounds(entry: Entry, is_leaf: bool, horizon: f32) -> Box {
-    let end = far_end(entry, is_leaf, horizon);
-    let pad = entry.radius * (1.0 + 4.0 * SKEWLINE_EPSILON);
-    return Box(min(entry.p, end) - pad, max(entry.p, end) + pad);
-}
-
+// The first leaf below a node.
 fn position(cursor: Cursor) -> u32 {
     return cursor.node << (2u * cursor.level);
 }
@@ -83,6 +76,7 @@ fn climb(cursor: Cursor, top: u32) -> Cursor {
     return Cursor(cursor.level + up, cursor.node >> (2u * up));
 }
 
+// The first child if `enter` says so, and otherwise the next node that is not below this one.
 fn advance(cursor: Cursor, enter: bool, top: u32) -> Cursor {
     let next = climb(Cursor(cursor.level, cursor.node + 1u), top);
     let descends = enter && cursor.level > 0u;

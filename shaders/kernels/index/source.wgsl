@@ -1,32 +1,41 @@
-// Reads one input item as a leaf.
+// The items that an index is built from.
+
+#import index/layout
+#import input
+// Supplies `item_bounds`.
+#import bounds = items/segment
+
+override HAS_RADII: bool = false;
+
+struct Source {
+    // How far ahead moving items are followed.
+    horizon: f32,
+}
+
+var<uniform> source: Source;
+// As bits, because a NaN must be refused without being used.
+var<storage, read> radii: array<u32>;
+
+const NEGATIVE_ZERO_BITS: u32 = 0x80000000u;
 
 fn is_present(id: u32) -> bool {
-    return id < min(params.count, params.items_count);
+    return id < min(input.items, input.used);
 }
 
-fn read_leaf(id: u32) -> Entry {
-    let item = load_items(id);
-    var leaf = Entry(vector(item, 0u).xyz, vector(item, 1u).xyz, 0.0, id);
-    var valid = item.valid && is_present(id);
-    if SWEPT {
-        let travel = skewline_product(skewline_largest(vec4f(leaf.q, 0.0)), params.horizon);
-        valid = valid && travel <= 2e30;
-        // The end of the sweep is rounded, by an amount that its own size does not show.
-        let flushed = 0x1p-125f * max(params.horizon, skewline_largest(vec4f(leaf.q, 0.0)));
-        leaf.radius = 4.0 * SKEWLINE_EPSILON * max(travel, skewline_largest(vec4f(leaf.p, 0.0))) + flushed;
-    } else if PADDED {
+fn read_item(id: u32) -> Item {
+    var item = input_item(id);
+    if HAS_RADII {
         let bits = radii[id];
-        valid = valid && bits <= 0x80000000u && skewline_in_range(vec4u(bits));
-        leaf.radius = bitcast<f32>(bits);
+        item.valid &= bits <= NEGATIVE_ZERO_BITS && skewline_in_range(vec4u(bits));
+        item.radius = bitcast<f32>(bits);
     }
-    if valid {
-        return leaf;
-    }
-    return void_leaf(id);
+    item.valid = item.valid && is_present(id) && item_bounds(item, source.horizon).valid;
+    item.id = id | select(VOID, 0u, item.valid);
+    return item;
 }
 
-// The centre and the extent.
-fn measure(leaf: Entry) -> vec4f {
-    let box = bounds(leaf, true, params.horizon);
-    return select(vec4f(0.5 * (box.low + box.high), skewline_largest(vec4f(box.high - box.low, 0.0))), vec4f(SKEWLINE_FAR), leaf.id >= VOID);
+// The centre of an item's box, and its extent.
+fn measure(item: Item) -> vec4f {
+    let box = item_bounds(item, source.horizon).box;
+    return select(vec4f(SKEWLINE_FAR), vec4f(0.5 * (box.low + box.high), skewline_largest(vec4f(box.high - box.low, 0.0))), item.valid);
 }

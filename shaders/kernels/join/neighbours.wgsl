@@ -1,24 +1,57 @@
-// Each query's k nearest, kept sorted by distance and then id in its own row of the output.
+// Each query's k least, kept sorted by distance and then id in its own row of the output.
 //
 // The walk starts beside the query, so the radius shrinks at once, and wraps round the leaves.
 // An invocation's effort is bounded, and an unfinished walk resumes in the next round.
-// When the host settles, the distances are lower bounds, and one more entry after the row holds the
+// When the host refines, the distances are lower bounds, and one more entry after the row holds the
 // most by which a true distance can exceed its bound.
 
-fn box_distance(near: Probe, box: Box) -> f32 {
+#import dispatch
+#import join/side as queries
+#import join/side as tree
+#import join/probe
+#import join/narrow_phase
+#import join/rank
+// Supplies `item_bounds`, for the queries.
+#import bounds = items/segment
+
+// Whether the work comes from the queue.
+override RESUMED: bool = false;
+
+struct Search {
+    first_query: u32,
+    end_query: u32,
+    k: u32,
+    within: f32,
+    // The two sides are one set.
+    is_self: u32,
+    // An invocation's budget, and how much of it the test of one pair takes.
+    steps: u32,
+    steps_a_test: u32,
+    // Which half of `queue` is read, and how long each half is.
+    queue: u32,
+    queue_capacity: u32,
+    is_last_round: u32,
+}
+
+var<uniform> search: Search;
+// Each unfinished query's place, the leaf where its walk began, and how many leaves it has passed.
+var<storage, read_write> queue: array<vec4u>;
+var<storage, read_write> neighbours: array<vec2u>;
+
+// The bits of a lower bound.
+fn box_distance(near: Probe, box: Box) -> u32 {
     let gap = max(max(box.low - near.box.high, near.box.low - box.high), vec3f());
-    return skewline_length(vec4f(gap, 0.0)) * (1.0 - 8.0 * SKEWLINE_EPSILON);
+    return bitcast<u32>(skewline_length(vec4f(gap, 0.0)) * (1.0 - 8.0 * SKEWLINE_EPSILON));
 }
 
 // Follows the nearest child down from the root.
 fn nearby_place(near: Probe) -> u32 {
     var node = 0u;
-    for (var level = params.top; level > 0u; level--) {
-        let last = (params.tree_count - 1u) >> (2u * (level - 1u));
-        var best = vec2u(0xffffffffu);
+    for (var level = tree.top; level > 0u; level--) {
+        let last = (tree.leaves - 1u) >> (2u * (level - 1u));
+        var best = UNKNOWN;
         for (var child = 4u * node; child <= min(4u * node + 3u, last); child++) {
-            let entry = tree_entry(Cursor(level - 1u, child));
-            let offer = vec2u(child, bitcast<u32>(box_distance(near, bounds(entry, false, 0.0))));
+            let offer = vec2u(child, box_distance(near, tree_node(Cursor(level - 1u, child)).box));
             // Of equals the later wins: those are the shorter items, with the tighter boxes.
             best = select(best, offer, offer.y <= best.y);
         }
@@ -29,7 +62,7 @@ fn nearby_place(near: Probe) -> u32 {
 
 // Returns how many entries moved.
 fn insert(row: u32, offer: vec2u) -> u32 {
-    var place = params.k - 1u;
+    var place = search.k - 1u;
     for (; place > 0u; place--) {
         let before = neighbours[row + place - 1u];
         if !precedes(offer, before) {
@@ -38,83 +71,92 @@ fn insert(row: u32, offer: vec2u) -> u32 {
         neighbours[row + place] = before;
     }
     neighbours[row + place] = offer;
-    return params.k - place;
+    return search.k - place;
+}
+
+fn fill_row(row: u32, entry: vec2u) {
+    for (var place = 0u; place < search.k; place++) {
+        neighbours[row + place] = entry;
+    }
 }
 
 fn run(invocation: u32) {
-    // The query's place, where its walk began, and how many leaf positions it has passed.
-    var task = vec4u(params.first_query + invocation, 0u, 0u, 0u);
+    var task = vec4u(search.first_query + invocation, 0u, 0u, 0u);
     if RESUMED {
-        if invocation >= atomicLoad(&ledger.queued[params.queue]) {
+        if invocation >= atomicLoad(&counters.queued[search.queue]) {
             return;
         }
-        task = queue[params.queue * params.queue_capacity + invocation];
-    } else if task.x >= params.end_query {
+        task = queue[search.queue * search.queue_capacity + invocation];
+    } else if task.x >= search.end_query {
         return;
     }
-    let leaf = query_leaf(task.x);
-    let row = (leaf.id & ID_MASK) * (params.k + u32(HOST_SETTLES));
-    let near = probe(leaf, vec3f());
+    let query = queries_item(task.x);
+    let bounds = item_bounds(query, queries.horizon);
+    let row = (query.id & ID_MASK) * (search.k + u32(HOST_REFINES));
+    let near = probe(query, bounds, vec3f());
+    let is_self = search.is_self != 0u;
     if !RESUMED {
-        for (var place = 0u; place < params.k; place++) {
-            neighbours[row + place] = select(NOBODY, UNKNOWN, leaf.id >= VOID);
-        }
-        if HOST_SETTLES {
-            neighbours[row + params.k] = vec2u();
+        fill_row(row, select(UNKNOWN, NOBODY, query.valid));
+        if HOST_REFINES {
+            neighbours[row + search.k] = vec2u();
         }
         task.y = task.x;
-        if !is_self() {
+        if !is_self {
             task.y = nearby_place(near);
         }
-        task.y -= min(task.y, params.k / 2u);
+        task.y -= min(task.y, search.k / 2u);
     }
-    if leaf.id >= VOID {
+    if !query.valid {
         return;
     }
 
-    let limit = vec2u(0xffffffffu, bitcast<u32>(params.within));
+    let limit = vec2u(NOBODY.x, bitcast<u32>(search.within));
     var effort = 0u;
-    var doubt = 0.0;
+    var error = 0.0;
     var passed = task.z;
-    var cursor = climb(Cursor(0u, (task.y + passed) % max(params.tree_count, 1u)), params.top);
-    while passed < params.tree_count && effort < params.steps {
-        let last = neighbours[row + params.k - 1u];
+    var cursor = climb(Cursor(0u, (task.y + passed) % max(tree.leaves, 1u)), tree.top);
+    while passed < tree.leaves && effort < search.steps {
+        let last = neighbours[row + search.k - 1u];
         let worst = select(last, limit, precedes(limit, last));
-        let wide = probe(leaf, vec3f(bitcast<f32>(worst.y)));
-        var entry: Entry;
+        let wide = probe(query, bounds, vec3f(bitcast<f32>(worst.y)));
+        // All lanes walk to their next candidate, and then all test it.
         var place = VOID;
-        for (; place == VOID && passed < params.tree_count && effort < params.steps; effort++) {
-            entry = tree_entry(cursor);
-            let box = bounds(entry, false, 0.0);
-            let may_hold = entry.id < VOID && precedes(vec2u(entry.id, bitcast<u32>(box_distance(near, box))), worst) && passes_by(wide, box);
+        for (; place == VOID && passed < tree.leaves && effort < search.steps; effort++) {
+            let node = tree_node(cursor);
+            let may_hold = node.id < VOID && precedes(vec2u(node.id, box_distance(near, node.box)), worst) && passes_by(wide, node.box);
             place = select(VOID, cursor.node, may_hold && cursor.level == 0u);
-            let next = advance(cursor, may_hold, params.top);
-            passed += min(position(next), params.tree_count) - position(cursor);
-            let wraps = position(next) >= params.tree_count;
-            cursor = Cursor(select(next.level, params.top, wraps), select(next.node, 0u, wraps));
+            let next = advance(cursor, may_hold, tree.top);
+            passed += min(position(next), tree.leaves) - position(cursor);
+            let wraps = position(next) >= tree.leaves;
+            cursor = Cursor(select(next.level, tree.top, wraps), select(next.node, 0u, wraps));
         }
-        if place != VOID && !(is_self() && place == task.x) && !is_excluded(leaf, task.x, entry, place) {
-            let measured = distance_and_doubt(leaf, entry);
-            let offer = vec2u(entry.id, bitcast<u32>(max(measured.x - select(0.0, measured.y, HOST_SETTLES), 0.0)) & 0x7fffffffu);
-            if precedes(offer, worst) {
+        if place != VOID && !(is_self && place == task.x) {
+            let found = tree_item(place);
+            let outcome = test_pair(query, found);
+            let offer = vec2u(found.id, bitcast<u32>(abs(max(outcome.gap - outcome.error, 0.0))));
+            if outcome.verdict != NO && precedes(offer, worst) {
                 effort += insert(row, offer);
-                doubt = max(doubt, 2.0 * measured.y);
+                error = max(error, 2.0 * outcome.error);
             }
         }
-        effort += select(1u, 32u, SKIP_SHARED_ENDS);
+        effort += search.steps_a_test;
     }
-    if HOST_SETTLES {
-        neighbours[row + params.k].y = max(neighbours[row + params.k].y, bitcast<u32>(doubt));
+    if HOST_REFINES {
+        neighbours[row + search.k].y = max(neighbours[row + search.k].y, bitcast<u32>(error));
     }
-    if passed < params.tree_count {
-        if params.last_round != 0u {
-            // An emptied row cannot pass for a finished one.
-            for (var place = 0u; place < params.k; place++) {
-                neighbours[row + place] = UNKNOWN;
-            }
-            atomicAdd(&ledger.dropped, 1u);
-        } else {
-            queue[(1u - params.queue) * params.queue_capacity + atomicAdd(&ledger.queued[1u - params.queue], 1u)] = vec4u(task.xy, passed, 0u);
-        }
+    if passed < tree.leaves && search.is_last_round != 0u {
+        // An unfinished row must not pass for a finished one.
+        fill_row(row, UNKNOWN);
+        atomicAdd(&counters.dropped, 1u);
+    } else if passed < tree.leaves {
+        let other = 1u - search.queue;
+        queue[other * search.queue_capacity + atomicAdd(&counters.queued[other], 1u)] = vec4u(task.xy, passed, 0u);
     }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    check_loops();
+    finish(ids);
 }

@@ -1,5 +1,9 @@
-// Conservative tests of a query against a box.
+// The broad phase: tests of a query against a box, which may say yes wrongly but never no.
 
+#import geometry/direction
+#import index/layout
+
+// A query's box and line, each widened by how far it reaches.
 struct Probe {
     box: Box,
     start: vec3f,
@@ -7,14 +11,13 @@ struct Probe {
     reach: vec3f,
 }
 
-fn probe(leaf: Entry, within: vec3f) -> Probe {
-    let end = far_end(leaf, true, params.query_horizon);
-    let size = skewline_largest(vec4f(max(abs(leaf.p), abs(end)), 0.0));
+// `bounds` are those of `item`. An invalid item gets a reversed box, which overlaps nothing.
+fn probe(item: Item, bounds: Bounds, within: vec3f) -> Probe {
+    let size = skewline_largest(vec4f(max(abs(bounds.start), abs(bounds.end)), 0.0));
     // Any box face that matters is about as large as the query's own, so this covers its rounding too.
-    let reach = (within + leaf.radius) * (1.0 + 8.0 * SKEWLINE_EPSILON) + (4.0 * SKEWLINE_EPSILON * size + 0x1p-120f);
-    let low = min(leaf.p, end) - reach;
-    let high = select(max(leaf.p, end) + reach, vec3f(-SKEWLINE_FAR), leaf.id >= VOID);
-    return Probe(Box(low, high), leaf.p, skewline_direction(vec4f(end - leaf.p, 0.0)).step.xyz, reach);
+    let margin = within * (1.0 + 8.0 * SKEWLINE_EPSILON) + (4.0 * SKEWLINE_EPSILON * (size + 2.0 * bounds.radius) + 0x1p-120f);
+    let box = Box(bounds.box.low - margin, select(vec3f(-SKEWLINE_FAR), bounds.box.high + margin, item.valid));
+    return Probe(box, bounds.start, skewline_direction(vec4f(bounds.end - bounds.start, 0.0)).step.xyz, margin + bounds.radius);
 }
 
 fn overlaps(p: Probe, box: Box) -> bool {

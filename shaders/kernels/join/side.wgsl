@@ -1,36 +1,49 @@
-// The two sides of a search: `queries`, whose leaves ask, and `tree`, which is searched.
+// Reads one built index. A search imports this twice: as `queries`, whose items ask, and as `tree`,
+// which is searched.
 
-fn query_leaf(place: u32) -> Entry {
-    let at = address(params.query_count, Cursor(0u, place));
-    return decode(queries[at], queries[at + 1u]);
+#import index/layout
+
+override SIDE_WORDS: u32 = 6u;
+override SIDE_HAS_RADII: bool = false;
+
+// The vec4u that an item takes, with its id and its radius before its words.
+const SIDE_UNITS: u32 = (2u + SIDE_WORDS + 3u) / 4u;
+
+struct SideSizes {
+    leaves: u32,
+    // The level of the root.
+    top: u32,
+    // How far ahead its boxes follow moving items.
+    horizon: f32,
 }
 
-fn tree_entry(cursor: Cursor) -> Entry {
-    let at = address(params.tree_count, cursor);
-    return decode(tree[at], tree[at + 1u]);
+var<uniform> side: SideSizes;
+var<storage, read> side_nodes: array<vec4u>;
+var<storage, read> side_items: array<vec4u>;
+
+fn side_header() -> Header {
+    return decode_header(side_nodes[0]);
 }
 
-fn magnitude(entry: Entry) -> f32 {
-    return skewline_largest(vec4f(max(abs(entry.p), abs(entry.q)), 0.0));
+fn side_node(cursor: Cursor) -> Node {
+    let at = address(side.leaves, cursor);
+    return decode(side_nodes[at], side_nodes[at + 1u]);
 }
 
-fn direction_of(entry: Entry) -> SkewlineDirection {
-    return skewline_direction(vec4f(entry.q - entry.p, 0.0));
-}
-
-// `skewline_distance`, but B's second point is taken as it is stored. Segments that share their nearest
-// end then tie exactly, whichever way they run.
-fn segment_distance(a: Entry, b: Entry) -> f32 {
-    let pair = skewline_segments(direction_of(a), direction_of(b), vec4f(b.p - a.p, 0.0));
-    let b_steps = skewline_onto_b(pair, skewline_toward_line(pair).x);
-    let to_b = select(pair.w + b_steps * pair.b.step, vec4f(b.q - a.p, 0.0), b_steps == pair.b.size);
-    return skewline_length(to_b - skewline_limit(skewline_foot(pair.a, to_b), pair.a_limits) * pair.a.step);
-}
-
-// The distance of two segments, and how far the host's f64 answer can be from it.
-fn distance_and_doubt(a: Entry, b: Entry) -> vec2f {
-    let w = vec4f(b.p - a.p, 0.0);
-    let extent = dot(abs(w.xyz) + abs(a.q - a.p) + abs(b.q - b.p), vec3f(1.0));
-    let rounding = select(0.0, magnitude(a) + magnitude(b), ROUNDED);
-    return vec2f(segment_distance(a, b), SKEWLINE_EPSILON * (12.0 * extent + 2.0 * rounding) + 0x1p-120f);
+// The item of the leaf at `place`.
+fn side_item(place: u32) -> Item {
+    var item: Item;
+    var unit = side_items[place * SIDE_UNITS];
+    item.id = unit.x;
+    item.valid = item.id < VOID;
+    item.radius = select(0.0, bitcast<f32>(unit.y), SIDE_HAS_RADII);
+    item.group = side_node(Cursor(0u, place)).group;
+    #unroll
+    for (var at = 0u; at < SIDE_WORDS; at++) {
+        if (at + 2u) % 4u == 0u {
+            unit = side_items[place * SIDE_UNITS + (at + 2u) / 4u];
+        }
+        item.words[at] = unit[(at + 2u) % 4u];
+    }
+    return item;
 }

@@ -1,18 +1,59 @@
-// The one traversal and compaction behind every threshold join. A file in judges/ supplies `judge`.
+// The one traversal behind every threshold join. The imports choose the items, the test and what is kept.
 //
-// An invocation takes ROWS neighbouring queries through a range of leaf positions. Its work is
-// bounded; what is left goes to a queue, and the next round splits each range among `fan`
+// An invocation takes ROWS neighbouring queries through a range of the tree's leaves. Its work is
+// bounded; what is left goes to a queue, and the next round splits each range among several
 // invocations. A few rounds therefore finish any walk, and share a heavy one over the device.
-// With TILED the tree is ignored and every leaf of a short range is tried.
 
-const MISS: u32 = 0u;
-const HIT: u32 = 1u;
-// Only when the host settles: it decides these in f64.
-const MAYBE: u32 = 2u;
-// Set in the first position of a listed pair that the host must decide. Positions have 24 bits.
-const UNSURE_BIT: u32 = 0x80000000u;
-const CANDIDATES: u32 = 32u;
+#import dispatch
+#import join/side as queries
+#import join/side as tree
+#import join/probe
+#import join/narrow_phase
+// Supplies `item_bounds`, for the queries.
+#import bounds = items/segment
+// Supplies `has_enough`, `keep` and `finish_keeping`.
+#import keep = join/keep/pairs
 
+// At most 8.
+override ROWS: u32 = 8u;
+// Whether to ignore the tree and try every leaf, a short range in each invocation.
+override TILED: bool = false;
+// Whether the work comes from the queue.
+override RESUMED: bool = false;
+
+struct Walk {
+    first_query: u32,
+    end_query: u32,
+    // How far apart on each axis the boxes of a pair can be.
+    reach_x: f32,
+    reach_y: f32,
+    reach_z: f32,
+    // The two sides are one set.
+    is_self: u32,
+    // The queries are B's long items, and the tree is A.
+    reverse: u32,
+    // An invocation's budget.
+    steps: u32,
+    batches: u32,
+    // Which half of `queue` is read, how long each half is, and how much of the other may be filled.
+    queue: u32,
+    queue_capacity: u32,
+    queue_room: u32,
+    // How many invocations share a queued task, and whether they split its queries or its leaves.
+    fan: u32,
+    splits_queries: u32,
+}
+
+var<uniform> walk: Walk;
+// Tasks that an invocation could not finish.
+var<storage, read_write> queue: array<vec4u>;
+
+// Candidates that are collected before any is tested. Each is a leaf's place above a bit for each row.
+const BATCH: u32 = 32u;
+const ROW_BITS: u32 = 8u;
+const ROW_MASK: u32 = (1u << ROW_BITS) - 1u;
+
+// Some consecutive queries, and the range of leaves that they have yet to search.
 struct Task {
     query: u32,
     rows: u32,
@@ -20,88 +61,72 @@ struct Task {
     end: u32,
 }
 
-fn only_counts() -> bool {
-    return params.only_counts != 0u;
-}
-
-// Long items search for short ones, never the other way round, because their own boxes would
-// catch every short query. So B's long items sit out the first pass and ask in a second.
-fn long_count(b: Header, a: Header, b_count: u32) -> u32 {
-    return select(b.long_count, b_count, b.typical_extent * (1.0 / LONG) > a.typical_extent);
+// A long item's box would catch every short query, so long items search for short ones and never the
+// other way round. This many of B's first leaves are therefore skipped by A, and ask in a second pass.
+fn long_count(b: Header, a: Header, b_leaves: u32) -> u32 {
+    return select(b.long_count, b_leaves, b.typical_extent * (1.0 / LONG) > a.typical_extent);
 }
 
 fn first_task(invocation: u32) -> Task {
-    let packets = (params.end_query - params.first_query + ROWS - 1u) / ROWS;
-    var task = Task(params.first_query + invocation * ROWS, 0u, 0u, params.tree_count);
-    var end_query = params.end_query;
+    let packets = (walk.end_query - walk.first_query + ROWS - 1u) / ROWS;
+    var task = Task(walk.first_query + invocation * ROWS, 0u, 0u, tree.leaves);
+    var end_query = walk.end_query;
     if TILED {
-        task.query = params.first_query + invocation % packets * ROWS;
-        task.start = invocation / packets * CANDIDATES;
-        task.end = min(task.start + CANDIDATES, task.end);
-    } else if params.reverse != 0u {
-        end_query = min(end_query, long_count(decode_header(queries[0]), decode_header(tree[0]), params.query_count));
-    } else if !is_self() {
-        task.start = long_count(decode_header(tree[0]), decode_header(queries[0]), params.tree_count);
+        task.query = walk.first_query + invocation % packets * ROWS;
+        task.start = invocation / packets * BATCH;
+        task.end = min(task.start + BATCH, task.end);
+    } else if walk.reverse != 0u {
+        end_query = min(end_query, long_count(queries_header(), tree_header(), queries.leaves));
+    } else if walk.is_self == 0u {
+        task.start = long_count(tree_header(), queries_header(), tree.leaves);
     }
     task.rows = min(ROWS, max(end_query, task.query) - task.query);
     return task;
 }
 
 fn queued_task(invocation: u32) -> Task {
-    let piece = invocation % params.fan;
-    if invocation / params.fan >= atomicLoad(&ledger.queued[params.queue]) {
+    let piece = invocation % walk.fan;
+    if invocation / walk.fan >= atomicLoad(&counters.queued[walk.queue]) {
         return Task();
     }
-    let left = queue[params.queue * params.queue_capacity + invocation / params.fan];
-    if params.by_row != 0u {
+    let left = queue[walk.queue * walk.queue_capacity + invocation / walk.fan];
+    if walk.splits_queries != 0u {
         return Task(left.x + piece, u32(piece < left.y), left.z, left.w);
     }
-    let size = (left.w - left.z + params.fan - 1u) / params.fan;
+    let size = (left.w - left.z + walk.fan - 1u) / walk.fan;
     return Task(left.x, 1u, left.z + piece * size, min(left.z + (piece + 1u) * size, left.w));
 }
 
 fn defer(task: Task) {
-    let slot = atomicAdd(&ledger.queued[1u - params.queue], 1u);
-    if slot < params.queue_room {
-        queue[(1u - params.queue) * params.queue_capacity + slot] = vec4u(task.query, task.rows, task.start, task.end);
+    let slot = atomicAdd(&counters.queued[1u - walk.queue], 1u);
+    if slot < walk.queue_room {
+        queue[(1u - walk.queue) * walk.queue_capacity + slot] = vec4u(task.query, task.rows, task.start, task.end);
     } else {
-        atomicAdd(&ledger.dropped, 1u);
+        atomicAdd(&counters.dropped, 1u);
     }
 }
 
-// The counter runs on past the capacity, so that the size needed is known.
-fn list(query: u32, found: u32, verdict: u32) {
-    let slot = atomicAdd(&ledger.listed[0], 1u);
-    if slot < params.capacity {
-        let pair = select(vec2u(query, found), vec2u(found, query), params.reverse != 0u || (is_self() && found < query));
-        hits[slot] = vec2u(pair.x | select(0u, UNSURE_BIT, verdict == MAYBE), pair.y);
-    } else if slot == 0xffffffffu {
-        atomicAdd(&ledger.listed[1], 1u);
-    }
-}
-
-// Each candidate is a leaf position above a mask of rows. Returns the hits that are only counted.
-fn settle(first_query: u32, candidates: ptr<function, array<u32, CANDIDATES>>, count: u32) -> u32 {
-    var counted = 0u;
+// Tests each candidate leaf against each query that its row bits name, one pair in each turn.
+fn test_batch(first_query: u32, candidates: ptr<function, array<u32, BATCH>>, count: u32) {
     var left = count;
     var candidate = 0u;
-    while left != 0u || (candidate & 0xffu) != 0u {
-        if (candidate & 0xffu) == 0u {
+    while left != 0u || (candidate & ROW_MASK) != 0u {
+        if (candidate & ROW_MASK) == 0u {
             left--;
             candidate = (*candidates)[left];
         }
-        let place = first_query + firstTrailingBit(candidate);
-        let a = query_leaf(place);
-        let b = tree_entry(Cursor(0u, candidate >> 8u));
-        let verdict = select(judge(a, b), MISS, is_excluded(a, place, b, candidate >> 8u));
-        if only_counts() && verdict == HIT {
-            counted++;
-        } else if verdict != MISS {
-            list(a.id, b.id, verdict);
+        let query = queries_item(first_query + firstTrailingBit(candidate));
+        let found = tree_item(candidate >> ROW_BITS);
+        let outcome = test_pair(query, found);
+        if outcome.verdict != NO {
+            // A's item goes first, and in a self-join the earlier one.
+            let ids = vec2u(query.id, found.id);
+            let groups = vec2u(query.group, found.group);
+            let turned = walk.reverse != 0u || (walk.is_self != 0u && found.id < query.id);
+            keep(select(ids, ids.yx, turned), select(groups, groups.yx, turned), outcome);
         }
         candidate &= candidate - 1u;
     }
-    return counted;
 }
 
 fn run(invocation: u32) {
@@ -111,38 +136,52 @@ fn run(invocation: u32) {
     } else {
         task = first_task(invocation);
     }
-    if task.rows == 0u || (params.stops_at_first != 0u && atomicLoad(&ledger.counted[0]) != 0u) {
+    if task.rows == 0u || has_enough() {
         return;
     }
-    task.start = max(task.start, select(0u, task.query + 1u, is_self()));
-    let within = vec3f(params.within, params.within, select(params.within, params.vertical, params.vertical >= 0.0));
-    let probe_$ = probe(query_leaf(task.query + min($, task.rows - 1u)), within);
+    // In a self-join a query looks only at later leaves, so each pair comes once.
+    let is_self = walk.is_self != 0u;
+    task.start = max(task.start, select(0u, task.query + 1u, is_self));
+    var probes: array<Probe, ROWS>;
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        let item = queries_item(task.query + min(row, task.rows - 1u));
+        probes[row] = probe(item, item_bounds(item, queries.horizon), vec3f(walk.reach_x, walk.reach_y, walk.reach_z));
+    }
 
-    let top = select(params.top, 0u, TILED);
+    let top = select(tree.top, 0u, TILED);
     var cursor = climb(Cursor(0u, task.start), top);
-    var candidates: array<u32, CANDIDATES>;
-    var counted = 0u;
+    var candidates: array<u32, BATCH>;
     var steps = 0u;
-    for (var batch = 0u; batch < params.batches && steps < params.steps && position(cursor) < task.end; batch++) {
-        // Collecting first keeps the lanes together: all walk, then all judge.
+    for (var batch = 0u; batch < walk.batches && steps < walk.steps && position(cursor) < task.end; batch++) {
+        // Collecting first keeps the lanes together: all walk, and then all test.
         var count = 0u;
-        for (; count < CANDIDATES && steps < params.steps && position(cursor) < task.end; steps++) {
-            let box = bounds(tree_entry(cursor), cursor.level == 0u, params.tree_horizon);
+        for (; count < BATCH && steps < walk.steps && position(cursor) < task.end; steps++) {
+            let box = tree_node(cursor).box;
             var mask = 0u;
-            mask |= select(0u, 1u << $, overlaps(probe_$, box) && (ROWS > 1u || passes_by(probe_$, box)));
+            #unroll
+            for (var row = 0u; row < ROWS; row++) {
+                // The line test is costly, and a long query soon runs out of steps and goes on alone.
+                mask |= select(0u, 1u << row, overlaps(probes[row], box) && (ROWS > 1u || passes_by(probes[row], box)));
+            }
             if cursor.level == 0u {
-                mask &= (1u << min(task.rows, select(ROWS, cursor.node - task.query, is_self()))) - 1u;
-                candidates[count] = (cursor.node << 8u) | mask;
+                mask &= (1u << min(task.rows, select(ROWS, cursor.node - task.query, is_self))) - 1u;
+                candidates[count] = (cursor.node << ROW_BITS) | mask;
                 count += u32(mask != 0u);
             }
             cursor = advance(cursor, mask != 0u, top);
         }
-        counted += settle(task.query, &candidates, count);
+        test_batch(task.query, &candidates, count);
     }
-    if only_counts() && counted != 0u && atomicAdd(&ledger.counted[0], counted) > 0xffffffffu - counted {
-        atomicAdd(&ledger.counted[1], 1u);
-    }
+    finish_keeping();
     if position(cursor) < task.end {
         defer(Task(task.query, task.rows, position(cursor), task.end));
     }
+}
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    run(invocation_number(ids));
+    check_loops();
+    finish(ids);
 }

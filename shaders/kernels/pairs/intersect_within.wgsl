@@ -1,7 +1,16 @@
-fn evaluate(a: Item, b: Item) -> u32 {
-    let r = skewline_intersect_within(vector(a, 0u).xyz, vector(a, 1u).xyz, vector(b, 0u).xyz, vector(b, 1u).xyz, params.tolerance);
-    put_vector(r.start);
-    put(r.distance);
-    put_vector(r.end);
-    return r.kind;
+// The intersection of two segments within a tolerance.
+
+#import geometry/intersect_within
+#import item
+
+struct Options {
+    tolerance: f32,
+}
+
+var<uniform> options: Options;
+
+alias Answer = SkewlineContact;
+
+fn evaluate(a: Item, b: Item) -> Answer {
+    return skewline_intersect_within(vector(a, 0u).xyz, vector(a, 1u).xyz, vector(b, 0u).xyz, vector(b, 1u).xyz, options.tolerance);
 }

@@ -1,13 +1,17 @@
-fn evaluate(a: Item, b: Item) -> u32 {
-    let line = mat2x3f(vector(a, 0u).xyz, vector(a, 1u).xyz);
-    let plane = mat2x3f(vector(b, 0u).xyz, vector(b, 1u).xyz);
-    var r: SkewlinePlaneHit;
+// A segment, ray or line against a plane.
+
+#import geometry/line_plane
+#import item
+#import pairs/stage
+
+// SKEWLINE_SEGMENT, SKEWLINE_RAY or SKEWLINE_LINE.
+override SHAPE: u32 = 0u;
+
+alias Answer = SkewlinePlaneHit;
+
+fn evaluate(a: Item, b: Item) -> Answer {
     if EXACT {
-        r = skewline_line_plane(line[0], line[1], SHAPE, plane[0], plane[1]);
-    } else {
-        r = skewline_line_plane_quick(line[0], line[1], SHAPE, plane[0], plane[1]);
+        return skewline_line_plane(vector(a, 0u).xyz, vector(a, 1u).xyz, SHAPE, vector(b, 0u).xyz, vector(b, 1u).xyz);
     }
-    put_vector(r.point);
-    put(r.s);
-    return r.kind;
+    return skewline_line_plane_quick(vector(a, 0u).xyz, vector(a, 1u).xyz, SHAPE, vector(b, 0u).xyz, vector(b, 1u).xyz);
 }

@@ -1,7 +1,13 @@
-fn evaluate(a: Item, b: Item) -> u32 {
-    let r = skewline_project(vector(a, 0u).xyz, vector(b, 0u).xyz, vector(b, 1u).xyz, SHAPE);
-    put_vector(r.point);
-    put(r.s);
-    put(r.distance);
-    return r.kind;
+// The point of a segment, ray or line nearest to a given point.
+
+#import geometry/project
+#import item
+
+// SKEWLINE_SEGMENT, SKEWLINE_RAY or SKEWLINE_LINE.
+override SHAPE: u32 = 0u;
+
+alias Answer = SkewlineProjection;
+
+fn evaluate(a: Item, b: Item) -> Answer {
+    return skewline_project(vector(a, 0u).xyz, vector(b, 0u).xyz, vector(b, 1u).xyz, SHAPE);
 }

@@ -3,7 +3,7 @@
 use super::on_gpu::GpuSearch;
 use super::on_host::HostSearch;
 use super::problem::{Pair, Problem};
-use crate::catalog::{JoinQuery, Rule};
+use crate::catalog::JoinQuery;
 use crate::engine::Engine;
 use crate::engine::job::Progress;
 use crate::engine::route::{Cost, Route};
@@ -72,7 +72,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> Finder<'f, Q, I> {
     pub fn new(engine: &'f Engine, problem: &'f Problem<'f, Q, I>, progress: &Progress<'_>) -> Result<Self> {
         progress.timed(|stages| &mut stages.results, || problem.check())?;
         let items = (problem.a.items.len() + if problem.is_self { 0 } else { problem.b.items.len() }) as f64;
-        let effort = if let Rule::Nearest(query) = problem.query.rule() { 8.0 + f64::from(query.k) } else { 1.0 };
+        let effort = if let Some(query) = problem.terms()?.nearest { 8.0 + f64::from(query.k) } else { 1.0 };
         let route = engine.route(
             Cost { core_seconds: items * effort * CORE_SECONDS, bytes_moved: items * (32.0 + 8.0 * effort) },
             progress,
@@ -99,7 +99,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> Finder<'f, Q, I> {
         if rows.is_empty() || self.problem.b.items.is_empty() {
             return progress.tick(1, 1).map(|()| Ok(Found::default()));
         }
-        if let Rule::Nearest(query) = self.problem.query.rule() {
+        if let Some(query) = self.problem.terms()?.nearest {
             return self.find_neighbours(query, rows, goal, progress).await;
         }
         let on_gpu = match &mut self.gpu {

@@ -9,7 +9,7 @@ use crate::cpu::neighbours::{self, Rank, Shortlist, rank};
 use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
 use crate::geometry::{Indexable, Neighbour};
-use crate::gpu::join::{MOST_NEIGHBOURS, NEIGHBOUR_BUDGET, Search};
+use crate::gpu::join::{MOST_NEIGHBOURS, Search};
 use crate::parallel;
 use crate::query::KNearest;
 use std::ops::Range;
@@ -140,13 +140,13 @@ impl<Q: JoinQuery<I>, I: Indexable> GpuSearch<'_, Q, I> {
     }
 
     async fn shortlists(&self, a: &Part, b: &Part, k: u32, progress: &Progress<'_>) -> Result<Vec<Neighbour>> {
-        let search = Search { rule: self.problem.query.rule(), a: &a.tree, b: Some(&b.tree), verdict: self.verdict() };
+        let search = Search { terms: &self.problem.terms()?, a: &a.tree, b: Some(&b.tree), refinement: self.verdict() };
         let output = self.gpu.lease("neighbours", 8 * u64::from(k + 1) * u64::from(a.tree.len))?;
         let (mut window, mut start) = (Window::new(1 << 13, 1 << 17), 0);
         while start < a.tree.len {
             let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
             let pending = self.gpu.submit(None, &mut |plan| {
-                search.plan_neighbours(plan, k, queries.clone(), [ROUNDS, NEIGHBOUR_BUDGET], output.range.clone())
+                search.plan_neighbours(plan, k, queries.clone(), ROUNDS, output.range.clone())
             })?;
             pending.read(progress, |stages| &mut stages.traversal).await?;
             progress.tick(queries.end as usize, a.tree.len as usize)?;

@@ -9,9 +9,10 @@ use crate::engine::device::Gpu;
 use crate::engine::job::Progress;
 use crate::error::{Error, Result};
 use crate::geometry::Indexable;
-use crate::gpu::join::{Form, Pass, Search, Verdict};
-use crate::kernel;
+use crate::gpu::join::{Pass, Refinement, Search};
+use crate::gpu::keep::Keep;
 use crate::parallel;
+use crate::shader;
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
@@ -68,8 +69,8 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
         Self { gpu, problem, frame: Frame::new(problem.a.items, problem.b.items), whole: Vec::new() }
     }
 
-    pub fn verdict(&self) -> Verdict {
-        if self.frame.rounded { Verdict::HostRounded } else { Verdict::Host }
+    pub fn verdict(&self) -> Refinement {
+        if self.frame.rounded { Refinement::OfRounded } else { Refinement::OfExact }
     }
 
     pub fn capacity(&self) -> usize {
@@ -125,16 +126,16 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
     ) -> Result<f64> {
         let gpu = self.gpu;
         let search = Search {
-            rule: self.problem.query.rule(),
+            terms: &self.problem.terms()?,
             a: &a.tree,
             b: b.map(|part| &part.tree),
-            verdict: self.verdict(),
+            refinement: self.verdict(),
         };
         // Exclusions are applied on the host, which then has to see every pair.
         let form = match goal {
-            Goal::Count if !self.problem.has_exclusions() => Form::Count,
-            Goal::Any if !self.problem.has_exclusions() => Form::Any,
-            _ => Form::List,
+            Goal::Count if !self.problem.has_exclusions() => Keep::Count,
+            Goal::Any if !self.problem.has_exclusions() => Keep::Any,
+            _ => Keep::List,
         };
         let longest = a.tree.len.max(search.other().len);
         let most_listed = MOST_LISTED.max(longest.into()).min(gpu.transfer_limit() / 8);
@@ -150,29 +151,29 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
                 let pass = Pass {
                     reverse,
                     queries: queries.clone(),
-                    form,
+                    keep: form,
                     hits: hits.range.clone(),
                     queue_room: QUEUE_ROOM.max(longest / 128),
                 };
-                let ledger = gpu
+                let counters = gpu
                     .submit(None, &mut |plan| search.plan_walk(plan, &pass))?
                     .read(&progress, |stages| &mut stages.traversal)
                     .await?
                     .1;
                 let took = clock.elapsed();
                 let [listed, counted] =
-                    [ledger.listed, ledger.counted].map(|[low, high]| u64::from(high) << 32 | u64::from(low));
+                    [counters.listed, counters.counted].map(|[low, high]| u64::from(high) << 32 | u64::from(low));
                 let cramped = 8 * listed > hits.range.size;
                 if cramped {
                     hits = gpu.lease("hit pairs", 8 * listed.next_power_of_two().min(most_listed))?;
                 }
-                if ledger.dropped != 0 || listed > most_listed {
+                if counters.dropped != 0 || listed > most_listed {
                     if queries.len() == 1 {
                         return Err(Error::StoppedEarly);
                     }
                     window.overflowed(queries.len() as u32);
                 } else if !cramped {
-                    let listed = kernel::Range { size: 8 * listed, ..hits.range.clone() };
+                    let listed = shader::Range { size: 8 * listed, ..hits.range.clone() };
                     let accepted = self.settle(&listed, [&a.ids, &b.unwrap_or(a).ids], symmetric, &progress).await?;
                     found.count += counted + accepted.len() as u64;
                     found.pairs.extend_from_slice(if goal.lists() { &accepted } else { &[] });
@@ -190,7 +191,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> GpuSearch<'f, Q, I> {
 
     async fn settle(
         &self,
-        listed: &kernel::Range,
+        listed: &shader::Range,
         [a, b]: [&Ids; 2],
         symmetric: bool,
         progress: &Progress<'_>,

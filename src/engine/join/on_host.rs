@@ -49,7 +49,7 @@ impl<'f, Q: JoinQuery<I>, I: Indexable> HostSearch<'f, Q, I> {
                     let mut excess = Vec::new();
                     tasks[task].run(level, &mut |Candidates { ids, items: [a, b] }| {
                         excess.resize(ids.len(), Default::default());
-                        let is_screened = problem.query.screen(level, a, b, &mut excess);
+                        let is_screened = problem.query.filter(level, a, b, &mut excess);
                         let passes = |&at: &usize| {
                             let ([least, most], [i, j]) = (excess[at].map(Scalar::widen), ids[at]);
                             let radii = problem.a.radius(i) + problem.b.radius(j);

@@ -2,7 +2,7 @@
 
 use super::Set;
 use super::joints::Joints;
-use crate::catalog::{JoinQuery, Rule};
+use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::forest::Padded;
 use crate::error::{Result, Side, require};
 use crate::geometry::Indexable;
@@ -46,22 +46,26 @@ impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
         Self { query, a, b: b.unwrap_or(a), is_self: b.is_none(), joints }
     }
 
+    pub fn terms(&self) -> Result<Terms> {
+        self.query.terms(self.a.radii.or(self.b.radii).is_some())
+    }
+
     pub fn check(&self) -> Result<()> {
-        let (rule, Self { a, b, .. }) = (self.query.rule(), self);
-        rule.check(I::DIMENSIONS)?;
-        rule.check_extras(a.radii.or(b.radii).is_some(), [a, b].map(|set| set.groups.is_some()))?;
+        let (terms, Self { a, b, .. }) = (self.terms()?, self);
+        require(a.groups.is_some() == b.groups.is_some(), "groups", "must be given for both sets or for neither")?;
         require(
             a.vertex_ids.is_some() == b.vertex_ids.is_some(),
             "vertex_ids",
             "must be given for both sets or for neither",
         )?;
-        a.check(Side::A, rule.horizon())?;
-        if self.is_self { Ok(()) } else { b.check(Side::B, rule.horizon()) }
+        a.check(Side::A, terms.horizon)?;
+        if self.is_self { Ok(()) } else { b.check(Side::B, terms.horizon) }
     }
 
     pub fn padded(&self) -> [Padded<'a, I>; 2] {
-        let rule: Rule = self.query.rule();
-        [&self.a, &self.b].map(|set| set.padded(rule.reach(), rule.horizon()))
+        let threshold = self.terms().ok().filter(|terms| terms.nearest.is_none());
+        let (reach, horizon) = threshold.map_or(([0.0; 3], 0.0), |terms| (terms.reach, terms.horizon));
+        [&self.a, &self.b].map(|set| set.padded(reach, horizon))
     }
 
     pub fn has_exclusions(&self) -> bool {
@@ -82,8 +86,7 @@ impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
 
     #[inline(always)]
     pub fn accepts(&self, [a, b]: [u32; 2], items: [&I; 2]) -> bool {
-        self.keeps([a, b], items)
-            && self.query.settle(items[0], items[1], self.a.radius(a) + self.b.radius(b)).is_some()
+        self.keeps([a, b], items) && self.query.test(items[0], items[1], self.a.radius(a) + self.b.radius(b)).is_some()
     }
 
     #[inline(always)]
@@ -102,7 +105,7 @@ impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
         if self.leaves_out([a, b], items) {
             return None;
         }
-        self.query.settle(items[0], items[1], self.a.radius(a) + self.b.radius(b))
+        self.query.test(items[0], items[1], self.a.radius(a) + self.b.radius(b))
     }
 
     #[inline(always)]

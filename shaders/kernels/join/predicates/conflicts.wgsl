@@ -1,14 +1,41 @@
-// The same test with the boundary moved outward by `margin`.
-fn conflicts(a: Entry, b: Entry, margin: f32) -> bool {
-    let vertical = select(SKEWLINE_NO_VERTICAL, max(params.vertical + margin, 0.0), params.vertical >= 0.0);
-    return skewline_conflict_window(skewline_separation(a.p, b.p, params.vertical), b.q - a.q, params.within + margin, vertical, params.horizon).found;
+// Whether two tracks come too close before a horizon.
+
+#import geometry/conflict
+#import items/sweep
+#import join/outcome
+
+struct Options {
+    within: f32,
+    // Negative for a sphere.
+    vertical: f32,
+    horizon: f32,
 }
 
-fn judge(a: Entry, b: Entry) -> u32 {
-    if !HOST_SETTLES {
-        return select(MISS, HIT, conflicts(a, b, 0.0));
+var<uniform> options: Options;
+
+// The test with its boundary moved outward by `margin`.
+fn conflicts(apart: vec3f, velocity: vec3f, margin: f32) -> bool {
+    let vertical = select(SKEWLINE_NO_VERTICAL, max(options.vertical + margin, 0.0), options.vertical >= 0.0);
+    return skewline_conflict_window(apart, velocity, options.within + margin, vertical, options.horizon).found;
+}
+
+// In a cylinder only the horizontal distance counts.
+fn least_distance(apart: vec3f, velocity: vec3f) -> f32 {
+    let measured = vec3f(1.0, 1.0, f32(options.vertical < 0.0));
+    let start = vec4f(apart * measured, 0.0);
+    let closing = skewline_direction(vec4f(velocity * measured, 0.0));
+    let steps = skewline_limit(-skewline_foot(closing, start), vec2f(0.0, skewline_product(options.horizon, closing.size)));
+    return skewline_length(start + steps * closing.step);
+}
+
+fn predicate(a: Item, b: Item) -> Outcome {
+    let apart = skewline_separation(vector(a, 0u).xyz, vector(b, 0u).xyz, options.vertical);
+    let velocity = (vector(b, 1u) - vector(a, 1u)).xyz;
+    if !HOST_REFINES {
+        return Outcome(select(NO, YES, conflicts(apart, velocity, 0.0)), least_distance(apart, velocity), 0.0);
     }
-    // A track's radius is 4 eps of the larger of its position and its travel.
-    let doubt = 4.0 * (a.radius + b.radius) + 4.0 * SKEWLINE_EPSILON * max(params.within, params.vertical) + 0x1p-120f;
-    return select(select(MISS, MAYBE, conflicts(a, b, doubt)), HIT, conflicts(a, b, -doubt));
+    let rounding = sweep_rounding(a, options.horizon) + sweep_rounding(b, options.horizon);
+    let error = 4.0 * (rounding + SKEWLINE_EPSILON * max(options.within, options.vertical)) + FLUSH_ERROR;
+    let verdict = select(select(NO, UNSURE, conflicts(apart, velocity, error)), YES, conflicts(apart, velocity, -error));
+    return Outcome(verdict, least_distance(apart, velocity), error);
 }

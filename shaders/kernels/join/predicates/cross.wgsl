@@ -1,8 +1,15 @@
-fn judge(a: Entry, b: Entry) -> u32 {
+// Whether two segments in the plane share a point.
+
+#import geometry/intersect
+#import join/outcome
+
+fn predicate(a: Item, b: Item) -> Outcome {
+    let p = vec4f(vector(a, 0u).xy, vector(a, 1u).xy);
+    let q = vec4f(vector(b, 0u).xy, vector(b, 1u).xy);
     let shapes = vec2u(SKEWLINE_SEGMENT);
     if !ROUNDED {
-        return select(MISS, HIT, skewline_meets(a.p.xy, a.q.xy, b.p.xy, b.q.xy, shapes));
+        return Outcome(select(NO, YES, skewline_meets(p.xy, p.zw, q.xy, q.zw, shapes)), 0.0, 0.0);
     }
-    let kind = skewline_intersect_quick(a.p.xy, a.q.xy, b.p.xy, b.q.xy, shapes, SKEWLINE_EPSILON * max(magnitude(a), magnitude(b)));
-    return select(select(MAYBE, HIT, kind == SKEWLINE_INTERSECT_CROSS), MISS, kind == SKEWLINE_INTERSECT_DISJOINT);
+    let kind = skewline_intersect_quick(p.xy, p.zw, q.xy, q.zw, shapes, SKEWLINE_EPSILON * max(magnitude(a), magnitude(b)));
+    return Outcome(select(select(UNSURE, YES, kind == SKEWLINE_INTERSECT_CROSS), NO, kind == SKEWLINE_INTERSECT_DISJOINT), 0.0, 0.0);
 }

@@ -1,11 +1,31 @@
-fn judge(a: Entry, b: Entry) -> u32 {
-    let measured = distance_and_doubt(a, b);
-    var reach = params.within + a.radius + b.radius;
-    if !HOST_SETTLES {
-        // Rounding leaves most segments that meet a hair apart, and no host will look again.
-        let sides = max(max(abs(a.q - a.p), abs(b.q - b.p)), abs(b.p - a.p));
-        reach = max(reach, 4.0 * SKEWLINE_EPSILON * skewline_largest(vec4f(sides, 0.0)));
+// Whether two items are within a distance, plus their radii.
+
+#import join/outcome
+// Supplies `measure`.
+#import distance = join/distances/segments
+
+struct Options {
+    within: f32,
+}
+
+var<uniform> options: Options;
+
+// In eps L: the 8 of this distance's bound, and room for the host's own error.
+const DISTANCE_ERROR: f32 = 12.0;
+// Rounding leaves items that meet at most about this many eps L apart.
+const CONTACT_ERROR: f32 = 4.0;
+
+fn predicate(a: Item, b: Item) -> Outcome {
+    let found = measure(a, b);
+    let radii = a.radius + b.radius;
+    let reach = options.within + radii;
+    if !HOST_REFINES {
+        let is_near = found.distance <= max(reach, CONTACT_ERROR * SKEWLINE_EPSILON * found.least_size);
+        return Outcome(select(NO, YES, is_near), found.distance - radii, 0.0);
     }
-    let doubt = select(0.0, measured.y + 4.0 * SKEWLINE_EPSILON * reach, HOST_SETTLES);
-    return select(select(MISS, MAYBE, measured.x <= reach + doubt), HIT, measured.x <= reach - doubt);
+    let rounding = select(0.0, 2.0 * (magnitude(a) + magnitude(b)), ROUNDED);
+    let error = SKEWLINE_EPSILON * (DISTANCE_ERROR * found.most_size + rounding + 4.0 * radii) + FLUSH_ERROR;
+    let margin = error + 4.0 * SKEWLINE_EPSILON * options.within;
+    let verdict = select(select(NO, UNSURE, found.distance <= reach + margin), YES, found.distance <= reach - margin);
+    return Outcome(verdict, found.distance - radii, error);
 }

@@ -1,0 +1,85 @@
+// Reads items from a caller's buffer where they are: packed, or as strided and indexed vertices.
+
+#import geometry/scale
+#import item
+
+// The words of an item, and of each of its vertices. A packed item counts as one vertex.
+override INPUT_WORDS: u32 = 6u;
+override INPUT_VERTEX_WORDS: u32 = 3u;
+// In words.
+override INPUT_STRIDE: u32 = 3u;
+override INPUT_OFFSET: u32 = 0u;
+// Words in one load: the most of 1, 2 and 4 that the layout allows, since wide loads cost far less.
+override INPUT_WIDTH: u32 = 1u;
+// 16 or 32, or 0 without an index buffer.
+override INPUT_INDEX_BITS: u32 = 0u;
+override INPUT_IS_FLOAT: bool = true;
+
+struct InputSizes {
+    items: u32,
+    vertices: u32,
+    // How many items are in use, if an earlier pass has said.
+    used: u32,
+}
+
+var<uniform> input: InputSizes;
+// The data is bound as the one of these three that has its width.
+var<storage, read> input_by_1: array<u32>;
+var<storage, read> input_by_2: array<vec2u>;
+var<storage, read> input_by_4: array<vec4u>;
+var<storage, read> input_indices: array<u32>;
+
+// The number of the vertex at one place in the list of all items' vertices.
+fn input_vertex(place: u32) -> u32 {
+    if INPUT_INDEX_BITS == 32u {
+        return input_indices[place];
+    } else if INPUT_INDEX_BITS == 16u {
+        return (input_indices[place / 2u] >> (place % 2u * 16u)) & 0xffffu;
+    }
+    return place;
+}
+
+// Up to four words of a vertex, from its word `first` on.
+fn input_words(vertex: u32, first: u32) -> vec4u {
+    var words = vec4u();
+    let at = vertex * (INPUT_STRIDE / INPUT_WIDTH) + (INPUT_OFFSET + first) / INPUT_WIDTH;
+    if INPUT_WIDTH == 4u {
+        words = input_by_4[at];
+    } else if INPUT_WIDTH == 2u {
+        words = vec4u(input_by_2[at], 0u, 0u);
+        if first + 2u < INPUT_VERTEX_WORDS {
+            words = vec4u(words.xy, input_by_2[at + 1u]);
+        }
+    } else {
+        #unroll
+        for (var i = 0u; i < 4u; i++) {
+            if first + i < INPUT_VERTEX_WORDS {
+                words[i] = input_by_1[at + i];
+            }
+        }
+    }
+    return words;
+}
+
+fn input_item(number: u32) -> Item {
+    var item: Item;
+    item.valid = number < input.items;
+    var vertex = 0u;
+    var words = vec4u();
+    var largest = 0u;
+    #unroll
+    for (var at = 0u; at < INPUT_WORDS; at++) {
+        let in_vertex = at % INPUT_VERTEX_WORDS;
+        if in_vertex == 0u {
+            vertex = input_vertex(number * (INPUT_WORDS / INPUT_VERTEX_WORDS) + at / INPUT_VERTEX_WORDS);
+            item.valid &= INPUT_INDEX_BITS == 0u || vertex < input.vertices;
+        }
+        if in_vertex % 4u == 0u {
+            words = input_words(vertex, in_vertex);
+        }
+        item.words[at] = words[in_vertex % 4u];
+        largest = max(largest, item.words[at] & 0x7fffffffu);
+    }
+    item.valid &= !INPUT_IS_FLOAT || skewline_in_range(vec4u(largest));
+    return item;
+}

@@ -1,0 +1,29 @@
+// What a predicate says of one pair. Each file in predicates/ gives it, as `predicate(a, b)`.
+
+#import geometry/scale
+#import item
+
+// Whether the host will test the unsure pairs in f64. Without it, a predicate gives its best guess.
+override HOST_REFINES: bool = true;
+// Whether the host rounded the items from f64, so that each coordinate may be off by half an ulp.
+override ROUNDED: bool = false;
+
+const NO: u32 = 0u;
+const YES: u32 = 1u;
+const UNSURE: u32 = 2u;
+
+// Covers whatever a flushed subnormal can add to an error.
+const FLUSH_ERROR: f32 = 0x1p-120f;
+
+struct Outcome {
+    verdict: u32,
+    // What "least" compares: the distance, less the two radii.
+    gap: f32,
+    // The most by which the host's value of it can differ. It is 0 if there is no host.
+    error: f32,
+}
+
+// The largest coordinate of an item's first two vectors.
+fn magnitude(item: Item) -> f32 {
+    return skewline_largest(max(abs(vector(item, 0u)), abs(vector(item, 1u))));
+}

@@ -1,0 +1,8 @@
+//! From the files in `shaders/kernels/` to a dispatch's source and arguments.
+
+mod compose;
+mod kernel;
+
+pub(crate) use compose::{Binding, Recipe, Shader, Text};
+pub use kernel::Kernel;
+pub(crate) use kernel::{Range, Word};
