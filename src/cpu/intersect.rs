@@ -48,18 +48,18 @@ impl<T: Real, const POINTS: bool> LaneKernel<T> for IntersectLanes<POINTS> {
             code::<S, T>(simd, IntersectionKind::Cross as u32),
         );
         out[if POINTS { 5 } else { 0 }] = kind;
-        let mut settled = a_sure & b_sure;
+        let mut decided = a_sure & b_sure;
         if POINTS {
             let (along, other, zero) =
                 (Directions::new(simd, u), Directions::new(simd, v).step, splat::<S, T>(simd, 0.0));
             let steps = w.wedge(other, 0, 1) / along.step.wedge(other, 0, 1);
-            settled &= steps.is_finite();
+            decided &= steps.is_finite();
             let point = a0.along(along.step, steps.max(zero).min(along.size));
             for i in 0..2 {
                 out[i] = disjoint.select(zero, point.0[i].max(low.0[i]).min(high.0[i]));
                 out[2 + i] = out[i];
             }
         }
-        !(disjoint | settled)
+        !(disjoint | decided)
     }
 }

@@ -70,7 +70,7 @@ fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
     let (a, b, out): (&[T], &[T], &mut [T]) =
         (bytemuck::cast_slice(a), bytemuck::cast_slice(b), bytemuck::cast_slice_mut(out));
     let mut spare = [[T::default(); WIDEST * MOST_WORDS]; 3];
-    let mut unsettled = Vec::new();
+    let mut undecided = Vec::new();
     for first in (0..count).step_by(width) {
         let (a, b, out) = (&a[first * item_words..], &b[first * item_words..], &mut out[first * record_words..]);
         let used = width.min(count - first);
@@ -96,10 +96,10 @@ fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
         }
         let refused = largest.simd_gt(splat::<S, T>(simd, MAX_COORDINATE).to_bits());
         for lane in bits((doubtful | refused).to_bitmask() & ((1 << used) - 1)) {
-            unsettled.push(first + lane);
+            undecided.push(first + lane);
         }
     }
-    unsettled
+    undecided
 }
 
 /// One perfect shuffle of the first `R`-many words of `vectors`, or its inverse.

@@ -1,8 +1,9 @@
 //! The fast host path: each kernel once over a lane type, and a wide tree for the joins.
 //!
-//! Lanes have the input's own precision. What they cannot settle they hand back by index.
+//! Lanes have the input's own precision. What they cannot decide they hand back by index.
 
 pub(crate) mod approach;
+pub(crate) mod capsules;
 mod direction;
 pub(crate) mod forest;
 pub(crate) mod intersect;

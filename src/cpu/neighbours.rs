@@ -1,13 +1,14 @@
 //! The k nearest items in a forest: depth first, nearer boxes first, with a shrinking radius.
 
-use super::forest::{Forest, Padded};
+use super::capsules::rounded_up;
+use super::forest::Tree;
 use super::lanes::bits;
 use super::level::dispatch;
-use super::node::WIDTH;
-use crate::geometry::{Indexable, Scalar};
+use super::node::{Bounds, Line, WIDTH};
+use super::overlaps::Found;
+use crate::geometry::Real;
 use fearless_simd::{Level, prelude::*};
 use std::collections::BinaryHeap;
-use std::ops::Range;
 
 /// A distance's bits and an id, which order by distance and then by id.
 pub(crate) type Rank = (u64, u32);
@@ -49,36 +50,32 @@ impl Shortlist {
     }
 }
 
-/// The ids in `range` in an order in which one search warms the cache for the next.
-pub(crate) fn query_order<I: Indexable>(level: Level, set: &Padded<'_, I>, range: Range<usize>) -> Vec<u32> {
-    set.sorted(level, range).into_iter().map(|entry| entry as u32).collect()
+/// One search: its item's box and line, and the distance to a found item, or nothing to leave that out.
+pub(crate) struct Query<'q, T> {
+    pub bounds: Bounds<T>,
+    pub line: Line<T>,
+    pub distance: &'q dyn Fn(Found) -> Option<f64>,
 }
 
-/// `measure` gives the distance to an item, or nothing to leave it out.
-pub(crate) fn search<I: Indexable>(
+pub(crate) fn search<T: Real>(
     level: Level,
-    forest: &Forest<'_, I>,
-    set: &Padded<'_, I>,
-    id: u32,
-    measure: &dyn Fn(u32, &I) -> Option<f64>,
+    dimensions: usize,
+    trees: &[Tree<T>],
+    query: &Query<'_, T>,
     best: &mut Shortlist,
 ) {
-    dispatch!(level, simd => search_at(simd, forest, set, id, measure, best));
+    if dimensions == 2 {
+        dispatch!(level, simd => search_at::<_, T, 2>(simd, trees, query, best));
+    } else {
+        dispatch!(level, simd => search_at::<_, T, 3>(simd, trees, query, best));
+    }
 }
 
 #[inline(always)]
-fn search_at<S: Simd, I: Indexable>(
-    simd: S,
-    forest: &Forest<'_, I>,
-    set: &Padded<'_, I>,
-    id: u32,
-    measure: &dyn Fn(u32, &I) -> Option<f64>,
-    best: &mut Shortlist,
-) {
-    let (bounds, line) = (set.bounds(id), set.line(id));
+fn search_at<S: Simd, T: Real, const N: usize>(simd: S, trees: &[Tree<T>], query: &Query<'_, T>, best: &mut Shortlist) {
     // Each entry is a bound, the levels below it (none for an item) and its place.
     let mut stack: Vec<(Rank, usize, usize)> = Vec::with_capacity(8 * WIDTH);
-    for tree in &forest.trees {
+    for tree in trees {
         stack.push(((0, 0), tree.levels.len(), 0));
         while let Some((bound, levels, place)) = stack.pop() {
             let worst = best.worst();
@@ -86,19 +83,18 @@ fn search_at<S: Simd, I: Indexable>(
                 continue;
             }
             if levels == 0 {
-                if let Some(distance) = measure(bound.1, &tree.items[place]) {
+                if let Some(distance) =
+                    (query.distance)(Found { id: bound.1, place: (tree.places.start + place) as u32 })
+                {
                     best.offer(rank(distance, bound.1));
                 }
                 continue;
             }
             let node = &tree.levels[levels - 1][place];
-            let distances = node.distances(I::DIMENSIONS, &bounds);
-            let mut wide = line;
-            for reach in &mut wide.reach {
-                *reach += I::Scalar::narrow(f64::from_bits(worst.0) * 1.001);
-            }
+            let distances = node.distances(N, &query.bounds);
+            let line = query.line.widened(rounded_up([f64::from_bits(worst.0); 3]));
             let before = stack.len();
-            for child in bits(node.beside(simd, I::DIMENSIONS, &wide) & ((1 << WIDTH) - 1)) {
+            for child in bits(node.beside(simd, N, &line) & ((1 << WIDTH) - 1)) {
                 let bound = rank(distances[child], node.ids[child]);
                 if bound < worst {
                     stack.push((bound, levels - 1, place * WIDTH + child));

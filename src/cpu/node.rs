@@ -8,17 +8,24 @@ use fearless_simd::prelude::*;
 pub(super) const WIDTH: usize = 16;
 
 #[derive(Clone, Copy)]
-pub(super) struct Bounds<T> {
+pub(crate) struct Bounds<T> {
     pub low: [T; 3],
     pub high: [T; 3],
 }
 
 /// A query's infinite line, thickened by `reach` along each axis.
 #[derive(Clone, Copy)]
-pub(super) struct Line<T> {
+pub(crate) struct Line<T> {
     pub start: [T; 3],
     pub step: [T; 3],
     pub reach: [T; 3],
+}
+
+impl<T: Real> Line<T> {
+    #[inline(always)]
+    pub(super) fn widened(self, more: [T; 3]) -> Self {
+        Self { reach: [0, 1, 2].map(|axis| self.reach[axis] + more[axis]), ..self }
+    }
 }
 
 /// Unused places hold reversed boxes, which overlap nothing.
@@ -54,6 +61,17 @@ impl<T: Real> Node<T> {
             low: [self.low[0][at], self.low[1][at], self.low[2][at]],
             high: [self.high[0][at], self.high[1][at], self.high[2][at]],
         }
+    }
+
+    /// Every box grown by `reach` on each side.
+    #[inline(always)]
+    pub fn widened(mut self, reach: [T; 3]) -> Self {
+        for (axis, reach) in reach.into_iter().enumerate() {
+            for at in 0..WIDTH {
+                (self.low[axis][at], self.high[axis][at]) = (self.low[axis][at] - reach, self.high[axis][at] + reach);
+            }
+        }
+        self
     }
 
     /// The box around all children, and their least id.

@@ -167,8 +167,10 @@ where
     let frame = Frame::new(a, b);
     let (cells, capacity) =
         (SUBMISSION_CELLS.min(gpu.transfer_limit() as usize / 4), gpu.kernels.max_index_capacity() as usize);
-    // Rounding moves a segment by under eps of this, which is within the bound from a quarter of it on.
-    let rounding = |segment: &Segment<T, N>| {
+    // Rounding to f32 moves a segment by less than ε times its distance from the frame's origin. The bound allows
+    // 8 ε L, and L is at least the pair's distance. So a cell is kept if it is at least a quarter of the two
+    // segments' distances from the origin, which spends half of the bound, and is computed again otherwise.
+    let from_origin = |segment: &Segment<T, N>| {
         segment.ends(0.0).map(|end| largest(sub(end, frame.origin))).into_iter().fold(0.0, f64::max)
     };
     for columns in blocks(b.len(), capacity.min(cells)) {
@@ -190,7 +192,7 @@ where
                         let own = &a[rows.start + row];
                         for (column, &word) in columns.clone().zip(&words[row * columns.len()..]) {
                             let found = f64::from(f32::from_bits(word));
-                            let coarse = frame.rounded && 4.0 * found < rounding(own) + rounding(&b[column]);
+                            let coarse = frame.rounded && 4.0 * found < from_origin(own) + from_origin(&b[column]);
                             recomputed += usize::from(coarse);
                             line[column] = T::narrow(if coarse { distance(own, &b[column]) } else { found });
                         }

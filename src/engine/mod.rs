@@ -16,8 +16,8 @@ pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
 pub(crate) use job::Progress;
 pub use job::{Job, Report, Stages};
-pub(crate) use join::Problem;
 pub use join::{DEFAULT_HIT_LIMIT, Join, Set};
+pub(crate) use join::{NarrowPhase, Pair, Problem};
 
 use crate::error::{Error, Result, Side};
 use crate::geometry::Item;

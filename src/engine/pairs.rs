@@ -88,17 +88,17 @@ impl Engine {
         let mut clock = Instant::now();
         fill_chunks(progress, out, GRAIN, |start, out| {
             let (a, b) = (&a[start..][..out.len()], &b[start..][..out.len()]);
-            let unsettled = if matches!(route, Route::Cpu) { query.vectorized(self.level(), a, b, out) } else { None };
-            let settle = |at: usize| match a[at].fault().or(b[at].fault()) {
+            let undecided = if matches!(route, Route::Cpu) { query.vectorized(self.level(), a, b, out) } else { None };
+            let answer = |at: usize| match a[at].fault().or(b[at].fault()) {
                 Some(_) => check(),
                 None => {
                     out[at] = query.reference(&a[at], &b[at]);
                     Ok(())
                 }
             };
-            match unsettled {
-                Some(few) => few.into_iter().try_for_each(settle),
-                None => (0..a.len()).try_for_each(settle),
+            match undecided {
+                Some(few) => few.into_iter().try_for_each(answer),
+                None => (0..a.len()).try_for_each(answer),
             }
         })?;
         progress.charge(|stages| &mut stages.traversal, &mut clock);

@@ -1,7 +1,7 @@
 //! Distances in metres between segments given in longitude and latitude.
 
 use super::ellipsoid::{Position, longest_chord};
-use crate::engine::{Progress, check_items};
+use crate::engine::{NarrowPhase, Pair, Problem, Progress, check_items};
 use crate::error::{Result, Side, require_at_most};
 use crate::geometry::vector::{along, midpoint};
 use crate::geometry::{Hit, Segment, Segment2, Segment3};
@@ -163,8 +163,8 @@ async fn within(
     b: Option<Set<'_, Segment2<f64>>>,
     progress: &Progress<'_>,
 ) -> Result<Vec<Hit<Closest>>> {
-    let original = crate::engine::Problem::new(query, a, b);
-    original.check()?;
+    let original = Problem::new(query, a, b.unwrap_or(a), b.is_none());
+    original.checked_terms()?;
     crate::error::require(a.radii.or(original.b.radii).is_none(), "radii", "do not apply on the ellipsoid")?;
     let first = Pieces::new(Side::A, a.items, query.within)?;
     let second = b.map(|b| Pieces::new(Side::B, b.items, query.within)).transpose()?;
@@ -179,7 +179,7 @@ async fn within(
         for hit in hits {
             let ((i, s), (j, t)) =
                 (first.locate(hit.a, hit.result.s), second.as_ref().unwrap_or(&first).locate(hit.b, hit.result.t));
-            if !original.leaves_out([i, j], original.items([i, j])) {
+            if !original.leaves_out(Pair::new(i, j)) {
                 let kept = nearest.entry([i, j]).or_insert([f64::INFINITY; 3]);
                 *kept = if hit.result.distance < kept[0] { [hit.result.distance, s, t] } else { *kept };
             }
@@ -190,7 +190,7 @@ async fn within(
     require_at_most("a count of pairs on the ellipsoid", nearest.len() as u64, crate::DEFAULT_HIT_LIMIT)?;
     outcome?;
     let measure = |([i, j], [_, s, t]): ([u32; 2], [f64; 3])| {
-        let [first, second] = original.items([i, j]);
+        let (first, second) = original.items(Pair::new(i, j));
         let contact = contact(first, second);
         let [s, t] = contact.unwrap_or([s, t]);
         let c = position(first, s);

@@ -4,6 +4,9 @@ use super::plan::Plan;
 use crate::error::Result;
 use crate::shader::{Kernel, Range};
 
+/// Set in the first position of a listed pair that the shader could not decide.
+pub(crate) const UNSURE_BIT: u32 = 1 << 31;
+
 /// Unsure pairs are listed whatever is kept.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Keep {

@@ -1,6 +1,6 @@
 //! Plain `f64` versions of the WGSL geometry, one pair at a time and file for file.
 //!
-//! They check the other back ends, settle what `f32` cannot, and serve callers with a single pair.
+//! They check the other back ends, decide what `f32` cannot, and serve callers with a single pair.
 //! They take items and options as they come: for values out of range the answer is meaningless.
 //!
 //! ```

@@ -1,167 +1,215 @@
-//! Finds the pairs of some rows of A on the chosen back end, and moves to the CPU if the GPU fails.
+//! Finds the hits of some rows of A on the chosen back end, and moves to the CPU if the GPU fails.
 
+use super::keepers::{Count, Keeper, List};
 use super::on_gpu::GpuSearch;
 use super::on_host::HostSearch;
-use super::problem::{Pair, Problem};
-use crate::catalog::JoinQuery;
+use super::pair::Pair;
+use super::problem::{NarrowPhase, Problem};
+use super::rows::{self, Row};
+use super::upload::{Frame, Ids, Indexing, Part};
+use crate::catalog::{JoinQuery, Terms};
 use crate::engine::Engine;
+use crate::engine::device::Gpu;
 use crate::engine::job::Progress;
 use crate::engine::route::{Cost, Route};
 use crate::error::Result;
 use crate::geometry::Indexable;
+use crate::gpu::keep::Keep;
 use crate::parallel;
 use crate::query::KNearest;
 use std::ops::Range;
-use std::time::Instant;
+use std::sync::Arc;
 
 /// One core's seconds to index and search for one item, as measured for a self-join.
 const CORE_SECONDS: f64 = 1e-7;
-/// Neighbours found at a time.
-const NEIGHBOUR_BATCH: usize = 1 << 22;
+/// A search for the k nearest costs about this many times that, plus k.
+const NEAREST_EFFORT: usize = 8;
+/// The effort that k-nearest rows are found in at a time. When one hit is enough, it is a 256th of this.
+const NEAREST_BATCH: usize = 1 << 22;
+/// Building and walking an index for one item costs the GPU about as much as this many box tests.
+const TESTS_AN_ITEM: u64 = 128;
+/// The dispatches of a build cost about this many, however few items there are.
+const TESTS_A_BUILD: u64 = 1 << 20;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Goal {
-    /// The pairs, unless there are more than `most`.
-    List {
-        most: u64,
-    },
-    Count,
-    Any,
+/// B on the GPU, kept from one stretch of rows to the next.
+struct Uploaded {
+    frame: Frame,
+    parts: Arc<[Part]>,
 }
 
-#[derive(Default)]
-pub(super) struct Found {
-    pub pairs: Vec<Pair>,
-    pub count: u64,
-}
-
-/// A list grew past its limit when this share of the work was done.
-pub(super) struct Overflow {
-    pub share_done: f64,
-}
-
-pub(super) type Outcome = std::result::Result<Found, Overflow>;
-
-impl Goal {
-    /// Whether a search that has found `count` pairs can stop.
-    pub fn is_over(self, count: u64) -> bool {
-        match self {
-            Self::List { most } => count > most,
-            Self::Count => false,
-            Self::Any => count > 0,
-        }
-    }
-
-    pub fn lists(self) -> bool {
-        matches!(self, Self::List { .. })
-    }
-
-    pub fn outcome(self, found: Found, share_done: f64) -> Outcome {
-        if self.lists() && self.is_over(found.count) { Err(Overflow { share_done }) } else { Ok(found) }
-    }
-}
-
-pub(super) struct Finder<'f, Q, I: Indexable> {
+pub(super) struct Finder<'f, Q, A: Indexable, B: Indexable> {
     engine: &'f Engine,
-    problem: &'f Problem<'f, Q, I>,
-    gpu: Option<GpuSearch<'f, Q, I>>,
-    host: HostSearch<'f, Q, I>,
+    problem: &'f Problem<'f, Q, A, B>,
+    terms: Terms,
+    gpu: Option<&'f Gpu>,
+    uploaded: Option<Uploaded>,
+    host: HostSearch<'f, Q, A, B>,
 }
 
-impl<'f, Q: JoinQuery<I>, I: Indexable> Finder<'f, Q, I> {
-    pub fn new(engine: &'f Engine, problem: &'f Problem<'f, Q, I>, progress: &Progress<'_>) -> Result<Self> {
-        progress.timed(|stages| &mut stages.results, || problem.check())?;
+impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Finder<'f, Q, A, B> {
+    pub fn new(engine: &'f Engine, problem: &'f Problem<'f, Q, A, B>, progress: &Progress<'_>) -> Result<Self> {
+        let terms = progress.timed(|stages| &mut stages.results, || problem.checked_terms())?;
         let items = (problem.a.items.len() + if problem.is_self { 0 } else { problem.b.items.len() }) as f64;
-        let effort = if let Some(query) = problem.terms()?.nearest { 8.0 + f64::from(query.k) } else { 1.0 };
-        let route = engine.route(
-            Cost { core_seconds: items * effort * CORE_SECONDS, bytes_moved: items * (32.0 + 8.0 * effort) },
-            progress,
-        )?;
-        let gpu = if let Route::Gpu(gpu) = route {
-            Some(progress.timed(|stages| &mut stages.upload, || GpuSearch::new(gpu, problem)))
-        } else {
-            None
-        };
-        Ok(Self {
-            engine,
-            problem,
-            gpu,
-            host: HostSearch::new(problem, (!matches!(route, Route::Reference)).then(|| engine.level())),
-        })
+        let effort = terms.nearest.map_or(1.0, |query| NEAREST_EFFORT as f64 + f64::from(query.k));
+        // Each item goes up, and each unit of effort brings about one pair back.
+        let bytes_moved = items * (size_of::<B>() as f64 + size_of::<Pair>() as f64 * effort);
+        let route = engine.route(Cost { core_seconds: items * effort * CORE_SECONDS, bytes_moved }, progress)?;
+        let gpu = if let Route::Gpu(gpu) = route { Some(gpu) } else { None };
+        let host =
+            HostSearch::new(problem, terms.clone(), (!matches!(route, Route::Reference)).then(|| engine.level()));
+        Ok(Self { engine, problem, terms, gpu, uploaded: None, host })
     }
 
-    pub async fn count(&mut self, goal: Goal, progress: &Progress<'_>) -> Result<u64> {
-        Ok(self.find(0..self.problem.a.items.len(), goal, progress).await?.map_or(0, |found| found.count))
+    pub fn all_rows(&self) -> Range<usize> {
+        0..self.problem.a.items.len()
     }
 
-    /// A list comes in its final order.
-    pub async fn find(&mut self, rows: Range<usize>, goal: Goal, progress: &Progress<'_>) -> Result<Outcome> {
+    pub async fn count(&mut self, stops_at_first: bool, progress: &Progress<'_>) -> Result<u64> {
+        if let Some(count) = self.known_count(self.all_rows()) {
+            return progress.tick(1, 1).map(|()| count);
+        }
+        let count = Count::new(stops_at_first);
+        self.find(self.all_rows(), &count, progress).await.map(|_| count.get())
+    }
+
+    /// The hits in their final order. If there are more than `most`, the share of the work that found that out.
+    pub async fn list(
+        &mut self,
+        rows: Range<usize>,
+        most: u64,
+        progress: &Progress<'_>,
+    ) -> Result<Result<Vec<Pair>, f64>> {
+        if let Some(count) = self.known_count(rows.clone()).filter(|&count| count > most) {
+            return Ok(Err(most as f64 / count as f64));
+        }
+        let list = List::new(most);
+        let share = self.find(rows, &list, progress).await?;
+        let Some(mut pairs) = list.into_pairs() else { return Ok(Err(share)) };
+        if self.terms.nearest.is_none() {
+            progress.timed(|stages| &mut stages.results, || parallel::sort(bytemuck::cast_slice_mut(&mut pairs)));
+        }
+        Ok(Ok(pairs))
+    }
+
+    /// With no limit on the distance and no exclusions, every row has the same number of neighbours.
+    fn known_count(&self, rows: Range<usize>) -> Option<u64> {
+        let query = self.terms.nearest.filter(|query| query.within.is_none() && !self.problem.has_exclusions())?;
+        let others = self.problem.b.items.len().saturating_sub(self.problem.is_self.into());
+        Some(rows.len() as u64 * others.min(query.k as usize) as u64)
+    }
+
+    /// Passes the hits to `keeper`, and returns the share of the work that it got through.
+    /// Only a k-nearest join passes them in order.
+    pub async fn find(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
         if rows.is_empty() || self.problem.b.items.is_empty() {
-            return progress.tick(1, 1).map(|()| Ok(Found::default()));
+            return progress.tick(1, 1).map(|()| 1.0);
         }
-        if let Some(query) = self.problem.terms()?.nearest {
-            return self.find_neighbours(query, rows, goal, progress).await;
+        if let Some(query) = self.terms.nearest {
+            return self.find_nearest(query, rows, keeper, progress).await;
         }
-        let on_gpu = match &mut self.gpu {
-            Some(gpu) => Some(gpu.find(rows.clone(), goal, progress).await),
-            None => None,
-        };
-        let mut outcome = self.or_on_host(on_gpu, progress, |host| host.find(rows, goal, progress))?;
-        if let Ok(found) = &mut outcome {
-            let mut clock = Instant::now();
-            parallel::sort(bytemuck::cast_slice_mut(&mut found.pairs));
-            progress.charge(|stages| &mut stages.results, &mut clock);
+        if let Some(gpu) = self.gpu {
+            match self.find_on_gpu(gpu, rows.clone(), keeper, progress).await {
+                Ok(share) => return Ok(share),
+                Err(error) => self.gpu = self.engine.fall_back(error, progress).map(|_| None)?,
+            }
+            keeper.clear();
         }
-        Ok(outcome)
+        self.host.find(rows, keeper, progress)
     }
 
-    async fn find_neighbours(
+    async fn find_nearest(
         &mut self,
         query: KNearest,
         rows: Range<usize>,
-        goal: Goal,
+        keeper: &dyn Keeper,
         progress: &Progress<'_>,
-    ) -> Result<Outcome> {
-        let each = self.problem.b.items.len().min(query.k as usize);
-        if query.within.is_none() && !self.problem.has_exclusions() {
-            // Every row then has the same number, so only a list that fits needs a search.
-            let count = (rows.len() * each.min(self.problem.b.items.len() - usize::from(self.problem.is_self))) as u64;
-            if let Goal::List { most } = goal
-                && count > most
-            {
-                return Ok(Err(Overflow { share_done: most as f64 / count as f64 }));
-            } else if !goal.lists() {
-                return progress.tick(1, 1).map(|()| Ok(Found { pairs: Vec::new(), count }));
+    ) -> Result<f64> {
+        let effort = if keeper.on_gpu() == Keep::Any { NEAREST_BATCH / 256 } else { NEAREST_BATCH };
+        let batch = effort.div_ceil(NEAREST_EFFORT + self.problem.b.items.len().min(query.k as usize));
+        for part in parallel::blocks(rows.len(), batch) {
+            let (some, progress) = (rows.start + part.start..rows.start + part.end, progress.part(&part, rows.len()));
+            let mut found = None;
+            if let Some(gpu) = self.gpu {
+                match self.nearest_on_gpu(gpu, query, some.clone(), &progress).await {
+                    Ok(rows) => found = Some(rows),
+                    Err(error) => self.gpu = self.engine.fall_back(error, &progress).map(|_| None)?,
+                }
+            }
+            let mut found = found.unwrap_or_else(|| self.host.unknown_rows(some));
+            self.host.complete(query, &mut found, &progress)?;
+            progress.timed(
+                |stages| &mut stages.results,
+                || {
+                    let hits = rows::in_order(found);
+                    keeper.take(&hits, &|hit| self.problem.gap(hits[hit]).unwrap_or(f64::INFINITY));
+                },
+            );
+            if keeper.has_enough() {
+                return Ok(part.end as f64 / rows.len() as f64);
             }
         }
-        let batch = if goal == Goal::Any { NEIGHBOUR_BATCH >> 8 } else { NEIGHBOUR_BATCH }.div_ceil(each + 8);
-        let (mut found, mut start) = (Found::default(), 0);
-        while start < rows.len() && !goal.is_over(found.count) {
-            let part = start..rows.len().min(start + batch);
-            let (some, progress) = (rows.start + part.start..rows.start + part.end, progress.part(&part, rows.len()));
-            let on_gpu = match &mut self.gpu {
-                Some(gpu) => Some(gpu.neighbours(query, some.clone(), &self.host, &progress).await),
-                None => None,
-            };
-            let pairs = self.or_on_host(on_gpu, &progress, |host| host.neighbours(query, some, &progress))?;
-            found.count += pairs.len() as u64;
-            found.pairs.extend(pairs.into_iter().filter(|_| goal.lists()));
-            start = part.end;
-        }
-        Ok(goal.outcome(found, start as f64 / rows.len() as f64))
+        Ok(1.0)
     }
 
-    fn or_on_host<R>(
+    fn gpu_search(&self, gpu: &'f Gpu, frame: Frame) -> GpuSearch<'_> {
+        let Problem { is_self, .. } = *self.problem;
+        let (narrow_phase, host_excludes) = (self.problem, self.problem.skips_joints());
+        GpuSearch { gpu, terms: &self.terms, narrow_phase, refinement: frame.refinement(), is_self, host_excludes }
+    }
+
+    async fn upload_b(&mut self, gpu: &Gpu, flat: bool, progress: &Progress<'_>) -> Result<(Frame, Arc<[Part]>)> {
+        let Problem { a, b, .. } = self.problem;
+        let uploaded = match self.uploaded.take() {
+            Some(uploaded) => uploaded,
+            None => {
+                let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
+                let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups: b.groups };
+                let parts = frame
+                    .parts(gpu, &b.capsules(self.terms.horizon), Ids::Run(0..b.items.len()), indexing, progress)
+                    .await?;
+                Uploaded { frame, parts: parts.into() }
+            }
+        };
+        let uploaded = self.uploaded.insert(uploaded);
+        Ok((uploaded.frame, uploaded.parts.clone()))
+    }
+
+    async fn find_on_gpu(
         &mut self,
-        on_gpu: Option<Result<R>>,
+        gpu: &'f Gpu,
+        rows: Range<usize>,
+        keeper: &dyn Keeper,
         progress: &Progress<'_>,
-        on_host: impl FnOnce(&HostSearch<'f, Q, I>) -> Result<R>,
-    ) -> Result<R> {
-        match on_gpu {
-            Some(Ok(found)) => return Ok(found),
-            Some(Err(error)) => self.gpu = self.engine.fall_back(error, progress).map(|_| None)?,
-            None => {}
+    ) -> Result<f64> {
+        let Problem { a, b, is_self, .. } = self.problem;
+        let [n, m] = [a.items.len(), b.items.len()].map(|len| len as u64);
+        let flat = n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
+        let (frame, second) = self.upload_b(gpu, flat, progress).await?;
+        let mut first = None;
+        if !(*is_self && rows == self.all_rows()) {
+            let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups: a.groups };
+            first = Some(frame.parts(gpu, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
         }
-        on_host(&self.host)
+        self.gpu_search(gpu, frame).find(first.as_deref(), &second, keeper, progress).await
+    }
+
+    async fn nearest_on_gpu(
+        &mut self,
+        gpu: &'f Gpu,
+        query: KNearest,
+        rows: Range<usize>,
+        progress: &Progress<'_>,
+    ) -> Result<Vec<Row>> {
+        let (frame, second) = self.upload_b(gpu, false, progress).await?;
+        let (search, a) = (self.gpu_search(gpu, frame), &self.problem.a);
+        let rows_that_fit = gpu.transfer_limit() / (8 * u64::from(search.shortlist_len(query) + 1));
+        let capacity = rows_that_fit.min(gpu.kernels.max_index_capacity().into()) as usize;
+        let indexing = Indexing { capacity, flat: false, groups: a.groups };
+        let mut found = Vec::with_capacity(rows.len());
+        for part in frame.parts(gpu, &a.capsules(0.0), Ids::Run(rows.clone()), indexing, progress).await? {
+            let progress = progress.part(&(found.len()..found.len() + part.ids.len()), rows.len());
+            found.extend(search.neighbours(query, &part, &second, &progress).await?);
+        }
+        Ok(found)
     }
 }

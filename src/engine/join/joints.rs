@@ -3,7 +3,7 @@
 //! A path that repeats a vertex has a zero-length segment there, with two ids. Its neighbours on
 //! either side are joined all the same.
 
-use super::Set;
+use super::set::Set;
 use crate::geometry::Indexable;
 use crate::parallel::{self, GRAIN};
 use std::collections::HashMap;
@@ -13,18 +13,22 @@ use std::collections::HashMap;
 pub(super) struct Joints(HashMap<u32, u32>);
 
 impl Joints {
-    pub fn of<I: Indexable>(sets: &[&Set<'_, I>]) -> Self {
+    /// The two vertex ids of each zero-length segment.
+    pub fn repeats<I: Indexable>(set: &Set<'_, I>) -> Vec<[u32; 2]> {
+        let is_point = |item: &I| matches!(item.ends(0.0), [start, end] if start == end);
+        let chunks = set.items.chunks(GRAIN).zip(set.vertex_ids.unwrap_or_default().chunks(GRAIN));
+        let in_chunk = |(items, ids): (&[I], &[[u32; 2]])| -> Vec<[u32; 2]> {
+            items.iter().zip(ids).filter(|(item, _)| is_point(item)).map(|(_, &ids)| ids).collect()
+        };
+        parallel::map(chunks, in_chunk).concat()
+    }
+
+    pub fn new(repeats: &[[u32; 2]]) -> Self {
         let mut joints = Self::default();
-        for (items, ids) in sets.iter().filter_map(|set| Some((set.items, set.vertex_ids?))) {
-            let repeats = parallel::map(items.chunks(GRAIN).zip(ids.chunks(GRAIN)), |(items, ids)| {
-                let is_point = |item: &I| matches!(item.ends(0.0), [start, end] if start == end);
-                items.iter().zip(ids).filter(|(item, _)| is_point(item)).map(|(_, &ids)| ids).collect::<Vec<_>>()
-            });
-            for ids in repeats.into_iter().flatten() {
-                let [first, second] = ids.map(|id| joints.root(id));
-                if first != second {
-                    joints.0.insert(first.max(second), first.min(second));
-                }
+        for ids in repeats {
+            let [first, second] = ids.map(|id| joints.root(id));
+            if first != second {
+                joints.0.insert(first.max(second), first.min(second));
             }
         }
         for id in joints.0.keys().copied().collect::<Vec<_>>() {

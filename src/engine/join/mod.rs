@@ -5,14 +5,19 @@
 
 mod finder;
 mod joints;
-mod neighbours;
+mod keepers;
 mod on_gpu;
 mod on_host;
+mod pair;
 mod problem;
+mod rows;
 mod set;
+mod shortlists;
 pub(super) mod upload;
+mod window;
 
-pub(crate) use problem::Problem;
+pub(crate) use pair::Pair;
+pub(crate) use problem::{NarrowPhase, Problem};
 pub use set::Set;
 
 use super::Engine;
@@ -20,8 +25,7 @@ use super::job::{Job, Progress};
 use crate::catalog::JoinQuery;
 use crate::error::{Error, Result};
 use crate::geometry::{Hit, Indexable};
-use finder::{Finder, Goal};
-use problem::Pair;
+use finder::Finder;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -29,6 +33,8 @@ use std::time::Instant;
 pub const DEFAULT_HIT_LIMIT: u64 = 1 << 24;
 /// Pairs held at a time while streaming; 8 bytes each.
 const STREAM_PAIRS: u64 = 1 << 23;
+/// Hits whose results one task of the thread pool computes.
+const TASK_HITS: usize = 1 << 10;
 /// Hits in one call of a streaming callback.
 const STREAM_HITS: usize = 1 << 16;
 
@@ -38,9 +44,9 @@ const STREAM_HITS: usize = 1 << 16;
 /// distance), and are the same on every run and back end.
 #[derive(Debug)]
 #[must_use = "choose a form, such as `collect`"]
-pub struct Join<'a, Q, I: Indexable> {
+pub struct Join<'a, Q, A: Indexable, B: Indexable = A> {
     engine: &'a Engine,
-    problem: Problem<'a, Q, I>,
+    problem: Problem<'a, Q, A, B>,
     limit: u64,
 }
 
@@ -52,7 +58,7 @@ impl Engine {
         a: impl Into<Set<'a, I>>,
         b: impl Into<Set<'a, I>>,
     ) -> Join<'a, Q, I> {
-        Join { engine: self, problem: Problem::new(query, a.into(), Some(b.into())), limit: DEFAULT_HIT_LIMIT }
+        Join { engine: self, problem: Problem::new(query, a.into(), b.into(), false), limit: DEFAULT_HIT_LIMIT }
     }
 
     /// Joins a set with itself. Each pair comes once, with `a < b`; for `KNearest`, `a ≠ b`.
@@ -61,11 +67,12 @@ impl Engine {
         query: Q,
         set: impl Into<Set<'a, I>>,
     ) -> Join<'a, Q, I> {
-        Join { engine: self, problem: Problem::new(query, set.into(), None), limit: DEFAULT_HIT_LIMIT }
+        let set = set.into();
+        Join { engine: self, problem: Problem::new(query, set, set, true), limit: DEFAULT_HIT_LIMIT }
     }
 }
 
-impl<'a, Q: JoinQuery<I> + 'a, I: Indexable> Join<'a, Q, I> {
+impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>> Join<'a, Q, A, B> {
     /// The most hits that [`collect`](Self::collect) takes. The default is [`DEFAULT_HIT_LIMIT`].
     pub fn limit(self, limit: u64) -> Self {
         Self { limit, ..self }
@@ -74,19 +81,17 @@ impl<'a, Q: JoinQuery<I> + 'a, I: Indexable> Join<'a, Q, I> {
     /// All the hits, or [`Error::TooManyHits`] with their number if that is over the limit.
     pub fn collect(self) -> Job<'a, Vec<Hit<Q::Output>>> {
         Job::new(move |progress| async move {
-            let mut finder = Finder::new(self.engine, &self.problem, &progress)?;
-            let all = 0..self.problem.a.items.len();
-            match finder.find(all.clone(), Goal::List { most: self.limit }, &progress).await? {
-                Ok(found) => {
-                    drop(finder);
-                    let mut hits = Vec::new();
-                    self.results(&found.pairs, &mut hits, &progress).map(|()| hits)
-                }
-                Err(_) => {
-                    Err(Error::TooManyHits { count: finder.count(Goal::Count, &progress).await?, limit: self.limit })
-                }
-            }
+            let (pairs, mut hits) = (self.sorted_pairs(&progress).await?, Vec::new());
+            self.results(&pairs, &mut hits, &progress).map(|()| hits)
         })
+    }
+
+    async fn sorted_pairs(&self, progress: &Progress<'_>) -> Result<Vec<Pair>> {
+        let mut finder = Finder::new(self.engine, &self.problem, progress)?;
+        match finder.list(finder.all_rows(), self.limit, progress).await? {
+            Ok(pairs) => Ok(pairs),
+            Err(_) => Err(Error::TooManyHits { count: finder.count(false, progress).await?, limit: self.limit }),
+        }
     }
 
     /// Passes the hits to `take` in order, some thousands at a time, in memory that does not grow
@@ -112,23 +117,23 @@ impl<'a, Q: JoinQuery<I> + 'a, I: Indexable> Join<'a, Q, I> {
                 let rows = start..whole.min(start + len);
                 let most = if rows.len() == 1 { u64::MAX } else { STREAM_PAIRS };
                 let share = progress.part(&rows, whole);
-                let found = match finder.find(rows.clone(), Goal::List { most }, &share.part(&(0..1), 2)).await? {
-                    Ok(found) => found,
-                    Err(overflow) => {
-                        len =
-                            ((rows.len() as f64 * (0.6 * overflow.share_done).clamp(1.0 / 64.0, 0.5)) as usize).max(1);
+                let pairs = match finder.list(rows.clone(), most, &share.part(&(0..1), 2)).await? {
+                    Ok(pairs) => pairs,
+                    Err(share_done) => {
+                        // Somewhat fewer rows than filled the list, since their hits are not spread evenly.
+                        len = ((rows.len() as f64 * (0.6 * share_done).clamp(1.0 / 64.0, 0.5)) as usize).max(1);
                         continue;
                     }
                 };
-                for (number, pairs) in found.pairs.chunks(STREAM_HITS).enumerate() {
-                    self.results(pairs, &mut hits, &progress)?;
+                for (number, some) in pairs.chunks(STREAM_HITS).enumerate() {
+                    self.results(some, &mut hits, &progress)?;
                     if take(&hits).is_break() {
                         return Err(Error::Cancelled);
                     }
-                    share.part(&(1..2), 2).tick(number * STREAM_HITS, found.pairs.len())?;
+                    share.part(&(1..2), 2).tick(number * STREAM_HITS, pairs.len())?;
                 }
-                (start, total) = (rows.end, total + found.count);
-                len *= if found.count < STREAM_PAIRS / 3 { 2 } else { 1 };
+                (start, total) = (rows.end, total + pairs.len() as u64);
+                len *= if (pairs.len() as u64) < STREAM_PAIRS / 3 { 2 } else { 1 };
             }
             progress.tick(1, 1).map(|()| total)
         })
@@ -137,14 +142,14 @@ impl<'a, Q: JoinQuery<I> + 'a, I: Indexable> Join<'a, Q, I> {
     /// How many hits there are, without storing them.
     pub fn count(self) -> Job<'a, u64> {
         Job::new(move |progress| async move {
-            Finder::new(self.engine, &self.problem, &progress)?.count(Goal::Count, &progress).await
+            Finder::new(self.engine, &self.problem, &progress)?.count(false, &progress).await
         })
     }
 
     /// Whether there is a hit. It stops soon after the first.
     pub fn any(self) -> Job<'a, bool> {
         Job::new(move |progress| async move {
-            Ok(Finder::new(self.engine, &self.problem, &progress)?.count(Goal::Any, &progress).await? > 0)
+            Ok(Finder::new(self.engine, &self.problem, &progress)?.count(true, &progress).await? > 0)
         })
     }
 
@@ -154,9 +159,9 @@ impl<'a, Q: JoinQuery<I> + 'a, I: Indexable> Join<'a, Q, I> {
             *hits = super::zeroed(pairs.len())?;
         }
         hits.truncate(pairs.len());
-        crate::parallel::chunks(hits, 1 << 10, |start, hits| {
+        crate::parallel::chunks(hits, TASK_HITS, |start, hits| {
             let pairs = &pairs[start..][..hits.len()];
-            for ((hit, pair), [a, b]) in hits.iter_mut().zip(pairs).zip(self.problem.fetch(pairs)) {
+            for ((hit, pair), (a, b)) in hits.iter_mut().zip(pairs).zip(self.problem.fetch(pairs)) {
                 *hit = Hit { a: pair.a(), b: pair.b(), result: self.problem.query.result(&a, &b) };
             }
         });

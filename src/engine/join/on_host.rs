@@ -1,117 +1,216 @@
-//! Threshold joins on the host: through the forest, or by brute force for the reference.
+//! Joins on the host: through the forests, or by brute force for the reference.
 
-use super::finder::{Found, Goal, Outcome};
-use super::problem::{Pair, Problem};
-use crate::catalog::JoinQuery;
+use super::keepers::Keeper;
+use super::pair::Pair;
+use super::problem::{NarrowPhase, Problem};
+use super::rows::{Row, TASK_QUERIES};
+use super::set::Set;
+use crate::catalog::{JoinQuery, Terms};
+use crate::cpu::capsules::rounded_up;
 use crate::cpu::forest::Forest;
-use crate::cpu::overlaps::{self, Candidates};
-use crate::engine::job::Progress;
+use crate::cpu::neighbours::{self, Query, Shortlist, rank};
+use crate::cpu::overlaps::{self, Found, Side};
+use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
 use crate::geometry::{Indexable, Scalar};
 use crate::parallel;
+use crate::query::KNearest;
 use fearless_simd::Level;
 use std::ops::{ControlFlow, Range};
-use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::time::Instant;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-pub(super) struct HostSearch<'f, Q, I: Indexable> {
-    pub problem: &'f Problem<'f, Q, I>,
+/// Batches between two looks at the caller, within one long task.
+const BATCHES_A_TICK: usize = 1024;
+
+pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
+    problem: &'f Problem<'f, Q, A, B>,
+    terms: Terms,
     /// None for the reference.
-    pub level: Option<Level>,
-    forest: OnceLock<Forest<'f, I>>,
+    level: Option<Level>,
+    /// The index of B, kept from one stretch of rows to the next.
+    forest: Option<Arc<Forest<B>>>,
 }
 
-/// Takes the pairs that one task has found, and says whether to go on.
-type Emit<'e> = dyn FnMut(&[Pair]) -> ControlFlow<()> + 'e;
+/// Says after each batch whether a task should go on.
+type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
 
-impl<'f, Q: JoinQuery<I>, I: Indexable> HostSearch<'f, Q, I> {
-    pub fn new(problem: &'f Problem<'f, Q, I>, level: Option<Level>) -> Self {
-        Self { problem, level, forest: OnceLock::new() }
+/// The arrays that one task reuses for its batches.
+struct Batch<A: Indexable, B> {
+    a: Vec<A>,
+    b: Vec<B>,
+    excess: Vec<[A::Scalar; 2]>,
+    hits: Vec<Pair>,
+    /// Where each hit is in the batch, and its gap if that has been measured.
+    origins: Vec<(usize, Option<f64>)>,
+}
+
+impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> HostSearch<'f, Q, A, B> {
+    pub fn new(problem: &'f Problem<'f, Q, A, B>, terms: Terms, level: Option<Level>) -> Self {
+        Self { problem, terms, level, forest: None }
     }
 
-    /// The index of B, built on first use. Never call it from a pool task: building uses the pool.
-    pub fn forest(&self, level: Level) -> &Forest<'f, I> {
-        self.forest.get_or_init(|| Forest::new(level, self.problem.padded()[1], 0..self.problem.b.items.len()))
+    fn index<I: Indexable>(
+        &self,
+        level: Level,
+        set: &Set<'_, I>,
+        rows: Range<usize>,
+        progress: &Progress<'_>,
+    ) -> Arc<Forest<I>> {
+        let reach = if self.terms.nearest.is_some() { 0.0 } else { self.terms.reach[0] };
+        let build = || Arc::new(Forest::new(level, &set.capsules(self.terms.horizon), rows, reach));
+        progress.timed(|stages| &mut stages.build, build)
     }
 
-    pub fn find(&self, rows: Range<usize>, goal: Goal, progress: &Progress<'_>) -> Result<Outcome> {
-        let (problem, mut clock) = (self.problem, Instant::now());
-        let outcome = match self.level {
-            None => self.brute_force(rows, goal, progress),
-            Some(level) => {
-                let whole = self.forest(level);
-                let own = (!problem.is_symmetric(&rows)).then(|| Forest::new(level, problem.padded()[0], rows));
-                progress.charge(|stages| &mut stages.build, &mut clock);
-                let tasks =
-                    own.as_ref().map_or_else(|| overlaps::tasks(whole, None), |own| overlaps::tasks(own, Some(whole)));
-                gather(tasks.len(), goal, progress, &|task, emit| {
-                    let mut excess = Vec::new();
-                    tasks[task].run(level, &mut |Candidates { ids, items: [a, b] }| {
-                        excess.resize(ids.len(), Default::default());
-                        let is_screened = problem.query.filter(level, a, b, &mut excess);
-                        let passes = |&at: &usize| {
-                            let ([least, most], [i, j]) = (excess[at].map(Scalar::widen), ids[at]);
-                            let radii = problem.a.radius(i) + problem.b.radius(j);
-                            match is_screened {
-                                true if least > radii => false,
-                                true if most <= radii => problem.keeps([i, j], [&a[at], &b[at]]),
-                                _ => problem.accepts([i, j], [&a[at], &b[at]]),
-                            }
-                        };
-                        let accepted = (0..ids.len()).filter(passes);
-                        emit(&accepted.map(|at| Pair::new(ids[at][0], ids[at][1])).collect::<Vec<_>>())
-                    })
-                })
+    fn index_b(&mut self, level: Level, progress: &Progress<'_>) -> Arc<Forest<B>> {
+        let set = &self.problem.b;
+        let forest = self.forest.take().unwrap_or_else(|| self.index(level, set, 0..set.items.len(), progress));
+        self.forest.insert(forest).clone()
+    }
+
+    /// Passes the hits of some rows of A to `keeper`. Returns the share of the work that it got through.
+    pub fn find(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
+        let Some(level) = self.level else { return self.brute_force(rows, keeper, progress) };
+        let (problem, second) = (self.problem, self.index_b(level, progress));
+        let is_symmetric = problem.is_self && rows.len() == problem.a.items.len();
+        let first = (!is_symmetric).then(|| self.index(level, &problem.a, rows, progress));
+        let capsules = (problem.a.capsules(self.terms.horizon), problem.b.capsules(self.terms.horizon));
+        let (a_line, b_line) = (|id| capsules.0.line(id), |id| capsules.1.line(id));
+        let b = Side { trees: &second.trees, line: &b_line };
+        let (tasks, a_items) = match &first {
+            Some(first) => {
+                (overlaps::tasks(Side { trees: &first.trees, line: &a_line }, Some(b), A::DIMENSIONS), &first.items[..])
             }
+            // In a self-join A and B are one type.
+            None => (overlaps::tasks(b, None, A::DIMENSIONS), bytemuck::cast_slice(&second.items)),
         };
-        progress.charge(|stages| &mut stages.traversal, &mut clock);
-        outcome
+        let reach = rounded_up(self.terms.reach);
+        run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+            let mut batch =
+                Batch { a: Vec::new(), b: Vec::new(), excess: Vec::new(), hits: Vec::new(), origins: Vec::new() };
+            tasks[task].run(level, A::DIMENSIONS, reach, &mut |candidates| {
+                batch.a.clear();
+                batch.a.extend(candidates.iter().map(|[found, _]| a_items[found.place as usize]));
+                batch.b.clear();
+                batch.b.extend(candidates.iter().map(|[_, found]| second.items[found.place as usize]));
+                self.test_batch(level, candidates, &mut batch, keeper);
+                proceed()
+            })
+        })
+    }
+
+    fn test_batch(&self, level: Level, candidates: &[[Found; 2]], batch: &mut Batch<A, B>, keeper: &dyn Keeper) {
+        let (problem, Batch { a, b, excess, hits, origins }) = (self.problem, batch);
+        excess.resize(candidates.len(), Default::default());
+        let is_filtered = problem.query.filter(level, a, b, excess);
+        hits.clear();
+        origins.clear();
+        for (at, [first, second]) in candidates.iter().enumerate() {
+            let (pair, [least, most]) = (Pair::new(first.id, second.id), excess[at].map(Scalar::widen));
+            let radii = problem.radii(pair);
+            // A self-join of only some rows sees a pair from both sides, and keeps it from the lower.
+            if (is_filtered && least > radii) || (problem.is_self && first.id > second.id) {
+                continue;
+            }
+            let is_sure = is_filtered && most <= radii;
+            let gap = if is_sure { None } else { problem.gap_of(pair, &a[at], &b[at]) };
+            if gap.is_some() || (is_sure && !problem.excludes(pair, &a[at], &b[at])) {
+                hits.push(pair);
+                origins.push((at, gap));
+            }
+        }
+        keeper.take(hits, &|hit| {
+            let (at, gap) = origins[hit];
+            gap.or_else(|| problem.gap_of(hits[hit], &a[at], &b[at])).unwrap_or(f64::INFINITY)
+        });
     }
 
     /// Every pair, with only a comparison of boxes before the test.
-    fn brute_force(&self, rows: Range<usize>, goal: Goal, progress: &Progress<'_>) -> Result<Outcome> {
-        let [first, second] = self.problem.padded();
+    fn brute_force(&self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
+        let (problem, reach) = (self.problem, rounded_up::<f64>(self.terms.reach));
+        let (first, second) = (problem.a.capsules(self.terms.horizon), problem.b.capsules(self.terms.horizon));
         let boxes: Vec<_> = (0..second.items.len() as u32).map(|b| second.corners(b)).collect();
-        gather(rows.len(), goal, progress, &|row, emit| {
+        run_tasks(rows.len(), keeper, progress, &|row, proceed| {
             let a = (rows.start + row) as u32;
             let [low, high] = first.corners(a);
-            let close =
-                (0..).zip(&boxes).filter(|(_, other)| (0..3).all(|i| other[0][i] <= high[i] && low[i] <= other[1][i]));
-            let accepted = close.filter(|&(b, _)| self.problem.accepts([a, b], self.problem.items([a, b])));
-            emit(&accepted.map(|(b, _)| Pair::new(a, b)).collect::<Vec<_>>())
+            let is_close = |other: &[[f64; 3]; 2]| {
+                (0..3).all(|i| other[0][i] <= high[i] + reach[i] && low[i] - reach[i] <= other[1][i])
+            };
+            let others = (0..).zip(&boxes).skip(if problem.is_self { a as usize } else { 0 });
+            let candidates = others.filter(|(_, other)| is_close(other)).map(|(b, _)| Pair::new(a, b));
+            let (hits, gaps): (Vec<Pair>, Vec<f64>) =
+                candidates.filter_map(|pair| Some((pair, problem.gap(pair)?))).unzip();
+            keeper.take(&hits, &|hit| gaps[hit]);
+            proceed()
         })
+    }
+
+    /// Rows with no neighbours yet, in an order in which one search warms the cache for the next.
+    pub fn unknown_rows(&self, rows: Range<usize>) -> Vec<Row> {
+        let order = match self.level {
+            Some(level) => self.problem.a.capsules(0.0).sorted(level, rows),
+            None => (rows.start as u32..rows.end as u32).collect(),
+        };
+        order.into_iter().map(|a| Row { a, nearest: None }).collect()
+    }
+
+    /// Finds the neighbours of the rows that have none yet.
+    pub fn complete(&mut self, query: KNearest, rows: &mut [Row], progress: &Progress<'_>) -> Result<()> {
+        let is_needed = rows.iter().any(|row| row.nearest.is_none());
+        let index = self.level.filter(|_| is_needed).map(|level| (level, self.index_b(level, progress)));
+        let (problem, queries) = (self.problem, self.problem.a.capsules(0.0));
+        let search = |a: u32| {
+            let mut best = Shortlist::new(query.k, query.reach());
+            if let Some((level, forest)) = &index {
+                let own = &problem.a.items[a as usize];
+                let distance =
+                    &|found: Found| problem.gap_of(Pair::new(a, found.id), own, &forest.items[found.place as usize]);
+                let query = Query { bounds: queries.bounds(a), line: queries.line(a), distance };
+                neighbours::search(*level, A::DIMENSIONS, &forest.trees, &query, &mut best);
+            } else {
+                let all = 0..problem.b.items.len() as u32;
+                all.filter_map(|b| Some(rank(problem.gap(Pair::new(a, b))?, b))).for_each(|ranked| best.offer(ranked));
+            }
+            best.into_ids().collect()
+        };
+        progress.timed(
+            |stages| &mut stages.traversal,
+            || {
+                fill_chunks(progress, rows, TASK_QUERIES, |_, rows| {
+                    rows.iter_mut()
+                        .filter(|row| row.nearest.is_none())
+                        .for_each(|row| row.nearest = Some(search(row.a)));
+                    Ok(())
+                })
+            },
+        )
     }
 }
 
-/// Runs tasks on the pool until they are done, the goal is met or the caller cancels.
-fn gather(
+/// Runs tasks on the pool until they are done, the keeper has enough or the caller cancels.
+/// Returns the share of them that were done.
+fn run_tasks(
     tasks: usize,
-    goal: Goal,
+    keeper: &dyn Keeper,
     progress: &Progress<'_>,
-    run: &(dyn Fn(usize, &mut Emit<'_>) -> ControlFlow<()> + Sync),
-) -> Result<Outcome> {
-    /// Batches between two looks at the caller, within one long task.
-    const BATCHES_A_TICK: usize = 1024;
-    let (count, done) = (AtomicU64::new(0), AtomicUsize::new(0));
+    run: &(dyn Fn(usize, &mut Proceed<'_>) -> ControlFlow<()> + Sync),
+) -> Result<f64> {
+    let done = AtomicUsize::new(0);
     let one = |task: usize| {
-        let (mut pairs, mut batches) = (Vec::new(), 0);
         progress.tick(0, 1)?;
-        if goal.is_over(count.load(Relaxed)) {
-            return Ok(pairs);
+        if keeper.has_enough() {
+            return Ok(());
         }
-        let flow = run(task, &mut |found| {
-            pairs.extend_from_slice(if goal.lists() { found } else { &[] });
+        let mut batches = 0;
+        let flow = run(task, &mut || {
             batches += 1;
-            let cancelled = batches % BATCHES_A_TICK == 0 && progress.tick(0, 1).is_err();
-            let over = goal.is_over(count.fetch_add(found.len() as u64, Relaxed) + found.len() as u64);
-            if over || cancelled { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+            let is_cancelled = batches % BATCHES_A_TICK == 0 && progress.tick(0, 1).is_err();
+            if is_cancelled || keeper.has_enough() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         let step = usize::from(flow.is_continue());
-        progress.tick(done.fetch_add(step, Relaxed) + step, tasks).map(|()| pairs)
+        progress.tick(done.fetch_add(step, Relaxed) + step, tasks)
     };
-    let lists: Vec<Vec<Pair>> = parallel::map(0..tasks, one).into_iter().collect::<Result<_>>()?;
-    let count = count.into_inner();
-    let pairs = if goal.is_over(count) { Vec::new() } else { lists.concat() };
-    Ok(goal.outcome(Found { pairs, count }, done.into_inner() as f64 / tasks as f64))
+    progress
+        .timed(|stages| &mut stages.traversal, || parallel::map(0..tasks, one).into_iter().collect::<Result<()>>())?;
+    Ok(done.into_inner() as f64 / tasks as f64)
 }

@@ -1,123 +1,99 @@
-//! A join's inputs, and the one test that decides which pairs belong to it.
+//! A join's inputs, and the one test in `f64` that decides which pairs belong to it.
 
-use super::Set;
 use super::joints::Joints;
+use super::pair::Pair;
+use super::set::Set;
 use crate::catalog::{JoinQuery, Terms};
-use crate::cpu::forest::Padded;
 use crate::error::{Result, Side, require};
 use crate::geometry::Indexable;
 use crate::reference::sign::folds_back;
 
-/// Two positions, packed so that they sort by `a` and then `b`.
-#[derive(Clone, Copy, Debug, bytemuck::Pod, bytemuck::Zeroable)]
-#[repr(transparent)]
-pub(super) struct Pair(u64);
+/// The test of a pair without the types of its items, so that the GPU's side of a join is compiled once.
+pub(crate) trait NarrowPhase: Sync {
+    /// Whether the sets' exclusions name this pair. An item is never paired with itself.
+    fn leaves_out(&self, pair: Pair) -> bool;
 
-impl Pair {
-    #[inline(always)]
-    pub fn new(a: u32, b: u32) -> Self {
-        Self(u64::from(a) << 32 | u64::from(b))
-    }
+    /// The distance less the radii, of a pair that passes the test and is not left out.
+    fn gap(&self, pair: Pair) -> Option<f64>;
 
-    #[inline(always)]
-    pub fn a(self) -> u32 {
-        (self.0 >> 32) as u32
-    }
-
-    #[inline(always)]
-    pub fn b(self) -> u32 {
-        self.0 as u32
-    }
+    /// Those of the pairs that are hits.
+    fn refine(&self, pairs: &[Pair]) -> Vec<Pair>;
 }
 
 /// In a self-join `a` and `b` are the same.
 #[derive(Debug)]
-pub(crate) struct Problem<'a, Q, I: Indexable> {
+pub(crate) struct Problem<'a, Q, A: Indexable, B: Indexable> {
     pub query: Q,
-    pub a: Set<'a, I>,
-    pub b: Set<'a, I>,
+    pub a: Set<'a, A>,
+    pub b: Set<'a, B>,
     pub is_self: bool,
     joints: Joints,
 }
 
-impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
-    pub fn new(query: Q, a: Set<'a, I>, b: Option<Set<'a, I>>) -> Self {
-        let joints = b.map_or_else(|| Joints::of(&[&a]), |b| Joints::of(&[&a, &b]));
-        Self { query, a, b: b.unwrap_or(a), is_self: b.is_none(), joints }
+impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Problem<'a, Q, A, B> {
+    pub fn new(query: Q, a: Set<'a, A>, b: Set<'a, B>, is_self: bool) -> Self {
+        let repeats = if is_self { Joints::repeats(&a) } else { [Joints::repeats(&a), Joints::repeats(&b)].concat() };
+        Self { query, a, b, is_self, joints: Joints::new(&repeats) }
     }
 
-    pub fn terms(&self) -> Result<Terms> {
-        self.query.terms(self.a.radii.or(self.b.radii).is_some())
-    }
-
-    pub fn check(&self) -> Result<()> {
-        let (terms, Self { a, b, .. }) = (self.terms()?, self);
-        require(a.groups.is_some() == b.groups.is_some(), "groups", "must be given for both sets or for neither")?;
-        require(
-            a.vertex_ids.is_some() == b.vertex_ids.is_some(),
-            "vertex_ids",
-            "must be given for both sets or for neither",
-        )?;
+    /// The query's terms, once the options and both sets have been checked.
+    pub fn checked_terms(&self) -> Result<Terms> {
+        let Self { a, b, .. } = self;
+        let terms = self.query.terms(a.radii.or(b.radii).is_some())?;
+        let both_or_neither = "must be given for both sets or for neither";
+        require(a.groups.is_some() == b.groups.is_some(), "groups", both_or_neither)?;
+        require(a.vertex_ids.is_some() == b.vertex_ids.is_some(), "vertex_ids", both_or_neither)?;
         a.check(Side::A, terms.horizon)?;
-        if self.is_self { Ok(()) } else { b.check(Side::B, terms.horizon) }
+        if !self.is_self {
+            b.check(Side::B, terms.horizon)?;
+        }
+        Ok(terms)
     }
 
-    pub fn padded(&self) -> [Padded<'a, I>; 2] {
-        let threshold = self.terms().ok().filter(|terms| terms.nearest.is_none());
-        let (reach, horizon) = threshold.map_or(([0.0; 3], 0.0), |terms| (terms.reach, terms.horizon));
-        [&self.a, &self.b].map(|set| set.padded(reach, horizon))
+    /// Whether pairs can be left out for a vertex that they share.
+    pub fn skips_joints(&self) -> bool {
+        self.a.vertex_ids.is_some() || self.a.skip_shared_ends || self.b.skip_shared_ends
     }
 
     pub fn has_exclusions(&self) -> bool {
-        self.a.groups.is_some() || self.a.vertex_ids.is_some() || self.a.skip_shared_ends || self.b.skip_shared_ends
-    }
-
-    /// Whether a search of `rows` sees each pair once. Otherwise a self-join sees it from both
-    /// sides, and keeps the one with `a < b`.
-    pub fn is_symmetric(&self, rows: &std::ops::Range<usize>) -> bool {
-        self.is_self && rows.len() == self.a.items.len()
-    }
-
-    /// Whether a pair that passes the threshold is a hit.
-    #[inline(always)]
-    pub fn keeps(&self, [a, b]: [u32; 2], items: [&I; 2]) -> bool {
-        !((self.is_self && a > b) || self.leaves_out([a, b], items))
+        self.a.groups.is_some() || self.skips_joints()
     }
 
     #[inline(always)]
-    pub fn accepts(&self, [a, b]: [u32; 2], items: [&I; 2]) -> bool {
-        self.keeps([a, b], items) && self.query.test(items[0], items[1], self.a.radius(a) + self.b.radius(b)).is_some()
+    pub fn radii(&self, pair: Pair) -> f64 {
+        self.a.radius(pair.a()) + self.b.radius(pair.b())
     }
 
     #[inline(always)]
-    pub fn items(&self, [a, b]: [u32; 2]) -> [&'a I; 2] {
-        [&self.a.items[a as usize], &self.b.items[b as usize]]
+    pub fn items(&self, pair: Pair) -> (&'a A, &'a B) {
+        (&self.a.items[pair.a() as usize], &self.b.items[pair.b() as usize])
     }
 
     /// Copies of the pairs' items. Fetched apart from any arithmetic, their cache misses overlap.
-    pub(super) fn fetch(&self, pairs: &[Pair]) -> Vec<[I; 2]> {
-        pairs.iter().map(|pair| [self.a.items[pair.a() as usize], self.b.items[pair.b() as usize]]).collect()
+    pub fn fetch(&self, pairs: &[Pair]) -> Vec<(A, B)> {
+        pairs.iter().map(|&pair| self.items(pair)).map(|(a, b)| (*a, *b)).collect()
     }
 
-    /// The distance of a pair that passes the threshold and is not left out.
+    /// As [`NarrowPhase::gap`], for items that are at hand.
     #[inline(always)]
-    pub fn measure(&self, [a, b]: [u32; 2], items: [&I; 2]) -> Option<f64> {
-        if self.leaves_out([a, b], items) {
+    pub fn gap_of(&self, pair: Pair, a: &A, b: &B) -> Option<f64> {
+        if self.excludes(pair, a, b) {
             return None;
         }
-        self.query.test(items[0], items[1], self.a.radius(a) + self.b.radius(b))
+        let radii = self.radii(pair);
+        self.query.test(a, b, radii).map(|distance| distance - radii)
     }
 
+    /// As [`NarrowPhase::leaves_out`], for items that are at hand.
     #[inline(always)]
-    pub fn leaves_out(&self, [a, b]: [u32; 2], items: [&I; 2]) -> bool {
-        (self.is_self && a == b) || (self.has_exclusions() && self.excludes(a as usize, b as usize, items))
+    pub fn excludes(&self, pair: Pair, a: &A, b: &B) -> bool {
+        let [i, j] = [pair.a(), pair.b()].map(|id| id as usize);
+        (self.is_self && i == j)
+            || self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[i] == second[j])
+            || (self.skips_joints() && self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]))
     }
 
-    fn excludes(&self, a: usize, b: usize, items: [&I; 2]) -> bool {
-        if self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[a] == second[b]) {
-            return true;
-        }
-        let [p, q] = items.map(|item| item.ends(0.0));
+    fn only_share_a_joint(&self, [a, b]: [usize; 2], [p, q]: [[[f64; 3]; 2]; 2]) -> bool {
         let by_place = self.a.skip_shared_ends || self.b.skip_shared_ends;
         let ids = self.a.vertex_ids.zip(self.b.vertex_ids).map(|(first, second)| (first[a], second[b]));
         let joined = |&(i, j): &(usize, usize)| {
@@ -128,5 +104,22 @@ impl<'a, Q: JoinQuery<I>, I: Indexable> Problem<'a, Q, I> {
             .into_iter()
             .find(joined)
             .is_some_and(|(i, j)| !folds_back(p[i], p[1 - i], q[1 - j]))
+    }
+}
+
+impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> NarrowPhase for Problem<'_, Q, A, B> {
+    fn leaves_out(&self, pair: Pair) -> bool {
+        let (a, b) = self.items(pair);
+        self.excludes(pair, a, b)
+    }
+
+    fn gap(&self, pair: Pair) -> Option<f64> {
+        let (a, b) = self.items(pair);
+        self.gap_of(pair, a, b)
+    }
+
+    fn refine(&self, pairs: &[Pair]) -> Vec<Pair> {
+        let candidates = pairs.iter().zip(self.fetch(pairs));
+        candidates.filter(|(pair, (a, b))| self.gap_of(**pair, a, b).is_some()).map(|(&pair, _)| pair).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! The items of one side of a join, with what else is known of each.
 
-use crate::cpu::forest::Padded;
+use crate::cpu::capsules::Capsules;
 use crate::engine::check_items;
 use crate::error::{Result, Side, require_at_most, require_length};
 use crate::geometry::vector::{largest, sub};
@@ -44,9 +44,8 @@ impl<'a, I: Indexable> Set<'a, I> {
         self.radii.map_or(0.0, |radii| radii[id as usize].widen())
     }
 
-    /// Each side of a join takes half of the reach.
-    pub(super) fn padded(&self, reach: [f64; 3], horizon: f64) -> Padded<'a, I> {
-        Padded { items: self.items, radii: self.radii, pad: reach.map(|reach| 0.5 * reach), horizon }
+    pub(crate) fn capsules(&self, horizon: f64) -> Capsules<'a, I> {
+        Capsules { items: self.items, radii: self.radii, horizon }
     }
 
     pub(super) fn check(&self, side: Side, horizon: f64) -> Result<()> {

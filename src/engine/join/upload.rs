@@ -1,6 +1,6 @@
 //! Brings sets to the GPU: moved near the origin, rounded, split to fit a binding, and indexed.
 
-use crate::cpu::forest::Padded;
+use crate::cpu::capsules::Capsules;
 use crate::engine::device::Gpu;
 use crate::engine::job::Progress;
 use crate::engine::{GRAIN, fits_f32};
@@ -9,6 +9,7 @@ use crate::geometry::vector::{largest, main_axis};
 use crate::geometry::{Indexable, MAX_COORDINATE, Scalar};
 use crate::gpu::index::Tree;
 use crate::gpu::input::Source;
+use crate::gpu::join::Refinement;
 use crate::parallel;
 use std::borrow::Cow;
 use std::ops::Range;
@@ -18,6 +19,7 @@ use std::time::Instant;
 const SAMPLES: usize = 1024;
 
 /// How two sets become `f32`.
+#[derive(Clone, Copy)]
 pub(in crate::engine) struct Frame {
     pub origin: [f64; 3],
     /// Whether the GPU's values differ from the caller's.
@@ -52,6 +54,16 @@ impl Ids {
     }
 }
 
+/// How a set is to be indexed.
+#[derive(Clone, Copy)]
+pub(super) struct Indexing<'g> {
+    /// The most items in a part.
+    pub capacity: usize,
+    /// Without a tree, for trying every pair.
+    pub flat: bool,
+    pub groups: Option<&'g [u32]>,
+}
+
 /// Some of a set, indexed on the GPU.
 pub(super) struct Part {
     pub ids: Ids,
@@ -68,7 +80,7 @@ fn quartiles(len: usize, point: impl Fn(usize) -> [f64; 3]) -> [[f64; 3]; 3] {
 }
 
 /// Halves in space until each part fits, so that most items never need the other parts.
-fn split<I: Indexable>(set: &Padded<'_, I>, ids: Ids, capacity: usize) -> Vec<Ids> {
+fn split<I: Indexable>(set: &Capsules<'_, I>, ids: Ids, capacity: usize) -> Vec<Ids> {
     if ids.len() <= capacity.max(1) {
         return vec![ids];
     }
@@ -80,6 +92,7 @@ fn split<I: Indexable>(set: &Padded<'_, I>, ids: Ids, capacity: usize) -> Vec<Id
     let (lows, highs): (Vec<_>, Vec<_>) = halves.into_iter().unzip();
     let [mut low, mut high] = [lows, highs].map(|pieces| pieces.concat());
     if low.len().min(high.len()) <= ids.len() / 8 {
+        // Most centres are equal, so space cannot part them.
         low = ids.iter(0..ids.len()).collect();
         high = low.split_off(ids.len() / 2);
     }
@@ -87,23 +100,33 @@ fn split<I: Indexable>(set: &Padded<'_, I>, ids: Ids, capacity: usize) -> Vec<Id
     [low, high].into_iter().flat_map(|half| split(set, Ids::Chosen(half), capacity)).collect()
 }
 
+/// Whether the items stay in range, whichever of them becomes the origin.
+fn can_move<I: Indexable>(items: &[I]) -> bool {
+    parallel::all(items, |item| item.ends(0.0).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE))
+}
+
 impl Frame {
     /// The origin is a median, so that outliers cost the bulk no precision.
-    pub fn new<I: Indexable>(a: &[I], b: &[I]) -> Self {
-        let rounded = !(fits_f32(a) && (std::ptr::eq(a, b) || fits_f32(b)));
-        let stays_in_range = |item: &I| item.ends(0.0).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE);
-        let moves = rounded && [a, b].iter().all(|set| parallel::all(set, stays_in_range));
+    pub fn new<A: Indexable, B: Indexable>(a: &[A], b: &[B]) -> Self {
+        let is_one_set = std::ptr::addr_eq(a, b) && size_of_val(a) == size_of_val(b);
+        let rounded = !(fits_f32(b) && (is_one_set || fits_f32(a)));
+        let moves = rounded && can_move(b) && (is_one_set || can_move(a));
         let origin =
-            if moves { quartiles(a.len(), |at| a[at].ends(0.0)[0]).map(|[_, median, _]| median) } else { [0.0; 3] };
+            if moves { quartiles(b.len(), |at| b[at].ends(0.0)[0]).map(|[_, median, _]| median) } else { [0.0; 3] };
         Self { origin, rounded }
+    }
+
+    pub(super) fn refinement(&self) -> Refinement {
+        if self.rounded { Refinement::OfRounded } else { Refinement::OfExact }
     }
 
     fn words<'a, I: Indexable>(&self, items: &'a [I], ids: &Ids) -> Cow<'a, [f32]> {
         if let (Ids::Run(range), 4) = (ids, size_of::<I::Scalar>()) {
             return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
         }
-        let mut words = vec![0.0; ids.len() * 2 * I::DIMENSIONS];
-        let len = 2 * I::DIMENSIONS;
+        let len = size_of::<I>() / size_of::<I::Scalar>();
+        let mut words = vec![0.0; ids.len() * len];
+        // A velocity stays as it is.
         let origin: Vec<f64> = (0..len)
             .map(|at| if I::SWEPT && at >= I::DIMENSIONS { 0.0 } else { self.origin[at % I::DIMENSIONS] })
             .collect();
@@ -122,9 +145,9 @@ impl Frame {
     async fn index<I: Indexable>(
         &self,
         gpu: &Gpu,
-        set: &Padded<'_, I>,
+        set: &Capsules<'_, I>,
         ids: &Ids,
-        flat: bool,
+        Indexing { flat, groups, .. }: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Tree> {
         let mut clock = Instant::now();
@@ -133,8 +156,11 @@ impl Frame {
             .radii
             .map(|radii| ids.iter(0..ids.len()).map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
         let radii = radii.map(|radii| gpu.upload("radii", bytemuck::cast_slice(&radii))).transpose()?;
+        let groups = groups.map(|groups| ids.iter(0..ids.len()).map(|id| groups[id as usize]).collect::<Vec<u32>>());
+        let groups = groups.map(|groups| gpu.upload("groups", bytemuck::cast_slice(&groups))).transpose()?;
         let mut source = Source::packed::<I>(items.range.clone());
-        (source.radii, source.horizon) = (radii.as_ref().map(|lease| lease.range.clone()), set.horizon);
+        [source.radii, source.groups] = [&radii, &groups].map(|lease| lease.as_ref().map(|lease| lease.range.clone()));
+        source.horizon = set.horizon;
         progress.charge(|stages| &mut stages.upload, &mut clock);
         let mut tree = None;
         let pending = gpu.submit(None, &mut |plan| {
@@ -149,22 +175,28 @@ impl Frame {
 
     /// The items alone, for the tile kernel.
     pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I], progress: &Progress<'_>) -> Result<Tree> {
-        let set = Padded { items, radii: None, pad: [0.0; 3], horizon: 0.0 };
-        self.index(gpu, &set, &Ids::Run(0..items.len()), true, progress).await
+        let set = Capsules { items, radii: None, horizon: 0.0 };
+        self.index(
+            gpu,
+            &set,
+            &Ids::Run(0..items.len()),
+            Indexing { capacity: items.len(), flat: true, groups: None },
+            progress,
+        )
+        .await
     }
 
     pub(super) async fn parts<I: Indexable>(
         &self,
         gpu: &Gpu,
-        set: &Padded<'_, I>,
+        set: &Capsules<'_, I>,
         ids: Ids,
-        capacity: usize,
-        flat: bool,
+        indexing: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
-        for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, capacity)) {
-            let tree = self.index(gpu, set, &ids, flat, progress).await?;
+        for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, indexing.capacity)) {
+            let tree = self.index(gpu, set, &ids, indexing, progress).await?;
             progress.tick(0, 1)?;
             parts.push(Part { ids, tree });
         }

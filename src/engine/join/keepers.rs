@@ -1,0 +1,104 @@
+//! What a join keeps of its hits. The walks on the host feed these from every thread, and the GPU's
+//! walk does the same work in `shaders/kernels/join/keep/` before anything is read back.
+
+use super::pair::Pair;
+use crate::gpu::keep::Keep;
+use crate::locked;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
+pub(crate) trait Keeper: Sync {
+    /// The GPU's form of it.
+    fn on_gpu(&self) -> Keep;
+
+    /// `gap` measures the pair at a place in `hits`. It costs a test, so it is called only if needed.
+    fn take(&self, hits: &[Pair], gap: &dyn Fn(usize) -> f64);
+
+    /// Adds hits that were only counted. That happens only if [`on_gpu`](Self::on_gpu) is a count.
+    fn take_count(&self, _count: u64) {}
+
+    /// Whether more hits would change nothing.
+    fn has_enough(&self) -> bool {
+        false
+    }
+
+    /// Forgets all, so that the search can start again elsewhere.
+    fn clear(&self);
+}
+
+pub(crate) struct Count {
+    count: AtomicU64,
+    stops_at_first: bool,
+}
+
+impl Count {
+    pub fn new(stops_at_first: bool) -> Self {
+        Self { count: AtomicU64::new(0), stops_at_first }
+    }
+
+    pub fn get(&self) -> u64 {
+        self.count.load(Relaxed)
+    }
+}
+
+impl Keeper for Count {
+    fn on_gpu(&self) -> Keep {
+        if self.stops_at_first { Keep::Any } else { Keep::Count }
+    }
+
+    fn take(&self, hits: &[Pair], _: &dyn Fn(usize) -> f64) {
+        self.take_count(hits.len() as u64);
+    }
+
+    fn take_count(&self, count: u64) {
+        self.count.fetch_add(count, Relaxed);
+    }
+
+    fn has_enough(&self) -> bool {
+        self.stops_at_first && self.get() > 0
+    }
+
+    fn clear(&self) {
+        self.count.store(0, Relaxed);
+    }
+}
+
+/// Every pair, unless there are more than `most`.
+pub(crate) struct List {
+    pairs: Mutex<Vec<Pair>>,
+    offered: Count,
+    most: u64,
+}
+
+impl List {
+    pub fn new(most: u64) -> Self {
+        Self { pairs: Mutex::default(), offered: Count::new(false), most }
+    }
+
+    /// The pairs as they came, or nothing if there were too many.
+    pub fn into_pairs(self) -> Option<Vec<Pair>> {
+        (!self.has_enough()).then(|| std::mem::take(&mut *locked(&self.pairs)))
+    }
+}
+
+impl Keeper for List {
+    fn on_gpu(&self) -> Keep {
+        Keep::List
+    }
+
+    fn take(&self, hits: &[Pair], _: &dyn Fn(usize) -> f64) {
+        self.offered.take_count(hits.len() as u64);
+        if !self.has_enough() {
+            locked(&self.pairs).extend_from_slice(hits);
+        }
+    }
+
+    fn has_enough(&self) -> bool {
+        self.offered.get() > self.most
+    }
+
+    fn clear(&self) {
+        self.offered.clear();
+        locked(&self.pairs).clear();
+    }
+}
