@@ -73,7 +73,7 @@ impl Engine {
 }
 
 impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>> Join<'a, Q, A, B> {
-    /// The most hits that [`collect`](Self::collect) takes. The default is [`DEFAULT_HIT_LIMIT`].
+    /// The most hits that [`collect`](Self::collect) and the other lists take. The default is [`DEFAULT_HIT_LIMIT`].
     pub fn limit(self, limit: u64) -> Self {
         Self { limit, ..self }
     }
@@ -83,6 +83,21 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         Job::new(move |progress| async move {
             let (pairs, mut hits) = (self.sorted_pairs(&progress).await?, Vec::new());
             self.results(&pairs, &mut hits, &progress).map(|()| hits)
+        })
+    }
+
+    /// Only the positions of the hits, on the terms of [`collect`](Self::collect). No result is computed.
+    ///
+    /// ```
+    /// use skewline::{Engine, Segment, query::Near};
+    ///
+    /// let rungs = [0.0, 1.0, 5.0].map(|y| Segment::new([0.0, y], [1.0, y]));
+    /// assert_eq!(Engine::new().self_join(Near::within(4.5), &rungs).positions().run()?, [[0, 1], [1, 2]]);
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn positions(self) -> Job<'a, Vec<[u32; 2]>> {
+        Job::new(move |progress| async move {
+            Ok(self.sorted_pairs(&progress).await?.into_iter().map(|pair| [pair.a(), pair.b()]).collect())
         })
     }
 
