@@ -39,12 +39,15 @@ pub(crate) enum Refinement {
     OfRounded,
 }
 
+#[derive(Clone, Copy)]
 pub(crate) struct Search<'t> {
     pub terms: &'t Terms,
     pub a: &'t Tree,
     /// None for a self-join.
     pub b: Option<&'t Tree>,
     pub refinement: Refinement,
+    /// False if the groups are only there to be reduced by.
+    pub skips_same_group: bool,
 }
 
 /// The share of a threshold join that one plan runs.
@@ -58,7 +61,12 @@ pub(crate) struct Pass {
     pub queue_room: u32,
 }
 
-impl Search<'_> {
+impl<'t> Search<'t> {
+    /// A search in which the shader has the last word.
+    pub fn new(terms: &'t Terms, a: &'t Tree, b: Option<&'t Tree>) -> Self {
+        Self { terms, a, b, refinement: Refinement::None, skips_same_group: true }
+    }
+
     pub fn other(&self) -> &Tree {
         self.b.unwrap_or(self.a)
     }
@@ -96,7 +104,7 @@ impl Search<'_> {
         tree.attach(queries.attach(kernel, "queries"), "tree")
             .switch("HOST_REFINES", self.refinement != Refinement::None)
             .switch("ROUNDED", self.refinement == Refinement::OfRounded)
-            .switch("SKIP_SAME_GROUP", queries.has_groups)
+            .switch("SKIP_SAME_GROUP", queries.has_groups && self.skips_same_group)
             // A test of two like items is symmetric, so both directions can share a pipeline.
             .switch("SWAPPED", swapped && queries.bounds_shader != tree.bounds_shader)
     }
@@ -124,7 +132,7 @@ impl Search<'_> {
             .int("walk.reverse", pass.reverse.into())
             .int("walk.queue_capacity", packets.max(room))
             .buffer("queue", queue);
-        let walk = pass.keep.plan(plan, walk, pass.hits.clone())?;
+        let walk = pass.keep.plan(plan, walk, pass.queries.len(), pass.hits.clone())?;
         let round = |number: u32, rows: u32, fan: u32| {
             let [steps, batches] = if rows == 1 { SINGLE_BUDGET } else { PACKET_BUDGET };
             walk.clone()

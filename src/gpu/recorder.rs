@@ -1,7 +1,7 @@
 //! The calls of the recording layer.
 
 use super::index::Tree;
-use super::join::{Refinement, Search};
+use super::join::Search;
 use super::pairs::Pairing;
 use super::plan::Plan;
 use super::{Hits, Index, Input, Kernels};
@@ -116,7 +116,7 @@ impl<'a> Recorder<'a> {
 
     fn search(mut self, terms: impl Fn(bool) -> Result<Terms>, a: &Tree, b: Option<&Tree>, hits: &Hits) -> Result<()> {
         let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;
-        let search = Search { terms, a, b, refinement: Refinement::None };
+        let search = Search::new(terms, a, b);
         self.run("join", |plan| hits.plan(plan, &search))?;
         hits.post(self.kernels, self.encoder);
         Ok(())
@@ -147,8 +147,7 @@ impl<'a> Recorder<'a> {
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
         let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;
-        let (search, k) =
-            (Search { terms, a, b, refinement: Refinement::None }, terms.nearest.map_or(1, |nearest| nearest.k));
+        let (search, k) = (Search::new(terms, a, b), terms.nearest.map_or(1, |nearest| nearest.k));
         search.check()?;
         self.run("k nearest", |plan| {
             search.plan_neighbours(plan, k, 0..a.len, NEIGHBOUR_ROUNDS, Range::of("output", output))

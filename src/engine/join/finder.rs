@@ -37,6 +37,10 @@ struct Uploaded {
     parts: Arc<[Part]>,
 }
 
+fn is_same(first: Option<&[u32]>, second: Option<&[u32]>) -> bool {
+    first.map(std::ptr::from_ref) == second.map(std::ptr::from_ref)
+}
+
 pub(super) struct Finder<'f, Q, A: Indexable, B: Indexable> {
     engine: &'f Engine,
     problem: &'f Problem<'f, Q, A, B>,
@@ -151,19 +155,29 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         Ok(1.0)
     }
 
-    fn gpu_search(&self, gpu: &'f Gpu, frame: Frame) -> GpuSearch<'_> {
-        let Problem { is_self, .. } = *self.problem;
-        let (narrow_phase, host_excludes) = (self.problem, self.problem.skips_joints());
-        GpuSearch { gpu, terms: &self.terms, narrow_phase, refinement: frame.refinement(), is_self, host_excludes }
+    /// An index on the GPU holds one group for each item. `groups` are those, which a keeper may have
+    /// put in place of the sets' own.
+    fn gpu_search(&self, gpu: &'f Gpu, frame: Frame, groups: [Option<&[u32]>; 2]) -> GpuSearch<'_> {
+        let Problem { ref a, ref b, is_self, .. } = *self.problem;
+        let skips_same_group = is_same(groups[0], a.groups) && is_same(groups[1], b.groups);
+        let host_excludes = self.problem.skips_joints() || (a.groups.is_some() && !skips_same_group);
+        let (terms, narrow_phase, refinement) = (&self.terms, self.problem, frame.refinement());
+        GpuSearch { gpu, terms, narrow_phase, refinement, is_self, skips_same_group, host_excludes }
     }
 
-    async fn upload_b(&mut self, gpu: &Gpu, flat: bool, progress: &Progress<'_>) -> Result<(Frame, Arc<[Part]>)> {
+    async fn upload_b(
+        &mut self,
+        gpu: &Gpu,
+        flat: bool,
+        groups: Option<&[u32]>,
+        progress: &Progress<'_>,
+    ) -> Result<(Frame, Arc<[Part]>)> {
         let Problem { a, b, .. } = self.problem;
         let uploaded = match self.uploaded.take() {
             Some(uploaded) => uploaded,
             None => {
                 let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
-                let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups: b.groups };
+                let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups };
                 let parts = frame
                     .parts(gpu, &b.capsules(self.terms.horizon), Ids::Run(0..b.items.len()), indexing, progress)
                     .await?;
@@ -184,13 +198,14 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let Problem { a, b, is_self, .. } = self.problem;
         let [n, m] = [a.items.len(), b.items.len()].map(|len| len as u64);
         let flat = n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
-        let (frame, second) = self.upload_b(gpu, flat, progress).await?;
+        let groups = keeper.groups().map_or([a.groups, b.groups], |groups| groups.map(Some));
+        let (frame, second) = self.upload_b(gpu, flat, groups[1], progress).await?;
         let mut first = None;
         if !(*is_self && rows == self.all_rows()) {
-            let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups: a.groups };
+            let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups: groups[0] };
             first = Some(frame.parts(gpu, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
         }
-        self.gpu_search(gpu, frame).find(first.as_deref(), &second, keeper, progress).await
+        self.gpu_search(gpu, frame, groups).find(first.as_deref(), &second, keeper, progress).await
     }
 
     async fn nearest_on_gpu(
@@ -200,8 +215,9 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         rows: Range<usize>,
         progress: &Progress<'_>,
     ) -> Result<Vec<Row>> {
-        let (frame, second) = self.upload_b(gpu, false, progress).await?;
-        let (search, a) = (self.gpu_search(gpu, frame), &self.problem.a);
+        let Problem { a, b, .. } = self.problem;
+        let (frame, second) = self.upload_b(gpu, false, b.groups, progress).await?;
+        let search = self.gpu_search(gpu, frame, [a.groups, b.groups]);
         let rows_that_fit = gpu.transfer_limit() / (8 * u64::from(search.shortlist_len(query) + 1));
         let capacity = rows_that_fit.min(gpu.kernels.max_index_capacity().into()) as usize;
         let indexing = Indexing { capacity, flat: false, groups: a.groups };

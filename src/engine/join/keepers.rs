@@ -2,8 +2,10 @@
 //! walk does the same work in `shaders/kernels/join/keep/` before anything is read back.
 
 use super::pair::Pair;
+use crate::geometry::vector::lesser;
 use crate::gpu::keep::Keep;
 use crate::locked;
+use rustc_hash::FxHashMap;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -16,6 +18,11 @@ pub(crate) trait Keeper: Sync {
 
     /// Adds hits that were only counted. That happens only if [`on_gpu`](Self::on_gpu) is a count.
     fn take_count(&self, _count: u64) {}
+
+    /// The group of each item of A and of B, if it reduces by them.
+    fn groups(&self) -> Option<[&[u32]; 2]> {
+        None
+    }
 
     /// Whether more hits would change nothing.
     fn has_enough(&self) -> bool {
@@ -100,5 +107,53 @@ impl Keeper for List {
     fn clear(&self) {
         self.offered.clear();
         locked(&self.pairs).clear();
+    }
+}
+
+/// For each pair of groups, the hit with the least gap; of equals, the earliest.
+pub(crate) struct Least<'g> {
+    groups: [&'g [u32]; 2],
+    /// The order of a self-join's two groups means nothing.
+    is_self: bool,
+    best: Mutex<FxHashMap<Pair, (f64, Pair)>>,
+}
+
+impl<'g> Least<'g> {
+    pub fn new(groups: [&'g [u32]; 2], is_self: bool) -> Self {
+        Self { groups, is_self, best: Mutex::default() }
+    }
+
+    /// In the order of their groups.
+    pub fn into_pairs(self) -> Vec<Pair> {
+        let mut best: Vec<(Pair, Pair)> = locked(&self.best).drain().map(|(groups, (_, hit))| (groups, hit)).collect();
+        best.sort_unstable();
+        best.into_iter().map(|(_, hit)| hit).collect()
+    }
+}
+
+impl Keeper for Least<'_> {
+    fn on_gpu(&self) -> Keep {
+        Keep::Least
+    }
+
+    fn groups(&self) -> Option<[&[u32]; 2]> {
+        Some(self.groups)
+    }
+
+    fn take(&self, hits: &[Pair], gap: &dyn Fn(usize) -> f64) {
+        let offer = |(at, &hit): (usize, &Pair)| {
+            let [a, b] = [self.groups[0][hit.a() as usize], self.groups[1][hit.b() as usize]];
+            (if self.is_self { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }, (gap(at), hit))
+        };
+        // Measured before the lock is taken.
+        let offers: Vec<_> = hits.iter().enumerate().map(offer).collect();
+        let mut best = locked(&self.best);
+        for (groups, offered) in offers {
+            best.entry(groups).and_modify(|kept| *kept = lesser(offered, *kept)).or_insert(offered);
+        }
+    }
+
+    fn clear(&self) {
+        locked(&self.best).clear();
     }
 }

@@ -22,10 +22,11 @@ pub use set::Set;
 
 use super::Engine;
 use super::job::{Job, Progress};
-use crate::catalog::JoinQuery;
-use crate::error::{Error, Result};
+use crate::catalog::{JoinQuery, ThresholdQuery};
+use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
 use finder::Finder;
+use keepers::Least;
 use std::ops::ControlFlow;
 use std::time::Instant;
 
@@ -38,7 +39,8 @@ const TASK_HITS: usize = 1 << 10;
 /// Hits in one call of a streaming callback.
 const STREAM_HITS: usize = 1 << 16;
 
-/// A join that still needs a form: all its hits, a stream of them, their number, or whether there is any.
+/// A join that still needs a form: all its hits, a stream of them, their positions, the least for each pair
+/// of groups, their number, or whether there is any.
 ///
 /// Hits are sorted by `a` and then `b` (for [`KNearest`](crate::query::KNearest), by `a` and then
 /// distance), and are the same on every run and back end.
@@ -151,6 +153,41 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
                 len *= if (pairs.len() as u64) < STREAM_PAIRS / 3 { 2 } else { 1 };
             }
             progress.tick(1, 1).map(|()| total)
+        })
+    }
+
+    /// One hit for each pair of groups that has any: the one with the least distance, less the radii.
+    /// Of equals it is the earliest. Memory follows the pairs of groups, not the hits behind them.
+    ///
+    /// `a_groups` and `b_groups` give each item's group; in a self-join they are the same. Hits still hold
+    /// the items' positions, and are sorted by their groups, in a self-join by the lower group first.
+    ///
+    /// ```
+    /// use skewline::{Engine, Segment, query::Near};
+    ///
+    /// let road = [Segment::new([0.0, 0.0], [9.0, 0.0])];
+    /// let rivers = [3.0, 1.0, 2.0].map(|y| Segment::new([0.0, y], [9.0, y]));
+    /// let hits = Engine::new().join(Near::within(5.0), &road, &rivers).least_by(&[0], &[7, 7, 8]).run()?;
+    /// assert_eq!(hits.iter().map(|hit| (hit.b, hit.result.distance)).collect::<Vec<_>>(), [(1, 1.0), (2, 2.0)]);
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn least_by(self, a_groups: &'a [u32], b_groups: &'a [u32]) -> Job<'a, Vec<Hit<Q::Output>>>
+    where
+        Q: ThresholdQuery<A, B>,
+    {
+        Job::new(move |progress| async move {
+            let Problem { a, b, is_self, .. } = &self.problem;
+            require_length("a_groups", a_groups.len(), a.items.len())?;
+            require_length("b_groups", b_groups.len(), b.items.len())?;
+            require(!is_self || a_groups == b_groups, "b_groups", "must equal a_groups in a self-join")?;
+            let (mut finder, least) =
+                (Finder::new(self.engine, &self.problem, &progress)?, Least::new([a_groups, b_groups], *is_self));
+            finder.find(finder.all_rows(), &least, &progress).await?;
+            let (pairs, mut hits) = (progress.timed(|stages| &mut stages.results, || least.into_pairs()), Vec::new());
+            if pairs.len() as u64 > self.limit {
+                return Err(Error::TooManyHits { count: pairs.len() as u64, limit: self.limit });
+            }
+            self.results(&pairs, &mut hits, &progress).map(|()| hits)
         })
     }
 

@@ -34,13 +34,16 @@ pub(super) struct GpuSearch<'s> {
     pub narrow_phase: &'s dyn NarrowPhase,
     pub refinement: Refinement,
     pub is_self: bool,
+    /// Whether the parts' groups are the sets' own, within which pairs are left out.
+    pub skips_same_group: bool,
     /// Whether the host must see every pair, to apply exclusions that the shader does not.
     pub host_excludes: bool,
 }
 
 impl GpuSearch<'_> {
     pub fn search<'t>(&'t self, a: &'t Part, b: Option<&'t Part>) -> Search<'t> {
-        Search { terms: self.terms, a: &a.tree, b: b.map(|part| &part.tree), refinement: self.refinement }
+        let Self { refinement, skips_same_group, .. } = *self;
+        Search { refinement, skips_same_group, ..Search::new(self.terms, &a.tree, b.map(|part| &part.tree)) }
     }
 
     /// Passes the hits between `a` and `b`, or without `a` those within `b`, to `keeper`.

@@ -1,7 +1,7 @@
 //! The positions of a pair's two items.
 
 /// Two positions, packed so that they sort by `a` and then `b`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, bytemuck::Pod, bytemuck::Zeroable)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
 pub(crate) struct Pair(u64);
 
