@@ -34,7 +34,9 @@ pub mod wgsl;
 
 pub use catalog::{JoinQuery, PairQuery, ThresholdQuery};
 pub use cpu::VectorLevel;
-pub use engine::{Backend, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Job, Join, Report, Set, Stages, adapters};
+pub use engine::{
+    Backend, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, Report, Set, Stages, adapters,
+};
 pub use error::{Error, Result, Side};
 pub use geometry::{Hit, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
 pub use wgpu;

@@ -9,7 +9,7 @@ use crate::gpu::{Kernels, Tuning};
 use crate::locked;
 use crate::shader::Range;
 use futures_channel::oneshot;
-use std::sync::atomic::{AtomicU32, Ordering};
+use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 use wgpu::{BufferUsages, ErrorFilter};
@@ -24,6 +24,8 @@ type Scopes<'g> = ([wgpu::ErrorScopeGuard; 3], std::sync::MutexGuard<'g, ()>);
 
 #[derive(Debug)]
 pub(super) struct Gpu {
+    /// Tells it from every other that this process has opened.
+    pub number: u64,
     pub kernels: Kernels,
     pub info: wgpu::AdapterInfo,
     queue: wgpu::Queue,
@@ -76,7 +78,9 @@ impl Gpu {
         };
         let (info, device_lock) = (device.adapter_info(), Arc::<Mutex<()>>::default());
         let kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
+        static OPENED: AtomicU64 = AtomicU64::new(0);
         Ok(Self {
+            number: OPENED.fetch_add(1, Ordering::Relaxed),
             kernels,
             info,
             queue,

@@ -16,7 +16,7 @@ pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
 pub(crate) use job::Progress;
 pub use job::{Job, Report, Stages};
-pub use join::{DEFAULT_HIT_LIMIT, Join, Set};
+pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub(crate) use join::{NarrowPhase, Pair, Problem};
 
 use crate::error::{Error, Result, Side};

@@ -46,6 +46,8 @@ pub(crate) struct Search<'t> {
     /// None for a self-join.
     pub b: Option<&'t Tree>,
     pub refinement: Refinement,
+    /// A's items ask for all of B's, even the long ones. That spares a few queries a pass over all of B.
+    pub one_way: bool,
     /// False if the groups are only there to be reduced by.
     pub skips_same_group: bool,
 }
@@ -64,7 +66,7 @@ pub(crate) struct Pass {
 impl<'t> Search<'t> {
     /// A search in which the shader has the last word.
     pub fn new(terms: &'t Terms, a: &'t Tree, b: Option<&'t Tree>) -> Self {
-        Self { terms, a, b, refinement: Refinement::None, skips_same_group: true }
+        Self { terms, a, b, refinement: Refinement::None, one_way: false, skips_same_group: true }
     }
 
     pub fn other(&self) -> &Tree {
@@ -78,7 +80,7 @@ impl<'t> Search<'t> {
 
     /// Each direction that a threshold join needs, with its number of queries.
     pub fn directions(&self) -> Vec<(bool, u32)> {
-        let reverse = self.b.filter(|_| !self.is_tiled()).map(|b| (true, b.len));
+        let reverse = self.b.filter(|_| !self.is_tiled() && !self.one_way).map(|b| (true, b.len));
         [Some((false, self.a.len)), reverse]
             .into_iter()
             .flatten()
@@ -129,6 +131,7 @@ impl<'t> Search<'t> {
             .float("walk.reach_y", y)
             .float("walk.reach_z", z)
             .int("walk.is_self", self.b.is_none().into())
+            .int("walk.one_way", (self.b.is_none() || self.one_way).into())
             .int("walk.reverse", pass.reverse.into())
             .int("walk.queue_capacity", packets.max(room))
             .buffer("queue", queue);

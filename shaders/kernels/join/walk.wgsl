@@ -30,6 +30,8 @@ struct Walk {
     reach_z: f32,
     // The two sides are one set.
     is_self: u32,
+    // There is no second pass, so the queries search the tree's long items too.
+    one_way: u32,
     // The queries are B's long items, and the tree is A.
     reverse: u32,
     // An invocation's budget.
@@ -77,7 +79,7 @@ fn first_task(invocation: u32) -> Task {
         task.end = min(task.start + BATCH, task.end);
     } else if walk.reverse != 0u {
         end_query = min(end_query, long_count(queries_header(), tree_header(), queries.leaves));
-    } else if walk.is_self == 0u {
+    } else if walk.one_way == 0u {
         task.start = long_count(tree_header(), queries_header(), tree.leaves);
     }
     task.rows = min(ROWS, max(end_query, task.query) - task.query);

@@ -6,7 +6,7 @@ use super::on_host::HostSearch;
 use super::pair::Pair;
 use super::problem::{NarrowPhase, Problem};
 use super::rows::{self, Row};
-use super::upload::{Frame, Ids, Indexing, Part};
+use super::upload::{Frame, Ids, Indexing, Uploaded};
 use crate::catalog::{JoinQuery, Terms};
 use crate::engine::Engine;
 use crate::engine::device::Gpu;
@@ -18,7 +18,6 @@ use crate::gpu::keep::Keep;
 use crate::parallel;
 use crate::query::KNearest;
 use std::ops::Range;
-use std::sync::Arc;
 
 /// One core's seconds to index and search for one item, as measured for a self-join.
 const CORE_SECONDS: f64 = 1e-7;
@@ -31,11 +30,8 @@ const TESTS_AN_ITEM: u64 = 128;
 /// The dispatches of a build cost about this many, however few items there are.
 const TESTS_A_BUILD: u64 = 1 << 20;
 
-/// B on the GPU, kept from one stretch of rows to the next.
-struct Uploaded {
-    frame: Frame,
-    parts: Arc<[Part]>,
-}
+/// Queries are few if an index that is already built has this many items for each.
+const FEW_QUERIES: usize = 1024;
 
 fn is_same(first: Option<&[u32]>, second: Option<&[u32]>) -> bool {
     first.map(std::ptr::from_ref) == second.map(std::ptr::from_ref)
@@ -46,6 +42,7 @@ pub(super) struct Finder<'f, Q, A: Indexable, B: Indexable> {
     problem: &'f Problem<'f, Q, A, B>,
     terms: Terms,
     gpu: Option<&'f Gpu>,
+    /// B on the GPU, kept from one stretch of rows to the next.
     uploaded: Option<Uploaded>,
     host: HostSearch<'f, Q, A, B>,
 }
@@ -53,7 +50,9 @@ pub(super) struct Finder<'f, Q, A: Indexable, B: Indexable> {
 impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Finder<'f, Q, A, B> {
     pub fn new(engine: &'f Engine, problem: &'f Problem<'f, Q, A, B>, progress: &Progress<'_>) -> Result<Self> {
         let terms = progress.timed(|stages| &mut stages.results, || problem.checked_terms())?;
-        let items = (problem.a.items.len() + if problem.is_self { 0 } else { problem.b.items.len() }) as f64;
+        let items = (problem.a.items.len()
+            + if problem.is_self || problem.b.built.is_some() { 0 } else { problem.b.items.len() })
+            as f64;
         let effort = terms.nearest.map_or(1.0, |query| NEAREST_EFFORT as f64 + f64::from(query.k));
         // Each item goes up, and each unit of effort brings about one pair back.
         let bytes_moved = items * (size_of::<B>() as f64 + size_of::<Pair>() as f64 * effort);
@@ -162,7 +161,8 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let skips_same_group = is_same(groups[0], a.groups) && is_same(groups[1], b.groups);
         let host_excludes = self.problem.skips_joints() || (a.groups.is_some() && !skips_same_group);
         let (terms, narrow_phase, refinement) = (&self.terms, self.problem, frame.refinement());
-        GpuSearch { gpu, terms, narrow_phase, refinement, is_self, skips_same_group, host_excludes }
+        let one_way = b.built.is_some() && a.items.len() * FEW_QUERIES <= b.items.len();
+        GpuSearch { gpu, terms, narrow_phase, refinement, is_self, one_way, skips_same_group, host_excludes }
     }
 
     async fn upload_b(
@@ -171,21 +171,21 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         flat: bool,
         groups: Option<&[u32]>,
         progress: &Progress<'_>,
-    ) -> Result<(Frame, Arc<[Part]>)> {
-        let Problem { a, b, .. } = self.problem;
-        let uploaded = match self.uploaded.take() {
-            Some(uploaded) => uploaded,
-            None => {
-                let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
-                let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups };
-                let parts = frame
-                    .parts(gpu, &b.capsules(self.terms.horizon), Ids::Run(0..b.items.len()), indexing, progress)
-                    .await?;
-                Uploaded { frame, parts: parts.into() }
-            }
-        };
-        let uploaded = self.uploaded.insert(uploaded);
-        Ok((uploaded.frame, uploaded.parts.clone()))
+    ) -> Result<Uploaded> {
+        let Problem { a, b, is_self, .. } = self.problem;
+        let capsules = b.capsules(self.terms.horizon);
+        if let Some(built) = b.built.filter(|_| self.uploaded.is_none() && is_same(groups, b.groups)) {
+            let Uploaded { frame, parts } = built.on_gpu(gpu, &capsules, groups, progress).await?;
+            self.uploaded =
+                if *is_self { Some(frame) } else { frame.including(a.items) }.map(|frame| Uploaded { frame, parts });
+        }
+        if let Some(uploaded) = &self.uploaded {
+            return Ok(uploaded.clone());
+        }
+        let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
+        let parts =
+            frame.parts(gpu, &capsules, Ids::Run(0..b.items.len()), Indexing::new(gpu, flat, groups), progress).await?;
+        Ok(self.uploaded.insert(Uploaded { frame, parts: parts.into() }).clone())
     }
 
     async fn find_on_gpu(
@@ -197,12 +197,12 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
     ) -> Result<f64> {
         let Problem { a, b, is_self, .. } = self.problem;
         let [n, m] = [a.items.len(), b.items.len()].map(|len| len as u64);
-        let flat = n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
+        let flat = b.built.is_none() && n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
         let groups = keeper.groups().map_or([a.groups, b.groups], |groups| groups.map(Some));
-        let (frame, second) = self.upload_b(gpu, flat, groups[1], progress).await?;
+        let Uploaded { frame, parts: second } = self.upload_b(gpu, flat, groups[1], progress).await?;
         let mut first = None;
         if !(*is_self && rows == self.all_rows()) {
-            let indexing = Indexing { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups: groups[0] };
+            let indexing = Indexing::new(gpu, flat, groups[0]);
             first = Some(frame.parts(gpu, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
         }
         self.gpu_search(gpu, frame, groups).find(first.as_deref(), &second, keeper, progress).await
@@ -216,7 +216,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         progress: &Progress<'_>,
     ) -> Result<Vec<Row>> {
         let Problem { a, b, .. } = self.problem;
-        let (frame, second) = self.upload_b(gpu, false, b.groups, progress).await?;
+        let Uploaded { frame, parts: second } = self.upload_b(gpu, false, b.groups, progress).await?;
         let search = self.gpu_search(gpu, frame, [a.groups, b.groups]);
         let rows_that_fit = gpu.transfer_limit() / (8 * u64::from(search.shortlist_len(query) + 1));
         let capacity = rows_that_fit.min(gpu.kernels.max_index_capacity().into()) as usize;

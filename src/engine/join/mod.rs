@@ -3,7 +3,9 @@
 //! A back end decides the pairs that are clear of the threshold. The same `f64` test decides the rest
 //! and the pairs are sorted, so every back end gives the same rows in the same order.
 
+mod built;
 mod finder;
+mod indexed;
 mod joints;
 mod keepers;
 mod on_gpu;
@@ -16,6 +18,7 @@ mod shortlists;
 pub(super) mod upload;
 mod window;
 
+pub use indexed::Indexed;
 pub(crate) use pair::Pair;
 pub(crate) use problem::{NarrowPhase, Problem};
 pub use set::Set;

@@ -34,6 +34,8 @@ pub(super) struct GpuSearch<'s> {
     pub narrow_phase: &'s dyn NarrowPhase,
     pub refinement: Refinement,
     pub is_self: bool,
+    /// As in [`Search`].
+    pub one_way: bool,
     /// Whether the parts' groups are the sets' own, within which pairs are left out.
     pub skips_same_group: bool,
     /// Whether the host must see every pair, to apply exclusions that the shader does not.
@@ -42,8 +44,8 @@ pub(super) struct GpuSearch<'s> {
 
 impl GpuSearch<'_> {
     pub fn search<'t>(&'t self, a: &'t Part, b: Option<&'t Part>) -> Search<'t> {
-        let Self { refinement, skips_same_group, .. } = *self;
-        Search { refinement, skips_same_group, ..Search::new(self.terms, &a.tree, b.map(|part| &part.tree)) }
+        let Self { refinement, one_way, skips_same_group, .. } = *self;
+        Search { refinement, one_way, skips_same_group, ..Search::new(self.terms, &a.tree, b.map(|part| &part.tree)) }
     }
 
     /// Passes the hits between `a` and `b`, or without `a` those within `b`, to `keeper`.

@@ -57,6 +57,9 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         rows: Range<usize>,
         progress: &Progress<'_>,
     ) -> Arc<Forest<I>> {
+        if let Some(built) = set.built.filter(|_| rows.len() == set.items.len()) {
+            return built.on_host(level, &set.capsules(self.terms.horizon), progress);
+        }
         let reach = if self.terms.nearest.is_some() { 0.0 } else { self.terms.reach[0] };
         let build = || Arc::new(Forest::new(level, &set.capsules(self.terms.horizon), rows, reach));
         progress.timed(|stages| &mut stages.build, build)

@@ -1,12 +1,13 @@
 //! The items of one side of a join, with what else is known of each.
 
+use super::built::Built;
 use crate::cpu::capsules::Capsules;
 use crate::engine::check_items;
 use crate::error::{Result, Side, require_at_most, require_length};
 use crate::geometry::vector::{largest, sub};
 use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment};
 
-/// One side of a join. A slice, array or `Vec` converts to one; use this type to add more.
+/// One side of a join. A slice, array, `Vec` or [`Indexed`](super::Indexed) converts to one; use this type to add more.
 ///
 /// ```
 /// use skewline::{Engine, Segment, Set, query::Cross};
@@ -26,17 +27,19 @@ pub struct Set<'a, I: Indexable> {
     pub(super) groups: Option<&'a [u32]>,
     pub(super) vertex_ids: Option<&'a [[u32; 2]]>,
     pub(super) skip_shared_ends: bool,
+    /// Set if it came from an [`Indexed`](super::Indexed), which has checked its items.
+    pub(super) built: Option<&'a Built<I>>,
 }
 
 impl<'a, I: Indexable> Set<'a, I> {
     /// The items alone.
     pub fn new(items: &'a [I]) -> Self {
-        Self { items, radii: None, groups: None, vertex_ids: None, skip_shared_ends: false }
+        Self { items, radii: None, groups: None, vertex_ids: None, skip_shared_ends: false, built: None }
     }
 
     /// A group for each item. Pairs in the same group are left out. Both sets need them, or neither.
     pub fn groups(self, groups: &'a [u32]) -> Self {
-        Self { groups: Some(groups), ..self }
+        Self { groups: Some(groups), built: None, ..self }
     }
 
     #[inline(always)]
@@ -54,6 +57,9 @@ impl<'a, I: Indexable> Set<'a, I> {
         require_length("radii", self.radii.map_or(len, <[_]>::len), len)?;
         require_length("groups", self.groups.map_or(len, <[_]>::len), len)?;
         require_length("vertex_ids", self.vertex_ids.map_or(len, <[_]>::len), len)?;
+        if self.built.is_some() && !I::SWEPT {
+            return Ok(());
+        }
         let leaves_range = |item: &I| {
             let [start, end] = item.ends(horizon);
             (I::SWEPT && largest(sub(end, start)) > MAX_COORDINATE)
@@ -74,7 +80,7 @@ where
     /// A radius for each segment, which makes it a capsule. [`Near`](crate::query::Near) adds both
     /// radii to its distance; results still describe the axes.
     pub fn radii(self, radii: &'a [T]) -> Self {
-        Self { radii: Some(radii), ..self }
+        Self { radii: Some(radii), built: None, ..self }
     }
 
     /// Leaves out segments that have an end point in common, unless they overlap.

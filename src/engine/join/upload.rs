@@ -13,6 +13,7 @@ use crate::gpu::join::Refinement;
 use crate::parallel;
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Instant;
 
 /// Items looked at to find a median.
@@ -62,6 +63,19 @@ pub(super) struct Indexing<'g> {
     /// Without a tree, for trying every pair.
     pub flat: bool,
     pub groups: Option<&'g [u32]>,
+}
+
+impl<'g> Indexing<'g> {
+    pub fn new(gpu: &Gpu, flat: bool, groups: Option<&'g [u32]>) -> Self {
+        Self { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups }
+    }
+}
+
+/// A whole set, indexed on the GPU.
+#[derive(Clone)]
+pub(super) struct Uploaded {
+    pub frame: Frame,
+    pub parts: Arc<[Part]>,
 }
 
 /// Some of a set, indexed on the GPU.
@@ -114,6 +128,11 @@ impl Frame {
         let origin =
             if moves { quartiles(b.len(), |at| b[at].ends(0.0)[0]).map(|[_, median, _]| median) } else { [0.0; 3] };
         Self { origin, rounded }
+    }
+
+    /// The same origin for one more set, unless that would take it out of range.
+    pub(super) fn including<I: Indexable>(self, items: &[I]) -> Option<Self> {
+        (self.origin == [0.0; 3] || can_move(items)).then(|| Self { rounded: self.rounded || !fits_f32(items), ..self })
     }
 
     pub(super) fn refinement(&self) -> Refinement {
