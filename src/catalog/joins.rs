@@ -80,7 +80,11 @@ trait Distance<B>: Indexable + Sized {
     /// The file in `shaders/kernels/` that measures it.
     const SHADER: &str;
 
+    type Output;
+
     fn distance(&self, other: &B) -> f64;
+
+    fn result(&self, other: &B) -> Self::Output;
 
     /// A test that is exact for a distance of 0, if there is one.
     fn contact() -> Option<Terms> {
@@ -93,9 +97,9 @@ trait Distance<B>: Indexable + Sized {
     }
 }
 
-/// Takes the two item types, the pair query that gives a hit's result, and that result's type.
+/// Takes the two item types and the type of a hit's result.
 macro_rules! distance_joins {
-    ($($a:ty, $b:ty => $pair_query:ident, $output:ty;)+) => {$(
+    ($($a:ty, $b:ty => $output:ty;)+) => {$(
         impl<T: Real> ThresholdQuery<$a, $b> for Near {}
         impl<T: Real> JoinQuery<$a, $b> for Near {
             type Output = $output;
@@ -117,7 +121,7 @@ macro_rules! distance_joins {
 
             #[inline]
             fn result(&self, a: &$a, b: &$b) -> Self::Output {
-                $pair_query::new().reference(a, b)
+                Distance::result(a, b)
             }
         }
 
@@ -136,15 +140,15 @@ macro_rules! distance_joins {
 
             #[inline]
             fn result(&self, a: &$a, b: &$b) -> Self::Output {
-                $pair_query::new().reference(a, b)
+                Distance::result(a, b)
             }
         }
     )+};
 }
 
 distance_joins! {
-    Segment2<T>, Segment2<T> => Nearest, NearestPoints<T, 2>;
-    Segment3<T>, Segment3<T> => Nearest, NearestPoints<T, 3>;
+    Segment2<T>, Segment2<T> => NearestPoints<T, 2>;
+    Segment3<T>, Segment3<T> => NearestPoints<T, 3>;
 }
 
 impl<T: Real, const N: usize> Distance<Self> for Segment<T, N>
@@ -152,10 +156,16 @@ where
     Self: Indexable<Scalar = T>,
 {
     const SHADER: &str = "join/distances/segments";
+    type Output = NearestPoints<T, N>;
 
     #[inline(always)]
     fn distance(&self, other: &Self) -> f64 {
         reference::distance::distance::<N>(&recast_item(self), &recast_item(other))
+    }
+
+    #[inline]
+    fn result(&self, other: &Self) -> Self::Output {
+        Nearest::new().reference(self, other)
     }
 
     fn contact() -> Option<Terms> {

@@ -95,6 +95,8 @@ impl<'t> Search<'t> {
             "horizon",
             "is beyond the one that the index was built with",
         )?;
+        let is_one_kind = a.bounds_shader == b.bounds_shader;
+        require(is_one_kind || !self.skips_shared_ends(), "skip_shared_ends", "needs segments on both sides")?;
         require(a.has_groups == b.has_groups, "groups", "must be given for both sets or for neither")
     }
 

@@ -101,6 +101,17 @@ impl<'a> Recorder<'a> {
         b: &Index<I>,
         hits: &Hits,
     ) -> Result<()> {
+        self.join_mixed(query, a, b, hits)
+    }
+
+    /// The same for items that may differ in kind. [`ThresholdQuery`] lists the kinds that each query takes.
+    pub fn join_mixed<A: Indexable<Scalar = f32>, B: Indexable<Scalar = f32>>(
+        self,
+        query: impl ThresholdQuery<A, B>,
+        a: &Index<A>,
+        b: &Index<B>,
+        hits: &Hits,
+    ) -> Result<()> {
         self.search(|has_radii| query.terms(has_radii), &a.tree, Some(&b.tree), hits)
     }
 
@@ -137,6 +148,20 @@ impl<'a> Recorder<'a> {
         KNearest: JoinQuery<I>,
     {
         self.neighbours(|has_radii| query.terms(has_radii), &a.tree, b.map(|b| &b.tree), output)
+    }
+
+    /// The same for items that may differ in kind. [`JoinQuery`] lists the kinds.
+    pub fn k_nearest_mixed<A: Indexable<Scalar = f32>, B: Indexable<Scalar = f32>>(
+        self,
+        query: KNearest,
+        a: &Index<A>,
+        b: &Index<B>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()>
+    where
+        KNearest: JoinQuery<A, B>,
+    {
+        self.neighbours(|has_radii| query.terms(has_radii), &a.tree, Some(&b.tree), output)
     }
 
     fn neighbours(

@@ -63,6 +63,16 @@ impl Engine {
         a: impl Into<Set<'a, I>>,
         b: impl Into<Set<'a, I>>,
     ) -> Join<'a, Q, I> {
+        self.join_mixed(query, a, b)
+    }
+
+    /// Joins two sets whose items may differ in kind. [`JoinQuery`] lists the kinds that each query takes.
+    pub fn join_mixed<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>>(
+        &'a self,
+        query: Q,
+        a: impl Into<Set<'a, A>>,
+        b: impl Into<Set<'a, B>>,
+    ) -> Join<'a, Q, A, B> {
         Join { engine: self, problem: Problem::new(query, a.into(), b.into(), false), limit: DEFAULT_HIT_LIMIT }
     }
 

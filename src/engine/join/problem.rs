@@ -43,6 +43,8 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         let both_or_neither = "must be given for both sets or for neither";
         require(a.groups.is_some() == b.groups.is_some(), "groups", both_or_neither)?;
         require(a.vertex_ids.is_some() == b.vertex_ids.is_some(), "vertex_ids", both_or_neither)?;
+        let is_one_kind = A::BOUNDS_SHADER == B::BOUNDS_SHADER;
+        require(is_one_kind || !self.skips_joints(), "skip_shared_ends", "needs segments on both sides")?;
         a.check(Side::A, terms.horizon)?;
         if !self.is_self {
             b.check(Side::B, terms.horizon)?;
