@@ -5,7 +5,7 @@ use super::motion::ABSENT;
 use crate::cpu::{lanes, nearest::ExcessLanes};
 use crate::error::{Result, require};
 use crate::geometry::*;
-use crate::query::{Conflicts, Cross, Intersect, KNearest, Meets, Near, Nearest};
+use crate::query::{Conflicts, Cross, Intersect, KNearest, Meets, Near, Nearest, Project};
 use crate::reference;
 use crate::shader::Kernel;
 use fearless_simd::Level;
@@ -149,6 +149,26 @@ macro_rules! distance_joins {
 distance_joins! {
     Segment2<T>, Segment2<T> => NearestPoints<T, 2>;
     Segment3<T>, Segment3<T> => NearestPoints<T, 3>;
+    [T; 2], Segment2<T> => Projection<T, 2>;
+    [T; 3], Segment3<T> => Projection<T, 3>;
+}
+
+impl<T: Real, const N: usize> Distance<Segment<T, N>> for [T; N]
+where
+    Self: Indexable<Scalar = T>,
+{
+    const SHADER: &str = "join/distances/point_segment";
+    type Output = Projection<T, N>;
+
+    #[inline(always)]
+    fn distance(&self, other: &Segment<T, N>) -> f64 {
+        reference::distance::point_distance::<N>(recast_item(self), &recast_item(other))
+    }
+
+    fn result(&self, other: &Segment<T, N>) -> Self::Output {
+        let distance = reference::distance::nonzero_in::<T>(self.distance(other));
+        Projection { distance: T::narrow(distance), ..Project::new().reference(self, other) }
+    }
 }
 
 impl<T: Real, const N: usize> Distance<Self> for Segment<T, N>

@@ -167,7 +167,7 @@ impl<T: Scalar> Item for [Plane<T>; 2] {
     }
 }
 
-/// What joins and indexes take: segments and tracks in 2D or 3D.
+/// What joins and indexes take: points, segments and tracks in 2D or 3D.
 pub trait Indexable: Item<Scalar: super::Real> {
     /// The file in `shaders/kernels/` that bounds it.
     #[doc(hidden)]
@@ -189,6 +189,16 @@ fn in_space<T: Scalar, const N: usize>(vector: [T; N]) -> [f64; 3] {
 
 macro_rules! indexable_in {
     ($($n:literal),+) => {$(
+        impl<T: super::Real> Indexable for [T; $n] {
+            const BOUNDS_SHADER: &str = "items/point";
+            const SWEPT: bool = false;
+
+            #[inline(always)]
+            fn ends(&self, _: f64) -> [[f64; 3]; 2] {
+                [in_space(*self); 2]
+            }
+        }
+
         impl<T: super::Real> Indexable for Segment<T, $n> {
             const BOUNDS_SHADER: &str = "items/segment";
             const SWEPT: bool = false;

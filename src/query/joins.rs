@@ -3,7 +3,7 @@
 use super::require_size;
 use crate::error::{Result, require};
 
-/// All pairs of 2D or 3D segments within a distance, plus their radii if the sets have any.
+/// All pairs of 2D or 3D segments, or of a point and a segment, within a distance, plus their radii if the sets have any.
 /// Only a pair whose distance is within 8 ε L of that threshold may fall on either side.
 /// A distance is 0 exactly when the segments meet, so `within(0.0)` finds what [`Cross`] finds.
 ///
@@ -56,7 +56,7 @@ impl Cross {
     }
 }
 
-/// Each segment's `k` nearest, nearest first; of equals, the earlier in its set.
+/// Each segment's or point's `k` nearest segments, nearest first; of equals, the earlier in its set.
 /// Distances are within 8 ε L, and segments that share the nearest end tie exactly.
 /// In a self-join a segment is not its own neighbour.
 ///

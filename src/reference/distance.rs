@@ -8,8 +8,8 @@ use super::direction::Direction;
 use super::exact::{minor, sum};
 use super::intersect::meets;
 use super::pair::{Pair, Steps};
-use crate::geometry::Segment;
 use crate::geometry::vector::{Vector, along, binade, dot, greater, largest, length, lesser, scale, sub};
+use crate::geometry::{Real, Segment};
 use crate::query::{Meets, Nearest};
 
 /// An end point is taken as nearest if it is farther by at most this many ulp of the pair's size.
@@ -43,7 +43,30 @@ pub(super) fn closest<const N: usize>(
     least: Steps,
 ) -> Closest<N> {
     let ulp = f64::EPSILON * greater(largest(pair.w), 2.0 * greater(pair.a.size, pair.b.size));
-    let found = preferring_ends(a, b, pair, least, TIE_ULPS * ulp);
+    zero_only_at_contact(preferring_ends(a, b, pair, least, TIE_ULPS * ulp), a, b, ulp)
+}
+
+#[inline(always)]
+pub(crate) fn point_distance<const N: usize>(point: Vector<N>, segment: &Segment<f64, N>) -> f64 {
+    let direction = Direction::new(sub(segment.end, segment.start));
+    let ulp = f64::EPSILON * greater(largest(sub(point, segment.start)), 2.0 * direction.size);
+    zero_only_at_contact(to_point(segment, &direction, point), segment, &Segment::new(point, point), ulp).distance
+}
+
+/// A distance that is too small for `T` must not pass for a contact once it is stored as one.
+#[inline(always)]
+pub(crate) fn nonzero_in<T: Real>(distance: f64) -> f64 {
+    if distance > 0.0 && T::narrow(distance).widen() == 0.0 { T::TINY } else { distance }
+}
+
+/// `ulp` is that of the pair's size.
+#[inline(always)]
+fn zero_only_at_contact<const N: usize>(
+    found: Closest<N>,
+    a: &Segment<f64, N>,
+    b: &Segment<f64, N>,
+    ulp: f64,
+) -> Closest<N> {
     if N > 3 || found.distance > CONTACT_ULPS * ulp {
         found
     } else if share_a_point(a, b) {

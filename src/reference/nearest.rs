@@ -1,7 +1,7 @@
 //! Nearest points of two segments, rays or lines.
 
 use super::direction::point_at;
-use super::distance::{Closest, closest};
+use super::distance::{Closest, closest, nonzero_in};
 use super::pair::Pair;
 use crate::geometry::vector::{along, greater, largest, length, lesser, midpoint, sub};
 use crate::geometry::{EPSILON, NearestKind, NearestPoints, PARALLEL_ULPS, Real, Segment, Shape};
@@ -36,8 +36,7 @@ pub(crate) fn nearest_as<T: Real, const N: usize>(
         };
     }
     let Closest { s, t, offset, distance } = closest(a, b, &pair, least);
-    // A gap too small for `T` must not pass for a contact.
-    let distance = if distance > 0.0 && T::narrow(distance).widen() == 0.0 { T::TINY } else { distance };
+    let distance = nonzero_in::<T>(distance);
     if matches!(steps.kind, NearestKind::Parallel | NearestKind::Steady) {
         return NearestPoints { distance, ..placed() };
     }

@@ -67,6 +67,15 @@ impl Engine {
     }
 
     /// Joins two sets whose items may differ in kind. [`JoinQuery`] lists the kinds that each query takes.
+    ///
+    /// ```
+    /// use skewline::{Engine, Segment, query::KNearest};
+    ///
+    /// let roads = [0.0, 5.0].map(|y| Segment::new([0.0, y], [8.0, y]));
+    /// let hits = Engine::new().join_mixed(KNearest::new(1), &[[2.0, 4.0]], &roads).collect().run()?;
+    /// assert_eq!((hits[0].b, hits[0].result.point, hits[0].result.distance), (1, [2.0, 5.0], 1.0));
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
     pub fn join_mixed<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>>(
         &'a self,
         query: Q,
