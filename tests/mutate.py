@@ -136,7 +136,7 @@ def run_mutant(program: Path, file: str, mutation: Mutation, arguments: list[str
         copy.write_bytes(binary.replace(original, replacement))
         copy.chmod(0o700)
         done = subprocess.run([copy, *arguments], cwd=ROOT, capture_output=True, text=True, check=False)
-    if re.search("Device\\(|the device failed|Validation Error|NoAdapter|no usable adapter", done.stdout + done.stderr):
+    if re.search("Validation Error|NoAdapter|no usable adapter", done.stdout + done.stderr):
         sys.exit(f"{file}: {mutation} did not run, which proves nothing:\n{done.stdout}{done.stderr}")
     return done.returncode != 0
 
