@@ -1,11 +1,9 @@
 use crate::for_both_precisions;
 use crate::support::families::extent;
-use crate::support::rig::Rig;
 use crate::support::*;
 use skewline::geometry::{NearestPoints, Real};
-use skewline::gpu::Tuning;
 use skewline::query::{KNearest, Nearest};
-use skewline::{Backend, Engine, Segment3, reference};
+use skewline::{Backend, Segment3, reference};
 
 for_both_precisions! {
     matrices_and_minima_keep_the_bound: bounded;
@@ -21,11 +19,6 @@ where
         .map(|(n, m)| (scattered::<T, 3>(n, 0.2, 1), scattered::<T, 3>(m, 0.2, 2)))
         .into_iter()
         .chain([items(&hard)]);
-    let hardware = Engine::builder().backend(Backend::Gpu).tuning(Tuning::Hardware).build().unwrap();
-    let all: Vec<_> = engines()
-        .into_iter()
-        .chain([("cramped".into(), Rig::cramped().engine()), ("hardware sizes".into(), hardware)])
-        .collect();
     for (a, b) in sets {
         let measure = |a: &Segment3<T>, b: &Segment3<T>| {
             let row = wide(&[a.start, a.end, b.start, b.end].concat());
@@ -38,7 +31,7 @@ where
             (distance, 8.0 * extent(&row))
         };
         let wanted: Vec<Vec<_>> = a.iter().map(|a| b.iter().map(|b| measure(a, b)).collect()).collect();
-        for (name, engine) in &all {
+        for (name, engine) in ALL.iter() {
             let (matrix, report) = engine.distance_matrix(&a, &b).with_report().run().unwrap();
             assert!(size_of::<T>() == 8 || report.answered_by_host == 0, "{name}");
             let bound = |size: f64, on: &str| size * epsilon::<T>(on) + 1e-37;

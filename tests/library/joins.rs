@@ -1,21 +1,10 @@
-use crate::support::rig::Rig;
 use crate::support::*;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 use skewline::geometry::{ConflictKind, Indexable, IntersectionKind, Real};
-use skewline::gpu::Tuning;
 use skewline::query::*;
 use skewline::{Backend, Engine, Error, JoinQuery, Segment, Segment2, Segment3, Set, Shape, Track, reference};
 use std::ops::ControlFlow;
-use std::sync::LazyLock;
-
-static ALL: LazyLock<Vec<(String, Engine)>> = LazyLock::new(|| {
-    let hardware = Engine::builder().backend(Backend::Gpu).tuning(Tuning::Hardware).build().unwrap();
-    engines()
-        .into_iter()
-        .chain([("cramped".into(), Rig::cramped().engine()), ("hardware sizes".into(), hardware)])
-        .collect()
-});
 
 /// Every form of the join gives `wanted`, on each engine.
 fn check<Q: JoinQuery<I>, I: Indexable>(
@@ -28,6 +17,7 @@ fn check<Q: JoinQuery<I>, I: Indexable>(
     for (name, engine) in engines {
         let join = || b.map_or_else(|| engine.self_join(query, a), |b| engine.join(query, a, b));
         let found: Vec<_> = join().collect().run().unwrap().iter().map(|hit| (hit.a, hit.b)).collect();
+        assert!(join().positions().run().unwrap().iter().map(|&[a, b]| (a, b)).eq(found.iter().copied()), "{name}");
         let first = found.iter().zip(wanted).find(|(found, wanted)| found != wanted);
         assert!(found == wanted, "{name}: {} pairs, not {}; first difference {first:?}", found.len(), wanted.len());
         assert_eq!(

@@ -64,5 +64,11 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     rig.kernels.record(encoder).k_nearest(KNearest::new(2), &index, Some(&index), output.slice(..)).unwrap();
     rig.kernels.record(encoder).distance_matrix(&index, &index, output.slice(..)).unwrap();
     rig.kernels.record(encoder).min_distances(&index, &index, output.slice(..)).unwrap();
+    let mut points = Index::<[f32; 3]>::new(&rig.kernels, 999).unwrap();
+    rig.kernels.record(encoder).build(&mut points, Input::new(whole)).unwrap();
+    rig.kernels
+        .record(encoder)
+        .join_mixed(Near::within(1.0), &points, &index, &Hits::count(&rig.kernels).unwrap())
+        .unwrap();
     rig.kernels.shaders()
 }

@@ -36,6 +36,15 @@ pub fn engines() -> Vec<(String, Engine)> {
         .collect()
 }
 
+/// Those, and the GPU again with tiny bindings and with the hardware tile sizes.
+pub static ALL: LazyLock<Vec<(String, Engine)>> = LazyLock::new(|| {
+    let hardware = Engine::builder().backend(Backend::Gpu).tuning(skewline::gpu::Tuning::Hardware).build().unwrap();
+    engines()
+        .into_iter()
+        .chain([("cramped".into(), rig::Rig::cramped().engine()), ("hardware sizes".into(), hardware)])
+        .collect()
+});
+
 /// The pairs that a shader may leave to the host.
 #[derive(Clone, Copy, PartialEq)]
 pub enum MayLeave {
