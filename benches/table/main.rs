@@ -7,6 +7,7 @@
 #[path = "../../src/bin/skewline"]
 mod cli {
     pub mod messages;
+    #[path = "../../io/read/mod.rs"]
     pub mod read;
     pub mod units;
 }

@@ -5,10 +5,12 @@ mod check;
 mod commands;
 mod messages;
 mod plot;
+#[path = "../../io/read/mod.rs"]
 mod read;
 mod report;
 mod session;
 mod units;
+#[path = "../../io/write/mod.rs"]
 mod write;
 
 use clap::Parser;
