@@ -17,6 +17,7 @@
 //! | answer it for buffers, inside your own wgpu frame | [`gpu`] |
 //! | answer it in your own shader | [`wgsl`] |
 //! | answer it for one pair | [`reference`](mod@reference) |
+//! | read and write files | `io`, with the feature of that name |
 //! | work in longitude and latitude | [`geodesy`] |
 
 mod catalog;
@@ -26,6 +27,8 @@ mod error;
 pub mod geodesy;
 pub mod geometry;
 pub mod gpu;
+#[cfg(feature = "io")]
+pub mod io;
 mod parallel;
 pub mod query;
 pub mod reference;

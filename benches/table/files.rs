@@ -1,24 +1,24 @@
 //! Work that starts from a file.
 
-use crate::read::{self, Document};
 use crate::scenes::{self, Spread};
 use crate::timing::{heading, milliseconds, race, ratio, seconds};
 use crate::{Engines, joins};
 use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
+use skewline::io::Reader;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
 const ROWS: usize = 1_000_000;
 
-pub fn run(options: &read::Options) -> Result<()> {
+pub fn run() -> Result<()> {
     let folder = tempfile::tempdir()?;
     heading(&["Work", "Peer", "skewline"]);
-    reading(&folder.path().join("segments.csv"), options)?;
+    reading(&folder.path().join("segments.csv"))?;
     whole_process(folder.path())
 }
 
-fn reading(path: &Path, options: &read::Options) -> Result<()> {
+fn reading(path: &Path) -> Result<()> {
     let line = |segment: &skewline::Segment3| {
         [segment.start, segment.end]
             .as_flattened()
@@ -43,8 +43,8 @@ fn reading(path: &Path, options: &read::Options) -> Result<()> {
         }
         Ok(values)
     };
-    let ours = || read::layer(Document::open(path, options)?, options, false);
-    ensure!(ours()?.coordinates == bare()?, "the two readers disagree");
+    let ours = || Reader::default().layer(path);
+    ensure!(ours()?.coordinates() == bare()?, "the two readers disagree");
     let [peer, ours] = race([&mut || seconds(bare), &mut || seconds(ours)]);
     println!(
         "| Reading a million-row CSV | a bare `csv` loop, {} | {} |",
@@ -93,18 +93,18 @@ fn whole_process(folder: &Path) -> Result<()> {
 }
 
 /// The peers' trees are `f32`, so every side gets the file moved to the origin and rounded.
-pub fn own_file(engines: &Engines, path: &Path, within: f64, options: &read::Options) -> Result<()> {
-    let layer = read::layer(Document::open(path, options)?, options, false)?;
-    ensure!(layer.len() > 0, "{} has no segments", layer.name);
+pub fn own_file(engines: &Engines, path: &Path, within: f64) -> Result<()> {
+    let layer = Reader::default().layer(path)?;
+    ensure!(!layer.is_empty(), "{} has no segments", layer.name());
     let values: Vec<f32> = layer
-        .coordinates
+        .coordinates()
         .iter()
-        .zip(layer.coordinates[..layer.dimensions].iter().cycle())
+        .zip(layer.coordinates()[..layer.dimensions()].iter().cycle())
         .map(|(x, origin)| (x - origin) as f32)
         .collect();
     joins::columns();
-    match layer.dimensions {
-        2 => joins::cross(engines, &layer.name, [None; 2], bytemuck::cast_slice(&values)).map(drop),
-        _ => joins::near(engines, &layer.name, [None; 2], bytemuck::cast_slice(&values), within).map(drop),
+    match layer.dimensions() {
+        2 => joins::cross(engines, layer.name(), [None; 2], bytemuck::cast_slice(&values)).map(drop),
+        _ => joins::near(engines, layer.name(), [None; 2], bytemuck::cast_slice(&values), within).map(drop),
     }
 }

@@ -3,14 +3,6 @@
 //! `cargo bench` runs all sections; `cargo bench -- joins kernels` runs some;
 //! `cargo bench -- --file roads.shp --within 5` joins a file of your own.
 
-#[allow(dead_code, unused_imports, reason = "the command line's own readers, of which only a part is used")]
-#[path = "../../src/bin/skewline"]
-mod cli {
-    pub mod messages;
-    #[path = "../../io/read/mod.rs"]
-    pub mod read;
-    pub mod units;
-}
 #[path = "../../tests/support/mod.rs"]
 mod support;
 
@@ -25,7 +17,6 @@ mod scenes;
 mod timing;
 
 use clap::Parser;
-use cli::{messages, read, units};
 use skewline::{Backend, Engine, VectorLevel};
 use std::path::PathBuf;
 
@@ -39,8 +30,6 @@ struct Arguments {
     /// The distance for a 3D file
     #[arg(long, default_value_t = 0.0)]
     within: f64,
-    #[command(flatten)]
-    reading: read::Options,
     /// Passed by cargo
     #[arg(long, hide = true)]
     bench: bool,
@@ -72,7 +61,7 @@ fn main() -> anyhow::Result<()> {
         rayon::current_num_threads()
     );
     if let Some(path) = &arguments.file {
-        return files::own_file(&engines, path, arguments.within, &arguments.reading);
+        return files::own_file(&engines, path, arguments.within);
     }
     let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 7] = [
         ("pairs", &|| pairs::run(&engines)),
@@ -81,7 +70,7 @@ fn main() -> anyhow::Result<()> {
         ("shapes", &|| joins::hard_shapes(&engines)),
         ("scaling", &scaling::run),
         ("accuracy", &|| accuracy::run(&engines)),
-        ("files", &|| files::run(&arguments.reading)),
+        ("files", &files::run),
     ];
     if let Some(unknown) = arguments.sections.iter().find(|wanted| sections.iter().all(|(name, _)| name != wanted)) {
         anyhow::bail!("there is no section \"{unknown}\"");

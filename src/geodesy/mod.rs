@@ -10,3 +10,8 @@ mod lines;
 pub use craft::{Craft, Encounter, conflicts};
 pub use ellipsoid::Position;
 pub use lines::{Closest, near, nearest};
+
+/// A foot, in metres.
+pub const FOOT: f64 = 0.3048;
+/// A knot, in metres a second.
+pub const KNOT: f64 = 1852.0 / 3600.0;

@@ -82,3 +82,9 @@ pub(crate) fn unit<const N: usize>(v: Vector<N>) -> Vector<N> {
 pub(crate) fn main_axis<const N: usize>(v: Vector<N>) -> usize {
     v.iter().position(|x| x.abs() == largest(v)).unwrap_or(0)
 }
+
+/// The first three coordinates, with 0 for those that it lacks.
+#[cfg(feature = "io")]
+pub(crate) fn in_space(point: &[f64]) -> [f64; 3] {
+    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
+}

@@ -11,6 +11,8 @@ mod geodesy;
 mod host_share;
 mod indexed;
 mod intersect;
+#[cfg(feature = "io")]
+mod io;
 mod joins;
 mod least;
 mod motion;

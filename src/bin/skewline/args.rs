@@ -1,6 +1,6 @@
 //! The words and flags of every command.
 
-use crate::read::{self, tracks::time};
+use crate::reading;
 use crate::units::{self, Length};
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
@@ -183,7 +183,7 @@ pub struct Rows {
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub reading: read::Options,
+    pub reading: reading::Options,
 }
 
 #[derive(Args)]
@@ -195,7 +195,7 @@ pub struct Files {
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]
-    pub reading: read::Options,
+    pub reading: reading::Options,
 }
 
 #[derive(Args)]
@@ -236,7 +236,7 @@ pub struct Conflicts {
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
     pub min_speed: Option<f64>,
     /// The moment to start from, in ISO 8601 (UTC unless it says otherwise) or Unix seconds [default: the last in the file]
-    #[arg(long, value_name = "TIME", value_parser = time::flag)]
+    #[arg(long, value_name = "TIME", value_parser = units::time)]
     pub at: Option<f64>,
     /// Sweep the file in these steps, from its first time or from --at, and add an `at` column
     #[arg(long, value_name = "STEP", value_parser = units::interval, allow_hyphen_values = true)]

@@ -4,30 +4,25 @@ mod args;
 mod check;
 mod commands;
 mod messages;
+mod output;
 mod plot;
-#[path = "../../io/read/mod.rs"]
-mod read;
+mod reading;
 mod report;
 mod session;
 mod units;
-#[path = "../../io/write/mod.rs"]
-mod write;
 
 use clap::Parser;
 use messages::{Usage, say};
-use std::io;
+use std::io::ErrorKind;
 use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let Err(error) = commands::run(args::Arguments::parse()) else { return ExitCode::SUCCESS };
+    let file_error = error.downcast_ref::<skewline::io::Error>();
     // A reader that has seen enough, such as `head`, is no fault.
-    if error
-        .chain()
-        .filter_map(|cause| cause.downcast_ref::<io::Error>())
-        .any(|cause| cause.kind() == io::ErrorKind::BrokenPipe)
-    {
+    if file_error.and_then(skewline::io::Error::io_kind) == Some(ErrorKind::BrokenPipe) {
         return ExitCode::SUCCESS;
     }
     say(format_args!("error: {error:#}"));
-    ExitCode::from(if error.is::<Usage>() { 2 } else { 1 })
+    ExitCode::from(if error.is::<Usage>() || file_error.is_some_and(skewline::io::Error::is_usage) { 2 } else { 1 })
 }

@@ -14,10 +14,6 @@ pub fn usage(message: impl Display) -> anyhow::Error {
 
 /// Unlike `eprintln!`, this does not panic when standard error is closed.
 pub fn say(message: impl Display) {
-    if cfg!(test) {
-        // Only the macro is captured, and the readers' tests would print thousands of notes.
-        return eprintln!("{message}");
-    }
     let _ = writeln!(std::io::stderr(), "{message}");
 }
 
@@ -29,10 +25,4 @@ pub fn note(message: impl Display) {
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A piece of input, short and safe enough to print.
-pub fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(60).collect();
-    format!("{shown:?}{}", if shown.len() < text.len() { "…" } else { "" })
 }

@@ -3,9 +3,9 @@
 use crate::args::{self, Device};
 use crate::messages::{counted, say, usage};
 use crate::report;
-use crate::write::Destination;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
+use skewline::io::Destination;
 use skewline::{Backend, Engine, Job, Report};
 use std::ops::ControlFlow;
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -44,7 +44,8 @@ impl Session {
         };
         let bar =
             ProgressBar::new(BAR_STEPS).with_style(ProgressStyle::with_template("{wide_bar} {percent}% {eta} left")?);
-        let report_file = Mutex::new(device.report.as_deref().map(|path| Destination::new(Some(path))).transpose()?);
+        let report_file =
+            Mutex::new(device.report.as_deref().map(|path| crate::output::destination(Some(path))).transpose()?);
         Ok(Self { engine: builder.backend(backend).build()?, started, bar, report: Mutex::default(), report_file })
     }
 

@@ -1,9 +1,7 @@
 //! Flag values with units.
 
+use skewline::geodesy::{FOOT, KNOT};
 use skewline::geometry::MAX_COORDINATE;
-
-pub const FOOT: f64 = 0.3048;
-pub const KNOT: f64 = 1852.0 / 3600.0;
 
 const LENGTHS: &[(&str, f64)] = &[
     ("m", 1.0),
@@ -55,6 +53,10 @@ pub fn seconds(text: &str) -> Result<f64, String> {
 
 pub fn interval(text: &str) -> Result<f64, String> {
     Some(seconds(text)?).filter(|&seconds| seconds >= 0.001).ok_or_else(|| "it must be at least 0.001s".into())
+}
+
+pub fn time(text: &str) -> Result<f64, &'static str> {
+    skewline::io::parse_time(text).ok_or("it must be a time such as 2024-01-31T12:00:00, or Unix seconds")
 }
 
 pub fn speed(text: &str) -> Result<f64, String> {

@@ -1,13 +1,16 @@
 //! What a file says about its coordinate system.
 
+/// What a file says about its coordinate system.
+#[non_exhaustive]
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Crs {
-    /// None if the file does not say.
+    /// Whether x and y are longitude and latitude. None if the file does not say.
     pub is_lonlat: Option<bool>,
-    /// The length of a projected system's unit.
+    /// The length of a projected system's unit, in metres.
     pub metres_a_unit: Option<f64>,
     /// The text of the `.prj` file.
     pub definition: Option<String>,
+    /// Its code in the EPSG registry.
     pub epsg: Option<u32>,
 }
 
@@ -25,6 +28,7 @@ fn entries(definition: &str, keyword: &str) -> Vec<Vec<String>> {
 }
 
 impl Crs {
+    /// From well-known text, as a `.prj` file holds it.
     pub fn from_prj(definition: &str) -> Self {
         let definition = definition.trim().trim_start_matches('\u{feff}');
         let is_lonlat = ["projcs", "projcrs"].iter().all(|keyword| entries(definition, keyword).is_empty());
@@ -39,14 +43,19 @@ impl Crs {
     }
 
     /// From the `crs` member of older GeoJSON, such as "urn:ogc:def:crs:EPSG::26918".
-    pub fn from_name(name: &str) -> Self {
+    pub(super) fn from_name(name: &str) -> Self {
         let epsg = name.rsplit(':').next().and_then(|code| code.parse().ok());
         let is_lonlat = name.ends_with("CRS84") || epsg.is_some_and(|code| (4000..5000).contains(&code));
         Self { is_lonlat: Some(is_lonlat), epsg, ..Self::default() }
     }
 
+    /// Whether two definitions differ at most in their wording.
+    pub fn is_equivalent(&self, other: &Self) -> bool {
+        self.definition.is_some() && self.essence() == other.essence()
+    }
+
     /// The projection, ellipsoid, units and parameters, without the wording that tools differ in.
-    pub fn essence(&self) -> Vec<String> {
+    fn essence(&self) -> Vec<String> {
         let definition = self.definition.as_deref().unwrap_or_default();
         let number = |field: &String| field.parse::<f64>().ok().map(|value| format!("{value:.9e}"));
         let mut essence: Vec<String> =

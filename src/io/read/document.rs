@@ -1,36 +1,32 @@
 //! A file's bytes: fetched, unzipped, recognised and decoded, in this one place for every format.
 
-use super::{Format, Options};
-use crate::messages::note;
+use super::reader::Origin;
+use super::{Format, Reader, Source};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 pub struct Document {
     /// As messages call it.
     pub name: String,
-    /// None for standard input.
+    /// None if it came from memory.
     pub path: Option<PathBuf>,
     pub bytes: Vec<u8>,
     pub format: Format,
 }
 
 impl Document {
-    pub fn open(path: &Path, options: &Options) -> Result<Self> {
-        if path == Path::new("-") {
-            let mut bytes = Vec::new();
-            std::io::stdin().read_to_end(&mut bytes).context("standard input")?;
-            return Self::new("standard input".into(), None, bytes, options);
-        }
-        let name = path.display().to_string();
-        let bytes = std::fs::read(path).with_context(|| name.clone())?;
-        Self::new(name, Some(path.into()), bytes, options)
-    }
-
-    pub fn new(name: String, path: Option<PathBuf>, bytes: Vec<u8>, options: &Options) -> Result<Self> {
+    pub fn open(Source(origin): Source, reader: &Reader) -> Result<Self> {
+        let (name, path, bytes) = match origin {
+            Origin::Memory { name, bytes } => (name, None, bytes),
+            Origin::File(path) => {
+                let bytes = std::fs::read(&path).with_context(|| path.display().to_string())?;
+                (path.display().to_string(), Some(path), bytes)
+            }
+        };
         let bytes = if bytes.starts_with(&[0x1f, 0x8b]) {
-            gunzip(&bytes, options.max_expanded).with_context(|| name.clone())?
+            gunzip(&bytes, reader.options.max_expanded).with_context(|| name.clone())?
         } else {
             bytes
         };
@@ -38,29 +34,29 @@ impl Document {
             !bytes.starts_with(b"PK\x03\x04"),
             "{name}: it is a zip archive or a workbook; unpack it, or save the sheet as CSV"
         );
-        let format = options.format.or_else(|| by_extension(&name)).unwrap_or_else(|| by_content(&bytes));
+        let format = reader.options.format.or_else(|| by_extension(&name)).unwrap_or_else(|| by_content(&bytes));
         Ok(Self { name, path, bytes, format })
     }
 
     /// Lines end in LF or CRLF afterwards.
-    pub fn into_text(self, options: &Options) -> Result<String> {
+    pub fn into_text(self, reader: &Reader) -> Result<String> {
         ensure!(
             !self.bytes.starts_with(&[0xff, 0xfe, 0, 0]) && !self.bytes.starts_with(&[0, 0, 0xfe, 0xff]),
             "it is UTF-32; save it as UTF-8"
         );
-        let mut text = match marked_encoding(&self.bytes).or(options.encoding).filter(|&encoding| encoding != UTF_8) {
+        let mut text = match marked_encoding(&self.bytes).or(reader.encoding()?).filter(|&encoding| encoding != UTF_8) {
             Some(encoding) => decode(&self.bytes, encoding)?,
             None => String::from_utf8(self.bytes).or_else(|error| {
                 let bytes = error.as_bytes();
                 let line = line_at(bytes, error.utf8_error().valid_up_to());
-                ensure!(options.encoding.is_none() && !bytes.contains(&0), "line {line}: it is not UTF-8 text; --encoding or --format can say what it is");
+                ensure!(reader.options.encoding.is_none() && !bytes.contains(&0), "line {line}: it is not UTF-8 text; --encoding or --format can say what it is");
                 // A code page hardly ever forms valid sequences by chance, so more of those than faults is damaged UTF-8.
                 let (sound, faults) = bytes.utf8_chunks().fold((0, 0), |(sound, faults), chunk| (sound + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), faults + chunk.invalid().len()));
                 if sound > 2 * faults {
-                    note(format_args!("{}: line {line} has a byte that is not UTF-8, which is replaced", self.name));
+                    reader.note(format!("{}: line {line} has a byte that is not UTF-8, which is replaced", self.name));
                     return Ok(String::from_utf8_lossy(bytes).into_owned());
                 }
-                note(format_args!(
+                reader.note(format!(
                     "{}: line {line} is not UTF-8, so names are read as windows-1252; --encoding sets another code page", self.name));
                 decode(bytes, WINDOWS_1252)
             })?,
@@ -79,14 +75,14 @@ pub fn line_at(bytes: &[u8], offset: usize) -> usize {
 }
 
 fn gunzip(packed: &[u8], limit: usize) -> Result<Vec<u8>> {
-    let (mut reader, mut bytes) = (flate2::bufread::MultiGzDecoder::new(packed), Vec::new());
+    let (mut decoder, mut bytes) = (flate2::bufread::MultiGzDecoder::new(packed), Vec::new());
     loop {
         // Growing by hand keeps the last step from doubling far past the limit.
         let step = bytes.len().clamp(1 << 16, 1 << 26);
         bytes
             .try_reserve_exact(step + 1)
             .map_err(|_| anyhow!("out of memory after expanding {} bytes; --max-expanded is {limit}", bytes.len()))?;
-        let read = reader
+        let read = decoder
             .by_ref()
             .take(step as u64)
             .read_to_end(&mut bytes)

@@ -1,6 +1,6 @@
 //! GeoJSON: a collection, a feature or a geometry, or several of them one after another.
 
-use super::{Crs, Layer, Options};
+use super::{Crs, Layer, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde_json::error::Category;
@@ -39,7 +39,7 @@ pub(super) fn located(error: &serde_json::Error) -> anyhow::Error {
     )
 }
 
-pub fn read(name: &str, text: &str, options: &Options) -> Result<Layer> {
+pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
     let mut layer = Layer::new(name, 3);
     ensure!(!text.trim().is_empty(), "it is empty");
     let mut id_was_found = false;
@@ -59,12 +59,12 @@ pub fn read(name: &str, text: &str, options: &Options) -> Result<Layer> {
         } {
             let number = layer.labels.len();
             add(&mut layer, feature).with_context(|| format!("feature {number}"))?;
-            let label = label(feature, options.id.as_deref());
+            let label = label(feature, reader.options.id.as_deref());
             id_was_found |= label.is_some();
             layer.end_feature(label);
         }
     }
-    if let Some(id) = options.id.as_ref().filter(|_| !id_was_found && layer.len() > 0) {
+    if let Some(id) = reader.options.id.as_ref().filter(|_| !id_was_found && !layer.is_empty()) {
         bail!("no feature has the property \"{id}\" that --id names");
     }
     layer.crs.is_lonlat = layer.crs.is_lonlat.or(Some(layer.fits_lonlat()));
@@ -116,7 +116,7 @@ fn add(layer: &mut Layer, object: &Object<'_>) -> Result<()> {
         "linestring" => vec![coordinates(object)?],
         "multilinestring" | "polygon" => coordinates(object)?,
         "multipolygon" => coordinates::<Vec<Vec<Path>>>(object)?.into_iter().flatten().collect(),
-        _ => bail!("{} is not a GeoJSON geometry", crate::messages::quoted(&object.kind)),
+        _ => bail!("{} is not a GeoJSON geometry", crate::io::messages::quoted(&object.kind)),
     };
     paths.iter().try_for_each(|path| {
         ensure!(path.iter().all(|position| position.len() >= 2), "a position has fewer than two numbers");

@@ -2,24 +2,25 @@
 
 use std::fmt::{Display, Write};
 
-/// Many short strings in one allocation.
-#[derive(Default)]
+/// The names of a file's features, nodes, rows or craft. It is empty if they are only numbered.
+#[derive(Clone, Debug, Default)]
 pub struct Labels {
     text: String,
     ends: Vec<usize>,
 }
 
 impl Labels {
-    pub fn push(&mut self, label: impl Display) {
+    pub(super) fn push(&mut self, label: impl Display) {
         // Writing to a string cannot fail.
         let _ = write!(self.text, "{label}");
         self.ends.push(self.text.len());
     }
 
-    pub fn len(&self) -> usize {
+    pub(super) fn len(&self) -> usize {
         self.ends.len()
     }
 
+    /// The name of the one with this number.
     pub fn get(&self, at: usize) -> Option<&str> {
         Some(&self.text[..*self.ends.get(at)?][at.checked_sub(1).map_or(0, |before| self.ends[before])..])
     }

@@ -1,26 +1,28 @@
 //! The segments of one file, whatever its format.
 
-use super::{Crs, Labels};
-use crate::messages::{counted, note};
+use super::{Crs, Labels, Reader};
+use crate::Segment;
+use crate::geometry::MAX_COORDINATE;
+use crate::io::messages::{counted, usage};
 use anyhow::{Result, ensure};
-use skewline::Segment;
-use skewline::geometry::MAX_COORDINATE;
 use std::fmt::Display;
 
-#[derive(Default)]
+/// The segments of one file, with the features that they belong to.
+#[derive(Clone, Debug)]
 pub struct Layer {
-    pub name: String,
+    pub(super) name: String,
     /// 2 or 3.
-    pub dimensions: usize,
+    pub(super) dimensions: usize,
     /// Both ends of each segment.
-    pub coordinates: Vec<f64>,
+    pub(super) coordinates: Vec<f64>,
     /// Of each feature; empty if they are only numbered.
-    pub labels: Labels,
+    pub(super) labels: Labels,
     /// The feature of each segment; empty if each is its own.
     features: Vec<u32>,
     /// The vertices that the file joins segments at; empty if it joins none.
-    pub vertex_ids: Vec<[u32; 2]>,
-    pub radii: Option<Vec<f64>>,
+    pub(super) vertex_ids: Vec<[u32; 2]>,
+    pub(super) radii: Option<Vec<f64>>,
+    /// What the file says of its coordinate system. Correct it here if it is wrong.
     pub crs: Crs,
     vertex_count: u32,
     /// Of the vertices of paths, which may mix the two.
@@ -36,16 +38,67 @@ pub fn in_range(value: f64) -> bool {
 }
 
 impl Layer {
-    pub fn new(name: &str, dimensions: usize) -> Self {
-        Self { name: name.into(), dimensions, ..Self::default() }
+    pub(super) fn new(name: &str, dimensions: usize) -> Self {
+        Self {
+            name: name.into(),
+            dimensions,
+            coordinates: Vec::new(),
+            labels: Labels::default(),
+            features: Vec::new(),
+            vertex_ids: Vec::new(),
+            radii: None,
+            crs: Crs::default(),
+            vertex_count: 0,
+            with_and_without_z: [false; 2],
+            without_segments: 0,
+        }
     }
 
+    /// The file, as messages call it.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// 2 or 3.
+    pub fn dimensions(&self) -> usize {
+        self.dimensions
+    }
+
+    /// Both ends of each segment, one number after another.
+    pub fn coordinates(&self) -> &[f64] {
+        &self.coordinates
+    }
+
+    /// The features' names.
+    pub fn labels(&self) -> &Labels {
+        &self.labels
+    }
+
+    /// A radius for each segment, if [`Options::radii`](crate::io::Options::radii) asked for them.
+    pub fn radii(&self) -> Option<&[f64]> {
+        self.radii.as_deref()
+    }
+
+    /// The vertices at which the file joins its segments, for [`Set::vertex_ids`](crate::Set::vertex_ids).
+    /// A plain table joins none.
+    pub fn vertex_ids(&self) -> Option<&[[u32; 2]]> {
+        (!self.vertex_ids.is_empty()).then_some(&self.vertex_ids)
+    }
+
+    /// Whether it has no segments.
+    pub fn is_empty(&self) -> bool {
+        self.coordinates.is_empty()
+    }
+
+    /// How many segments it has.
     pub fn len(&self) -> usize {
         self.coordinates.len() / (2 * self.dimensions)
     }
 
-    pub fn segments<const N: usize>(&self) -> &[Segment<f64, N>] {
-        bytemuck::cast_slice(&self.coordinates)
+    /// The segments in file order. It fails unless `N` is the layer's [dimension](Self::set_3d).
+    pub fn segments<const N: usize>(&self) -> crate::io::Result<&[Segment<f64, N>]> {
+        let wrong = || crate::io::Error::new(usage(format_args!("{} is in {}D, not {N}D", self.name, self.dimensions)));
+        (N == self.dimensions).then(|| bytemuck::cast_slice(&self.coordinates)).ok_or_else(wrong)
     }
 
     /// The number and the name of a segment's feature.
@@ -55,13 +108,13 @@ impl Layer {
     }
 
     /// Adds a segment between two of the file's own vertices to a 3D layer.
-    pub fn push_edge(&mut self, ends: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
+    pub(super) fn push_edge(&mut self, ends: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
         self.coordinates.extend(ends.as_flattened());
         self.vertex_ids.push(vertex_ids);
     }
 
     /// Adds a line or a ring to a 3D layer, as part of the feature that the next `end_feature` names.
-    pub fn push_path(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
+    pub(super) fn push_path(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
         let (mut first, mut previous) = (None, None);
         for (x, y, z) in vertices {
             let point = [x, y, z.unwrap_or(0.0)];
@@ -88,7 +141,7 @@ impl Layer {
     }
 
     /// Without a label a feature goes by its number, from 0.
-    pub fn end_feature(&mut self, label: Option<impl Display>) {
+    pub(super) fn end_feature(&mut self, label: Option<impl Display>) {
         let number = self.labels.len();
         self.without_segments += usize::from(self.features.last() != Some(&(number as u32)));
         match label {
@@ -97,25 +150,26 @@ impl Layer {
         }
     }
 
-    pub(super) fn finished(mut self) -> Self {
+    pub(super) fn finished(mut self, reader: &Reader) -> Self {
         if self.without_segments > 0 {
-            note(format_args!(
+            reader.note(format!(
                 "{}: {} with no segments (points, or no geometry)",
                 self.name,
                 counted(self.without_segments, "feature")
             ));
         }
         if self.with_and_without_z == [true, true] {
-            note(format_args!("{}: only some vertices have a z, so it is ignored", self.name));
+            reader.note(format!("{}: only some vertices have a z, so it is ignored", self.name));
         }
         if self.with_and_without_z[1] {
-            self.set_dimensions(2);
+            self.set_3d(false);
         }
         self
     }
 
-    /// Drops z, or adds one of 0.
-    pub fn set_dimensions(&mut self, dimensions: usize) {
+    /// Adds a z of 0 if it has none, or with `false` drops it.
+    pub fn set_3d(&mut self, is_3d: bool) {
+        let dimensions = 2 + usize::from(is_3d);
         if dimensions != self.dimensions {
             let resized = |point: &[f64]| [point[0], point[1], 0.0].into_iter().take(dimensions);
             self.coordinates = self.coordinates.chunks_exact(self.dimensions).flat_map(resized).collect();
@@ -128,6 +182,7 @@ impl Layer {
         !self.features.is_empty()
     }
 
+    /// Whether every x and y could be a longitude and a latitude in degrees.
     pub fn fits_lonlat(&self) -> bool {
         self.coordinates
             .chunks_exact(self.dimensions)

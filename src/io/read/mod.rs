@@ -7,8 +7,8 @@ mod labels;
 mod layer;
 mod npy;
 mod obj;
-mod options;
 pub mod pairs;
+mod reader;
 mod segment_table;
 mod shapefile;
 mod swc;
@@ -16,29 +16,44 @@ mod table;
 pub mod tracks;
 mod wkt;
 
-#[cfg(any(test, fuzzing))]
-pub mod exercise;
-#[cfg(test)]
-mod fuzz_tests;
-
+use crate::io::options::Format;
 pub use crs::Crs;
-pub use document::Document;
+use document::Document;
 pub use labels::Labels;
 pub use layer::Layer;
-pub use options::{Format, Options};
+pub use reader::{Reader, Source};
 
 use anyhow::{Context, Result, bail};
 
-/// The segments of a file in any format. Radii are read only if `radii` asks for them.
-pub fn layer(document: Document, options: &Options, radii: bool) -> Result<Layer> {
+impl Reader {
+    /// The segments of a map, mesh, skeleton, table or array.
+    pub fn layer(&self, source: impl Into<Source>) -> super::Result<Layer> {
+        Document::open(source.into(), self).and_then(|document| layer(document, self)).map_err(super::Error::new)
+    }
+
+    /// A table of tracks, or the reports of ships or aircraft.
+    pub fn tracks(&self, source: impl Into<Source>) -> super::Result<tracks::Tracks> {
+        Document::open(source.into(), self).and_then(|document| tracks::read(document, self)).map_err(super::Error::new)
+    }
+
+    /// A table or array with the two items of a pair query in each row.
+    pub fn pairs(&self, source: impl Into<Source>, columns: pairs::PairColumns) -> super::Result<pairs::PairTable> {
+        Document::open(source.into(), self)
+            .and_then(|document| pairs::read(document, self, columns.layouts()))
+            .map_err(super::Error::new)
+    }
+}
+
+fn layer(document: Document, reader: &Reader) -> Result<Layer> {
+    let radii = reader.options.radii;
     let name = document.name.clone();
     let read = || match document.format {
-        Format::Table => segment_table::read(document, options, radii),
-        Format::Swc => swc::read(document, options, radii),
-        Format::Obj => obj::read(&name, &document.into_text(options)?),
-        Format::Wkt => wkt::read(document, options),
-        Format::Json => geojson::read(&name, &document.into_text(options)?, options),
-        Format::Shapefile => shapefile::read(&document, options),
+        Format::Table => segment_table::read(document, reader, radii),
+        Format::Swc => swc::read(document, reader, radii),
+        Format::Obj => obj::read(&name, &document.into_text(reader)?, reader),
+        Format::Wkt => wkt::read(document, reader),
+        Format::Json => geojson::read(&name, &document.into_text(reader)?, reader),
+        Format::Shapefile => shapefile::read(&document, reader),
         Format::Npy => npy::read(&document),
     };
     let with_radii = |layer: Layer| {
@@ -48,5 +63,5 @@ pub fn layer(document: Document, options: &Options, radii: bool) -> Result<Layer
             Ok(layer)
         }
     };
-    read().and_then(with_radii).map(Layer::finished).context(name)
+    read().and_then(with_radii).map(|layer| layer.finished(reader)).context(name)
 }

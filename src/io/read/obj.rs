@@ -2,9 +2,9 @@
 //!
 //! OBJ crates renumber vertices and split by object, which would lose the file's own order.
 
-use super::Layer;
 use super::layer::in_range;
-use crate::messages::{counted, note, quoted};
+use super::{Layer, Reader};
+use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, ensure};
 use std::collections::HashSet;
 
@@ -17,7 +17,7 @@ struct Mesh {
     curves: usize,
 }
 
-pub fn read(name: &str, text: &str) -> Result<Layer> {
+pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
     let (mut mesh, mut statement) = (Mesh::default(), String::new());
     for (line, number) in text.lines().chain([""]).zip(1..) {
         let line = line.split('#').next().unwrap_or_default().trim_end();
@@ -29,7 +29,7 @@ pub fn read(name: &str, text: &str) -> Result<Layer> {
     }
     ensure!(!mesh.vertices.is_empty() || !mesh.edges.is_empty(), "it has no vertices, so it is not an OBJ mesh");
     if mesh.curves > 0 {
-        note(format_args!(
+        reader.note(format!(
             "{name}: {} left out; only faces and lines are read",
             counted(mesh.curves, "free-form curve or surface")
         ));

@@ -1,32 +1,62 @@
 //! Tables with a pair in each row.
 
 use super::table::{Schema, Table};
-use super::{Document, Format, Options, npy};
+use super::{Document, Format, Reader, npy};
+use crate::geometry::Item;
+use crate::io::messages::usage;
 use anyhow::{Context, Result, bail, ensure};
-use skewline::geometry::Item;
 
-/// The columns of one `pairs` command: its shorter layout, if any, and then its longer one.
-pub type Layouts = &'static [&'static str];
+/// What the rows of a table of pairs hold. The columns are those of the `pairs` commands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum PairColumns {
+    /// Two segments, in 2D or 3D.
+    Segments,
+    /// Two segments in 2D.
+    FlatSegments,
+    /// Two tracks, in 2D or 3D.
+    Tracks,
+    /// A 3D segment and a plane.
+    LineAndPlane,
+    /// Two planes, or three.
+    Planes,
+}
 
-pub const SEGMENTS: Layouts = &["ax0,ay0,ax1,ay1,bx0,by0,bx1,by1", "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1"];
-pub const FLAT_SEGMENTS: Layouts = &[SEGMENTS[0]];
-pub const TRACKS: Layouts = &["ax,ay,avx,avy,bx,by,bvx,bvy", "ax,ay,az,avx,avy,avz,bx,by,bz,bvx,bvy,bvz"];
-pub const LINE_AND_PLANE: Layouts = &["ax0,ay0,az0,ax1,ay1,az1,px,py,pz,nx,ny,nz"];
-pub const PLANES: Layouts = &[
+impl PairColumns {
+    pub(super) fn layouts(self) -> Layouts {
+        match self {
+            Self::Segments => SEGMENTS,
+            Self::FlatSegments => FLAT_SEGMENTS,
+            Self::Tracks => TRACKS,
+            Self::LineAndPlane => LINE_AND_PLANE,
+            Self::Planes => PLANES,
+        }
+    }
+}
+
+/// The shorter list of columns, if there is one, and then the longer.
+type Layouts = &'static [&'static str];
+
+const SEGMENTS: Layouts = &["ax0,ay0,ax1,ay1,bx0,by0,bx1,by1", "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1"];
+const FLAT_SEGMENTS: Layouts = &[SEGMENTS[0]];
+const TRACKS: Layouts = &["ax,ay,avx,avy,bx,by,bvx,bvy", "ax,ay,az,avx,avy,avz,bx,by,bz,bvx,bvy,bvz"];
+const LINE_AND_PLANE: Layouts = &["ax0,ay0,az0,ax1,ay1,az1,px,py,pz,nx,ny,nz"];
+const PLANES: Layouts = &[
     "px0,py0,pz0,nx0,ny0,nz0,px1,py1,pz1,nx1,ny1,nz1",
     "px0,py0,pz0,nx0,ny0,nz0,px1,py1,pz1,nx1,ny1,nz1,px2,py2,pz2,nx2,ny2,nz2",
 ];
 
+/// The numbers of a table of pairs.
+#[derive(Clone, Debug)]
 pub struct PairTable {
-    /// The numbers in a row.
-    pub width: usize,
+    width: usize,
     values: Vec<f64>,
 }
 
-pub fn read(document: Document, options: &Options, layouts: Layouts) -> Result<PairTable> {
+pub(super) fn read(document: Document, reader: &Reader, layouts: Layouts) -> Result<PairTable> {
     let name = document.name.clone();
     let read = || match document.format {
-        Format::Table => from_table(document, options, layouts),
+        Format::Table => from_table(document, reader, layouts),
         Format::Npy => {
             let (values, shape) = npy::rows(&document.bytes)?;
             let width = shape.iter().product::<u64>() as usize;
@@ -42,11 +72,11 @@ pub fn read(document: Document, options: &Options, layouts: Layouts) -> Result<P
     read().context(name)
 }
 
-fn from_table(document: Document, options: &Options, layouts: Layouts) -> Result<PairTable> {
+fn from_table(document: Document, reader: &Reader, layouts: Layouts) -> Result<PairTable> {
     let (shorter, longer) = (layouts[0], layouts[layouts.len() - 1]);
     let names: Vec<&str> = longer.split(',').collect();
     let schema = Schema { columns: &names, layouts, is_swc: false };
-    let table = Table::open(document, options, &schema)?;
+    let table = Table::open(document, reader, &schema)?;
     let columns = table.need_either(shorter, longer)?;
     let normals: Vec<usize> = (0..columns.len()).filter(|&at| names[at].starts_with("nx")).collect();
     let mut values = Vec::new();
@@ -64,9 +94,20 @@ fn from_table(document: Document, options: &Options, layouts: Layouts) -> Result
 }
 
 impl PairTable {
-    /// The start of each row as an `A`, and the rest as a `B`.
-    pub fn split<A: Item, B: Item>(&self) -> (Vec<A>, Vec<B>) {
+    /// The numbers in a row, which tell 2D from 3D, and two planes from three.
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    /// The start of each row as an `A`, and the rest as a `B`. It fails unless they fill a row between them.
+    pub fn split<A: Item<Scalar = f64>, B: Item<Scalar = f64>>(&self) -> crate::io::Result<(Vec<A>, Vec<B>)> {
+        if size_of::<A>() + size_of::<B>() != size_of::<f64>() * self.width {
+            return Err(crate::io::Error::new(usage(format_args!(
+                "the items do not fill a row of {} numbers",
+                self.width
+            ))));
+        }
         let halves = self.values.chunks_exact(self.width).map(|row| bytemuck::cast_slice(row).split_at(size_of::<A>()));
-        halves.map(|(a, b)| (bytemuck::pod_read_unaligned::<A>(a), bytemuck::pod_read_unaligned::<B>(b))).unzip()
+        Ok(halves.map(|(a, b)| (bytemuck::pod_read_unaligned::<A>(a), bytemuck::pod_read_unaligned::<B>(b))).unzip())
     }
 }

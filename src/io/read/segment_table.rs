@@ -1,7 +1,7 @@
 //! Tables with a segment, or a WKT geometry, in each row.
 
 use super::table::{Schema, Table};
-use super::{Document, Layer, Options, wkt};
+use super::{Document, Layer, Reader, wkt};
 use anyhow::Result;
 
 const SCHEMA: Schema = Schema {
@@ -21,9 +21,9 @@ const SCHEMA: Schema = Schema {
     is_swc: false,
 };
 
-pub fn read(document: Document, options: &Options, radii: bool) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
     let name = document.name.clone();
-    let table = Table::open(document, options, &SCHEMA)?;
+    let table = Table::open(document, reader, &SCHEMA)?;
     let id = table.id_column()?;
     if let (Some(geometry), None) = (table.find("wkt")?, table.find("x0")?) {
         let mut layer = Layer::new(&name, 3);

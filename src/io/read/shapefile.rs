@@ -1,8 +1,7 @@
 //! Shapefiles. The `.dbf` and `.prj` beside one are used if they are there.
 
 use super::layer::Vertex;
-use super::{Crs, Document, Layer, Options};
-use crate::messages::note;
+use super::{Crs, Document, Layer, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use shapefile::dbase::{self, FieldValue};
 use shapefile::{Shape, ShapeReader};
@@ -19,15 +18,15 @@ fn beside(document: &Document, extension: &str) -> Option<PathBuf> {
         .find(|path| path.is_file())
 }
 
-pub fn read(document: &Document, options: &Options) -> Result<Layer> {
+pub fn read(document: &Document, reader: &Reader) -> Result<Layer> {
     check_lengths(&document.bytes)?;
     let mut layer = Layer::new(&document.name, 3);
     let labels = match (
-        beside(document, "dbf").map(|path| labels(&path, options).with_context(|| path.display().to_string())),
-        &options.id,
+        beside(document, "dbf").map(|path| labels(&path, reader).with_context(|| path.display().to_string())),
+        &reader.options.id,
     ) {
         (Some(Err(error)), None) => {
-            note(format_args!("{error:#}; features go by their numbers"));
+            reader.note(format!("{error:#}; features go by their numbers"));
             Vec::new()
         }
         (None, Some(_)) => bail!("--id needs a .dbf file beside it"),
@@ -107,7 +106,7 @@ fn add(layer: &mut Layer, shape: &Shape) -> Result<()> {
 }
 
 /// Empty if the table has no field that names the features.
-fn labels(path: &Path, options: &Options) -> Result<Vec<Option<String>>> {
+fn labels(path: &Path, reader: &Reader) -> Result<Vec<Option<String>>> {
     let declared = std::fs::read(path.with_extension("cpg")).ok().and_then(|label| {
         let label = String::from_utf8_lossy(&label);
         [label.trim().to_owned(), format!("windows-{}", label.trim())]
@@ -115,17 +114,17 @@ fn labels(path: &Path, options: &Options) -> Result<Vec<Option<String>>> {
             .find_map(|label| encoding_rs::Encoding::for_label(label.as_bytes()))
     });
     let source = Cursor::new(std::fs::read(path)?);
-    let mut reader = match options.encoding.or(declared) {
+    let mut table = match reader.encoding()?.or(declared) {
         Some(encoding) => {
             dbase::ReaderBuilder::new().with_encoding(dbase::encoding::EncodingRs::from(encoding)).build(source)?
         }
         None => dbase::Reader::new(source)?,
     };
     let field = |name: &str| {
-        reader.fields().iter().map(|field| field.name().to_owned()).find(|own| own.eq_ignore_ascii_case(name))
+        table.fields().iter().map(|field| field.name().to_owned()).find(|own| own.eq_ignore_ascii_case(name))
     };
-    let Some(field) = options.id.as_deref().map_or_else(|| field("id").or_else(|| field("name")), field) else {
-        ensure!(options.id.is_none(), "it does not have the field that --id names");
+    let Some(field) = reader.options.id.as_deref().map_or_else(|| field("id").or_else(|| field("name")), field) else {
+        ensure!(reader.options.id.is_none(), "it does not have the field that --id names");
         return Ok(Vec::new());
     };
     let label = |record: dbase::Record| match record.get(&field)? {
@@ -136,9 +135,9 @@ fn labels(path: &Path, options: &Options) -> Result<Vec<Option<String>>> {
         FieldValue::Double(number) => Some(number.to_string()),
         other => Some(other.to_string()),
     };
-    let claimed = reader.header().num_records as usize;
-    let labels: Vec<_> = reader.iter_records().map(|record| record.map(label)).collect::<Result<_, _>>()?;
-    // The reader passes over deleted records, which would shift every later name.
+    let claimed = table.header().num_records as usize;
+    let labels: Vec<_> = table.iter_records().map(|record| record.map(label)).collect::<Result<_, _>>()?;
+    // The crate passes over deleted records, which would shift every later name.
     ensure!(labels.len() == claimed, "it has deleted or missing records");
     Ok(labels)
 }

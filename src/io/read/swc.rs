@@ -1,7 +1,7 @@
 //! SWC neuron skeletons: a table of nodes, each with a parent.
 
 use super::table::{Schema, Table};
-use super::{Document, Layer, Options};
+use super::{Document, Layer, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashMap;
 
@@ -28,9 +28,9 @@ struct Node {
     offset: usize,
 }
 
-pub fn read(document: Document, options: &Options, radii: bool) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
     let mut layer = Layer::new(&document.name, 3);
-    let table = Table::open(document, options, &SCHEMA)?;
+    let table = Table::open(document, reader, &SCHEMA)?;
     let columns = table.need_all(["id", "x", "y", "z", "parent"].into_iter().chain(radii.then_some("radius")))?;
     let (mut nodes, mut places) = (Vec::new(), HashMap::new());
     table.for_each(&columns, |row| {

@@ -1,6 +1,6 @@
 //! Well-known text, one geometry a line or in a table's cells.
 
-use super::{Document, Layer, Options};
+use super::{Document, Layer, Reader};
 use anyhow::{Context, Result, anyhow, ensure};
 use wkt::Wkt;
 use wkt::types::LineString;
@@ -26,10 +26,10 @@ pub fn looks_like(text: &str) -> bool {
     KEYWORDS.iter().any(|keyword| start.strip_prefix(keyword).is_some_and(opens))
 }
 
-pub fn read(document: Document, options: &Options) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     let mut layer = Layer::new(&document.name, 3);
     for (line, number) in document
-        .into_text(options)?
+        .into_text(reader)?
         .lines()
         .map(str::trim)
         .zip(1..)
@@ -57,7 +57,7 @@ pub fn add(layer: &mut Layer, text: &str) -> Result<()> {
     }
     add_geometry(
         layer,
-        &text.parse().map_err(|cause| anyhow!("{} is not valid WKT: {cause}", crate::messages::quoted(text)))?,
+        &text.parse().map_err(|cause| anyhow!("{} is not valid WKT: {cause}", crate::io::messages::quoted(text)))?,
     )
 }
 

@@ -1,11 +1,13 @@
-//! Standard output, or a file that appears whole or not at all.
+//! A stream, or a file that appears whole or not at all.
 
 use super::draft::Draft;
-use anyhow::{Context, Result, bail};
+use crate::io::{Error, Result};
+use std::fmt;
 use std::fs::{self, File};
 use std::io::{ErrorKind, Seek, Write};
 use std::path::Path;
 
+/// Where bytes go. Dropping it without a [`commit`](Self::commit) leaves no file, and an earlier one as it was.
 pub struct Destination {
     name: String,
     target: Target,
@@ -13,40 +15,41 @@ pub struct Destination {
 }
 
 enum Target {
-    /// Standard output, a pipe or a device.
+    /// A pipe, a device or the caller's own writer.
     Stream(Box<dyn Write + Send>),
     Draft(Draft),
     /// A pipe whose reader has left.
     Closed,
 }
 
-pub fn extension(path: &Path) -> Option<String> {
-    path.extension().map(|extension| extension.to_string_lossy().to_lowercase())
-}
-
-fn open(path: &Path) -> std::io::Result<Target> {
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return Ok(Target::Stream(Box::new(File::options().write(true).open(path)?)));
-    }
-    Draft::new(path).map(Target::Draft)
+fn failure(name: &str, error: std::io::Error) -> Error {
+    Error::new(anyhow::Error::new(error).context(name.to_owned()))
 }
 
 impl Destination {
-    pub fn new(path: Option<&Path>) -> Result<Self> {
-        let Some(path) = path.filter(|path| *path != Path::new("-")) else {
-            let target = Target::Stream(Box::new(std::io::stdout()));
-            return Ok(Self { name: "standard output".into(), target, outlasts_reader: false });
+    /// A file that appears, or replaces an earlier one, on commit. A pipe or a device is written at once.
+    pub fn file(path: impl AsRef<Path>) -> Result<Self> {
+        let (path, name) = (path.as_ref(), path.as_ref().display().to_string());
+        let target = if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+            File::options().write(true).open(path).map(|device| Target::Stream(Box::new(device)))
+        } else {
+            Draft::new(path).map(Target::Draft)
         };
-        let name = path.display().to_string();
-        Ok(Self { target: open(path).with_context(|| name.clone())?, name, outlasts_reader: false })
+        Ok(Self { target: target.map_err(|error| failure(&name, error))?, name, outlasts_reader: false })
     }
 
-    /// Makes a closed pipe no error, for a run that has other files to finish.
-    pub fn outlasting_reader(self, outlasts_reader: bool) -> Self {
-        Self { outlasts_reader, ..self }
+    /// Any writer. Errors call it `name`.
+    pub fn stream(name: impl Into<String>, stream: impl Write + Send + 'static) -> Self {
+        Self { name: name.into(), target: Target::Stream(Box::new(stream)), outlasts_reader: false }
     }
 
-    pub fn is_closed(&self) -> bool {
+    /// Makes a closed pipe no error, for a run that has other files to finish. The rest of the bytes are dropped.
+    #[must_use]
+    pub fn outlasting_reader(self) -> Self {
+        Self { outlasts_reader: true, ..self }
+    }
+
+    pub(super) fn is_closed(&self) -> bool {
         matches!(self.target, Target::Closed)
     }
 
@@ -56,10 +59,11 @@ impl Destination {
                 self.target = Target::Closed;
                 Ok(())
             }
-            outcome => outcome.with_context(|| self.name.clone()),
+            outcome => outcome.map_err(|error| failure(&self.name, error)),
         }
     }
 
+    /// Appends bytes.
     pub fn write(&mut self, bytes: &[u8]) -> Result<()> {
         let written = match &mut self.target {
             Target::Stream(stream) => stream.write_all(bytes),
@@ -69,12 +73,15 @@ impl Destination {
         self.checked(written)
     }
 
-    pub fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
-        let Target::Draft(draft) = &mut self.target else { bail!("{}: this format needs a regular file", self.name) };
-        draft.file.rewind().with_context(|| self.name.clone())?;
-        self.write(bytes)
+    pub(super) fn rewrite_start(&mut self, bytes: &[u8]) -> Result<()> {
+        let rewound = match &mut self.target {
+            Target::Draft(draft) => draft.file.rewind(),
+            _ => Err(std::io::Error::other("this format needs a regular file")),
+        };
+        self.checked(rewound).and_then(|()| self.write(bytes))
     }
 
+    /// Flushes a stream, or gives a file its name.
     pub fn commit(mut self) -> Result<()> {
         let committed = match std::mem::replace(&mut self.target, Target::Closed) {
             Target::Stream(mut stream) => stream.flush(),
@@ -82,5 +89,11 @@ impl Destination {
             Target::Closed => Ok(()),
         };
         self.checked(committed)
+    }
+}
+
+impl fmt::Debug for Destination {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Destination").field("name", &self.name).finish_non_exhaustive()
     }
 }

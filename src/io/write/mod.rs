@@ -1,123 +1,87 @@
-//! Streams rows to standard output or to a file, as CSV, GeoJSON or `.npy`.
+//! Streams rows as CSV, GeoJSON or `.npy`.
 
+mod cells;
+mod columns;
 mod destination;
 mod draft;
 mod npy;
 mod row;
 
-pub use destination::{Destination, extension};
-pub use row::{Row, in_space};
+pub use cells::Cells;
+pub use columns::{Columns, OutputFormat};
+pub use destination::Destination;
+pub use row::Row;
 
-use crate::args::Output;
-use crate::messages::usage;
-use anyhow::Result;
-use rayon::prelude::*;
-use std::path::Path;
+use super::messages::{quoted, usage};
+use super::{Error, Result};
+use crate::parallel;
 
 /// Rows that one task formats.
 const TASK_ROWS: usize = 1 << 11;
 /// Rows whose text is held at a time.
 const BATCH_ROWS: usize = 1 << 15;
-/// More than the longest word that names a kind.
-const KIND_WIDTH: usize = 20;
+/// Enough bytes for most cells.
+const CELL_BYTES: usize = 32;
 
-#[derive(Clone, Copy, PartialEq)]
-pub enum Format {
-    Csv,
-    GeoJson,
-    Npy,
-}
-
-impl Format {
-    pub fn of(path: Option<&Path>) -> Result<Self> {
-        match path.and_then(extension).as_deref() {
-            None | Some("csv") => Ok(Self::Csv),
-            Some("geojson" | "json") => Ok(Self::GeoJson),
-            Some("npy") => Ok(Self::Npy),
-            Some(other) => {
-                Err(usage(format_args!("-o cannot write .{other} files; it writes .csv, .geojson and .npy")))
-            }
-        }
-    }
-}
-
-#[derive(Clone, Copy)]
-enum Type {
-    Integer,
-    Number,
-    /// Of at most so many characters.
-    Text(usize),
-}
-
-/// The columns, and what else a format needs to know beforehand.
-#[derive(Default)]
-pub struct Layout {
-    columns: Vec<(&'static str, Type)>,
-    /// For GeoJSON that is not in longitude and latitude.
-    pub epsg: Option<u32>,
-    /// Whether GeoJSON's positions have a z.
-    pub has_z: bool,
-}
-
-impl Layout {
-    fn with(mut self, names: &'static str, kind: Type) -> Self {
-        self.columns.extend(names.split_terminator(',').map(|name| (name, kind)));
-        self
-    }
-
-    pub fn integers(self, names: &'static str) -> Self {
-        self.with(names, Type::Integer)
-    }
-
-    pub fn numbers(self, names: &'static str) -> Self {
-        self.with(names, Type::Number)
-    }
-
-    pub fn words(self, names: &'static str) -> Self {
-        self.with(names, Type::Text(KIND_WIDTH))
-    }
-
-    pub fn texts(self, names: &'static str, width: usize) -> Self {
-        self.with(names, Type::Text(width))
-    }
-}
-
-pub struct Sink {
-    format: Format,
-    layout: Layout,
+/// Writes rows as they come, formatting them on all cores.
+///
+/// ```
+/// use skewline::io::{Cells, Columns, Destination, OutputFormat, Writer};
+/// use skewline::{Engine, Segment, geometry::Intersection, query::Cross};
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let path = folder.path().join("crossings.csv");
+/// let bow = [Segment::new([0.0, 0.0], [2.0, 2.0]), Segment::new([0.0, 2.0], [2.0, 0.0])];
+/// let columns = Intersection::<f64>::columns(Columns::default().integers("b"));
+/// let mut writer = Writer::new(Destination::file(&path)?, OutputFormat::Csv, columns)?;
+/// writer.write(&Engine::new().self_join(Cross::new(), &bow).collect().run()?, |hit, row| {
+///     row.integer(hit.b);
+///     hit.result.fill(row);
+/// })?;
+/// writer.finish()?;
+/// assert_eq!(std::fs::read_to_string(&path)?, "b,kind,x0,y0,x1,y1\n1,cross,1.0,1.0,,\n");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Writer {
+    format: OutputFormat,
+    columns: Columns,
     destination: Destination,
-    only_counts: bool,
-    pub rows: u64,
+    rows: u64,
 }
 
-impl Sink {
-    /// With `outlasts_reader`, a closed pipe only ends the rows, and the run goes on.
-    pub fn new(output: &Output, layout: Layout, outlasts_reader: bool) -> Result<Self> {
-        let format = Format::of(output.output.as_deref())?;
-        let mut destination = Destination::new(output.output.as_deref())?.outlasting_reader(outlasts_reader);
+impl Writer {
+    /// Writes the header.
+    pub fn new(mut destination: Destination, format: OutputFormat, columns: Columns) -> Result<Self> {
+        let names: Vec<&str> = columns.columns.iter().map(|(name, _)| name.as_str()).collect();
+        let is_plain =
+            |name: &&str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+        if names.is_empty() || !names.iter().all(is_plain) {
+            return Err(Error::new(usage(format_args!(
+                "{} is not a list of plain column names",
+                quoted(&names.join(","))
+            ))));
+        }
         let header = match format {
-            Format::Csv => {
-                (layout.columns.iter().map(|(name, _)| *name).collect::<Vec<_>>().join(",") + "\n").into_bytes()
-            }
-            Format::GeoJson => {
+            OutputFormat::Csv => (names.join(",") + "\n").into_bytes(),
+            OutputFormat::GeoJson => {
                 let crs = |code: u32| {
                     format!(r#""crs":{{"type":"name","properties":{{"name":"urn:ogc:def:crs:EPSG::{code}"}}}},"#)
                 };
-                format!(r#"{{"type":"FeatureCollection",{}"features":["#, layout.epsg.map_or(String::new(), crs))
+                format!(r#"{{"type":"FeatureCollection",{}"features":["#, columns.epsg.map_or(String::new(), crs))
                     .into_bytes()
             }
-            Format::Npy => npy::header(&layout, 0),
+            OutputFormat::Npy => npy::header(&columns, 0),
         };
-        if !output.count {
-            destination.write(&header)?;
-        }
-        Ok(Self { format, layout, destination, only_counts: output.count, rows: 0 })
+        destination.write(&header)?;
+        Ok(Self { format, columns, destination, rows: 0 })
     }
 
-    /// `fill` gives a row's cells in the layout's order. It is called from many threads.
+    /// Writes a row for each item. `fill` gives its cells in the order of the columns, and is called from many threads.
     pub fn write<T: Sync>(&mut self, items: &[T], fill: impl Fn(&T, &mut Row<'_>) + Sync) -> Result<()> {
+        let (format, columns) = (self.format, &self.columns);
         let text = |items: &[T]| {
-            let mut row = Row::new(self.format, &self.layout, 32 * items.len() * self.layout.columns.len());
+            let mut row = Row::new(format, columns, CELL_BYTES * items.len() * columns.columns.len());
             for item in items {
                 fill(item, &mut row);
                 row.end();
@@ -126,33 +90,27 @@ impl Sink {
         };
         let mut is_first = self.rows == 0;
         self.rows += items.len() as u64;
-        if self.only_counts || self.destination.is_closed() {
-            return Ok(());
-        }
         for batch in items.chunks(BATCH_ROWS) {
-            let texts: Vec<Vec<u8>> = if batch.len() <= TASK_ROWS {
-                vec![text(batch)]
-            } else {
-                batch.par_chunks(TASK_ROWS).map(text).collect()
-            };
-            for bytes in texts {
+            if self.destination.is_closed() {
+                break;
+            }
+            for bytes in parallel::map(batch.chunks(TASK_ROWS), text) {
+                let bytes = bytes.ok_or_else(|| Error::new(usage("a row's cells do not match the columns")))?;
                 // Every feature starts with a comma, which the first must lose.
-                self.destination
-                    .write(&bytes[usize::from(std::mem::take(&mut is_first) && self.format == Format::GeoJson)..])?;
+                let start = usize::from(std::mem::take(&mut is_first) && format == OutputFormat::GeoJson);
+                self.destination.write(&bytes[start..])?;
             }
         }
         Ok(())
     }
 
     /// Only now does a file appear, or replace an earlier one.
-    pub fn finish(self) -> Result<()> {
-        let mut destination = self.destination;
+    pub fn finish(mut self) -> Result<()> {
         match self.format {
-            _ if self.only_counts => destination.write(format!("{}\n", self.rows).as_bytes())?,
-            Format::Csv => {}
-            Format::GeoJson => destination.write(b"\n]}\n")?,
-            Format::Npy => destination.rewrite_start(&npy::header(&self.layout, self.rows))?,
+            OutputFormat::Csv => {}
+            OutputFormat::GeoJson => self.destination.write(b"\n]}\n")?,
+            OutputFormat::Npy => self.destination.rewrite_start(&npy::header(&self.columns, self.rows))?,
         }
-        destination.commit()
+        self.destination.commit()
     }
 }

@@ -1,12 +1,12 @@
 //! The header of a `.npy` file that holds one record for each row.
 
-use super::{Layout, Type};
+use super::columns::{Columns, Type};
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 
 /// Its length does not depend on `rows`, so it can be written again once they are counted.
-pub(super) fn header(layout: &Layout, rows: u64) -> Vec<u8> {
-    let field = |(name, kind): &(&str, Type)| match kind {
+pub(super) fn header(layout: &Columns, rows: u64) -> Vec<u8> {
+    let field = |(name, kind): &(String, Type)| match kind {
         Type::Integer => format!("('{name}', '<i8'), "),
         Type::Number => format!("('{name}', '<f8'), "),
         Type::Text(width) => format!("('{name}', '<U{width}'), "),

@@ -1,22 +1,27 @@
 //! Encodes cells, one after another, in any of the formats.
 
-use super::{Format, Layout, Type};
+use super::columns::{Columns, OutputFormat, Type};
+use crate::geometry::vector::in_space;
 
+/// One row of a [`Writer`](super::Writer), which takes its cells one after another.
+#[derive(Debug)]
 pub struct Row<'l> {
-    format: Format,
-    layout: &'l Layout,
+    format: OutputFormat,
+    layout: &'l Columns,
     bytes: Vec<u8>,
     column: usize,
     place: Option<[[f64; 3]; 2]>,
+    /// Whether every row so far had the right number and types of cells.
+    fits: bool,
 }
 
 impl<'l> Row<'l> {
-    pub(super) fn new(format: Format, layout: &'l Layout, capacity: usize) -> Self {
-        Self { format, layout, bytes: Vec::with_capacity(capacity), column: 0, place: None }
+    pub(super) fn new(format: OutputFormat, layout: &'l Columns, capacity: usize) -> Self {
+        Self { format, layout, bytes: Vec::with_capacity(capacity), column: 0, place: None, fits: true }
     }
 
-    pub(super) fn into_bytes(self) -> Vec<u8> {
-        self.bytes
+    pub(super) fn into_bytes(self) -> Option<Vec<u8>> {
+        self.fits.then_some(self.bytes)
     }
 
     fn put(&mut self, text: &str) {
@@ -24,11 +29,12 @@ impl<'l> Row<'l> {
     }
 
     #[inline]
-    fn next_cell(&mut self) -> Type {
-        let (name, kind) = self.layout.columns[self.column];
+    fn next_cell(&mut self, given: Type) -> Type {
+        let (name, kind) = self.layout.columns.get(self.column).map_or(("", given), |(name, kind)| (name, *kind));
+        self.fits &= std::mem::discriminant(&kind) == std::mem::discriminant(&given);
         match (self.format, self.column) {
-            (Format::Csv, 1..) => self.bytes.push(b','),
-            (Format::GeoJson, column) => {
+            (OutputFormat::Csv, 1..) => self.bytes.push(b','),
+            (OutputFormat::GeoJson, column) => {
                 let opening = if column == 0 { ",\n{\"type\":\"Feature\",\"properties\":{\"" } else { ",\"" };
                 [opening, name, "\":"].into_iter().for_each(|text| self.put(text));
             }
@@ -42,42 +48,45 @@ impl<'l> Row<'l> {
     #[inline]
     fn put_number(&mut self, value: f64) {
         match self.format {
-            Format::Npy => self.bytes.extend(value.to_le_bytes()),
-            Format::GeoJson if !value.is_finite() => self.put("null"),
+            OutputFormat::Npy => self.bytes.extend(value.to_le_bytes()),
+            OutputFormat::GeoJson if !value.is_finite() => self.put("null"),
             _ => self.put(zmij::Buffer::new().format(value)),
         }
     }
 
+    /// A number as it is, with the sign of a zero.
     #[inline]
     pub fn number(&mut self, value: f64) {
-        self.next_cell();
+        self.next_cell(Type::Number);
         self.put_number(value);
     }
 
+    /// A cell for each number. A zero loses its sign.
     pub fn numbers(&mut self, values: &[f64]) {
         // Adding zero turns -0 into 0.
         values.iter().for_each(|value| self.number(value + 0.0));
     }
 
     /// Three cells; z is 0 for a 2D point.
-    pub fn point(&mut self, point: &[f64]) {
+    pub(super) fn point(&mut self, point: &[f64]) {
         self.numbers(&in_space(point));
     }
 
     /// So many unused number cells.
     pub fn blanks(&mut self, count: usize) {
         for _ in 0..count {
-            self.next_cell();
-            if self.format != Format::Csv {
+            self.next_cell(Type::Number);
+            if self.format != OutputFormat::Csv {
                 self.put_number(f64::NAN);
             }
         }
     }
 
+    /// A position or a count.
     #[inline]
     pub fn integer(&mut self, value: u32) {
-        self.next_cell();
-        if self.format == Format::Npy {
+        self.next_cell(Type::Integer);
+        if self.format == OutputFormat::Npy {
             self.bytes.extend(i64::from(value).to_le_bytes())
         } else {
             self.put(itoa::Buffer::new().format(value))
@@ -90,12 +99,13 @@ impl<'l> Row<'l> {
         self.text(name.unwrap_or(itoa::Buffer::new().format(number)));
     }
 
+    /// In CSV, text that a spreadsheet would run as a formula gets an apostrophe before it.
     pub fn text(&mut self, text: &str) {
-        match (self.next_cell(), self.format) {
-            (Type::Text(width), Format::Npy) => self
+        match (self.next_cell(Type::Text(0)), self.format) {
+            (Type::Text(width), OutputFormat::Npy) => self
                 .bytes
                 .extend(text.chars().map(u32::from).chain(std::iter::repeat(0)).take(width).flat_map(u32::to_le_bytes)),
-            (_, Format::GeoJson) => self.put(&serde_json::Value::from(text).to_string()),
+            (_, OutputFormat::GeoJson) => self.put(&serde_json::Value::from(text).to_string()),
             _ if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) => self.put(text),
             _ => {
                 // A spreadsheet would run this as a formula, unless an apostrophe marks it as text.
@@ -124,18 +134,18 @@ impl<'l> Row<'l> {
     }
 
     pub(super) fn end(&mut self) {
-        debug_assert_eq!(self.column, self.layout.columns.len());
+        self.fits &= self.column == self.layout.columns.len();
         self.column = 0;
         match (self.format, self.place.take().filter(|ends| ends.as_flattened().iter().all(|x| x.is_finite()))) {
-            (Format::Npy, _) => {}
-            (Format::Csv, _) => self.bytes.push(b'\n'),
-            (Format::GeoJson, None) => self.put(r#"},"geometry":null}"#),
-            (Format::GeoJson, Some([start, end])) if start == end => {
+            (OutputFormat::Npy, _) => {}
+            (OutputFormat::Csv, _) => self.bytes.push(b'\n'),
+            (OutputFormat::GeoJson, None) => self.put(r#"},"geometry":null}"#),
+            (OutputFormat::GeoJson, Some([start, end])) if start == end => {
                 self.put(r#"},"geometry":{"type":"Point","coordinates":"#);
                 self.put_position(start);
                 self.put("}}");
             }
-            (Format::GeoJson, Some([start, end])) => {
+            (OutputFormat::GeoJson, Some([start, end])) => {
                 self.put(r#"},"geometry":{"type":"LineString","coordinates":["#);
                 self.put_position(start);
                 self.put(",");
@@ -144,8 +154,4 @@ impl<'l> Row<'l> {
             }
         }
     }
-}
-
-pub fn in_space(point: &[f64]) -> [f64; 3] {
-    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
 }

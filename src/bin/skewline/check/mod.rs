@@ -8,13 +8,13 @@ mod joins;
 mod pairs;
 mod recorded;
 
-use crate::args::{Backend, Device, Output};
+use crate::args::{Backend, Device};
 use crate::messages::{counted, note};
 use crate::session::Session;
-use crate::write::{Layout, Sink};
 use anyhow::{Result, ensure};
 use families::{FAMILIES, Row, extent};
 use skewline::geometry::{EPSILON, Item, Scalar};
+use skewline::io::Columns;
 use skewline::{Engine, Job};
 
 const ROWS_A_FAMILY: usize = 1000;
@@ -61,9 +61,8 @@ pub fn run(device: Device, seed: u64) -> Result<()> {
     let findings: Vec<Finding> =
         parts.iter().map(|part| part(&checker)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
 
-    let layout = Layout::default().words("kernel").integers("cases").numbers("worst,bound").words("unit,verdict");
-    let mut sink =
-        Sink::new(&Output { output: None, plot: None, count: false }, layout.integers("answered_by_host"), true)?;
+    let layout = Columns::default().words("kernel").integers("cases").numbers("worst,bound").words("unit,verdict");
+    let mut sink = crate::output::table(layout.integers("answered_by_host"))?;
     sink.write(&findings, |finding, row| {
         row.text(finding.kernel);
         row.integer(finding.cases as u32);

@@ -1,9 +1,8 @@
 //! `adapters`
 
-use crate::args::Output;
 use crate::messages::{counted, say};
-use crate::write::{Layout, Sink};
 use anyhow::Result;
+use skewline::io::Columns;
 use skewline::wgpu::DeviceType;
 use skewline::{Backend, Engine, Segment, VectorLevel, query::Meets};
 
@@ -16,12 +15,12 @@ pub fn run() -> Result<()> {
         .and_then(|engine| engine.pairs(Meets::new(), &probe[..0], &probe[..0]).with_report().run())
         .ok()
         .and_then(|(_, report)| report.adapter);
-    let layout = Layout::default()
+    let layout = Columns::default()
         .words("name,backend,type,driver")
         .numbers("max_binding_mib")
         .integers("max_storage_buffers,max_workgroups")
         .words("used_by");
-    let mut sink = Sink::new(&Output { output: None, plot: None, count: false }, layout, false)?;
+    let mut sink = crate::output::table(layout)?;
     sink.write(&adapters, |adapter, row| {
         let (info, limits) = (adapter.get_info(), adapter.limits());
         let is_software = info.device_type == DeviceType::Cpu;

@@ -1,26 +1,25 @@
 //! `conflicts`
 
-use super::cells::{Cells, on_map};
 use super::results::Results;
 use crate::args::{self, Device};
 use crate::messages::{counted, note, usage};
 use crate::plot::{Scene, Strokes};
-use crate::read::tracks::{self, Feed, Plain, Snapshot, Tracks, time};
 use crate::session::Session;
-use crate::write::{Layout, Row};
 use anyhow::{Result, bail};
 use skewline::geodesy::{self, Craft, Encounter};
 use skewline::geometry::Conflict;
+use skewline::io::{Cells, Columns, Row};
+use skewline::io::{Feed, Snapshot, TrackTable, Tracks, format_time};
 use skewline::query::Conflicts;
 use skewline::{Hit, Set};
 
 const DEFAULT_MAX_AGE: f64 = 180.0;
 const MOST_STEPS: f64 = 1e6;
-/// The longest that `time::iso` gets.
+/// The longest that `format_time` gets.
 const TIME_WIDTH: usize = 28;
 
 pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
-    let (session, files) = flags.files.read(device, |document| tracks::read(document, &flags.files.reading))?;
+    let (session, files) = flags.files.read(device, false, |reader, source| reader.tracks(source))?;
     let sphere = Conflicts::new(flags.within.value, flags.horizon);
     let query = flags.vertical.map_or(sphere, |vertical| sphere.vertical(vertical.value));
     let (mut plain, mut feeds) = (Vec::new(), Vec::new());
@@ -39,8 +38,8 @@ pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
     }
 }
 
-fn layout<C: Cells>(id_widths: [usize; 2]) -> Layout {
-    C::columns(Layout::default().integers("a,b")).texts("a_id", id_widths[0]).texts("b_id", id_widths[1])
+fn layout<C: Cells>(id_widths: [usize; 2]) -> Columns {
+    C::columns(Columns::default().integers("a,b")).texts("a_id", id_widths[0]).texts("b_id", id_widths[1])
 }
 
 /// The first and the last, which are the same for one file.
@@ -48,7 +47,7 @@ fn sides<T>(files: &[T]) -> [&T; 2] {
     [&files[0], &files[files.len() - 1]]
 }
 
-fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, files: &[Plain]) -> Result<()> {
+fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, files: &[TrackTable]) -> Result<()> {
     if flags.at.or(flags.every).or(flags.max_age).is_some() {
         return Err(usage("--at, --every and --max-age need reports with times, latitude and longitude"));
     }
@@ -58,12 +57,13 @@ fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, fi
     let [a, b] = sides(files);
     let mut layout = layout::<Conflict<f64, 3>>([a, b].map(|file| file.labels.width()));
     layout.has_z = a.has_height || b.has_height;
-    let strokes = |file: &Plain| Strokes::of_tracks(&file.name, 3, bytemuck::cast_slice(&file.tracks), flags.horizon);
+    let strokes =
+        |file: &TrackTable| Strokes::of_tracks(&file.name, 3, bytemuck::cast_slice(&file.tracks), flags.horizon);
     let scene = || Scene { layers: files.iter().map(strokes).collect(), is_lonlat: false, metres_a_unit: None };
     let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;
 
     // Slow tracks share a group, which the join leaves out; each of the others has its own.
-    let groups = |file: &Plain, first: u32| -> Vec<u32> {
+    let groups = |file: &TrackTable, first: u32| -> Vec<u32> {
         let is_slow = |[x, y, z]: [f64; 3]| flags.min_speed.is_some_and(|least| x.hypot(y).hypot(z) < least);
         file.tracks
             .iter()
@@ -103,8 +103,8 @@ fn moments(flags: &args::Conflicts, feeds: &[Feed]) -> Result<Vec<f64>> {
     if steps > MOST_STEPS {
         bail!(
             "--every would take {steps} steps from {} to {}; the most is {MOST_STEPS}",
-            time::iso(start),
-            time::iso(last)
+            format_time(start),
+            format_time(last)
         );
     }
     Ok((0..=steps as u32).map(|step| start + f64::from(step) * every).collect())
@@ -120,10 +120,11 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
     layout.has_z = feeds.iter().any(|feed| feed.has_height);
     let strokes = |feed: &Feed| {
         let path = |craft: Craft| {
-            [craft, craft.advanced(flags.every.unwrap_or(flags.horizon))].map(|craft| on_map(craft.position))
+            [craft, craft.advanced(flags.every.unwrap_or(flags.horizon))]
+                .map(|Craft { position, .. }| [position.longitude, position.latitude, position.height])
         };
         let coordinates: Vec<f64> =
-            moments.iter().flat_map(|&at| feed.at(at, max_age).0.craft).flat_map(path).flatten().collect();
+            moments.iter().flat_map(|&at| feed.at(at, max_age).craft).flat_map(path).flatten().collect();
         Strokes { name: feed.name.clone(), is_tracks: true, dimensions: 3, coordinates }
     };
     let scene = || Scene { layers: feeds.iter().map(strokes).collect(), is_lonlat: true, metres_a_unit: None };
@@ -131,15 +132,14 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
 
     let (mut tracks, mut stale) = (0, 0);
     for (step, &at) in moments.iter().enumerate() {
-        let (snapshots, passed_over): (Vec<Snapshot>, Vec<[usize; 3]>) =
-            feeds.iter().map(|feed| feed.at(at, max_age)).unzip();
-        for (feed, [later, superseded, old]) in feeds.iter().zip(passed_over) {
+        let snapshots: Vec<Snapshot> = feeds.iter().map(|feed| feed.at(at, max_age)).collect();
+        for (feed, Snapshot { later, superseded, stale: old, .. }) in feeds.iter().zip(&snapshots) {
             stale += old;
             if flags.every.is_none() {
                 note(format_args!(
                     "{}: at {}, skipped {later} later, {superseded} superseded and {old} older than {max_age} s",
                     feed.name,
-                    time::iso(at)
+                    format_time(at)
                 ));
             }
         }
@@ -156,7 +156,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
                 .is_none_or(|least| a.craft[hit.a as usize].speed.max(b.craft[hit.b as usize].speed) >= least)
         });
         hits.iter_mut().for_each(|hit| (hit.a, hit.b) = (a.ids[hit.a as usize], b.ids[hit.b as usize]));
-        let stamp = flags.every.map(|_| time::iso(at));
+        let stamp = flags.every.map(|_| format_time(at));
         let fill_ids = |hit: &Hit<Encounter>, row: &mut Row<'_>| {
             sides(feeds)
                 .into_iter()

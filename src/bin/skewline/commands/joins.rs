@@ -1,18 +1,17 @@
 //! `near`, `nearest` and `cross`
 
-use super::cells::Cells;
 use super::measure::{self, Measure};
 use super::results::Results;
 use crate::args::{Device, Layers};
 use crate::messages::{counted, usage};
 use crate::plot::{Scene, Strokes};
-use crate::read::{self, Layer};
 use crate::session::Session;
 use crate::units::Length;
-use crate::write::{Layout, Row};
 use anyhow::Result;
 use skewline::geodesy::{self, Closest};
 use skewline::geometry::Indexable;
+use skewline::io::Layer;
+use skewline::io::{Cells, Columns, Row};
 use skewline::query::{Cross, KNearest, Near};
 use skewline::{Hit, Job, JoinQuery, Segment, Set};
 
@@ -54,26 +53,19 @@ type Flat<'a> = Set<'a, Segment<f64, 2>>;
 
 impl<'f> Loaded<'f> {
     fn new(device: &Device, flags: &'f Layers, radii: bool, flat: bool) -> Result<Self> {
-        let (session, mut layers) =
-            flags.files.read(device, |document| read::layer(document, &flags.files.reading, radii))?;
+        let (session, mut layers) = flags.files.read(device, radii, |reader, source| reader.layer(source))?;
         measure::align(&mut layers, flags, flat);
         Ok(Self { flags, session, layers })
     }
 
-    fn sets<const N: usize>(&self) -> (Set<'_, Segment<f64, N>>, Option<Set<'_, Segment<f64, N>>>)
+    fn set<'l, const N: usize>(&self, layer: &'l Layer) -> Result<Set<'l, Segment<f64, N>>>
     where
         Segment<f64, N>: Indexable<Scalar = f64>,
     {
-        let skips_adjacent = self.layers.len() == 1 && !self.flags.adjacent;
-        let set = |at: usize| {
-            let layer = &self.layers[at];
-            let set = layer
-                .radii
-                .as_ref()
-                .map_or(Set::new(layer.segments()), |radii| Set::new(layer.segments()).radii(radii));
-            if skips_adjacent && !layer.vertex_ids.is_empty() { set.vertex_ids(&layer.vertex_ids) } else { set }
-        };
-        (set(0), (self.layers.len() > 1).then(|| set(1)))
+        let set = Set::new(layer.segments()?);
+        let set = layer.radii().map_or(set, |radii| set.radii(radii));
+        let joints = layer.vertex_ids().filter(|_| self.layers.len() == 1 && !self.flags.adjacent);
+        Ok(joints.map_or(set, |ids| set.vertex_ids(ids)))
     }
 
     fn sides(&self) -> [&Layer; 2] {
@@ -83,16 +75,16 @@ impl<'f> Loaded<'f> {
     fn results<C: Cells>(&self) -> Result<Results> {
         let [a, b] = self.sides();
         let is_lonlat = measure::is_lonlat(&self.layers);
-        let mut layout = C::columns(Layout::default().integers("a,b"))
-            .texts("a_id", a.labels.width())
-            .texts("b_id", b.labels.width());
-        layout = layout.numbers(if a.radii.is_some() { "a_radius,b_radius" } else { "" });
-        (layout.has_z, layout.epsg) = (a.dimensions == 3, a.crs.epsg.or(b.crs.epsg).filter(|_| !is_lonlat));
+        let mut layout = C::columns(Columns::default().integers("a,b"))
+            .texts("a_id", a.labels().width())
+            .texts("b_id", b.labels().width());
+        layout = layout.numbers(if a.radii().is_some() { "a_radius,b_radius" } else { "" });
+        (layout.has_z, layout.epsg) = (a.dimensions() == 3, a.crs.epsg.or(b.crs.epsg).filter(|_| !is_lonlat));
         let strokes = |layer: &Layer| Strokes {
-            name: layer.name.clone(),
+            name: layer.name().into(),
             is_tracks: false,
-            dimensions: layer.dimensions,
-            coordinates: layer.coordinates.clone(),
+            dimensions: layer.dimensions(),
+            coordinates: layer.coordinates().to_vec(),
         };
         let scene = || Scene {
             layers: self.layers.iter().map(strokes).collect(),
@@ -106,7 +98,7 @@ impl<'f> Loaded<'f> {
         let sides = self.sides().into_iter().zip([hit.a, hit.b]);
         sides.clone().for_each(|(layer, segment)| row.label(layer.feature(segment)));
         sides
-            .filter_map(|(layer, segment)| layer.radii.as_ref()?.get(segment as usize))
+            .filter_map(|(layer, segment)| layer.radii()?.get(segment as usize))
             .for_each(|&radius| row.number(radius));
     }
 
@@ -119,14 +111,15 @@ impl<'f> Loaded<'f> {
         &self,
         query: Q,
     ) -> Result<()> {
-        if self.layers[0].dimensions == 2 { self.join::<Q, 2>(query) } else { self.join::<Q, 3>(query) }
+        if self.layers[0].dimensions() == 2 { self.join::<Q, 2>(query) } else { self.join::<Q, 3>(query) }
     }
 
     fn join<Q: JoinQuery<Segment<f64, N>, Output: Cells>, const N: usize>(&self, query: Q) -> Result<()>
     where
         Segment<f64, N>: Indexable<Scalar = f64>,
     {
-        let (engine, (a, b), mut results) = (&self.session.engine, self.sets::<N>(), self.results::<Q::Output>()?);
+        let (a, b) = (self.set::<N>(&self.layers[0])?, self.layers.get(1).map(|b| self.set(b)).transpose()?);
+        let (engine, mut results) = (&self.session.engine, self.results::<Q::Output>()?);
         let join = b.map_or_else(|| engine.self_join(query, a), |b| engine.join(query, a, b));
         results.stream(&self.session, join, |hit, row| self.fill_ids(hit, row))?;
         self.finish(results)
@@ -136,7 +129,7 @@ impl<'f> Loaded<'f> {
         &self,
         search: impl for<'a> FnOnce(&'a skewline::Engine, Flat<'a>, Option<Flat<'a>>) -> Job<'a, Vec<Hit<Closest>>>,
     ) -> Result<()> {
-        let (a, b) = self.sets();
+        let (a, b) = (self.set(&self.layers[0])?, self.layers.get(1).map(|b| self.set(b)).transpose()?);
         let hits = self.session.run(search(&self.session.engine, a, b))?;
         let mut results = self.results::<Closest>()?;
         results.add_hits(&hits, &|hit, row| self.fill_ids(hit, row))?;

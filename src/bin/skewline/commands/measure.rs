@@ -2,9 +2,9 @@
 
 use crate::args::{Coordinates, Layers};
 use crate::messages::{counted, note, say};
-use crate::read::Layer;
 use crate::units::Length;
 use anyhow::{Result, bail};
+use skewline::io::Layer;
 
 pub enum Measure {
     /// In the layers' own units.
@@ -25,24 +25,24 @@ pub fn align(layers: &mut [Layer], flags: &Layers, flat: bool) {
     let dimensions = if flat {
         2
     } else {
-        layers.iter().filter(|layer| layer.len() > 0).map(|layer| layer.dimensions).max().unwrap_or(2)
+        layers.iter().filter(|layer| !layer.is_empty()).map(|layer| layer.dimensions()).max().unwrap_or(2)
     };
     for layer in layers {
-        match layer.dimensions.cmp(&dimensions) {
-            _ if flags.xy || layer.len() == 0 => {}
-            std::cmp::Ordering::Greater => note(format_args!("{}: z is ignored", layer.name)),
+        match layer.dimensions().cmp(&dimensions) {
+            _ if flags.xy || layer.is_empty() => {}
+            std::cmp::Ordering::Greater => note(format_args!("{}: z is ignored", layer.name())),
             std::cmp::Ordering::Less => note(format_args!(
                 "{}: it has no z, so it lies at z = 0; --xy ignores the other file's z instead",
-                layer.name
+                layer.name()
             )),
             std::cmp::Ordering::Equal => {}
         }
-        layer.set_dimensions(dimensions);
+        layer.set_3d(dimensions == 3);
     }
 }
 
 pub fn is_lonlat(layers: &[Layer]) -> bool {
-    layers.iter().any(|layer| layer.len() > 0 && layer.crs.is_lonlat == Some(true))
+    layers.iter().any(|layer| !layer.is_empty() && layer.crs.is_lonlat == Some(true))
         && layers.iter().all(Layer::fits_lonlat)
 }
 
@@ -51,12 +51,12 @@ pub fn warn_of_long_edges(layers: &[Layer]) {
     let is_certain = is_lonlat(layers);
     let may_be_lonlat = |layer: &&Layer| layer.crs.is_lonlat.is_none() && layer.is_map() && layer.fits_lonlat();
     for layer in layers.iter().filter(|layer| is_certain || may_be_lonlat(layer)) {
-        let segments = layer.coordinates.chunks_exact(2 * layer.dimensions);
-        let long = segments.filter(|ends| (ends[layer.dimensions] - ends[0]).abs() > 180.0).count();
+        let segments = layer.coordinates().chunks_exact(2 * layer.dimensions());
+        let long = segments.filter(|ends| (ends[layer.dimensions()] - ends[0]).abs() > 180.0).count();
         if long > 0 {
             say(format_args!(
                 "warning: {}: {}it has {} spanning over 180° of longitude, taken the long way round; --edges geodesic takes the short way",
-                layer.name,
+                layer.name(),
                 if is_certain { "" } else { "if its coordinates are degrees, " },
                 counted(long, "edge")
             ));
@@ -65,10 +65,10 @@ pub fn warn_of_long_edges(layers: &[Layer]) {
 }
 
 fn compare_systems(a: &Layer, b: &Layer) {
-    let names = format!("{} and {}", a.name, b.name);
+    let names = format!("{} and {}", a.name(), b.name());
     match (&a.crs.definition, &b.crs.definition) {
         (Some(first), Some(second)) if first == second => {}
-        (Some(_), Some(_)) if a.crs.essence() == b.crs.essence() => {
+        (Some(_), Some(_)) if a.crs.is_equivalent(&b.crs) => {
             say(format_args!(
                 "warning: the .prj files of {names} differ, though not in projection, ellipsoid or units"
             ));
@@ -102,19 +102,19 @@ pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Resu
     if is_lonlat(layers) {
         return Ok(Measure::Ellipsoid(value));
     }
-    if let Some(layer) = layers.iter().find(|layer| layer.crs.is_lonlat == Some(true) && layer.len() > 0) {
+    if let Some(layer) = layers.iter().find(|layer| layer.crs.is_lonlat == Some(true) && !layer.is_empty()) {
         let beyond = layers.iter().find(|layer| !layer.fits_lonlat()).unwrap_or(layer);
         bail!(
             "{}: its coordinates are not longitude and latitude, as {} says they should be; --coordinates planar takes them as metres",
-            beyond.name,
-            if flags.coordinates.is_some() { "--coordinates" } else { &layer.name }
+            beyond.name(),
+            if flags.coordinates.is_some() { "--coordinates" } else { layer.name() }
         );
     }
     let said = layers.iter().any(|layer| layer.crs.is_lonlat.is_some());
-    if !said && layers.iter().all(|layer| layer.fits_lonlat() && layer.dimensions == 2) {
+    if !said && layers.iter().all(|layer| layer.fits_lonlat() && layer.dimensions() == 2) {
         bail!(
             "{}: its coordinates could be degrees or metres; say which with --coordinates lonlat or --coordinates planar",
-            layers[0].name
+            layers[0].name()
         );
     }
     let metres_a_unit = layers.iter().find_map(|layer| layer.crs.metres_a_unit);

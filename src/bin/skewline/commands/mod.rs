@@ -1,7 +1,6 @@
 //! One module for each kind of command.
 
 mod adapters;
-mod cells;
 mod conflicts;
 mod joins;
 mod measure;
@@ -10,9 +9,10 @@ mod results;
 
 use crate::args::{Arguments, Command, Files, Output};
 use crate::messages::usage;
-use crate::read::Document;
+use crate::reading;
 use crate::session::Session;
 use anyhow::Result;
+use skewline::io::{self, Reader, Source};
 use std::path::Path;
 
 pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
@@ -30,7 +30,7 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
 
 /// Refuses what can be refused before any work is done, and then opens the engine.
 fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Result<Session> {
-    crate::write::Format::of(output.output.as_deref())?;
+    crate::output::format(output.output.as_deref())?;
     output.plot.as_deref().map(crate::plot::Format::of).transpose()?;
     if inputs.iter().filter(|path| **path == Path::new("-")).count() > 1 {
         return Err(usage("only one file can be standard input"));
@@ -53,9 +53,16 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
 
 impl Files {
     /// Starts the session and reads the one or two files.
-    fn read<T>(&self, device: &crate::args::Device, read: impl Fn(Document) -> Result<T>) -> Result<(Session, Vec<T>)> {
+    fn read<T>(
+        &self,
+        device: &crate::args::Device,
+        radii: bool,
+        read: impl Fn(&Reader, Source) -> io::Result<T>,
+    ) -> Result<(Session, Vec<T>)> {
         let paths: Vec<&Path> = std::iter::once(&self.a).chain(&self.b).map(AsRef::as_ref).collect();
         let session = start(device, &paths, &self.output)?;
-        Ok((session, paths.iter().map(|path| read(Document::open(path, &self.reading)?)).collect::<Result<_>>()?))
+        let mut options = self.reading.to_library();
+        options.radii = radii;
+        Ok((session, paths.iter().map(|path| reading::read(path, options.clone(), &read)).collect::<Result<_>>()?))
     }
 }

@@ -1,16 +1,15 @@
 //! `pairs`
 
-use super::cells::{self, Cells};
 use super::results::Results;
 use crate::args::{Device, Pairs, Rows};
 use crate::messages::{counted, usage};
 use crate::plot::{Scene, Strokes};
-use crate::read::Document;
-use crate::read::pairs::{self, Layouts, PairTable};
+use crate::reading;
 use crate::session::Session;
-use crate::write::{Layout, Row};
 use anyhow::Result;
-use skewline::geometry::{Item, NearestPoints};
+use skewline::geometry::{Intersection, Item, NearestPoints, Shape};
+use skewline::io::{Cells, Columns, Row};
+use skewline::io::{PairColumns, PairTable};
 use skewline::query::{Approach, Intersect, LinePlane, Nearest, Planes};
 use skewline::{PairQuery, Plane, Segment, Segment2, Segment3, Track2, Track3};
 
@@ -23,10 +22,19 @@ struct Loaded<'r> {
 }
 
 /// Columns after a result's own, and what fills them.
-type Extra<R> = (fn(Layout) -> Layout, fn(&R, &mut Row<'_>));
+type Extra<R> = (fn(Columns) -> Columns, fn(&R, &mut Row<'_>));
 
 fn no_extra<R>() -> Extra<R> {
     (|layout| layout, |_, _| {})
+}
+
+/// Which ends of an overlap are unbounded.
+fn unbounded(shared: &Intersection<f64>) -> &'static str {
+    match shared.shape() {
+        Shape::Segment => "",
+        Shape::Ray => "end",
+        Shape::Line => "both",
+    }
 }
 
 pub fn run(device: &Device, command: &Pairs) -> Result<()> {
@@ -36,8 +44,8 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
             let query = steady_angles.map_or(if *steady { plain.steady() } else { plain }, |[below, above]| {
                 plain.steady_between(below, above)
             });
-            let loaded = Loaded::new(device, rows, pairs::SEGMENTS)?;
-            if loaded.table.width == 8 {
+            let loaded = Loaded::new(device, rows, PairColumns::Segments)?;
+            if loaded.table.width() == 8 {
                 loaded.nearest::<2>(query, *steady)
             } else {
                 loaded.nearest::<3>(query, *steady)
@@ -45,14 +53,15 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
         }
         Pairs::Intersect { shapes, rows } => {
             let query = Intersect::new().shapes(shapes.a_as.into(), shapes.b_as.into());
-            let extra: Extra<_> =
-                (|layout| layout.words("unbounded"), |shared, row| row.text(cells::unbounded(shared)));
-            Loaded::new(device, rows, pairs::FLAT_SEGMENTS)?.answer::<_, Segment2<f64>, Segment2<f64>>(query, extra)
+            let extra: Extra<_> = (|layout| layout.words("unbounded"), |shared, row| row.text(unbounded(shared)));
+            Loaded::new(device, rows, PairColumns::FlatSegments)?
+                .answer::<_, Segment2<f64>, Segment2<f64>>(query, extra)
         }
         Pairs::Cpa { horizon, rows } => {
             let query = horizon.map_or(Approach::new(), |horizon| Approach::new().horizon(horizon));
-            let loaded = Loaded { ahead: Some(horizon.unwrap_or(1.0)), ..Loaded::new(device, rows, pairs::TRACKS)? };
-            match loaded.table.width {
+            let loaded =
+                Loaded { ahead: Some(horizon.unwrap_or(1.0)), ..Loaded::new(device, rows, PairColumns::Tracks)? };
+            match loaded.table.width() {
                 8 => loaded.answer::<_, Track2<f64>, Track2<f64>>(query, no_extra()),
                 _ => loaded.answer::<_, Track3<f64>, Track3<f64>>(query, no_extra()),
             }
@@ -60,11 +69,11 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
         Pairs::LinePlane { rows, .. } | Pairs::Planes(rows) if rows.output.plot.is_some() => {
             Err(usage("--plot cannot draw planes"))
         }
-        Pairs::LinePlane { a_as, rows } => Loaded::new(device, rows, pairs::LINE_AND_PLANE)?
+        Pairs::LinePlane { a_as, rows } => Loaded::new(device, rows, PairColumns::LineAndPlane)?
             .answer::<_, Segment3<f64>, Plane<f64>>(LinePlane::new().shape((*a_as).into()), no_extra()),
         Pairs::Planes(rows) => {
-            let loaded = Loaded::new(device, rows, pairs::PLANES)?;
-            match loaded.table.width {
+            let loaded = Loaded::new(device, rows, PairColumns::Planes)?;
+            match loaded.table.width() {
                 12 => loaded.answer::<_, Plane<f64>, Plane<f64>>(Planes::new(), no_extra()),
                 _ => loaded.answer::<_, Plane<f64>, [Plane<f64>; 2]>(Planes::new(), no_extra()),
             }
@@ -73,12 +82,14 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
 }
 
 impl<'r> Loaded<'r> {
-    fn new(device: &Device, rows: &'r Rows, layouts: Layouts) -> Result<Self> {
+    fn new(device: &Device, rows: &'r Rows, columns: PairColumns) -> Result<Self> {
         let session = super::start(device, &[&rows.file], &rows.output)?;
         Ok(Self {
             rows,
             session,
-            table: pairs::read(Document::open(&rows.file, &rows.reading)?, &rows.reading, layouts)?,
+            table: reading::read(&rows.file, rows.reading.to_library(), |reader, source| {
+                reader.pairs(source, columns)
+            })?,
             ahead: None,
         })
     }
@@ -94,9 +105,9 @@ impl<'r> Loaded<'r> {
         query: Q,
         (more_columns, more_cells): Extra<Q::Output>,
     ) -> Result<()> {
-        let (a, b) = self.table.split::<A, B>();
+        let (a, b) = self.table.split::<A, B>()?;
         let found = self.session.run(self.session.engine.pairs(query, &a, &b))?;
-        let mut layout = more_columns(Q::Output::columns(Layout::default()));
+        let mut layout = more_columns(Q::Output::columns(Columns::default()));
         layout.has_z = A::DIMENSIONS == 3;
         let strokes = |name: &str, values: &[f64]| match self.ahead {
             Some(ahead) => Strokes::of_tracks(name, A::DIMENSIONS, values, ahead),

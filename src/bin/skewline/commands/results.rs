@@ -1,19 +1,20 @@
 //! Sends results to the rows and the picture alike.
 
-use super::cells::Cells;
 use crate::args::Output;
+use crate::output;
 use crate::plot::{Plot, Scene};
 use crate::session::Session;
-use crate::write::{Layout, Row, Sink};
 use anyhow::Result;
 use skewline::geometry::Indexable;
+use skewline::io::{Cells, Columns, Row, Writer};
 use skewline::{Hit, Join, JoinQuery};
 use std::ops::ControlFlow;
 
 pub struct Results {
-    sink: Sink,
+    /// None when the rows are only counted.
+    writer: Option<Writer>,
     plot: Option<Plot>,
-    only_counts: bool,
+    rows: u64,
     /// What one row is.
     noun: &'static str,
 }
@@ -22,13 +23,19 @@ impl Results {
     pub fn new(
         session: &Session,
         output: &Output,
-        layout: Layout,
+        layout: Columns,
         noun: &'static str,
         scene: impl FnOnce() -> Scene,
     ) -> Result<Self> {
         let plot = output.plot.as_deref().map(|path| Plot::new(path, &scene())).transpose()?;
-        let sink = Sink::new(output, layout, plot.is_some() || session.writes_report())?;
-        Ok(Self { sink, only_counts: output.count && plot.is_none(), plot, noun })
+        let path = output.output.as_deref();
+        let writer = || -> Result<Writer> {
+            let (destination, has_other_files) =
+                (output::destination(path)?, plot.is_some() || session.writes_report());
+            let destination = if has_other_files { destination.outlasting_reader() } else { destination };
+            Ok(Writer::new(destination, output::format(path)?, layout)?)
+        };
+        Ok(Self { writer: (!output.count).then(writer).transpose()?, plot, rows: 0, noun })
     }
 
     /// `fill` gives all of an item's cells; `result` picks the part that has a place.
@@ -41,10 +48,12 @@ impl Results {
         if let Some(plot) = &mut self.plot {
             items.iter().filter_map(|item| result(item).place()).for_each(|ends| plot.mark(ends));
         }
-        self.sink.write(items, |item, row| {
+        self.rows += items.len() as u64;
+        let fill_and_place = |item: &T, row: &mut Row<'_>| {
             fill(item, row);
             row.place(result(item).place());
-        })
+        };
+        Ok(self.writer.as_mut().map_or(Ok(()), |writer| writer.write(items, fill_and_place))?)
     }
 
     /// Adds a join's hits: `a`, `b`, the result's cells, and whatever `after` appends.
@@ -72,8 +81,8 @@ impl Results {
         join: Join<'_, Q, I>,
         after: impl Fn(&Hit<Q::Output>, &mut Row<'_>) + Sync,
     ) -> Result<()> {
-        if self.only_counts {
-            self.sink.rows = session.run(join.count())?;
+        if self.writer.is_none() && self.plot.is_none() {
+            self.rows = session.run(join.count())?;
             return Ok(());
         }
         let mut written = Ok(());
@@ -86,8 +95,15 @@ impl Results {
 
     /// Both files are written in full before either replaces an earlier one.
     pub fn finish(self, session: &Session, inputs: &str) -> Result<()> {
-        let (rows, picture) = (self.sink.rows, self.plot.map(|plot| plot.draw(self.noun)).transpose()?);
-        self.sink.finish()?;
+        let (rows, picture) = (self.rows, self.plot.map(|plot| plot.draw(self.noun)).transpose()?);
+        match self.writer {
+            Some(writer) => writer.finish()?,
+            None => {
+                let mut standard_output = output::destination(None)?.outlasting_reader();
+                standard_output.write(format!("{rows}\n").as_bytes())?;
+                standard_output.commit()?;
+            }
+        }
         picture.map_or(Ok(()), |picture| picture.commit())?;
         session.summarise(rows, self.noun, inputs)
     }

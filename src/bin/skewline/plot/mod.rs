@@ -8,11 +8,12 @@ mod svg;
 mod view;
 
 use crate::messages::{counted, usage};
-use crate::write::{Destination, extension, in_space};
+use crate::output::{destination, extension};
 use anyhow::{Context, Result};
 use base64::Engine;
 use density::Density;
 use resvg::{tiny_skia, usvg};
+use skewline::io::Destination;
 use std::borrow::Cow;
 use std::collections::HashSet;
 use std::path::Path;
@@ -33,9 +34,9 @@ pub enum Format {
 
 impl Format {
     pub fn of(path: &Path) -> Result<Self> {
-        match extension(path).as_deref() {
-            Some("svg") => Ok(Self::Svg),
-            Some("png") => Ok(Self::Png),
+        match extension(path).as_str() {
+            "svg" => Ok(Self::Svg),
+            "png" => Ok(Self::Png),
             _ => Err(usage("--plot writes .svg and .png files")),
         }
     }
@@ -60,9 +61,10 @@ impl Strokes {
     }
 
     fn ends(&self) -> impl ExactSizeIterator<Item = [[f64; 3]; 2]> {
-        self.coordinates
-            .chunks_exact(2 * self.dimensions)
-            .map(|ends| [in_space(&ends[..self.dimensions]), in_space(&ends[self.dimensions..])])
+        self.coordinates.chunks_exact(2 * self.dimensions).map(|ends| {
+            [0, self.dimensions]
+                .map(|at| [ends[at], ends[at + 1], if self.dimensions > 2 { ends[at + 2] } else { 0.0 }])
+        })
     }
 }
 
@@ -114,8 +116,7 @@ impl Plot {
                 ),
             });
         }
-        let (format, destination, hit_density) =
-            (Format::of(path)?, Destination::new(Some(path))?, Density::new(&view));
+        let (format, destination, hit_density) = (Format::of(path)?, destination(Some(path))?, Density::new(&view));
         Ok(Self {
             format,
             destination,

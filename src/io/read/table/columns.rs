@@ -1,8 +1,8 @@
 //! Matches our column names to a table's own.
 
 use super::{Schema, Table};
-use crate::messages::{note, quoted, usage};
-use crate::read::wkt;
+use crate::io::messages::{quoted, usage};
+use crate::io::read::wkt;
 use anyhow::{Context, Result, bail};
 use std::collections::HashSet;
 
@@ -52,7 +52,9 @@ impl Schema<'_> {
 impl Table<'_> {
     pub(super) fn name_columns(&mut self) -> Result<()> {
         let schema = self.schema;
-        if let Some((unknown, _)) = self.options.columns.iter().find(|(ours, _)| schema.names(ours).next().is_none()) {
+        if let Some((unknown, _)) =
+            self.reader.options.columns.iter().find(|(ours, _)| schema.names(ours).next().is_none())
+        {
             let ours: Vec<&str> = schema.columns.iter().filter_map(|names| names.split('|').next()).collect();
             return Err(usage(format_args!("--columns cannot map \"{unknown}\"; it can map {}", ours.join(", "))));
         }
@@ -68,11 +70,11 @@ impl Table<'_> {
             |layout: &&&str| layout.split(',').count() == width || (schema.is_swc && width > layout.split(',').count());
         self.keys = if let Some(at) = row.iter().position(|cell| wkt::looks_like(cell)) {
             (0..width).map(|column| if column == at { "wkt".into() } else { String::new() }).collect()
-        } else if self.options.columns.iter().any(|(_, theirs)| theirs.parse::<usize>().is_ok()) {
+        } else if self.reader.options.columns.iter().any(|(_, theirs)| theirs.parse::<usize>().is_ok()) {
             Vec::new()
         } else if let Some(layout) = schema.layouts.iter().find(fits) {
             if !schema.is_swc {
-                note(format_args!("{}: it has no header, so the columns are taken as {layout}", self.name));
+                self.reader.note(format!("{}: it has no header, so the columns are taken as {layout}", self.name));
             }
             layout.split(',').map(str::to_owned).collect()
         } else {
@@ -111,7 +113,7 @@ impl Table<'_> {
     }
 
     pub fn find(&self, ours: &str) -> Result<Option<Column>> {
-        if let Some((_, theirs)) = self.options.columns.iter().rfind(|(mapped, _)| mapped == ours) {
+        if let Some((_, theirs)) = self.reader.options.columns.iter().rfind(|(mapped, _)| mapped == ours) {
             let numbered = theirs
                 .parse::<usize>()
                 .ok()
@@ -127,7 +129,7 @@ impl Table<'_> {
         let names =
             renumbered.as_deref().into_iter().chain(self.schema.names(ours).skip(usize::from(renumbered.is_some())));
         let is_mapped =
-            |column: &Column| self.options.columns.iter().any(|(_, theirs)| key(theirs) == self.keys[column.at]);
+            |column: &Column| self.reader.options.columns.iter().any(|(_, theirs)| key(theirs) == self.keys[column.at]);
         Ok(names
             .filter_map(|name| self.named(name).transpose())
             .next()
@@ -163,7 +165,7 @@ impl Table<'_> {
 
     /// The column that names each row, if there is one.
     pub fn id_column(&self) -> Result<Option<Column>> {
-        match &self.options.id {
+        match &self.reader.options.id {
             Some(theirs) => self
                 .named(theirs)?
                 .with_context(|| format!("it has no column {}, which --id names", quoted(theirs)))

@@ -3,7 +3,7 @@
 use super::Schema;
 use super::columns::key;
 use super::number::looks_numeric;
-use crate::read::{Options, wkt};
+use crate::io::read::{Reader, wkt};
 use anyhow::{Context, Result, bail};
 
 /// In order of preference. A space stands for any run of white space.
@@ -106,7 +106,7 @@ fn filled_width(cells: &[String]) -> usize {
 }
 
 impl Dialect {
-    pub fn detect(text: &str, options: &Options, schema: &Schema<'_>) -> Result<Self> {
+    pub fn detect(text: &str, reader: &Reader, schema: &Schema<'_>) -> Result<Self> {
         let starts =
             text.split_inclusive('\n').scan(0, |end, line| Some((std::mem::replace(end, *end + line.len()), line)));
         let lines = starts.zip(1..).map(|((start, text), number)| Line { text, start, number });
@@ -124,12 +124,13 @@ impl Dialect {
         let hinted =
             lines.first().and_then(|line| line.text.trim_start_matches('"').strip_prefix("sep=")?.bytes().next());
         lines.drain(..usize::from(hinted.is_some()));
-        let chosen = options.delimiter.or(hinted).map(|delimiter| [delimiter]);
+        let chosen = reader.options.delimiter.or(hinted).map(|delimiter| [delimiter]);
         let delimiters = chosen.as_ref().map_or(&DELIMITERS[..], |one| one);
 
         let mut known_keys = schema.known_keys();
-        known_keys
-            .extend(options.columns.iter().filter(|(_, theirs)| !looks_numeric(theirs)).map(|(_, theirs)| key(theirs)));
+        known_keys.extend(
+            reader.options.columns.iter().filter(|(_, theirs)| !looks_numeric(theirs)).map(|(_, theirs)| key(theirs)),
+        );
         let is_known = |cell: &str| known_keys.contains(&key(cell));
         let first_row = lines.iter().enumerate().find_map(|(at, line)| Some((at, line.as_row(delimiters)?)));
         let header = lines.iter().enumerate().filter_map(|(at, line)| {
@@ -186,7 +187,7 @@ impl Dialect {
                 first_row: Vec::new(),
             },
             None => {
-                let width = if options.columns.is_empty() { filled_width(&cells) } else { cells.len() };
+                let width = if reader.options.columns.is_empty() { filled_width(&cells) } else { cells.len() };
                 Self { delimiter, line: line.number, header: None, start: line.start, width, titles, first_row: cells }
             }
         })

@@ -9,9 +9,9 @@ pub use columns::Column;
 pub use row::Row;
 
 use super::document::line_at;
-use super::options::Decimal;
-use super::{Document, Options};
-use crate::messages::{counted, note};
+use super::{Document, Reader};
+use crate::io::messages::counted;
+use crate::io::options::Decimal;
 use anyhow::{Context, Result, bail};
 use dialect::Dialect;
 use number::Marks;
@@ -34,17 +34,17 @@ pub struct Table<'t> {
     keys: Vec<String>,
     /// Whether the ends are numbered 1 and 2 instead of 0 and 1.
     numbered_from_one: bool,
-    options: &'t Options,
+    reader: &'t Reader,
     schema: &'t Schema<'t>,
 }
 
 impl<'t> Table<'t> {
-    pub fn open(document: Document, options: &'t Options, schema: &'t Schema<'t>) -> Result<Self> {
+    pub fn open(document: Document, reader: &'t Reader, schema: &'t Schema<'t>) -> Result<Self> {
         let name = document.name.clone();
-        let mut text = document.into_text(options)?;
-        let mut dialect = Dialect::detect(&text, options, schema)?;
+        let mut text = document.into_text(reader)?;
+        let mut dialect = Dialect::detect(&text, reader, schema)?;
         if dialect.titles > 0 {
-            note(format_args!("{name}: skipped {} above the table", counted(dialect.titles, "line")));
+            reader.note(format!("{name}: skipped {} above the table", counted(dialect.titles, "line")));
         }
         if dialect.delimiter == b' ' {
             let skipped = "\n".repeat(line_at(text.as_bytes(), dialect.start) - 1);
@@ -52,7 +52,7 @@ impl<'t> Table<'t> {
                 text[dialect.start..].lines().flat_map(|line| [dialect::tabbed(line), "\n".into()]).collect();
             (dialect.start, dialect.delimiter, text) = (skipped.len(), b'\t', skipped + &body);
         }
-        let mut table = Self { name, text, dialect, keys: Vec::new(), numbered_from_one: false, options, schema };
+        let mut table = Self { name, text, dialect, keys: Vec::new(), numbered_from_one: false, reader, schema };
         table.name_columns()?;
         Ok(table)
     }
@@ -66,14 +66,14 @@ impl<'t> Table<'t> {
     /// Visits rows until `visit` gives true, passing over blank ones, comments and repeats of the header.
     fn scan(&self, numeric: &[Column], marks: Marks, mut visit: impl FnMut(&Row<'_>) -> Result<bool>) -> Result<()> {
         let Dialect { start, delimiter, ref header, width, .. } = self.dialect;
-        let mut reader = csv::ReaderBuilder::new()
+        let mut records = csv::ReaderBuilder::new()
             .has_headers(false)
             .flexible(true)
             .delimiter(delimiter)
             .from_reader(&self.text.as_bytes()[start..]);
         let starts_with_number = numeric.iter().any(|column| column.at == 0);
         let mut cells = csv::ByteRecord::new();
-        while reader.read_byte_record(&mut cells)? {
+        while records.read_byte_record(&mut cells)? {
             let first = cells.get(0).unwrap_or_default().trim_ascii();
             if !first.first().is_some_and(u8::is_ascii_digit) {
                 let filled = cells.iter().filter(|cell| !cell.trim_ascii().is_empty()).count();
@@ -104,7 +104,7 @@ impl<'t> Table<'t> {
                     bail!("it has {} cells where the table has {width}{hint}", cells.len());
                 }
                 // An unclosed quote would otherwise swallow every later row into one cell.
-                let is_last = reader.position().byte() as usize + start == self.text.len();
+                let is_last = records.position().byte() as usize + start == self.text.len();
                 if is_last
                     && self.text[row.offset..].trim().contains('\n')
                     && self.text[row.offset..].matches('"').count() % 2 == 1
@@ -116,7 +116,7 @@ impl<'t> Table<'t> {
                         .iter()
                         .any(|word| first.eq_ignore_ascii_case(word.as_bytes()))
                 };
-                if is_total() && self.text[start + reader.position().byte() as usize..].trim().is_empty() {
+                if is_total() && self.text[start + records.position().byte() as usize..].trim().is_empty() {
                     bail!("the last row is a total, not data; remove it");
                 }
                 visit(&row)
@@ -139,7 +139,7 @@ impl<'t> Table<'t> {
     }
 
     fn marks(&self, numeric: &[Column]) -> Result<Marks> {
-        if let Some(decimal) = self.options.decimal {
+        if let Some(decimal) = self.reader.options.decimal {
             return Ok(Marks { decimal, is_given: true });
         }
         let (mut shown, mut seen_point) = (None, false);

@@ -1,6 +1,6 @@
 //! Numbers with either decimal mark, and with thousands grouped.
 
-use crate::read::options::Decimal;
+use crate::io::options::Decimal;
 
 #[derive(Clone, Copy)]
 pub struct Marks {

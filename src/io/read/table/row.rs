@@ -2,9 +2,9 @@
 
 use super::Column;
 use super::number::{self, Fault, Marks};
-use crate::messages::quoted;
-use crate::read::layer::in_range;
-use crate::read::options::Decimal;
+use crate::io::messages::quoted;
+use crate::io::options::Decimal;
+use crate::io::read::layer::in_range;
 use anyhow::{Context, Result, bail, ensure};
 
 /// How tools spell a missing value, in lower case.

@@ -1,9 +1,9 @@
 //! The reports of many ships or aircraft over time, and where they all are at one moment.
 
-use crate::messages::{counted, note};
-use crate::read::Labels;
-use crate::units::KNOT;
-use skewline::geodesy::{Craft, Position};
+use crate::geodesy::KNOT;
+use crate::geodesy::{Craft, Position};
+use crate::io::messages::counted;
+use crate::io::read::{Labels, Reader};
 use std::collections::{BTreeMap, HashMap};
 
 /// Below this, a report with no course stands still: a moored ship drifts, but its receiver finds no course.
@@ -23,19 +23,23 @@ pub struct Report {
     pub climb: Option<f64>,
 }
 
+#[derive(Clone, Debug)]
 struct Usable {
     time: f64,
     position_time: f64,
     craft: Craft,
 }
 
-#[derive(Default)]
+/// The reports of many ships or aircraft over time.
+#[derive(Clone, Debug, Default)]
 pub struct Feed {
+    /// The file, as messages call it.
     pub name: String,
     /// The ids, in the order they first appear.
     pub labels: Labels,
     /// The first and the last time of any report, usable or not.
     pub span: Option<[f64; 2]>,
+    /// Whether any usable report has an altitude.
     pub has_height: bool,
     numbers: HashMap<String, usize>,
     /// Of each id.
@@ -46,18 +50,27 @@ pub struct Feed {
 }
 
 /// The craft that have a recent report, advanced to one moment.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Snapshot {
+    /// In the order in which their ids first appear.
     pub craft: Vec<Craft>,
     /// The place in the feed's labels of each.
     pub ids: Vec<u32>,
+    /// How many reports were passed over for being after the moment.
+    pub later: usize,
+    /// How many were passed over for a newer one.
+    pub superseded: usize,
+    /// How many ids were left out because their last report is too old.
+    pub stale: usize,
 }
 
 impl Feed {
-    pub fn new(name: &str) -> Self {
+    pub(super) fn new(name: &str) -> Self {
         Self { name: name.into(), ..Self::default() }
     }
 
-    pub fn push(&mut self, id: &str, report: &Report) {
+    pub(super) fn push(&mut self, id: &str, report: &Report) {
         self.reports += 1;
         if let Some(time) = report.time {
             self.span = Some(self.span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
@@ -77,19 +90,19 @@ impl Feed {
         }
     }
 
-    pub(super) fn finished(mut self) -> Self {
+    pub(super) fn finished(mut self, reader: &Reader) -> Self {
         // Stable, so that of equal times the last in the file stays last.
         self.usable.iter_mut().for_each(|reports| reports.sort_by(|p, q| p.time.total_cmp(&q.time)));
         let causes: Vec<String> = self.skipped.iter().map(|(cause, count)| format!("{count} with {cause}")).collect();
         let skipped = if causes.is_empty() { "none".into() } else { causes.join(", ") };
-        note(format_args!(
+        reader.note(format!(
             "{}: {} of {}; skipped {skipped}",
             self.name,
             counted(self.reports, "report"),
             counted(self.usable.len(), "id")
         ));
         if self.has_height && self.without_height > 0 {
-            note(format_args!(
+            reader.note(format!(
                 "{}: {} with no altitude, placed at 0",
                 self.name,
                 counted(self.without_height, "report")
@@ -98,23 +111,23 @@ impl Feed {
         self
     }
 
-    /// Also gives how many reports were passed over as later, as superseded and as too old.
-    pub fn at(&self, time: f64, max_age: f64) -> (Snapshot, [usize; 3]) {
-        let (mut snapshot, [mut later, mut superseded, mut stale]) =
-            (Snapshot { craft: Vec::new(), ids: Vec::new() }, [0; 3]);
+    /// Where each id is at `time`, in Unix seconds, by its latest usable report that is at most `max_age` seconds old.
+    pub fn at(&self, time: f64, max_age: f64) -> Snapshot {
+        let mut snapshot = Snapshot::default();
         for (id, reports) in (0..).zip(&self.usable) {
             let (past, future) = reports.split_at(reports.partition_point(|report| report.time <= time));
-            (later, superseded) = (later + future.len(), superseded + past.len().saturating_sub(1));
+            snapshot.later += future.len();
+            snapshot.superseded += past.len().saturating_sub(1);
             match past.last() {
                 Some(latest) if time - latest.position_time <= max_age => {
                     snapshot.craft.push(latest.craft.advanced(time - latest.position_time));
                     snapshot.ids.push(id);
                 }
-                Some(_) => stale += 1,
+                Some(_) => snapshot.stale += 1,
                 None => {}
             }
         }
-        (snapshot, [later, superseded, stale])
+        snapshot
     }
 }
 

@@ -8,9 +8,9 @@ pub mod time;
 pub use feed::{Feed, Snapshot};
 
 use super::table::{Schema, Table};
-use super::{Document, Format, Labels, Options};
+use super::{Document, Format, Labels, Reader};
+use crate::Track3;
 use anyhow::{Context, Result, bail};
-use skewline::Track3;
 
 const SCHEMA: Schema = Schema {
     columns: &[
@@ -40,28 +40,37 @@ const SCHEMA: Schema = Schema {
     is_swc: false,
 };
 
+/// The two kinds of file that hold things in motion.
+#[derive(Clone, Debug)]
 pub enum Tracks {
-    Plain(Plain),
+    /// Positions and velocities.
+    Plain(TrackTable),
+    /// Reports with latitude, longitude, speed and course.
     Geodetic(Feed),
 }
 
-/// Tracks in the file's own coordinates. Without z columns, z is 0.
-pub struct Plain {
+/// Tracks in the file's own coordinates.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TrackTable {
+    /// The file, as messages call it.
     pub name: String,
+    /// Whether it has z columns. Without them z is 0.
     pub has_height: bool,
+    /// One for each row.
     pub tracks: Vec<Track3<f64>>,
-    /// Empty if the rows are only numbered.
+    /// The rows' ids.
     pub labels: Labels,
 }
 
-pub fn read(document: Document, options: &Options) -> Result<Tracks> {
+pub(super) fn read(document: Document, reader: &Reader) -> Result<Tracks> {
     let name = document.name.clone();
     let read = || match document.format {
-        Format::Json => readsb::read(&name, &document.into_text(options)?).map(Tracks::Geodetic),
+        Format::Json => readsb::read(&name, &document.into_text(reader)?, reader).map(Tracks::Geodetic),
         Format::Table => {
-            let table = Table::open(document, options, &SCHEMA)?;
+            let table = Table::open(document, reader, &SCHEMA)?;
             if table.find("vx")?.is_none() && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
-                report_table::read(&name, &table, options).map(Tracks::Geodetic)
+                report_table::read(&name, &table, reader).map(Tracks::Geodetic)
             } else {
                 plain(&name, &table).map(Tracks::Plain)
             }
@@ -71,11 +80,11 @@ pub fn read(document: Document, options: &Options) -> Result<Tracks> {
     read().context(name)
 }
 
-fn plain(name: &str, table: &Table<'_>) -> Result<Plain> {
+fn plain(name: &str, table: &Table<'_>) -> Result<TrackTable> {
     let (columns, id) = (table.need_either(SCHEMA.layouts[2], SCHEMA.layouts[3])?, table.id_column()?);
     let dimensions = columns.len() / 2;
     let mut plain =
-        Plain { name: name.into(), has_height: dimensions == 3, tracks: Vec::new(), labels: Labels::default() };
+        TrackTable { name: name.into(), has_height: dimensions == 3, tracks: Vec::new(), labels: Labels::default() };
     table.for_each(&columns, |row| {
         let mut vectors = [[0.0; 3]; 2];
         for (at, column) in columns.iter().enumerate() {

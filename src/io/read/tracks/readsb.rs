@@ -1,8 +1,9 @@
 //! The `aircraft.json` of readsb, and the services that copy its form.
 
 use super::feed::{Feed, Report};
-use crate::read::geojson::located;
-use crate::units::{FOOT, KNOT};
+use crate::geodesy::{FOOT, KNOT};
+use crate::io::read::Reader;
+use crate::io::read::geojson::located;
 use anyhow::{Context, Result, bail};
 use serde::Deserialize;
 use serde_json::Value;
@@ -32,7 +33,7 @@ struct Aircraft {
     geom_rate: Option<f64>,
 }
 
-pub fn read(name: &str, text: &str) -> Result<Feed> {
+pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Feed> {
     let mut feed = Feed::new(name);
     anyhow::ensure!(!text.trim().is_empty(), "it is empty");
     for sky in serde_json::Deserializer::from_str(text).into_iter::<Sky>() {
@@ -46,7 +47,7 @@ pub fn read(name: &str, text: &str) -> Result<Feed> {
                 }
                 other => bail!(
                     "aircraft {}: alt_baro is {other}, not a number or \"ground\"",
-                    crate::messages::quoted(&aircraft.hex)
+                    crate::io::messages::quoted(&aircraft.hex)
                 ),
             };
             let report = Report {
@@ -62,5 +63,5 @@ pub fn read(name: &str, text: &str) -> Result<Feed> {
             feed.push(&aircraft.hex, &report);
         }
     }
-    Ok(feed.finished())
+    Ok(feed.finished(reader))
 }

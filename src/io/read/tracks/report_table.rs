@@ -2,11 +2,11 @@
 
 use super::feed::{Feed, Report};
 use super::time::{self, Written};
-use crate::messages::quoted;
-use crate::read::Options;
-use crate::read::options::DateOrder;
-use crate::read::table::{Column, Row, Table};
-use crate::units::KNOT;
+use crate::geodesy::KNOT;
+use crate::io::messages::quoted;
+use crate::io::options::DateOrder;
+use crate::io::read::Reader;
+use crate::io::read::table::{Column, Row, Table};
 use anyhow::{Context, Result, bail, ensure};
 use std::borrow::Cow;
 
@@ -19,9 +19,9 @@ fn unwrapped(value: f64, wrap: f64) -> f64 {
     if value < 0.0 { ((value + wrap) * 10.0).round() / 10.0 } else { value }
 }
 
-pub fn read(name: &str, table: &Table<'_>, options: &Options) -> Result<Feed> {
-    let (mmsi, sog) = (table.find("mmsi")?.filter(|_| options.id.is_none()), table.find("sog")?);
-    let own_id = if options.id.is_some() { None } else { table.find("icao24")? };
+pub fn read(name: &str, table: &Table<'_>, reader: &Reader) -> Result<Feed> {
+    let (mmsi, sog) = (table.find("mmsi")?.filter(|_| reader.options.id.is_none()), table.find("sog")?);
+    let own_id = if reader.options.id.is_some() { None } else { table.find("icao24")? };
     let id = mmsi
         .clone()
         .or(own_id)
@@ -40,12 +40,13 @@ pub fn read(name: &str, table: &Table<'_>, options: &Options) -> Result<Feed> {
     let (time, position_time, altitude, geoaltitude, climb, on_ground) =
         (time?, position_time?, altitude?, geoaltitude?, climb?, on_ground?);
     if time.is_none() {
-        crate::messages::note(format_args!(
+        reader.note(format!(
             "{name}: it has no time column, so all reports are taken as of one moment; --columns time=NAME maps one"
         ));
     }
     let is_danish = table.named("type of mobile")?.is_some();
-    let order = options
+    let order = reader
+        .options
         .dates
         .map_or_else(|| date_order(table, time.as_ref()), |order| Ok(Some(order)))?
         .or(is_danish.then_some(DateOrder::DayFirst));
@@ -88,7 +89,7 @@ pub fn read(name: &str, table: &Table<'_>, options: &Options) -> Result<Feed> {
         feed.push(&if mmsi.is_some() { ship_number(row, &id)? } else { row.text(&id)?.into() }, &report);
         Ok(())
     })?;
-    Ok(feed.finished())
+    Ok(feed.finished(reader))
 }
 
 /// Undoes what a spreadsheet does to a long number, or refuses if digits were lost.

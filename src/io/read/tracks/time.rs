@@ -1,6 +1,6 @@
 //! Dates and times as files spell them, as Unix seconds. Without an offset they are UTC.
 
-use crate::read::options::DateOrder;
+use crate::io::options::DateOrder;
 use jiff::Timestamp;
 use jiff::civil::DateTime;
 use jiff::tz::Offset;
@@ -89,19 +89,17 @@ fn clock_seconds(text: &str) -> Option<f64> {
     valid.then(|| 3600.0 * f64::from(half.map_or(hour, |half| hour % 12 + half)) + 60.0 * f64::from(minute) + second)
 }
 
-/// The value of `--at`.
-pub fn flag(text: &str) -> Result<f64, &'static str> {
+/// The Unix seconds of a time in ISO 8601, in another spelling that cannot be mistaken, or in Unix seconds.
+/// Without an offset it is UTC.
+pub fn parse_time(text: &str) -> Option<f64> {
     match Written::parse(text) {
-        Some(Written::Certain(seconds)) => Ok(seconds),
-        _ => text
-            .parse()
-            .ok()
-            .and_then(from_unix)
-            .ok_or("it must be a time such as 2024-01-31T12:00:00, or Unix seconds"),
+        Some(Written::Certain(seconds)) => Some(seconds),
+        _ => text.parse().ok().and_then(from_unix),
     }
 }
 
-pub fn iso(seconds: f64) -> String {
+/// Unix seconds in ISO 8601, in UTC and to the millisecond.
+pub fn format_time(seconds: f64) -> String {
     Timestamp::from_millisecond((seconds * 1e3).round() as i64)
         .map_or_else(|_| seconds.to_string(), |moment| moment.to_string())
 }

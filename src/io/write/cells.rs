@@ -1,17 +1,20 @@
 //! The columns of each kind of result, and where it is on a map.
 
-use crate::write::{Layout, Row, in_space};
-use skewline::Shape;
-use skewline::geodesy::{Closest, Encounter, Position};
-use skewline::geometry::*;
+use super::{Columns, Row};
+use crate::geodesy::{Closest, Encounter, Position};
+use crate::geometry::vector::in_space;
+use crate::geometry::*;
 
 const NEAREST: &str = "s,t,cx,cy,cz,dx,dy,dz,px,py,pz,distance";
 const APPROACH: &str = "time,cx,cy,cz,dx,dy,dz,px,py,pz,distance";
 
-pub trait Cells: Sync {
-    fn columns(before: Layout) -> Layout;
+/// A result in `f64` that has columns, which are those of the command line.
+pub trait Cells: Sealed + Sync {
+    /// Adds its columns.
+    fn columns(before: Columns) -> Columns;
+    /// Adds its cells.
     fn fill(&self, row: &mut Row<'_>);
-    /// The two ends of its line, which are equal for a point.
+    /// Where it is on a map: the two ends of a line, which are equal for a point.
     fn place(&self) -> Option<[[f64; 3]; 2]>;
 }
 
@@ -21,7 +24,10 @@ fn fill_points(row: &mut Row<'_>, before: &[f64], points: [&[f64]; 3], after: &[
     row.numbers(after);
 }
 
-pub fn on_map(position: Position) -> [f64; 3] {
+impl Sealed for Closest {}
+impl Sealed for Encounter {}
+
+fn on_map(position: Position) -> [f64; 3] {
     [position.longitude, position.latitude, position.height]
 }
 
@@ -34,7 +40,7 @@ fn connector(c: Position, d: Position) -> Option<[[f64; 3]; 2]> {
 }
 
 impl<const N: usize> Cells for NearestPoints<f64, N> {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.numbers(NEAREST).words("kind")
     }
 
@@ -52,7 +58,7 @@ impl<const N: usize> Cells for NearestPoints<f64, N> {
 }
 
 impl Cells for Closest {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.numbers(NEAREST).words("kind")
     }
 
@@ -67,7 +73,7 @@ impl Cells for Closest {
 }
 
 impl Cells for Intersection<f64> {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.words("kind").numbers("x0,y0,x1,y1")
     }
 
@@ -88,17 +94,8 @@ impl Cells for Intersection<f64> {
     }
 }
 
-/// Which ends of an overlap are unbounded.
-pub fn unbounded(shared: &Intersection<f64>) -> &'static str {
-    match shared.shape() {
-        Shape::Segment => "",
-        Shape::Ray => "end",
-        Shape::Line => "both",
-    }
-}
-
 impl<const N: usize> Cells for ClosestApproach<f64, N> {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.numbers(APPROACH).words("kind")
     }
 
@@ -113,7 +110,7 @@ impl<const N: usize> Cells for ClosestApproach<f64, N> {
 }
 
 impl Cells for Conflict<f64, 3> {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.numbers(APPROACH).numbers("enter,leave")
     }
 
@@ -127,7 +124,7 @@ impl Cells for Conflict<f64, 3> {
 }
 
 impl Cells for Encounter {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         Conflict::<f64, 3>::columns(before).numbers("lat,lon,alt")
     }
 
@@ -147,7 +144,7 @@ impl Cells for Encounter {
 }
 
 impl Cells for PlaneHit<f64> {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.words("kind").numbers("s,x,y,z")
     }
 
@@ -165,7 +162,7 @@ impl Cells for PlaneHit<f64> {
 }
 
 impl Cells for PlaneIntersection<f64> {
-    fn columns(before: Layout) -> Layout {
+    fn columns(before: Columns) -> Columns {
         before.words("kind").numbers("x,y,z,ux,uy,uz")
     }
 

@@ -1,7 +1,12 @@
-//! The flags that settle how a file is read.
+//! The flags that say how a file is read.
 
+use crate::messages::note;
+use anyhow::Context;
 use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
+use skewline::io::{self, Reader, Source};
+use std::io::Read;
+use std::path::Path;
 
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Reading")]
@@ -26,7 +31,7 @@ pub struct Options {
     pub dates: Option<DateOrder>,
     /// The text encoding, such as windows-1251 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
-    pub encoding: Option<&'static Encoding>,
+    pub encoding: Option<String>,
     /// The most that a gzip file may expand to
     #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = crate::units::bytes)]
     pub max_expanded: usize,
@@ -60,6 +65,49 @@ pub enum DateOrder {
     MonthFirst,
 }
 
+impl Options {
+    pub fn to_library(&self) -> io::Options {
+        let mut options = io::Options::default();
+        options.format = self.format.map(|format| match format {
+            Format::Table => io::Format::Table,
+            Format::Swc => io::Format::Swc,
+            Format::Obj => io::Format::Obj,
+            Format::Wkt => io::Format::Wkt,
+            Format::Json => io::Format::Json,
+            Format::Shapefile => io::Format::Shapefile,
+            Format::Npy => io::Format::Npy,
+        });
+        options.decimal =
+            self.decimal.map(|mark| if mark == Decimal::Point { io::Decimal::Point } else { io::Decimal::Comma });
+        options.dates = self.dates.map(|order| {
+            if order == DateOrder::DayFirst { io::DateOrder::DayFirst } else { io::DateOrder::MonthFirst }
+        });
+        (options.columns, options.id, options.encoding) =
+            (self.columns.clone(), self.id.clone(), self.encoding.clone());
+        (options.delimiter, options.max_expanded) = (self.delimiter, self.max_expanded);
+        options
+    }
+}
+
+/// Reads a file, or standard input for "-", and prints the notes on it.
+pub fn read<T>(
+    path: &Path,
+    options: io::Options,
+    read: impl FnOnce(&Reader, Source) -> io::Result<T>,
+) -> anyhow::Result<T> {
+    let source = if path == Path::new("-") {
+        let mut bytes = Vec::new();
+        std::io::stdin().read_to_end(&mut bytes).context("standard input")?;
+        Source::bytes("standard input", bytes)
+    } else {
+        path.into()
+    };
+    let reader = Reader::new(options);
+    let outcome = read(&reader, source);
+    reader.take_notes().into_iter().for_each(note);
+    Ok(outcome?)
+}
+
 fn mapping(text: &str) -> Result<(String, String), &'static str> {
     let (ours, theirs) = text.split_once('=').ok_or("each entry must be OURS=THEIRS")?;
     Ok((ours.trim().to_lowercase(), theirs.trim().to_owned()))
@@ -74,6 +122,6 @@ fn delimiter(text: &str) -> Result<u8, &'static str> {
     }
 }
 
-fn encoding(label: &str) -> Result<&'static Encoding, &'static str> {
-    Encoding::for_label_no_replacement(label.as_bytes()).ok_or("no encoding has that name")
+fn encoding(label: &str) -> Result<String, &'static str> {
+    Encoding::for_label_no_replacement(label.as_bytes()).map(|_| label.into()).ok_or("no encoding has that name")
 }

@@ -1,0 +1,30 @@
+//! Files as people have them: readers for maps, meshes, skeletons, tables and tracks, and writers for results.
+//!
+//! Nothing here prints. What a person should hear of, such as a skipped title line, comes back as a note.
+//! Notes and errors name an option by its flag on the command line: `--decimal` is [`Options::decimal`].
+//!
+//! ```
+//! use skewline::io::{Reader, Source};
+//! use skewline::{Engine, query::Cross};
+//!
+//! let reader = Reader::default();
+//! let layer = reader.layer(Source::bytes("bow.csv", "0,0,2,2\n0,2,2,0\n"))?;
+//! let hits = Engine::new().self_join(Cross::new(), layer.segments::<2>()?).collect().run()?;
+//! assert_eq!(hits[0].result.start, [1.0, 1.0]);
+//! assert_eq!(reader.take_notes(), ["bow.csv: it has no header, so the columns are taken as x0,y0,x1,y1"]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod messages;
+mod options;
+mod read;
+mod write;
+
+pub use error::{Error, Result};
+pub use options::{DateOrder, Decimal, Format, Options};
+pub use read::pairs::{PairColumns, PairTable};
+pub use read::tracks::time::{format_time, parse_time};
+pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
+pub use read::{Crs, Labels, Layer, Reader, Source};
+pub use write::{Cells, Columns, Destination, OutputFormat, Row, Writer};

@@ -1,0 +1,64 @@
+//! The options of a series of reads, and the notes that they leave.
+
+use crate::io::messages::{quoted, usage};
+use crate::io::options::Options;
+use crate::locked;
+use encoding_rs::Encoding;
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+/// Reads files with one set of options, and collects notes on them.
+#[derive(Debug, Default)]
+pub struct Reader {
+    pub(super) options: Options,
+    notes: Mutex<Vec<String>>,
+}
+
+/// What to read. Any path converts to one.
+#[derive(Clone, Debug)]
+pub struct Source(pub(super) Origin);
+
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    File(PathBuf),
+    Memory { name: String, bytes: Vec<u8> },
+}
+
+impl Source {
+    /// A file that is already in memory. Messages use `name`, and its extension can tell the format.
+    pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
+        Self(Origin::Memory { name: name.into(), bytes: bytes.into() })
+    }
+}
+
+impl<P: AsRef<Path>> From<P> for Source {
+    fn from(path: P) -> Self {
+        Self(Origin::File(path.as_ref().into()))
+    }
+}
+
+impl Reader {
+    /// With other options than the default ones.
+    pub fn new(mut options: Options) -> Self {
+        options.columns.iter_mut().for_each(|(ours, _)| ours.make_ascii_lowercase());
+        Self { options, notes: Mutex::default() }
+    }
+
+    /// What was assumed, skipped or mended since the last call, also by a read that then failed.
+    /// Each note is a line that starts with its file's name.
+    pub fn take_notes(&self) -> Vec<String> {
+        std::mem::take(&mut locked(&self.notes))
+    }
+
+    pub(super) fn note(&self, note: String) {
+        locked(&self.notes).push(note);
+    }
+
+    pub(super) fn encoding(&self) -> anyhow::Result<Option<&'static Encoding>> {
+        let named = |label: &String| {
+            Encoding::for_label_no_replacement(label.as_bytes())
+                .ok_or_else(|| usage(format_args!("no encoding is named {}", quoted(label))))
+        };
+        self.options.encoding.as_ref().map(named).transpose()
+    }
+}
