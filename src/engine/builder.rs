@@ -8,6 +8,8 @@ use crate::gpu::Tuning;
 /// Where the work is done. Every back end keeps the same promises, and joins give the same rows on all.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 pub enum Backend {
     /// A hardware GPU when the job is large enough to repay start-up and transfer, otherwise the
     /// CPU. If the GPU fails, the job finishes on the CPU and its [`Report`](super::Report) says why.

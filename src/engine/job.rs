@@ -1,6 +1,6 @@
-//! A call that has not run yet, and what it can tell while and after it runs.
+//! A call that has not run yet, and its line to the caller while it does.
 
-use super::Backend;
+use super::report::{Report, Stages};
 use crate::error::{Error, Result};
 use crate::locked;
 use std::fmt;
@@ -87,65 +87,6 @@ impl<R> fmt::Debug for Job<'_, R> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Job").finish_non_exhaustive()
     }
-}
-
-/// Where a job ran. It displays as the back end and the adapter.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Report {
-    /// The back end that finished the job; never `Auto`.
-    pub backend: Backend,
-    /// The adapter, if that was the GPU.
-    pub adapter: Option<wgpu::AdapterInfo>,
-    /// Why `Auto` left the GPU for the CPU, if it did.
-    pub fallback: Option<Error>,
-    /// Where the time went.
-    pub stages: Stages,
-    /// Pairs that a shader left to the host, or that the host tested again before it could count them.
-    /// It is 0 on the other back ends.
-    pub answered_by_host: u64,
-    /// Compute dispatches on the GPU.
-    pub dispatches: u64,
-}
-
-impl Report {
-    fn new() -> Self {
-        Self {
-            backend: Backend::Cpu,
-            adapter: None,
-            fallback: None,
-            stages: Stages::default(),
-            answered_by_host: 0,
-            dispatches: 0,
-        }
-    }
-}
-
-impl fmt::Display for Report {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.adapter, &self.fallback) {
-            (Some(adapter), _) => write!(f, "gpu, {}", super::adapters::describe(adapter)),
-            (None, Some(error)) => write!(f, "cpu, because {error}"),
-            (None, None) => f.write_str(if self.backend == Backend::Reference { "reference" } else { "cpu" }),
-        }
-    }
-}
-
-/// Wall-clock time in each stage of a job. Compiling pipelines is in none of them.
-/// On the GPU, `build` and `traversal` are the device's time alone, and can overlap the other stages.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Stages {
-    /// Converting the input and copying it to the GPU.
-    pub upload: Duration,
-    /// Building indexes.
-    pub build: Duration,
-    /// Walking them, or answering pair by pair.
-    pub traversal: Duration,
-    /// Copying results from the GPU.
-    pub read_back: Duration,
-    /// The rest of the host's work: checking the input, testing unsure pairs in `f64`, sorting, and computing results.
-    pub results: Duration,
 }
 
 /// Picks one of the stages.

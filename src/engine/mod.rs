@@ -8,16 +8,18 @@ mod job;
 mod join;
 mod pairs;
 mod poller;
+mod report;
 mod route;
 #[cfg(test)]
 mod stopped_tests;
 
 pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
+pub use job::Job;
 pub(crate) use job::Progress;
-pub use job::{Job, Report, Stages};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub(crate) use join::{NarrowPhase, Pair, Problem};
+pub use report::{Report, Stages};
 
 use crate::error::{Error, Result, Side};
 use crate::geometry::Item;

@@ -18,6 +18,7 @@ const MOST_LEGS: f64 = 256.0;
 /// A ship or aircraft that follows a geodesic at a constant speed and rate of climb.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Craft {
     /// Where it is at time 0.
     pub position: Position,
@@ -68,6 +69,7 @@ impl Craft {
 /// A conflict between two craft A and B.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Encounter {
     /// Seconds to the closest approach; with a vertical limit, the closest horizontal one.
     pub time: f64,

@@ -22,6 +22,7 @@ pub(super) fn longest_chord(sag: f64) -> f64 {
 /// assert_eq!(west.distance_to(east).round(), 223.0);
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Position {
     /// Degrees east.
     pub longitude: f64,

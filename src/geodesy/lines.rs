@@ -21,6 +21,7 @@ const MOST_PIECES: u64 = 1 << 26;
 /// Where two segments A and B on the ellipsoid are nearest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 pub struct Closest {
     /// Where C is along A, from 0 to 1.
     pub s: f64,

@@ -6,11 +6,18 @@ use bytemuck::{Pod, Zeroable};
 
 /// Two points. A query's [`Shape`] says whether they bound a segment or lie on a ray or a line.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
 #[repr(C)]
 pub struct Segment<T, const N: usize> {
     /// The point at parameter 0.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub start: [T; N],
     /// The point at parameter 1.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub end: [T; N],
 }
 
@@ -28,11 +35,18 @@ impl<T, const N: usize> Segment<T, N> {
 
 /// A point that moves at a constant velocity.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
 #[repr(C)]
 pub struct Track<T, const N: usize> {
     /// Where it is at time 0.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub position: [T; N],
     /// How far it moves in one unit of time.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub velocity: [T; N],
 }
 
@@ -50,6 +64,11 @@ impl<T, const N: usize> Track<T, N> {
 
 /// A plane in space.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
 #[repr(C)]
 pub struct Plane<T = f32> {
     /// Any point on it.
@@ -67,13 +86,20 @@ impl<T> Plane<T> {
 
 /// A sphere, or in 2D a disc, that moves in a straight line during one time step.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
 #[repr(C)]
 pub struct MovingSphere<T, const N: usize> {
     /// Its centre at the start of the step.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub centre: [T; N],
     /// Zero or more.
     pub radius: T,
     /// How far it moves during the step.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
     pub motion: [T; N],
 }
 
@@ -86,6 +112,8 @@ impl<T, const N: usize> MovingSphere<T, N> {
 
 /// How far a [`Segment`] reaches. With two equal points, every shape is that point.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 pub enum Shape {
     /// From the first point to the second.
     #[default]
@@ -94,6 +122,21 @@ pub enum Shape {
     Ray = 1,
     /// Through both, without ends.
     Line = 2,
+}
+
+impl super::coded::Code for Shape {
+    #[inline]
+    fn from_code(code: u64) -> Self {
+        match code {
+            1 => Self::Ray,
+            2 => Self::Line,
+            _ => Self::Segment,
+        }
+    }
+
+    fn to_code(self) -> u32 {
+        self as u32
+    }
 }
 
 /// Something a query takes: a point (`[T; N]`), segment, track, plane, two planes or moving sphere.

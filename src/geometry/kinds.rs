@@ -4,24 +4,32 @@ macro_rules! kinds {
     ($($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $code:literal $word:literal,)+ })+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
         #[repr(u32)]
         #[non_exhaustive]
         pub enum $name {
             /// The input was out of range, or the answer does not fit `f32`. Only in GPU buffers:
             /// the slice API refuses the former and computes the latter on the host.
+            #[cfg_attr(feature = "serde", serde(rename = "invalid"))]
             Invalid = 0,
-            $($(#[$variant_doc])* $variant = $code,)+
+            $($(#[$variant_doc])* #[cfg_attr(feature = "serde", serde(rename = $word))] $variant = $code,)+
         }
 
-        impl $name {
+        impl super::coded::Code for $name {
             #[inline]
-            pub(crate) fn from_code(code: impl Into<u64>) -> Self {
-                match code.into() {
+            fn from_code(code: u64) -> Self {
+                match code {
                     $($code => Self::$variant,)+
                     _ => Self::Invalid,
                 }
             }
 
+            fn to_code(self) -> u32 {
+                self as u32
+            }
+        }
+
+        impl $name {
             #[inline]
             pub(crate) fn code<C: From<u32>>(self) -> C {
                 C::from(self as u32)

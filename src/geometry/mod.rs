@@ -2,7 +2,9 @@
 //!
 //! Every type is [`Pod`](bytemuck::Pod) and has no padding. With `f32` it has the layout that the
 //! kernels read and write, so slices cast straight to and from GPU buffers.
+//! The `serde` feature serializes them by their fields, with each kind as the word that the command line prints.
 
+mod coded;
 mod convert;
 mod items;
 mod kinds;

@@ -1,5 +1,6 @@
 //! What queries give. Each record ends with the code of its kind.
 
+use super::coded::Coded;
 use super::kinds::*;
 use super::{Scalar, Sealed, Shape, recast};
 use bytemuck::{Pod, Zeroable};
@@ -42,17 +43,19 @@ macro_rules! records {
     })+) => {$(
         $(#[$doc])*
         #[derive(Clone, Copy, Debug, PartialEq)]
+        #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+        #[cfg_attr(feature = "serde", serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>")))]
         #[repr(C)]
         pub struct $name<T: Scalar $(, const $n: usize)?> {
             $($(#[$field_doc])* $visibility $field: $type,)*
-            pub(crate) kind: T::Code,
+            pub(crate) kind: Coded<T::Code, $kind>,
         }
 
         impl<T: Scalar $(, const $n: usize)?> $name<T $(, $n)?> {
             /// Which case applied.
             #[inline]
             pub fn kind(&self) -> $kind {
-                $kind::from_code(self.kind)
+                self.kind.get()
             }
         }
 
@@ -76,29 +79,35 @@ records! {
     /// The nearest points of two shapes A and B.
     NearestPoints<T, const N>: NearestKind {
         /// The point of A nearest to B.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub c: [T; N],
         /// Where C is along A: 0 at its first point, 1 at its second.
         pub s: T,
         /// The point of B nearest to A.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub d: [T; N],
         /// Where D is along B.
         pub t: T,
         /// The midpoint of C and D.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub p: [T; N],
         /// The least distance between the shapes. In steady mode it can be less than the length of `offset`.
         pub distance: T,
         /// The vector from C to D, free of the rounding that they carry far from the origin.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub offset: [T; N],
     }
 
     /// The point of a shape nearest to a given point.
     Projection<T, const N>: ProjectionKind {
         /// The nearest point.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub point: [T; N],
         /// Where it is along the shape.
         pub s: T,
         /// How far the given point is from it.
         pub distance: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
         pub(crate) spare: [T; 2],
     }
 
@@ -108,7 +117,7 @@ records! {
         pub start: [T; 2],
         /// The point again, or the second point of the overlap.
         pub end: [T; 2],
-        pub(crate) shape: T::Code,
+        pub(crate) shape: Coded<T::Code, Shape>,
     }
 
     /// Whether two shapes in the plane share a point.
@@ -117,24 +126,29 @@ records! {
     /// What two segments share within a tolerance. Both points are zero when they are disjoint.
     Contact<T, const N>: ContactKind {
         /// The midpoint of the nearest points, or the first end of the overlap along A.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub start: [T; N],
         /// The least distance between the segments.
         pub distance: T,
         /// The midpoint again, or the other end of the overlap.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub end: [T; N],
     }
 
     /// The closest point of approach of two tracks A and B.
     ClosestApproach<T, const N>: ApproachKind {
         /// Where A is then.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub c: [T; N],
         /// When; negative if it is past and there is no horizon.
         pub time: T,
         /// Where B is then.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub d: [T; N],
         /// How far apart they are then.
         pub distance: T,
         /// The midpoint of C and D.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub p: [T; N],
     }
 
@@ -142,29 +156,35 @@ records! {
     /// For a cylinder, the time and the distance are those of the horizontal approach.
     Conflict<T, const N>: ConflictKind {
         /// Where A is at the closest approach.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub c: [T; N],
         /// When that is.
         pub time: T,
         /// Where B is then.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub d: [T; N],
         /// How far apart they are then.
         pub distance: T,
         /// The midpoint of C and D.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub p: [T; N],
         /// When the conflict begins; 0 if it already has, or if there is none.
         pub enter: T,
         /// When it ends; the horizon if it lasts, 0 if there is none.
         pub leave: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
         pub(crate) spare: [T; 2],
     }
 
     /// The first contact of two moving spheres. All is zero for a miss.
     Impact<T, const N>: ImpactKind {
         /// Where they touch.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub point: [T; N],
         /// When, as a share of the step from 0 to 1.
         pub time: T,
         /// The unit vector from A's centre to B's then; zero if they coincide.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
         pub normal: [T; N],
     }
 
@@ -174,6 +194,7 @@ records! {
         pub point: [T; 3],
         /// Where that is along the shape.
         pub s: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
         pub(crate) spare: [T; 3],
     }
 
@@ -181,6 +202,7 @@ records! {
     PlaneIntersection<T>: PlanesKind {
         /// A shared point. On a line, the one that is zero in the direction's largest coordinate.
         pub point: [T; 3],
+        #[cfg_attr(feature = "serde", serde(skip))]
         pub(crate) spare: T,
         /// A line's unit direction, or the unit normal of the same plane.
         pub direction: [T; 3],
@@ -190,11 +212,7 @@ records! {
 impl<T: Scalar> Intersection<T> {
     /// Which ends of an overlap are unbounded: none, the one beyond `end` (a ray), or both (a line).
     pub fn shape(&self) -> Shape {
-        match self.shape.into() {
-            1 => Shape::Ray,
-            2 => Shape::Line,
-            _ => Shape::Segment,
-        }
+        self.shape.get()
     }
 }
 
@@ -207,8 +225,14 @@ impl<T: Scalar> Meeting<T> {
 
 /// One of a segment's nearest segments.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
 #[repr(C)]
 pub struct Neighbour<T: Scalar = f32> {
+    #[cfg_attr(feature = "serde", serde(with = "optional_index"))]
     pub(crate) index: T::Code,
     /// How far it is. Infinity when there is none; NaN in a GPU buffer when the query was invalid
     /// or its search did not finish.
@@ -232,8 +256,22 @@ unsafe impl<T: Scalar> Zeroable for Neighbour<T> {}
 // SAFETY: as above.
 unsafe impl<T: Scalar> Pod for Neighbour<T> {}
 
+#[cfg(feature = "serde")]
+mod optional_index {
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    pub fn serialize<S: Serializer>(index: &(impl Copy + Into<u64>), serializer: S) -> Result<S::Ok, S::Error> {
+        u32::try_from((*index).into()).ok().filter(|&index| index != u32::MAX).serialize(serializer)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>, Word: From<u32>>(deserializer: D) -> Result<Word, D::Error> {
+        Option::deserialize(deserializer).map(|index| index.unwrap_or(u32::MAX).into())
+    }
+}
+
 /// One pair that a join found.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
 pub struct Hit<R> {
     /// The position in the first set.

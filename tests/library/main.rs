@@ -22,5 +22,7 @@ mod planes;
 mod points;
 mod recorded_joins;
 mod recorded_pairs;
+#[cfg(all(feature = "serde", feature = "io"))]
+mod serialized;
 mod shaders;
 mod symmetry;

@@ -1,25 +1,13 @@
 //! What `--report` writes.
 
 use serde::Serialize;
-use skewline::{Backend, Report};
+use skewline::Report;
 
 #[derive(Serialize)]
 struct Run<'a> {
-    backend: &'static str,
-    adapter: Option<&'a str>,
     rows: u64,
-    answered_by_host: u64,
-    dispatches: u64,
-    seconds: Seconds,
-}
-
-#[derive(Serialize)]
-struct Seconds {
-    upload: f64,
-    build: f64,
-    traversal: f64,
-    read_back: f64,
-    host: f64,
+    #[serde(flatten)]
+    report: &'a Report,
 }
 
 /// Adds a later job of the same run. If one job fell back to the CPU, the run is said to have.
@@ -37,21 +25,5 @@ pub fn add(total: &mut Report, job: Report) {
 }
 
 pub fn json(report: &Report, rows: u64) -> serde_json::Result<String> {
-    let stages = report.stages;
-    let [upload, build, traversal, read_back, host] =
-        [stages.upload, stages.build, stages.traversal, stages.read_back, stages.results]
-            .map(|time| time.as_secs_f64());
-    let run = Run {
-        backend: match report.backend {
-            Backend::Gpu => "gpu",
-            Backend::Reference => "reference",
-            _ => "cpu",
-        },
-        adapter: report.adapter.as_ref().map(|adapter| adapter.name.as_str()),
-        rows,
-        answered_by_host: report.answered_by_host,
-        dispatches: report.dispatches,
-        seconds: Seconds { upload, build, traversal, read_back, host },
-    };
-    serde_json::to_string_pretty(&run).map(|text| text + "\n")
+    serde_json::to_string_pretty(&Run { rows, report }).map(|text| text + "\n")
 }
