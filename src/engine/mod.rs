@@ -60,6 +60,11 @@ impl Engine {
         EngineBuilder::default()
     }
 
+    /// As [`Kernels::shaders`](crate::gpu::Kernels::shaders), for the jobs that this engine has run on a GPU.
+    pub fn shaders(&self) -> Vec<String> {
+        self.gpu.get().and_then(|gpu| gpu.as_ref().ok()).map_or(Vec::new(), |gpu| gpu.kernels.shaders())
+    }
+
     fn gpu(&self) -> Result<&Gpu> {
         self.gpu.get_or_init(|| Gpu::open(&self.settings)).as_ref().map_err(Error::clone)
     }

@@ -70,5 +70,12 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
         .record(encoder)
         .join_mixed(Near::within(1.0), &points, &index, &Hits::count(&rig.kernels).unwrap())
         .unwrap();
-    rig.kernels.shaders()
+    let (engine, lines) = (
+        skewline::Engine::builder().backend(skewline::Backend::Gpu).tuning(tuning).build().unwrap(),
+        [Segment::new([0.1; 2], [1.0; 2]); 2],
+    );
+    engine.self_join(Near::within(1.0), &lines).least_by(&[0, 1], &[0, 1]).run().unwrap();
+    engine.self_join(Cross::new(), &lines).count().run().unwrap();
+    engine.self_join(KNearest::new(1), &lines).positions().run().unwrap();
+    [rig.kernels.shaders(), engine.shaders()].concat()
 }
