@@ -79,7 +79,7 @@ fn record_shader<R: Record>(words: u32) -> String {
         }));
     }
     format!(
-        "const RECORD_WORDS: u32 = {words}u;\nfn record_words(answer: Answer) -> array<u32, RECORD_WORDS> {{\n    return array({});\n}}",
+        "override RECORD_WORDS: u32 = {words}u;\nfn record_words(answer: Answer) -> array<u32, RECORD_WORDS> {{\n    return array({});\n}}",
         values.join(", ")
     )
 }
