@@ -155,9 +155,9 @@ def main() -> None:
             ("is slightly wrong", "the tests", programs["library"], is_wrong, [tests]),
             ("gives up", "skewline check", programs["skewline"], gives_up, ["check"]),
         ]
-        for fault, judge, program, mutation, arguments in trials:
+        for fault, catcher, program, mutation, arguments in trials:
             outcomes.append(run_mutant(program, file, mutation, arguments))
-            print(f"{file} {fault}: {'caught by' if outcomes[-1] else 'SURVIVED'} {judge}", flush=True)
+            print(f"{file} {fault}: {'caught by' if outcomes[-1] else 'SURVIVED'} {catcher}", flush=True)
     print(f"{sum(outcomes)} caught, {outcomes.count(False)} survived")
     sys.exit(not all(outcomes))
 

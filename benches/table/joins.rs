@@ -25,7 +25,7 @@ pub fn columns() {
     heading(&["Work, with build", "Hits", "Fastest peer", "`cpu`", "WGSL"]);
 }
 
-/// Prints a row. `truth` settles a pair that only one side found; none if it may fall on either side.
+/// Prints a row. `truth` decides a pair that only one side found; none if it may fall on either side.
 fn compare<Q: JoinQuery<I>, I: Indexable>(
     engines: &Engines,
     name: &str,
@@ -131,7 +131,7 @@ pub fn run(engines: &Engines) -> Result<()> {
             )?,
         ));
     }
-    heading(&["Uniform scene", "Upload", "Build", "Traversal", "Read-back", "Settling and results"]);
+    heading(&["Uniform scene", "Upload", "Build", "Traversal", "Read-back", "Host tests and results"]);
     for (name, both) in &stages[..3] {
         for (backend, stages) in ["`cpu`", "WGSL"].iter().zip(both) {
             let times = [stages.upload, stages.build, stages.traversal, stages.read_back, stages.results]

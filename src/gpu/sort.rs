@@ -1,4 +1,6 @@
 //! The plan of a radix sort of 64-bit records.
+//!
+//! The `lampshade` crate is not used because, on a software adapter, its sort alone takes longer than a whole index build here.
 
 use super::plan::Plan;
 use crate::error::Result;

@@ -102,12 +102,12 @@ fn the_shader_alone_decides_every_kind() {
         .unwrap();
         let wanted = engine(skewline::Backend::Reference).pairs(query, &a, &b).run().unwrap();
         for ((r, wanted), row) in rig.read::<Intersection<f32>>(&output).iter().zip(&wanted).zip(&rows) {
-            let is_faint = |(line, shape): (&[f64], Shape)| {
+            let may_be_flushed = |(line, shape): (&[f64], Shape)| {
                 shape != Shape::Segment && families::distance(&line[..2], &line[2..]) < 1e-30
             };
             let has_no_point = r.kind() == IntersectionKind::Invalid
                 && wanted.kind() == IntersectionKind::Cross
-                && row.chunks(4).zip(shapes).any(is_faint);
+                && row.chunks(4).zip(shapes).any(may_be_flushed);
             assert!(
                 r == wanted || has_no_point || [r.kind(), wanted.kind()] == [IntersectionKind::Cross; 2],
                 "{shapes:?}: {r:?}, not {wanted:?}, for {row:?}"
