@@ -7,7 +7,7 @@ mod built;
 mod finder;
 mod indexed;
 mod joints;
-mod keepers;
+pub(crate) mod keepers;
 mod on_gpu;
 mod on_host;
 mod pair;
@@ -15,6 +15,8 @@ mod problem;
 mod rows;
 mod set;
 mod shortlists;
+pub(crate) mod stretches;
+pub(crate) mod tasks;
 pub(super) mod upload;
 mod window;
 
@@ -32,11 +34,10 @@ use finder::Finder;
 use keepers::Least;
 use std::ops::ControlFlow;
 use std::time::Instant;
+use stretches::Stretches;
 
 /// How many hits [`Join::collect`] takes unless told otherwise: 2²⁴, at most 2.3 GB.
 pub const DEFAULT_HIT_LIMIT: u64 = 1 << 24;
-/// Pairs held at a time while streaming; 8 bytes each.
-const STREAM_PAIRS: u64 = 1 << 23;
 /// Hits whose results one task of the thread pool computes.
 const TASK_HITS: usize = 1 << 10;
 /// Hits in one call of a streaming callback.
@@ -150,17 +151,13 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         Job::new(move |progress| async move {
             let mut finder = Finder::new(self.engine, &self.problem, &progress)?;
             let whole = self.problem.a.items.len();
-            let (mut start, mut len, mut total, mut hits) = (0, whole, 0, Vec::new());
-            while start < whole {
-                // Rows of A are taken in stretches that are resized until their hits fit.
-                let rows = start..whole.min(start + len);
-                let most = if rows.len() == 1 { u64::MAX } else { STREAM_PAIRS };
+            let (mut stretches, mut total, mut hits) = (Stretches::new(whole), 0, Vec::new());
+            while let Some((rows, most)) = stretches.current() {
                 let share = progress.part(&rows, whole);
                 let pairs = match finder.list(rows.clone(), most, &share.part(&(0..1), 2)).await? {
                     Ok(pairs) => pairs,
                     Err(share_done) => {
-                        // Somewhat fewer rows than filled the list, since their hits are not spread evenly.
-                        len = ((rows.len() as f64 * (0.6 * share_done).clamp(1.0 / 64.0, 0.5)) as usize).max(1);
+                        stretches.overflowed(share_done);
                         continue;
                     }
                 };
@@ -171,8 +168,8 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
                     }
                     share.part(&(1..2), 2).tick(number * STREAM_HITS, pairs.len())?;
                 }
-                (start, total) = (rows.end, total + pairs.len() as u64);
-                len *= if (pairs.len() as u64) < STREAM_PAIRS / 3 { 2 } else { 1 };
+                total += pairs.len() as u64;
+                stretches.advance(pairs.len());
             }
             progress.tick(1, 1).map(|()| total)
         })

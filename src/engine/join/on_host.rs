@@ -5,6 +5,7 @@ use super::pair::Pair;
 use super::problem::{NarrowPhase, Problem};
 use super::rows::{Row, TASK_QUERIES};
 use super::set::Set;
+use super::tasks::run_tasks;
 use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::capsules::rounded_up;
 use crate::cpu::forest::Forest;
@@ -13,15 +14,10 @@ use crate::cpu::overlaps::{self, Found, Side};
 use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
 use crate::geometry::{Indexable, Scalar};
-use crate::parallel;
 use crate::query::KNearest;
 use fearless_simd::Level;
-use std::ops::{ControlFlow, Range};
+use std::ops::Range;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
-
-/// Batches between two looks at the caller, within one long task.
-const BATCHES_A_TICK: usize = 1024;
 
 pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
     problem: &'f Problem<'f, Q, A, B>,
@@ -31,9 +27,6 @@ pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
     /// The index of B, kept from one stretch of rows to the next.
     forest: Option<Arc<Forest<B>>>,
 }
-
-/// Says after each batch whether a task should go on.
-type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
 
 /// The arrays that one task reuses for its batches.
 struct Batch<A: Indexable, B> {
@@ -188,32 +181,4 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
             },
         )
     }
-}
-
-/// Runs tasks on the pool until they are done, the keeper has enough or the caller cancels.
-/// Returns the share of them that were done.
-fn run_tasks(
-    tasks: usize,
-    keeper: &dyn Keeper,
-    progress: &Progress<'_>,
-    run: &(dyn Fn(usize, &mut Proceed<'_>) -> ControlFlow<()> + Sync),
-) -> Result<f64> {
-    let done = AtomicUsize::new(0);
-    let one = |task: usize| {
-        progress.tick(0, 1)?;
-        if keeper.has_enough() {
-            return Ok(());
-        }
-        let mut batches = 0;
-        let flow = run(task, &mut || {
-            batches += 1;
-            let is_cancelled = batches % BATCHES_A_TICK == 0 && progress.tick(0, 1).is_err();
-            if is_cancelled || keeper.has_enough() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        });
-        let step = usize::from(flow.is_continue());
-        progress.tick(done.fetch_add(step, Relaxed) + step, tasks)
-    };
-    progress
-        .timed(|stages| &mut stages.traversal, || parallel::map(0..tasks, one).into_iter().collect::<Result<()>>())?;
-    Ok(done.into_inner() as f64 / tasks as f64)
 }
