@@ -50,54 +50,64 @@ impl Shortlist {
     }
 }
 
-/// One search: its item's box and line, and the distance to a found item, or nothing to leave that out.
+/// One search.
 pub(crate) struct Query<'q, T> {
     pub bounds: Bounds<T>,
-    pub line: Line<T>,
-    pub distance: &'q dyn Fn(Found) -> Option<f64>,
+    /// Its item's line, if it has one that rules out more than its box does.
+    pub line: Option<Line<T>>,
+    /// What a box has to beat at first.
+    pub worst: Rank,
+    /// Measures an item, and gives what a box has to beat from then on.
+    pub visit: &'q mut dyn FnMut(Found) -> Rank,
 }
+
+/// The boxes that a search has still to open. Each has a bound, the levels below it (none for an item) and its place.
+#[derive(Default)]
+pub(crate) struct Pending(Vec<(Rank, u32, u32)>);
 
 pub(crate) fn search<T: Real>(
     level: Level,
     dimensions: usize,
     trees: &[Tree<T>],
-    query: &Query<'_, T>,
-    best: &mut Shortlist,
+    query: Query<'_, T>,
+    pending: &mut Pending,
 ) {
     if dimensions == 2 {
-        dispatch!(level, simd => search_at::<_, T, 2>(simd, trees, query, best));
+        dispatch!(level, simd => search_at::<_, T, 2>(simd, trees, query, pending));
     } else {
-        dispatch!(level, simd => search_at::<_, T, 3>(simd, trees, query, best));
+        dispatch!(level, simd => search_at::<_, T, 3>(simd, trees, query, pending));
     }
 }
 
 #[inline(always)]
-fn search_at<S: Simd, T: Real, const N: usize>(simd: S, trees: &[Tree<T>], query: &Query<'_, T>, best: &mut Shortlist) {
-    // Each entry is a bound, the levels below it (none for an item) and its place.
-    let mut stack: Vec<(Rank, usize, usize)> = Vec::with_capacity(8 * WIDTH);
+fn search_at<S: Simd, T: Real, const N: usize>(
+    simd: S,
+    trees: &[Tree<T>],
+    query: Query<'_, T>,
+    Pending(stack): &mut Pending,
+) {
+    let mut worst = query.worst;
     for tree in trees {
-        stack.push(((0, 0), tree.levels.len(), 0));
+        stack.push(((0, 0), tree.levels.len() as u32, 0));
         while let Some((bound, levels, place)) = stack.pop() {
-            let worst = best.worst();
             if bound >= worst {
                 continue;
             }
             if levels == 0 {
-                if let Some(distance) =
-                    (query.distance)(Found { id: bound.1, place: (tree.places.start + place) as u32 })
-                {
-                    best.offer(rank(distance, bound.1));
-                }
+                worst = (query.visit)(Found { id: bound.1, place: tree.places.start as u32 + place });
                 continue;
             }
-            let node = &tree.levels[levels - 1][place];
-            let distances = node.distances(N, &query.bounds);
-            let line = query.line.widened(rounded_up([f64::from_bits(worst.0); 3]));
+            let (node, reach) =
+                (&tree.levels[levels as usize - 1][place as usize], rounded_up([f64::from_bits(worst.0); 3]));
+            let mut children = node.overlapping(simd, N, &query.bounds.widened(reach));
+            if let Some(line) = query.line {
+                children &= node.beside(simd, N, &line.widened(reach));
+            }
             let before = stack.len();
-            for child in bits(node.beside(simd, N, &line) & ((1 << WIDTH) - 1)) {
-                let bound = rank(distances[child], node.ids[child]);
+            for child in bits(children) {
+                let bound = rank(query.bounds.distance(N, &node.child(child)), node.ids[child % WIDTH]);
                 if bound < worst {
-                    stack.push((bound, levels - 1, place * WIDTH + child));
+                    stack.push((bound, levels - 1, place * WIDTH as u32 + child as u32));
                 }
             }
             stack[before..].sort_unstable_by_key(|entry| std::cmp::Reverse(entry.0));

@@ -13,6 +13,22 @@ pub(crate) struct Bounds<T> {
     pub high: [T; 3],
 }
 
+impl<T: Real> Bounds<T> {
+    #[inline(always)]
+    pub(super) fn widened(self, reach: [T; 3]) -> Self {
+        Self { low: [0, 1, 2].map(|i| self.low[i] - reach[i]), high: [0, 1, 2].map(|i| self.high[i] + reach[i]) }
+    }
+
+    /// A lower bound on the distance between the two boxes.
+    #[inline(always)]
+    pub(super) fn distance(&self, dimensions: usize, other: &Self) -> f64 {
+        let gap = |i: usize| {
+            greater(other.low[i].widen() - self.high[i].widen(), self.low[i].widen() - other.high[i].widen())
+        };
+        (0..dimensions).map(|axis| greater(gap(axis), 0.0).powi(2)).sum::<f64>().sqrt() * (1.0 - 8.0 * f64::EPSILON)
+    }
+}
+
 /// A query's infinite line, thickened by `reach` along each axis.
 #[derive(Clone, Copy)]
 pub(crate) struct Line<T> {
@@ -139,24 +155,5 @@ impl<T: Real> Node<T> {
             }
         }
         !apart
-    }
-
-    /// A lower bound on the distance from `bounds` to each child; infinite for unused places.
-    #[inline(always)]
-    pub fn distances(&self, dimensions: usize, bounds: &Bounds<T>) -> [f64; WIDTH] {
-        let mut squares = [0.0; WIDTH];
-        for axis in 0..dimensions {
-            for (at, square) in squares.iter_mut().enumerate() {
-                let gap = greater(
-                    self.low[axis][at].widen() - bounds.high[axis].widen(),
-                    bounds.low[axis].widen() - self.high[axis][at].widen(),
-                );
-                *square += greater(gap, 0.0).powi(2);
-            }
-        }
-        for square in &mut squares {
-            *square = square.sqrt() * (1.0 - 8.0 * f64::EPSILON);
-        }
-        squares
     }
 }

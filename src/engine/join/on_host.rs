@@ -9,7 +9,7 @@ use super::tasks::run_tasks;
 use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::capsules::rounded_up;
 use crate::cpu::forest::Forest;
-use crate::cpu::neighbours::{self, Query, Shortlist, rank};
+use crate::cpu::neighbours::{self, Pending, Query, Shortlist, rank};
 use crate::cpu::overlaps::{self, Found, Side};
 use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
@@ -155,14 +155,20 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         let is_needed = rows.iter().any(|row| row.nearest.is_none());
         let index = self.level.filter(|_| is_needed).map(|level| (level, self.index_b(level, progress)));
         let (problem, queries) = (self.problem, self.problem.a.capsules(0.0));
-        let search = |a: u32| {
+        let search = |a: u32, pending: &mut Pending| {
             let mut best = Shortlist::new(query.k, query.reach());
             if let Some((level, forest)) = &index {
                 let own = &problem.a.items[a as usize];
-                let distance =
-                    &|found: Found| problem.gap_of(Pair::new(a, found.id), own, &forest.items[found.place as usize]);
-                let query = Query { bounds: queries.bounds(a), line: queries.line(a), distance };
-                neighbours::search(*level, A::DIMENSIONS, &forest.trees, &query, &mut best);
+                let worst = best.worst();
+                let visit = &mut |found: Found| {
+                    if let Some(gap) = problem.gap_of(Pair::new(a, found.id), own, &forest.items[found.place as usize])
+                    {
+                        best.offer(rank(gap, found.id));
+                    }
+                    best.worst()
+                };
+                let query = Query { bounds: queries.bounds(a), line: Some(queries.line(a)), worst, visit };
+                neighbours::search(*level, A::DIMENSIONS, &forest.trees, query, pending);
             } else {
                 let all = 0..problem.b.items.len() as u32;
                 all.filter_map(|b| Some(rank(problem.gap(Pair::new(a, b))?, b))).for_each(|ranked| best.offer(ranked));
@@ -173,9 +179,10 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
             |stages| &mut stages.traversal,
             || {
                 fill_chunks(progress, rows, TASK_QUERIES, |_, rows| {
+                    let mut pending = Pending::default();
                     rows.iter_mut()
                         .filter(|row| row.nearest.is_none())
-                        .for_each(|row| row.nearest = Some(search(row.a)));
+                        .for_each(|row| row.nearest = Some(search(row.a, &mut pending)));
                     Ok(())
                 })
             },
