@@ -34,6 +34,26 @@ pub(crate) fn distance<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>)
     closest(a, b, &pair, pair.solve(0.0)).distance
 }
 
+/// Bounds on [`distance`] for a fraction of its cost. They are close unless the pair is nearly parallel.
+///
+/// Any two points of the segments give the upper bound. The lower one is how far apart the segments lie
+/// along the line between those points.
+#[inline(always)]
+pub(crate) fn rough_distance<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>) -> [f64; 2] {
+    let (u, v, w) = (sub(a.end, a.start), sub(b.end, b.start), sub(b.start, a.start));
+    let (uu, uv, vv, uw, vw) = (dot(u, u), dot(u, v), dot(v, v), dot(u, w), dot(v, w));
+    // A quotient of zeros is NaN, which this turns into 0.
+    let share = |part: f64, whole: f64| lesser(greater(part / whole, 0.0), 1.0);
+    let t = share(share(uw * vv - uv * vw, uu * vv - uv * uv) * uv - vw, vv);
+    let s = share(t * uv + uw, uu);
+    let offset = along(along(w, v, t), u, -s);
+    let (between, size) = (dot(offset, offset).sqrt(), largest(u) + largest(v) + largest(w));
+    // The last term covers squares that underflow.
+    let error = CONTACT_ULPS * f64::EPSILON * size + f64::MIN_POSITIVE.sqrt() * 4.0;
+    let apart = dot(w, offset) + lesser(dot(v, offset), 0.0) - greater(dot(u, offset), 0.0);
+    [if between > error { apart / between - error } else { 0.0 }, between + error]
+}
+
 /// `least` is the pair's solution with no tolerance for parallel.
 #[inline(always)]
 pub(super) fn closest<const N: usize>(
