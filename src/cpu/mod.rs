@@ -11,7 +11,7 @@ pub(crate) mod lanes;
 mod level;
 pub(crate) mod nearest;
 pub(crate) mod neighbours;
-mod node;
+pub(crate) mod node;
 mod order;
 pub(crate) mod overlaps;
 pub(crate) mod tile;

@@ -29,6 +29,10 @@ impl Shortlist {
         Self { ranks: BinaryHeap::new(), k: k as usize, limit: rank(within, u32::MAX) }
     }
 
+    pub fn clear(&mut self) {
+        self.ranks.clear();
+    }
+
     /// What a newcomer has to beat.
     #[inline]
     pub fn worst(&self) -> Rank {

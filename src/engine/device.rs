@@ -23,7 +23,7 @@ const POOL_BYTES: u64 = 128 << 20;
 type Scopes<'g> = ([wgpu::ErrorScopeGuard; 3], std::sync::MutexGuard<'g, ()>);
 
 #[derive(Debug)]
-pub(super) struct Gpu {
+pub(crate) struct Gpu {
     /// Tells it from every other that this process has opened.
     pub number: u64,
     pub kernels: Kernels,
@@ -38,7 +38,7 @@ pub(super) struct Gpu {
 
 /// A buffer from the pool, which it returns to when dropped. Work in flight may still use it,
 /// which is safe because the queue runs in order.
-pub(super) struct Lease<'g> {
+pub(crate) struct Lease<'g> {
     gpu: &'g Gpu,
     pub range: Range,
 }
@@ -50,7 +50,7 @@ impl Drop for Lease<'_> {
 }
 
 /// A submission whose results are on their way.
-pub(super) struct Pending<'g> {
+pub(crate) struct Pending<'g> {
     gpu: &'g Gpu,
     read_back: wgpu::Buffer,
     size: u64,

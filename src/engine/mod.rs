@@ -16,10 +16,11 @@ mod stopped_tests;
 pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
 pub use job::Job;
-pub(crate) use job::Progress;
+pub(crate) use job::{Progress, fill_chunks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
-pub(crate) use join::{NarrowPhase, Pair, Problem};
+pub(crate) use join::{NarrowPhase, Pair, Problem, keepers, stretches, tasks};
 pub use report::{Report, Stages};
+pub(crate) use route::{Cost, Route};
 
 use crate::error::{Error, Result, Side};
 use crate::geometry::Item;
@@ -69,7 +70,7 @@ impl Engine {
         self.gpu.get_or_init(|| Gpu::open(&self.settings)).as_ref().map_err(Error::clone)
     }
 
-    fn level(&self) -> fearless_simd::Level {
+    pub(crate) fn level(&self) -> fearless_simd::Level {
         self.settings.vectors.0
     }
 }

@@ -13,7 +13,7 @@ const LATENCY: f64 = 0.003;
 const TRANSFER_RATE: f64 = 4e9;
 
 #[derive(Clone, Copy)]
-pub(super) enum Route<'e> {
+pub(crate) enum Route<'e> {
     Gpu(&'e Gpu),
     Cpu,
     Reference,
@@ -21,7 +21,7 @@ pub(super) enum Route<'e> {
 
 /// What a job would gain and lose on a GPU.
 #[derive(Clone, Copy)]
-pub(super) struct Cost {
+pub(crate) struct Cost {
     /// Seconds of one core's work that the GPU would take over.
     pub core_seconds: f64,
     pub bytes_moved: f64,
@@ -38,7 +38,7 @@ impl Cost {
 }
 
 impl Engine {
-    pub(super) fn route(&self, cost: Cost, progress: &Progress<'_>) -> Result<Route<'_>> {
+    pub(crate) fn route(&self, cost: Cost, progress: &Progress<'_>) -> Result<Route<'_>> {
         let settings = &self.settings;
         let route = match settings.backend {
             Backend::Reference => Route::Reference,

@@ -5,7 +5,7 @@ use super::pair::Pair;
 use crate::geometry::vector::lesser;
 use crate::gpu::keep::Keep;
 use crate::locked;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -110,17 +110,67 @@ impl Keeper for List {
     }
 }
 
+/// The group of each item of A and of B.
+#[derive(Clone, Copy)]
+pub(crate) struct Grouping<'g> {
+    pub groups: [&'g [u32]; 2],
+    /// The order of a self-join's two groups means nothing.
+    pub is_self: bool,
+}
+
+impl Grouping<'_> {
+    fn of(&self, hit: Pair) -> Pair {
+        let [a, b] = [self.groups[0][hit.a() as usize], self.groups[1][hit.b() as usize]];
+        if self.is_self { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }
+    }
+}
+
+/// The pairs of groups that have a hit.
+pub(crate) struct GroupPairs<'g> {
+    grouping: Grouping<'g>,
+    found: Mutex<FxHashSet<Pair>>,
+}
+
+impl<'g> GroupPairs<'g> {
+    pub fn new(grouping: Grouping<'g>) -> Self {
+        Self { grouping, found: Mutex::default() }
+    }
+
+    /// In no order.
+    pub fn into_pairs(self) -> Vec<Pair> {
+        locked(&self.found).drain().collect()
+    }
+}
+
+impl Keeper for GroupPairs<'_> {
+    fn on_gpu(&self) -> Keep {
+        Keep::Least
+    }
+
+    fn groups(&self) -> Option<[&[u32]; 2]> {
+        Some(self.grouping.groups)
+    }
+
+    fn take(&self, hits: &[Pair], _: &dyn Fn(usize) -> f64) {
+        let mut groups: Vec<Pair> = hits.iter().map(|&hit| self.grouping.of(hit)).collect();
+        groups.dedup();
+        locked(&self.found).extend(groups);
+    }
+
+    fn clear(&self) {
+        locked(&self.found).clear();
+    }
+}
+
 /// For each pair of groups, the hit with the least gap; of equals, the earliest.
 pub(crate) struct Least<'g> {
-    groups: [&'g [u32]; 2],
-    /// The order of a self-join's two groups means nothing.
-    is_self: bool,
+    grouping: Grouping<'g>,
     best: Mutex<FxHashMap<Pair, (f64, Pair)>>,
 }
 
 impl<'g> Least<'g> {
-    pub fn new(groups: [&'g [u32]; 2], is_self: bool) -> Self {
-        Self { groups, is_self, best: Mutex::default() }
+    pub fn new(grouping: Grouping<'g>) -> Self {
+        Self { grouping, best: Mutex::default() }
     }
 
     /// In the order of their groups.
@@ -137,14 +187,11 @@ impl Keeper for Least<'_> {
     }
 
     fn groups(&self) -> Option<[&[u32]; 2]> {
-        Some(self.groups)
+        Some(self.grouping.groups)
     }
 
     fn take(&self, hits: &[Pair], gap: &dyn Fn(usize) -> f64) {
-        let offer = |(at, &hit): (usize, &Pair)| {
-            let [a, b] = [self.groups[0][hit.a() as usize], self.groups[1][hit.b() as usize]];
-            (if self.is_self { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }, (gap(at), hit))
-        };
+        let offer = |(at, &hit): (usize, &Pair)| (self.grouping.of(hit), (gap(at), hit));
         // Measured before the lock is taken.
         let offers: Vec<_> = hits.iter().enumerate().map(offer).collect();
         let mut best = locked(&self.best);

@@ -31,7 +31,7 @@ use crate::catalog::{JoinQuery, ThresholdQuery};
 use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
 use finder::Finder;
-use keepers::Least;
+use keepers::{GroupPairs, Grouping, Least};
 use std::ops::ControlFlow;
 use std::time::Instant;
 use stretches::Stretches;
@@ -126,7 +126,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         })
     }
 
-    async fn sorted_pairs(&self, progress: &Progress<'_>) -> Result<Vec<Pair>> {
+    pub(crate) async fn sorted_pairs(&self, progress: &Progress<'_>) -> Result<Vec<Pair>> {
         let mut finder = Finder::new(self.engine, &self.problem, progress)?;
         match finder.list(finder.all_rows(), self.limit, progress).await? {
             Ok(pairs) => Ok(pairs),
@@ -199,8 +199,10 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
             require_length("a_groups", a_groups.len(), a.items.len())?;
             require_length("b_groups", b_groups.len(), b.items.len())?;
             require(!is_self || a_groups == b_groups, "b_groups", "must equal a_groups in a self-join")?;
-            let (mut finder, least) =
-                (Finder::new(self.engine, &self.problem, &progress)?, Least::new([a_groups, b_groups], *is_self));
+            let (mut finder, least) = (
+                Finder::new(self.engine, &self.problem, &progress)?,
+                Least::new(Grouping { groups: [a_groups, b_groups], is_self: *is_self }),
+            );
             finder.find(finder.all_rows(), &least, &progress).await?;
             let (pairs, mut hits) = (progress.timed(|stages| &mut stages.results, || least.into_pairs()), Vec::new());
             if pairs.len() as u64 > self.limit {
@@ -208,6 +210,13 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
             }
             self.results(&pairs, &mut hits, &progress).map(|()| hits)
         })
+    }
+
+    /// The pairs of groups that have a hit, in no order.
+    pub(crate) async fn group_pairs(self, groups: [&[u32]; 2], progress: &Progress<'_>) -> Result<Vec<Pair>> {
+        let found = GroupPairs::new(Grouping { groups, is_self: self.problem.is_self });
+        let mut finder = Finder::new(self.engine, &self.problem, progress)?;
+        finder.find(finder.all_rows(), &found, progress).await.map(|_| found.into_pairs())
     }
 
     /// How many hits there are, without storing them.

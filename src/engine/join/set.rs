@@ -24,9 +24,9 @@ use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment};
 pub struct Set<'a, I: Indexable> {
     pub(crate) items: &'a [I],
     pub(crate) radii: Option<&'a [I::Scalar]>,
-    pub(super) groups: Option<&'a [u32]>,
-    pub(super) vertex_ids: Option<&'a [[u32; 2]]>,
-    pub(super) skip_shared_ends: bool,
+    pub(crate) groups: Option<&'a [u32]>,
+    pub(crate) vertex_ids: Option<&'a [[u32; 2]]>,
+    pub(crate) skip_shared_ends: bool,
     /// Set if it came from an [`Indexed`](super::Indexed), which has checked its items.
     pub(super) built: Option<&'a Built<I>>,
 }
