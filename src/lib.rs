@@ -14,6 +14,7 @@
 //! |---|---|
 //! | choose a question | [`query`] |
 //! | answer it for slices, on the GPU or the CPU | [`Engine`] |
+//! | answer it for whole points, lines and polygons | [`features`] |
 //! | answer it for buffers, inside your own wgpu frame | [`gpu`] |
 //! | answer it in your own shader | [`wgsl`] |
 //! | answer it for one pair | [`reference`](mod@reference) |
@@ -24,6 +25,7 @@ mod catalog;
 mod cpu;
 mod engine;
 mod error;
+pub mod features;
 pub mod geodesy;
 pub mod geometry;
 pub mod gpu;

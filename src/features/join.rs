@@ -1,0 +1,246 @@
+//! The forms of a feature join.
+
+use super::describe::Describe;
+use super::flat::Flat;
+use super::search::{Question, Request, Take, Taker};
+use super::{FeatureHit, Features};
+use crate::engine::{Pair, Progress};
+use crate::error::{Error, Result};
+use crate::geometry::{Intersection, NearestPoints, Sealed};
+use crate::query::{Cross, KNearest, Near};
+use crate::{DEFAULT_HIT_LIMIT, Engine, Job, parallel};
+use std::marker::PhantomData;
+use std::ops::ControlFlow;
+
+/// Pairs that one task of the thread pool describes, and that one call of a streaming callback gets.
+const TASK_PAIRS: usize = 1 << 8;
+const STREAM_PAIRS: usize = 1 << 15;
+
+/// Starts a search in some space. Through this pointer each search is compiled once, in this crate.
+pub type Start<const N: usize> = for<'r> fn(Request<'r, N>, Taker<'r, N>) -> Job<'r, ()>;
+
+/// A query on features in `N` dimensions. The implementations below show which there are.
+pub trait FeatureQuery<const N: usize>: Sealed + 'static {
+    /// The result for the two segments that stand for a pair of features.
+    type Output: Copy + Send;
+
+    #[doc(hidden)]
+    fn question(&self) -> (Question, Start<N>);
+
+    #[doc(hidden)]
+    fn describe(describer: &dyn Describe<N>, rows: [u32; 2]) -> Option<FeatureHit<Self::Output>>;
+}
+
+fn in_a_plane<'r>(request: Request<'r, 2>, taker: Taker<'r, 2>) -> Job<'r, ()> {
+    Job::new(move |progress| request.run(Flat, taker, progress))
+}
+
+fn in_space<'r>(request: Request<'r, 3>, taker: Taker<'r, 3>) -> Job<'r, ()> {
+    Job::new(move |progress| request.run(Flat, taker, progress))
+}
+
+macro_rules! feature_queries {
+    ($($query:ty, $n:literal => $output:ty: $question:expr, $start:ident, $describe:ident;)+) => {$(
+        impl FeatureQuery<$n> for $query {
+            type Output = $output;
+
+            fn question(&self) -> (Question, Start<$n>) {
+                ($question(*self), $start)
+            }
+
+            fn describe(describer: &dyn Describe<$n>, rows: [u32; 2]) -> Option<FeatureHit<$output>> {
+                describer.$describe(rows)
+            }
+        }
+    )+};
+}
+
+feature_queries! {
+    Near, 2 => NearestPoints<f64, 2>: Question::Near, in_a_plane, nearest;
+    Near, 3 => NearestPoints<f64, 3>: Question::Near, in_space, nearest;
+    KNearest, 2 => NearestPoints<f64, 2>: Question::Nearest, in_a_plane, nearest;
+    KNearest, 3 => NearestPoints<f64, 3>: Question::Nearest, in_space, nearest;
+    Cross, 2 => Intersection<f64>: |_| Question::Cross, in_a_plane, crossing;
+}
+
+/// A join of features that still needs a form: all its hits, a stream of them, their positions or their number.
+///
+/// Hits are sorted by `a` and then `b` (for [`KNearest`], by `a` and then distance), and are the same on every back end.
+/// An error names a bad feature by its position.
+#[derive(Debug)]
+#[must_use = "choose a form, such as `collect`"]
+pub struct FeatureJoin<'a, Q, const N: usize> {
+    request: Request<'a, N>,
+    pub(crate) start: Start<N>,
+    limit: u64,
+    query: PhantomData<fn() -> Q>,
+}
+
+impl Engine {
+    /// Joins two layers by feature. [`features`](crate::features) has an example.
+    pub fn join_features<'a, Q: FeatureQuery<N>, const N: usize>(
+        &'a self,
+        query: Q,
+        a: &'a Features<'a, N>,
+        b: &'a Features<'a, N>,
+    ) -> FeatureJoin<'a, Q, N> {
+        FeatureJoin::new(self, query, a, Some(b))
+    }
+
+    /// Joins a layer with itself. Each pair of features comes once, with `a < b`; for [`KNearest`], `a ≠ b`.
+    pub fn self_join_features<'a, Q: FeatureQuery<N>, const N: usize>(
+        &'a self,
+        query: Q,
+        layer: &'a Features<'a, N>,
+    ) -> FeatureJoin<'a, Q, N> {
+        FeatureJoin::new(self, query, layer, None)
+    }
+}
+
+impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
+    pub(crate) fn new(engine: &'a Engine, query: Q, a: &'a Features<'a, N>, b: Option<&'a Features<'a, N>>) -> Self {
+        let (question, start) = query.question();
+        let request = Request { engine, question, a, b, outlines: false, ties: false };
+        Self { request, start, limit: DEFAULT_HIT_LIMIT, query: PhantomData }
+    }
+
+    /// Takes only the rings of polygons, and not their insides. In 3D that is always so.
+    pub fn outlines(mut self) -> Self {
+        self.request.outlines = true;
+        self
+    }
+
+    /// The most hits that the forms which give a list take. The default is [`DEFAULT_HIT_LIMIT`].
+    pub fn limit(self, limit: u64) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// All the hits, or [`Error::TooManyHits`] with their number if that is over the limit.
+    pub fn collect(self) -> Job<'a, Vec<FeatureHit<Q::Output>>> {
+        self.list(|pairs, describer, progress| described(pairs, describer, progress, Q::describe))
+    }
+
+    /// Only the positions of the hits, on the terms of [`collect`](Self::collect). This is much quicker,
+    /// since the test of two features can stop at the first segments that are near enough.
+    pub fn positions(self) -> Job<'a, Vec<[u32; 2]>> {
+        self.list(|pairs, describer, _| pairs.iter().map(|pair| describer.numbers([pair.a(), pair.b()])).collect())
+    }
+
+    /// Passes the hits to `take` in order, some thousands at a time, with no limit on their number.
+    /// Gives that number, or [`Error::Cancelled`] if `take` breaks.
+    pub fn for_each(
+        self,
+        mut take: impl FnMut(&[FeatureHit<Q::Output>]) -> ControlFlow<()> + Send + 'a,
+    ) -> Job<'a, u64> {
+        self.fold(
+            0,
+            move |count, pairs, describer, progress| {
+                let hits = described(pairs, describer, progress, Q::describe);
+                *count += hits.len() as u64;
+                take(&hits).continue_value().ok_or(Error::Cancelled)
+            },
+            Ok,
+        )
+    }
+
+    /// How many hits there are.
+    pub fn count(self) -> Job<'a, u64> {
+        self.fold(
+            0,
+            |count, pairs, _, _| {
+                *count += pairs.len() as u64;
+                Ok(())
+            },
+            Ok,
+        )
+    }
+
+    fn list<H: Send + 'a>(
+        self,
+        hits: impl Fn(&[Pair], &dyn Describe<N>, &Progress<'_>) -> Vec<H> + Send + 'a,
+    ) -> Job<'a, Vec<H>> {
+        let limit = self.limit;
+        let add = move |(all, count): &mut (Vec<H>, u64),
+                        pairs: &[Pair],
+                        describer: &dyn Describe<N>,
+                        progress: &Progress<'_>| {
+            if *count > limit {
+                *count += pairs.len() as u64;
+            } else {
+                all.extend(hits(pairs, describer, progress));
+                *count = all.len() as u64;
+            }
+            Ok(())
+        };
+        self.fold(
+            (Vec::new(), 0),
+            add,
+            move |(all, count)| if count > limit { Err(Error::TooManyHits { count, limit }) } else { Ok(all) },
+        )
+    }
+
+    /// Runs the search, and gives `add` its pairs a few at a time.
+    fn fold<T: Send + 'a, R: 'a>(
+        self,
+        mut total: T,
+        mut add: impl FnMut(&mut T, &[Pair], &dyn Describe<N>, &Progress<'_>) -> Result<()> + Send + 'a,
+        finish: impl FnOnce(T) -> Result<R> + Send + 'a,
+    ) -> Job<'a, R> {
+        Job::new(move |progress| async move {
+            let take: &mut Take<'_, N> = &mut |pairs, describer, progress| {
+                pairs.chunks(STREAM_PAIRS).enumerate().try_for_each(|(number, some)| {
+                    add(&mut total, some, describer, progress)?;
+                    progress.tick(number * STREAM_PAIRS, pairs.len())
+                })
+            };
+            (self.start)(self.request, Taker(take)).within(&progress).await?;
+            finish(total)
+        })
+    }
+}
+
+impl<const N: usize> FeatureJoin<'_, KNearest, N> {
+    /// Also lists all features that are as near as the k-th.
+    pub fn ties(mut self) -> Self {
+        self.request.ties = true;
+        self
+    }
+}
+
+impl<'a> FeatureJoin<'a, Cross, 2> {
+    /// For each pair of features, each distinct place where their outlines meet, however many segments meet there.
+    /// A shared stretch is one overlap for each pair of segments.
+    ///
+    /// ```
+    /// use skewline::{Engine, features::Features, query::Cross};
+    ///
+    /// let corners = [[0.0, 0.0], [5.0, 5.0], [9.0, 0.0], [0.0, 9.0], [5.0, 5.0], [9.0, 9.0]];
+    /// let roads = Features::lines(&corners, &[0, 3, 6]);
+    /// let places = Engine::new().self_join_features(Cross::new(), &roads).places().run()?;
+    /// assert_eq!((places.len(), places[0].result.start), (1, [5.0, 5.0]));
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn places(self) -> Job<'a, Vec<FeatureHit<Intersection<f64>>>> {
+        self.outlines().list(|pairs, describer, progress| {
+            described(pairs, describer, progress, |describer, rows| describer.places(rows))
+        })
+    }
+}
+
+fn described<H: Send, Hits: IntoIterator<Item = H>, const N: usize>(
+    pairs: &[Pair],
+    describer: &dyn Describe<N>,
+    progress: &Progress<'_>,
+    describe: fn(&dyn Describe<N>, [u32; 2]) -> Hits,
+) -> Vec<H> {
+    progress.timed(
+        |stages| &mut stages.results,
+        || {
+            describer.measure_lengths();
+            let of_task = |pairs: &[Pair]| {
+                Vec::from_iter(pairs.iter().flat_map(|pair| describe(describer, [pair.a(), pair.b()])))
+            };
+            parallel::map(pairs.chunks(TASK_PAIRS), of_task).into_iter().flatten().collect()
+        },
+    )
+}

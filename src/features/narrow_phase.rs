@@ -1,0 +1,271 @@
+//! The test of one pair of features. Every back end describes its hits with this, which is why they agree.
+
+use super::bounds::Bounds;
+use super::layer::{Edge, NONE};
+use super::outline::{Node, Outline};
+use super::prepared::{Feature, Prepared};
+use super::space::Space;
+use crate::engine::{NarrowPhase, Pair};
+use std::ops::ControlFlow;
+
+/// A computed distance is below the true one by less than this share of the pair's size.
+const ROUNDING: f64 = 64.0 * f64::EPSILON;
+
+/// Why two features are as near as they are.
+#[derive(Clone, Copy)]
+pub(super) enum Witness {
+    /// Their nearest edges; of equals, the earliest.
+    Edges { gap: f64, edges: [Edge; 2] },
+    /// The outlines do not meet, but a path of A (side 0) or of B (side 1) starts at this vertex inside the other.
+    Inside { side: usize, vertex: u32 },
+}
+
+impl Witness {
+    pub fn gap(&self) -> f64 {
+        if let Self::Edges { gap, .. } = self { *gap } else { 0.0 }
+    }
+}
+
+/// The two layers of a join. In a self-join they are the same.
+pub(super) struct Sides<'s, S, const D: usize> {
+    pub a: &'s Prepared<'s, S, D>,
+    pub b: &'s Prepared<'s, S, D>,
+    pub is_self: bool,
+    /// Set for sets of segments, whose rows are their positions.
+    pub exclusions: Option<&'s dyn NarrowPhase>,
+    /// The reference tries every pair of edges, with no trees.
+    pub is_reference: bool,
+}
+
+/// What is asked of the pairs of edges within a limit.
+trait Goal {
+    /// Whether any pair that is surely within the limit will do, unmeasured.
+    const IS_ROUGH: bool = false;
+
+    /// The largest gap that is still of interest.
+    fn limit(&self) -> f64;
+
+    /// Whether edges that start at these vertices or later are of no interest, however near.
+    fn is_past(&self, _firsts: [u32; 2]) -> bool {
+        false
+    }
+
+    fn take(&mut self, gap: f64, edges: [Edge; 2]) -> ControlFlow<()>;
+}
+
+struct Any(f64);
+
+impl Goal for Any {
+    const IS_ROUGH: bool = true;
+
+    fn limit(&self) -> f64 {
+        self.0
+    }
+
+    fn take(&mut self, _: f64, _: [Edge; 2]) -> ControlFlow<()> {
+        ControlFlow::Break(())
+    }
+}
+
+struct Least {
+    gap: f64,
+    edges: [Edge; 2],
+    /// With radii, a gap can be below 0.
+    has_radii: bool,
+}
+
+impl Goal for Least {
+    fn limit(&self) -> f64 {
+        self.gap
+    }
+
+    fn is_past(&self, firsts: [u32; 2]) -> bool {
+        self.gap == 0.0 && !self.has_radii && firsts > [self.edges[0][0], self.edges[1][0]]
+    }
+
+    fn take(&mut self, gap: f64, edges: [Edge; 2]) -> ControlFlow<()> {
+        if (gap, edges) < (self.gap, self.edges) {
+            (self.gap, self.edges) = (gap, edges);
+        }
+        ControlFlow::Continue(())
+    }
+}
+
+struct Contacts(Vec<[Edge; 2]>);
+
+impl Goal for Contacts {
+    fn limit(&self) -> f64 {
+        0.0
+    }
+
+    fn take(&mut self, _: f64, edges: [Edge; 2]) -> ControlFlow<()> {
+        self.0.push(edges);
+        ControlFlow::Continue(())
+    }
+}
+
+impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
+    #[inline(always)]
+    pub fn features(&self, rows: Pair) -> [&Feature<D>; 2] {
+        [&self.a.features[rows.a() as usize], &self.b.features[rows.b() as usize]]
+    }
+
+    pub fn has_radii(&self) -> bool {
+        self.a.layout.radii.is_some() || self.b.layout.radii.is_some()
+    }
+
+    pub fn has_fills(&self) -> bool {
+        [self.a, self.b].iter().any(|layer| layer.features.iter().any(|feature| feature.is_filled))
+    }
+
+    #[inline(always)]
+    pub fn leaves_out(&self, rows: Pair) -> bool {
+        (self.is_self && rows.a() == rows.b()) || self.exclusions.is_some_and(|sets| sets.leaves_out(rows))
+    }
+
+    /// Whether only the features' boxes are within a limit.
+    #[inline(always)]
+    pub fn may_be_within(&self, rows: Pair, limit: f64) -> bool {
+        let [a, b] = self.features(rows);
+        Walk::new(self, [a, b], Any(limit)).admits(&a.node, &b.node)
+    }
+
+    #[inline(always)]
+    pub fn are_within(&self, rows: Pair, limit: f64) -> bool {
+        self.may_be_within(rows, limit) && (self.inside(rows).is_some() || self.walk(rows, Any(limit)).1.is_break())
+    }
+
+    /// Nothing if the gap is over `limit`.
+    #[inline(always)]
+    pub fn witness(&self, rows: Pair, limit: f64) -> Option<Witness> {
+        let (inside, has_radii) = (self.inside(rows), self.has_radii());
+        let gap = if inside.is_some() { 0.0 } else { limit };
+        let (Least { gap, edges, .. }, _) = self.walk(rows, Least { gap, edges: [[NONE; 2]; 2], has_radii });
+        (edges[0][0] != NONE).then_some(Witness::Edges { gap, edges }).or(inside)
+    }
+
+    /// All the pairs of edges that meet, in order.
+    pub fn contacts(&self, rows: Pair) -> Vec<[Edge; 2]> {
+        let (Contacts(mut edges), _) = self.walk(rows, Contacts(Vec::new()));
+        edges.sort_unstable();
+        edges
+    }
+
+    /// The first path of A that starts inside B, or else of B inside A. Unless the outlines meet, all of it is inside.
+    #[inline(always)]
+    pub fn inside(&self, rows: Pair) -> Option<Witness> {
+        let features = self.features(rows);
+        (0..2).filter(|side| features[1 - side].is_filled).find_map(|side| self.first_inside(features, side))
+    }
+
+    fn first_inside(&self, features: [&Feature<D>; 2], side: usize) -> Option<Witness> {
+        let (layers, area) = ([self.a, self.b], features[1 - side]);
+        let (inner, outer, own) = (layers[side], layers[1 - side], features[side]);
+        let in_box = |bounds: &Bounds<D>| bounds.is_within(&area.node.bounds, 0.0);
+        if !in_box(&own.node.bounds) {
+            return None;
+        }
+        let mut first = NONE;
+        if self.is_reference {
+            let mut starts = inner.layout.paths(own.number).map(|path| path.vertices.start);
+            first = starts.find(|&start| outer.plainly_encloses(area.number, &inner.space.probe(start)))?;
+        } else {
+            inner.outline(own).visit(&in_box, &mut |run| {
+                let probe = inner.space.probe(run.from);
+                if run.opens_path
+                    && run.from < first
+                    && in_box(&Bounds::at(probe.place))
+                    && outer.encloses(area, &probe)
+                {
+                    first = run.from;
+                }
+            });
+        }
+        (first != NONE).then_some(Witness::Inside { side, vertex: first })
+    }
+
+    #[inline(always)]
+    fn walk<G: Goal>(&self, rows: Pair, goal: G) -> (G, ControlFlow<()>) {
+        let [a, b] = self.features(rows);
+        let mut walk = Walk::new(self, [a, b], goal);
+        let flow = if !walk.admits(&a.node, &b.node) {
+            ControlFlow::Continue(())
+        } else if self.is_reference {
+            self.a.edges(a.number).try_for_each(|edge| walk.scan(edge, &b.node, self.b.edges(b.number)))
+        } else {
+            walk.descend(self.a.outline(a), self.b.outline(b))
+        };
+        (walk.goal, flow)
+    }
+}
+
+/// A search of the pairs of edges of two features.
+struct Walk<'w, S, const D: usize, G> {
+    a: &'w Prepared<'w, S, D>,
+    b: &'w Prepared<'w, S, D>,
+    goal: G,
+    /// Covers the rounding of a distance.
+    slack: f64,
+}
+
+impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
+    #[inline(always)]
+    fn new(sides: &Sides<'w, S, D>, [a, b]: [&Feature<D>; 2], goal: G) -> Self {
+        let size = a.node.bounds.union(b.node.bounds).extent() + a.node.radius + b.node.radius;
+        Self { a: sides.a, b: sides.b, goal, slack: ROUNDING * size }
+    }
+
+    #[inline(always)]
+    fn admits(&self, a: &Node<D>, b: &Node<D>) -> bool {
+        let reach = S::longest_chord(self.goal.limit() + a.radius + b.radius) + self.slack;
+        a.bounds.is_within(&b.bounds, reach) && !self.goal.is_past([a.first, b.first])
+    }
+
+    /// Splits the larger of the two, and takes the nearer half first.
+    fn descend(&mut self, a: Outline<'_, D>, b: Outline<'_, D>) -> ControlFlow<()> {
+        if a.is_leaf() && b.is_leaf() {
+            return a.runs[0].edges().try_for_each(|edge| self.scan(edge, b.root(), b.runs[0].edges()));
+        }
+        let splits_a = b.is_leaf() || (!a.is_leaf() && a.root().bounds.extent() >= b.root().bounds.extent());
+        let mut pairs = if splits_a { a.halves().map(|half| (half, b)) } else { b.halves().map(|half| (a, half)) };
+        let [first, second] = pairs.map(|(a, b)| a.root().bounds.distance_squared(&b.root().bounds));
+        if second < first {
+            pairs.reverse();
+        }
+        for (a, b) in pairs {
+            if self.admits(a.root(), b.root()) {
+                self.descend(a, b)?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Tries one edge of A against some of B, which lie in `around`.
+    #[inline(always)]
+    fn scan(&mut self, edge: Edge, around: &Node<D>, others: impl Iterator<Item = Edge>) -> ControlFlow<()> {
+        let (a, b) = (self.a, self.b);
+        let own = Node::of_edge(&a.space, a.layout, edge);
+        if !self.admits(&own, around) {
+            return ControlFlow::Continue(());
+        }
+        for theirs in others {
+            let other = Node::of_edge(&b.space, b.layout, theirs);
+            if !self.admits(&own, &other) {
+                continue;
+            }
+            let radii = own.radius + other.radius;
+            // With radii the sum is rounded, and only the gap itself may decide.
+            let gap = if radii > 0.0 {
+                a.space.distance(edge, &b.space, theirs, self.goal.limit() + radii + self.slack) - radii
+            } else if G::IS_ROUGH {
+                a.space.rough_distance(edge, &b.space, theirs, self.goal.limit())
+            } else {
+                a.space.distance(edge, &b.space, theirs, self.goal.limit())
+            };
+            if gap <= self.goal.limit() {
+                self.goal.take(gap, [edge, theirs])?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+}

@@ -1,0 +1,183 @@
+//! The edges of one feature, as a binary tree over runs of consecutive ones.
+//!
+//! A path is already in order, so its runs need no sort.
+
+use super::bounds::Bounds;
+use super::layer::{Edge, Layout, NONE, Path};
+use super::space::Space;
+use crate::geometry::vector::{greater, main_axis, sub};
+
+/// The edges in a leaf of a tree.
+const RUN_EDGES: u32 = 8;
+/// A feature of more paths than this has its runs sorted, since the paths can come in any order.
+const MOST_UNSORTED_PATHS: usize = 4;
+
+/// The edges from one vertex to a later one. If `to` is not later, just the edge between the two:
+/// a point, or what closes a ring.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    pub from: u32,
+    pub to: u32,
+    /// The part whose ring it lies on, or `NONE`.
+    pub polygon: u32,
+    pub opens_path: bool,
+}
+
+impl Run {
+    #[inline(always)]
+    pub fn edges(&self) -> impl ExactSizeIterator<Item = Edge> + use<> {
+        let to = self.to;
+        (self.from..to.max(self.from + 1)).map(move |start| [start, to.min(start + 1)])
+    }
+}
+
+impl Path {
+    pub(super) fn is_unclosed<const D: usize>(&self, space: &impl Space<D>) -> bool {
+        let [first, last] = [self.vertices.start, self.vertices.end - 1];
+        let ends = space.chord([first, last]);
+        self.polygon != NONE && (ends[0] != ends[1] || space.coordinates(first) != space.coordinates(last))
+    }
+
+    pub(super) fn runs<const D: usize, S: Space<D>>(&self, space: &S) -> impl Iterator<Item = Run> + use<D, S> {
+        let (first, last, polygon) = (self.vertices.start, self.vertices.end - 1, self.polygon);
+        let run = move |from: u32| Run {
+            from,
+            to: last.min(from.saturating_add(RUN_EDGES)),
+            polygon,
+            opens_path: from == first,
+        };
+        let closing = self.is_unclosed(space).then_some(Run { from: last, to: first, polygon, opens_path: false });
+        (first..last.max(first + 1)).step_by(RUN_EDGES as usize).map(run).chain(closing)
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Node<const D: usize> {
+    /// Around the edges, without their radii.
+    pub bounds: Bounds<D>,
+    /// The largest.
+    pub radius: f64,
+    /// The earliest vertex.
+    pub first: u32,
+}
+
+impl<const D: usize> Node<D> {
+    pub const NOTHING: Self = Self { bounds: Bounds::NOTHING, radius: 0.0, first: NONE };
+
+    #[inline(always)]
+    pub fn of_edge(space: &impl Space<D>, layout: &Layout<'_>, edge: Edge) -> Self {
+        Self { bounds: space.bounds(edge), radius: layout.radius(edge), first: edge[0] }
+    }
+
+    #[inline(always)]
+    pub fn of_run(space: &impl Space<D>, layout: &Layout<'_>, run: &Run) -> Self {
+        run.edges().map(|edge| Self::of_edge(space, layout, edge)).fold(Self::NOTHING, Self::union)
+    }
+
+    #[inline(always)]
+    pub fn union(self, other: Self) -> Self {
+        Self {
+            bounds: self.bounds.union(other.bounds),
+            radius: greater(self.radius, other.radius),
+            first: self.first.min(other.first),
+        }
+    }
+}
+
+/// A tree or a branch of one. Its nodes lie in order: the first half's, then its own, then the second half's.
+#[derive(Clone, Copy)]
+pub(super) struct Outline<'t, const D: usize> {
+    pub nodes: &'t [Node<D>],
+    pub runs: &'t [Run],
+}
+
+/// Where the root of so many runs lies among their nodes.
+#[inline(always)]
+fn root_of(runs: usize) -> usize {
+    (runs / 2 * 2).saturating_sub(1)
+}
+
+impl<'t, const D: usize> Outline<'t, D> {
+    #[inline(always)]
+    pub fn root(&self) -> &'t Node<D> {
+        &self.nodes[root_of(self.runs.len())]
+    }
+
+    #[inline(always)]
+    pub fn is_leaf(&self) -> bool {
+        self.runs.len() == 1
+    }
+
+    #[inline(always)]
+    pub fn halves(&self) -> [Self; 2] {
+        let (root, (first, second)) = (root_of(self.runs.len()), self.runs.split_at(self.runs.len() / 2));
+        [Self { nodes: &self.nodes[..root], runs: first }, Self { nodes: &self.nodes[root + 1..], runs: second }]
+    }
+
+    /// Visits the runs whose boxes pass a test.
+    pub fn visit(&self, passes: &impl Fn(&Bounds<D>) -> bool, visit: &mut impl FnMut(&Run)) {
+        if !passes(&self.root().bounds) {
+            return;
+        }
+        if self.is_leaf() {
+            visit(&self.runs[0])
+        } else {
+            self.halves().iter().for_each(|half| half.visit(passes, visit))
+        }
+    }
+}
+
+pub(super) struct Tree<const D: usize> {
+    nodes: Vec<Node<D>>,
+    runs: Vec<Run>,
+    /// A polygon for each ring that encloses the end of all rays.
+    pub around_ray_end: Vec<u32>,
+}
+
+impl<const D: usize> Tree<D> {
+    /// The feature must not be empty.
+    pub fn new(space: &impl Space<D>, layout: &Layout<'_>, feature: u32) -> Self {
+        let runs = layout.paths(feature).flat_map(|path| path.runs(space));
+        let mut leaves: Vec<(Node<D>, Run)> = runs.map(|run| (Node::of_run(space, layout, &run), run)).collect();
+        let mut nodes = Vec::with_capacity(2 * leaves.len());
+        grow(&mut leaves, layout.path_numbers(feature).len() > MOST_UNSORTED_PATHS, &mut nodes);
+        let runs = leaves.into_iter().map(|(_, run)| run).collect();
+        Self { nodes, runs, around_ray_end: around_ray_end(space, layout, feature).collect() }
+    }
+
+    #[inline(always)]
+    pub fn outline(&self) -> Outline<'_, D> {
+        Outline { nodes: &self.nodes, runs: &self.runs }
+    }
+}
+
+/// A polygon for each of a feature's rings that encloses the end of all rays.
+pub(super) fn around_ray_end<const D: usize>(
+    space: &impl Space<D>,
+    layout: &Layout<'_>,
+    feature: u32,
+) -> impl Iterator<Item = u32> {
+    let encloses = |path: &Path| space.encloses_ray_end(path.runs(space).flat_map(|run| run.edges()));
+    layout.paths(feature).filter(move |path| path.polygon != NONE && encloses(path)).map(|path| path.polygon)
+}
+
+/// Appends the nodes over some leaves, and returns their root.
+fn grow<const D: usize>(leaves: &mut [(Node<D>, Run)], sorts: bool, nodes: &mut Vec<Node<D>>) -> Node<D> {
+    if let [(leaf, _)] = leaves {
+        nodes.push(*leaf);
+        return *leaf;
+    }
+    let half = leaves.len() / 2;
+    if sorts {
+        let all = leaves.iter().fold(Bounds::NOTHING, |all, (leaf, _)| all.union(leaf.bounds));
+        let axis = main_axis(sub(all.high, all.low));
+        let middle = |(leaf, _): &(Node<D>, Run)| leaf.bounds.low[axis] + leaf.bounds.high[axis];
+        leaves.select_nth_unstable_by(half, |p, q| middle(p).total_cmp(&middle(q)));
+    }
+    let (first, second) = leaves.split_at_mut(half);
+    let first = grow(first, sorts, nodes);
+    let root = nodes.len();
+    nodes.push(first);
+    nodes[root] = first.union(grow(second, sorts, nodes));
+    nodes[root]
+}

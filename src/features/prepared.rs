@@ -1,0 +1,167 @@
+//! A layer that is ready to be searched: a box for each feature, and a tree for those that turn out to need one.
+
+use super::bounds::Bounds;
+use super::layer::{Edge, Layout, NONE};
+use super::outline::{Node, Outline, Run, Tree, around_ray_end};
+use super::space::{Probe, Space};
+use crate::error::{Error, Result, Side};
+use crate::geometry::{MAX_COORDINATE, Segment};
+use crate::parallel;
+use std::sync::OnceLock;
+
+/// A path of at most this many edges is searched without a tree.
+const MOST_PLAIN_EDGES: usize = 16;
+/// About how many tasks box a layer. Features can differ much in size, so there are many.
+const TASKS: usize = 64;
+const LEAST_TASK_VERTICES: usize = 1 << 14;
+
+/// A feature that is not empty.
+#[derive(Clone, Copy)]
+pub(super) struct Feature<const D: usize> {
+    pub node: Node<D>,
+    /// All its edges, unless it has a tree.
+    pub run: Run,
+    /// Its place in the layer.
+    pub number: u32,
+    /// Its place among the trees, or `NONE`.
+    tree: u32,
+    /// Whether it has a polygon that is to be filled.
+    pub is_filled: bool,
+}
+
+pub(super) struct Prepared<'a, S, const D: usize> {
+    pub space: S,
+    pub layout: &'a Layout<'a>,
+    /// A search calls the places in this list *rows*.
+    pub features: Vec<Feature<D>>,
+    trees: Vec<OnceLock<Tree<D>>>,
+}
+
+impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
+    pub fn new(side: Side, space: S, layout: &'a Layout<'a>, fills: bool) -> Result<Self> {
+        let mut layer = Self { space, layout, features: Vec::new(), trees: Vec::new() };
+        let empty = Feature {
+            node: Node::NOTHING,
+            run: Run { from: 0, to: 0, polygon: NONE, opens_path: true },
+            number: NONE,
+            tree: NONE,
+            is_filled: false,
+        };
+        let mut features = vec![empty; layout.features.len()];
+        let grain = features.len().div_ceil((layer.space.places().len() / LEAST_TASK_VERTICES).clamp(1, TASKS)).max(1);
+        let outcomes = parallel::chunks(&mut features, grain, |start, chunk| {
+            chunk.iter_mut().zip(start..).try_for_each(|(feature, index)| {
+                layer.summarise(feature, index as u32, fills && S::HAS_AREAS).map_err(|cause| Error::InvalidItem {
+                    side,
+                    index,
+                    cause,
+                })
+            })
+        });
+        outcomes.into_iter().collect::<Result<()>>()?;
+        features.retain(|feature| feature.number != NONE);
+        for feature in features.iter_mut().filter(|feature| feature.tree != NONE) {
+            feature.tree = layer.trees.len() as u32;
+            layer.trees.push(OnceLock::new());
+        }
+        Ok(Self { features, ..layer })
+    }
+
+    #[inline(always)]
+    fn summarise(&self, feature: &mut Feature<D>, number: u32, fills: bool) -> Result<(), &'static str> {
+        let (space, layout, vertices) = (&self.space, self.layout, self.layout.vertices(number));
+        if vertices.is_empty() {
+            return Ok(());
+        }
+        space.fault(vertices.clone()).map_or(Ok(()), Err)?;
+        let span = vertices.start as usize..vertices.end as usize;
+        let radii = layout.radii.as_ref().map_or(&[][..], |radii| &radii[span.clone()]);
+        if !radii.iter().all(|radius| (0.0..=MAX_COORDINATE).contains(radius)) {
+            return Err("has a radius that is not between 0 and 1e30");
+        }
+        let has_polygon = layout.features.of(number).any(|part| layout.is_polygon(part));
+        let is_plain = !has_polygon && layout.path_numbers(number).len() == 1 && span.len() <= MOST_PLAIN_EDGES + 1;
+        (feature.run.from, feature.run.to) = (vertices.start, vertices.end - 1);
+        (feature.number, feature.tree, feature.is_filled) =
+            (number, if is_plain { NONE } else { 0 }, fills && has_polygon);
+        feature.node = if !S::IS_CURVED {
+            let bounds = Bounds::around(&space.places()[span]);
+            Node { bounds, radius: radii.iter().copied().fold(0.0, f64::max), first: vertices.start }
+        } else if is_plain {
+            Node::of_run(space, layout, &feature.run)
+        } else {
+            self.edges(number).map(|edge| Node::of_edge(space, layout, edge)).fold(Node::NOTHING, Node::union)
+        };
+        if feature.is_filled {
+            for summit in
+                S::summits(&feature.node.bounds.clone()).filter(|summit| self.plainly_encloses(number, summit))
+            {
+                feature.node.bounds = feature.node.bounds.union(Bounds::at(summit.place));
+            }
+        }
+        Ok(())
+    }
+
+    /// A row's place in the layer.
+    #[inline(always)]
+    pub fn number(&self, row: u32) -> u32 {
+        if self.features.len() == self.layout.features.len() { row } else { self.features[row as usize].number }
+    }
+
+    /// All the edges of the feature with this number, in order.
+    pub fn edges(&self, number: u32) -> impl Iterator<Item = Edge> {
+        self.layout.paths(number).flat_map(|path| path.runs(&self.space)).flat_map(|run| run.edges())
+    }
+
+    /// Each feature's box with its radius, as the segment from its low corner to its high one.
+    pub fn diagonals(&self) -> Vec<Segment<f64, D>> {
+        let mut diagonals = bytemuck::zeroed_vec(self.features.len());
+        parallel::fill(&mut diagonals, |row| {
+            let Node { bounds, radius, .. } = self.features[row].node;
+            let Bounds { low, high } = bounds.grown(radius);
+            Segment::new(low, high)
+        });
+        diagonals
+    }
+
+    #[inline(always)]
+    fn tree(&self, feature: &Feature<D>) -> Option<&Tree<D>> {
+        Some(self.trees.get(feature.tree as usize)?.get_or_init(|| Tree::new(&self.space, self.layout, feature.number)))
+    }
+
+    #[inline(always)]
+    pub fn outline<'s>(&'s self, feature: &'s Feature<D>) -> Outline<'s, D> {
+        let plain = Outline { nodes: std::slice::from_ref(&feature.node), runs: std::slice::from_ref(&feature.run) };
+        self.tree(feature).map_or(plain, Tree::outline)
+    }
+
+    /// Whether a point is inside one of a feature's polygons. On an edge it may count as either.
+    pub fn encloses(&self, feature: &Feature<D>, probe: &Probe<D>) -> bool {
+        let Some(tree) = self.tree(feature) else { return false };
+        let mut crossed = tree.around_ray_end.clone();
+        tree.outline()
+            .visit(&|bounds| S::ray_may_cross(probe, bounds), &mut |run| self.add_crossings(run, probe, &mut crossed));
+        has_odd_count(crossed)
+    }
+
+    /// The same with no tree.
+    pub fn plainly_encloses(&self, number: u32, probe: &Probe<D>) -> bool {
+        let mut crossed = around_ray_end(&self.space, self.layout, number).collect();
+        for run in self.layout.paths(number).flat_map(|path| path.runs(&self.space)) {
+            self.add_crossings(&run, probe, &mut crossed);
+        }
+        has_odd_count(crossed)
+    }
+
+    /// Adds a run's polygon to the list if the ray crosses the run an odd number of times.
+    fn add_crossings(&self, run: &Run, probe: &Probe<D>, crossed: &mut Vec<u32>) {
+        if run.polygon != NONE && run.edges().filter(|&edge| self.space.crosses_ray(edge, probe)).count() % 2 == 1 {
+            crossed.push(run.polygon);
+        }
+    }
+}
+
+fn has_odd_count(mut polygons: Vec<u32>) -> bool {
+    polygons.sort_unstable();
+    polygons.chunk_by(|p, q| p == q).any(|same| same.len() % 2 == 1)
+}

@@ -1,0 +1,95 @@
+//! What a feature join needs to know of the space that a layer lies in.
+
+use super::bounds::Bounds;
+use super::layer::Edge;
+use crate::geometry::vector::Vector;
+use crate::geometry::{Intersection, Segment2};
+use std::ops::Range;
+
+/// A point from which a ray is cast, to count the edges of a polygon that it crosses.
+#[derive(Clone, Copy)]
+pub(crate) struct Probe<const D: usize> {
+    pub coordinates: Vector<2>,
+    pub place: Vector<D>,
+}
+
+/// One layer's vertices in a plane, in space or on the Earth. Boxes are drawn around their *places*, which are
+/// in `D` flat dimensions. Methods with a second edge take the layer that it belongs to.
+pub(crate) trait Space<const D: usize>: Send + Sync {
+    /// The nearest points of two edges.
+    type Nearest: Send;
+
+    /// If not, an edge is the chord between its two places, and distances are those between places.
+    const IS_CURVED: bool;
+    /// Whether a ring has an inside.
+    const HAS_AREAS: bool;
+
+    fn places(&self) -> &[Vector<D>];
+
+    /// The first two coordinates, as they were given.
+    fn coordinates(&self, vertex: u32) -> Vector<2>;
+
+    /// Why one of these vertices is refused, if one is.
+    fn fault(&self, vertices: Range<u32>) -> Option<&'static str>;
+
+    /// The most by which an edge strays from its chord.
+    fn bulge(&self, edge: Edge) -> f64;
+
+    /// How far apart the places of two points can be that are `distance` apart.
+    fn longest_chord(distance: f64) -> f64;
+
+    /// It is 0 exactly when the edges meet. Beyond `limit`, any larger number will do.
+    fn distance(&self, edge: Edge, other: &Self, theirs: Edge, limit: f64) -> f64;
+
+    /// The distance, or anything else on the same side of `limit` that is quicker to find.
+    fn rough_distance(&self, edge: Edge, other: &Self, theirs: Edge, limit: f64) -> f64;
+
+    /// With the parameters along both edges.
+    fn nearest(&self, edge: Edge, other: &Self, theirs: Edge) -> (Self::Nearest, [f64; 2]);
+
+    fn intersection(&self, edge: Edge, other: &Self, theirs: Edge) -> Intersection<f64>;
+
+    /// The parameter along an edge of a point on it.
+    fn share(&self, edge: Edge, coordinates: Vector<2>) -> f64;
+
+    /// From its start to the parameter `share`.
+    fn length(&self, edge: Edge, share: f64) -> f64;
+
+    fn ray_may_cross(probe: &Probe<D>, bounds: &Bounds<D>) -> bool;
+
+    /// A ray through a vertex counts for just one of the edges that pass it there.
+    fn crosses_ray(&self, edge: Edge, probe: &Probe<D>) -> bool;
+
+    /// Whether the place where all rays end is inside a ring.
+    fn encloses_ray_end(&self, _ring: impl Iterator<Item = Edge>) -> bool {
+        false
+    }
+
+    /// The points that would lie outside the box of an outline, if they were inside the outline.
+    fn summits(_outline: &Bounds<D>) -> impl Iterator<Item = Probe<D>> {
+        std::iter::empty()
+    }
+
+    #[inline(always)]
+    fn probe(&self, vertex: u32) -> Probe<D> {
+        Probe { coordinates: self.coordinates(vertex), place: self.places()[vertex as usize] }
+    }
+
+    /// An edge in its first two coordinates.
+    #[inline(always)]
+    fn drawn(&self, [start, end]: Edge) -> Segment2<f64> {
+        Segment2::new(self.coordinates(start), self.coordinates(end))
+    }
+
+    #[inline(always)]
+    fn chord(&self, edge: Edge) -> [Vector<D>; 2] {
+        [self.places()[edge[0] as usize], self.places()[edge[1] as usize]]
+    }
+
+    #[inline(always)]
+    fn bounds(&self, edge: Edge) -> Bounds<D> {
+        let [start, end] = self.chord(edge);
+        let bounds = Bounds::at(start).union(Bounds::at(end));
+        if Self::IS_CURVED { bounds.grown(self.bulge(edge)) } else { bounds }
+    }
+}
