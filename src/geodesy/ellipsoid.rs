@@ -3,14 +3,70 @@
 use geographiclib_rs::{DirectGeodesic, Geodesic, InverseGeodesic};
 use std::sync::LazyLock;
 
-const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
+pub(super) const EQUATORIAL_RADIUS: f64 = 6_378_137.0;
 const FLATTENING: f64 = 1.0 / 298.257_223_563;
 const ECCENTRICITY_SQUARED: f64 = FLATTENING * (2.0 - FLATTENING);
+pub(super) const POLAR_RADIUS: f64 = EQUATORIAL_RADIUS * (1.0 - FLATTENING);
+/// Of the surface's radii of curvature, the least is at the equator and the greatest at the poles.
+pub(super) const CURVATURE_RADII: [f64; 2] =
+    [EQUATORIAL_RADIUS * (1.0 - ECCENTRICITY_SQUARED), EQUATORIAL_RADIUS / (1.0 - FLATTENING)];
 static WGS84: LazyLock<Geodesic> = LazyLock::new(Geodesic::wgs84);
 
 /// The longest chord of the Earth whose middle is at most `sag` below the surface.
 pub(super) fn longest_chord(sag: f64) -> f64 {
     (8.0 * EQUATORIAL_RADIUS * sag).sqrt()
+}
+
+/// A point of the surface in Earth-centred coordinates, with its directions.
+#[derive(Clone, Copy)]
+pub(super) struct Site {
+    /// Longitude and latitude.
+    pub degrees: [f64; 2],
+    pub place: [f64; 3],
+    east: [f64; 3],
+    north: [f64; 3],
+    /// Of a degree east and of a degree north.
+    pub metres_a_degree: [f64; 2],
+}
+
+impl Site {
+    #[inline(always)]
+    pub fn new(degrees: [f64; 2]) -> Self {
+        let (sine, cosine) = degrees[1].clamp(-90.0, 90.0).to_radians().sin_cos();
+        let (east, greenwich) = degrees[0].to_radians().sin_cos();
+        let squeeze = 1.0 - ECCENTRICITY_SQUARED * sine * sine;
+        let normal = EQUATORIAL_RADIUS / squeeze.sqrt();
+        let (from_axis, flattened) = (normal * cosine, normal * (1.0 - ECCENTRICITY_SQUARED));
+        Self {
+            degrees,
+            place: [from_axis * greenwich, from_axis * east, flattened * sine],
+            east: [-east, greenwich, 0.0],
+            north: [-sine * greenwich, -sine * east, cosine],
+            metres_a_degree: [from_axis.to_radians(), (flattened / squeeze).to_radians()],
+        }
+    }
+
+    /// The level vector that goes so far east and north.
+    pub fn vector(&self, [east, north]: [f64; 2]) -> [f64; 3] {
+        [0, 1, 2].map(|axis| east * self.east[axis] + north * self.north[axis])
+    }
+
+    /// The unit vector of a course in degrees.
+    pub fn heading(&self, course: f64) -> [f64; 3] {
+        self.vector(course.to_radians().sin_cos().into())
+    }
+}
+
+/// Longitude and latitude of a place on the surface. Each metre below it adds at most 4 mm of error.
+pub(super) fn surface_degrees([x, y, z]: [f64; 3]) -> [f64; 2] {
+    [y.atan2(x), z.atan2(x.hypot(y) * (1.0 - ECCENTRICITY_SQUARED))].map(f64::to_degrees)
+}
+
+/// The length of the geodesic between two pairs of longitude and latitude, and its course at the first.
+pub(super) fn geodesic(from: [f64; 2], to: [f64; 2]) -> (f64, f64) {
+    let [first, second] = [from[1], to[1]].map(|latitude| latitude.clamp(-90.0, 90.0));
+    let (metres, course, _, _): (f64, f64, f64, f64) = WGS84.inverse(first, from[0], second, to[0]);
+    (metres, course)
 }
 
 /// A place on or above the ellipsoid.

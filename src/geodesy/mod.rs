@@ -1,12 +1,18 @@
 //! Longitude and latitude on the WGS 84 ellipsoid, in degrees, metres and seconds.
 //!
 //! Everything is placed in Earth-centred coordinates and joined there, so the poles and 180° need
-//! no special care. Curved paths are cut into straight pieces whose sag is negligible.
+//! no special care. A curved path is indexed by its chord, thickened by how far it strays.
 
+mod arc;
+mod chords;
+mod contact;
 mod craft;
 mod ellipsoid;
 mod lines;
+mod separation;
+mod surface;
 
+pub use arc::Edges;
 pub use craft::{Craft, Encounter, conflicts};
 pub use ellipsoid::Position;
 pub use lines::{Closest, near, nearest};

@@ -1,0 +1,46 @@
+//! How a distance along the surface relates to the straight chord between its ends.
+
+use super::ellipsoid::{CURVATURE_RADII, EQUATORIAL_RADIUS, POLAR_RADIUS};
+use std::f64::consts::FRAC_PI_2;
+
+/// Up to this chord, in metres, one mean radius gives the distance to 0.1 mm.
+pub(super) const SHORT: f64 = 20_000.0;
+const MEAN_RADIUS: f64 = 0.5 * (CURVATURE_RADII[0] + CURVATURE_RADII[1]);
+/// Below this many metres, the chord itself is a closer bound than the one through the inner sphere.
+const FAR: f64 = 2e6;
+
+/// The distance of a chord that is at most [`SHORT`].
+#[inline(always)]
+pub(super) fn short_distance(chord: f64) -> f64 {
+    chord + chord.powi(3) * (1.0 / (24.0 * MEAN_RADIUS * MEAN_RADIUS))
+}
+
+/// No two points of the surface that are `distance` apart have a longer chord.
+///
+/// A path gets no longer when it is moved down onto the sphere of the polar radius, which bounds the angle
+/// between its ends as seen from the centre.
+#[inline(always)]
+pub(super) fn longest_chord(distance: f64) -> f64 {
+    if distance < FAR {
+        return distance;
+    }
+    let half_angle = (0.5 * distance / POLAR_RADIUS).min(FRAC_PI_2);
+    distance.min((2.0 * EQUATORIAL_RADIUS * half_angle.sin()).hypot(EQUATORIAL_RADIUS - POLAR_RADIUS))
+}
+
+/// The most by which a geodesic strays from its chord: no more than on the most curved circle that it could follow.
+#[inline(always)]
+pub(super) fn geodesic_bulge(chord_squared: f64) -> f64 {
+    let radius = CURVATURE_RADII[0];
+    chord_squared * (1.0 / (8.0 * radius)) * (1.0 + chord_squared * (1.0 / (4.0 * radius * radius)))
+}
+
+/// The same for a line that is straight in longitude and latitude: an eighth of its greatest acceleration.
+#[inline(always)]
+pub(super) fn straight_bulge(east: f64, [from, to]: [f64; 2]) -> f64 {
+    let (east, north) = (east.abs().to_radians(), (to - from).abs().to_radians());
+    // This bounds the cosine of the latitude, and needs no trigonometry.
+    let from_pole = if from * to > 0.0 { (90.0 - from.abs().min(to.abs())).to_radians().clamp(0.0, 1.0) } else { 1.0 };
+    let acceleration = CURVATURE_RADII[1] * (from_pole * east * east + 2.0 * east * north + 1.01 * north * north);
+    (acceleration / 8.0).min(2.0 * EQUATORIAL_RADIUS)
+}
