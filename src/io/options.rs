@@ -22,6 +22,8 @@ pub struct Options {
     pub max_expanded: usize,
     /// Whether to read a radius for each segment. A file without them is then an error.
     pub radii: bool,
+    /// Whether to take the points of a file that also has segments. They come last, as segments of zero length.
+    pub points: bool,
 }
 
 impl Default for Options {
@@ -36,6 +38,7 @@ impl Default for Options {
             encoding: None,
             max_expanded: 1 << 30,
             radii: false,
+            points: false,
         }
     }
 }

@@ -1,5 +1,6 @@
 //! GeoJSON: a collection, a feature or a geometry, or several of them one after another.
 
+use super::layer::Vertex;
 use super::{Crs, Layer, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
@@ -64,6 +65,7 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
             layer.end_feature(label);
         }
     }
+    layer.take_points(reader)?;
     if let Some(id) = reader.options.id.as_ref().filter(|_| !id_was_found && !layer.is_empty()) {
         bail!("no feature has the property \"{id}\" that --id names");
     }
@@ -101,25 +103,43 @@ fn coordinates<'a, T: Deserialize<'a>>(object: &Object<'a>) -> Result<T> {
     })
 }
 
+fn vertex(position: &[f64]) -> Result<Vertex> {
+    ensure!(position.len() >= 2, "a position has fewer than two numbers");
+    Ok((position[0], position[1], position.get(2).copied()))
+}
+
+fn vertices(paths: Vec<Path>) -> Result<impl Iterator<Item = impl Iterator<Item = Vertex>>> {
+    let of_path = |path: Path| path.iter().map(|position| vertex(position)).collect::<Result<Vec<_>>>();
+    Ok(paths.into_iter().map(of_path).collect::<Result<Vec<_>>>()?.into_iter().map(Vec::into_iter))
+}
+
+fn add_points(layer: &mut Layer, positions: Result<Path>) -> Result<()> {
+    match positions {
+        // An empty point has no numbers.
+        Ok(positions) => positions
+            .iter()
+            .filter(|position| !position.is_empty())
+            .for_each(|position| layer.push_point(vertex(position))),
+        Err(error) => layer.push_point(Err(error)),
+    }
+    Ok(())
+}
+
 fn add(layer: &mut Layer, object: &Object<'_>) -> Result<()> {
-    let paths: Vec<Path> = match object.kind.to_lowercase().as_str() {
-        "feature" => return object.geometry.iter().try_for_each(|geometry| add(layer, geometry)),
+    match object.kind.to_lowercase().as_str() {
+        "feature" => object.geometry.iter().try_for_each(|geometry| add(layer, geometry)),
         "geometrycollection" => {
-            return object
-                .geometries
-                .as_ref()
-                .context("its GeometryCollection has no geometries")?
-                .iter()
-                .try_for_each(|geometry| add(layer, geometry));
+            let members = object.geometries.as_ref().context("its GeometryCollection has no geometries")?;
+            members.iter().try_for_each(|geometry| add(layer, geometry))
         }
-        "point" | "multipoint" => Vec::new(),
-        "linestring" => vec![coordinates(object)?],
-        "multilinestring" | "polygon" => coordinates(object)?,
-        "multipolygon" => coordinates::<Vec<Vec<Path>>>(object)?.into_iter().flatten().collect(),
+        "point" => add_points(layer, coordinates(object).map(|position| vec![position])),
+        "multipoint" => add_points(layer, coordinates(object)),
+        "linestring" => vertices(vec![coordinates(object)?])?.try_for_each(|line| layer.push_line(line)),
+        "multilinestring" => vertices(coordinates(object)?)?.try_for_each(|line| layer.push_line(line)),
+        "polygon" => layer.push_polygon(vertices(coordinates(object)?)?),
+        "multipolygon" => coordinates::<Vec<Vec<Path>>>(object)?
+            .into_iter()
+            .try_for_each(|rings| layer.push_polygon(vertices(rings)?)),
         _ => bail!("{} is not a GeoJSON geometry", crate::io::messages::quoted(&object.kind)),
-    };
-    paths.iter().try_for_each(|path| {
-        ensure!(path.iter().all(|position| position.len() >= 2), "a position has fewer than two numbers");
-        layer.push_path(path.iter().map(|position| (position[0], position[1], position.get(2).copied())))
-    })
+    }
 }

@@ -6,6 +6,7 @@ use crate::geometry::MAX_COORDINATE;
 use crate::io::messages::{counted, usage};
 use anyhow::{Result, ensure};
 use std::fmt::Display;
+use std::ops::Range;
 
 /// The segments of one file, with the features that they belong to.
 #[derive(Clone, Debug)]
@@ -18,7 +19,17 @@ pub struct Layer {
     /// Of each feature; empty if they are only numbered.
     pub(super) labels: Labels,
     /// The feature of each segment; empty if each is its own.
-    features: Vec<u32>,
+    pub(super) features: Vec<u32>,
+    /// The lines and rings of a map, in order.
+    pub(super) paths: Vec<Path>,
+    /// For a mesh or a skeleton, the first segment and the name of each whole object.
+    pub(super) objects: Option<(Vec<u32>, Labels)>,
+    /// Whether each segment runs from a parent to its child.
+    pub(super) is_tree: bool,
+    /// How many of the last segments are points.
+    pub(super) point_count: usize,
+    /// The points that are not among the segments, with their features, or why one of them could not be read.
+    held_points: Result<Vec<(Vertex, u32)>, String>,
     /// The vertices that the file joins segments at; empty if it joins none.
     pub(super) vertex_ids: Vec<[u32; 2]>,
     pub(super) radii: Option<Vec<f64>>,
@@ -27,7 +38,21 @@ pub struct Layer {
     vertex_count: u32,
     /// Of the vertices of paths, which may mix the two.
     with_and_without_z: [bool; 2],
-    without_segments: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum PathKind {
+    Line,
+    /// The first ring of a polygon.
+    Shell,
+    /// A further one.
+    Hole,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Path {
+    pub kind: PathKind,
+    pub segments: Range<usize>,
 }
 
 /// A vertex of a map feature.
@@ -35,6 +60,12 @@ pub type Vertex = (f64, f64, Option<f64>);
 
 pub fn in_range(value: f64) -> bool {
     value.abs() <= MAX_COORDINATE
+}
+
+fn checked((x, y, z): Vertex) -> Result<[f64; 3]> {
+    let point = [x, y, z.unwrap_or(0.0)];
+    ensure!(point.into_iter().all(in_range), "the point {x} {y} has a value that is NaN, infinite or larger than 1e30");
+    Ok(point)
 }
 
 impl Layer {
@@ -45,12 +76,16 @@ impl Layer {
             coordinates: Vec::new(),
             labels: Labels::default(),
             features: Vec::new(),
+            paths: Vec::new(),
+            objects: None,
+            is_tree: false,
+            point_count: 0,
+            held_points: Ok(Vec::new()),
             vertex_ids: Vec::new(),
             radii: None,
             crs: Crs::default(),
             vertex_count: 0,
             with_and_without_z: [false; 2],
-            without_segments: 0,
         }
     }
 
@@ -95,6 +130,19 @@ impl Layer {
         self.coordinates.len() / (2 * self.dimensions)
     }
 
+    /// How many of its segments, at the end, stand for the file's points.
+    pub fn point_count(&self) -> usize {
+        self.point_count
+    }
+
+    /// The rings of each polygon, as ranges of segments.
+    pub fn polygons(&self) -> impl Iterator<Item = Vec<Range<usize>>> {
+        let parts = self.paths.chunk_by(|_, next| next.kind == PathKind::Hole);
+        parts
+            .filter(|paths| paths[0].kind != PathKind::Line)
+            .map(|rings| rings.iter().map(|ring| ring.segments.clone()).collect())
+    }
+
     /// The segments in file order. It fails unless `N` is the layer's [dimension](Self::set_3d).
     pub fn segments<const N: usize>(&self) -> crate::io::Result<&[Segment<f64, N>]> {
         let wrong = || crate::io::Error::new(usage(format_args!("{} is in {}D, not {N}D", self.name, self.dimensions)));
@@ -113,22 +161,73 @@ impl Layer {
         self.vertex_ids.push(vertex_ids);
     }
 
+    /// Makes a layer of segments from one whose coordinates are just points.
+    pub(super) fn double_points(&mut self) {
+        self.coordinates = self
+            .coordinates
+            .chunks_exact(self.dimensions)
+            .flat_map(|point| [point, point])
+            .flatten()
+            .copied()
+            .collect();
+        self.point_count = self.len();
+    }
+
+    /// Holds a point of the current feature. A bad one is an error only if the points are taken.
+    pub(super) fn push_point(&mut self, point: Result<Vertex>) {
+        let feature = self.labels.len() as u32;
+        match (point.and_then(|point| checked(point).map(|_| point)), &mut self.held_points) {
+            (Ok(point), Ok(points)) => points.push((point, feature)),
+            (Err(error), Ok(_)) => self.held_points = Err(format!("feature {feature}: {error:#}")),
+            _ => {}
+        }
+    }
+
+    /// Adds the points as segments, if they were asked for or are all that there is.
+    pub(super) fn take_points(&mut self, reader: &Reader) -> Result<()> {
+        if !reader.options.points && !self.is_empty() {
+            return Ok(());
+        }
+        for (vertex, feature) in std::mem::replace(&mut self.held_points, Ok(Vec::new())).map_err(anyhow::Error::msg)? {
+            self.with_and_without_z[usize::from(vertex.2.is_none())] = true;
+            self.push_edge([checked(vertex)?; 2], [self.vertex_count; 2]);
+            self.features.push(feature);
+            self.vertex_count += 1;
+            self.point_count += 1;
+        }
+        Ok(())
+    }
+
+    /// Adds the rings of one polygon.
+    pub(super) fn push_polygon<Ring: Iterator<Item = Vertex>>(
+        &mut self,
+        mut rings: impl Iterator<Item = Ring>,
+    ) -> Result<()> {
+        let before = self.paths.len();
+        rings.try_for_each(|ring| {
+            self.push_path(if self.paths.len() == before { PathKind::Shell } else { PathKind::Hole }, ring)
+        })
+    }
+
+    pub(super) fn push_line(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
+        self.push_path(PathKind::Line, vertices)
+    }
+
     /// Adds a line or a ring to a 3D layer, as part of the feature that the next `end_feature` names.
-    pub(super) fn push_path(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
-        let (mut first, mut previous) = (None, None);
-        for (x, y, z) in vertices {
-            let point = [x, y, z.unwrap_or(0.0)];
-            ensure!(
-                point.into_iter().all(in_range),
-                "the point {x} {y} has a value that is NaN, infinite or larger than 1e30"
-            );
-            self.with_and_without_z[usize::from(z.is_none())] = true;
+    fn push_path(&mut self, kind: PathKind, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
+        let (mut first, mut previous, before) = (None, None, self.len());
+        for vertex in vertices {
+            let point = checked(vertex)?;
+            self.with_and_without_z[usize::from(vertex.2.is_none())] = true;
             if let Some(start) = previous.replace(point) {
                 self.push_edge([start, point], [self.vertex_count - 1, self.vertex_count]);
                 self.features.push(self.labels.len() as u32);
             }
             first = first.or(Some((point, self.vertex_count)));
             self.vertex_count += 1;
+        }
+        if self.len() > before {
+            self.paths.push(Path { kind, segments: before..self.len() });
         }
         // A path that ends where it began is joined there too.
         if let (Some((start, id)), Some(last)) = (first, self.vertex_ids.last_mut())
@@ -143,20 +242,23 @@ impl Layer {
     /// Without a label a feature goes by its number, from 0.
     pub(super) fn end_feature(&mut self, label: Option<impl Display>) {
         let number = self.labels.len();
-        self.without_segments += usize::from(self.features.last() != Some(&(number as u32)));
         match label {
             Some(label) => self.labels.push(label),
             None => self.labels.push(number),
         }
     }
 
-    pub(super) fn finished(mut self, reader: &Reader) -> Self {
-        if self.without_segments > 0 {
-            reader.note(format!(
-                "{}: {} with no segments (points, or no geometry)",
-                self.name,
-                counted(self.without_segments, "feature")
-            ));
+    pub(super) fn finished(mut self, reader: &Reader) -> Result<Self> {
+        self.take_points(reader)?;
+        let mut has_segment = vec![false; if self.vertex_count > 0 || self.is_empty() { self.labels.len() } else { 0 }];
+        self.features.iter().for_each(|&feature| has_segment[feature as usize] = true);
+        let without_segments = has_segment.into_iter().filter(|has| !has).count();
+        if without_segments > 0 {
+            let features = counted(without_segments, "feature");
+            reader.note(format!("{}: {features} with no segments (points, or no geometry)", self.name));
+        }
+        if !self.held_points.as_ref().is_ok_and(Vec::is_empty) {
+            reader.note(format!("{}: its points are left out; --points or --by feature takes them", self.name));
         }
         if self.with_and_without_z == [true, true] {
             reader.note(format!("{}: only some vertices have a z, so it is ignored", self.name));
@@ -164,7 +266,7 @@ impl Layer {
         if self.with_and_without_z[1] {
             self.set_3d(false);
         }
-        self
+        Ok(self)
     }
 
     /// Adds a z of 0 if it has none, or with `false` drops it.

@@ -2,6 +2,7 @@
 
 mod crs;
 mod document;
+mod feature_layer;
 mod geojson;
 mod labels;
 mod layer;
@@ -19,6 +20,7 @@ mod wkt;
 use crate::io::options::Format;
 pub use crs::Crs;
 use document::Document;
+pub use feature_layer::FeatureLayer;
 pub use labels::Labels;
 pub use layer::Layer;
 pub use reader::{Reader, Source};
@@ -26,7 +28,7 @@ pub use reader::{Reader, Source};
 use anyhow::{Context, Result, bail};
 
 impl Reader {
-    /// The segments of a map, mesh, skeleton, table or array.
+    /// The segments or points of a map, mesh, skeleton, table or array.
     pub fn layer(&self, source: impl Into<Source>) -> super::Result<Layer> {
         Document::open(source.into(), self).and_then(|document| layer(document, self)).map_err(super::Error::new)
     }
@@ -63,5 +65,5 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
             Ok(layer)
         }
     };
-    read().and_then(with_radii).map(|layer| layer.finished(reader)).context(name)
+    read().and_then(with_radii).and_then(|layer| layer.finished(reader)).context(name)
 }

@@ -77,10 +77,15 @@ pub fn rows(bytes: &[u8]) -> Result<(Vec<f64>, Vec<u64>)> {
 pub fn read(document: &Document) -> Result<Layer> {
     let (values, shape) = rows(&document.bytes)?;
     let mut layer = match shape[..] {
-        [4] | [2, 2] => Layer::new(&document.name, 2),
-        [6] | [2, 3] => Layer::new(&document.name, 3),
-        _ => bail!("its rows have the shape {shape:?}; segments need (n, 4), (n, 6), (n, 2, 2) or (n, 2, 3)"),
+        [2] | [4] | [2, 2] => Layer::new(&document.name, 2),
+        [3] | [6] | [2, 3] => Layer::new(&document.name, 3),
+        _ => bail!(
+            "its rows have the shape {shape:?}; segments need (n, 4), (n, 6), (n, 2, 2) or (n, 2, 3), and points (n, 2) or (n, 3)"
+        ),
     };
     layer.coordinates = values;
+    if shape == [layer.dimensions as u64] {
+        layer.double_points();
+    }
     Ok(layer)
 }

@@ -3,7 +3,7 @@
 //! OBJ crates renumber vertices and split by object, which would lose the file's own order.
 
 use super::layer::in_range;
-use super::{Layer, Reader};
+use super::{Labels, Layer, Reader};
 use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, ensure};
 use std::collections::HashSet;
@@ -15,6 +15,8 @@ struct Mesh {
     edges: Vec<([u32; 2], usize)>,
     seen: HashSet<[u32; 2]>,
     curves: usize,
+    /// The first edge and the name of each `o` statement, and of each `g`.
+    objects: [Vec<(u32, String)>; 2],
 }
 
 pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
@@ -35,6 +37,7 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
         ));
     }
     let mut layer = Layer::new(name, 3);
+    layer.objects = Some(mesh.objects());
     for (ids, number) in mesh.edges {
         let [start, end] = ids.map(|id| {
             mesh.vertices.get(id as usize).with_context(|| {
@@ -48,6 +51,22 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
 }
 
 impl Mesh {
+    /// Groups stand in for objects in a file that has none. Edges before the first make one more.
+    fn objects(&self) -> (Vec<u32>, Labels) {
+        let named = &self.objects[usize::from(self.objects[0].is_empty())];
+        let unnamed = named.first().is_none_or(|&(first, _)| first > 0).then(|| (0, String::new()));
+        let mut labels = Labels::default();
+        let starts = unnamed.iter().chain(named).map(|(first, name)| {
+            if name.is_empty() {
+                labels.push(labels.len())
+            } else {
+                labels.push(name)
+            }
+            *first
+        });
+        (starts.collect(), labels)
+    }
+
     fn add(&mut self, statement: &str, number: usize) -> Result<()> {
         let mut words = statement.split_whitespace();
         match words.next().unwrap_or_default() {
@@ -75,6 +94,8 @@ impl Mesh {
                     }
                 }
             }
+            keyword @ ("o" | "g") => self.objects[usize::from(keyword == "g")]
+                .push((self.edges.len() as u32, Vec::from_iter(words).join(" "))),
             "curv" | "surf" => self.curves += 1,
             keyword => ensure!(
                 keyword.chars().all(|c| c.is_ascii_lowercase() || c == '_' || c == '2'),

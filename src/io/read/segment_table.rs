@@ -1,4 +1,4 @@
-//! Tables with a segment, or a WKT geometry, in each row.
+//! Tables with a segment, a point or a WKT geometry, in each row.
 
 use super::table::{Schema, Table};
 use super::{Document, Layer, Reader, wkt};
@@ -12,6 +12,11 @@ const SCHEMA: Schema = Schema {
         "x1|endx|xend",
         "y1|endy|yend",
         "z1|endz|zend",
+        "x",
+        "y",
+        "z",
+        "lon|longitude|lng|long",
+        "lat|latitude",
         "radius",
         "id",
         "name",
@@ -36,10 +41,20 @@ pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
         })?;
         return Ok(layer);
     }
-    let mut columns = table.need_either(SCHEMA.layouts[0], SCHEMA.layouts[1])?;
-    let mut layer = Layer::new(&name, columns.len() / 2);
+    let has = |ours: &str| matches!(table.find(ours), Ok(Some(_)));
+    let is_named = |ours: &str| has(ours) || reader.options.columns.iter().any(|(mapped, _)| mapped == ours);
+    // Half of a segment's columns must stay an error, and not pass for a point.
+    let first_of_point = ["x", "lon"].into_iter().find(|ours| is_named(ours)).filter(|_| !has("x0") && !has("x1"));
+    let mut columns = match first_of_point {
+        Some("x") => table.need_either("x,y", "x,y,z")?,
+        Some(_) => table.need_all(["lon", "lat"])?,
+        None => table.need_either(SCHEMA.layouts[0], SCHEMA.layouts[1])?,
+    };
+    let coordinates = columns.len();
+    let mut layer = Layer::new(&name, if first_of_point.is_some() { coordinates } else { coordinates / 2 });
+    layer.crs.is_lonlat = (first_of_point == Some("lon")).then_some(true);
     columns.extend(table.need_all(radii.then_some("radius"))?);
-    let (ends, radius) = columns.split_at(2 * layer.dimensions);
+    let (ends, radius) = columns.split_at(coordinates);
     let mut sizes = Vec::new();
     table.for_each(&columns, |row| {
         for column in ends {
@@ -53,6 +68,9 @@ pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
         }
         Ok(())
     })?;
+    if first_of_point.is_some() {
+        layer.double_points();
+    }
     layer.radii = radii.then_some(sizes);
     Ok(layer)
 }

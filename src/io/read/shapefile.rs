@@ -4,7 +4,7 @@ use super::layer::Vertex;
 use super::{Crs, Document, Layer, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use shapefile::dbase::{self, FieldValue};
-use shapefile::{Shape, ShapeReader};
+use shapefile::{Point, PointM, PointZ, PolygonRing, Shape, ShapeReader};
 use std::io::Cursor;
 use std::path::{Path, PathBuf};
 
@@ -86,22 +86,35 @@ fn check_lengths(bytes: &[u8]) -> Result<()> {
 }
 
 fn add(layer: &mut Layer, shape: &Shape) -> Result<()> {
-    fn paths<'a, P: 'a>(
-        layer: &mut Layer,
-        mut paths: impl Iterator<Item = &'a [P]>,
-        vertex: impl Fn(&P) -> Vertex,
-    ) -> Result<()> {
-        paths.try_for_each(|path| layer.push_path(path.iter().map(&vertex)))
+    fn points<P>(layer: &mut Layer, points: &[P], vertex: fn(&P) -> Vertex) -> Result<()> {
+        points.iter().for_each(|point| layer.push_point(Ok(vertex(point))));
+        Ok(())
     }
+    fn lines<P>(layer: &mut Layer, lines: &[Vec<P>], vertex: fn(&P) -> Vertex) -> Result<()> {
+        lines.iter().try_for_each(|line| layer.push_line(line.iter().map(vertex)))
+    }
+    // A shapefile does not say which shell a hole is in, so all the rings make one polygon.
+    fn area<P>(layer: &mut Layer, rings: &[PolygonRing<P>], vertex: fn(&P) -> Vertex) -> Result<()> {
+        layer.push_polygon(rings.iter().map(|ring| ring.points().iter().map(vertex)))
+    }
+    let flat = |p: &Point| (p.x, p.y, None);
+    let measured = |p: &PointM| (p.x, p.y, None);
+    let with_z = |p: &PointZ| (p.x, p.y, Some(p.z));
     match shape {
-        Shape::Polyline(line) => paths(layer, line.parts().iter().map(Vec::as_slice), |p| (p.x, p.y, None)),
-        Shape::PolylineM(line) => paths(layer, line.parts().iter().map(Vec::as_slice), |p| (p.x, p.y, None)),
-        Shape::PolylineZ(line) => paths(layer, line.parts().iter().map(Vec::as_slice), |p| (p.x, p.y, Some(p.z))),
-        Shape::Polygon(area) => paths(layer, area.rings().iter().map(|ring| ring.points()), |p| (p.x, p.y, None)),
-        Shape::PolygonM(area) => paths(layer, area.rings().iter().map(|ring| ring.points()), |p| (p.x, p.y, None)),
-        Shape::PolygonZ(area) => paths(layer, area.rings().iter().map(|ring| ring.points()), |p| (p.x, p.y, Some(p.z))),
+        Shape::Point(point) => points(layer, &[*point], flat),
+        Shape::PointM(point) => points(layer, &[*point], measured),
+        Shape::PointZ(point) => points(layer, &[*point], with_z),
+        Shape::Multipoint(shape) => points(layer, shape.points(), flat),
+        Shape::MultipointM(shape) => points(layer, shape.points(), measured),
+        Shape::MultipointZ(shape) => points(layer, shape.points(), with_z),
+        Shape::Polyline(shape) => lines(layer, shape.parts(), flat),
+        Shape::PolylineM(shape) => lines(layer, shape.parts(), measured),
+        Shape::PolylineZ(shape) => lines(layer, shape.parts(), with_z),
+        Shape::Polygon(shape) => area(layer, shape.rings(), flat),
+        Shape::PolygonM(shape) => area(layer, shape.rings(), measured),
+        Shape::PolygonZ(shape) => area(layer, shape.rings(), with_z),
         Shape::Multipatch(_) => bail!("multipatch surfaces are not supported; export them as OBJ"),
-        _ => Ok(()),
+        Shape::NullShape => Ok(()),
     }
 }
 

@@ -1,9 +1,10 @@
 //! SWC neuron skeletons: a table of nodes, each with a parent.
 
 use super::table::{Schema, Table};
-use super::{Document, Layer, Reader};
+use super::{Document, Labels, Layer, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashMap;
+use std::path::Path;
 
 const SCHEMA: Schema = Schema {
     columns: &[
@@ -65,6 +66,9 @@ pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
             sizes.push(node.radius);
         }
     }
+    let mut name = Labels::default();
+    name.push(Path::new(&layer.name).file_stem().unwrap_or_default().display());
+    (layer.objects, layer.is_tree) = (Some((vec![0], name)), true);
     layer.radii = radii.then_some(sizes);
     Ok(layer)
 }

@@ -1,9 +1,10 @@
 //! Well-known text, one geometry a line or in a table's cells.
 
+use super::layer::Vertex;
 use super::{Document, Layer, Reader};
 use anyhow::{Context, Result, anyhow, ensure};
 use wkt::Wkt;
-use wkt::types::LineString;
+use wkt::types::{LineString, Point, Polygon};
 
 /// The parser recurses, so deeper nesting could overflow the stack.
 const DEEPEST: i32 = 64;
@@ -61,17 +62,24 @@ pub fn add(layer: &mut Layer, text: &str) -> Result<()> {
     )
 }
 
+fn vertices(path: &LineString<f64>) -> impl Iterator<Item = Vertex> {
+    path.coords().iter().map(|point| (point.x, point.y, point.z))
+}
+
 fn add_geometry(layer: &mut Layer, geometry: &Wkt<f64>) -> Result<()> {
-    let mut add_path =
-        |path: &LineString<f64>| layer.push_path(path.coords().iter().map(|point| (point.x, point.y, point.z)));
+    let add_polygon =
+        |layer: &mut Layer, polygon: &Polygon<f64>| layer.push_polygon(polygon.rings().iter().map(vertices));
+    let mut add_points = |points: &[Point<f64>]| {
+        points.iter().filter_map(Point::coord).for_each(|point| layer.push_point(Ok((point.x, point.y, point.z))));
+        Ok(())
+    };
     match geometry {
-        Wkt::Point(_) | Wkt::MultiPoint(_) => Ok(()),
-        Wkt::LineString(path) => add_path(path),
-        Wkt::Polygon(polygon) => polygon.rings().iter().try_for_each(add_path),
-        Wkt::MultiLineString(paths) => paths.line_strings().iter().try_for_each(add_path),
-        Wkt::MultiPolygon(polygons) => {
-            polygons.polygons().iter().flat_map(|polygon| polygon.rings()).try_for_each(add_path)
-        }
+        Wkt::Point(point) => add_points(std::slice::from_ref(point)),
+        Wkt::MultiPoint(points) => add_points(points.points()),
+        Wkt::LineString(path) => layer.push_line(vertices(path)),
+        Wkt::Polygon(polygon) => add_polygon(layer, polygon),
+        Wkt::MultiLineString(paths) => paths.line_strings().iter().try_for_each(|path| layer.push_line(vertices(path))),
+        Wkt::MultiPolygon(polygons) => polygons.polygons().iter().try_for_each(|polygon| add_polygon(layer, polygon)),
         Wkt::GeometryCollection(members) => {
             members.geometries().iter().try_for_each(|member| add_geometry(layer, member))
         }

@@ -93,6 +93,16 @@ impl<'l> Row<'l> {
         }
     }
 
+    /// An unused integer cell, which is -1 in a `.npy` file.
+    pub fn blank_integer(&mut self) {
+        self.next_cell(Type::Integer);
+        match self.format {
+            OutputFormat::Csv => {}
+            OutputFormat::GeoJson => self.put("null"),
+            OutputFormat::Npy => self.bytes.extend((-1_i64).to_le_bytes()),
+        }
+    }
+
     /// A name from the input, or the number that stands in for one.
     #[inline]
     pub fn label(&mut self, (number, name): (u32, Option<&str>)) {
