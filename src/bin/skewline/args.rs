@@ -13,7 +13,8 @@ use std::path::PathBuf;
     version,
     after_help = "Examples:
   skewline near axon.swc dendrite.swc --within 2
-  skewline nearest houses.geojson roads.geojson --within 500m
+  skewline nearest houses.geojson roads.geojson --metres
+  skewline near roads.shp lakes.shp --within 50m --by feature
   skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
   skewline conflicts ais.csv.gz --within 200m --horizon 10min
   skewline pairs nearest pairs.csv
@@ -55,7 +56,7 @@ pub enum Backend {
 
 #[derive(Subcommand)]
 pub enum Command {
-    /// Every pair of segments within a distance
+    /// Every pair of segments, points or features within a distance
     #[command(after_help = "Example:\n  skewline near axon.swc dendrite.swc --within 2 --plot contacts.svg")]
     Near {
         /// The distance; with a unit (200m, 0.5nmi) longitude and latitude are measured on the ellipsoid
@@ -67,19 +68,22 @@ pub enum Command {
         #[command(flatten)]
         layers: Layers,
     },
-    /// Each segment's nearest segments
+    /// The nearest of each segment, point or feature
     #[command(after_help = "Example:\n  skewline nearest houses.geojson roads.geojson -k 3 --within 500m")]
     Nearest {
         /// How many
         #[arg(short, default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
         k: u32,
+        /// Also list all that are as near as the K-th
+        #[arg(long)]
+        ties: bool,
         /// Only those this near; with a unit, longitude and latitude are measured on the ellipsoid
         #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
         within: Option<Length>,
         #[command(flatten)]
         layers: Layers,
     },
-    /// Every pair of 2D segments that cross, touch or overlap
+    /// Every pair of 2D segments or features that cross, touch or overlap
     #[command(after_help = "Example:\n  skewline cross rivers.shp roads.shp -o bridges.geojson")]
     Cross(Layers),
     /// Every pair of tracks, ships or aircraft that will come too close
@@ -200,6 +204,21 @@ pub struct Files {
 
 #[derive(Args)]
 pub struct Layers {
+    /// What a row stands for
+    #[arg(long, value_enum, value_name = "WHAT", default_value_t = By::Segment)]
+    pub by: By,
+    /// Take the points of a file that also has segments, as --by feature does
+    #[arg(long)]
+    pub points: bool,
+    /// With --by feature, take only the rings of polygons, and not their insides
+    #[arg(long)]
+    pub outlines: bool,
+    /// Measure in metres on the ground
+    #[arg(long, alias = "meters")]
+    pub metres: bool,
+    /// How an edge runs between two vertices
+    #[arg(long, value_enum, value_name = "PATH", default_value_t = Edges::Straight)]
+    pub edges: Edges,
     /// With one file, keep the segments that it joins at a vertex
     #[arg(long)]
     pub adjacent: bool,
@@ -211,6 +230,24 @@ pub struct Layers {
     pub coordinates: Option<Coordinates>,
     #[command(flatten)]
     pub files: Files,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum By {
+    /// A pair of segments or points
+    Segment,
+    /// A pair of whole features, with polygons filled
+    Feature,
+    /// For cross: a place where two features meet
+    Point,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Edges {
+    /// Straight in the file's coordinates
+    Straight,
+    /// The shortest path on the WGS 84 ellipsoid; implies --metres
+    Geodesic,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]

@@ -19,7 +19,8 @@ const MOST_STEPS: f64 = 1e6;
 const TIME_WIDTH: usize = 28;
 
 pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
-    let (session, files) = flags.files.read(device, false, |reader, source| reader.tracks(source))?;
+    let (session, files) =
+        flags.files.read(device, flags.files.reading.to_library(), |reader, source| reader.tracks(source))?;
     let sphere = Conflicts::new(flags.within.value, flags.horizon);
     let query = flags.vertical.map_or(sphere, |vertical| sphere.vertical(vertical.value));
     let (mut plain, mut feeds) = (Vec::new(), Vec::new());
@@ -125,7 +126,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         };
         let coordinates: Vec<f64> =
             moments.iter().flat_map(|&at| feed.at(at, max_age).craft).flat_map(path).flatten().collect();
-        Strokes { name: feed.name.clone(), is_tracks: true, dimensions: 3, coordinates }
+        Strokes::new(&feed.name, 3, coordinates).into_tracks()
     };
     let scene = || Scene { layers: feeds.iter().map(strokes).collect(), is_lonlat: true, metres_a_unit: None };
     let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;

@@ -1,22 +1,41 @@
 //! Works out what a distance means on a pair of layers, and says so where it could mislead.
 
-use crate::args::{Coordinates, Layers};
+use crate::args::{self, Coordinates, Layers};
 use crate::messages::{counted, note, say};
 use crate::units::Length;
 use anyhow::{Result, bail};
+use skewline::geodesy::Edges;
 use skewline::io::Layer;
 
-pub enum Measure {
-    /// In the layers' own units.
-    Flat(Option<f64>),
-    /// In metres.
-    Ellipsoid(f64),
+#[derive(Clone, Copy)]
+pub struct Measure {
+    /// In metres on the ellipsoid, and otherwise in the layers' own unit.
+    pub within: Option<f64>,
+    /// Set if distances are measured on the ellipsoid.
+    pub on_earth: Option<Edges>,
+    /// What a length is multiplied by when it is written.
+    pub scale: f64,
+}
+
+impl Measure {
+    pub fn flat(within: Option<f64>) -> Self {
+        Self { within, on_earth: None, scale: 1.0 }
+    }
+}
+
+impl Layers {
+    pub fn wants_metres(&self) -> bool {
+        self.metres || self.edges == args::Edges::Geodesic
+    }
 }
 
 /// Applies `--coordinates`, and gives the layers one dimension: 2 if `flat`.
 pub fn align(layers: &mut [Layer], flags: &Layers, flat: bool) {
     for layer in layers.iter_mut() {
         layer.crs.is_lonlat = flags.coordinates.map(|kind| kind == Coordinates::Lonlat).or(layer.crs.is_lonlat);
+        if flags.edges == args::Edges::Geodesic {
+            layer.crs.is_lonlat.get_or_insert(true);
+        }
     }
     if let [a, b] = &*layers {
         compare_systems(a, b);
@@ -86,10 +105,11 @@ fn compare_systems(a: &Layer, b: &Layer) {
 }
 
 pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Result<Measure> {
-    let Some(Length { value, has_unit: true }) = within else {
+    let value = within.map(|length| length.value);
+    if !flags.wants_metres() && !within.is_some_and(|length| length.has_unit) {
         if is_lonlat(layers) {
             note(
-                "the coordinates are longitude and latitude, so distances are in degrees; give --within a unit, such as 200m, to measure on the ellipsoid",
+                "the coordinates are longitude and latitude, so distances are in degrees; --metres, or a unit as in --within 200m, measures on the ellipsoid",
             );
         } else if layers.iter().all(|layer| layer.crs.is_lonlat.is_none() && layer.is_map() && layer.fits_lonlat()) {
             note(
@@ -97,10 +117,19 @@ pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Resu
             );
         }
         warn_of_long_edges(layers);
-        return Ok(Measure::Flat(within.map(|length| length.value)));
-    };
-    if is_lonlat(layers) {
-        return Ok(Measure::Ellipsoid(value));
+        return Ok(Measure::flat(value));
+    }
+    let is_geodesic = flags.edges == args::Edges::Geodesic;
+    let is_projected =
+        |layer: &&Layer| !layer.is_empty() && (layer.crs.is_lonlat == Some(false) || !layer.fits_lonlat());
+    if let Some(layer) = layers.iter().find(is_projected).filter(|_| is_geodesic) {
+        bail!("{}: its coordinates are not longitude and latitude, which --edges geodesic needs", layer.name());
+    }
+    if is_geodesic || is_lonlat(layers) {
+        return Ok(Measure {
+            on_earth: Some(if is_geodesic { Edges::Geodesic } else { Edges::Straight }),
+            ..Measure::flat(value)
+        });
     }
     if let Some(layer) = layers.iter().find(|layer| layer.crs.is_lonlat == Some(true) && !layer.is_empty()) {
         let beyond = layers.iter().find(|layer| !layer.fits_lonlat()).unwrap_or(layer);
@@ -120,8 +149,12 @@ pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Resu
     let metres_a_unit = layers.iter().find_map(|layer| layer.crs.metres_a_unit);
     match metres_a_unit {
         None if flags.coordinates.is_none() => note("the coordinates are taken to be in metres"),
+        Some(metres) if metres != 1.0 && flags.metres => {
+            note(format_args!("lengths are in metres, and points in the layer's own unit of {metres} m"))
+        }
         Some(metres) if metres != 1.0 => note(format_args!("results are in the layer's own unit of {metres} m")),
         _ => {}
     }
-    Ok(Measure::Flat(Some(value / metres_a_unit.unwrap_or(1.0))))
+    let unit = metres_a_unit.unwrap_or(1.0);
+    Ok(Measure { scale: if flags.metres { unit } else { 1.0 }, ..Measure::flat(value.map(|metres| metres / unit)) })
 }

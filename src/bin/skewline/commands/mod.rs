@@ -2,7 +2,9 @@
 
 mod adapters;
 mod conflicts;
+mod features;
 mod joins;
+mod layers;
 mod measure;
 mod pairs;
 mod results;
@@ -18,7 +20,7 @@ use std::path::Path;
 pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
     match command {
         Command::Near { within, radii, layers } => joins::near(&device, &layers, within.unwrap_or_default(), radii),
-        Command::Nearest { k, within, layers } => joins::nearest(&device, &layers, k, within),
+        Command::Nearest { k, ties, within, layers } => joins::nearest(&device, &layers, k, ties, within),
         Command::Cross(layers) => joins::cross(&device, &layers),
         Command::Conflicts(conflicts) => conflicts::run(&device, &conflicts),
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
@@ -56,13 +58,11 @@ impl Files {
     fn read<T>(
         &self,
         device: &crate::args::Device,
-        radii: bool,
+        options: io::Options,
         read: impl Fn(&Reader, Source) -> io::Result<T>,
     ) -> Result<(Session, Vec<T>)> {
         let paths: Vec<&Path> = std::iter::once(&self.a).chain(&self.b).map(AsRef::as_ref).collect();
         let session = start(device, &paths, &self.output)?;
-        let mut options = self.reading.to_library();
-        options.radii = radii;
         Ok((session, paths.iter().map(|path| reading::read(path, options.clone(), &read)).collect::<Result<_>>()?))
     }
 }

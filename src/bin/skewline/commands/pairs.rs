@@ -111,9 +111,7 @@ impl<'r> Loaded<'r> {
         layout.has_z = A::DIMENSIONS == 3;
         let strokes = |name: &str, values: &[f64]| match self.ahead {
             Some(ahead) => Strokes::of_tracks(name, A::DIMENSIONS, values, ahead),
-            None => {
-                Strokes { name: name.into(), is_tracks: false, dimensions: A::DIMENSIONS, coordinates: values.to_vec() }
-            }
+            None => Strokes::new(name, A::DIMENSIONS, values.to_vec()),
         };
         let scene = || Scene {
             layers: vec![strokes("A", bytemuck::cast_slice(&a)), strokes("B", bytemuck::cast_slice(&b))],

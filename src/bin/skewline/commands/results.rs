@@ -45,13 +45,23 @@ impl Results {
         result: impl Fn(&T) -> &C + Sync,
         fill: impl Fn(&T, &mut Row<'_>) + Sync,
     ) -> Result<()> {
+        self.add_placed(items, |item| result(item).place(), fill)
+    }
+
+    /// The same, with each item's place on the map given directly.
+    pub fn add_placed<T: Sync>(
+        &mut self,
+        items: &[T],
+        place: impl Fn(&T) -> Option<[[f64; 3]; 2]> + Sync,
+        fill: impl Fn(&T, &mut Row<'_>) + Sync,
+    ) -> Result<()> {
         if let Some(plot) = &mut self.plot {
-            items.iter().filter_map(|item| result(item).place()).for_each(|ends| plot.mark(ends));
+            items.iter().filter_map(&place).for_each(|ends| plot.mark(ends));
         }
         self.rows += items.len() as u64;
         let fill_and_place = |item: &T, row: &mut Row<'_>| {
             fill(item, row);
-            row.place(result(item).place());
+            row.place(place(item));
         };
         Ok(self.writer.as_mut().map_or(Ok(()), |writer| writer.write(items, fill_and_place))?)
     }
@@ -74,6 +84,15 @@ impl Results {
         )
     }
 
+    /// Whether nothing is wanted of the rows but their number.
+    pub fn only_counts(&self) -> bool {
+        self.writer.is_none() && self.plot.is_none()
+    }
+
+    pub fn add_count(&mut self, rows: u64) {
+        self.rows += rows;
+    }
+
     /// Runs a join and adds its hits as they come, or only their number if that is all that is wanted.
     pub fn stream<Q: JoinQuery<I, Output: Cells>, I: Indexable>(
         &mut self,
@@ -81,8 +100,8 @@ impl Results {
         join: Join<'_, Q, I>,
         after: impl Fn(&Hit<Q::Output>, &mut Row<'_>) + Sync,
     ) -> Result<()> {
-        if self.writer.is_none() && self.plot.is_none() {
-            self.rows = session.run(join.count())?;
+        if self.only_counts() {
+            self.add_count(session.run(join.count())?);
             return Ok(());
         }
         let mut written = Ok(());

@@ -13,9 +13,10 @@ use anyhow::{Context, Result};
 use base64::Engine;
 use density::Density;
 use resvg::{tiny_skia, usvg};
-use skewline::io::Destination;
+use skewline::io::{Destination, Layer};
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::ops::Range;
 use std::path::Path;
 use svg::{Entry, Svg};
 use view::{Pixel, View};
@@ -23,6 +24,7 @@ use view::{Pixel, View};
 /// Blue and green for the inputs and vermilion for the hits stay apart under colour blindness.
 const LAYER_COLOURS: [[u8; 3]; 2] = [[0x1f, 0x6f, 0xb4], [0x3a, 0xa6, 0x7c]];
 const HIT_COLOUR: [u8; 3] = [0xd9, 0x3a, 0x0b];
+const FILL_OPACITY: f32 = 0.18;
 const MOST_VECTOR_SEGMENTS: usize = 20_000;
 const MOST_VECTOR_HITS: usize = 4_000;
 
@@ -48,16 +50,33 @@ pub struct Strokes {
     pub is_tracks: bool,
     pub dimensions: usize,
     pub coordinates: Vec<f64>,
+    /// How many of the last strokes are points.
+    points: usize,
+    /// The rings of each polygon to fill, as ranges of strokes.
+    polygons: Vec<Vec<Range<usize>>>,
 }
 
 impl Strokes {
+    pub fn new(name: &str, dimensions: usize, coordinates: Vec<f64>) -> Self {
+        Self { name: name.into(), is_tracks: false, dimensions, coordinates, points: 0, polygons: Vec::new() }
+    }
+
+    pub fn of_layer(layer: &Layer, is_filled: bool) -> Self {
+        let (points, polygons) = (layer.point_count(), layer.polygons().filter(|_| is_filled).collect());
+        Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) }
+    }
+
     /// From positions and velocities, as far as they go in so much time.
     pub fn of_tracks(name: &str, dimensions: usize, values: &[f64], time: f64) -> Self {
         let mut coordinates = values.to_vec();
         for track in coordinates.chunks_exact_mut(2 * dimensions) {
             (0..dimensions).for_each(|axis| track[dimensions + axis] = track[axis] + time * track[dimensions + axis]);
         }
-        Self { name: name.into(), is_tracks: true, dimensions, coordinates }
+        Self::new(name, dimensions, coordinates).into_tracks()
+    }
+
+    pub fn into_tracks(self) -> Self {
+        Self { is_tracks: true, ..self }
     }
 
     fn ends(&self) -> impl ExactSizeIterator<Item = [[f64; 3]; 2]> {
@@ -95,11 +114,19 @@ impl Plot {
         let (mut svg, mut legend, mut image) = (Svg::default(), Vec::new(), None);
         for (layer, colour) in scene.layers.iter().zip(LAYER_COLOURS) {
             let (count, lines) = (layer.ends().len(), layer.ends().map(|ends| view.project(ends)));
+            let lines: Vec<[Pixel; 2]> = lines.collect();
+            let (strokes, points) = lines.split_at(count - layer.points);
+            let polygons =
+                layer.polygons.iter().map(|rings| rings.iter().map(|ring| corners(&lines[ring.clone()])).collect());
             if count <= MOST_VECTOR_SEGMENTS {
-                svg.lines(lines, colour, if count < 500 { 1.5 } else { 0.9 }, layer.is_tracks);
+                svg.areas(polygons, colour);
+                svg.lines(strokes.iter().copied(), colour, if count < 500 { 1.5 } else { 0.9 }, layer.is_tracks);
+                svg.points(points, colour, if count < 500 { 7.0 } else { 3.0 });
             } else {
                 let mut density = Density::new(&view);
-                lines.for_each(|line| density.add_line(line));
+                density.fill(&mut image, polygons, colour)?;
+                strokes.iter().for_each(|&line| density.add_line(line));
+                points.iter().for_each(|&[point, _]| density.add_point(point));
                 density.paint(&mut image, colour, 0.8)?;
             }
             let name = Path::new(&layer.name)
@@ -107,13 +134,18 @@ impl Plot {
                 .map_or(Cow::Borrowed(layer.name.as_str()), |name| name.to_string_lossy());
             let from_dot =
                 if layer.is_tracks && count <= MOST_VECTOR_SEGMENTS { ", each starting at its dot" } else { "" };
+            let are_points = layer.points == count.max(1);
+            let noun = if are_points {
+                "point"
+            } else if layer.is_tracks {
+                "track"
+            } else {
+                "segment"
+            };
             legend.push(Entry {
                 colour,
-                is_dot: false,
-                text: format!(
-                    "{name}: {}{from_dot}",
-                    counted(count, if layer.is_tracks { "track" } else { "segment" })
-                ),
+                is_dot: are_points,
+                text: format!("{name}: {}{from_dot}", counted(count, noun)),
             });
         }
         let (format, destination, hit_density) = (Format::of(path)?, destination(Some(path))?, Density::new(&view));
@@ -166,6 +198,10 @@ impl Plot {
         self.destination.write(&bytes)?;
         Ok(self.destination)
     }
+}
+
+fn corners(ring: &[[Pixel; 2]]) -> Vec<Pixel> {
+    ring.iter().map(|&[start, _]| start).chain(ring.last().map(|&[_, end]| end)).collect()
 }
 
 /// The font is built in, so that a machine without any still gets a legend.

@@ -1,5 +1,6 @@
 //! The SVG of a picture: shapes, legend and scale.
 
+use super::FILL_OPACITY;
 use super::view::{MARGIN, Pixel, View, WIDTH};
 
 const LINE_HEIGHT: f64 = 24.0;
@@ -55,6 +56,22 @@ fn path_data(lines: impl Iterator<Item = [Pixel; 2]>) -> String {
 }
 
 impl Svg {
+    /// Each polygon is its rings.
+    pub fn areas(&mut self, polygons: impl Iterator<Item = Vec<Vec<Pixel>>>, colour: [u8; 3]) {
+        let closed = |ring: &Vec<Pixel>| path_data(ring.windows(2).map(|ends| [ends[0], ends[1]])) + "Z";
+        for rings in polygons {
+            let (data, colour): (String, _) = (rings.iter().map(closed).collect(), hex(colour));
+            self.shapes += &format!(
+                "<path d=\"{data}\" fill=\"{colour}\" fill-opacity=\"{FILL_OPACITY}\" fill-rule=\"evenodd\"/>\n"
+            );
+        }
+    }
+
+    /// Each point is a line of zero length.
+    pub fn points(&mut self, points: &[[Pixel; 2]], colour: [u8; 3], size: f64) {
+        self.shapes += &path(&path_data(points.iter().copied()), &hex(colour), size);
+    }
+
     /// A dot marks each zero-length line, and the start of each track.
     pub fn lines(&mut self, lines: impl Iterator<Item = [Pixel; 2]>, colour: [u8; 3], width: f64, are_tracks: bool) {
         let lines: Vec<[Pixel; 2]> = lines.collect();
