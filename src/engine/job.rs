@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
-type Boxed<'a, R> = Pin<Box<dyn Future<Output = Result<R>> + Send + 'a>>;
+pub(super) type Boxed<'a, R> = Pin<Box<dyn Future<Output = Result<R>> + Send + 'a>>;
 type Watcher<'a> = Box<dyn FnMut(f64) -> ControlFlow<()> + Send + 'a>;
 
 /// Work for an [`Engine`](super::Engine). Call [`run`](Self::run) to block, or `.await` it.

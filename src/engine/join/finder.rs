@@ -4,19 +4,22 @@ use super::keepers::{Count, Keeper, List};
 use super::on_gpu::GpuSearch;
 use super::on_host::HostSearch;
 use super::pair::Pair;
+use super::patches::{Patch, Planner};
 use super::problem::{NarrowPhase, Problem};
 use super::rows::{self, Row};
+use super::stretches::Stretches;
 use super::upload::{Frame, Ids, Indexing, Uploaded};
 use crate::catalog::{JoinQuery, Terms};
 use crate::engine::Engine;
 use crate::engine::device::Gpu;
-use crate::engine::job::Progress;
+use crate::engine::job::{Boxed, Progress};
 use crate::engine::route::{Cost, Route};
 use crate::error::Result;
-use crate::geometry::Indexable;
+use crate::geometry::vector::length;
+use crate::geometry::{Indexable, MAX_COORDINATE};
 use crate::gpu::keep::Keep;
 use crate::parallel;
-use crate::query::KNearest;
+use crate::query::{KNearest, Near};
 use std::ops::Range;
 
 /// One core's seconds to index and search for one item, as measured for a self-join.
@@ -29,6 +32,9 @@ const NEAREST_BATCH: usize = 1 << 22;
 const TESTS_AN_ITEM: u64 = 128;
 /// The dispatches of a build cost about this many, however few items there are.
 const TESTS_A_BUILD: u64 = 1 << 20;
+
+/// Candidates of a patch in one task of the thread pool.
+const TASK_PAIRS: usize = 1 << 10;
 
 /// Queries are few if an index that is already built has this many items for each.
 const FEW_QUERIES: usize = 1024;
@@ -110,6 +116,36 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         if let Some(query) = self.terms.nearest {
             return self.find_nearest(query, rows, keeper, progress).await;
         }
+        let (Problem { a, b, is_self, .. }, Terms { reach, horizon, .. }) = (self.problem, &self.terms);
+        let planner = Planner {
+            spines: [&|id| a.spine(id, *horizon), &|id| b.spine(id, *horizon)],
+            reach: if A::SWEPT { length(*reach) } else { reach[0] },
+            is_on_gpu: self.gpu.is_some(),
+        };
+        // An index that the caller has built is used as it is.
+        let may_cut = self.host.is_indexed() && b.built.is_none();
+        let plan = || may_cut.then(|| planner.patches(rows.clone(), b.items.len())).flatten();
+        let Some(patches) = progress.timed(|stages| &mut stages.build, plan) else {
+            return self.find_whole(rows, keeper, progress).await;
+        };
+        let search = PatchSearch {
+            engine: self.engine,
+            planner: &planner,
+            narrow_phase: self.problem,
+            is_self: *is_self,
+            keeper,
+        };
+        for (done, patch) in patches.iter().enumerate() {
+            search.find(patch, &progress.part(&(done..done + 1), patches.len())).await?;
+            if keeper.has_enough() {
+                return Ok(done as f64 / patches.len() as f64);
+            }
+        }
+        progress.tick(1, 1).map(|()| 1.0)
+    }
+
+    /// The same for a threshold join, with one index for each side.
+    async fn find_whole(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
         if let Some(gpu) = self.gpu {
             match self.find_on_gpu(gpu, rows.clone(), keeper, progress).await {
                 Ok(share) => return Ok(share),
@@ -227,5 +263,47 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             found.extend(search.neighbours(query, &part, &second, &progress).await?);
         }
         Ok(found)
+    }
+}
+
+/// Joins the stand-ins of a patch on the engine's back end, and tests the items of their hits on the host.
+struct PatchSearch<'s> {
+    engine: &'s Engine,
+    planner: &'s Planner<'s>,
+    narrow_phase: &'s dyn NarrowPhase,
+    is_self: bool,
+    keeper: &'s dyn Keeper,
+}
+
+impl PatchSearch<'_> {
+    /// The future is boxed so that the join of stand-ins is compiled once, and not again for each kind of item.
+    fn find<'p>(&'p self, Patch { ids, pose }: &'p Patch, progress: &'p Progress<'_>) -> Boxed<'p, ()> {
+        Box::pin(async move {
+            let stand_ins = |side: usize| pose.capsules(ids[side].len(), |at| self.planner.spines[side](ids[side][at]));
+            let [a, b] = progress.timed(|stages| &mut stages.build, || [0, 1].map(stand_ins));
+            let problem = Problem::new(Near::within(self.planner.reach.min(MAX_COORDINATE)), a.set(), b.set(), false);
+            let (mut finder, mut stretches) =
+                (Finder::new(self.engine, &problem, progress)?, Stretches::new(ids[0].len()));
+            while let Some((rows, most)) = stretches.current().filter(|_| !self.keeper.has_enough()) {
+                let (list, share) = (List::new(most), progress.part(&rows, ids[0].len()));
+                let done = finder.find_whole(rows, &list, &share).await?;
+                let Some(mut pairs) = list.into_pairs() else {
+                    stretches.overflowed(done);
+                    continue;
+                };
+                stretches.advance(pairs.len());
+                pairs
+                    .iter_mut()
+                    .for_each(|pair| *pair = Pair::new(ids[0][pair.a() as usize], ids[1][pair.b() as usize]));
+                pairs.retain(|pair| !self.is_self || pair.a() < pair.b());
+                progress.count_host_answers(if finder.gpu.is_some() { pairs.len() } else { 0 });
+                let take = |pairs: &[Pair]| {
+                    let hits = self.narrow_phase.refine(pairs);
+                    self.keeper.take(&hits, &|hit| self.narrow_phase.gap(hits[hit]).unwrap_or(f64::INFINITY));
+                };
+                progress.timed(|stages| &mut stages.results, || parallel::map(pairs.chunks(TASK_PAIRS), take));
+            }
+            Ok(())
+        })
     }
 }

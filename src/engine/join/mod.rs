@@ -11,6 +11,8 @@ pub(crate) mod keepers;
 mod on_gpu;
 mod on_host;
 mod pair;
+mod patches;
+mod pose;
 mod problem;
 mod rows;
 mod set;

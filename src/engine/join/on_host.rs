@@ -2,22 +2,24 @@
 
 use super::keepers::Keeper;
 use super::pair::Pair;
+use super::patches::Planner;
+use super::pose::Pose;
 use super::problem::{NarrowPhase, Problem};
 use super::rows::{Row, TASK_QUERIES};
 use super::set::Set;
 use super::tasks::run_tasks;
 use crate::catalog::{JoinQuery, Terms};
-use crate::cpu::capsules::rounded_up;
-use crate::cpu::forest::Forest;
+use crate::cpu::capsules::{Capsules, rounded_up};
+use crate::cpu::forest::{Forest, Tree};
 use crate::cpu::neighbours::{self, Pending, Query, Shortlist, rank};
 use crate::cpu::overlaps::{self, Found, Side};
 use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
-use crate::geometry::{Indexable, Scalar};
+use crate::geometry::{Indexable, Scalar, Segment3};
 use crate::query::KNearest;
 use fearless_simd::Level;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
     problem: &'f Problem<'f, Q, A, B>,
@@ -26,6 +28,8 @@ pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
     level: Option<Level>,
     /// The index of B, kept from one stretch of rows to the next.
     forest: Option<Arc<Forest<B>>>,
+    /// What a search for the nearest uses instead, if B's boxes fit much better in another pose.
+    turned: OnceLock<Option<(Pose, Forest<Segment3<f64>>)>>,
 }
 
 /// The arrays that one task reuses for its batches.
@@ -40,7 +44,12 @@ struct Batch<A: Indexable, B> {
 
 impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> HostSearch<'f, Q, A, B> {
     pub fn new(problem: &'f Problem<'f, Q, A, B>, terms: Terms, level: Option<Level>) -> Self {
-        Self { problem, terms, level, forest: None }
+        Self { problem, terms, level, forest: None, turned: OnceLock::new() }
+    }
+
+    /// False for the reference.
+    pub fn is_indexed(&self) -> bool {
+        self.level.is_some()
     }
 
     fn index<I: Indexable>(
@@ -150,28 +159,42 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         order.into_iter().map(|a| Row { a, nearest: None }).collect()
     }
 
+    fn turned(&self, level: Level) -> Option<(Pose, Forest<Segment3<f64>>)> {
+        let Problem { a, b, .. } = self.problem;
+        let planner =
+            Planner { spines: [&|id| a.spine(id, 0.0), &|id| b.spine(id, 0.0)], reach: 0.0, is_on_gpu: false };
+        let pose = b.built.is_none().then(|| planner.better_pose(0..a.items.len(), b.items.len()))??;
+        let stand_ins = pose.capsules(b.items.len(), |id| b.spine(id as u32, 0.0));
+        Some((pose, Forest::new(level, &stand_ins.set().capsules(0.0), 0..b.items.len(), 0.0)))
+    }
+
     /// Finds the neighbours of the rows that have none yet.
     pub fn complete(&mut self, query: KNearest, rows: &mut [Row], progress: &Progress<'_>) -> Result<()> {
-        let is_needed = rows.iter().any(|row| row.nearest.is_none());
-        let index = self.level.filter(|_| is_needed).map(|level| (level, self.index_b(level, progress)));
+        let level = self.level.filter(|_| rows.iter().any(|row| row.nearest.is_none()));
+        let is_turned = |level| {
+            progress.timed(|stages| &mut stages.build, || self.turned.get_or_init(|| self.turned(level)).is_some())
+        };
+        let forest = level.filter(|&level| !is_turned(level)).map(|level| self.index_b(level, progress));
         let (problem, queries) = (self.problem, self.problem.a.capsules(0.0));
         let search = |a: u32, pending: &mut Pending| {
-            let mut best = Shortlist::new(query.k, query.reach());
-            if let Some((level, forest)) = &index {
-                let own = &problem.a.items[a as usize];
-                let worst = best.worst();
-                let visit = &mut |found: Found| {
-                    if let Some(gap) = problem.gap_of(Pair::new(a, found.id), own, &forest.items[found.place as usize])
-                    {
-                        best.offer(rank(gap, found.id));
-                    }
-                    best.worst()
-                };
-                let query = Query { bounds: queries.bounds(a), line: Some(queries.line(a)), worst, visit };
-                neighbours::search(*level, A::DIMENSIONS, &forest.trees, query, pending);
-            } else {
-                let all = 0..problem.b.items.len() as u32;
-                all.filter_map(|b| Some(rank(problem.gap(Pair::new(a, b))?, b))).for_each(|ranked| best.offer(ranked));
+            let (mut best, own) = (Shortlist::new(query.k, query.reach()), &problem.a.items[a as usize]);
+            let by_id = |found: Found| problem.gap(Pair::new(a, found.id));
+            match (level, &forest, self.turned.get()) {
+                (Some(level), Some(forest), _) => {
+                    let by_place =
+                        |found: Found| problem.gap_of(Pair::new(a, found.id), own, &forest.items[found.place as usize]);
+                    search_forest(level, &forest.trees, (&queries, a), by_place, &mut best, pending);
+                }
+                (Some(level), None, Some(Some((pose, forest)))) => {
+                    let spine = pose.apply(problem.a.spine(a, 0.0));
+                    let stand_in = Capsules { items: &[spine.axis], radii: Some(&[spine.radius]), horizon: 0.0 };
+                    search_forest(level, &forest.trees, (&stand_in, 0), by_id, &mut best, pending);
+                }
+                _ => {
+                    let all = 0..problem.b.items.len() as u32;
+                    all.filter_map(|b| Some(rank(problem.gap(Pair::new(a, b))?, b)))
+                        .for_each(|ranked| best.offer(ranked));
+                }
             }
             best.into_ids().collect()
         };
@@ -188,4 +211,24 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
             },
         )
     }
+}
+
+/// Offers `best` what is nearest to one of `queries`. `gap` measures a found item, or leaves it out.
+fn search_forest<I: Indexable>(
+    level: Level,
+    trees: &[Tree<I::Scalar>],
+    (queries, id): (&Capsules<'_, I>, u32),
+    gap: impl Fn(Found) -> Option<f64>,
+    best: &mut Shortlist,
+    pending: &mut Pending,
+) {
+    let worst = best.worst();
+    let visit = &mut |found: Found| {
+        if let Some(gap) = gap(found) {
+            best.offer(rank(gap, found.id));
+        }
+        best.worst()
+    };
+    let query = Query { bounds: queries.bounds(id), line: Some(queries.line(id)), worst, visit };
+    neighbours::search(level, I::DIMENSIONS, trees, query, pending);
 }

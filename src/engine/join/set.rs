@@ -1,6 +1,7 @@
 //! The items of one side of a join, with what else is known of each.
 
 use super::built::Built;
+use super::pose::Spine;
 use crate::cpu::capsules::Capsules;
 use crate::engine::check_items;
 use crate::error::{Result, Side, require_at_most, require_length};
@@ -45,6 +46,10 @@ impl<'a, I: Indexable> Set<'a, I> {
     #[inline(always)]
     pub(super) fn radius(&self, id: u32) -> f64 {
         self.radii.map_or(0.0, |radii| radii[id as usize].widen())
+    }
+
+    pub(super) fn spine(&self, id: u32, horizon: f64) -> Spine {
+        Spine { axis: self.items[id as usize].ends(horizon).into(), radius: self.radius(id) }
     }
 
     pub(crate) fn capsules(&self, horizon: f64) -> Capsules<'a, I> {
