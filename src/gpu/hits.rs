@@ -2,9 +2,9 @@
 
 use super::Kernels;
 use super::join::{Pass, Search};
-use super::keep::Keep;
+use super::keep::{GroupTable, Keep, Keeping};
 use super::plan::Plan;
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::locked;
 use crate::shader::{Kernel, Range};
 use bytemuck::{Pod, Zeroable};
@@ -90,6 +90,15 @@ impl Hits {
         Ok(Self { pairs, status, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Arc::default() })
     }
 
+    /// Room for `capacity` pairs, of which each is the nearest for its two groups; of equals, the earliest.
+    /// [`Recorder::pairs_at`](super::Recorder::pairs_at) then gives their distances.
+    ///
+    /// The indexes need [groups](super::Input::groups) below `u32::MAX`, and only a self-join leaves out pairs within
+    /// one. The join takes three walks. With several times more pairs of groups than room, its status is incomplete.
+    pub fn least_by_group(kernels: &Kernels, capacity: u32) -> Result<Self> {
+        Ok(Self { keep: Keep::Least, ..Self::new(kernels, capacity)? })
+    }
+
     /// Only counts the pairs.
     pub fn count(kernels: &Kernels) -> Result<Self> {
         Ok(Self { keep: Keep::Count, ..Self::new(kernels, 0)? })
@@ -144,17 +153,16 @@ impl Hits {
 
     pub(super) fn plan(&self, plan: &mut Plan<'_>, search: &Search<'_>) -> Result<()> {
         search.check()?;
-        for (reverse, count) in search.directions() {
-            search.plan_walk(
-                plan,
-                &Pass {
-                    reverse,
-                    queries: 0..count,
-                    keep: self.keep,
-                    hits: self.pair_range(),
-                    queue_room: count.max(QUEUE_ROOM),
-                },
-            )?;
+        if self.keep == Keep::Least {
+            require(search.a.has_groups, "groups", "are needed to keep the least for each pair of them")?;
+            let (table, is_self) = (GroupTable::plan(plan, self.capacity.into(), Keeping::SWEEPS)?, search.b.is_none());
+            for number in 0..Keeping::SWEEPS {
+                let sweep = Keeping::Sweep { table: table.clone(), number, is_self };
+                plan_walks(plan, &Search { skips_same_group: is_self, ..*search }, &sweep)?;
+            }
+            table.plan_list(plan, self.pair_range())?;
+        } else {
+            plan_walks(plan, search, &Keeping::Output { keep: self.keep, hits: self.pair_range() })?;
         }
         if self.sorted && self.capacity > 1 {
             // A pair is 8 bytes, with A's position in bytes 0 to 3 and B's in 4 to 7. The sort takes the least
@@ -208,4 +216,13 @@ impl Hits {
             }
         });
     }
+}
+
+fn plan_walks(plan: &mut Plan<'_>, search: &Search<'_>, keeping: &Keeping) -> Result<()> {
+    search.directions().into_iter().try_for_each(|(reverse, count)| {
+        search.plan_walk(
+            plan,
+            &Pass { reverse, queries: 0..count, keeping: keeping.clone(), queue_room: count.max(QUEUE_ROOM) },
+        )
+    })
 }

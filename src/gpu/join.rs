@@ -1,7 +1,7 @@
 //! The plans of the joins.
 
 use super::index::Tree;
-use super::keep::Keep;
+use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
 use crate::catalog::Terms;
 use crate::error::{Result, require, require_at_most};
@@ -57,8 +57,7 @@ pub(crate) struct Pass {
     /// B's long items ask, instead of A's items.
     pub reverse: bool,
     pub queries: std::ops::Range<u32>,
-    pub keep: Keep,
-    pub hits: Range,
+    pub keeping: Keeping,
     /// How many unfinished ranges may wait for a round, which bounds the length of the pass.
     pub queue_room: u32,
 }
@@ -137,7 +136,7 @@ impl<'t> Search<'t> {
             .int("walk.reverse", pass.reverse.into())
             .int("walk.queue_capacity", packets.max(room))
             .buffer("queue", queue);
-        let walk = pass.keep.plan(plan, walk, pass.queries.len(), pass.hits.clone())?;
+        let walk = pass.keeping.plan(plan, walk, pass.queries.len())?;
         let round = |number: u32, rows: u32, fan: u32| {
             let [steps, batches] = if rows == 1 { SINGLE_BUDGET } else { PACKET_BUDGET };
             walk.clone()

@@ -7,11 +7,10 @@ use crate::shader::{Kernel, Range};
 /// Set in the first position of a listed pair that the shader could not decide.
 pub(crate) const UNSURE_BIT: u32 = 1 << 31;
 
-/// The hash table of least gaps. One that is too small only lets more pairs through.
-const SLOT_WORDS: u64 = 3;
-const SLOTS_A_QUERY: u64 = 4;
+/// The sizes of a hash table of groups. Where a host picks out the least, one that is too small only lets more pairs through.
+const SLOTS_AN_ENTRY: u64 = 4;
 const LEAST_SLOTS: u64 = 1 << 14;
-const MOST_SLOTS: u64 = 1 << 21;
+const MOST_SLOTS: u64 = 1 << 22;
 
 /// What is kept of the sure hits. An unsure pair that could matter is always listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,24 +23,75 @@ pub(crate) enum Keep {
     Least,
 }
 
-impl Keep {
+/// An empty hash table with a slot for each pair of groups.
+#[derive(Clone)]
+pub(crate) struct GroupTable {
+    slots: u32,
+    slot_words: u32,
+    words: Range,
+}
+
+impl GroupTable {
+    /// A slot has the two groups and `kept_words` more.
+    pub(super) fn plan(plan: &mut Plan<'_>, entries: u64, kept_words: u32) -> Result<Self> {
+        let slot_words = 2 + kept_words;
+        let fitting = (plan.kernels.binding_limit() / u64::from(4 * slot_words)).min(MOST_SLOTS);
+        let slots = (SLOTS_AN_ENTRY * entries).next_power_of_two().max(LEAST_SLOTS).min(1 << fitting.ilog2()) as u32;
+        let words = plan.scratch("least gaps", u64::from(4 * slot_words * slots))?;
+        let clear = Kernel::new("fill").int("fill.value", u32::MAX).int("fill.words", slot_words * slots);
+        plan.add(clear.buffer("filled", words.clone()), slot_words * slots)?;
+        Ok(Self { slots, slot_words, words })
+    }
+
+    fn attach(&self, kernel: Kernel) -> Kernel {
+        kernel
+            .constant("SLOT_WORDS", self.slot_words)
+            .int("table.mask", self.slots - 1)
+            .buffer("slots", self.words.clone())
+    }
+
+    /// Lists the pair that the sweeps of [`Keeping::Sweep`] left in each slot.
+    pub(super) fn plan_list(&self, plan: &mut Plan<'_>, hits: Range) -> Result<()> {
+        plan.add(listing(self.attach(Kernel::new("join/list_least")), hits), self.slots)
+    }
+}
+
+fn listing(kernel: Kernel, hits: Range) -> Kernel {
+    kernel.int("listing.capacity", (hits.size / 8) as u32).buffer("hits", hits)
+}
+
+/// Where one walk leaves its pairs.
+#[derive(Clone)]
+pub(crate) enum Keeping {
+    Output {
+        keep: Keep,
+        hits: Range,
+    },
+    /// One of the walks that leave exactly the least pair of each two groups in a table.
+    Sweep {
+        table: GroupTable,
+        number: u32,
+        is_self: bool,
+    },
+}
+
+impl Keeping {
+    /// Each finds one word: the gap, the first position, the second.
+    pub(super) const SWEEPS: u32 = 3;
+
     /// Gives `walk` the file that keeps pairs, and all that it declares.
-    pub(super) fn plan(self, plan: &mut Plan<'_>, walk: Kernel, queries: usize, hits: Range) -> Result<Kernel> {
-        let walk = walk.int("listing.capacity", (hits.size / 8) as u32).buffer("hits", hits);
-        if self == Self::Least {
-            let fitting = (plan.kernels.binding_limit() / (4 * SLOT_WORDS)).min(MOST_SLOTS);
-            let slots = (SLOTS_A_QUERY * queries as u64).next_power_of_two().max(LEAST_SLOTS).min(1 << fitting.ilog2());
-            let (table, words) = (plan.scratch("least gaps", 4 * SLOT_WORDS * slots)?, (SLOT_WORDS * slots) as u32);
-            let clear = Kernel::new("fill").int("fill.value", u32::MAX).int("fill.words", words);
-            plan.add(clear.buffer("filled", table.clone()), words)?;
-            return Ok(walk
-                .choose("keep", "join/keep/least")
-                .int("table.mask", slots as u32 - 1)
-                .buffer("slots", table));
-        }
-        Ok(walk
-            .choose("keep", "join/keep/pairs")
-            .int("keeping.only_counts", (self != Self::List).into())
-            .int("keeping.stops_at_first", (self == Self::Any).into()))
+    pub(super) fn plan(&self, plan: &mut Plan<'_>, walk: Kernel, queries: usize) -> Result<Kernel> {
+        Ok(match self {
+            Self::Sweep { table, number, is_self } => table
+                .attach(walk.choose("keep", "join/keep/only_least"))
+                .int("sweep.number", *number)
+                .int("sweep.is_self", (*is_self).into()),
+            Self::Output { keep: Keep::Least, hits } => GroupTable::plan(plan, queries as u64, 1)?
+                .attach(listing(walk, hits.clone()).choose("keep", "join/keep/least")),
+            Self::Output { keep, hits } => listing(walk, hits.clone())
+                .choose("keep", "join/keep/pairs")
+                .int("keeping.only_counts", (*keep != Keep::List).into())
+                .int("keeping.stops_at_first", (*keep == Keep::Any).into()),
+        })
     }
 }

@@ -49,7 +49,7 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
 
     let (buffer, output) = (rig.room_for::<u8>(BYTES as usize), rig.room_for::<f32>(1 << 18));
     let whole = buffer.slice(..);
-    joins::<Segment2>(
+    let grouped = joins::<Segment2>(
         rig,
         Cross::new(),
         Input::vertices(whole, 12, 4)
@@ -64,6 +64,8 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     rig.kernels.record(encoder).k_nearest(KNearest::new(2), &index, Some(&index), output.slice(..)).unwrap();
     rig.kernels.record(encoder).distance_matrix(&index, &index, output.slice(..)).unwrap();
     rig.kernels.record(encoder).min_distances(&index, &index, output.slice(..)).unwrap();
+    let least = Hits::least_by_group(&rig.kernels, 9).unwrap();
+    rig.kernels.record(encoder).self_join(Cross::new(), &grouped, &least).unwrap();
     let mut points = Index::<[f32; 3]>::new(&rig.kernels, 999).unwrap();
     rig.kernels.record(encoder).build(&mut points, Input::new(whole)).unwrap();
     rig.kernels

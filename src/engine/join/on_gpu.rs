@@ -10,7 +10,7 @@ use crate::engine::device::Gpu;
 use crate::engine::job::Progress;
 use crate::error::{Error, Result};
 use crate::gpu::join::{Pass, Refinement, Search};
-use crate::gpu::keep::{Keep, UNSURE_BIT};
+use crate::gpu::keep::{Keep, Keeping, UNSURE_BIT};
 use crate::{parallel, shader};
 use std::time::Instant;
 
@@ -97,7 +97,12 @@ impl GpuSearch<'_> {
             let (mut window, mut start) = (Window::new(WINDOW[0], most), 0);
             while start < count {
                 let (queries, clock) = (window.from(start, count), Instant::now());
-                let pass = Pass { reverse, queries: queries.clone(), keep, hits: hits.range.clone(), queue_room };
+                let pass = Pass {
+                    reverse,
+                    queries: queries.clone(),
+                    keeping: Keeping::Output { keep, hits: hits.range.clone() },
+                    queue_room,
+                };
                 let pending = gpu.submit(None, &mut |plan| search.plan_walk(plan, &pass))?;
                 let counters = pending.read(&progress, |stages| &mut stages.traversal).await?.1;
                 let took = clock.elapsed();
