@@ -175,3 +175,21 @@ pub fn hard_shapes(engines: &Engines) -> Result<()> {
     }
     Ok(())
 }
+
+/// Shapes whose boxes say little, at two sizes. A quadratic join would take 16 times as long for the larger.
+pub fn ill_fitting_shapes(engines: &Engines) -> Result<()> {
+    heading(&["Crossings in `f64`", "`cpu`, 50,000", "`cpu`, 200,000", "WGSL, 50,000", "WGSL, 200,000"]);
+    for (name, scene) in crate::support::ill_fitting::SCENES {
+        let scenes = [50_000, 200_000].map(scene);
+        let count =
+            |engine: &skewline::Engine, size: usize| engine.self_join(Cross::new(), &scenes[size]).count().run();
+        ensure!(count(&engines.cpu, 0)? == count(&engines.gpu, 0)?, "the back ends disagree on {name}");
+        let times = [&engines.cpu, &engines.gpu]
+            .map(|engine| race([&mut || seconds(|| count(engine, 0)), &mut || seconds(|| count(engine, 1))]));
+        println!(
+            "| {name} | {} |",
+            Vec::from_iter(times.as_flattened().iter().map(|&time| milliseconds(time))).join(" | ")
+        );
+    }
+    Ok(())
+}

@@ -7,9 +7,12 @@
 mod support;
 
 mod accuracy;
+mod features;
 mod files;
+mod heap;
 mod joins;
 mod kernels;
+mod maps;
 mod pairs;
 mod peers;
 mod scaling;
@@ -22,7 +25,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, shapes, scaling, accuracy and files; all by default
+    /// Of pairs, kernels, joins, features, shapes, scaling, accuracy and files; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -30,6 +33,9 @@ struct Arguments {
     /// The distance for a 3D file
     #[arg(long, default_value_t = 0.0)]
     within: f64,
+    /// For the features section: streets in metres, and two layers of long lines in degrees
+    #[arg(long, num_args = 3)]
+    maps: Vec<PathBuf>,
     /// Passed by cargo
     #[arg(long, hide = true)]
     bench: bool,
@@ -63,11 +69,12 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 7] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 8] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
-        ("shapes", &|| joins::hard_shapes(&engines)),
+        ("features", &|| features::run(&engines, &arguments.maps)),
+        ("shapes", &|| joins::hard_shapes(&engines).and_then(|()| joins::ill_fitting_shapes(&engines))),
         ("scaling", &scaling::run),
         ("accuracy", &|| accuracy::run(&engines)),
         ("files", &files::run),

@@ -5,6 +5,7 @@ pub mod every_shader;
 pub mod exact;
 #[path = "../../src/bin/skewline/check/families.rs"]
 pub mod families;
+pub mod ill_fitting;
 pub mod rig;
 
 use families::{FAMILIES, Row};
