@@ -91,11 +91,13 @@ fn ships() -> Outcome<String> {
 fn main() -> Outcome<()> {
     let folder = std::path::PathBuf::from(std::env::args().nth(1).unwrap_or("samples".into()));
     let pairs = "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1\n0,0,0,4,0,0,1,-2,0.5,1,2,0.5\n0,0,0,4,0,0,3,1,0,9,1,0\n-0.005,0,0,0.005,0,0,0,-0.005,0,0,0.005,0\n";
+    let wells = "name,lon,lat\nMill well,-29.98,40.02\nHill well,-29.95,40.05\nFarm well,-29.93,40.08\n";
     let files = [
         ("axon.swc", neuron(1, 2, [-150.0, 0.0, 0.0], [1.0, 0.0, 0.0])?),
         ("dendrite.swc", neuron(2, 3, [150.0, 10.0, 0.0], [-1.0, 0.0, 0.0])?),
         ("roads.geojson", lines(3, "Road", 6, true)),
         ("rivers.geojson", lines(4, "River", 3, false)),
+        ("wells.csv", wells.into()),
         ("ships.csv", ships()?),
         ("pairs.csv", pairs.into()),
     ];

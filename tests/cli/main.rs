@@ -1,6 +1,7 @@
 //! The command line, run as a user runs it.
 
 mod commands;
+mod features;
 mod formats;
 mod output;
 mod refusals;

@@ -1,9 +1,11 @@
 //! The least hit for each pair of groups.
 
+use crate::support::rig::Rig;
 use crate::support::*;
 use skewline::geometry::Indexable;
+use skewline::gpu::{Hits, Index, Input, Status};
 use skewline::query::{Conflicts, Cross, Near};
-use skewline::{Backend, Error, Hit, Segment, Set, ThresholdQuery, Track};
+use skewline::{Backend, Error, Hit, Segment, Segment2, Set, ThresholdQuery, Track};
 use std::collections::BTreeMap;
 
 /// `gap` measures a hit of the full list, from which the least are picked one by one.
@@ -64,4 +66,40 @@ fn groups_of_the_wrong_length_and_too_many_rows_are_refused() {
     assert!(matches!(join().least_by(&[0; 2], &[0; 3]).run(), Err(Error::LengthMismatch { what: "a_groups", .. })));
     assert!(matches!(join().least_by(&[0; 3], &[1; 3]).run(), Err(Error::InvalidOption { name: "b_groups", .. })));
     assert_eq!(join().limit(2).least_by(&[0, 1, 2], &[0, 1, 2]).run(), Err(Error::TooManyHits { count: 3, limit: 2 }));
+}
+
+#[test]
+fn a_recorded_join_keeps_the_same_pairs() {
+    // Level rungs at whole heights have exact distances, many of them equal.
+    let rung = |i: u32| {
+        Segment::new([(i * 37 % 101) as f32, (i * 53 % 61) as f32], [(i * 37 % 101 + 2) as f32, (i * 53 % 61) as f32])
+    };
+    let (lines, groups): (Vec<_>, Vec<u32>) = (0..1500).map(|i| (rung(i), i * 11 % 40)).unzip();
+    let (rig, cpu, query) = (Rig::new(), engine(Backend::Cpu), Near::within(2.1));
+    let (line_buffer, group_buffer) = (rig.upload(&lines), rig.upload(&groups));
+    let mut index = Index::<Segment2>::new(&rig.kernels, 1500).unwrap();
+    let hits = Hits::least_by_group(&rig.kernels, 1600).unwrap();
+    rig.frame(|encoder| rig.kernels.record(encoder).build(&mut index, Input::new(line_buffer.slice(..)))).unwrap();
+    let refused = rig.frame(|encoder| rig.kernels.record(encoder).self_join(query, &index, &hits));
+    assert!(matches!(refused, Err(Error::InvalidOption { name: "groups", .. })));
+    let input = Input::new(line_buffer.slice(..)).groups(group_buffer.slice(..));
+    rig.frame(|encoder| rig.kernels.record(encoder).build(&mut index, input)).unwrap();
+    for is_self in [true, false] {
+        let join = if is_self {
+            cpu.self_join(query, Set::new(&lines).groups(&groups))
+        } else {
+            cpu.join(query, &lines, &lines)
+        };
+        let mut wanted =
+            Vec::from_iter(join.least_by(&groups, &groups).run().unwrap().iter().map(|hit| [hit.a, hit.b]));
+        wanted.sort_unstable();
+        rig.frame(|encoder| {
+            let recorder = rig.kernels.record(encoder);
+            if is_self { recorder.self_join(query, &index, &hits) } else { recorder.join(query, &index, &index, &hits) }
+        })
+        .unwrap();
+        let status = rig.read::<Status>(hits.status())[0];
+        assert!(status.is_complete() && status.total() == wanted.len() as u64 && wanted.len() > 40);
+        assert_eq!(rig.read::<[u32; 2]>(hits.pairs())[..wanted.len()], wanted);
+    }
 }

@@ -7,8 +7,13 @@ mod batching;
 mod drivers;
 mod every_pair;
 mod faults;
+#[cfg(feature = "geo-types")]
+mod feature_maps;
+mod features;
 mod geodesy;
+mod ground;
 mod host_share;
+mod ill_fitting;
 mod indexed;
 mod intersect;
 #[cfg(feature = "io")]
