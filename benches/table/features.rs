@@ -80,7 +80,7 @@ pub fn run(engines: &Engines, files: &[PathBuf]) -> Result<()> {
             "| {name} | {count} | {} | {} | {} |",
             milliseconds(peer),
             ratio(peer, cpu, Some(target)),
-            ratio(peer, gpu, Some(target / 3.0))
+            ratio(peer, gpu, Some((10.0 * target / 3.0).round() / 10.0))
         );
     }
     on_earth(&engines.cpu, &streets, &others);

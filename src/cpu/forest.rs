@@ -60,7 +60,9 @@ impl<I: Indexable> Forest<I> {
         let extent = |id: usize| set.extent(id as u32) + reach;
         let mut sample: Vec<f64> = range.clone().step_by((range.len() / SAMPLES) | 1).map(extent).collect();
         sample.sort_unstable_by(f64::total_cmp);
-        let typical = sample.get(sample.len() / 2).copied().unwrap_or(0.0);
+        let [quartile, median] = [4, 2].map(|parts| sample.get(sample.len() / parts).copied().unwrap_or(0.0));
+        // Where most items are long, the many short ones still need a class of their own.
+        let typical = if quartile > 0.0 && median > CLASS_RATIO.powi(2) * quartile { quartile } else { median };
         let extents: [f64; CLASSES] = std::array::from_fn(|class| typical * CLASS_RATIO.powi(class as i32));
         let mut classes = vec![0_u8; range.len()];
         parallel::fill(&mut classes, |at| {

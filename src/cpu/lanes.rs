@@ -33,7 +33,7 @@ pub(super) fn code<S: Simd, T: Real>(simd: S, value: u32) -> Lanes<S, T> {
 
 /// The positions of the set bits.
 #[inline(always)]
-pub(super) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (mask != 0).then_some(mask.trailing_zeros() as usize);
         mask &= mask.wrapping_sub(1);

@@ -52,6 +52,18 @@ impl<const D: usize> Bounds<D> {
     }
 
     #[inline(always)]
+    pub fn between(start: Vector<D>, end: Vector<D>) -> Self {
+        Self::at(start).union(Self::at(end))
+    }
+
+    /// It has no branches.
+    #[inline(always)]
+    pub fn overlaps(&self, other: &Self) -> bool {
+        let gaps: Vector<D> = from_fn(|i| greater(self.low[i] - other.high[i], other.low[i] - self.high[i]));
+        gaps.into_iter().reduce(greater).is_none_or(|gap| gap <= 0.0)
+    }
+
+    #[inline(always)]
     pub fn is_within(&self, other: &Self, reach: f64) -> bool {
         (self.distance_squared(other) <= reach * reach) & (reach >= 0.0)
     }

@@ -58,6 +58,7 @@ impl<const N: usize> Space<N> for Flat<'_, N> {
         distance
     }
 
+    #[inline(always)]
     fn distance(&self, edge: Edge, other: &Self, theirs: Edge, limit: f64) -> f64 {
         if N == 2 && limit == 0.0 {
             let meets = reference::meets(&self.drawn(edge), &other.drawn(theirs), &Meets::new());
@@ -65,7 +66,7 @@ impl<const N: usize> Space<N> for Flat<'_, N> {
         }
         let (a, b) = (self.segment(edge), other.segment(theirs));
         let [least, _] = rough_distance(&a, &b);
-        if least > limit { least } else { distance(&a, &b) }
+        if least > limit { least } else { measured(&a, &b) }
     }
 
     #[inline(always)]
@@ -75,7 +76,7 @@ impl<const N: usize> Space<N> for Flat<'_, N> {
         }
         let (a, b) = (self.segment(edge), other.segment(theirs));
         let [least, most] = rough_distance(&a, &b);
-        if least > limit || most <= limit { most } else { distance(&a, &b) }
+        if least > limit || most <= limit { most } else { measured(&a, &b) }
     }
 
     fn nearest(&self, edge: Edge, other: &Self, theirs: Edge) -> (Self::Nearest, [f64; 2]) {
@@ -106,6 +107,12 @@ impl<const N: usize> Space<N> for Flat<'_, N> {
     fn crosses_ray(&self, edge: Edge, probe: &Probe<N>) -> bool {
         passes_above(&self.drawn(edge), probe.coordinates)
     }
+}
+
+/// Kept out of line, so that the loops over candidates stay small.
+#[inline(never)]
+fn measured<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>) -> f64 {
+    distance(a, b)
 }
 
 /// Whether a segment crosses the ray that goes from a point toward higher y. It is exact, and a segment

@@ -5,6 +5,7 @@ use super::layer::{Edge, NONE};
 use super::outline::{Node, Outline};
 use super::prepared::{Feature, Prepared};
 use super::space::Space;
+use crate::cpu::lanes::bits;
 use crate::engine::{NarrowPhase, Pair};
 use std::ops::ControlFlow;
 
@@ -132,7 +133,7 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
 
     #[inline(always)]
     pub fn are_within(&self, rows: Pair, limit: f64) -> bool {
-        self.may_be_within(rows, limit) && (self.inside(rows).is_some() || self.walk(rows, Any(limit)).1.is_break())
+        self.inside(rows).is_some() || self.walk(rows, Any(limit)).1.is_break()
     }
 
     /// Nothing if the gap is over `limit`.
@@ -191,7 +192,7 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
         let flow = if !walk.admits(&a.node, &b.node) {
             ControlFlow::Continue(())
         } else if self.is_reference {
-            self.a.edges(a.number).try_for_each(|edge| walk.scan(edge, &b.node, self.b.edges(b.number)))
+            walk.try_every_pair([a, b])
         } else {
             walk.descend(self.a.outline(a), self.b.outline(b))
         };
@@ -216,15 +217,19 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
     }
 
     #[inline(always)]
+    fn reach(&self, a: &Node<D>, b: &Node<D>) -> f64 {
+        S::longest_chord(self.goal.limit() + a.radius + b.radius) + self.slack
+    }
+
+    #[inline(always)]
     fn admits(&self, a: &Node<D>, b: &Node<D>) -> bool {
-        let reach = S::longest_chord(self.goal.limit() + a.radius + b.radius) + self.slack;
-        a.bounds.is_within(&b.bounds, reach) && !self.goal.is_past([a.first, b.first])
+        a.bounds.is_within(&b.bounds, self.reach(a, b)) && !self.goal.is_past([a.first, b.first])
     }
 
     /// Splits the larger of the two, and takes the nearer half first.
     fn descend(&mut self, a: Outline<'_, D>, b: Outline<'_, D>) -> ControlFlow<()> {
         if a.is_leaf() && b.is_leaf() {
-            return a.runs[0].edges().try_for_each(|edge| self.scan(edge, b.root(), b.runs[0].edges()));
+            return self.scan(a, b);
         }
         let splits_a = b.is_leaf() || (!a.is_leaf() && a.root().bounds.extent() >= b.root().bounds.extent());
         let mut pairs = if splits_a { a.halves().map(|half| (half, b)) } else { b.halves().map(|half| (a, half)) };
@@ -240,32 +245,50 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
         ControlFlow::Continue(())
     }
 
-    /// Tries one edge of A against some of B, which lie in `around`.
+    /// Tries the edges of two runs whose boxes come close.
     #[inline(always)]
-    fn scan(&mut self, edge: Edge, around: &Node<D>, others: impl Iterator<Item = Edge>) -> ControlFlow<()> {
-        let (a, b) = (self.a, self.b);
-        let own = Node::of_edge(&a.space, a.layout, edge);
-        if !self.admits(&own, around) {
-            return ControlFlow::Continue(());
-        }
-        for theirs in others {
-            let other = Node::of_edge(&b.space, b.layout, theirs);
-            if !self.admits(&own, &other) {
-                continue;
-            }
-            let radii = own.radius + other.radius;
-            // With radii the sum is rounded, and only the gap itself may decide.
-            let gap = if radii > 0.0 {
-                a.space.distance(edge, &b.space, theirs, self.goal.limit() + radii + self.slack) - radii
-            } else if G::IS_ROUGH {
-                a.space.rough_distance(edge, &b.space, theirs, self.goal.limit())
-            } else {
-                a.space.distance(edge, &b.space, theirs, self.goal.limit())
-            };
-            if gap <= self.goal.limit() {
-                self.goal.take(gap, [edge, theirs])?;
+    fn scan(&mut self, a: Outline<'_, D>, b: Outline<'_, D>) -> ControlFlow<()> {
+        let (first, second, own, other) = (&a.runs[0], &b.runs[0], a.root(), b.root());
+        let (spaces, bulges) = ([&self.a.space, &self.b.space], f64::from(own.bulge) + f64::from(other.bulge));
+        let reach = |walk: &Self| walk.reach(own, other) + bulges;
+        for at in bits(first.overlapping(spaces[0].places(), &other.bounds.grown(reach(self)))) {
+            let (edge, [start, end]) = (first.edge(at), spaces[0].chord(first.edge(at)));
+            for theirs in bits(second.overlapping(spaces[1].places(), &Bounds::between(start, end).grown(reach(self))))
+            {
+                self.try_pair([edge, second.edge(theirs)])?;
             }
         }
         ControlFlow::Continue(())
+    }
+
+    /// With only a comparison of boxes before each test.
+    fn try_every_pair(&mut self, [first, second]: [&Feature<D>; 2]) -> ControlFlow<()> {
+        let (a, b) = (self.a, self.b);
+        for edge in a.edges(first.number) {
+            let own = Node::of_edge(&a.space, a.layout, edge);
+            for theirs in b.edges(second.number).take(if self.admits(&own, &second.node) { usize::MAX } else { 0 }) {
+                if self.admits(&own, &Node::of_edge(&b.space, b.layout, theirs)) {
+                    self.try_pair([edge, theirs])?;
+                }
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    #[inline(always)]
+    fn try_pair(&mut self, [edge, theirs]: [Edge; 2]) -> ControlFlow<()> {
+        let (a, b, limit) = (self.a, self.b, self.goal.limit());
+        let radii = a.layout.radius(edge) + b.layout.radius(theirs);
+        // With radii the sum is rounded, and only the gap itself may decide.
+        let gap = if radii > 0.0 {
+            a.space.distance(edge, &b.space, theirs, limit + radii + self.slack) - radii
+        } else if G::IS_ROUGH {
+            a.space.rough_distance(edge, &b.space, theirs, limit)
+        } else if self.goal.is_past([edge[0], theirs[0]]) {
+            f64::INFINITY
+        } else {
+            a.space.distance(edge, &b.space, theirs, limit)
+        };
+        if gap <= limit { self.goal.take(gap, [edge, theirs]) } else { ControlFlow::Continue(()) }
     }
 }

@@ -29,6 +29,23 @@ impl Run {
         let to = self.to;
         (self.from..to.max(self.from + 1)).map(move |start| [start, to.min(start + 1)])
     }
+
+    #[inline(always)]
+    pub fn edge(&self, at: usize) -> Edge {
+        let start = self.from + at as u32;
+        [start, self.to.min(start + 1)]
+    }
+
+    /// A bit for each edge whose chord's box overlaps `bounds`. Which ones do is hard to predict, so nothing branches on it.
+    #[inline(always)]
+    pub fn overlapping<const D: usize>(&self, places: &[[f64; D]], bounds: &Bounds<D>) -> u64 {
+        let (from, to) = (self.from as usize, self.to as usize);
+        if to <= from {
+            return Bounds::between(places[from], places[to]).overlaps(bounds).into();
+        }
+        let bit = |ends: &[[f64; D]]| u64::from(Bounds::between(ends[0], ends[1]).overlaps(bounds));
+        places[from..=to].windows(2).rev().fold(0, |mask, ends| mask << 1 | bit(ends))
+    }
 }
 
 impl Path {
@@ -57,16 +74,24 @@ pub(super) struct Node<const D: usize> {
     pub bounds: Bounds<D>,
     /// The largest.
     pub radius: f64,
+    /// No edge strays farther from its chord. The bounds allow for that.
+    pub bulge: f32,
     /// The earliest vertex.
     pub first: u32,
 }
 
 impl<const D: usize> Node<D> {
-    pub const NOTHING: Self = Self { bounds: Bounds::NOTHING, radius: 0.0, first: NONE };
+    pub const NOTHING: Self = Self { bounds: Bounds::NOTHING, radius: 0.0, bulge: 0.0, first: NONE };
 
     #[inline(always)]
-    pub fn of_edge(space: &impl Space<D>, layout: &Layout<'_>, edge: Edge) -> Self {
-        Self { bounds: space.bounds(edge), radius: layout.radius(edge), first: edge[0] }
+    pub fn of_edge<S: Space<D>>(space: &S, layout: &Layout<'_>, edge: Edge) -> Self {
+        let ([start, end], bulge) = (space.chord(edge), space.bulge(edge));
+        let (bounds, bulge) = if S::IS_CURVED {
+            (Bounds::between(start, end).grown(bulge), (bulge as f32).next_up())
+        } else {
+            (Bounds::between(start, end), 0.0)
+        };
+        Self { bounds, radius: layout.radius(edge), bulge, first: edge[0] }
     }
 
     #[inline(always)]
@@ -79,6 +104,7 @@ impl<const D: usize> Node<D> {
         Self {
             bounds: self.bounds.union(other.bounds),
             radius: greater(self.radius, other.radius),
+            bulge: greater(self.bulge, other.bulge),
             first: self.first.min(other.first),
         }
     }

@@ -10,7 +10,7 @@ use crate::parallel;
 use std::sync::OnceLock;
 
 /// A path of at most this many edges is searched without a tree.
-const MOST_PLAIN_EDGES: usize = 16;
+const MOST_PLAIN_EDGES: usize = 24;
 /// About how many tasks box a layer. Features can differ much in size, so there are many.
 const TASKS: usize = 64;
 const LEAST_TASK_VERTICES: usize = 1 << 14;
@@ -86,7 +86,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
             (number, if is_plain { NONE } else { 0 }, fills && has_polygon);
         feature.node = if !S::IS_CURVED {
             let bounds = Bounds::around(&space.places()[span]);
-            Node { bounds, radius: radii.iter().copied().fold(0.0, f64::max), first: vertices.start }
+            Node { bounds, radius: radii.iter().copied().fold(0.0, f64::max), bulge: 0.0, first: vertices.start }
         } else if is_plain {
             Node::of_run(space, layout, &feature.run)
         } else {

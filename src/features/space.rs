@@ -85,11 +85,4 @@ pub(crate) trait Space<const D: usize>: Send + Sync {
     fn chord(&self, edge: Edge) -> [Vector<D>; 2] {
         [self.places()[edge[0] as usize], self.places()[edge[1] as usize]]
     }
-
-    #[inline(always)]
-    fn bounds(&self, edge: Edge) -> Bounds<D> {
-        let [start, end] = self.chord(edge);
-        let bounds = Bounds::at(start).union(Bounds::at(end));
-        if Self::IS_CURVED { bounds.grown(self.bulge(edge)) } else { bounds }
-    }
 }

@@ -36,7 +36,7 @@ impl Features<'_, 2> {
         }
         let tree = Tree::new(space, &self.layout, feature);
         let is_at_fault = |ring: &Path, edge: Edge| {
-            let (own, mut is_at_fault) = (space.bounds(edge), false);
+            let (own, mut is_at_fault) = (Bounds::around(&space.chord(edge)), false);
             let is_near = |bounds: &Bounds<2>| bounds.is_within(&own, 0.0);
             tree.outline().visit(&is_near, &mut |run| {
                 let mut later = run.edges().filter(|other| run.polygon == ring.polygon && other[0] > edge[0]);

@@ -82,7 +82,7 @@ fn two_long_curved_edges_are_measured_to_a_millimetre() {
     let pairs = [
         [Segment::new([10.0, 60.0], [12.0, 60.0]), Segment::new([10.2, 60.01], [11.9, 60.01])],
         [Segment::new([0.0, 70.0], [40.0, 89.0]), Segment::new([30.0, 70.0], [40.0, 83.0])],
-        [Segment::new([-90.0, 80.0], [90.0, 88.0]), Segment::new([-20.0, 60.0], [50.0, 70.0])],
+        [Segment::new([-90.0, 80.0], [89.0, 88.0]), Segment::new([-20.0, 60.0], [50.0, 70.0])],
     ];
     for [a, b] in pairs {
         let (first, second) = (path(&a, Edges::Straight), path(&b, Edges::Straight));

@@ -14,8 +14,8 @@ const MISSES_AN_ITEM: f64 = 512.0;
 const ITEM_COST: f64 = 64.0;
 /// Patches work in `f64`, in 3D, and from both sides of a self-join, so they must save at least this factor.
 const LEAST_GAIN: f64 = 4.0;
-/// Limits on a plan: the items of B that are not split, the splits in a row, and the copies of an item on average.
-const LEAST_ITEMS: usize = 1024;
+/// Limits on a plan: the items of B that are not split (on the host, and on a GPU), the splits in a row, and the copies of an item on average.
+const LEAST_ITEMS: [usize; 2] = [256, 1024];
 const MOST_DEPTH: u32 = 48;
 const MOST_COPIES: usize = 32;
 /// Items this many times shorter than those that cause the misses are parted from them.
@@ -82,14 +82,15 @@ impl Planner<'_> {
         if a.is_empty() {
             return Some(());
         }
-        let (lens, misses) = ([a.len(), b.len()], sample(&a).misses(&pose, self.reach, self.is_on_gpu));
-        if are_too_many(misses.count, lens) && b.len() > LEAST_ITEMS && depth < MOST_DEPTH {
+        let (cost, misses) =
+            (ITEM_COST * (a.len() + b.len()) as f64, sample(&a).misses(&pose, self.reach, self.is_on_gpu));
+        if misses.count > cost && b.len() > LEAST_ITEMS[usize::from(self.is_on_gpu)] && depth < MOST_DEPTH {
             let halves = self.halves(&b, misses.typical_length);
             if halves.iter().all(|half| !half.is_empty()) {
                 return halves.into_iter().try_for_each(|half| self.cut(&a, half, depth + 1, plan));
             }
         }
-        plan.budget -= misses.count + ITEM_COST * (a.len() + b.len()) as f64;
+        plan.budget -= misses.count + cost;
         plan.room = plan.room.checked_sub(a.len() + b.len())?;
         plan.patches.push(Patch { ids: [a, b], pose });
         (plan.budget > 0.0).then_some(())
