@@ -19,10 +19,7 @@ impl<const D: usize> Bounds<D> {
 
     #[inline(always)]
     pub fn around(places: &[Vector<D>]) -> Self {
-        // Four boxes grow side by side, so that no comparison waits for the one before.
-        let (fours, rest) = places.as_chunks::<4>();
-        let boxes = fours.iter().fold([Self::NOTHING; 4], |boxes, four| from_fn(|i| boxes[i].union(Self::at(four[i]))));
-        boxes.into_iter().chain(rest.iter().map(|&place| Self::at(place))).fold(Self::NOTHING, Self::union)
+        places.iter().copied().map(Self::at).fold(Self::NOTHING, Self::union)
     }
 
     #[inline(always)]

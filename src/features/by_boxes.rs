@@ -92,7 +92,9 @@ where
             let mut hits = Vec::new();
             tasks[task].run(self.level, D, rounded_up([reach; 3]), &mut |candidates| {
                 hits.clear();
-                hits.extend(candidates.iter().map(|[a, b]| Pair::new(a.id, b.id)).filter(is_hit));
+                hits.extend(candidates.iter().map(|[a, b]| Pair::new(a.id, b.id)));
+                sides.warm(&hits);
+                hits.retain(is_hit);
                 keeper.take(&hits, &|_| 0.0);
                 proceed()
             })

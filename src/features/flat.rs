@@ -4,7 +4,7 @@ use super::bounds::Bounds;
 use super::layer::Edge;
 use super::space::{Probe, Space};
 use crate::geometry::vector::{Vector, length, sub};
-use crate::geometry::{Intersection, Item, MAX_COORDINATE, NearestPoints, Segment, Segment2};
+use crate::geometry::{Intersection, Item, NearestPoints, Segment, Segment2};
 use crate::query::{Intersect, Meets, Nearest, Project};
 use crate::reference::{
     self,
@@ -41,11 +41,18 @@ impl<const N: usize> Space<N> for Flat<'_, N> {
     }
 
     #[inline(always)]
-    fn fault(&self, vertices: Range<u32>) -> Option<&'static str> {
+    fn checked_bounds(&self, vertices: Range<u32>) -> Result<Bounds<N>, &'static str> {
         let points = &self.0[vertices.start as usize..vertices.end as usize];
-        // Without an early exit this loop vectorises.
-        let in_range = points.as_flattened().iter().fold(true, |all, x| all & (x.abs() <= MAX_COORDINATE));
-        if in_range { None } else { points.iter().find_map(Item::fault) }
+        // One pass does both. A box would pass over NaN, but a sum keeps it.
+        let grow = |(bounds, sum): (Bounds<N>, Vector<N>), point: Vector<N>| {
+            (bounds.union(Bounds::at(point)), sub(sum, point))
+        };
+        let (twos, rest) = points.as_chunks::<2>();
+        let nothing = (Bounds::NOTHING, [0.0; N]);
+        let [even, odd] = twos.iter().fold([nothing; 2], |[even, odd], two| [grow(even, two[0]), grow(odd, two[1])]);
+        let (bounds, sum) = rest.iter().copied().fold((even.0.union(odd.0), sub(even.1, odd.1)), grow);
+        let is_sound = sum.iter().all(|x| x.is_finite()) && bounds.low.fault().or(bounds.high.fault()).is_none();
+        if is_sound { Ok(bounds) } else { points.iter().find_map(Item::fault).map_or(Ok(bounds), Err) }
     }
 
     #[inline(always)]

@@ -124,6 +124,16 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
         (self.is_self && rows.a() == rows.b()) || self.exclusions.is_some_and(|sets| sets.leaves_out(rows))
     }
 
+    /// Reads what the tests of these pairs will start with. Read apart from any branches, their cache misses overlap.
+    pub fn warm(&self, pairs: &[Pair]) {
+        let read = |layer: &Prepared<'_, S, D>, feature: &Feature<D>| {
+            let [start, end] = layer.space.chord([feature.run.from, feature.run.to]);
+            start[0] + end[0] + feature.node.bounds.low[0]
+        };
+        let features = pairs.iter().map(|&rows| self.features(rows));
+        std::hint::black_box(features.map(|[a, b]| read(self.a, a) + read(self.b, b)).sum::<f64>());
+    }
+
     /// Whether only the features' boxes are within a limit.
     #[inline(always)]
     pub fn may_be_within(&self, rows: Pair, limit: f64) -> bool {
@@ -251,7 +261,12 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
         let (first, second, own, other) = (&a.runs[0], &b.runs[0], a.root(), b.root());
         let (spaces, bulges) = ([&self.a.space, &self.b.space], f64::from(own.bulge) + f64::from(other.bulge));
         let reach = |walk: &Self| walk.reach(own, other) + bulges;
-        for at in bits(first.overlapping(spaces[0].places(), &other.bounds.grown(reach(self)))) {
+        let Some(second) = second.trimmed(second.overlapping(spaces[1].places(), &own.bounds.grown(reach(self))))
+        else {
+            return ControlFlow::Continue(());
+        };
+        let around = second.bounds(spaces[1].places()).grown(reach(self));
+        for at in bits(first.overlapping(spaces[0].places(), &around)) {
             let (edge, [start, end]) = (first.edge(at), spaces[0].chord(first.edge(at)));
             for theirs in bits(second.overlapping(spaces[1].places(), &Bounds::between(start, end).grown(reach(self))))
             {

@@ -36,6 +36,21 @@ impl Run {
         [start, self.to.min(start + 1)]
     }
 
+    /// From the first to the last of the edges that have a bit in `mask`.
+    #[inline(always)]
+    pub fn trimmed(&self, mask: u64) -> Option<Self> {
+        let last = mask.checked_ilog2()?;
+        Some(Self { from: self.from + mask.trailing_zeros(), to: self.edge(last as usize)[1], ..*self })
+    }
+
+    /// Around the chords.
+    #[inline(always)]
+    pub fn bounds<const D: usize>(&self, places: &[[f64; D]]) -> Bounds<D> {
+        self.edges().fold(Bounds::at(places[self.to as usize]), |bounds, [start, _]| {
+            bounds.union(Bounds::at(places[start as usize]))
+        })
+    }
+
     /// A bit for each edge whose chord's box overlaps `bounds`. Which ones do is hard to predict, so nothing branches on it.
     #[inline(always)]
     pub fn overlapping<const D: usize>(&self, places: &[[f64; D]], bounds: &Bounds<D>) -> u64 {

@@ -10,7 +10,7 @@ use crate::parallel;
 use std::sync::OnceLock;
 
 /// A path of at most this many edges is searched without a tree.
-const MOST_PLAIN_EDGES: usize = 24;
+const MOST_PLAIN_EDGES: usize = 32;
 /// About how many tasks box a layer. Features can differ much in size, so there are many.
 const TASKS: usize = 64;
 const LEAST_TASK_VERTICES: usize = 1 << 14;
@@ -73,8 +73,8 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         if vertices.is_empty() {
             return Ok(());
         }
-        space.fault(vertices.clone()).map_or(Ok(()), Err)?;
         let span = vertices.start as usize..vertices.end as usize;
+        let bounds = space.checked_bounds(vertices.clone())?;
         let radii = layout.radii.as_ref().map_or(&[][..], |radii| &radii[span.clone()]);
         if !radii.iter().all(|radius| (0.0..=MAX_COORDINATE).contains(radius)) {
             return Err("has a radius that is not between 0 and 1e30");
@@ -85,7 +85,6 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         (feature.number, feature.tree, feature.is_filled) =
             (number, if is_plain { NONE } else { 0 }, fills && has_polygon);
         feature.node = if !S::IS_CURVED {
-            let bounds = Bounds::around(&space.places()[span]);
             Node { bounds, radius: radii.iter().copied().fold(0.0, f64::max), bulge: 0.0, first: vertices.start }
         } else if is_plain {
             Node::of_run(space, layout, &feature.run)

@@ -29,8 +29,8 @@ pub(crate) trait Space<const D: usize>: Send + Sync {
     /// The first two coordinates, as they were given.
     fn coordinates(&self, vertex: u32) -> Vector<2>;
 
-    /// Why one of these vertices is refused, if one is.
-    fn fault(&self, vertices: Range<u32>) -> Option<&'static str>;
+    /// The box around the places of some vertices, or why one of them is refused.
+    fn checked_bounds(&self, vertices: Range<u32>) -> Result<Bounds<D>, &'static str>;
 
     /// The most by which an edge strays from its chord.
     fn bulge(&self, edge: Edge) -> f64;

@@ -19,9 +19,9 @@ impl Features<'_, 2> {
     pub fn invalid_polygons(&self) -> Result<Vec<u32>> {
         self.check()?;
         let space = Flat(&self.coordinates);
-        let test = |index: usize| match space.fault(self.layout.vertices(index as u32)) {
-            Some(cause) => Some(Err(Error::InvalidItem { side: Side::A, index, cause })),
-            None => self.is_invalid(&space, index as u32).then_some(Ok(index as u32)),
+        let test = |index: usize| match space.checked_bounds(self.layout.vertices(index as u32)) {
+            Err(cause) => Some(Err(Error::InvalidItem { side: Side::A, index, cause })),
+            Ok(_) => self.is_invalid(&space, index as u32).then_some(Ok(index as u32)),
         };
         parallel::map(parallel::blocks(self.len(), TASK_FEATURES), |some| Vec::from_iter(some.filter_map(test)))
             .into_iter()

@@ -8,6 +8,8 @@ use std::cell::OnceCell;
 
 /// A piece that strays from its chord by less than this many metres is taken for the chord.
 pub(super) const NEGLIGIBLE_BULGE: f64 = 2e-4;
+/// An arc that bulges by less than this share of its chord is longer than that by under 10⁻⁹.
+const GENTLE: f64 = 1.9e-5;
 /// Metres below the surface.
 const SHALLOW: f64 = 0.1;
 /// A piece turns so little over this many degrees, or metres, that a distance to it has a single minimum.
@@ -148,7 +150,11 @@ impl Arc {
     /// Metres from its start to a parameter.
     pub fn length(&self, share: f64) -> f64 {
         let (whole, chord) = (self.whole(), length(sub(self.chord.end, self.chord.start)));
-        if share == 0.0 || whole.bulge <= NEGLIGIBLE_BULGE || (self.edges == Edges::Geodesic && chord <= SHORT) {
+        if share == 0.0
+            || whole.bulge <= NEGLIGIBLE_BULGE
+            || (share == 1.0 && whole.bulge <= GENTLE * chord && chord <= SHORT)
+            || (self.edges == Edges::Geodesic && chord <= SHORT)
+        {
             return share * short_distance(chord);
         }
         if self.edges == Edges::Geodesic {

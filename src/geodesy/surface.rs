@@ -74,8 +74,12 @@ impl Space<3> for Surface<'_> {
         self.degrees[vertex as usize]
     }
 
-    fn fault(&self, mut vertices: Range<u32>) -> Option<&'static str> {
-        vertices.find_map(|vertex| Position::new(self.coordinates(vertex)[0], self.coordinates(vertex)[1]).fault())
+    fn checked_bounds(&self, vertices: Range<u32>) -> Result<Bounds<3>, &'static str> {
+        let span = vertices.start as usize..vertices.end as usize;
+        let fault = self.degrees[span.clone()]
+            .iter()
+            .find_map(|&[longitude, latitude]| Position::new(longitude, latitude).fault());
+        fault.map_or_else(|| Ok(Bounds::around(&self.places[span])), Err)
     }
 
     #[inline(always)]
