@@ -40,7 +40,7 @@ where
             let Some(margin) = margin(row) else { continue };
             layer.edges(feature.number).take(most).for_each(|edge: Edge| {
                 chords.segments.push(layer.space.chord(edge).into());
-                chords.radii.push(layer.layout.radius(edge) + layer.space.bulge(edge) + margin);
+                chords.radii.push(with_room(layer.layout.radius(edge)) + layer.space.bulge(edge) + margin);
                 chords.rows.push(row as u32);
             });
         }
@@ -97,7 +97,11 @@ where
             })
         };
         let both = progress.timed(|stages| &mut stages.upload, || parallel::map(0..=of_b, chords));
-        let (a, b, query) = (&both[0], &both[of_b], Near::within(S::longest_chord(limit)));
+        let (a, b, query) = (
+            &both[0],
+            &both[of_b],
+            Near::within(if sides.has_radii() { with_room(limit) } else { S::longest_chord(limit) }),
+        );
         let join = if sides.is_self {
             self.engine.self_join(query, a.capsules(true))
         } else {
@@ -212,6 +216,11 @@ where
     fn count_host_answers(&self, pairs: usize, progress: &Progress<'_>) {
         progress.count_host_answers(if self.is_on_gpu { pairs } else { 0 });
     }
+}
+
+/// A little more than a length, so that no rounding of a sum with it can lose a pair.
+fn with_room(length: f64) -> f64 {
+    (length * (1.0 + 8.0 * f64::EPSILON)).min(MAX_COORDINATE)
 }
 
 fn distinct(mut pairs: Vec<Pair>) -> Vec<Pair> {
