@@ -16,7 +16,8 @@ import shapely
 
 def layer(folder: Path, name: str) -> Any:
     coordinates = np.fromfile(folder / f"{name}.coordinates", np.float64).reshape(-1, 2)
-    sizes = np.diff(np.fromfile(folder / f"{name}.offsets", np.uint32))
+    offsets = np.fromfile(folder / f"{name}.offsets", np.uint32)
+    sizes = (offsets[1:] - offsets[:-1]).astype(np.int64)
     if sizes.max() == 1:
         return shapely.points(coordinates)
     return shapely.linestrings(coordinates, indices=np.repeat(np.arange(len(sizes)), sizes))
