@@ -2,8 +2,8 @@
 
 use crate::support::ill_fitting::SCENES;
 use crate::support::*;
-use skewline::query::{Cross, KNearest, Near};
-use skewline::{Backend, Set};
+use skewline::query::{Conflicts, Cross, KNearest, Near};
+use skewline::{Backend, Set, Track};
 
 #[test]
 fn patches_lose_and_repeat_nothing() {
@@ -41,4 +41,16 @@ fn slanted_segments_have_their_true_neighbours() {
     );
     let near = |b: Set<'_, _>| cpu.join(Near::within(0.8), &lines, b).count().run().unwrap();
     assert_eq!(near(Set::new(&lines)), near(Set::from(&whole)));
+}
+
+#[test]
+fn far_clusters_of_tracks_are_parted_on_the_gpu() {
+    let tracks = Vec::from_iter(
+        SCENES[3].1(14_000).iter().map(|line| Track::new(line.start, [0, 1].map(|i| line.end[i] - line.start[i]))),
+    );
+    let conflicts = |engine: &skewline::Engine| {
+        engine.self_join(Conflicts::new(0.1, 0.7), &tracks).positions().with_report().run().unwrap()
+    };
+    let ((found, report), (wanted, _)) = (conflicts(&GPU), conflicts(&engine(Backend::Cpu)));
+    assert!(found == wanted && wanted.len() > 100 && report.answered_by_host < 100_000, "{report:?}");
 }

@@ -49,7 +49,10 @@ impl<'a, I: Indexable> Set<'a, I> {
     }
 
     pub(super) fn spine(&self, id: u32, horizon: f64) -> Spine {
-        Spine { axis: self.items[id as usize].ends(horizon).into(), radius: self.radius(id) }
+        let ends = self.items[id as usize].ends(horizon);
+        // A track's far end is computed, and rounded at the size of its coordinates.
+        let rounding = if I::SWEPT { 4.0 * f64::EPSILON * largest(ends.map(largest)) } else { 0.0 };
+        Spine { axis: ends.into(), radius: self.radius(id) + rounding }
     }
 
     pub(crate) fn capsules(&self, horizon: f64) -> Capsules<'a, I> {
