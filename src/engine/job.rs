@@ -1,5 +1,6 @@
 //! A call that has not run yet, and its line to the caller while it does.
 
+use super::Backend;
 use super::report::{Report, Stages};
 use crate::error::{Error, Result};
 use crate::locked;
@@ -150,11 +151,16 @@ impl Progress<'_> {
         }
     }
 
-    /// Runs `work` and adds its time to a stage.
+    /// Runs `work` on the host and adds its time to a stage.
     pub fn timed<R>(&self, stage: Stage, work: impl FnOnce() -> R) -> R {
-        let mut clock = Instant::now();
-        let result = work();
-        self.charge(stage, &mut clock);
+        let (clock, result, mut spent) = (Instant::now(), work(), Stages::default());
+        *stage(&mut spent) = clock.elapsed();
+        let is_search = spent.build + spent.traversal > Duration::ZERO;
+        self.report(|report| {
+            // On a GPU, those two stages are the device's time alone.
+            let is_host_work = is_search && report.backend == Backend::Gpu;
+            *if is_host_work { &mut report.stages.results } else { stage(&mut report.stages) } += *stage(&mut spent);
+        });
         result
     }
 

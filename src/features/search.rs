@@ -106,6 +106,8 @@ where
     {
         self.check()?;
         let exclusions = self.exclusions()?;
+        // Stopping at a pair's first hit saves the host more than a GPU could, so `Auto` starts there.
+        let route = self.engine.route(Cost::NOT_WORTH_SENDING, &progress)?;
         let prepare = |side: Side, layer: &'a Features<'a, N>| {
             progress.timed(
                 |stages| &mut stages.build,
@@ -113,8 +115,6 @@ where
             )
         };
         let (a, b) = (prepare(Side::A, self.a)?, self.b.map(|b| prepare(Side::B, b)).transpose()?);
-        // Stopping at a pair's first hit saves the host more than a GPU could, so `Auto` starts there.
-        let route = self.engine.route(Cost::NOT_WORTH_SENDING, &progress)?;
         let sides = &Sides {
             a: &a,
             b: b.as_ref().unwrap_or(&a),

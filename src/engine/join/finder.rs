@@ -125,7 +125,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         // An index that the caller has built is used as it is.
         let may_cut = self.host.is_indexed() && b.built.is_none();
         let plan = || may_cut.then(|| planner.patches(rows.clone(), b.items.len())).flatten();
-        let Some(patches) = progress.timed(|stages| &mut stages.build, plan) else {
+        let Some(patches) = progress.timed(|stages| &mut stages.results, plan) else {
             return self.find_whole(rows, keeper, progress).await;
         };
         let search = PatchSearch {

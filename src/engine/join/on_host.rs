@@ -159,21 +159,20 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         order.into_iter().map(|a| Row { a, nearest: None }).collect()
     }
 
-    fn turned(&self, level: Level) -> Option<(Pose, Forest<Segment3<f64>>)> {
+    fn turned(&self, level: Level, progress: &Progress<'_>) -> Option<(Pose, Forest<Segment3<f64>>)> {
         let Problem { a, b, .. } = self.problem;
         let planner =
             Planner { spines: [&|id| a.spine(id, 0.0), &|id| b.spine(id, 0.0)], reach: 0.0, is_on_gpu: false };
         let pose = b.built.is_none().then(|| planner.better_pose(0..a.items.len(), b.items.len()))??;
-        let stand_ins = pose.capsules(b.items.len(), |id| b.spine(id as u32, 0.0));
-        Some((pose, Forest::new(level, &stand_ins.set().capsules(0.0), 0..b.items.len(), 0.0)))
+        let stand_ins = || pose.capsules(b.items.len(), |id| b.spine(id as u32, 0.0));
+        let build = || Forest::new(level, &stand_ins().set().capsules(0.0), 0..b.items.len(), 0.0);
+        Some((pose, progress.timed(|stages| &mut stages.build, build)))
     }
 
     /// Finds the neighbours of the rows that have none yet.
     pub fn complete(&mut self, query: KNearest, rows: &mut [Row], progress: &Progress<'_>) -> Result<()> {
         let level = self.level.filter(|_| rows.iter().any(|row| row.nearest.is_none()));
-        let is_turned = |level| {
-            progress.timed(|stages| &mut stages.build, || self.turned.get_or_init(|| self.turned(level)).is_some())
-        };
+        let is_turned = |level| self.turned.get_or_init(|| self.turned(level, progress)).is_some();
         let forest = level.filter(|&level| !is_turned(level)).map(|level| self.index_b(level, progress));
         let (problem, queries) = (self.problem, self.problem.a.capsules(0.0));
         let search = |a: u32, pending: &mut Pending| {
