@@ -19,8 +19,12 @@ struct Ids {
 }
 
 // A large dispatch has several rows of workgroups, and the last row can have more than are needed.
+fn group_number(ids: Ids) -> u32 {
+    return ids.group.y * dispatch.groups_a_row + ids.group.x;
+}
+
 fn invocation_number(ids: Ids) -> u32 {
-    return (ids.group.y * dispatch.groups_a_row + ids.group.x) * WORKGROUP + ids.lane;
+    return group_number(ids) * WORKGROUP + ids.lane;
 }
 
 // After 65,535 iterations in all, Mesa silently ends every loop at its first turn.

@@ -58,7 +58,7 @@ impl EngineBuilder {
         Self { prefer_gpu: true, ..self }
     }
 
-    /// Overrides the tile sizes that the adapter's type selects.
+    /// Overrides the kernels that the adapter's type selects.
     pub fn tuning(self, tuning: Tuning) -> Self {
         Self { tuning: Some(tuning), ..self }
     }

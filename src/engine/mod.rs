@@ -2,7 +2,7 @@
 
 mod adapters;
 mod builder;
-mod device;
+pub(crate) mod device;
 mod every_pair;
 mod job;
 mod join;

@@ -165,13 +165,7 @@ impl Hits {
             plan_walks(plan, search, &Keeping::Output { keep: self.keep, hits: self.pair_range() })?;
         }
         if self.sorted && self.capacity > 1 {
-            // A pair is 8 bytes, with A's position in bytes 0 to 3 and B's in 4 to 7. The sort takes the least
-            // significant byte first, so B's go before A's, and it skips the high bytes that are always 0.
-            let bytes = |len: u32| len.next_power_of_two().ilog2().div_ceil(8);
-            let (a, b) = (bytes(search.a.len), bytes(search.other().len));
-            // Each pass moves the pairs to the other buffer, so an odd count gets one more.
-            let order: Vec<u32> = (4..4 + b).chain(0..a + (a + b) % 2).collect();
-            super::sort::plan(plan, self.pair_range(), &order, true)?;
+            super::sort::plan_pairs(plan, self.pair_range(), [search.a.len, search.other().len], true)?;
         }
         let status = Kernel::new("join/status")
             .int("closing.expected", plan.expected)

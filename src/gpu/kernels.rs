@@ -49,12 +49,12 @@ pub struct Created {
 }
 
 impl Kernels {
-    /// With the tile sizes that suit the device's adapter.
+    /// With the kernels that suit the device's adapter.
     pub fn new(device: &wgpu::Device) -> Self {
         Self::with_tuning(device, Tuning::of(&device.adapter_info()))
     }
 
-    /// With chosen tile sizes, for instance to try the hardware ones on a software adapter.
+    /// With chosen kernels, for instance to try the hardware ones on a software adapter.
     pub fn with_tuning(device: &wgpu::Device, tuning: Tuning) -> Self {
         Self {
             device: device.clone(),
@@ -178,7 +178,11 @@ impl Kernels {
                 source: wgpu::ShaderSource::Wgsl(shader.source.as_str().into()),
             }),
             entry_point: Some("main"),
-            compilation_options: Default::default(),
+            // The kernels write their workgroup memory before they read it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
             cache: None,
         });
         Pipeline { compute, layout }

@@ -41,7 +41,7 @@ mod kernels;
 pub(crate) mod pairs;
 pub(crate) mod plan;
 mod recorder;
-mod sort;
+pub(crate) mod sort;
 pub(crate) mod tile;
 pub(crate) mod tuning;
 

@@ -1,10 +1,10 @@
-//! Tile and run sizes for each type of adapter. The shaders are the same for both.
+//! The kernels and sizes for each type of adapter.
 
-/// Which tile sizes the kernels use. Threshold decisions and their order do not depend on it.
+/// Which kernels and sizes are used. Threshold decisions and their order do not depend on it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Tuning {
-    /// Many small invocations with few registers each.
+    /// Many small invocations with few registers each, which share workgroup memory.
     Hardware,
     /// Fewer invocations that reuse each load, because there loads cost far more than arithmetic.
     Software,
@@ -23,10 +23,8 @@ pub(crate) struct Sizes {
     pub tile_span: u32,
     /// How many invocations keep the device busy.
     pub occupancy: u32,
-    /// A divisor of 8.
-    pub digit_bits: u32,
-    pub sort_run: u32,
-    pub scan_run: u32,
+    /// Whether workgroups sort tiles in their own memory. Otherwise each invocation sorts a run alone.
+    pub sorts_in_tiles: bool,
 }
 
 impl Tuning {
@@ -43,11 +41,8 @@ impl Tuning {
                 tile_rows: 2,
                 tile_span: 4096,
                 occupancy: 1 << 16,
-                digit_bits: 4,
-                sort_run: 32,
-                scan_run: 32,
+                sorts_in_tiles: true,
             },
-            // Runs are not powers of two, so that neighbouring lanes do not share cache sets.
             Self::Software => Sizes {
                 workgroup: 64,
                 pair_workgroup: 256,
@@ -55,9 +50,7 @@ impl Tuning {
                 tile_rows: 8,
                 tile_span: 4096,
                 occupancy: 1 << 10,
-                digit_bits: 8,
-                sort_run: 1000,
-                scan_run: 200,
+                sorts_in_tiles: false,
             },
         }
     }

@@ -249,7 +249,7 @@ fn distances_of_hard_pairs_match_exact_arithmetic() {
 /// The GPU with each set of tile sizes, and the fastest CPU.
 fn indexed() -> Vec<(String, Engine)> {
     let fastest = format!("cpu {}", skewline::VectorLevel::default());
-    ALL.iter().filter(|(name, _)| ["gpu", "hardware sizes", &fastest].contains(&name.as_str())).cloned().collect()
+    ALL.iter().filter(|(name, _)| ["gpu", "hardware kernels", &fastest].contains(&name.as_str())).cloned().collect()
 }
 
 #[test]

@@ -37,12 +37,12 @@ pub fn engines() -> Vec<(String, Engine)> {
         .collect()
 }
 
-/// Those, and the GPU again with tiny bindings and with the hardware tile sizes.
+/// Those, and the GPU again with tiny bindings and with the kernels for hardware.
 pub static ALL: LazyLock<Vec<(String, Engine)>> = LazyLock::new(|| {
     let hardware = Engine::builder().backend(Backend::Gpu).tuning(skewline::gpu::Tuning::Hardware).build().unwrap();
     engines()
         .into_iter()
-        .chain([("cramped".into(), rig::Rig::cramped().engine()), ("hardware sizes".into(), hardware)])
+        .chain([("cramped".into(), rig::Rig::cramped().engine()), ("hardware kernels".into(), hardware)])
         .collect()
 });
 

@@ -1,42 +1,21 @@
-// One digit of a stable radix sort of 64-bit records. Each invocation owns a run of RUN records:
-// it counts their digits, and after a scan of all counts it moves them. Nothing here depends on
-// subgroups, barriers or the order of workgroups.
+// One digit of a stable radix sort, for software adapters. Each invocation owns a run of RUN records:
+// it counts their digits, and after a scan of all counts it moves them. There are no barriers, which
+// are costly where one thread runs a whole workgroup.
 
 #import dispatch
+#import sort/digit
 
-override DIGIT_BITS: u32 = 8u;
 override RUN: u32 = 1000u;
-// Whether to sort only as many records as the join has listed.
-override LISTED: bool = false;
 // False while counting, true while moving.
 override MOVE: bool = true;
 
-struct Radix {
-    count: u32,
-    runs: u32,
-    // The lowest bit of this digit.
-    shift: u32,
-}
-
-var<uniform> radix: Radix;
-var<storage, read> unsorted: array<vec2u>;
 var<storage, read_write> sorted: array<vec2u>;
 // For each digit and then each run: first how many records it has, and after the scan where they go.
 var<storage, read_write> table: array<u32>;
 
-const DIGITS: u32 = 1u << DIGIT_BITS;
-
-fn digit(record: vec2u) -> u32 {
-    return (select(record.x, record.y, radix.shift >= 32u) >> (radix.shift & 31u)) & (DIGITS - 1u);
-}
-
 fn run(invocation: u32) {
     if invocation >= radix.runs {
         return;
-    }
-    var count = radix.count;
-    if LISTED {
-        count = select(min(count, atomicLoad(&counters.listed[0])), count, atomicLoad(&counters.listed[1]) != 0u);
     }
     var places: array<u32, DIGITS>;
     if MOVE {
@@ -44,7 +23,7 @@ fn run(invocation: u32) {
             places[d] = table[d * radix.runs + invocation];
         }
     }
-    let end = min((invocation + 1u) * RUN, count);
+    let end = min((invocation + 1u) * RUN, record_count());
     for (var i = invocation * RUN; i < end; i++) {
         let record = unsorted[i];
         let d = digit(record);

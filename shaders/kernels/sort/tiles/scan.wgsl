@@ -1,0 +1,37 @@
+// The second of a digit's three dispatches on hardware: each workgroup sums one digit's counts over the tiles.
+// A look-back scan would save this dispatch, but can hang where workgroups do not all make progress.
+
+#import dispatch
+#import sort/tiles/prefix
+
+struct Scan {
+    digits: u32,
+    tiles: u32,
+}
+
+var<uniform> scan: Scan;
+// For each digit, its count in each tile, which becomes its count in all earlier tiles. Each digit's total follows.
+var<storage, read_write> table: array<u32>;
+
+@compute @workgroup_size(WORKGROUP)
+fn main(ids: Ids) {
+    let digit = group_number(ids);
+    var total = 0u;
+    for (var first = 0u; first < scan.tiles; first += WORKGROUP) {
+        let at = digit * scan.tiles + first + ids.lane;
+        let is_present = digit < scan.digits && first + ids.lane < scan.tiles;
+        var count = 0u;
+        if is_present {
+            count = table[at];
+        }
+        let sums = sum_lanes(ids.lane, vec2u(count, 0u));
+        if is_present {
+            table[at] = total + sums.before.x;
+        }
+        total += sums.total.x;
+    }
+    if digit < scan.digits && ids.lane == 0u {
+        table[scan.digits * scan.tiles + digit] = total;
+    }
+    finish(ids);
+}
