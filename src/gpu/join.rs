@@ -17,15 +17,16 @@ const SINGLE_BUDGET: [u32; 2] = [1024, 8];
 const SURE_SPAN: u32 = 256;
 /// Steps and moved entries of one nearest-neighbour search in one round.
 const NEIGHBOUR_BUDGET: u32 = 3000;
-/// The loop iterations of a test that needs exact signs.
-const EXACT_TEST_STEPS: u32 = 32;
+/// Its tests, if each may loop over exact signs. All lanes test together, so these do not add up over them.
+const EXACT_TEST_BUDGET: u32 = 300;
 pub(crate) const MOST_NEIGHBOURS: u32 = 256;
 /// Trying every pair beats a walk only for the very smallest of sets that are already indexed.
 const MOST_TILED_PAIRS: u64 = 1 << 12;
 /// Into how many pieces each round splits an unfinished range.
 const FAN: u32 = 16;
+const TASK_BYTES: u64 = 16;
 /// A task in each of the two queues.
-const QUEUE_ENTRY_BYTES: u64 = 32;
+const QUEUE_ENTRY_BYTES: u64 = 2 * TASK_BYTES;
 /// The leaves that one invocation tries without a tree: `BATCH` in `walk.wgsl`.
 const TILE_SPAN: u32 = 32;
 
@@ -154,11 +155,11 @@ impl<'t> Search<'t> {
             return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(span.div_ceil(TILE_SPAN)));
         }
         plan.add(round(0, packet, 1), packets)?;
-        plan.add_queued(round(1, 1, packet), 1, packet)?;
+        plan.add_queued(vec![round(1, 1, packet)], 1, packet)?;
         let mut number = 2;
         // Ending on an even round leaves the queue empty that the next direction starts to fill.
         while span > SURE_SPAN || number % 2 == 0 {
-            plan.add_queued(round(number, 1, FAN), number % 2, FAN)?;
+            plan.add_queued(vec![round(number, 1, FAN)], number % 2, FAN)?;
             (number, span) = (number + 1, span.div_ceil(FAN));
         }
         Ok(())
@@ -182,6 +183,7 @@ impl<'t> Search<'t> {
         require_at_most("k", k.into(), MOST_NEIGHBOURS.into())?;
         require(!self.other().flat, "the searched index", "must not be flat")?;
         let output = trimmed(output, 8 * u64::from(self.row_len(k)) * u64::from(self.a.len))?;
+        let tests = if self.skips_shared_ends() { EXACT_TEST_BUDGET } else { NEIGHBOUR_BUDGET };
         let search = self
             .kernel("join/neighbours", [self.a, self.other()], false)
             .int("search.first_query", queries.start)
@@ -190,21 +192,20 @@ impl<'t> Search<'t> {
             .float("search.within", self.terms.reach[0])
             .int("search.is_self", self.b.is_none().into())
             .int("search.steps", NEIGHBOUR_BUDGET)
-            .int("search.steps_a_test", if self.skips_shared_ends() { EXACT_TEST_STEPS } else { 1 })
-            .int("search.queue_capacity", queries.len() as u32)
-            .buffer("queue", plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * queries.len() as u64)?)
+            .int("search.tests", tests)
+            .buffer("queue", plan.scratch("unfinished walks", TASK_BYTES * queries.len() as u64)?)
             .buffer("neighbours", output);
-        // Each leaf costs at most two steps, its test and a whole insertion.
-        let most_effort = u64::from(self.other().len) * u64::from(2 + EXACT_TEST_STEPS + k);
-        let rounds = most_effort.div_ceil(NEIGHBOUR_BUDGET.into()).clamp(1, rounds.into()) as u32;
-        for number in 0..if queries.is_empty() { 0 } else { rounds } {
-            let kernel = search.clone().switch("RESUMED", number > 0).int("search.queue", number % 2);
-            let kernel = kernel.int("search.is_last_round", (number + 1 == rounds).into());
-            match number {
-                0 => plan.add(kernel, queries.len() as u64)?,
-                _ => plan.add_queued(kernel, number % 2, 1)?,
-            }
+        // Each leaf costs at most two steps, a whole insertion and one test.
+        let leaves = u64::from(self.other().len);
+        let most_rounds = 1 + leaves * u64::from(2 + k) / u64::from(NEIGHBOUR_BUDGET) + leaves / u64::from(tests);
+        let rounds = most_rounds.min(rounds.into()) as u32;
+        let round = |number: u32| {
+            search.clone().switch("RESUMED", number > 0).int("search.is_last_round", (number + 1 == rounds).into())
+        };
+        if queries.is_empty() {
+            return Ok(());
         }
-        Ok(())
+        plan.add(round(0), queries.len() as u64)?;
+        plan.add_queued((1..rounds).map(round).collect(), 0, 1)
     }
 }

@@ -63,7 +63,7 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         .buffer("undecided", undecided);
     plan.add(kernel.clone().switch("EXACT", false).switch("QUEUES", two_stages), count)?;
     if two_stages && count > 0 {
-        plan.add_queued(kernel.switch("EXACT", true).switch("QUEUES", false), 0, 1)?;
+        plan.add_queued(vec![kernel.switch("EXACT", true).switch("QUEUES", false)], 0, 1)?;
     }
     Ok(())
 }

@@ -105,14 +105,18 @@ impl<'k> Plan<'k> {
         Ok(())
     }
 
-    /// Runs `fan` invocations for each entry of one of the two queues, and empties the other.
-    pub fn add_queued(&mut self, kernel: Kernel, queue: u32, fan: u32) -> Result<()> {
+    /// Runs each kernel with `fan` invocations for each entry of one of the two queues, and empties the other.
+    pub fn add_queued(&mut self, kernels: Vec<Kernel>, queue: u32, fan: u32) -> Result<()> {
+        if kernels.is_empty() {
+            return Ok(());
+        }
         let sizing = Kernel::new("size_dispatch")
             .int("sizing.queue", queue)
             .int("sizing.fan", fan)
+            .int("sizing.uses", kernels.len() as u32)
             .int("sizing.groups_a_row", self.indirect_width());
         self.add(sizing.buffer("arguments", self.arguments.clone()), 1_u32)?;
-        self.push(kernel, None)
+        kernels.into_iter().try_for_each(|kernel| self.push(kernel, None))
     }
 
     fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {

@@ -12,7 +12,7 @@ use crate::query::KNearest;
 use crate::shader::Range;
 
 /// Enough for a query that has to look at every one of 100,000 segments.
-const NEIGHBOUR_ROUNDS: u32 = 128;
+const NEIGHBOUR_ROUNDS: u32 = 78;
 
 /// Records one call into an encoder. Output buffers need the `STORAGE` usage, may be longer than
 /// needed, and cannot be one of the inputs.

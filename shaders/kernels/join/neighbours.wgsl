@@ -1,7 +1,7 @@
 // Each query's k least, kept sorted by distance and then id in its own row of the output.
 //
 // The walk starts beside the query, so the radius shrinks at once, and wraps round the leaves.
-// An invocation's effort is bounded, and an unfinished walk resumes in the next round.
+// An invocation's effort is bounded. The first round queues the unfinished walks, and each later one resumes them in place.
 // When the host refines, the distances are lower bounds, and one more entry after the row holds the
 // most by which a true distance can exceed its bound.
 
@@ -24,12 +24,9 @@ struct Search {
     within: f32,
     // The two sides are one set.
     is_self: u32,
-    // An invocation's budget, and how much of it the test of one pair takes.
+    // An invocation's budget: nodes visited and entries moved, and pairs tested.
     steps: u32,
-    steps_a_test: u32,
-    // Which half of `queue` is read, and how long each half is.
-    queue: u32,
-    queue_capacity: u32,
+    tests: u32,
     is_last_round: u32,
 }
 
@@ -83,10 +80,13 @@ fn fill_row(row: u32, entry: vec2u) {
 fn run(invocation: u32) {
     var task = vec4u(search.first_query + invocation, 0u, 0u, 0u);
     if RESUMED {
-        if invocation >= atomicLoad(&counters.queued[search.queue]) {
+        if invocation >= atomicLoad(&counters.queued[0]) {
             return;
         }
-        task = queue[search.queue * search.queue_capacity + invocation];
+        task = queue[invocation];
+        if task.z >= tree.leaves {
+            return;
+        }
     } else if task.x >= search.end_query {
         return;
     }
@@ -115,7 +115,7 @@ fn run(invocation: u32) {
     var error = 0.0;
     var passed = task.z;
     var cursor = climb(Cursor(0u, (task.y + passed) % max(tree.leaves, 1u)), tree.top);
-    while passed < tree.leaves && effort < search.steps {
+    for (var tests = 0u; passed < tree.leaves && effort < search.steps && tests < search.tests; tests++) {
         let last = neighbours[row + search.k - 1u];
         let worst = select(last, limit, precedes(limit, last));
         let wide = probe(query, bounds, vec3f(bitcast<f32>(worst.y)));
@@ -139,7 +139,6 @@ fn run(invocation: u32) {
                 error = max(error, 2.0 * outcome.error);
             }
         }
-        effort += search.steps_a_test;
     }
     if HOST_REFINES {
         neighbours[row + search.k].y = max(neighbours[row + search.k].y, bitcast<u32>(error));
@@ -148,9 +147,10 @@ fn run(invocation: u32) {
         // An unfinished row must not pass for a finished one.
         fill_row(row, UNKNOWN);
         atomicAdd(&counters.dropped, 1u);
+    } else if RESUMED {
+        queue[invocation].z = passed;
     } else if passed < tree.leaves {
-        let other = 1u - search.queue;
-        queue[other * search.queue_capacity + atomicAdd(&counters.queued[other], 1u)] = vec4u(task.xy, passed, 0u);
+        queue[atomicAdd(&counters.queued[0], 1u)] = vec4u(task.xy, passed, 0u);
     }
 }
 
