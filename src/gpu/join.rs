@@ -3,6 +3,7 @@
 use super::index::Tree;
 use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
+use super::tuning::Sizes;
 use crate::catalog::Terms;
 use crate::error::{Result, require, require_at_most};
 use crate::shader::{Kernel, Range};
@@ -22,8 +23,6 @@ const EXACT_TEST_BUDGET: u32 = 300;
 pub(crate) const MOST_NEIGHBOURS: u32 = 256;
 /// Trying every pair beats a walk only for the very smallest of sets that are already indexed.
 const MOST_TILED_PAIRS: u64 = 1 << 12;
-/// Into how many pieces each round splits an unfinished range.
-const FAN: u32 = 16;
 const TASK_BYTES: u64 = 16;
 /// A task in each of the two queues.
 const QUEUE_ENTRY_BYTES: u64 = 2 * TASK_BYTES;
@@ -118,7 +117,7 @@ impl<'t> Search<'t> {
     }
 
     pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
-        let (packet, tiled) = (plan.kernels.sizes.packet, self.is_tiled());
+        let (Sizes { packet, fan, .. }, tiled) = (plan.kernels.sizes, self.is_tiled());
         let packets = (pass.queries.len() as u32).div_ceil(packet);
         let room = pass.queue_room.min((plan.kernels.binding_limit() / QUEUE_ENTRY_BYTES) as u32);
         let queue = plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * u64::from(packets.max(room)))?;
@@ -148,19 +147,22 @@ impl<'t> Search<'t> {
                 .int("walk.queue", number % 2)
                 .int("walk.queue_room", if number == 0 { packets } else { room })
                 .int("walk.fan", fan)
-                .int("walk.splits_queries", (number == 1).into())
+                .int("walk.splits_queries", (number == 1 && packet > 1).into())
         };
         let mut span = sides[1].len;
         if tiled {
             return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(span.div_ceil(TILE_SPAN)));
         }
         plan.add(round(0, packet, 1), packets)?;
-        plan.add_queued(vec![round(1, 1, packet)], 1, packet)?;
-        let mut number = 2;
+        let mut number = 1;
+        if packet > 1 {
+            plan.add_queued(vec![round(number, 1, packet)], number, packet)?;
+            number += 1;
+        }
         // Ending on an even round leaves the queue empty that the next direction starts to fill.
-        while span > SURE_SPAN || number % 2 == 0 {
-            plan.add_queued(vec![round(number, 1, FAN)], number % 2, FAN)?;
-            (number, span) = (number + 1, span.div_ceil(FAN));
+        while span > SURE_SPAN || number % 2 == 0 || number == 1 {
+            plan.add_queued(vec![round(number, 1, fan)], number % 2, fan)?;
+            (number, span) = (number + 1, span.div_ceil(fan));
         }
         Ok(())
     }

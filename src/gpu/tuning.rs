@@ -17,6 +17,8 @@ pub(crate) struct Sizes {
     pub pair_workgroup: u32,
     /// Queries that walk the tree together; at most 8.
     pub packet: u32,
+    /// Into how many pieces each round splits the range of leaves that a walk has left.
+    pub fan: u32,
     /// Queries that one invocation of the tile kernel keeps in registers.
     pub tile_rows: u32,
     /// The most segments that such an invocation streams past them.
@@ -38,6 +40,7 @@ impl Tuning {
                 workgroup: 64,
                 pair_workgroup: 64,
                 packet: 1,
+                fan: 64,
                 tile_rows: 2,
                 tile_span: 4096,
                 occupancy: 1 << 16,
@@ -47,6 +50,7 @@ impl Tuning {
                 workgroup: 64,
                 pair_workgroup: 256,
                 packet: 8,
+                fan: 16,
                 tile_rows: 8,
                 tile_span: 4096,
                 occupancy: 1 << 10,
