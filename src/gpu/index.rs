@@ -1,8 +1,8 @@
 //! A bounding-volume hierarchy on the GPU, and the plans that build and refit it.
 
 use super::Kernels;
-use super::input::Source;
 use super::plan::{Plan, trimmed};
+use super::source::Source;
 use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Indexable, MAX_COORDINATE};
 use crate::shader::{Kernel, Range};

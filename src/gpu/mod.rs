@@ -34,7 +34,7 @@
 
 mod hits;
 pub(crate) mod index;
-pub(crate) mod input;
+mod input;
 pub(crate) mod join;
 pub(crate) mod keep;
 mod kernels;
@@ -42,6 +42,7 @@ pub(crate) mod pairs;
 pub(crate) mod plan;
 mod recorder;
 pub(crate) mod sort;
+pub(crate) mod source;
 pub(crate) mod tile;
 pub(crate) mod tuning;
 

@@ -1,7 +1,7 @@
 //! The plan of a pair query.
 
-use super::input::{Source, by_width, widest_unit};
 use super::plan::{Plan, trimmed};
+use super::source::{Source, by_width, widest_unit};
 use crate::catalog::PairQuery;
 use crate::error::{Error, Result, require_length};
 use crate::geometry::{Field, Item, Record};
