@@ -14,10 +14,15 @@ override INPUT_WIDTH: u32 = 1u;
 // 16 or 32, or 0 without an index buffer.
 override INPUT_INDEX_BITS: u32 = 0u;
 override INPUT_IS_FLOAT: bool = true;
+// Whether each three vertices make three segments, around their triangle.
+override INPUT_HAS_TRIANGLES: bool = false;
 
 struct InputSizes {
     items: u32,
     vertices: u32,
+    // A binding must start at an aligned byte, so this many loads and indices come before the first that is used.
+    skipped_loads: u32,
+    skipped_indices: u32,
     // How many items are in use, if an earlier pass has said.
     used: u32,
 }
@@ -29,12 +34,17 @@ var<storage, read> input_by_2: array<vec2u>;
 var<storage, read> input_by_4: array<vec4u>;
 var<storage, read> input_indices: array<u32>;
 
-// The number of the vertex at one place in the list of all items' vertices.
-fn input_vertex(place: u32) -> u32 {
+// The number of one of an item's vertices.
+fn input_vertex(item: u32, corner: u32) -> u32 {
+    var place = item * (INPUT_WORDS / INPUT_VERTEX_WORDS) + corner;
+    if INPUT_HAS_TRIANGLES {
+        place = item / 3u * 3u + (item + corner) % 3u;
+    }
+    let at = input.skipped_indices + place;
     if INPUT_INDEX_BITS == 32u {
-        return input_indices[place];
+        return input_indices[at];
     } else if INPUT_INDEX_BITS == 16u {
-        return (input_indices[place / 2u] >> (place % 2u * 16u)) & 0xffffu;
+        return (input_indices[at / 2u] >> (at % 2u * 16u)) & 0xffffu;
     }
     return place;
 }
@@ -42,7 +52,7 @@ fn input_vertex(place: u32) -> u32 {
 // Up to four words of a vertex, from its word `first` on.
 fn input_words(vertex: u32, first: u32) -> vec4u {
     var words = vec4u();
-    let at = vertex * (INPUT_STRIDE / INPUT_WIDTH) + (INPUT_OFFSET + first) / INPUT_WIDTH;
+    let at = input.skipped_loads + vertex * (INPUT_STRIDE / INPUT_WIDTH) + (INPUT_OFFSET + first) / INPUT_WIDTH;
     if INPUT_WIDTH == 4u {
         words = input_by_4[at];
     } else if INPUT_WIDTH == 2u {
@@ -71,7 +81,7 @@ fn input_item(number: u32) -> Item {
     for (var at = 0u; at < INPUT_WORDS; at++) {
         let in_vertex = at % INPUT_VERTEX_WORDS;
         if in_vertex == 0u {
-            vertex = input_vertex(number * (INPUT_WORDS / INPUT_VERTEX_WORDS) + at / INPUT_VERTEX_WORDS);
+            vertex = input_vertex(number, at / INPUT_VERTEX_WORDS);
             item.valid &= INPUT_INDEX_BITS == 0u || vertex < input.vertices;
         }
         if in_vertex % 4u == 0u {

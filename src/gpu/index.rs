@@ -64,6 +64,8 @@ pub(crate) struct Tree {
     pub has_groups: bool,
     pub horizon: f64,
     pub skip_shared_ends: bool,
+    /// Whether the items are the edges of triangles, and so may come twice.
+    pub has_triangles: bool,
 }
 
 /// The 16-byte units that a stored item takes, with its id and its radius.
@@ -92,6 +94,7 @@ impl Tree {
             has_groups: false,
             horizon: 0.0,
             skip_shared_ends: false,
+            has_triangles: false,
         })
     }
 
@@ -138,6 +141,7 @@ impl Tree {
             has_groups: source.groups.is_some(),
             horizon: source.horizon,
             skip_shared_ends: source.skip_shared_ends,
+            has_triangles: source.has_triangles,
             ..self.clone()
         };
         let order = (!refit && !self.flat && len > 0).then(|| built.plan_order(plan, source)).transpose()?;

@@ -8,7 +8,8 @@ use std::marker::PhantomData;
 /// Where a kernel finds items of type `I`, whose scalar is `f32` (or `i32` for grids).
 ///
 /// Buffers need the `STORAGE` usage, and slices must start at a multiple of the device's
-/// `min_storage_buffer_offset_alignment`. For a finer start use [`vertices`](Self::vertices).
+/// `min_storage_buffer_offset_alignment`. For a mesh inside a shared buffer, pass the whole buffer
+/// and give its [`vertex_range`](Self::vertex_range) and [`index_range`](Self::index_range).
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Input<I> {
@@ -36,6 +37,20 @@ impl<I: Item<Scalar: Scalar<Code = u32>>> Input<I> {
         self
     }
 
+    /// Uses only these vertices, which may start anywhere. Indices count from the first of them, as they do
+    /// from the base vertex of a draw call. Only this part is bound, so the buffer may be larger than a binding.
+    pub fn vertex_range(mut self, vertices: std::ops::Range<u32>) -> Self {
+        self.source.vertex_range = Some(vertices);
+        self
+    }
+
+    /// Uses only these entries of the [index buffer](Self::indexed), which may start anywhere.
+    /// Positions in the results count from the first item of the range.
+    pub fn index_range(mut self, indices: std::ops::Range<u32>) -> Self {
+        self.source.index_range = Some(indices);
+        self
+    }
+
     /// Uses only as many items as the `u32` at the start of `count` says when the pass runs.
     /// That buffer needs the `COPY_SRC` usage. The rest are neither read nor answered.
     pub fn counted(mut self, count: wgpu::BufferSlice<'_>) -> Self {
@@ -51,6 +66,14 @@ impl<I: Item<Scalar: Scalar<Code = u32>>> Input<I> {
 }
 
 impl<const N: usize> Input<Segment<f32, N>> {
+    /// Reads a triangle list. Segment `3 t + c` goes from corner `c` of triangle `t` to its next corner.
+    ///
+    /// An edge of two triangles therefore comes twice. [`skip_shared_ends`](Self::skip_shared_ends) leaves out that pair too.
+    pub fn triangle_edges(mut self) -> Self {
+        self.source.has_triangles = true;
+        self
+    }
+
     /// For an index: an `f32` radius for each segment, which [`Near`](crate::query::Near) adds to its distance.
     pub fn radii(mut self, radii: wgpu::BufferSlice<'_>) -> Self {
         self.source.radii = Some(Range::of("radii", radii));

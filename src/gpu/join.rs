@@ -102,8 +102,13 @@ impl<'t> Search<'t> {
     /// A search of `tree` by `queries`, with the test of a pair.
     fn kernel(&self, entry: &'static str, [queries, tree]: [&Tree; 2], swapped: bool) -> Kernel {
         let kernel = self.terms.walk.clone().with_entry(entry).choose("bounds", queries.bounds_shader);
-        let kernel =
-            if self.skips_shared_ends() { kernel.choose("exclusion", "join/exclusions/shared_ends") } else { kernel };
+        let kernel = if self.skips_shared_ends() {
+            kernel
+                .choose("exclusion", "join/exclusions/shared_ends")
+                .switch("SKIP_TWINS", queries.has_triangles || tree.has_triangles)
+        } else {
+            kernel
+        };
         tree.attach(queries.attach(kernel, "queries"), "tree")
             .switch("HOST_REFINES", self.refinement != Refinement::None)
             .switch("ROUNDED", self.refinement == Refinement::OfRounded)

@@ -5,6 +5,9 @@ use crate::error::{Result, require, require_at_most};
 use crate::geometry::{Item, Scalar};
 use crate::shader::{Kernel, Range};
 
+/// No device needs a binding's start to be aligned more coarsely than this.
+const BINDING_ALIGNMENT: u64 = 256;
+
 /// An [`Input`](super::Input) without its type.
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
@@ -15,6 +18,9 @@ pub(crate) struct Source {
     is_float: bool,
     pub strided: Option<[u32; 2]>,
     pub indices: Option<(Range, wgpu::IndexFormat)>,
+    pub vertex_range: Option<std::ops::Range<u32>>,
+    pub index_range: Option<std::ops::Range<u32>>,
+    pub has_triangles: bool,
     pub count: Option<Range>,
     pub radii: Option<Range>,
     pub groups: Option<Range>,
@@ -35,6 +41,18 @@ pub(super) fn by_width(kernel: Kernel, name: &str, width: u32, range: Range) -> 
     [1, 2, 4].into_iter().fold(kernel, bind)
 }
 
+/// The binding that holds these bytes of `range`, and how many bytes it has before them.
+fn binding(range: &Range, bytes: std::ops::Range<u64>) -> (Range, u32) {
+    let before = if bytes.is_empty() { 0 } else { bytes.start % BINDING_ALIGNMENT };
+    let offset = if bytes.is_empty() { range.offset } else { range.offset + bytes.start - before };
+    (Range { offset, size: before + bytes.end.saturating_sub(bytes.start), ..range.clone() }, before as u32)
+}
+
+/// The chosen entries, or else all that there are.
+fn chosen_or_all(chosen: Option<&std::ops::Range<u32>>, all: u64) -> std::ops::Range<u64> {
+    chosen.map_or(0..all, |chosen| chosen.start.into()..chosen.end.into())
+}
+
 impl Source {
     /// Items like `I`, in 32-bit words whatever its own scalar is.
     pub fn packed<I: Item>(data: Range) -> Self {
@@ -46,6 +64,9 @@ impl Source {
             is_float: I::Scalar::IS_FLOAT,
             strided: None,
             indices: None,
+            vertex_range: None,
+            index_range: None,
+            has_triangles: false,
             count: None,
             radii: None,
             groups: None,
@@ -60,52 +81,85 @@ impl Source {
         self.strided.map_or([words, words, 0], |[stride, offset]| [words, stride / 4, offset / 4])
     }
 
-    fn vertex_count(&self) -> u64 {
+    /// Whether whole items follow each other, so that loads need not end with a vertex.
+    fn is_packed(&self) -> bool {
+        self.strided.is_none() && self.indices.is_none() && self.vertex_range.is_none() && !self.has_triangles
+    }
+
+    fn used_vertices(&self) -> std::ops::Range<u64> {
         let [words, stride, offset] = self.layout().map(u64::from);
-        (self.data.size / 4).checked_sub(offset + words).map_or(0, |spare| spare / stride + 1)
+        let all = (self.data.size / 4).checked_sub(offset + words).map_or(0, |spare| spare / stride + 1);
+        chosen_or_all(self.vertex_range.as_ref(), all)
+    }
+
+    /// From the start of the first vertex to the end of the last one's coordinates.
+    fn bytes_of(&self, vertices: std::ops::Range<u64>) -> std::ops::Range<u64> {
+        let [words, stride, offset] = self.layout().map(|words| 4 * u64::from(words));
+        if vertices.is_empty() {
+            0..0
+        } else {
+            vertices.start * stride..((vertices.end - 1) * stride).saturating_add(offset + words)
+        }
+    }
+
+    /// The index buffer, the bytes of one entry, and the entries that are used.
+    fn used_indices(&self) -> Option<(&Range, u64, std::ops::Range<u64>)> {
+        let (indices, format) = self.indices.as_ref()?;
+        let bytes = u64::from(format.byte_size());
+        Some((indices, bytes, chosen_or_all(self.index_range.as_ref(), indices.size.div_ceil(bytes))))
     }
 
     /// How many items the buffers hold.
     pub fn len(&self) -> Result<u32> {
         require(self.dimensions > 0, "the dimension", "must be at least 1")?;
+        require(self.index_range.is_none() || self.indices.is_some(), "index_range", "needs an index buffer")?;
+        for (name, range) in [("vertex_range", &self.vertex_range), ("index_range", &self.index_range)] {
+            require(range.as_ref().is_none_or(|range| range.start <= range.end), name, "ends before it starts")?;
+        }
         if let Some([stride, offset]) = self.strided {
             require_aligned(&self.data, stride.into(), 4)?;
             require_aligned(&self.data, offset.into(), 4)?;
             require(stride / 4 >= self.layout()[0], "the stride", "is less than one vertex")?;
-        } else {
-            let entry = if self.indices.is_some() { self.layout()[0] } else { self.words };
+        } else if self.vertex_range.is_none() {
+            let entry = if self.is_packed() { self.words } else { self.layout()[0] };
             require_size(&self.data, self.data.size.next_multiple_of(4 * u64::from(entry)))?;
         }
-        let vertices = u64::from(self.vertices);
-        let len = match &self.indices {
-            Some((indices, format)) => {
-                let item = vertices * u64::from(format.byte_size());
-                require_size(indices, indices.size.next_multiple_of(item))?;
-                indices.size / item
+        let vertices = self.used_vertices();
+        require_size(&self.data, self.bytes_of(vertices.clone()).end)?;
+        let (buffer, entry_bytes, listed, (name, chosen)) = match self.used_indices() {
+            Some((indices, bytes, used)) => {
+                require_size(indices, used.end * bytes)?;
+                (indices, bytes, used, ("index_range", &self.index_range))
             }
-            None => {
-                let surplus = self.vertex_count() % vertices;
-                require_size(
-                    &self.data,
-                    self.data.size + (vertices - surplus) % vertices * 4 * u64::from(self.layout()[1]),
-                )?;
-                self.vertex_count() / vertices
-            }
+            None => (&self.data, 4 * u64::from(self.layout()[1]), vertices, ("vertex_range", &self.vertex_range)),
         };
+        let (listed, corners) =
+            (listed.end - listed.start, if self.has_triangles { 3 } else { u64::from(self.vertices) });
+        let missing = listed.next_multiple_of(corners) - listed;
+        require(missing == 0 || chosen.is_none(), name, "ends in the middle of an item or a triangle")?;
+        require_size(buffer, buffer.size + missing * entry_bytes)?;
+        let len = if self.has_triangles { listed } else { listed / corners };
         require_at_most("an item count", len, u32::MAX.into()).map(|()| len as u32)
     }
 
     /// Supplies all that `input.wgsl` declares, when it is imported as `name`.
     pub fn attach(&self, kernel: Kernel, name: &str) -> Result<Kernel> {
         let len = self.len()?;
-        let is_packed = self.strided.is_none() && self.indices.is_none();
-        let [vertex_words, stride, offset] = if is_packed { [self.words, self.words, 0] } else { self.layout() };
+        let [vertex_words, stride, offset] = if self.is_packed() { [self.words, self.words, 0] } else { self.layout() };
         let width = widest_unit(&[vertex_words, stride, offset]);
-        let data = Range { size: self.data.size - self.data.size % (4 * u64::from(width)), ..self.data.clone() };
+        let vertices = self.used_vertices();
+        let (data, skipped_bytes) = binding(&self.data, self.bytes_of(vertices.clone()));
+        // A shader reads whole words, even where the last holds only one 16-bit index.
+        let indices = self.used_indices().map(|(indices, bytes, used)| {
+            let (range, skipped) = binding(indices, used.start * bytes..used.end * bytes);
+            let size = range.size.next_multiple_of(4).min(range.buffer.size() - range.offset);
+            (Range { size, ..range }, skipped / bytes as u32)
+        });
+        let (indices, skipped_indices) = indices.unzip();
         let index_bits = self.indices.as_ref().map_or(0, |(_, format)| 8 * format.byte_size());
         let upper = name.to_uppercase();
         Ok(by_width(kernel, name, width, data)
-            .buffer(format!("{name}_indices"), self.indices.as_ref().map(|(range, _)| range.clone()))
+            .buffer(format!("{name}_indices"), indices)
             .constant(format!("{upper}_WORDS"), self.words)
             .constant(format!("{upper}_VERTEX_WORDS"), vertex_words)
             .constant(format!("{upper}_STRIDE"), stride)
@@ -113,8 +167,11 @@ impl Source {
             .constant(format!("{upper}_WIDTH"), width)
             .constant(format!("{upper}_INDEX_BITS"), index_bits)
             .switch(format!("{upper}_IS_FLOAT"), self.is_float)
+            .switch(format!("{upper}_HAS_TRIANGLES"), self.has_triangles)
+            .int(format!("{name}.skipped_loads"), skipped_bytes / (4 * width))
+            .int(format!("{name}.skipped_indices"), skipped_indices.unwrap_or(0))
             .int(format!("{name}.items"), len)
-            .int(format!("{name}.vertices"), self.vertex_count().min(u32::MAX.into()) as u32)
+            .int(format!("{name}.vertices"), (vertices.end - vertices.start).min(u32::MAX.into()) as u32)
             .count_from(format!("{name}.used"), self.count.clone()))
     }
 }

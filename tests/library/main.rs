@@ -20,6 +20,7 @@ mod intersect;
 mod io;
 mod joins;
 mod least;
+mod meshes;
 mod motion;
 mod nearest;
 mod pitfalls;

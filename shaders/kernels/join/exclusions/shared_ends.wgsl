@@ -3,6 +3,9 @@
 #import geometry/sign
 #import item
 
+// Whether two segments with both ends in common are left out too, as the two sides of an edge of a mesh are.
+override SKIP_TWINS: bool = false;
+
 // Integers that compare as the coordinates do, even where a driver flushes subnormals.
 fn order(point: vec3f) -> vec3i {
     return vec3i(skewline_order(point.xy), skewline_order(point.zz).x);
@@ -27,6 +30,9 @@ fn is_excluded(a: Item, b: Item) -> bool {
     // Which of B's ends are at A's start, and which at A's end.
     let at_start = vec2(all(order(p[0]) == order(q[0])), all(order(p[0]) == order(q[1])));
     let at_end = vec2(all(order(p[1]) == order(q[0])), all(order(p[1]) == order(q[1])));
+    if SKIP_TWINS && any(at_start & at_end.yx) {
+        return true;
+    }
     let a_starts_there = any(at_start);
     let b_starts_there = select(at_end.x, at_start.x, a_starts_there);
     return any(at_start | at_end)
