@@ -116,7 +116,7 @@ MUTANTS: dict[str, tuple[str, Mutation, Mutation]] = {
 
 def build() -> dict[str, Path]:
     """The library's test program and the command line."""
-    command = "cargo test --features glam,mint,geo-types --test library --no-run --message-format json"
+    command = "cargo test --features glam,glam033,mint,geo-types --test library --no-run --message-format json"
     output = subprocess.run(command.split(), cwd=ROOT, stdout=subprocess.PIPE, text=True, check=True).stdout
     messages = map(json.loads, output.splitlines())
     return {each["target"]["name"]: Path(each["executable"]) for each in messages if each.get("executable")}

@@ -25,19 +25,24 @@ macro_rules! from_two_vectors {
 from_two_vectors!([T, const N: usize] [T; N] => Segment<T, N>, Track<T, N>);
 from_two_vectors!([T] [T; 3] => Plane<T>);
 
-#[cfg(feature = "glam")]
-mod from_glam {
-    use super::{Plane, Segment, Track};
-
-    from_two_vectors!([] glam::Vec2 => Segment<f32, 2>, Track<f32, 2>);
-    from_two_vectors!([] glam::Vec3 => Segment<f32, 3>, Track<f32, 3>, Plane<f32>);
-    from_two_vectors!([] glam::Vec3A => Segment<f32, 3>, Track<f32, 3>, Plane<f32>);
-    from_two_vectors!([] glam::Vec4 => Segment<f32, 4>, Track<f32, 4>);
-    from_two_vectors!([] glam::DVec2 => Segment<f64, 2>, Track<f64, 2>);
-    from_two_vectors!([] glam::DVec3 => Segment<f64, 3>, Track<f64, 3>, Plane<f64>);
-    from_two_vectors!([] glam::DVec4 => Segment<f64, 4>, Track<f64, 4>);
-    from_two_vectors!([] glam::IVec2 => Segment<i32, 2>);
+#[cfg(any(feature = "glam", feature = "glam033"))]
+macro_rules! from_glam {
+    ($glam:ident) => {
+        from_two_vectors!([] $glam::Vec2 => Segment<f32, 2>, Track<f32, 2>);
+        from_two_vectors!([] $glam::Vec3 => Segment<f32, 3>, Track<f32, 3>, Plane<f32>);
+        from_two_vectors!([] $glam::Vec3A => Segment<f32, 3>, Track<f32, 3>, Plane<f32>);
+        from_two_vectors!([] $glam::Vec4 => Segment<f32, 4>, Track<f32, 4>);
+        from_two_vectors!([] $glam::DVec2 => Segment<f64, 2>, Track<f64, 2>);
+        from_two_vectors!([] $glam::DVec3 => Segment<f64, 3>, Track<f64, 3>, Plane<f64>);
+        from_two_vectors!([] $glam::DVec4 => Segment<f64, 4>, Track<f64, 4>);
+        from_two_vectors!([] $glam::IVec2 => Segment<i32, 2>);
+    };
 }
+
+#[cfg(feature = "glam")]
+from_glam!(glam);
+#[cfg(feature = "glam033")]
+from_glam!(glam033);
 
 #[cfg(feature = "mint")]
 mod from_mint {

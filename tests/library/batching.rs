@@ -116,3 +116,10 @@ fn other_crates_types_convert() {
     assert_eq!(Segment::from(geo_types::Line::new((1.0, 2.0), (3.0, 4.0))), wanted);
     assert_eq!(Track::from((glam::Vec3::X, glam::Vec3::Y)), Track::new([1.0, 0.0, 0.0], [0.0, 1.0, 0.0]));
 }
+
+#[cfg(feature = "glam033")]
+#[test]
+fn the_glam_that_bevy_uses_converts() {
+    let segment = Segment::from([glam033::Vec3A::X, glam033::Vec3A::Z]);
+    assert_eq!(segment, Segment::new([1.0, 0.0, 0.0], [0.0, 0.0, 1.0]));
+}
