@@ -48,8 +48,20 @@ pub(crate) fn all<T: Sync>(items: &[T], holds: impl Fn(&T) -> bool + Sync) -> bo
     map(items.chunks(GRAIN), |chunk| chunk.iter().all(&holds)).into_iter().all(|held| held)
 }
 
-/// Sorts by dealing into buckets on the leading bits that differ, which are then small enough for the cache.
+/// Costs only one look at values that are in order already, and little more if most of them are.
 pub(crate) fn sort(values: &mut [u64]) {
+    let in_order = values.windows(2).position(|pair| pair[0] > pair[1]).map_or(values.len(), |last| last + 1);
+    if in_order < values.len() / 2 {
+        sort_in_buckets(values);
+    } else if in_order < values.len() {
+        sort_in_buckets(&mut values[in_order..]);
+        // The stable sort finds the two runs and merges them.
+        values.sort();
+    }
+}
+
+/// Sorts by dealing into buckets on the leading bits that differ, which are then small enough for the cache.
+fn sort_in_buckets(values: &mut [u64]) {
     const BUCKET_BITS: u32 = 10;
     if values.len() <= 2 * GRAIN {
         return values.sort_unstable();
@@ -78,7 +90,7 @@ pub(crate) fn sort(values: &mut [u64]) {
     map(buckets, |(bucket, out)| {
         out.iter_mut().zip(pieces(bucket).flatten()).for_each(|(slot, &value)| *slot = value);
         if shift > 0 {
-            sort(out);
+            sort_in_buckets(out);
         }
     });
 }
@@ -91,7 +103,10 @@ fn sorting_agrees_with_the_standard_library() {
         let mut values: Vec<u64> = (0..100_000).map(|_| draw(rng.u64(..))).collect();
         let mut wanted = values.clone();
         wanted.sort_unstable();
+        let mut mostly_sorted = values.clone();
+        mostly_sorted[..70_000].sort_unstable();
         sort(&mut values);
-        assert!(values == wanted);
+        sort(&mut mostly_sorted);
+        assert!(values == wanted && mostly_sorted == wanted);
     }
 }

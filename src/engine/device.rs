@@ -151,6 +151,20 @@ impl Gpu {
         })
     }
 
+    /// Copies `from` to the start of `to`.
+    pub fn copy(&self, from: &Range, to: &Range) -> Result<()> {
+        self.guarded(|| {
+            let mut encoder = self.encoder();
+            encoder.copy_buffer_to_buffer(&from.buffer, from.offset, &to.buffer, to.offset, from.size);
+            self.queue.submit([encoder.finish()]);
+            Ok(())
+        })
+    }
+
+    fn encoder(&self) -> wgpu::CommandEncoder {
+        self.kernels.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("skewline") })
+    }
+
     /// Submits the plan that `fill` makes, and starts reading back its counters and `download`.
     pub fn submit(
         &self,
@@ -161,8 +175,7 @@ impl Gpu {
             let mut plan = Plan::new(&self.kernels)?;
             plan.stamp = self.stamps.fetch_add(2, Ordering::Relaxed);
             fill(&mut plan)?;
-            let mut encoder =
-                self.kernels.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("skewline") });
+            let mut encoder = self.encoder();
             plan.record(&mut encoder, "job", None)?;
             let size = download.map_or(0, |range| range.size);
             let read_back = self.acquire("read-back", size + plan.counters.size, READ_BACK);

@@ -162,7 +162,7 @@ impl Hits {
             }
             table.plan_list(plan, self.pair_range())?;
         } else {
-            plan_walks(plan, search, &Keeping::Output { keep: self.keep, hits: self.pair_range() })?;
+            plan_walks(plan, search, &Keeping::Output { keep: self.keep, hits: self.pair_range(), kept: 0 })?;
         }
         if self.sorted && self.capacity > 1 {
             super::sort::plan_pairs(plan, self.pair_range(), [search.a.len, search.other().len], true)?;

@@ -52,12 +52,12 @@ impl GroupTable {
 
     /// Lists the pair that the sweeps of [`Keeping::Sweep`] left in each slot.
     pub(super) fn plan_list(&self, plan: &mut Plan<'_>, hits: Range) -> Result<()> {
-        plan.add(listing(self.attach(Kernel::new("join/list_least")), hits), self.slots)
+        plan.add(listing(self.attach(Kernel::new("join/list_least")), hits, 0), self.slots)
     }
 }
 
-fn listing(kernel: Kernel, hits: Range) -> Kernel {
-    kernel.int("listing.capacity", (hits.size / 8) as u32).buffer("hits", hits)
+fn listing(kernel: Kernel, hits: Range, kept: u32) -> Kernel {
+    kernel.int("listing.kept", kept).int("listing.room", (hits.size / 8) as u32 - kept).buffer("hits", hits)
 }
 
 /// Where one walk leaves its pairs.
@@ -66,13 +66,11 @@ pub(crate) enum Keeping {
     Output {
         keep: Keep,
         hits: Range,
+        /// The pairs at the start of `hits` that are not overwritten.
+        kept: u32,
     },
     /// One of the walks that leave exactly the least pair of each two groups in a table.
-    Sweep {
-        table: GroupTable,
-        number: u32,
-        is_self: bool,
-    },
+    Sweep { table: GroupTable, number: u32, is_self: bool },
 }
 
 impl Keeping {
@@ -86,9 +84,9 @@ impl Keeping {
                 .attach(walk.choose("keep", "join/keep/only_least"))
                 .int("sweep.number", *number)
                 .int("sweep.is_self", (*is_self).into()),
-            Self::Output { keep: Keep::Least, hits } => GroupTable::plan(plan, queries as u64, 1)?
-                .attach(listing(walk, hits.clone()).choose("keep", "join/keep/least")),
-            Self::Output { keep, hits } => listing(walk, hits.clone())
+            Self::Output { keep: Keep::Least, hits, kept } => GroupTable::plan(plan, queries as u64, 1)?
+                .attach(listing(walk, hits.clone(), *kept).choose("keep", "join/keep/least")),
+            Self::Output { keep, hits, kept } => listing(walk, hits.clone(), *kept)
                 .choose("keep", "join/keep/pairs")
                 .int("keeping.only_counts", (*keep != Keep::List).into())
                 .int("keeping.stops_at_first", (*keep == Keep::Any).into()),

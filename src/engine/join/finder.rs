@@ -91,7 +91,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         if let Some(count) = self.known_count(rows.clone()).filter(|&count| count > most) {
             return Ok(Err(most as f64 / count as f64));
         }
-        let list = List::new(most);
+        let list = List::to_be_sorted(most);
         let share = self.find(rows, &list, progress).await?;
         let Some(mut pairs) = list.into_pairs() else { return Ok(Err(share)) };
         if self.terms.nearest.is_none() {

@@ -24,6 +24,11 @@ pub(crate) trait Keeper: Sync {
         None
     }
 
+    /// Whether its hits will be sorted, so that a GPU had better pass them in order.
+    fn wants_order(&self) -> bool {
+        false
+    }
+
     /// Whether more hits would change nothing.
     fn has_enough(&self) -> bool {
         false
@@ -75,11 +80,17 @@ pub(crate) struct List {
     pairs: Mutex<Vec<Pair>>,
     offered: Count,
     most: u64,
+    wants_order: bool,
 }
 
 impl List {
     pub fn new(most: u64) -> Self {
-        Self { pairs: Mutex::default(), offered: Count::new(false), most }
+        Self { pairs: Mutex::default(), offered: Count::new(false), most, wants_order: false }
+    }
+
+    /// For pairs that will be sorted.
+    pub fn to_be_sorted(most: u64) -> Self {
+        Self { wants_order: true, ..Self::new(most) }
     }
 
     /// The pairs as they came, or nothing if there were too many.
@@ -98,6 +109,10 @@ impl Keeper for List {
         if !self.has_enough() {
             locked(&self.pairs).extend_from_slice(hits);
         }
+    }
+
+    fn wants_order(&self) -> bool {
+        self.wants_order
     }
 
     fn has_enough(&self) -> bool {

@@ -8,6 +8,7 @@ mod finder;
 mod indexed;
 mod joints;
 pub(crate) mod keepers;
+mod listing;
 mod on_gpu;
 mod on_host;
 mod pair;

@@ -1,27 +1,26 @@
 //! Threshold joins on the GPU, in windows of queries that keep each submission short.
 
 use super::keepers::Keeper;
+use super::listing::Listing;
 use super::pair::Pair;
 use super::problem::NarrowPhase;
-use super::upload::{Ids, Part};
+use super::upload::Part;
 use super::window::Window;
 use crate::catalog::Terms;
-use crate::engine::device::Gpu;
+use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
 use crate::error::{Error, Result};
 use crate::gpu::join::{Pass, Refinement, Search};
-use crate::gpu::keep::{Keep, Keeping, UNSURE_BIT};
-use crate::{parallel, shader};
+use crate::gpu::keep::{Keep, UNSURE_BIT};
+use crate::parallel;
 use std::time::Instant;
 
-/// The pairs that the list first has room for, at least and at most. It grows when they are too few.
-const FIRST_ROOM: [u64; 2] = [1 << 12, 1 << 20];
-/// The most pairs that one submission lists.
-const MOST_LISTED: u64 = 1 << 22;
+/// A window gets room for this many times the pairs that the one before suggests, since an overflow repeats its walk.
+const SPARE_ROOM: f64 = 1.5;
 /// Unfinished ranges that may wait for a round. With the step budget this bounds a submission.
 const QUEUE_ROOM: u32 = 1 << 14;
 /// The queries of the first submission, and the most in any.
-const WINDOW: [u32; 2] = [1 << 15, 1 << 18];
+const WINDOW: [u32; 2] = [1 << 15, 1 << 19];
 /// The most box tests in one submission that tries every pair.
 const MOST_TILED: u32 = 1 << 28;
 /// Listed pairs in one task of the thread pool.
@@ -62,112 +61,124 @@ impl GpuSearch<'_> {
             meetings.extend(a.is_none().then_some((second, None)));
             meetings.extend(a.unwrap_or(&b[..at]).iter().map(|first| (first, Some(second))));
         }
-        for (at, &(first, second)) in meetings.iter().enumerate() {
-            let share =
-                self.sweep(first, second, a.is_none(), keeper, &progress.part(&(at..at + 1), meetings.len())).await?;
+        let sees_once = a.is_none();
+        let keep = if self.host_excludes || (self.is_self && !sees_once) { Keep::List } else { keeper.on_gpu() };
+        // The pairs of several meetings would have to be sorted again on the host.
+        let sorts = keeper.wants_order() && keep == keeper.on_gpu() && meetings.len() == 1;
+        for (at, &(a, b)) in meetings.iter().enumerate() {
+            let meeting = Meeting { join: self, a, b, sees_once, keep, keeper };
+            let share = meeting.sweep(sorts, &progress.part(&(at..at + 1), meetings.len())).await?;
             if keeper.has_enough() {
                 return Ok((at as f64 + share) / meetings.len() as f64);
             }
         }
         Ok(1.0)
     }
+}
 
-    /// The same for two parts, or for one. `sees_once` is false for a self-join of only some rows,
-    /// which sees each pair from both sides.
-    async fn sweep(
-        &self,
-        a: &Part,
-        b: Option<&Part>,
-        sees_once: bool,
-        keeper: &dyn Keeper,
-        progress: &Progress<'_>,
-    ) -> Result<f64> {
-        let (gpu, search) = (self.gpu, self.search(a, b));
-        let keep = if self.host_excludes || (self.is_self && !sees_once) { Keep::List } else { keeper.on_gpu() };
-        let longest = a.tree.len.max(search.other().len);
-        let most_listed = MOST_LISTED.max(longest.into()).min(gpu.transfer_limit() / 8);
-        let room = u64::from(longest).next_power_of_two().clamp(FIRST_ROOM[0], FIRST_ROOM[1]).min(most_listed);
-        let mut hits = gpu.lease("hit pairs", 8 * room)?;
+/// The join of two parts, or of one with itself.
+struct Meeting<'m> {
+    join: &'m GpuSearch<'m>,
+    a: &'m Part,
+    b: Option<&'m Part>,
+    /// False for a self-join of only some rows, which sees each pair from both sides.
+    sees_once: bool,
+    keep: Keep,
+    keeper: &'m dyn Keeper,
+}
+
+impl Meeting<'_> {
+    /// Returns the share of the work that it got through. With `sorts`, the pairs stay on the device while
+    /// they fit, and are sorted there. Otherwise the host takes each window's pairs while the device walks the next.
+    async fn sweep(&self, mut sorts: bool, progress: &Progress<'_>) -> Result<f64> {
+        let (gpu, search) = (self.join.gpu, self.join.search(self.a, self.b));
+        let longest = search.a.len.max(search.other().len);
+        let (mut listing, mut unread) = (Listing::new(gpu, longest)?, None);
         // One query over all of a large part can leave a task for every 128 of its leaves.
         let queue_room = QUEUE_ROOM.max(longest / 128);
         let directions = search.directions();
         for (direction, &(reverse, count)) in directions.iter().enumerate() {
             let progress = progress.part(&(direction..direction + 1), directions.len());
-            let most = if search.is_tiled() { (MOST_TILED / search.other().len).min(4 * WINDOW[1]) } else { WINDOW[1] };
-            let (mut window, mut start) = (Window::new(WINDOW[0], most), 0);
+            let most = if search.is_tiled() { (MOST_TILED / search.other().len).min(2 * WINDOW[1]) } else { WINDOW[1] };
+            let (mut window, mut start, mut pairs_a_query) = (Window::new(WINDOW[0], most), 0, 0.0);
             while start < count {
                 let (queries, clock) = (window.from(start, count), Instant::now());
-                let pass = Pass {
-                    reverse,
-                    queries: queries.clone(),
-                    keeping: Keeping::Output { keep, hits: hits.range.clone() },
-                    queue_room,
-                };
-                let pending = gpu.submit(None, &mut |plan| search.plan_walk(plan, &pass))?;
-                let counters = pending.read(&progress, |stages| &mut stages.traversal).await?.1;
-                let took = clock.elapsed();
+                listing.reserve((SPARE_ROOM * pairs_a_query * queries.len() as f64) as u64)?;
+                let pass = Pass { reverse, queries: queries.clone(), keeping: listing.keeping(self.keep), queue_room };
+                let walk = gpu.submit(None, &mut |plan| search.plan_walk(plan, &pass))?;
+                self.take(unread.take(), false, &progress).await?;
+                if self.keeper.has_enough() {
+                    return Ok(f64::from(start) / f64::from(count));
+                }
+                let counters = walk.read(&progress, |stages| &mut stages.traversal).await?.1;
                 let [listed, counted] =
                     [counters.listed, counters.counted].map(|[low, high]| u64::from(high) << 32 | u64::from(low));
-                let cramped = 8 * listed > hits.range.size;
-                if cramped {
-                    hits = gpu.lease("hit pairs", 8 * listed.next_power_of_two().min(most_listed))?;
-                }
-                if counters.dropped != 0 || listed > most_listed {
-                    if queries.len() == 1 {
+                pairs_a_query = listed as f64 / queries.len() as f64;
+                if counters.dropped == 0 && listed <= listing.room() {
+                    listing.len += listed;
+                    self.keeper.take_count(counted);
+                    window.took(clock.elapsed());
+                    start = queries.end;
+                } else if counters.dropped != 0 || listed > listing.most_room() {
+                    if queries.len() == 1 && (counters.dropped != 0 || listing.len == 0) {
                         return Err(Error::StoppedEarly);
                     }
+                    sorts &= listed <= listing.most_room();
                     window.overflowed(queries.len() as u32);
-                } else if !cramped {
-                    let listed = shader::Range { size: 8 * listed, ..hits.range.clone() };
-                    self.take_listed(&listed, [&a.ids, &b.unwrap_or(a).ids], sees_once, keeper, &progress).await?;
-                    keeper.take_count(counted);
-                    window.took(took);
-                    start = queries.end;
+                }
+                if !sorts {
+                    unread = listing.drain()?;
                 }
                 progress.tick(start as usize, count as usize)?;
-                if keeper.has_enough() {
+                if self.keeper.has_enough() {
                     return Ok(f64::from(start) / f64::from(count));
                 }
             }
         }
-        Ok(1.0)
+        if sorts {
+            listing.sort([search.a.len, search.other().len], progress).await?;
+            unread = listing.drain()?;
+        }
+        self.take(unread, sorts, progress).await.map(|()| 1.0)
     }
 
-    /// Reads back listed pairs, tests the unsure ones and passes the hits on.
-    async fn take_listed(
-        &self,
-        listed: &shader::Range,
-        [a, b]: [&Ids; 2],
-        sees_once: bool,
-        keeper: &dyn Keeper,
-        progress: &Progress<'_>,
-    ) -> Result<()> {
-        if listed.size == 0 {
-            return Ok(());
-        }
-        let (words, _) =
-            self.gpu.submit(Some(listed), &mut |_| Ok(()))?.read(progress, |stages| &mut stages.read_back).await?;
-        let take = |listed: &[[u32; 2]]| {
-            let (mut hits, mut unsure) = (Vec::with_capacity(listed.len()), Vec::new());
-            for &[first, second] in listed {
-                let [i, j] = [a.get((first & !UNSURE_BIT) as usize), b.get(second as usize)];
-                let pair = if sees_once { Pair::new(i.min(j), i.max(j)) } else { Pair::new(i, j) };
-                if self.is_self && pair.a() >= pair.b() {
-                    continue;
-                } else if first & UNSURE_BIT != 0 {
-                    unsure.push(pair);
-                } else if !(self.host_excludes && self.narrow_phase.leaves_out(pair)) {
-                    hits.push(pair);
-                }
-            }
-            progress.count_host_answers(unsure.len());
-            hits.extend(self.narrow_phase.refine(&unsure));
-            keeper.take(&hits, &|hit| self.narrow_phase.gap(hits[hit]).unwrap_or(f64::INFINITY));
+    /// Waits for listed pairs and passes on those that are hits: in their order, or else from every thread.
+    async fn take(&self, listed: Option<Pending<'_>>, in_order: bool, progress: &Progress<'_>) -> Result<()> {
+        let Some(listed) = listed else { return Ok(()) };
+        let (words, _) = listed.read(progress, |stages| &mut stages.read_back).await?;
+        let tasks = bytemuck::cast_slice(&words).chunks(TASK_PAIRS);
+        let keep = |hits: Vec<Pair>| {
+            self.keeper.take(&hits, &|hit| self.join.narrow_phase.gap(hits[hit]).unwrap_or(f64::INFINITY));
         };
         progress.timed(
             |stages| &mut stages.results,
-            || parallel::map(bytemuck::cast_slice(&words).chunks(TASK_PAIRS), take),
+            || match in_order {
+                true => parallel::map(tasks, |listed| self.hits(listed, progress)).into_iter().for_each(keep),
+                false => drop(parallel::map(tasks, |listed| keep(self.hits(listed, progress)))),
+            },
         );
         Ok(())
+    }
+
+    /// Those of the listed pairs that are hits, in their order and by their positions in the whole sets.
+    /// Only the unsure ones are tested.
+    fn hits(&self, listed: &[[u32; 2]], progress: &Progress<'_>) -> Vec<Pair> {
+        let GpuSearch { narrow_phase, is_self, host_excludes, .. } = *self.join;
+        let (a, b) = (&self.a.ids, &self.b.unwrap_or(self.a).ids);
+        let pair = |&[first, second]: &[u32; 2]| {
+            let [i, j] = [a.get((first & !UNSURE_BIT) as usize), b.get(second as usize)];
+            (if self.sees_once { Pair::new(i.min(j), i.max(j)) } else { Pair::new(i, j) }, first & UNSURE_BIT != 0)
+        };
+        let pairs = listed.iter().map(pair).filter(|(pair, _)| !is_self || pair.a() < pair.b());
+        let unsure: Vec<Pair> = pairs.clone().filter_map(|(pair, is_unsure)| is_unsure.then_some(pair)).collect();
+        progress.count_host_answers(unsure.len());
+        let mut confirmed = narrow_phase.refine(&unsure).into_iter().peekable();
+        let is_hit = |&(pair, is_unsure): &(Pair, bool)| match is_unsure {
+            true => confirmed.next_if_eq(&pair).is_some(),
+            false => !(host_excludes && narrow_phase.leaves_out(pair)),
+        };
+        let mut hits = Vec::with_capacity(listed.len());
+        hits.extend(pairs.filter(is_hit).map(|(pair, _)| pair));
+        hits
     }
 }

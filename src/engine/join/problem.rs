@@ -16,7 +16,7 @@ pub(crate) trait NarrowPhase: Sync {
     /// The distance less the radii, of a pair that passes the test and is not left out.
     fn gap(&self, pair: Pair) -> Option<f64>;
 
-    /// Those of the pairs that are hits.
+    /// Those of the pairs that are hits, in their order.
     fn refine(&self, pairs: &[Pair]) -> Vec<Pair>;
 }
 

@@ -27,7 +27,7 @@ impl Window {
 
     pub fn took(&mut self, time: Duration) {
         self.ceiling = (self.ceiling + self.ceiling / 8 + 1).min(self.most);
-        let factor = (Self::TARGET.as_secs_f64() / time.as_secs_f64().max(1e-6)).clamp(0.25, 4.0);
+        let factor = (Self::TARGET.as_secs_f64() / time.as_secs_f64().max(1e-6)).clamp(0.25, 8.0);
         self.size = ((f64::from(self.size) * factor) as u32).clamp(self.ceiling.min(Self::LEAST), self.ceiling);
     }
 
