@@ -117,8 +117,8 @@ where
             found =
                 progress.timed(|stages| &mut stages.results, || parallel::map(found.chunks(TASK_LEN), refine).concat());
         }
-        pairs.extend(found);
-        Ok(progress.timed(|stages| &mut stages.results, || distinct(pairs)))
+        found.extend(pairs);
+        Ok(progress.timed(|stages| &mut stages.results, || distinct(found)))
     }
 
     /// The nearest of every row, on the terms of [`BoxSearch::nearest`].

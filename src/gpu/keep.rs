@@ -21,6 +21,10 @@ pub(crate) enum Keep {
     Any,
     /// Lists the pairs that may have the least gap of their two groups.
     Least,
+    /// Lists the pairs of groups themselves, now and then more than once. All groups are below `end`.
+    Groups {
+        end: u32,
+    },
 }
 
 /// An empty hash table with a slot for each pair of groups.
@@ -84,8 +88,11 @@ impl Keeping {
                 .attach(walk.choose("keep", "join/keep/only_least"))
                 .int("sweep.number", *number)
                 .int("sweep.is_self", (*is_self).into()),
-            Self::Output { keep: Keep::Least, hits, kept } => GroupTable::plan(plan, queries as u64, 1)?
-                .attach(listing(walk, hits.clone(), *kept).choose("keep", "join/keep/least")),
+            Self::Output { keep: keep @ (Keep::Least | Keep::Groups { .. }), hits, kept } => {
+                let file = if *keep == Keep::Least { "join/keep/least" } else { "join/keep/groups" };
+                GroupTable::plan(plan, queries as u64, 1)?
+                    .attach(listing(walk, hits.clone(), *kept).choose("keep", file))
+            }
             Self::Output { keep, hits, kept } => listing(walk, hits.clone(), *kept)
                 .choose("keep", "join/keep/pairs")
                 .int("keeping.only_counts", (*keep != Keep::List).into())

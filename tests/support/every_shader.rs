@@ -78,6 +78,9 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     );
     engine.self_join(Near::within(1.0), &lines).least_by(&[0, 1], &[0, 1]).run().unwrap();
     engine.self_join(Cross::new(), &lines).count().run().unwrap();
+    let ends = [[0.1; 2], [1.0; 2]];
+    let layer = skewline::features::Features::lines(&ends, &[0, 2]);
+    engine.join_features(Cross::new(), &layer, &layer).positions().run().unwrap();
     engine.self_join(KNearest::new(1), &lines).positions().run().unwrap();
     [rig.kernels.shaders(), engine.shaders()].concat()
 }

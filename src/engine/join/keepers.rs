@@ -3,9 +3,10 @@
 
 use super::pair::Pair;
 use crate::geometry::vector::lesser;
-use crate::gpu::keep::Keep;
+use crate::gpu::keep::{Keep, UNSURE_BIT};
 use crate::locked;
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::cmp::Ordering;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -18,6 +19,9 @@ pub(crate) trait Keeper: Sync {
 
     /// Adds hits that were only counted. That happens only if [`on_gpu`](Self::on_gpu) is a count.
     fn take_count(&self, _count: u64) {}
+
+    /// Adds pairs of groups that have a hit. That happens only if [`on_gpu`](Self::on_gpu) asks for them.
+    fn take_groups(&self, _groups: &[Pair]) {}
 
     /// The group of each item of A and of B, if it reduces by them.
     fn groups(&self) -> Option<[&[u32]; 2]> {
@@ -135,31 +139,54 @@ pub(crate) struct Grouping<'g> {
 
 impl Grouping<'_> {
     fn of(&self, hit: Pair) -> Pair {
-        let [a, b] = [self.groups[0][hit.a() as usize], self.groups[1][hit.b() as usize]];
-        if self.is_self { Pair::new(a.min(b), a.max(b)) } else { Pair::new(a, b) }
+        self.in_order(Pair::new(self.groups[0][hit.a() as usize], self.groups[1][hit.b() as usize]))
+    }
+
+    fn in_order(&self, groups: Pair) -> Pair {
+        if self.is_self && groups.a() > groups.b() { Pair::new(groups.b(), groups.a()) } else { groups }
     }
 }
 
 /// The pairs of groups that have a hit.
 pub(crate) struct GroupPairs<'g> {
     grouping: Grouping<'g>,
-    found: Mutex<FxHashSet<Pair>>,
+    /// Those that came in order, as they do from a GPU that sorted them.
+    ascending: Mutex<Vec<Pair>>,
+    others: Mutex<FxHashSet<Pair>>,
 }
 
 impl<'g> GroupPairs<'g> {
     pub fn new(grouping: Grouping<'g>) -> Self {
-        Self { grouping, found: Mutex::default() }
+        Self { grouping, ascending: Mutex::default(), others: Mutex::default() }
     }
 
-    /// In no order.
+    /// Some may come twice. From a GPU, most are in order.
     pub fn into_pairs(self) -> Vec<Pair> {
-        locked(&self.found).drain().collect()
+        let mut pairs = std::mem::take(&mut *locked(&self.ascending));
+        pairs.extend(locked(&self.others).drain());
+        pairs
     }
 }
 
 impl Keeper for GroupPairs<'_> {
     fn on_gpu(&self) -> Keep {
-        Keep::Least
+        let last = self.grouping.groups.into_iter().flatten().fold(0, |last, &group| last.max(group));
+        if last < UNSURE_BIT { Keep::Groups { end: last + 1 } } else { Keep::Least }
+    }
+
+    fn wants_order(&self) -> bool {
+        true
+    }
+
+    fn take_groups(&self, groups: &[Pair]) {
+        let (mut ascending, mut others) = (locked(&self.ascending), locked(&self.others));
+        for pair in groups.iter().map(|&pair| self.grouping.in_order(pair)) {
+            match Some(&pair).cmp(&ascending.last()) {
+                Ordering::Greater => ascending.push(pair),
+                Ordering::Equal => {}
+                Ordering::Less => drop(others.insert(pair)),
+            }
+        }
     }
 
     fn groups(&self) -> Option<[&[u32]; 2]> {
@@ -169,11 +196,12 @@ impl Keeper for GroupPairs<'_> {
     fn take(&self, hits: &[Pair], _: &dyn Fn(usize) -> f64) {
         let mut groups: Vec<Pair> = hits.iter().map(|&hit| self.grouping.of(hit)).collect();
         groups.dedup();
-        locked(&self.found).extend(groups);
+        locked(&self.others).extend(groups);
     }
 
     fn clear(&self) {
-        locked(&self.found).clear();
+        locked(&self.ascending).clear();
+        locked(&self.others).clear();
     }
 }
 

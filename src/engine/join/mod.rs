@@ -215,7 +215,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         })
     }
 
-    /// The pairs of groups that have a hit, in no order.
+    /// The pairs of groups that have a hit. They still need sorting, and some may come twice.
     pub(crate) async fn group_pairs(self, groups: [&[u32]; 2], progress: &Progress<'_>) -> Result<Vec<Pair>> {
         let found = GroupPairs::new(Grouping { groups, is_self: self.problem.is_self });
         let mut finder = Finder::new(self.engine, &self.problem, progress)?;

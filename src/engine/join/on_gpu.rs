@@ -62,9 +62,10 @@ impl GpuSearch<'_> {
             meetings.extend(a.unwrap_or(&b[..at]).iter().map(|first| (first, Some(second))));
         }
         let sees_once = a.is_none();
-        let keep = if self.host_excludes || (self.is_self && !sees_once) { Keep::List } else { keeper.on_gpu() };
+        let wanted = keeper.on_gpu();
+        let keep = if self.host_excludes || (self.is_self && !sees_once) { Keep::List } else { wanted };
         // The pairs of several meetings would have to be sorted again on the host.
-        let sorts = keeper.wants_order() && keep == keeper.on_gpu() && meetings.len() == 1;
+        let sorts = keeper.wants_order() && keep == wanted && meetings.len() == 1;
         for (at, &(a, b)) in meetings.iter().enumerate() {
             let meeting = Meeting { join: self, a, b, sees_once, keep, keeper };
             let share = meeting.sweep(sorts, &progress.part(&(at..at + 1), meetings.len())).await?;
@@ -85,6 +86,13 @@ struct Meeting<'m> {
     sees_once: bool,
     keep: Keep,
     keeper: &'m dyn Keeper,
+}
+
+/// What some listed pairs come to.
+struct Found {
+    hits: Vec<Pair>,
+    /// Pairs of groups that the shader is sure of.
+    groups: Vec<Pair>,
 }
 
 impl Meeting<'_> {
@@ -136,7 +144,8 @@ impl Meeting<'_> {
             }
         }
         if sorts {
-            listing.sort([search.a.len, search.other().len], progress).await?;
+            let ends = if let Keep::Groups { end } = self.keep { [end; 2] } else { [search.a.len, search.other().len] };
+            listing.sort(ends, progress).await?;
             unread = listing.drain()?;
         }
         self.take(unread, sorts, progress).await.map(|()| 1.0)
@@ -147,17 +156,26 @@ impl Meeting<'_> {
         let Some(listed) = listed else { return Ok(()) };
         let (words, _) = listed.read(progress, |stages| &mut stages.read_back).await?;
         let tasks = bytemuck::cast_slice(&words).chunks(TASK_PAIRS);
-        let keep = |hits: Vec<Pair>| {
+        let keep = |Found { hits, groups }| {
+            self.keeper.take_groups(&groups);
             self.keeper.take(&hits, &|hit| self.join.narrow_phase.gap(hits[hit]).unwrap_or(f64::INFINITY));
         };
         progress.timed(
             |stages| &mut stages.results,
             || match in_order {
-                true => parallel::map(tasks, |listed| self.hits(listed, progress)).into_iter().for_each(keep),
-                false => drop(parallel::map(tasks, |listed| keep(self.hits(listed, progress)))),
+                true => parallel::map(tasks, |listed| self.found(listed, progress)).into_iter().for_each(keep),
+                false => drop(parallel::map(tasks, |listed| keep(self.found(listed, progress)))),
             },
         );
         Ok(())
+    }
+
+    fn found(&self, listed: &[[u32; 2]], progress: &Progress<'_>) -> Found {
+        if !matches!(self.keep, Keep::Groups { .. }) {
+            return Found { hits: self.hits(listed, progress), groups: Vec::new() };
+        }
+        let (unsure, groups): (Vec<[u32; 2]>, Vec<_>) = listed.iter().partition(|[first, _]| first & UNSURE_BIT != 0);
+        Found { hits: self.hits(&unsure, progress), groups: groups.into_iter().map(|[a, b]| Pair::new(a, b)).collect() }
     }
 
     /// Those of the listed pairs that are hits, in their order and by their positions in the whole sets.

@@ -12,7 +12,7 @@ struct Listing {
 var<uniform> listing: Listing;
 var<storage, read_write> hits: array<vec2u>;
 
-// Set in the first position of a pair that the host must test. Positions have only 24 bits.
+// Set in the first position of a pair that the host must test. Positions and groups are below it.
 const UNSURE_BIT: u32 = 0x80000000u;
 
 // The counter runs on past the room, so that the size needed is known.
