@@ -69,6 +69,11 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         Ok(Self { engine, problem, terms, gpu, uploaded: None, host })
     }
 
+    /// Whether it is a threshold join on the GPU.
+    pub fn walks_on_gpu(&self) -> bool {
+        self.gpu.is_some() && self.terms.nearest.is_none()
+    }
+
     pub fn all_rows(&self) -> Range<usize> {
         0..self.problem.a.items.len()
     }

@@ -4,6 +4,7 @@
 //! and the pairs are sorted, so every back end gives the same rows in the same order.
 
 mod built;
+mod described;
 mod finder;
 mod indexed;
 mod joints;
@@ -33,8 +34,9 @@ use super::job::{Job, Progress};
 use crate::catalog::{JoinQuery, ThresholdQuery};
 use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
+use described::Described;
 use finder::Finder;
-use keepers::{GroupPairs, Grouping, Least};
+use keepers::{GroupPairs, Grouping, Keeper, Least};
 use std::ops::ControlFlow;
 use std::time::Instant;
 use stretches::Stretches;
@@ -109,7 +111,16 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     /// All the hits, or [`Error::TooManyHits`] with their number if that is over the limit.
     pub fn collect(self) -> Job<'a, Vec<Hit<Q::Output>>> {
         Job::new(move |progress| async move {
-            let (pairs, mut hits) = (self.sorted_pairs(&progress).await?, Vec::new());
+            let mut finder = Finder::new(self.engine, &self.problem, &progress)?;
+            if finder.walks_on_gpu() {
+                let described = Described::new(&self.problem, self.limit);
+                finder.find(finder.all_rows(), &described, &progress).await?;
+                if described.has_enough() {
+                    return Err(self.too_many(&mut finder, &progress).await?);
+                }
+                return progress.timed(|stages| &mut stages.results, || described.into_hits());
+            }
+            let (pairs, mut hits) = (self.list(&mut finder, &progress).await?, Vec::new());
             self.results(&pairs, &mut hits, &progress).map(|()| hits)
         })
     }
@@ -130,11 +141,19 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     }
 
     pub(crate) async fn sorted_pairs(&self, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        let mut finder = Finder::new(self.engine, &self.problem, progress)?;
+        self.list(&mut Finder::new(self.engine, &self.problem, progress)?, progress).await
+    }
+
+    async fn list(&self, finder: &mut Finder<'_, Q, A, B>, progress: &Progress<'_>) -> Result<Vec<Pair>> {
         match finder.list(finder.all_rows(), self.limit, progress).await? {
             Ok(pairs) => Ok(pairs),
-            Err(_) => Err(Error::TooManyHits { count: finder.count(false, progress).await?, limit: self.limit }),
+            Err(_) => Err(self.too_many(finder, progress).await?),
         }
+    }
+
+    /// The refusal of a list, for which the hits have to be counted.
+    async fn too_many(&self, finder: &mut Finder<'_, Q, A, B>, progress: &Progress<'_>) -> Result<Error> {
+        Ok(Error::TooManyHits { count: finder.count(false, progress).await?, limit: self.limit })
     }
 
     /// Passes the hits to `take` in order, some thousands at a time, in memory that does not grow
@@ -244,9 +263,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         hits.truncate(pairs.len());
         crate::parallel::chunks(hits, TASK_HITS, |start, hits| {
             let pairs = &pairs[start..][..hits.len()];
-            for ((hit, pair), (a, b)) in hits.iter_mut().zip(pairs).zip(self.problem.fetch(pairs)) {
-                *hit = Hit { a: pair.a(), b: pair.b(), result: self.problem.query.result(&a, &b) };
-            }
+            hits.iter_mut().zip(self.problem.described(pairs)).for_each(|(place, hit)| *place = hit);
         });
         progress.charge(|stages| &mut stages.results, &mut clock);
         Ok(())

@@ -5,7 +5,7 @@ use super::pair::Pair;
 use super::set::Set;
 use crate::catalog::{JoinQuery, Terms};
 use crate::error::{Result, Side, require};
-use crate::geometry::Indexable;
+use crate::geometry::{Hit, Indexable};
 use crate::reference::sign::folds_back;
 
 /// The test of a pair without the types of its items, so that the GPU's side of a join is compiled once.
@@ -74,6 +74,12 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
     /// Copies of the pairs' items. Fetched apart from any arithmetic, their cache misses overlap.
     pub fn fetch(&self, pairs: &[Pair]) -> Vec<(A, B)> {
         pairs.iter().map(|&pair| self.items(pair)).map(|(a, b)| (*a, *b)).collect()
+    }
+
+    /// The pairs with their results.
+    pub fn described(&self, pairs: &[Pair]) -> impl Iterator<Item = Hit<Q::Output>> {
+        let hit = |(pair, (a, b)): (&Pair, (A, B))| Hit { a: pair.a(), b: pair.b(), result: self.query.result(&a, &b) };
+        pairs.iter().zip(self.fetch(pairs)).map(hit)
     }
 
     /// As [`NarrowPhase::gap`], for items that are at hand.
