@@ -92,7 +92,7 @@ impl Gpu {
     }
 
     /// Catches wgpu's errors with scopes, which are per thread and leave the device's handlers alone.
-    fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
+    pub fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
         let scopes = self.open_scopes();
         let result = work();
         self.close_scopes(scopes, matches!(result, Err(Error::OutOfMemory | Error::Device(_)))).and(result)

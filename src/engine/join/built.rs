@@ -1,6 +1,6 @@
 //! The indexes over one set that have been built so far, for every join that uses the set.
 
-use super::upload::{Frame, Ids, Indexing, Uploaded};
+use super::upload::{Builds, Frame, Ids, Indexing, Uploaded};
 use crate::cpu::capsules::Capsules;
 use crate::cpu::forest::Forest;
 use crate::engine::device::Gpu;
@@ -47,8 +47,9 @@ impl<I: Indexable> Built<I> {
             return Ok(uploaded);
         }
         let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(set.items, set.items));
-        let parts =
-            frame.parts(gpu, set, Ids::Run(0..set.items.len()), Indexing::new(gpu, false, groups), progress).await?;
+        let (mut builds, all) = (Builds::on(gpu), Ids::Run(0..set.items.len()));
+        let parts = frame.parts(&mut builds, set, all, Indexing::new(gpu, false, groups), progress).await?;
+        builds.finish(progress).await?;
         let uploaded = Uploaded { frame, parts: parts.into() };
         *locked(&self.on_gpu) = Some((gpu.number, set.horizon, uploaded.clone()));
         Ok(uploaded)

@@ -8,7 +8,7 @@ use super::patches::{Patch, Planner};
 use super::problem::{NarrowPhase, Problem};
 use super::rows::{self, Row};
 use super::stretches::Stretches;
-use super::upload::{Frame, Ids, Indexing, Uploaded};
+use super::upload::{Builds, Frame, Ids, Indexing, Uploaded};
 use crate::catalog::{JoinQuery, Terms};
 use crate::engine::Engine;
 use crate::engine::device::Gpu;
@@ -208,13 +208,13 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
 
     async fn upload_b(
         &mut self,
-        gpu: &Gpu,
+        builds: &mut Builds<'_>,
         flat: bool,
         groups: Option<&[u32]>,
         progress: &Progress<'_>,
     ) -> Result<Uploaded> {
         let Problem { a, b, is_self, .. } = self.problem;
-        let capsules = b.capsules(self.terms.horizon);
+        let (gpu, capsules) = (builds.gpu, b.capsules(self.terms.horizon));
         if let Some(built) = b.built.filter(|_| self.uploaded.is_none() && is_same(groups, b.groups)) {
             let Uploaded { frame, parts } = built.on_gpu(gpu, &capsules, groups, progress).await?;
             self.uploaded =
@@ -224,8 +224,9 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             return Ok(uploaded.clone());
         }
         let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
-        let parts =
-            frame.parts(gpu, &capsules, Ids::Run(0..b.items.len()), Indexing::new(gpu, flat, groups), progress).await?;
+        let parts = frame
+            .parts(builds, &capsules, Ids::Run(0..b.items.len()), Indexing::new(gpu, flat, groups), progress)
+            .await?;
         Ok(self.uploaded.insert(Uploaded { frame, parts: parts.into() }).clone())
     }
 
@@ -240,12 +241,15 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let [n, m] = [a.items.len(), b.items.len()].map(|len| len as u64);
         let flat = b.built.is_none() && n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
         let groups = keeper.groups().map_or([a.groups, b.groups], |groups| groups.map(Some));
-        let Uploaded { frame, parts: second } = self.upload_b(gpu, flat, groups[1], progress).await?;
+        let builds = &mut Builds::on(gpu);
+        let Uploaded { frame, parts: second } = self.upload_b(builds, flat, groups[1], progress).await?;
         let mut first = None;
         if !(*is_self && rows == self.all_rows()) {
             let indexing = Indexing::new(gpu, flat, groups[0]);
-            first = Some(frame.parts(gpu, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
+            first =
+                Some(frame.parts(builds, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
         }
+        builds.finish(progress).await?;
         self.gpu_search(gpu, frame, groups).find(first.as_deref(), &second, keeper, progress).await
     }
 
@@ -257,13 +261,16 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         progress: &Progress<'_>,
     ) -> Result<Vec<Row>> {
         let Problem { a, b, .. } = self.problem;
-        let Uploaded { frame, parts: second } = self.upload_b(gpu, false, b.groups, progress).await?;
+        let builds = &mut Builds::on(gpu);
+        let Uploaded { frame, parts: second } = self.upload_b(builds, false, b.groups, progress).await?;
         let search = self.gpu_search(gpu, frame, [a.groups, b.groups]);
         let rows_that_fit = gpu.transfer_limit() / (8 * u64::from(search.shortlist_len(query) + 1));
         let capacity = rows_that_fit.min(gpu.kernels.max_index_capacity().into()) as usize;
         let indexing = Indexing { capacity, flat: false, groups: a.groups };
         let mut found = Vec::with_capacity(rows.len());
-        for part in frame.parts(gpu, &a.capsules(0.0), Ids::Run(rows.clone()), indexing, progress).await? {
+        let first = frame.parts(builds, &a.capsules(0.0), Ids::Run(rows.clone()), indexing, progress).await?;
+        builds.finish(progress).await?;
+        for part in first {
             let progress = progress.part(&(found.len()..found.len() + part.ids.len()), rows.len());
             found.extend(search.neighbours(query, &part, &second, &progress).await?);
         }

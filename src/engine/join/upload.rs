@@ -1,7 +1,7 @@
 //! Brings sets to the GPU: moved near the origin, rounded, split to fit a binding, and indexed.
 
 use crate::cpu::capsules::Capsules;
-use crate::engine::device::Gpu;
+use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
 use crate::engine::{GRAIN, fits_f32};
 use crate::error::{Error, Result};
@@ -84,6 +84,26 @@ pub(super) struct Part {
     pub tree: Tree,
 }
 
+/// Indexes that are being built. The host does not wait for one until it has uploaded the next.
+pub(super) struct Builds<'g> {
+    pub gpu: &'g Gpu,
+    running: Option<Pending<'g>>,
+}
+
+impl<'g> Builds<'g> {
+    pub fn on(gpu: &'g Gpu) -> Self {
+        Self { gpu, running: None }
+    }
+
+    /// No index may be used before this has succeeded.
+    pub async fn finish(&mut self, progress: &Progress<'_>) -> Result<()> {
+        let Some(running) = self.running.take() else { return Ok(()) };
+        // The host has checked every item, so one that the GPU refuses was corrupted on the way.
+        let all_valid = running.read(progress, |stages| &mut stages.build).await?.1.invalid == 0;
+        if all_valid { Ok(()) } else { Err(Error::Device("it misread the input".into())) }
+    }
+}
+
 /// The quartiles of a sample, along each axis.
 fn quartiles(len: usize, point: impl Fn(usize) -> [f64; 3]) -> [[f64; 3]; 3] {
     let mut sample: Vec<[f64; 3]> = (0..len).step_by((len / SAMPLES) | 1).map(point).collect();
@@ -163,13 +183,13 @@ impl Frame {
 
     async fn index<I: Indexable>(
         &self,
-        gpu: &Gpu,
+        builds: &mut Builds<'_>,
         set: &Capsules<'_, I>,
         ids: &Ids,
         Indexing { flat, groups, .. }: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Tree> {
-        let mut clock = Instant::now();
+        let (gpu, mut clock) = (builds.gpu, Instant::now());
         let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set.items, ids)))?;
         let radii = set
             .radii
@@ -181,33 +201,24 @@ impl Frame {
         [source.radii, source.groups] = [&radii, &groups].map(|lease| lease.as_ref().map(|lease| lease.range.clone()));
         source.horizon = set.horizon;
         progress.charge(|stages| &mut stages.upload, &mut clock);
-        let mut tree = None;
-        let pending = gpu.submit(None, &mut |plan| {
-            Tree::new::<I>(plan.kernels, ids.len() as u32, flat)?
-                .plan(plan, &source, false)
-                .map(|built| tree = Some(built))
-        })?;
-        // The host has checked every item, so one that the GPU refuses was corrupted on the way.
-        let all_valid = pending.read(progress, |stages| &mut stages.build).await?.1.invalid == 0;
-        tree.filter(|_| all_valid).ok_or_else(|| Error::Device("it misread the input".into()))
+        let mut tree = gpu.guarded(|| Tree::new::<I>(&gpu.kernels, ids.len() as u32, flat))?;
+        let pending = gpu.submit(None, &mut |plan| tree.plan(plan, &source, false).map(|built| tree = built))?;
+        builds.finish(progress).await?;
+        builds.running = Some(pending);
+        Ok(tree)
     }
 
     /// The items alone, for the tile kernel.
     pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I], progress: &Progress<'_>) -> Result<Tree> {
         let set = Capsules { items, radii: None, horizon: 0.0 };
-        self.index(
-            gpu,
-            &set,
-            &Ids::Run(0..items.len()),
-            Indexing { capacity: items.len(), flat: true, groups: None },
-            progress,
-        )
-        .await
+        let (mut builds, indexing) = (Builds::on(gpu), Indexing { capacity: items.len(), flat: true, groups: None });
+        let tree = self.index(&mut builds, &set, &Ids::Run(0..items.len()), indexing, progress).await?;
+        builds.finish(progress).await.map(|()| tree)
     }
 
     pub(super) async fn parts<I: Indexable>(
         &self,
-        gpu: &Gpu,
+        builds: &mut Builds<'_>,
         set: &Capsules<'_, I>,
         ids: Ids,
         indexing: Indexing<'_>,
@@ -215,7 +226,7 @@ impl Frame {
     ) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, indexing.capacity)) {
-            let tree = self.index(gpu, set, &ids, indexing, progress).await?;
+            let tree = self.index(builds, set, &ids, indexing, progress).await?;
             progress.tick(0, 1)?;
             parts.push(Part { ids, tree });
         }
