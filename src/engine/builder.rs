@@ -11,8 +11,9 @@ use crate::gpu::Tuning;
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[cfg_attr(feature = "serde", serde(rename_all = "lowercase"))]
 pub enum Backend {
-    /// A hardware GPU when the job is large enough to repay start-up and transfer, otherwise the
-    /// CPU. If the GPU fails, the job finishes on the CPU and its [`Report`](super::Report) says why.
+    /// The CPU or a hardware GPU, whichever has been faster on this engine for jobs of that kind and size.
+    /// A device is opened only once there is enough work to repay that; one that you supply is used at once.
+    /// If the GPU fails, the job finishes on the CPU and its [`Report`](super::Report) says why.
     #[default]
     Auto,
     /// The WGSL, on any adapter: hardware first, then software. Without one it is an error.
@@ -70,7 +71,7 @@ impl EngineBuilder {
 
     /// With [`Backend::Gpu`] this opens the device, and fails if there is none.
     pub fn build(self) -> Result<Engine> {
-        let engine = Engine { settings: self, gpu: Default::default() };
+        let engine = Engine { settings: self, ..Engine::default() };
         if engine.settings.backend == Backend::Gpu {
             engine.gpu()?;
         }

@@ -3,7 +3,9 @@
 use super::device::Gpu;
 use super::job::{Job, Progress, fill_chunks};
 use super::join::upload::Frame;
-use super::route::{Cost, Route};
+use super::probe::Unit;
+use super::rates::Work;
+use super::route::{Route, Stopwatch};
 use super::{Engine, GRAIN, check_items, zeroed};
 use crate::catalog::JoinQuery;
 use crate::cpu::tile::{self, Prepared};
@@ -15,8 +17,6 @@ use crate::parallel::blocks;
 use crate::query::KNearest;
 use crate::reference;
 
-/// One core's seconds for a pair, with 256-bit vectors.
-const CORE_SECONDS: f64 = 1e-9;
 /// Pairs in one submission, which a software adapter does in well under a second.
 const SUBMISSION_PAIRS: usize = 1 << 27;
 /// Cells of the matrix in one submission.
@@ -47,14 +47,14 @@ impl Engine {
         Segment<T, N>: Indexable<Scalar = T>,
     {
         Job::new(move |progress| async move {
-            let mut route = self.route_every_pair(a, b, 4.0, &progress)?;
+            let (mut route, stopwatch) = self.weigh_every_pair(a, b, "matrix", &progress).await?;
             let mut out = zeroed(a.len().checked_mul(b.len()).ok_or(Error::OutOfMemory)?)?;
             if out.is_empty() {
                 return Ok(out);
             }
             if let Route::Gpu(gpu) = route {
                 match matrix_on_gpu(gpu, a, b, &mut out, &progress).await {
-                    Ok(()) => return Ok(out),
+                    Ok(()) => return Ok(stopwatch.stop(out)),
                     Err(error) => route = self.fall_back(error, &progress)?,
                 }
             }
@@ -70,7 +70,7 @@ impl Engine {
                 }
                 Ok(())
             })?;
-            Ok(out)
+            Ok(stopwatch.stop(out))
         })
     }
 
@@ -95,7 +95,7 @@ impl Engine {
         KNearest: JoinQuery<Segment<T, N>, Output = NearestPoints<T, N>>,
     {
         Job::new(move |progress| async move {
-            let mut route = self.route_every_pair(a, b, 0.0, &progress)?;
+            let (mut route, stopwatch) = self.weigh_every_pair(a, b, "minima", &progress).await?;
             let mut out = vec![Neighbour::new(None, f64::INFINITY); a.len()];
             if let Route::Gpu(gpu) = route {
                 if size_of::<T>() == size_of::<f64>() {
@@ -103,10 +103,10 @@ impl Engine {
                     let hits = self.join(KNearest::new(1), a, b).limit(u64::MAX).collect().within(&progress).await?;
                     hits.iter()
                         .for_each(|hit| out[hit.a as usize] = Neighbour::new(Some(hit.b), hit.result.distance.widen()));
-                    return Ok(out);
+                    return Ok(stopwatch.stop(out));
                 }
                 match minima_on_gpu(gpu, &Frame::new(a, b), a, b, &mut out, &progress).await {
-                    Ok(()) => return Ok(out),
+                    Ok(()) => return Ok(stopwatch.stop(out)),
                     Err(error) => route = self.fall_back(error, &progress)?,
                 }
             }
@@ -129,28 +129,22 @@ impl Engine {
                     Ok(())
                 },
             )?;
-            Ok(out)
+            Ok(stopwatch.stop(out))
         })
     }
 
-    fn route_every_pair<I: Item>(
+    async fn weigh_every_pair<I: Item>(
         &self,
         a: &[I],
         b: &[I],
-        bytes_a_pair: f64,
+        form: &'static str,
         progress: &Progress<'_>,
-    ) -> Result<Route<'_>> {
+    ) -> Result<(Route<'_>, Stopwatch<'_>)> {
         check_items(Side::A, a, I::fault)?;
         check_items(Side::B, b, I::fault)?;
         require_at_most("a set", a.len().max(b.len()) as u64, u64::from(u32::MAX) - 1)?;
-        let pairs = a.len() as f64 * b.len() as f64;
-        self.route(
-            Cost {
-                core_seconds: pairs * CORE_SECONDS,
-                bytes_moved: pairs * bytes_a_pair + (size_of_val(a) + size_of_val(b)) as f64,
-            },
-            progress,
-        )
+        let work = Work { kind: [std::any::type_name::<I>(), form], size: a.len() as f64 * b.len() as f64 };
+        self.weigh(work, Unit::Pair, progress).await
     }
 }
 

@@ -8,6 +8,8 @@ mod job;
 mod join;
 mod pairs;
 mod poller;
+mod probe;
+mod rates;
 mod report;
 mod route;
 #[cfg(test)]
@@ -20,18 +22,19 @@ pub(crate) use job::{Progress, fill_chunks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub(crate) use join::{NarrowPhase, Pair, Problem, keepers, stretches, tasks};
 pub use report::{Report, Stages};
-pub(crate) use route::{Cost, Route};
+pub(crate) use route::Route;
 
 use crate::error::{Error, Result, Side};
 use crate::geometry::Item;
 use crate::parallel::{self, GRAIN};
 use device::Gpu;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// Answers queries on slices of `f32` or `f64` items.
 ///
 /// It is cheap to make and to clone, and any number of threads can share one. It opens a device
-/// and compiles pipelines only when a job needs them, and then keeps them.
+/// and compiles pipelines only when a job needs them, and then keeps them. Its clones share those,
+/// and the timings by which [`Auto`](Backend::Auto) chooses.
 ///
 /// ```
 /// use skewline::{Backend, Engine, Segment, query::Nearest};
@@ -48,6 +51,7 @@ use std::sync::{Arc, OnceLock};
 pub struct Engine {
     settings: EngineBuilder,
     gpu: Arc<OnceLock<Result<Gpu>>>,
+    rates: Arc<Mutex<rates::Rates>>,
 }
 
 impl Engine {

@@ -2,7 +2,7 @@
 
 use super::device::{Gpu, Pending};
 use super::job::{Job, Progress, fill_chunks};
-use super::route::{Cost, Route};
+use super::route::Route;
 use super::{Engine, GRAIN, check_items, fits_f32, zeroed};
 use crate::catalog::{MOST_WORDS, Narrowing, PairQuery, recentred};
 use crate::error::{Error, Result, Side, require_length};
@@ -76,7 +76,7 @@ impl Engine {
         require_length("b", b.len(), a.len())?;
         require_length("the output", out.len(), a.len())?;
         let check = || check_items(Side::A, a, A::fault).and_then(|()| check_items(Side::B, b, B::fault));
-        let mut route = self.route(Cost::NOT_WORTH_SENDING, progress)?;
+        let mut route = self.route(progress)?;
         if let Route::Gpu(gpu) = route {
             progress.timed(|stages| &mut stages.results, check)?;
             match on_gpu(gpu, query, a, b, out, progress).await {

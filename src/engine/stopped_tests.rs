@@ -12,7 +12,7 @@ fn with_endless_tiles(backend: Backend) -> Engine {
     let settings = EngineBuilder::default().backend(backend).prefer_gpu();
     let mut gpu = Gpu::open(&settings).unwrap();
     (gpu.kernels.sizes.tile_span, gpu.kernels.sizes.occupancy) = (u32::MAX, 1);
-    Engine { settings, gpu: Arc::new(OnceLock::from(Ok(gpu))) }
+    Engine { settings, gpu: Arc::new(OnceLock::from(Ok(gpu))), ..Engine::default() }
 }
 
 #[test]

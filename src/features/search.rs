@@ -10,7 +10,7 @@ use super::ranking::Wanted;
 use super::space::Space;
 use crate::engine::keepers::List;
 use crate::engine::stretches::Stretches;
-use crate::engine::{Cost, NarrowPhase, Pair, Problem, Progress, Route};
+use crate::engine::{NarrowPhase, Pair, Problem, Progress, Route};
 use crate::error::{Result, Side, require};
 use crate::geometry::{Indexable, NearestPoints, Segment};
 use crate::query::{KNearest, Near};
@@ -107,7 +107,7 @@ where
         self.check()?;
         let exclusions = self.exclusions()?;
         // Stopping at a pair's first hit saves the host more than a GPU could, so `Auto` starts there.
-        let route = self.engine.route(Cost::NOT_WORTH_SENDING, &progress)?;
+        let route = self.engine.route(&progress)?;
         let prepare = |side: Side, layer: &'a Features<'a, N>| {
             progress.timed(
                 |stages| &mut stages.build,

@@ -13,7 +13,9 @@ use crate::catalog::{JoinQuery, Terms};
 use crate::engine::Engine;
 use crate::engine::device::Gpu;
 use crate::engine::job::{Boxed, Progress};
-use crate::engine::route::{Cost, Route};
+use crate::engine::probe::Unit;
+use crate::engine::rates::Work;
+use crate::engine::route::{Route, Stopwatch};
 use crate::error::Result;
 use crate::geometry::vector::length;
 use crate::geometry::{Indexable, MAX_COORDINATE};
@@ -22,9 +24,7 @@ use crate::parallel;
 use crate::query::{KNearest, Near};
 use std::ops::Range;
 
-/// One core's seconds to index and search for one item, as measured for a self-join.
-const CORE_SECONDS: f64 = 1e-7;
-/// A search for the k nearest costs about this many times that, plus k.
+/// A search for the k nearest costs about this many times a threshold join, plus k.
 const NEAREST_EFFORT: usize = 8;
 /// The effort that k-nearest rows are found in at a time. When one hit is enough, it is a 256th of this.
 const NEAREST_BATCH: usize = 1 << 22;
@@ -54,19 +54,27 @@ pub(super) struct Finder<'f, Q, A: Indexable, B: Indexable> {
 }
 
 impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Finder<'f, Q, A, B> {
-    pub fn new(engine: &'f Engine, problem: &'f Problem<'f, Q, A, B>, progress: &Progress<'_>) -> Result<Self> {
+    /// Checks the problem and picks its back end. `form` names what is wanted of the hits.
+    pub async fn new(
+        engine: &'f Engine,
+        problem: &'f Problem<'f, Q, A, B>,
+        form: &'static str,
+        progress: &Progress<'_>,
+    ) -> Result<(Self, Stopwatch<'f>)> {
         let terms = progress.timed(|stages| &mut stages.results, || problem.checked_terms())?;
-        let items = (problem.a.items.len()
-            + if problem.is_self || problem.b.built.is_some() { 0 } else { problem.b.items.len() })
-            as f64;
+        let items = problem.a.items.len()
+            + if problem.is_self || problem.b.built.is_some() { 0 } else { problem.b.items.len() };
         let effort = terms.nearest.map_or(1.0, |query| NEAREST_EFFORT as f64 + f64::from(query.k));
-        // Each item goes up, and each unit of effort brings about one pair back.
-        let bytes_moved = items * (size_of::<B>() as f64 + size_of::<Pair>() as f64 * effort);
-        let route = engine.route(Cost { core_seconds: items * effort * CORE_SECONDS, bytes_moved }, progress)?;
+        let work = Work { kind: [std::any::type_name::<(Q, A, B)>(), form], size: items as f64 * effort };
+        let (route, stopwatch) = engine.weigh(work, Unit::Item, progress).await?;
+        Ok((Self::on(route, engine, problem, terms), stopwatch))
+    }
+
+    fn on(route: Route<'f>, engine: &'f Engine, problem: &'f Problem<'f, Q, A, B>, terms: Terms) -> Self {
         let gpu = if let Route::Gpu(gpu) = route { Some(gpu) } else { None };
         let host =
             HostSearch::new(problem, terms.clone(), (!matches!(route, Route::Reference)).then(|| engine.level()));
-        Ok(Self { engine, problem, terms, gpu, uploaded: None, host })
+        Self { engine, problem, terms, gpu, uploaded: None, host }
     }
 
     /// Whether it is a threshold join on the GPU.
@@ -135,6 +143,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         };
         let search = PatchSearch {
             engine: self.engine,
+            route: self.gpu.map_or(Route::Cpu, Route::Gpu),
             planner: &planner,
             narrow_phase: self.problem,
             is_self: *is_self,
@@ -278,9 +287,10 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
     }
 }
 
-/// Joins the stand-ins of a patch on the engine's back end, and tests the items of their hits on the host.
+/// Joins the stand-ins of a patch on the whole join's back end, and tests the items of their hits on the host.
 struct PatchSearch<'s> {
     engine: &'s Engine,
+    route: Route<'s>,
     planner: &'s Planner<'s>,
     narrow_phase: &'s dyn NarrowPhase,
     is_self: bool,
@@ -295,7 +305,7 @@ impl PatchSearch<'_> {
             let [a, b] = progress.timed(|stages| &mut stages.build, || [0, 1].map(stand_ins));
             let problem = Problem::new(Near::within(self.planner.reach.min(MAX_COORDINATE)), a.set(), b.set(), false);
             let (mut finder, mut stretches) =
-                (Finder::new(self.engine, &problem, progress)?, Stretches::new(ids[0].len()));
+                (Finder::on(self.route, self.engine, &problem, problem.checked_terms()?), Stretches::new(ids[0].len()));
             while let Some((rows, most)) = stretches.current().filter(|_| !self.keeper.has_enough()) {
                 let (list, share) = (List::new(most), progress.part(&rows, ids[0].len()));
                 let done = finder.find_whole(rows, &list, &share).await?;

@@ -2,7 +2,7 @@
 
 use super::built::Built;
 use super::set::Set;
-use crate::engine::route::{Cost, Route};
+use crate::engine::route::Route;
 use crate::engine::{Engine, Job};
 use crate::error::Side;
 use crate::geometry::Indexable;
@@ -38,7 +38,7 @@ impl Engine {
             progress.timed(|stages| &mut stages.results, || set.check(Side::A, 0.0))?;
             let (built, capsules) = (Built::nothing(), set.capsules(0.0));
             // `Auto` cannot know the joins to come, and the small ones stay on the host.
-            let mut route = self.route(Cost::NOT_WORTH_SENDING, &progress)?;
+            let mut route = self.route(&progress)?;
             if !I::SWEPT && !set.items.is_empty() {
                 if let Route::Gpu(gpu) = route
                     && let Err(error) = built.on_gpu(gpu, &capsules, set.groups, &progress).await

@@ -31,6 +31,7 @@ pub use set::Set;
 
 use super::Engine;
 use super::job::{Job, Progress};
+use super::route::Stopwatch;
 use crate::catalog::{JoinQuery, ThresholdQuery};
 use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
@@ -111,17 +112,19 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     /// All the hits, or [`Error::TooManyHits`] with their number if that is over the limit.
     pub fn collect(self) -> Job<'a, Vec<Hit<Q::Output>>> {
         Job::new(move |progress| async move {
-            let mut finder = Finder::new(self.engine, &self.problem, &progress)?;
+            let (mut finder, stopwatch) = self.finder("collect", &progress).await?;
             if finder.walks_on_gpu() {
                 let described = Described::new(&self.problem, self.limit);
                 finder.find(finder.all_rows(), &described, &progress).await?;
                 if described.has_enough() {
                     return Err(self.too_many(&mut finder, &progress).await?);
                 }
-                return progress.timed(|stages| &mut stages.results, || described.into_hits());
+                return progress
+                    .timed(|stages| &mut stages.results, || described.into_hits())
+                    .map(|hits| stopwatch.stop(hits));
             }
             let (pairs, mut hits) = (self.list(&mut finder, &progress).await?, Vec::new());
-            self.results(&pairs, &mut hits, &progress).map(|()| hits)
+            self.results(&pairs, &mut hits, &progress).map(|()| stopwatch.stop(hits))
         })
     }
 
@@ -141,7 +144,16 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     }
 
     pub(crate) async fn sorted_pairs(&self, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        self.list(&mut Finder::new(self.engine, &self.problem, progress)?, progress).await
+        let (mut finder, stopwatch) = self.finder("positions", progress).await?;
+        self.list(&mut finder, progress).await.map(|pairs| stopwatch.stop(pairs))
+    }
+
+    async fn finder(
+        &self,
+        form: &'static str,
+        progress: &Progress<'_>,
+    ) -> Result<(Finder<'_, Q, A, B>, Stopwatch<'_>)> {
+        Finder::new(self.engine, &self.problem, form, progress).await
     }
 
     async fn list(&self, finder: &mut Finder<'_, Q, A, B>, progress: &Progress<'_>) -> Result<Vec<Pair>> {
@@ -171,7 +183,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     /// ```
     pub fn for_each(self, mut take: impl FnMut(&[Hit<Q::Output>]) -> ControlFlow<()> + Send + 'a) -> Job<'a, u64> {
         Job::new(move |progress| async move {
-            let mut finder = Finder::new(self.engine, &self.problem, &progress)?;
+            let (mut finder, stopwatch) = self.finder("stream", &progress).await?;
             let whole = self.problem.a.items.len();
             let (mut stretches, mut total, mut hits) = (Stretches::new(whole), 0, Vec::new());
             while let Some((rows, most)) = stretches.current() {
@@ -193,7 +205,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
                 total += pairs.len() as u64;
                 stretches.advance(pairs.len());
             }
-            progress.tick(1, 1).map(|()| total)
+            progress.tick(1, 1).map(|()| stopwatch.stop(total))
         })
     }
 
@@ -221,37 +233,37 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
             require_length("a_groups", a_groups.len(), a.items.len())?;
             require_length("b_groups", b_groups.len(), b.items.len())?;
             require(!is_self || a_groups == b_groups, "b_groups", "must equal a_groups in a self-join")?;
-            let (mut finder, least) = (
-                Finder::new(self.engine, &self.problem, &progress)?,
-                Least::new(Grouping { groups: [a_groups, b_groups], is_self: *is_self }),
-            );
+            let (mut finder, stopwatch) = self.finder("least", &progress).await?;
+            let least = Least::new(Grouping { groups: [a_groups, b_groups], is_self: *is_self });
             finder.find(finder.all_rows(), &least, &progress).await?;
             let (pairs, mut hits) = (progress.timed(|stages| &mut stages.results, || least.into_pairs()), Vec::new());
             if pairs.len() as u64 > self.limit {
                 return Err(Error::TooManyHits { count: pairs.len() as u64, limit: self.limit });
             }
-            self.results(&pairs, &mut hits, &progress).map(|()| hits)
+            self.results(&pairs, &mut hits, &progress).map(|()| stopwatch.stop(hits))
         })
     }
 
     /// The pairs of groups that have a hit. They still need sorting, and some may come twice.
     pub(crate) async fn group_pairs(self, groups: [&[u32]; 2], progress: &Progress<'_>) -> Result<Vec<Pair>> {
         let found = GroupPairs::new(Grouping { groups, is_self: self.problem.is_self });
-        let mut finder = Finder::new(self.engine, &self.problem, progress)?;
-        finder.find(finder.all_rows(), &found, progress).await.map(|_| found.into_pairs())
+        let (mut finder, stopwatch) = self.finder("groups", progress).await?;
+        finder.find(finder.all_rows(), &found, progress).await.map(|_| stopwatch.stop(found.into_pairs()))
     }
 
     /// How many hits there are, without storing them.
     pub fn count(self) -> Job<'a, u64> {
         Job::new(move |progress| async move {
-            Finder::new(self.engine, &self.problem, &progress)?.count(false, &progress).await
+            let (mut finder, stopwatch) = self.finder("count", &progress).await?;
+            finder.count(false, &progress).await.map(|count| stopwatch.stop(count))
         })
     }
 
     /// Whether there is a hit. It stops soon after the first.
     pub fn any(self) -> Job<'a, bool> {
         Job::new(move |progress| async move {
-            Ok(Finder::new(self.engine, &self.problem, &progress)?.count(true, &progress).await? > 0)
+            let (mut finder, stopwatch) = self.finder("any", &progress).await?;
+            finder.count(true, &progress).await.map(|count| stopwatch.stop(count > 0))
         })
     }
 
