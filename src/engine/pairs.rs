@@ -11,7 +11,7 @@ use crate::gpu::pairs::{Pairing, record_words};
 use crate::gpu::source::Source;
 use crate::parallel;
 use std::borrow::Cow;
-use std::time::Instant;
+use web_time::Instant;
 
 /// Pairs in one submission: enough to hide its cost, and few enough to overlap with the next.
 const BATCH: usize = 1 << 17;

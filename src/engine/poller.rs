@@ -4,7 +4,8 @@ use crate::error::{Error, Result};
 use futures_channel::oneshot;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::{Arc, Mutex, mpsc};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+use web_time::Instant;
 
 /// Submissions are sized to take well under a second; one that takes this long has hung.
 const PATIENCE: Duration = Duration::from_secs(120);

@@ -3,7 +3,7 @@
 use super::{Backend, Engine, EngineBuilder};
 use crate::geometry::{Segment, Segment3};
 use crate::query::Near;
-use std::time::Instant;
+use web_time::Instant;
 
 /// Few enough for one thread and a fraction of a millisecond.
 const SEGMENTS: usize = 1 << 10;

@@ -8,7 +8,7 @@ use super::{Backend, Engine};
 use crate::error::{Error, Result};
 use crate::locked;
 use std::sync::Mutex;
-use std::time::Instant;
+use web_time::Instant;
 
 #[derive(Clone, Copy)]
 pub(crate) enum Route<'e> {

@@ -39,8 +39,8 @@ use described::Described;
 use finder::Finder;
 use keepers::{GroupPairs, Grouping, Keeper, Least};
 use std::ops::ControlFlow;
-use std::time::Instant;
 use stretches::Stretches;
+use web_time::Instant;
 
 /// How many hits [`Join::collect`] takes unless told otherwise: 2²⁴, at most 2.3 GB.
 pub const DEFAULT_HIT_LIMIT: u64 = 1 << 24;

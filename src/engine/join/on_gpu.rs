@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::gpu::join::{Pass, Refinement, Search};
 use crate::gpu::keep::{Keep, UNSURE_BIT};
 use crate::parallel;
-use std::time::Instant;
+use web_time::Instant;
 
 /// A window gets room for this many times the pairs that the one before suggests, since an overflow repeats its walk.
 const SPARE_ROOM: f64 = 1.5;

@@ -16,7 +16,7 @@ use crate::geometry::Neighbour;
 use crate::gpu::join::MOST_NEIGHBOURS;
 use crate::parallel;
 use crate::query::KNearest;
-use std::time::Instant;
+use web_time::Instant;
 
 /// Searches that need more rounds than this are few, and quicker on the host.
 const ROUNDS: u32 = 4;

@@ -14,7 +14,7 @@ use crate::parallel;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
-use std::time::Instant;
+use web_time::Instant;
 
 /// Items looked at to find a median.
 const SAMPLES: usize = 1024;
