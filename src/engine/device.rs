@@ -3,6 +3,7 @@
 use super::EngineBuilder;
 use super::job::{Progress, Stage};
 use super::poller::{Poller, lost};
+use super::scopes::{self, Caught};
 use crate::error::{Error, Result};
 use crate::gpu::plan::{Counters, Plan};
 use crate::gpu::{Kernels, Tuning};
@@ -13,15 +14,12 @@ use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 use web_time::Instant;
-use wgpu::{BufferUsages, ErrorFilter};
+use wgpu::BufferUsages;
 
 const STORAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 const READ_BACK: BufferUsages = BufferUsages::MAP_READ.union(BufferUsages::COPY_DST);
 /// The most bytes kept in idle buffers.
 const POOL_BYTES: u64 = 128 << 20;
-
-/// wgpu's three error scopes in the order in which they must be popped, and the lock on the device.
-type Scopes<'g> = ([wgpu::ErrorScopeGuard; 3], std::sync::MutexGuard<'g, ()>);
 
 #[derive(Debug)]
 pub(crate) struct Gpu {
@@ -35,6 +33,8 @@ pub(crate) struct Gpu {
     /// Held while a thread uses the device, because OpenGL gives up waiting for a context that is busy for long.
     device_lock: Arc<Mutex<()>>,
     stamps: AtomicU32,
+    /// The errors that a browser has yet to report.
+    awaited: Mutex<Vec<Caught>>,
 }
 
 /// A buffer from the pool, which it returns to when dropped. Work in flight may still use it,
@@ -89,37 +89,30 @@ impl Gpu {
             idle: Mutex::default(),
             device_lock,
             stamps: AtomicU32::new(1),
+            awaited: Mutex::default(),
         })
     }
 
-    /// Catches wgpu's errors with scopes, which are per thread and leave the device's handlers alone.
+    /// Runs `work` alone on the device, and turns wgpu's errors into ours. In a browser they come with the next read-back.
     pub fn guarded<R>(&self, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        let scopes = self.open_scopes();
-        let result = work();
-        self.close_scopes(scopes, matches!(result, Err(Error::OutOfMemory | Error::Device(_)))).and(result)
+        let _alone = locked(&self.device_lock);
+        let (result, caught) = scopes::watch(&self.kernels.device, work);
+        self.check(caught).and(result).inspect_err(|error| self.recover(error))
     }
 
-    fn open_scopes(&self) -> Scopes<'_> {
-        let device_lock = locked(&self.device_lock);
-        let filters = [ErrorFilter::OutOfMemory, ErrorFilter::Internal, ErrorFilter::Validation];
-        let [memory, internal, validation] = filters.map(|filter| self.kernels.device.push_error_scope(filter));
-        ([validation, internal, memory], device_lock)
+    fn check(&self, mut caught: Caught) -> Result<()> {
+        caught.now().unwrap_or_else(|| {
+            locked(&self.awaited).push(caught);
+            Ok(())
+        })
     }
 
-    fn close_scopes(&self, (scopes, _guard): Scopes<'_>, has_failed: bool) -> Result<()> {
-        let [validation, internal, memory] = scopes.map(|scope| pollster::block_on(scope.pop()));
-        let caught = match (memory, internal.or(validation)) {
-            (Some(_), _) => Err(Error::OutOfMemory),
-            (None, Some(error)) => {
-                Err(Error::Device(error.to_string().split_whitespace().collect::<Vec<_>>().join(" ")))
-            }
-            (None, None) => Ok(()),
-        };
-        if has_failed || caught.is_err() {
+    /// Drops all that is kept, if some of it may be invalid.
+    fn recover(&self, error: &Error) {
+        if matches!(error, Error::OutOfMemory | Error::Device(_)) {
             self.kernels.forget();
             locked(&self.idle).clear();
         }
-        caught
     }
 
     fn acquire(&self, role: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
@@ -211,6 +204,10 @@ impl Pending<'_> {
     /// The downloaded words and the counters, but only if those show that every workgroup ran whole.
     /// The device's time is added to `stage`.
     pub async fn read(mut self, progress: &Progress<'_>, stage: Stage) -> Result<(Vec<u32>, Counters)> {
+        let awaited = std::mem::take(&mut *locked(&self.gpu.awaited));
+        for Caught(outcome) in awaited {
+            outcome.await.inspect_err(|error| self.gpu.recover(error))?;
+        }
         let busy = (&mut self.finished).await.map_err(|_| lost())??;
         progress.report(|report| {
             *stage(&mut report.stages) += busy;

@@ -12,6 +12,7 @@ mod probe;
 mod rates;
 mod report;
 mod route;
+mod scopes;
 #[cfg(test)]
 mod stopped_tests;
 
