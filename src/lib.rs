@@ -39,9 +39,9 @@ pub mod wgsl;
 
 pub use catalog::{JoinQuery, PairQuery, ThresholdQuery};
 pub use cpu::VectorLevel;
-pub use engine::{
-    Backend, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, Report, Set, Stages, adapters,
-};
+#[cfg(not(target_family = "wasm"))]
+pub use engine::adapters;
+pub use engine::{Backend, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, Report, Set, Stages};
 pub use error::{Error, Result, Side};
 pub use geometry::{Hit, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
 pub use wgpu;

@@ -11,13 +11,18 @@ use wgpu::{DeviceType, DownlevelFlags};
 ///     println!("{}", adapter.get_info().name);
 /// }
 /// ```
+#[cfg(not(target_family = "wasm"))]
 pub fn adapters() -> Vec<wgpu::Adapter> {
+    pollster::block_on(find())
+}
+
+async fn find() -> Vec<wgpu::Adapter> {
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     // Only the `size_dispatch` kernel writes dispatch sizes, and it keeps them within the limits.
     descriptor.flags.remove(wgpu::InstanceFlags::VALIDATION_INDIRECT_CALL);
     let descriptor = descriptor.with_env();
     let backends = descriptor.backends;
-    let mut found = pollster::block_on(wgpu::Instance::new(descriptor).enumerate_adapters(backends));
+    let mut found = wgpu::Instance::new(descriptor).enumerate_adapters(backends).await;
     found.retain(|adapter| {
         adapter
             .get_downlevel_capabilities()
@@ -44,12 +49,15 @@ pub(super) fn describe(info: &wgpu::AdapterInfo) -> String {
     format!("{} [{}{software}]", info.name, info.backend)
 }
 
-pub(super) fn choose(name: Option<&str>) -> Result<wgpu::Adapter> {
+pub(super) async fn choose(name: Option<&str>) -> Result<wgpu::Adapter> {
     let name = name.map(str::to_owned).or_else(|| std::env::var("WGPU_ADAPTER_NAME").ok()).unwrap_or_default();
-    let mut all = adapters();
+    let mut all = find().await;
     let names: Vec<String> = all.iter().map(|adapter| describe(&adapter.get_info())).collect();
     match names.iter().position(|described| described.to_lowercase().contains(&name.to_lowercase())) {
         Some(at) => Ok(all.swap_remove(at)),
+        None if all.is_empty() && cfg!(target_family = "wasm") => {
+            Err(Error::NoAdapter("this browser offers no WebGPU".into()))
+        }
         None if all.is_empty() => {
             Err(Error::NoAdapter("none was found; install a graphics driver, or Mesa's software one".into()))
         }

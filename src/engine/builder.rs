@@ -71,10 +71,26 @@ impl EngineBuilder {
 
     /// With [`Backend::Gpu`] this opens the device, and fails if there is none.
     pub fn build(self) -> Result<Engine> {
+        Engine { settings: self, ..Engine::default() }.with_its_device()
+    }
+
+    /// As [`build`](Self::build), without blocking, which is the only way for an engine to open a device in a browser.
+    /// [`Auto`](Backend::Auto) opens its device now as well, and does without if there is none.
+    pub async fn build_async(self) -> Result<Engine> {
         let engine = Engine { settings: self, ..Engine::default() };
-        if engine.settings.backend == Backend::Gpu {
-            engine.gpu()?;
+        if matches!(engine.settings.backend, Backend::Auto | Backend::Gpu) {
+            let opened = super::Gpu::request(&engine.settings).await;
+            engine.gpu.get_or_init(|| opened);
         }
-        Ok(engine)
+        engine.with_its_device()
+    }
+}
+
+impl Engine {
+    fn with_its_device(self) -> Result<Self> {
+        if self.settings.backend == Backend::Gpu {
+            self.gpu()?;
+        }
+        Ok(self)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::EngineBuilder;
 use super::job::{Progress, Stage};
-use super::poller::{Poller, lost};
+use super::poller::Poller;
 use super::scopes::{self, Caught};
 use crate::error::{Error, Result};
 use crate::gpu::plan::{Counters, Plan};
@@ -13,7 +13,6 @@ use futures_channel::oneshot;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
-use web_time::Instant;
 use wgpu::BufferUsages;
 
 const STORAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
@@ -63,18 +62,25 @@ pub(crate) struct Pending<'g> {
 }
 
 impl Gpu {
+    /// Blocks while it asks for a device, which a browser does not allow.
     pub fn open(settings: &EngineBuilder) -> Result<Self> {
+        if cfg!(target_family = "wasm") && settings.device.is_none() {
+            return Err(Error::NoAdapter("a browser gives one only to `EngineBuilder::build_async`".into()));
+        }
+        pollster::block_on(Self::request(settings))
+    }
+
+    pub async fn request(settings: &EngineBuilder) -> Result<Self> {
         let (device, queue) = match &settings.device {
             Some(given) => given.clone(),
             None => {
-                let adapter = super::adapters::choose(settings.adapter.as_deref())?;
+                let adapter = super::adapters::choose(settings.adapter.as_deref()).await?;
                 let descriptor = wgpu::DeviceDescriptor {
                     label: Some("skewline"),
                     required_limits: adapter.limits(),
                     ..Default::default()
                 };
-                pollster::block_on(adapter.request_device(&descriptor))
-                    .map_err(|error| Error::NoAdapter(error.to_string()))?
+                adapter.request_device(&descriptor).await.map_err(|error| Error::NoAdapter(error.to_string()))?
             }
         };
         let (info, device_lock) = (device.adapter_info(), Arc::<Mutex<()>>::default());
@@ -179,8 +185,7 @@ impl Gpu {
             encoder.copy_buffer_to_buffer(&plan.counters.buffer, 0, &read_back, size, plan.counters.size);
             let (reply, mapped) = oneshot::channel();
             encoder.map_buffer_on_submit(&read_back, wgpu::MapMode::Read, .., move |outcome| drop(reply.send(outcome)));
-            let (commands, submitted) = (encoder.finish(), Instant::now());
-            let finished = self.poller.finished(self.queue.submit([commands]), submitted);
+            let finished = self.poller.submit(&self.queue, encoder.finish());
             Ok(Pending {
                 gpu: self,
                 read_back,
@@ -239,4 +244,8 @@ impl Pending<'_> {
         }
         Ok((words, counters))
     }
+}
+
+pub(super) fn lost() -> Error {
+    Error::Device("it was lost or destroyed".into())
 }

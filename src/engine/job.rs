@@ -46,7 +46,8 @@ impl<'a, R: 'a> Job<'a, R> {
         Self { start: Box::new(|progress| Box::pin(start(progress))), watcher: None }
     }
 
-    /// Blocks until the job is done.
+    /// Blocks until the job is done. A browser cannot block, so there a job has to be awaited.
+    #[cfg(not(target_family = "wasm"))]
     pub fn run(self) -> Result<R> {
         pollster::block_on(self.into_future())
     }

@@ -7,6 +7,7 @@ mod every_pair;
 mod job;
 mod join;
 mod pairs;
+#[cfg_attr(target_family = "wasm", path = "poller_web.rs")]
 mod poller;
 mod probe;
 mod rates;
@@ -16,6 +17,7 @@ mod scopes;
 #[cfg(test)]
 mod stopped_tests;
 
+#[cfg(not(target_family = "wasm"))]
 pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
 pub use job::Job;

@@ -1,5 +1,6 @@
 //! A thread that waits on the device, so that futures need not.
 
+use super::device::lost;
 use crate::error::{Error, Result};
 use futures_channel::oneshot;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -43,13 +44,10 @@ impl Poller {
         Ok(Self { requests: Some(requests), thread: Some(thread) })
     }
 
-    /// Starts waiting at once, and resolves to the device's time when the submission is done and its callbacks are due.
-    pub fn finished(
-        &self,
-        submission: wgpu::SubmissionIndex,
-        submitted: Instant,
-    ) -> oneshot::Receiver<Result<Duration>> {
-        let (reply, outcome) = oneshot::channel();
+    /// Starts waiting at once, and resolves to the device's time when the commands are done and their callbacks are due.
+    pub fn submit(&self, queue: &wgpu::Queue, commands: wgpu::CommandBuffer) -> oneshot::Receiver<Result<Duration>> {
+        let ((reply, outcome), submitted) = (oneshot::channel(), Instant::now());
+        let submission = queue.submit([commands]);
         if let Some(requests) = &self.requests {
             // If the thread is gone the reply is dropped, which the receiver sees.
             let _ = requests.send((submission, submitted, reply));
@@ -84,8 +82,4 @@ fn wait(device: &wgpu::Device, submission: &wgpu::SubmissionIndex, device_lock: 
             Ok(Err(_)) | Err(_) => return Err(lost()),
         }
     }
-}
-
-pub(super) fn lost() -> Error {
-    Error::Device("it was lost or destroyed".into())
 }

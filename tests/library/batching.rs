@@ -123,3 +123,14 @@ fn the_glam_that_bevy_uses_converts() {
     let segment = Segment::from([glam033::Vec3A::X, glam033::Vec3A::Z]);
     assert_eq!(segment, Segment::new([1.0, 0.0, 0.0], [0.0, 0.0, 1.0]));
 }
+
+#[test]
+fn an_engine_can_be_built_without_blocking() {
+    let build =
+        |backend, name: &str| pollster::block_on(Engine::builder().backend(backend).adapter(name).build_async());
+    let lines = scattered::<f32, 2>(9, 0.5, 1);
+    let place = |engine: Engine| engine.self_join(Cross::new(), &lines).count().with_report().run().unwrap().1.backend;
+    assert_eq!(place(build(Backend::Gpu, "").unwrap()), Backend::Gpu);
+    assert_eq!(place(build(Backend::Auto, "no such adapter").unwrap()), Backend::Cpu);
+    assert!(matches!(build(Backend::Gpu, "no such adapter"), Err(Error::NoAdapter(_))));
+}
