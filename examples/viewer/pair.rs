@@ -7,6 +7,8 @@ use glam::{Vec3, vec3};
 use skewline::geometry::NearestPoints;
 use skewline::query::Nearest;
 use skewline::{Backend, Engine, Segment, Shape};
+use std::pin::Pin;
+use std::task::{Context, Poll, Waker};
 
 const COLOURS: [Color32; 2] = [Color32::from_rgb(90, 170, 255), Color32::from_rgb(90, 215, 160)];
 const FOUND: Color32 = Color32::from_rgb(255, 140, 70);
@@ -19,18 +21,49 @@ const PRESETS: [(&str, [Vec3; 2]); 4] = [
     ("Zero-length", [vec3(0.375, 0.5, 0.625); 2]),
 ];
 
+type Found = skewline::Result<NearestPoints<f32, 3>>;
+
 pub struct Scene {
     engine: Engine,
     ends: [[Vec3; 2]; 2],
     shapes: [Shape; 2],
     steady: bool,
-    found: Option<skewline::Result<NearestPoints<f32, 3>>>,
+    /// The last question, its job while that runs, and the last answer.
+    asked: Option<([[Vec3; 2]; 2], [Shape; 2], bool)>,
+    running: Option<Pin<Box<dyn Future<Output = Found>>>>,
+    found: Option<Found>,
 }
 
 impl Scene {
     pub fn new(state: &RenderState) -> skewline::Result<Self> {
         let engine = Engine::builder().backend(Backend::Gpu).device(&state.device, &state.queue).build()?;
-        Ok(Self { engine, ends: [A, PRESETS[1].1], shapes: [Shape::Segment; 2], steady: false, found: None })
+        Ok(Self {
+            engine,
+            ends: [A, PRESETS[1].1],
+            shapes: [Shape::Segment; 2],
+            steady: false,
+            asked: None,
+            running: None,
+            found: None,
+        })
+    }
+
+    /// A browser cannot wait for the GPU, so each frame only looks whether the answer has come.
+    fn ask(&mut self, context: &egui::Context) {
+        let question = Some((self.ends, self.shapes, self.steady));
+        if self.running.is_none() && self.asked != question {
+            let plain = Nearest::new().shapes(self.shapes[0], self.shapes[1]);
+            let (query, engine) = (if self.steady { plain.steady() } else { plain }, self.engine.clone());
+            let [a, b] = self.ends.map(|ends| [Segment::from(ends)]);
+            self.running = Some(Box::pin(async move { Ok(engine.pairs(query, &a, &b).await?[0]) }));
+            self.asked = question;
+        }
+        if let Some(job) = &mut self.running {
+            if let Poll::Ready(found) = job.as_mut().poll(&mut Context::from_waker(Waker::noop())) {
+                (self.running, self.found) = (None, Some(found));
+            }
+            context.request_repaint();
+        }
     }
 
     pub fn controls(&mut self, ui: &mut egui::Ui) {
@@ -53,12 +86,10 @@ impl Scene {
         ui.weak("Drag a ring to move an end.");
         ui.separator();
 
-        let plain = Nearest::new().shapes(self.shapes[0], self.shapes[1]);
-        let [a, b] = self.ends.map(|ends| [Segment::from(ends)]);
-        let found =
-            self.engine.pairs(if self.steady { plain.steady() } else { plain }, &a, &b).run().map(|found| found[0]);
+        self.ask(ui.ctx());
+        let Some(found) = &self.found else { return };
         let point = |[x, y, z]: [f32; 3]| format!("{x:7.3} {y:7.3} {z:7.3}");
-        ui.monospace(match &found {
+        ui.monospace(match found {
             Ok(r) => format!(
                 "case      {}\ndistance  {:.5}\ns, t      {:.3}, {:.3}\n\nC {}\nD {}\nP {}",
                 r.kind().name(),
@@ -71,7 +102,6 @@ impl Scene {
             ),
             Err(error) => error.to_string(),
         });
-        self.found = Some(found);
     }
 
     pub fn show(&mut self, ui: &egui::Ui, lens: &Lens) {
