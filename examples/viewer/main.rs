@@ -1,4 +1,6 @@
 //! Two scenes on eframe's own wgpu device: `cargo run --release --features viewer --example viewer`
+//!
+//! `web/build --release` makes the same program into a page.
 
 mod camera;
 mod pair;
@@ -38,27 +40,49 @@ impl eframe::App for Viewer {
     }
 }
 
-fn main() -> eframe::Result {
-    // On OpenGL eframe asks for WebGL's limits, which allow no compute shaders.
-    let setup = WgpuSetupCreateNew {
+impl Viewer {
+    fn creator(shows_swarm: bool) -> eframe::AppCreator<'static> {
+        Box::new(move |context| {
+            context.egui_ctx.set_theme(egui::Theme::Dark);
+            let state = context.wgpu_render_state.as_ref().ok_or("eframe has no wgpu device")?;
+            let (pair, swarm) = (pair::Scene::new(state)?, swarm::Scene::new(state)?);
+            Ok(Box::new(Self { camera: camera::Camera::default(), pair, swarm, shows_swarm }))
+        })
+    }
+}
+
+/// On OpenGL eframe asks for WebGL's limits, which allow no compute shaders.
+fn setup() -> WgpuSetup {
+    WgpuSetup::CreateNew(WgpuSetupCreateNew {
         device_descriptor: Arc::new(|_| wgpu::DeviceDescriptor::default()),
         ..WgpuSetupCreateNew::without_display_handle()
-    };
+    })
+}
+
+#[cfg(not(target_family = "wasm"))]
+fn main() -> eframe::Result {
     let mut options = eframe::NativeOptions {
         viewport: egui::ViewportBuilder::default().with_inner_size([1200.0, 760.0]),
         ..Default::default()
     };
-    options.wgpu_options.wgpu_setup = WgpuSetup::CreateNew(setup);
-    let create = |context: &eframe::CreationContext<'_>| {
-        context.egui_ctx.set_theme(egui::Theme::Dark);
-        let state = context.wgpu_render_state.as_ref().ok_or("eframe has no wgpu device")?;
-        let viewer = Viewer {
-            camera: camera::Camera::default(),
-            pair: pair::Scene::new(state)?,
-            swarm: swarm::Scene::new(state)?,
-            shows_swarm: false,
-        };
-        Ok(Box::new(viewer) as Box<dyn eframe::App>)
-    };
-    eframe::run_native("skewline", options, Box::new(create))
+    options.wgpu_options.wgpu_setup = setup();
+    eframe::run_native("skewline", options, Viewer::creator(false))
+}
+
+/// The page's address may end in `#swarm`, to start with that scene.
+#[cfg(target_family = "wasm")]
+fn main() {
+    use eframe::wasm_bindgen::JsCast;
+    let Some(window) = eframe::web_sys::window() else { return };
+    let Some(page) = window.document() else { return };
+    let Some(canvas) = page.get_element_by_id("viewer") else { return };
+    let creator = Viewer::creator(window.location().hash().is_ok_and(|hash| hash == "#swarm"));
+    let mut options = eframe::WebOptions::default();
+    options.wgpu_options.wgpu_setup = setup();
+    wasm_bindgen_futures::spawn_local(async move {
+        if let Err(error) = eframe::WebRunner::new().start(canvas.unchecked_into(), options, creator).await {
+            let message = format!("The viewer needs WebGPU, and could not start: {error:?}");
+            page.body().inspect(|body| body.set_text_content(Some(&message)));
+        }
+    });
 }
