@@ -1,9 +1,10 @@
-//! The shaders in Chromium's WebGPU, whose compiler is stricter than naga.
+//! The shaders in Chromium's WebGPU, whose compiler is stricter than naga, and the library there as WebAssembly.
 //! Run with `cargo test --test browser`; `CHROMIUM` names the browser if it is not on the path.
 
 #[path = "../support/mod.rs"]
 mod support;
 
+use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use skewline::geometry::{ClosestApproach, EPSILON, Intersection, IntersectionKind, Item, NearestPoints};
 use skewline::gpu::Tuning;
@@ -21,15 +22,11 @@ use support::{engine, hard_rows, items};
 const FLAGS: &str = "--headless --enable-unsafe-webgpu --use-webgpu-adapter=swiftshader --enable-logging=stderr --no-first-run \
     --disable-quic --disable-background-networking --disable-component-update --disable-sync";
 
-/// What the page logged under each name.
-fn visit(job: &Value) -> HashMap<String, String> {
+/// What a page with this script logged under each name.
+fn visit(script: &str) -> HashMap<String, String> {
     let folder = tempfile::tempdir().unwrap();
     let page = folder.path().join("page.html");
-    std::fs::write(
-        &page,
-        format!("<meta charset=utf-8><script type=module>{}\nmain({job});</script>", include_str!("page.js")),
-    )
-    .unwrap();
+    std::fs::write(&page, format!("<meta charset=utf-8><script type=module>{script}</script>")).unwrap();
     let mut command = Command::new(std::env::var("CHROMIUM").unwrap_or("chromium".into()));
     command
         .args(FLAGS.split_whitespace())
@@ -92,7 +89,7 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
         describe::<_, Intersection<f32>>("intersect", &hardware, &flat),
         describe::<_, ClosestApproach<f32, 3>>("approach", &hardware, &tracks),
     ];
-    let logged = visit(&json!({ "shaders": shaders, "runs": runs }));
+    let logged = visit(&format!("{}\nmain({});", include_str!("page.js"), json!({ "shaders": shaders, "runs": runs })));
     assert_eq!(logged.get("verdict"), Some(&format!("compiled {}", shaders.len())));
     let words = |name: &str| logged[name].split(' ').map(|word| word.parse().unwrap()).collect::<Vec<u32>>();
     let reference = engine(Backend::Reference);
@@ -133,4 +130,21 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
             found[at]
         );
     }
+}
+
+#[test]
+fn joins_from_webassembly_match_the_reference() {
+    let root = std::path::Path::new(env!("CARGO_MANIFEST_DIR"));
+    assert!(Command::new(root.join("web/build")).status().unwrap().success());
+    // A page that is opened as a file may not fetch others, so the program goes inside it.
+    let glue = std::fs::read_to_string(root.join("target/web/in_browser.js")).unwrap();
+    let program = BASE64_STANDARD.encode(std::fs::read(root.join("target/web/in_browser_bg.wasm")).unwrap());
+    let logged = visit(&format!("{glue}\nawait __wbg_init({{ module_or_path: Uint8Array.fromBase64('{program}') }});"));
+    let verdict = logged.get("verdict").expect("the page said nothing");
+    let counts: Vec<usize> =
+        verdict.split("; ").filter_map(|part| part.strip_suffix(" agree")?.rsplit(' ').next()?.parse().ok()).collect();
+    assert!(
+        verdict.contains("near on Gpu") && counts.len() == 7 && counts[1..].iter().all(|&count| count > 100),
+        "{verdict}"
+    );
 }
