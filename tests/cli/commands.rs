@@ -196,3 +196,15 @@ fn a_report_records_the_run() {
     desk.run("cross roads.geojson --report roads.geojson").fails(2, "--report would replace an input");
     desk.run("cross roads.geojson -o out.json --report out.json").fails(2, "another output");
 }
+
+#[test]
+fn the_kernels_for_hardware_can_be_forced() {
+    let desk = Desk::new();
+    let run = |tuning: &str| {
+        let rows =
+            desk.run(&format!("near axon.swc --within 2 --backend gpu --tuning {tuning} --report run.json")).records();
+        (rows, serde_json::from_str::<serde_json::Value>(&desk.text("run.json")).unwrap()["dispatches"].as_u64())
+    };
+    let (hardware, software) = (run("hardware"), run("software"));
+    assert!(hardware.0 == software.0 && !hardware.0.is_empty() && hardware.1 < software.1);
+}

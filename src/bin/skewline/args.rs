@@ -37,6 +37,9 @@ pub struct Device {
     /// Use the adapter whose name contains this; see `skewline adapters`
     #[arg(long, global = true, value_name = "NAME")]
     pub adapter: Option<String>,
+    /// Use the kernels for this type of adapter, whatever the adapter is
+    #[arg(long, global = true, value_enum, env = "SKEWLINE_TUNING")]
+    pub tuning: Option<Tuning>,
     /// Record where it ran, the counts and each stage's seconds in a JSON file
     #[arg(long, global = true, value_name = "FILE")]
     pub report: Option<PathBuf>,
@@ -52,6 +55,12 @@ pub enum Backend {
     Cpu,
     /// Plain f64, with joins by brute force
     Reference,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Tuning {
+    Hardware,
+    Software,
 }
 
 #[derive(Subcommand)]

@@ -5,6 +5,7 @@ use crate::messages::{counted, say, usage};
 use crate::report;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
+use skewline::gpu::Tuning;
 use skewline::io::Destination;
 use skewline::{Backend, Engine, Job, Report};
 use std::ops::ControlFlow;
@@ -41,6 +42,11 @@ impl Session {
             (None, _) => Engine::builder(),
             (Some(name), Backend::Auto | Backend::Gpu) => Engine::builder().adapter(name).prefer_gpu(),
             (Some(_), _) => return Err(usage("--adapter needs --backend gpu or auto")),
+        };
+        let builder = match device.tuning {
+            Some(args::Tuning::Hardware) => builder.tuning(Tuning::Hardware),
+            Some(args::Tuning::Software) => builder.tuning(Tuning::Software),
+            None => builder,
         };
         let bar =
             ProgressBar::new(BAR_STEPS).with_style(ProgressStyle::with_template("{wide_bar} {percent}% {eta} left")?);
