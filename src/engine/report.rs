@@ -67,6 +67,13 @@ pub struct Stages {
     pub results: Duration,
 }
 
+impl Stages {
+    /// Upload, read-back and the host's work together: what no faster GPU would shorten.
+    pub fn off_device(&self) -> Duration {
+        self.upload + self.read_back + self.results
+    }
+}
+
 #[cfg(feature = "serde")]
 impl serde::Serialize for Report {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

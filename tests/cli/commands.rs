@@ -191,6 +191,11 @@ fn a_report_records_the_run() {
         on_gpu["dispatches"].as_u64() > Some(5)
             && stages.iter().all(|stage| on_gpu["seconds"][stage].as_f64() > Some(0.0))
     );
+    let parts: f64 = ["upload", "read_back", "host"].map(|name| on_gpu["seconds"][name].as_f64().unwrap()).iter().sum();
+    assert!((on_gpu["seconds_off_device"].as_f64().unwrap() - parts).abs() < 1e-9);
+    let [share, by_host, rows] =
+        ["answered_by_host_per_row", "answered_by_host", "rows"].map(|name| on_gpu[name].as_f64().unwrap());
+    assert_eq!(share, by_host / rows);
     let on_cpu = report("cross roads.geojson --backend cpu");
     assert!(on_cpu["backend"] == "cpu" && on_cpu["adapter"].is_null() && on_cpu["dispatches"] == 0, "{on_cpu}");
     desk.run("cross roads.geojson --report roads.geojson").fails(2, "--report would replace an input");

@@ -8,6 +8,9 @@ struct Run<'a> {
     rows: u64,
     #[serde(flatten)]
     report: &'a Report,
+    seconds_off_device: f64,
+    /// None without rows.
+    answered_by_host_per_row: Option<f64>,
 }
 
 /// Adds a later job of the same run. If one job fell back to the CPU, the run is said to have.
@@ -25,5 +28,8 @@ pub fn add(total: &mut Report, job: Report) {
 }
 
 pub fn json(report: &Report, rows: u64) -> serde_json::Result<String> {
-    serde_json::to_string_pretty(&Run { rows, report }).map(|text| text + "\n")
+    let seconds_off_device = report.stages.off_device().as_secs_f64();
+    let answered_by_host_per_row = (rows > 0).then(|| report.answered_by_host as f64 / rows as f64);
+    serde_json::to_string_pretty(&Run { rows, report, seconds_off_device, answered_by_host_per_row })
+        .map(|text| text + "\n")
 }
