@@ -213,3 +213,16 @@ fn the_kernels_for_hardware_can_be_forced() {
     let (hardware, software) = (run("hardware"), run("software"));
     assert!(hardware.0 == software.0 && !hardware.0.is_empty() && hardware.1 < software.1);
 }
+
+#[test]
+fn the_speed_check_prints_a_table_of_every_join() {
+    let desk = Desk::new();
+    let outcome = desk.run("check --speed");
+    assert!(outcome.status == Some(0) && outcome.out.contains("- gpu, "), "{outcome:?}");
+    for join in ["near, 3D", "cross, 2D", "conflicts, 3D", "4 nearest, 3D"] {
+        let row = outcome.out.lines().find_map(|line| line.strip_prefix(&format!("| {join} | 16384 | "))).expect(join);
+        let numbers: Vec<f64> = row.trim_end_matches(" |").split(" | ").map(|cell| cell.parse().unwrap()).collect();
+        assert!(numbers.len() == 5 && numbers[0] > 1000.0, "{row}");
+    }
+    desk.run("check --speed --backend cpu").fails(2, "needs --backend gpu");
+}

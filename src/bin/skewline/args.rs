@@ -107,11 +107,14 @@ pub enum Command {
     #[command(after_help = "Example:\n  WGPU_BACKEND=gl skewline adapters")]
     Adapters,
     /// Run hard cases on this machine's adapter and print each kernel's worst error
-    #[command(after_help = "Example:\n  skewline check --adapter intel")]
+    #[command(after_help = "Examples:\n  skewline check --adapter intel\n  skewline check --speed")]
     Check {
         /// Picks the cases
         #[arg(long, default_value_t = 1)]
         seed: u64,
+        /// Instead, time each join on the adapter and on the CPU, and print a table for a report
+        #[arg(long)]
+        speed: bool,
     },
 }
 

@@ -7,6 +7,7 @@ mod families;
 mod joins;
 mod pairs;
 mod recorded;
+pub mod speed;
 
 use crate::args::{Backend, Device};
 use crate::messages::{counted, note};

@@ -26,7 +26,8 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
         Command::Adapters if device.report.is_some() => Err(usage("adapters runs no job, so it has no --report")),
         Command::Adapters => adapters::run(),
-        Command::Check { seed } => crate::check::run(device, seed),
+        Command::Check { seed, speed: false } => crate::check::run(device, seed),
+        Command::Check { seed, speed: true } => crate::check::speed::run(device, seed),
     }
 }
 
