@@ -75,7 +75,7 @@ pub fn run(engines: &Engines, files: &[PathBuf]) -> Result<()> {
         ensure!(found == [count; 2], "{name}: shapely found {count} pairs, and skewline {found:?}");
         let [cpu, gpu] = race([&mut || seconds(|| work.pairs(&engines.cpu, a, b)), &mut || {
             seconds(|| work.pairs(&engines.gpu, a, b))
-        }]);
+        }])?;
         println!(
             "| {name} | {count} | {} | {} | {} |",
             milliseconds(peer),
@@ -83,34 +83,35 @@ pub fn run(engines: &Engines, files: &[PathBuf]) -> Result<()> {
             ratio(peer, gpu, Some((10.0 * target / 3.0).round() / 10.0))
         );
     }
-    on_earth(&engines.cpu, &streets, &others);
-    growth(&engines.cpu, [4, 40].map(|copies| city.tiled(copies, 50e3)).map(|lines| [shifted(&lines), lines]));
-    Ok(())
+    on_earth(&engines.cpu, &streets, &others)?;
+    growth(&engines.cpu, [4, 40].map(|copies| city.tiled(copies, 50e3)).map(|lines| [shifted(&lines), lines]))
 }
 
 /// The streets are laid on the equator, where a degree is as long either way, so both joins find about the same pairs.
-fn on_earth(engine: &Engine, a: &Lines, b: &Lines) {
+fn on_earth(engine: &Engine, a: &Lines, b: &Lines) -> Result<()> {
     let origin = a.coordinates[0];
     let [a, b] = [a, b].map(|lines| lines.moved(|point| [0, 1].map(|i| (point[i] - origin[i]) / METRES_A_DEGREE)));
     let (a, b) = (&a.features(), &b.features());
     let in_degrees = || engine.join_features(Near::within(20.0 / METRES_A_DEGREE), a, b);
     let in_metres = || engine.join_features(Near::within(20.0), a, b).on_earth(Edges::Straight);
     let listed =
-        race([&mut || seconds(|| in_degrees().positions().run()), &mut || seconds(|| in_metres().positions().run())]);
+        race([&mut || seconds(|| in_degrees().positions().run()), &mut || seconds(|| in_metres().positions().run())])?;
     let described =
-        race([&mut || seconds(|| in_degrees().collect().run()), &mut || seconds(|| in_metres().collect().run())]);
+        race([&mut || seconds(|| in_degrees().collect().run()), &mut || seconds(|| in_metres().collect().run())])?;
     heading(&["Streets within 20 m, `cpu`", "In degrees", "In metres", "Times as long (target 2)"]);
     for (form, [degrees, metres]) in [("positions", listed), ("whole hits", described)] {
         println!("| {form} | {} | {} | {:.1} |", milliseconds(degrees), milliseconds(metres), metres / degrees);
     }
+    Ok(())
 }
 
-fn growth(engine: &Engine, scenes: [[Lines; 2]; 2]) {
+fn growth(engine: &Engine, scenes: [[Lines; 2]; 2]) -> Result<()> {
     let time = |[a, b]: &[Lines; 2]| seconds(|| Work::Within(20.0).pairs(engine, a, b));
-    let [few, many] = race([&mut || time(&scenes[0]), &mut || time(&scenes[1])]);
+    let [few, many] = race([&mut || time(&scenes[0]), &mut || time(&scenes[1])])?;
     let [least, most] =
         scenes.each_ref().map(|[a, b]| crate::heap::peak_of(|| Work::Within(20.0).pairs(engine, a, b)) as f64 / 1e6);
     heading(&["Streets within 20 m, `cpu`", "76,000", "760,000", "Growth"]);
     println!("| Time | {} | {} | {:.1}× (target 13×) |", milliseconds(few), milliseconds(many), many / few);
     println!("| Peak heap | {least:.0} MB | {most:.0} MB | {:.1}× (target 11×) |", most / least);
+    Ok(())
 }

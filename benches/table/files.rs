@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
 use skewline::io::Reader;
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 
 const ROWS: usize = 1_000_000;
 
@@ -45,7 +45,7 @@ fn reading(path: &Path) -> Result<()> {
     };
     let ours = || Reader::default().layer(path);
     ensure!(ours()?.coordinates() == bare()?, "the two readers disagree");
-    let [peer, ours] = race([&mut || seconds(bare), &mut || seconds(ours)]);
+    let [peer, ours] = race([&mut || seconds(bare), &mut || seconds(ours)])?;
     println!(
         "| Reading a million-row CSV | a bare `csv` loop, {} | {} |",
         milliseconds(peer),
@@ -67,7 +67,11 @@ fn whole_process(folder: &Path) -> Result<()> {
         bytemuck::cast_slice::<_, f32>(&scenes::segments::<2>(ROWS, Spread::Uniform, 1)).iter().map(|&x| f64::from(x)),
     )?;
     writer.finish()?;
-    let succeeds = |command: &mut Command| command.stderr(Stdio::null()).status().is_ok_and(|status| status.success());
+    let succeeds = |command: &mut Command| {
+        let output = command.output()?;
+        ensure!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
+        Ok(())
+    };
     let shapely = || {
         succeeds(
             Command::new("python3")
@@ -77,13 +81,10 @@ fn whole_process(folder: &Path) -> Result<()> {
     };
     let skewline =
         || succeeds(Command::new(env!("CARGO_BIN_EXE_skewline")).arg("cross").arg(&input).arg("-o").arg(&ours));
-    if !shapely() {
-        println!("| `skewline cross`, whole process | not measured: `pip install shapely` | – |");
-        return Ok(());
-    }
+    shapely().and_then(|()| skewline())?;
     let rows = |path: &Path| -> Result<u64> { Ok(npyz::NpyFile::new(std::fs::File::open(path)?)?.shape()[0]) };
-    ensure!(skewline() && rows(&ours)? == rows(&theirs)?, "shapely found another number of pairs");
-    let [peer, ours] = race([&mut || seconds(shapely), &mut || seconds(skewline)]);
+    ensure!(rows(&ours)? == rows(&theirs)?, "shapely found another number of pairs");
+    let [peer, ours] = race([&mut || seconds(shapely), &mut || seconds(skewline)])?;
     println!(
         "| `skewline cross` on a million-segment `.npy`, whole process, `auto` | shapely `STRtree.query`, {} | {} |",
         milliseconds(peer),

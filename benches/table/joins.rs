@@ -5,7 +5,7 @@ use crate::peers::{self, Pairs};
 use crate::scenes::{self, Spread, WITHIN};
 use crate::support::{exact, families::extent, wide};
 use crate::timing::{heading, milliseconds, race, ratio, seconds};
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use parry3d::partitioning::BvhBuildStrategy::{Binned, Ploc};
 use skewline::geometry::{EPSILON, Indexable, IntersectionKind};
 use skewline::query::{Conflicts, Cross, Near};
@@ -41,8 +41,9 @@ fn compare<Q: JoinQuery<I>, I: Indexable>(
         "the back ends disagree on {name}"
     );
     let found: HashSet<[u32; 2]> = found.iter().map(|hit| [hit.a, hit.b]).collect();
-    let timed = peers.iter().map(|peer| (seconds(peer.1), peer));
-    let &(peer_name, peer) = timed.min_by(|p, q| p.0.total_cmp(&q.0)).expect("there is a peer").1;
+    let timed: Vec<_> =
+        peers.iter().map(|peer| Ok((seconds(|| anyhow::Ok(peer.1()))?, peer))).collect::<Result<_>>()?;
+    let &(peer_name, peer) = timed.into_iter().min_by(|p, q| p.0.total_cmp(&q.0)).context("there is no peer")?.1;
     let theirs: HashSet<[u32; 2]> = peer().into_iter().collect();
     let we_are_right = |pair: &[u32; 2]| {
         truth(&items[pair[0] as usize], &items[pair[1] as usize]).map(|is_hit| is_hit == found.contains(pair))
@@ -56,7 +57,7 @@ fn compare<Q: JoinQuery<I>, I: Indexable>(
     let timed = |engine, stages: &mut Stages| seconds(|| ours(engine).inspect(|(_, report)| *stages = report.stages));
     let [peer, cpu, gpu] = race([&mut || seconds(peer), &mut || timed(&engines.cpu, &mut on_cpu), &mut || {
         timed(&engines.gpu, &mut on_gpu)
-    }]);
+    }])?;
     println!(
         "| {name} | {}, {agreement} | {peer_name}, {} | {} | {} |",
         found.len(),
@@ -168,7 +169,7 @@ pub fn hard_shapes(engines: &Engines) -> Result<()> {
     heading(&["Crossings among 2¹⁸ segments", "Hits", "`cpu`", "WGSL"]);
     for (name, lines) in &scenes {
         let join = |engine: &skewline::Engine| engine.self_join(Cross::new(), lines).collect().run();
-        let [cpu, gpu] = race([&mut || seconds(|| join(&engines.cpu)), &mut || seconds(|| join(&engines.gpu))]);
+        let [cpu, gpu] = race([&mut || seconds(|| join(&engines.cpu)), &mut || seconds(|| join(&engines.gpu))])?;
         let hits = join(&engines.cpu)?;
         ensure!(hits == join(&engines.gpu)?, "the back ends disagree on {name}");
         println!("| {name} | {} | {} | {} |", hits.len(), milliseconds(cpu), milliseconds(gpu));
@@ -184,8 +185,8 @@ pub fn ill_fitting_shapes(engines: &Engines) -> Result<()> {
         let count =
             |engine: &skewline::Engine, size: usize| engine.self_join(Cross::new(), &scenes[size]).count().run();
         ensure!(count(&engines.cpu, 0)? == count(&engines.gpu, 0)?, "the back ends disagree on {name}");
-        let times = [&engines.cpu, &engines.gpu]
-            .map(|engine| race([&mut || seconds(|| count(engine, 0)), &mut || seconds(|| count(engine, 1))]));
+        let times = |engine| race([&mut || seconds(|| count(engine, 0)), &mut || seconds(|| count(engine, 1))]);
+        let times = [times(&engines.cpu)?, times(&engines.gpu)?];
         println!(
             "| {name} | {} |",
             Vec::from_iter(times.as_flattened().iter().map(|&time| milliseconds(time))).join(" | ")

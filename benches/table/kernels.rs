@@ -51,7 +51,7 @@ fn copy_shader([a, b, out]: [usize; 3]) -> String {
 }
 
 /// On the device's own clock if it has one that commands can read.
-fn device_seconds(rig: &Rig, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> f64 {
+fn device_seconds(rig: &Rig, record: impl FnOnce(&mut wgpu::CommandEncoder) -> skewline::Result<()>) -> Result<f64> {
     if !rig.device.features().contains(Features::TIMESTAMP_QUERY_INSIDE_ENCODERS) {
         return seconds(|| rig.frame(record));
     }
@@ -63,12 +63,13 @@ fn device_seconds(rig: &Rig, record: impl FnOnce(&mut wgpu::CommandEncoder)) -> 
     let ticks = rig.buffer(16, BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC);
     rig.frame(|encoder| {
         encoder.write_timestamp(&queries, 0);
-        record(encoder);
+        record(encoder)?;
         encoder.write_timestamp(&queries, 1);
         encoder.resolve_query_set(&queries, 0..2, &ticks, 0);
-    });
+        anyhow::Ok(())
+    })?;
     let ticks = rig.read::<u64>(&ticks);
-    ticks[1].saturating_sub(ticks[0]) as f64 * f64::from(rig.queue.get_timestamp_period()) * 1e-9
+    Ok(ticks[1].saturating_sub(ticks[0]) as f64 * f64::from(rig.queue.get_timestamp_period()) * 1e-9)
 }
 
 /// The seconds of the copy kernel and of the query's.
@@ -76,7 +77,7 @@ pub fn resident<Q: PairQuery<A, B>, A: Item<Scalar: Scalar<Code = u32>>, B: Item
     query: Q,
     a: &[A],
     b: &[B],
-) -> [f64; 2] {
+) -> Result<[f64; 2]> {
     let timestamps =
         skewline::adapters()[0].features() & (Features::TIMESTAMP_QUERY | Features::TIMESTAMP_QUERY_INSIDE_ENCODERS);
     let rig = Rig::with(Default::default(), timestamps);
@@ -93,16 +94,20 @@ pub fn resident<Q: PairQuery<A, B>, A: Item<Scalar: Scalar<Code = u32>>, B: Item
         .collect();
     let answer = |encoder: &mut wgpu::CommandEncoder| {
         for [a, b, out] in &buffers {
-            rig.kernels
-                .record(encoder)
-                .pairs(query, Input::<A>::new(a.slice(..)), Input::<B>::new(b.slice(..)), out.slice(..))
-                .expect("the buffers fit");
+            rig.kernels.record(encoder).pairs(
+                query,
+                Input::<A>::new(a.slice(..)),
+                Input::<B>::new(b.slice(..)),
+                out.slice(..),
+            )?;
         }
+        Ok(())
     };
     race([
         &mut || {
             device_seconds(&rig, |encoder| {
-                copies.iter().for_each(|copy| copy(encoder, [a.len().min(CHUNK) as u32 / 256, 1]))
+                copies.iter().for_each(|copy| copy(encoder, [a.len().min(CHUNK) as u32 / 256, 1]));
+                Ok(())
             })
         },
         &mut || device_seconds(&rig, answer),
@@ -116,9 +121,9 @@ fn row<Q: PairQuery<A, B>, A: Item<Scalar: Scalar<Code = u32>>, B: Item<Scalar =
     query: Q,
     a: &[A],
     b: &[B],
-) {
-    let ([copy, kernel], mut out) = (resident(query, a, b), zeroed_vec(a.len()));
-    let [whole] = race([&mut || seconds(|| engines.gpu.pairs_into(query, a, b, &mut out).run())]);
+) -> Result<()> {
+    let ([copy, kernel], mut out) = (resident(query, a, b)?, zeroed_vec(a.len()));
+    let [whole] = race([&mut || seconds(|| engines.gpu.pairs_into(query, a, b, &mut out).run())])?;
     let bytes = format!("{} + {}", size_of::<A>() + size_of::<B>(), size_of::<Q::Output>());
     println!(
         "| {name} | {bytes} | {} | {} | {} |",
@@ -126,6 +131,7 @@ fn row<Q: PairQuery<A, B>, A: Item<Scalar: Scalar<Code = u32>>, B: Item<Scalar =
         ratio(copy, kernel, Some(target)),
         ratio(copy, whole, None)
     );
+    Ok(())
 }
 
 fn same_bytes<T: Pod>(lines: &[Segment3]) -> &[T] {
@@ -145,9 +151,9 @@ pub fn run(engines: &Engines) -> Result<()> {
     let balls =
         [a, b].map(|lines| lines.iter().map(|line| MovingSphere::new(line.start, 0.1, line.end)).collect::<Vec<_>>());
     let hyper = [5, 6].map(|seed| scattered::<f32, 4>(CHUNK, 1.0, seed));
-    row(engines, "nearest", 0.8, Nearest::new(), a, b);
-    row(engines, "intersect", 0.8, Intersect::new(), &flat[0], &flat[1]);
-    row(engines, "meets", 0.8, Meets::new(), &flat[0], &flat[1]);
+    row(engines, "nearest", 0.8, Nearest::new(), a, b)?;
+    row(engines, "intersect", 0.8, Intersect::new(), &flat[0], &flat[1])?;
+    row(engines, "meets", 0.8, Meets::new(), &flat[0], &flat[1])?;
     row::<_, Track3, Track3>(
         engines,
         "closest approach",
@@ -155,8 +161,8 @@ pub fn run(engines: &Engines) -> Result<()> {
         Approach::new().horizon(1.0),
         same_bytes(a),
         same_bytes(b),
-    );
-    row(engines, "project", 0.7, Project::new(), &same_bytes::<[f32; 3]>(a)[..CHUNK], b);
+    )?;
+    row(engines, "project", 0.7, Project::new(), &same_bytes::<[f32; 3]>(a)[..CHUNK], b)?;
     row(
         engines,
         "intersect, ray and line",
@@ -164,14 +170,14 @@ pub fn run(engines: &Engines) -> Result<()> {
         Intersect::new().shapes(skewline::Shape::Ray, skewline::Shape::Line),
         &flat[0],
         &flat[1],
-    );
-    row(engines, "intersect within", 0.7, IntersectWithin::new(0.01), a, b);
-    row::<_, Segment3, Plane>(engines, "line-plane", 0.7, LinePlane::new(), a, same_bytes(b));
-    row::<_, Plane, Plane>(engines, "two planes", 0.7, Planes::new(), same_bytes(a), same_bytes(b));
-    row::<_, Plane, [Plane; 2]>(engines, "three planes", 0.7, Planes::new(), same_bytes(a), same_bytes(&more));
-    row(engines, "steady", 0.7, Nearest::new().steady(), a, b);
-    row(engines, "spheres", 0.7, Spheres::new(), &balls[0], &balls[1]);
-    row(engines, "intersect grid", 0.7, IntersectGrid::new(), &grid[0], &grid[1]);
+    )?;
+    row(engines, "intersect within", 0.7, IntersectWithin::new(0.01), a, b)?;
+    row::<_, Segment3, Plane>(engines, "line-plane", 0.7, LinePlane::new(), a, same_bytes(b))?;
+    row::<_, Plane, Plane>(engines, "two planes", 0.7, Planes::new(), same_bytes(a), same_bytes(b))?;
+    row::<_, Plane, [Plane; 2]>(engines, "three planes", 0.7, Planes::new(), same_bytes(a), same_bytes(&more))?;
+    row(engines, "steady", 0.7, Nearest::new().steady(), a, b)?;
+    row(engines, "spheres", 0.7, Spheres::new(), &balls[0], &balls[1])?;
+    row(engines, "intersect grid", 0.7, IntersectGrid::new(), &grid[0], &grid[1])?;
     row::<_, skewline::Track<f32, 4>, skewline::Track<f32, 4>>(
         engines,
         "closest approach, 4D",
@@ -179,7 +185,7 @@ pub fn run(engines: &Engines) -> Result<()> {
         Approach::new(),
         cast_slice(&hyper[0]),
         cast_slice(&hyper[1]),
-    );
-    row(engines, "nearest, 4D (2²⁰ pairs)", 0.7, Nearest::new(), &hyper[0][..CHUNK / 2], &hyper[1][..CHUNK / 2]);
+    )?;
+    row(engines, "nearest, 4D (2²⁰ pairs)", 0.7, Nearest::new(), &hyper[0][..CHUNK / 2], &hyper[1][..CHUNK / 2])?;
     Ok(())
 }

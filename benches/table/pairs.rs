@@ -17,14 +17,14 @@ const REPEATS: usize = 500;
 const STREAMED: usize = 1 << 22;
 const EVERY: usize = 8192;
 
-fn repeated<R>(mut work: impl FnMut() -> R) -> f64 {
-    seconds(|| (0..REPEATS).for_each(|_| drop(black_box(work()))))
+fn repeated<R>(mut work: impl FnMut() -> skewline::Result<R>) -> Result<f64> {
+    seconds(|| (0..REPEATS).try_for_each(|_| black_box(work()).map(drop)))
 }
 
 pub fn run(engines: &Engines) -> Result<()> {
     heading(&["Work", "Peer", "`cpu`", "WGSL"]);
     nearest_in_cache(engines)?;
-    nearest_streamed(engines);
+    nearest_streamed(engines)?;
     minima(engines)?;
     intersect_in_cache(engines)
 }
@@ -38,11 +38,12 @@ fn nearest_in_cache(engines: &Engines) -> Result<()> {
                 black_box(&mut theirs)
                     .iter_mut()
                     .zip(a.iter().zip(&b))
-                    .for_each(|(out, (a, b))| *out = peers::parry_nearest(a, b))
+                    .for_each(|(out, (a, b))| *out = peers::parry_nearest(a, b));
+                Ok(())
             })
         },
         &mut || repeated(|| engines.cpu.pairs_into(Nearest::new(), &a, &b, &mut ours).run()),
-    ]);
+    ])?;
     ensure!(
         ours.iter().zip(&theirs).all(|(ours, theirs)| (ours.distance - theirs.2).abs() < 1e-3),
         "parry3d found other distances"
@@ -55,7 +56,7 @@ fn nearest_in_cache(engines: &Engines) -> Result<()> {
     Ok(())
 }
 
-fn nearest_streamed(engines: &Engines) {
+fn nearest_streamed(engines: &Engines) -> Result<()> {
     let (a, b) = (scattered::<f32, 3>(STREAMED, 1.0, 1), scattered::<f32, 3>(STREAMED, 1.0, 2));
     let (mut copies, mut ours): (Vec<[f32; 16]>, Vec<NearestPoints<f32, 3>>) =
         (zeroed_vec(STREAMED), zeroed_vec(STREAMED));
@@ -64,15 +65,21 @@ fn nearest_streamed(engines: &Engines) {
         *out = std::array::from_fn(|word| if word % 12 < 6 { a[word % 12] } else { b[word - 6] });
     };
     let [peer, cpu] = race([
-        &mut || seconds(|| black_box(&mut copies).par_iter_mut().zip(&a).zip(&b).with_min_len(1 << 13).for_each(copy)),
+        &mut || {
+            seconds(|| {
+                black_box(&mut copies).par_iter_mut().zip(&a).zip(&b).with_min_len(1 << 13).for_each(copy);
+                anyhow::Ok(())
+            })
+        },
         &mut || seconds(|| engines.cpu.pairs_into(Nearest::new(), &a, &b, &mut ours).run()),
-    ]);
-    let [copy_kernel, resident] = kernels::resident(Nearest::new(), &a, &b);
+    ])?;
+    let [copy_kernel, resident] = kernels::resident(Nearest::new(), &a, &b)?;
     let (peers, gpu) = (
         format!("a copy of the same bytes, {}; a copy kernel, {}", milliseconds(peer), milliseconds(copy_kernel)),
         ratio(copy_kernel, resident, Some(0.85)),
     );
     println!("| The same, 2²² pairs | {peers} | {} | {gpu} |", ratio(peer, cpu, Some(0.7)));
+    Ok(())
 }
 
 fn minima(engines: &Engines) -> Result<()> {
@@ -97,10 +104,11 @@ fn minima(engines: &Engines) -> Result<()> {
             "parry3d found other minima"
         );
     }
-    let [peer, cpu, gpu] =
-        race([&mut || seconds(with_parry), &mut || seconds(|| engines.cpu.min_distances(&a, &b).run()), &mut || {
-            seconds(|| engines.gpu.min_distances(&a, &b).run())
-        }]);
+    let [peer, cpu, gpu] = race([
+        &mut || seconds(|| anyhow::Ok(with_parry())),
+        &mut || seconds(|| engines.cpu.min_distances(&a, &b).run()),
+        &mut || seconds(|| engines.gpu.min_distances(&a, &b).run()),
+    ])?;
     println!(
         "| Every-pair minimum, 8,192² | parry3d with rayon, {} | {} | {} |",
         milliseconds(peer),
@@ -120,11 +128,12 @@ fn intersect_in_cache(engines: &Engines) -> Result<()> {
                 black_box(&mut theirs)
                     .iter_mut()
                     .zip(&lines)
-                    .for_each(|(out, &[a, b])| *out = geo::line_intersection::line_intersection(a, b))
+                    .for_each(|(out, &[a, b])| *out = geo::line_intersection::line_intersection(a, b));
+                Ok(())
             })
         },
         &mut || repeated(|| engines.cpu.pairs_into(Intersect::new(), &a, &b, &mut ours).run()),
-    ]);
+    ])?;
     ensure!(
         ours.iter().zip(&theirs).all(|(ours, theirs)| (ours.kind() != IntersectionKind::Disjoint) == theirs.is_some()),
         "geo found other hits"

@@ -27,7 +27,7 @@ pub fn child(backend: &str, count: usize) -> Result<()> {
     let lines = scenes::segments::<3>(count, Spread::Uniform, 1);
     engine.self_join(Near::within(WITHIN), &lines).count().run()?;
     let bytes = (memory("VmHWM:") - before) / count as f64;
-    let [time] = race([&mut || seconds(|| engine.self_join(Near::within(WITHIN), &lines).collect().run())]);
+    let [time] = race([&mut || seconds(|| engine.self_join(Near::within(WITHIN), &lines).collect().run())])?;
     println!("{time} {bytes}");
     Ok(())
 }

@@ -1,28 +1,34 @@
 //! Timing, and the tables' layout.
 
+use anyhow::Result;
 use std::hint::black_box;
 use std::time::Instant;
 
 /// Rounds after the one that warms up.
 const ROUNDS: usize = 3;
 
-pub fn seconds<R>(work: impl FnOnce() -> R) -> f64 {
+/// Work that fails has no time, so its error ends the benchmark.
+pub fn seconds<R, E: Into<anyhow::Error>>(work: impl FnOnce() -> Result<R, E>) -> Result<f64> {
     let started = Instant::now();
     let result = black_box(work());
     let elapsed = started.elapsed().as_secs_f64();
-    drop(result);
-    elapsed
+    result.map(|_| elapsed).map_err(Into::into)
 }
 
 /// The median of each contender's own timings. They take turns, so that noise falls on all alike.
-pub fn race<const N: usize>(mut contenders: [&mut dyn FnMut() -> f64; N]) -> [f64; N] {
-    let rounds: Vec<[f64; N]> =
-        (0..=ROUNDS).map(|_| contenders.each_mut().map(|contender| contender())).skip(1).collect();
-    std::array::from_fn(|at| {
-        let mut times: Vec<f64> = rounds.iter().map(|round| round[at]).collect();
-        times.sort_by(f64::total_cmp);
-        times[ROUNDS / 2]
-    })
+pub fn race<const N: usize>(mut contenders: [&mut dyn FnMut() -> Result<f64>; N]) -> Result<[f64; N]> {
+    let mut times = [(); N].map(|()| Vec::new());
+    for _ in 0..=ROUNDS {
+        for (contender, times) in contenders.iter_mut().zip(&mut times) {
+            times.push(contender()?);
+        }
+    }
+    Ok(times.map(|times| median(times[1..].to_vec())))
+}
+
+pub fn median(mut times: Vec<f64>) -> f64 {
+    times.sort_by(f64::total_cmp);
+    times[times.len() / 2]
 }
 
 pub fn heading(columns: &[&str]) {
