@@ -86,7 +86,7 @@ pub fn run(engines: &Engines) -> Result<()> {
     };
     let theirs = wrong(&mut a.iter().zip(&b).map(|(a, b)| peers::geo_intersect(a, b).is_some()));
     println!(
-        "| 2D intersection, wrong answers | geo, in f64: {theirs} | {} | {} |",
+        "| 2D intersection, wrong answers | geo: {theirs} | {} | {} |",
         ours(engines.cpu.pairs(Meets::new(), &a, &b).run()?),
         ours(from_shader(Meets::new(), &a, &b)?)
     );

@@ -86,7 +86,7 @@ fn whole_process(folder: &Path) -> Result<()> {
     ensure!(rows(&ours)? == rows(&theirs)?, "shapely found another number of pairs");
     let [peer, ours] = race([&mut || seconds(shapely), &mut || seconds(skewline)])?;
     println!(
-        "| `skewline cross` on a million-segment `.npy`, whole process, `auto` | shapely `STRtree.query`, {} | {} |",
+        "| `skewline cross` on a million-segment `.npy`, whole process, `auto` | shapely on all cores, {} | {} |",
         milliseconds(peer),
         ratio(peer, ours, Some(10.0))
     );
@@ -105,7 +105,7 @@ pub fn own_file(engines: &Engines, path: &Path, within: f64) -> Result<()> {
         .collect();
     joins::columns();
     match layer.dimensions() {
-        2 => joins::cross(engines, layer.name(), [None; 2], bytemuck::cast_slice(&values)).map(drop),
-        _ => joins::near(engines, layer.name(), [None; 2], bytemuck::cast_slice(&values), within).map(drop),
+        2 => joins::cross(engines, layer.name(), [None; 2], bytemuck::cast_slice(&values)),
+        _ => joins::near(engines, layer.name(), [None; 2], bytemuck::cast_slice(&values), within),
     }
 }

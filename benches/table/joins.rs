@@ -1,4 +1,4 @@
-//! Self-joins, from the caller's slice to sorted hits with their results.
+//! Self-joins, from the caller's slice to the sorted pairs. The peers list theirs in any order.
 
 use crate::Engines;
 use crate::peers::{self, Pairs};
@@ -7,12 +7,14 @@ use crate::support::{exact, families::extent, wide};
 use crate::timing::{heading, milliseconds, race, ratio, seconds};
 use anyhow::{Context, Result, ensure};
 use parry3d::partitioning::BvhBuildStrategy::{Binned, Ploc};
+use rstar::PointDistance;
+use rstar::primitives::Line;
 use skewline::geometry::{EPSILON, Indexable, IntersectionKind};
-use skewline::query::{Conflicts, Cross, Near};
-use skewline::{JoinQuery, Segment, Segment2, Segment3, Shape, Stages, Track3};
+use skewline::query::{Conflicts, Cross, KNearest, Near};
+use skewline::{Engine, JoinQuery, Segment2, Segment3, Shape, Track3};
 use std::collections::HashSet;
 
-const COUNT: usize = 1 << 20;
+pub const COUNT: usize = 1 << 20;
 const TRACKS: usize = 100_000;
 const SEPARATION: f64 = 3000.0;
 const HORIZON: f64 = 120.0;
@@ -33,14 +35,11 @@ fn compare<Q: JoinQuery<I>, I: Indexable>(
     (query, items): (Q, &[I]),
     peers: &[Peer<'_>],
     truth: impl Fn(&I, &I) -> Option<bool>,
-) -> Result<[Stages; 2]> {
-    let ours = |engine: &skewline::Engine| engine.self_join(query, items).limit(u64::MAX).collect().with_report().run();
-    let found = ours(&engines.cpu)?.0;
-    ensure!(
-        found.iter().map(|hit| (hit.a, hit.b)).eq(ours(&engines.gpu)?.0.iter().map(|hit| (hit.a, hit.b))),
-        "the back ends disagree on {name}"
-    );
-    let found: HashSet<[u32; 2]> = found.iter().map(|hit| [hit.a, hit.b]).collect();
+) -> Result<()> {
+    let ours = |engine: &skewline::Engine| engine.self_join(query, items).limit(u64::MAX).positions().run();
+    let found = ours(&engines.cpu)?;
+    ensure!(found == ours(&engines.gpu)?, "the back ends disagree on {name}");
+    let found: HashSet<[u32; 2]> = found.into_iter().collect();
     let timed: Vec<_> =
         peers.iter().map(|peer| Ok((seconds(|| anyhow::Ok(peer.1()))?, peer))).collect::<Result<_>>()?;
     let &(peer_name, peer) = timed.into_iter().min_by(|p, q| p.0.total_cmp(&q.0)).context("there is no peer")?.1;
@@ -53,11 +52,10 @@ fn compare<Q: JoinQuery<I>, I: Indexable>(
     let agreement =
         if disputed.is_empty() { "the same".into() } else { format!("the peer is wrong on {}", disputed.len()) };
 
-    let [mut on_cpu, mut on_gpu] = [Stages::default(); 2];
-    let timed = |engine, stages: &mut Stages| seconds(|| ours(engine).inspect(|(_, report)| *stages = report.stages));
-    let [peer, cpu, gpu] = race([&mut || seconds(peer), &mut || timed(&engines.cpu, &mut on_cpu), &mut || {
-        timed(&engines.gpu, &mut on_gpu)
-    }])?;
+    let [peer, cpu, gpu] =
+        race([&mut || seconds(|| anyhow::Ok(peer())), &mut || seconds(|| ours(&engines.cpu)), &mut || {
+            seconds(|| ours(&engines.gpu))
+        }])?;
     println!(
         "| {name} | {}, {agreement} | {peer_name}, {} | {} | {} |",
         found.len(),
@@ -65,10 +63,10 @@ fn compare<Q: JoinQuery<I>, I: Indexable>(
         ratio(peer, cpu, targets[0]),
         ratio(peer, gpu, targets[1])
     );
-    Ok([on_cpu, on_gpu])
+    Ok(())
 }
 
-pub fn near(engines: &Engines, name: &str, targets: Targets, lines: &[Segment3], within: f64) -> Result<[Stages; 2]> {
+pub fn near(engines: &Engines, name: &str, targets: Targets, lines: &[Segment3], within: f64) -> Result<()> {
     let join = |strategy, dual| peers::parry_self_join(lines, within as f32, strategy, dual);
     let peers: [Peer<'_>; 3] = [
         ("parry3d, binned", &|| join(Binned, true)),
@@ -84,7 +82,7 @@ pub fn near(engines: &Engines, name: &str, targets: Targets, lines: &[Segment3],
     compare(engines, name, targets, (Near::within(within), lines), &peers, truth)
 }
 
-pub fn cross(engines: &Engines, name: &str, targets: Targets, lines: &[Segment2]) -> Result<[Stages; 2]> {
+pub fn cross(engines: &Engines, name: &str, targets: Targets, lines: &[Segment2]) -> Result<()> {
     let peers: [Peer<'_>; 2] =
         [("geo-index and geo", &|| peers::geo_index_cross(lines)), ("rstar and geo", &|| peers::rstar_cross(lines))];
     let truth = |a: &Segment2, b: &Segment2| {
@@ -96,7 +94,7 @@ pub fn cross(engines: &Engines, name: &str, targets: Targets, lines: &[Segment2]
     compare(engines, name, targets, (Cross::new(), lines), &peers, truth)
 }
 
-fn conflicts(engines: &Engines, name: &str, targets: Targets, tracks: &[Track3]) -> Result<[Stages; 2]> {
+fn conflicts(engines: &Engines, name: &str, targets: Targets, tracks: &[Track3]) -> Result<()> {
     let peer: Peer<'_> =
         ("rstar and scalar CPA", &|| peers::rstar_conflicts(tracks, SEPARATION as f32, HORIZON as f32));
     let truth = |a: &Track3, b: &Track3| {
@@ -108,89 +106,51 @@ fn conflicts(engines: &Engines, name: &str, targets: Targets, tracks: &[Track3])
     compare(engines, name, targets, (Conflicts::new(SEPARATION, HORIZON), tracks), &[peer], truth)
 }
 
+/// Prints a row for a join of the nearest. Ties may name other items, so the distances are compared.
+fn nearest<const K: usize>(
+    engines: &Engines,
+    name: &str,
+    ours: impl Fn(&Engine) -> skewline::Result<Vec<[u32; 2]>>,
+    (peer_name, peer): (&str, &dyn Fn() -> Vec<[f32; K]>),
+    distance: impl Fn([usize; 2]) -> f32,
+) -> Result<()> {
+    let (found, theirs) = (ours(&engines.cpu)?, peer().into_flattened());
+    ensure!(found == ours(&engines.gpu)?, "the back ends disagree on {name}");
+    let agrees = |(pair, theirs): (&[u32; 2], &f32)| (distance(pair.map(|at| at as usize)) - theirs).abs() < 1e-3;
+    ensure!(found.len() == theirs.len() && found.iter().zip(&theirs).all(agrees), "the peer disagrees on {name}");
+    let [peer, cpu, gpu] =
+        race([&mut || seconds(|| anyhow::Ok(peer())), &mut || seconds(|| ours(&engines.cpu)), &mut || {
+            seconds(|| ours(&engines.gpu))
+        }])?;
+    let [cpu, gpu] = [cpu, gpu].map(|ours| ratio(peer, ours, None));
+    println!("| {name} | {}, the same | {peer_name}, {} | {cpu} | {gpu} |", found.len(), milliseconds(peer));
+    Ok(())
+}
+
 pub fn run(engines: &Engines) -> Result<()> {
     columns();
-    let mut stages = Vec::new();
     for spread in [Spread::Uniform, Spread::Clustered, Spread::Uneven] {
         let named = |work: &str| format!("{work}, {}", format!("{spread:?}").to_lowercase());
-        let targets = |cpu: f64, gpu: f64| [cpu, gpu].map(|target| (spread == Spread::Uniform).then_some(target));
-        stages.push((
-            "3D self-join",
-            near(engines, &named("3D self-join, 2²⁰"), targets(4.0, 1.3), &scenes::segments(COUNT, spread, 1), WITHIN)?,
-        ));
-        stages.push((
-            "2D crossings",
-            cross(engines, &named("2D crossings, 2²⁰"), targets(3.0, 1.3), &scenes::segments(COUNT, spread, 1))?,
-        ));
-        stages.push((
-            "Conflicts",
-            conflicts(
-                engines,
-                &named("Conflicts, 100,000 tracks"),
-                targets(3.0, 1.0),
-                &scenes::tracks(TRACKS, spread),
-            )?,
-        ));
+        let targets = |cpu: f64| [(spread == Spread::Uniform).then_some(cpu), Some(2.0)];
+        near(engines, &named("3D self-join, 2²⁰"), targets(4.0), &scenes::segments(COUNT, spread, 1), WITHIN)?;
+        cross(engines, &named("2D crossings, 2²⁰"), targets(3.0), &scenes::segments(COUNT, spread, 1))?;
+        conflicts(engines, &named("Conflicts, 100,000 tracks"), targets(3.0), &scenes::tracks(TRACKS, spread))?;
     }
-    heading(&["Uniform scene", "Upload", "Build", "Traversal", "Read-back", "Host tests and results"]);
-    for (name, both) in &stages[..3] {
-        for (backend, stages) in ["`cpu`", "WGSL"].iter().zip(both) {
-            let times = [stages.upload, stages.build, stages.traversal, stages.read_back, stages.results]
-                .map(|time| milliseconds(time.as_secs_f64()));
-            println!("| {name}, {backend} | {} |", times.join(" | "));
-        }
-    }
-    Ok(())
-}
-
-/// Shapes that defeat simple indexes, beside a uniform scene of the same size.
-pub fn hard_shapes(engines: &Engines) -> Result<()> {
-    const SIZE: usize = 1 << 18;
-    let uniform = scenes::segments::<2>(SIZE, Spread::Uniform, 1);
-    let with = |more: Vec<Segment2>| [&uniform[more.len()..], &more].concat();
-    let shuffled = |i: usize| (i * 7919 % SIZE) as f32;
-    let scenes: [(&str, Vec<Segment2>); 6] = [
-        ("uniform", uniform.clone()),
-        (
-            "one long across all the others",
-            (1..SIZE)
-                .map(|i| Segment::new([shuffled(i), -1.0], [shuffled(i), 1.0]))
-                .chain([Segment::new([0.0, 0.0], [SIZE as f32, 0.5])])
-                .collect(),
-        ),
-        ("all on one line", (0..SIZE).map(|i| Segment::new([shuffled(i); 2], [shuffled(i) + 1.5; 2])).collect()),
-        ("one outlier 10⁹ times farther", with(vec![Segment::new([5e11; 2], [6e11; 2])])),
-        (
-            "1,000 long diagonals",
-            with((0..1000).map(|i| Segment::new([0.1 * i as f32, 0.0], [400.0 + 0.1 * i as f32, 512.0])).collect()),
-        ),
-        ("2,000 identical", vec![uniform[0]; 2000]),
-    ];
-    heading(&["Crossings among 2¹⁸ segments", "Hits", "`cpu`", "WGSL"]);
-    for (name, lines) in &scenes {
-        let join = |engine: &skewline::Engine| engine.self_join(Cross::new(), lines).collect().run();
-        let [cpu, gpu] = race([&mut || seconds(|| join(&engines.cpu)), &mut || seconds(|| join(&engines.gpu))])?;
-        let hits = join(&engines.cpu)?;
-        ensure!(hits == join(&engines.gpu)?, "the back ends disagree on {name}");
-        println!("| {name} | {} | {} | {} |", hits.len(), milliseconds(cpu), milliseconds(gpu));
-    }
-    Ok(())
-}
-
-/// Shapes whose boxes say little, at two sizes. A quadratic join would take 16 times as long for the larger.
-pub fn ill_fitting_shapes(engines: &Engines) -> Result<()> {
-    heading(&["Crossings in `f64`", "`cpu`, 50,000", "`cpu`, 200,000", "WGSL, 50,000", "WGSL, 200,000"]);
-    for (name, scene) in crate::support::ill_fitting::SCENES {
-        let scenes = [50_000, 200_000].map(scene);
-        let count =
-            |engine: &skewline::Engine, size: usize| engine.self_join(Cross::new(), &scenes[size]).count().run();
-        ensure!(count(&engines.cpu, 0)? == count(&engines.gpu, 0)?, "the back ends disagree on {name}");
-        let times = |engine| race([&mut || seconds(|| count(engine, 0)), &mut || seconds(|| count(engine, 1))]);
-        let times = [times(&engines.cpu)?, times(&engines.gpu)?];
-        println!(
-            "| {name} | {} |",
-            Vec::from_iter(times.as_flattened().iter().map(|&time| milliseconds(time))).join(" | ")
-        );
-    }
-    Ok(())
+    let solid = scenes::segments::<3>(COUNT / 4, Spread::Uniform, 1);
+    nearest(
+        engines,
+        "The 4 nearest of each of 2¹⁸, 3D",
+        |engine| engine.self_join(KNearest::new(4), &solid).positions().run(),
+        ("parry3d", &|| peers::parry_nearest_k::<4>(&solid, None)),
+        |[a, b]| peers::parry_nearest(&solid[a], &solid[b]).2,
+    )?;
+    let flat = scenes::segments::<2>(COUNT, Spread::Uniform, 1);
+    let points: Vec<[f32; 2]> = scenes::segments(COUNT, Spread::Uniform, 2).iter().map(|line| line.start).collect();
+    nearest(
+        engines,
+        "The nearest of 2²⁰ segments to each of 2²⁰ points",
+        |engine| engine.join_mixed(KNearest::new(1), &points, &flat).positions().run(),
+        ("rstar", &|| peers::rstar_nearest(&points, &flat)),
+        |[a, b]| Line::new(flat[b].start, flat[b].end).distance_2(&points[a]).sqrt(),
+    )
 }

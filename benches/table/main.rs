@@ -17,6 +17,7 @@ mod pairs;
 mod peers;
 mod scaling;
 mod scenes;
+mod shapes;
 mod timing;
 
 use clap::Parser;
@@ -74,7 +75,7 @@ fn main() -> anyhow::Result<()> {
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
         ("features", &|| features::run(&engines, &arguments.maps)),
-        ("shapes", &|| joins::hard_shapes(&engines).and_then(|()| joins::ill_fitting_shapes(&engines))),
+        ("shapes", &|| shapes::hard_shapes(&engines).and_then(|()| shapes::ill_fitting_shapes(&engines))),
         ("scaling", &scaling::run),
         ("accuracy", &|| accuracy::run(&engines)),
         ("files", &files::run),

@@ -87,11 +87,7 @@ fn minima(engines: &Engines) -> Result<()> {
         crate::scenes::segments::<3>(EVERY, crate::scenes::Spread::Uniform, 1),
         crate::scenes::segments::<3>(EVERY, crate::scenes::Spread::Uniform, 2),
     );
-    let with_parry = || {
-        a.par_iter()
-            .map(|a| b.iter().map(|b| peers::parry_nearest(a, b).2).fold(f32::INFINITY, f32::min))
-            .collect::<Vec<f32>>()
-    };
+    let with_parry = || peers::parry_nearest_k::<1>(&a, Some(&b));
     let theirs = with_parry();
     for engine in [&engines.cpu, &engines.gpu] {
         ensure!(
@@ -100,7 +96,7 @@ fn minima(engines: &Engines) -> Result<()> {
                 .run()?
                 .iter()
                 .zip(&theirs)
-                .all(|(ours, theirs)| (ours.distance - theirs).abs() < 1e-3),
+                .all(|(ours, theirs)| (ours.distance - theirs[0]).abs() < 1e-3),
             "parry3d found other minima"
         );
     }
@@ -110,17 +106,17 @@ fn minima(engines: &Engines) -> Result<()> {
         &mut || seconds(|| engines.gpu.min_distances(&a, &b).run()),
     ])?;
     println!(
-        "| Every-pair minimum, 8,192² | parry3d with rayon, {} | {} | {} |",
+        "| Every-pair minimum, 8,192² | parry3d's tree, {} | {} | {} |",
         milliseconds(peer),
-        ratio(peer, cpu, Some(20.0)),
-        ratio(peer, gpu, Some(10.0))
+        ratio(peer, cpu, None),
+        ratio(peer, gpu, None)
     );
     Ok(())
 }
 
 fn intersect_in_cache(engines: &Engines) -> Result<()> {
     let (a, b) = (scattered::<f32, 2>(IN_CACHE, 1.0, 1), scattered::<f32, 2>(IN_CACHE, 1.0, 2));
-    let lines: Vec<[geo::Line<f64>; 2]> = a.iter().zip(&b).map(|(a, b)| [a, b].map(peers::geo_line)).collect();
+    let lines: Vec<[geo::Line<f32>; 2]> = a.iter().zip(&b).map(|(a, b)| [a, b].map(peers::geo_line)).collect();
     let (mut theirs, mut ours) = (vec![None; IN_CACHE], zeroed_vec(IN_CACHE));
     let [peer, cpu] = race([
         &mut || {

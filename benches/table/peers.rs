@@ -1,16 +1,17 @@
 //! The same work done with other libraries, on the same thread pool.
 
+use geo::Intersects;
 use geo::line_intersection::{LineIntersection, line_intersection};
 use geo_index::rtree::{RTreeBuilder, RTreeIndex, sort::HilbertSort};
 use parry3d::bounding_volume::Aabb;
 use parry3d::math::Vector;
-use parry3d::partitioning::{Bvh, BvhBuildStrategy};
+use parry3d::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d::query::details::closest_points_segment_segment_with_locations_nD;
 use rayon::prelude::*;
-use rstar::primitives::{GeomWithData, Rectangle};
-use rstar::{AABB, RTree};
-use skewline::geometry::Real;
+use rstar::primitives::{GeomWithData, Line, Rectangle};
+use rstar::{AABB, PointDistance, RTree};
 use skewline::{Segment2, Segment3, Track3};
+use std::cell::Cell;
 
 pub type Pairs = Vec<[u32; 2]>;
 
@@ -23,13 +24,58 @@ pub fn parry_nearest(a: &Segment3, b: &Segment3) -> (Vector, Vector, f32) {
     (c, d, c.distance(d))
 }
 
+fn parry_box(line: &Segment3, margin: f32) -> Aabb {
+    let (start, end) = (Vector::from(line.start), Vector::from(line.end));
+    Aabb::new(start.min(end) - margin, start.max(end) + margin)
+}
+
+/// For each of `a`, the distances of its `K` nearest in `b`, by a search of parry3d's tree. Without `b`, among the others of `a`.
+pub fn parry_nearest_k<const K: usize>(a: &[Segment3], b: Option<&[Segment3]>) -> Vec<[f32; K]> {
+    let others = b.unwrap_or(a);
+    let boxes: Vec<Aabb> = others.par_iter().map(|line| parry_box(line, 0.0)).collect();
+    let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes);
+    let search = |&own: &u32| {
+        let (line, best) = (&a[own as usize], Cell::new([f32::MAX; K]));
+        let Aabb { mins, maxs } = parry_box(line, 0.0);
+        let box_distance = |node: &BvhNode, _| (node.mins() - maxs).max(mins - node.maxs()).max(Vector::ZERO).length();
+        // The tree prunes by the least cost so far, so a leaf's cost is the K-th distance.
+        let offer = |other: u32, _| {
+            let mut nearest = best.get();
+            if b.is_some() || other != own {
+                nearest[K - 1] = nearest[K - 1].min(parry_nearest(line, &others[other as usize]).2);
+                nearest.sort_unstable_by(f32::total_cmp);
+                best.set(nearest);
+            }
+            Some(nearest[K - 1])
+        };
+        tree.find_best(f32::MAX, box_distance, offer);
+        best.get()
+    };
+    // Asking in the tree's own order keeps it in cache.
+    let order: Vec<u32> = if b.is_none() { tree.leaves(|_| true).collect() } else { (0..a.len() as u32).collect() };
+    let mut rows = vec![[0.0; K]; a.len()];
+    let found: Vec<[f32; K]> = order.par_iter().map(search).collect();
+    order.into_iter().zip(found).for_each(|(own, row)| rows[own as usize] = row);
+    rows
+}
+
+/// For each point, the distance of its nearest segment.
+pub fn rstar_nearest(points: &[[f32; 2]], lines: &[Segment2]) -> Vec<[f32; 1]> {
+    let tree = RTree::bulk_load(lines.iter().map(|line| Line::new(line.start, line.end)).collect());
+    // Asking strip by strip keeps the tree in cache.
+    let mut order: Vec<(&[f32; 2], usize)> = points.iter().zip(0..).collect();
+    order.par_sort_unstable_by_key(|([x, y], _)| ((y / 32.0) as i32, *x as i32));
+    let distance =
+        |point: &[f32; 2]| tree.nearest_neighbor(*point).map_or(f32::MAX, |line| line.distance_2(point).sqrt());
+    let found: Vec<f32> = order.par_iter().map(|(point, _)| distance(point)).collect();
+    let mut rows = vec![[0.0]; points.len()];
+    order.into_iter().zip(found).for_each(|((_, own), distance)| rows[own] = [distance]);
+    rows
+}
+
 /// `dual` walks the tree against itself; otherwise each segment is a query.
 pub fn parry_self_join(lines: &[Segment3], within: f32, strategy: BvhBuildStrategy, dual: bool) -> Pairs {
-    let bounds = |line: &Segment3| {
-        let (start, end) = (Vector::from(line.start), Vector::from(line.end));
-        Aabb::new(start.min(end) - 0.5 * within, start.max(end) + 0.5 * within)
-    };
-    let boxes: Vec<Aabb> = lines.par_iter().map(bounds).collect();
+    let boxes: Vec<Aabb> = lines.par_iter().map(|line| parry_box(line, 0.5 * within)).collect();
     let tree = Bvh::from_leaves(strategy, &boxes);
     let is_near = |&[a, b]: &[u32; 2]| parry_nearest(&lines[a as usize], &lines[b as usize]).2 <= within;
     if dual {
@@ -48,13 +94,19 @@ pub fn parry_self_join(lines: &[Segment3], within: f32, strategy: BvhBuildStrate
         .collect()
 }
 
-pub fn geo_line<T: Real>(line: &Segment2<T>) -> geo::Line<f64> {
-    geo::Line::new(line.start.map(T::widen), line.end.map(T::widen))
+pub fn geo_line(line: &Segment2) -> geo::Line<f32> {
+    geo::Line::new(line.start, line.end)
 }
 
 #[inline]
-pub fn geo_intersect<T: Real>(a: &Segment2<T>, b: &Segment2<T>) -> Option<LineIntersection<f64>> {
+pub fn geo_intersect(a: &Segment2, b: &Segment2) -> Option<LineIntersection<f32>> {
     line_intersection(geo_line(a), geo_line(b))
+}
+
+/// A list of pairs needs no points, and this computes none.
+#[inline]
+fn geo_meets(a: &Segment2, b: &Segment2) -> bool {
+    geo_line(a).intersects(&geo_line(b))
 }
 
 pub fn geo_index_cross(lines: &[Segment2]) -> Pairs {
@@ -78,7 +130,7 @@ pub fn geo_index_cross(lines: &[Segment2]) -> Pairs {
         let [left, bottom, right, top] = bounds(&lines[a as usize]);
         tree.search(left, bottom, right, top)
             .into_iter()
-            .filter(move |&b| a < b && geo_intersect(&lines[a as usize], &lines[b as usize]).is_some())
+            .filter(move |&b| a < b && geo_meets(&lines[a as usize], &lines[b as usize]))
             .map(move |b| [a, b])
     };
     (0..lines.len()).into_par_iter().flat_map_iter(meeting).collect()
@@ -101,9 +153,7 @@ fn rstar_self_join<const N: usize>(
 }
 
 pub fn rstar_cross(lines: &[Segment2]) -> Pairs {
-    rstar_self_join(lines.iter().map(|line| [line.start, line.end]), |a, b| {
-        geo_intersect(&lines[a], &lines[b]).is_some()
-    })
+    rstar_self_join(lines.iter().map(|line| [line.start, line.end]), |a, b| geo_meets(&lines[a], &lines[b]))
 }
 
 /// The textbook closest approach.
