@@ -9,12 +9,15 @@ mod support;
 mod accuracy;
 mod features;
 mod files;
+mod hardware;
 mod heap;
+mod host_share;
 mod joins;
 mod kernels;
 mod maps;
 mod pairs;
 mod peers;
+mod registers;
 mod scaling;
 mod scenes;
 mod shapes;
@@ -26,7 +29,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, features, shapes, scaling, accuracy and files; all by default
+    /// Of pairs, kernels, joins, host, hardware, features, shapes, scaling, accuracy and files; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -43,6 +46,9 @@ struct Arguments {
     /// Measures one size in a process of its own
     #[arg(long, hide = true, num_args = 2)]
     scale: Vec<String>,
+    /// Compiles a folder of shaders for AMD in a process of its own
+    #[arg(long, hide = true)]
+    registers: Option<PathBuf>,
 }
 
 struct Engines {
@@ -54,6 +60,9 @@ fn main() -> anyhow::Result<()> {
     let arguments = Arguments::parse();
     if let [backend, count] = &arguments.scale[..] {
         return scaling::child(backend, count.parse()?);
+    }
+    if let Some(folder) = &arguments.registers {
+        return registers::child(folder);
     }
     let engines = Engines { cpu: support::engine(Backend::Cpu), gpu: support::engine(Backend::Gpu) };
     let (_, report) = engines
@@ -70,10 +79,12 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 8] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 10] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
+        ("host", &|| host_share::run(&engines)),
+        ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),
         ("shapes", &|| shapes::hard_shapes(&engines).and_then(|()| shapes::ill_fitting_shapes(&engines))),
         ("scaling", &scaling::run),

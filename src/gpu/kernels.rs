@@ -22,6 +22,7 @@ pub struct Kernels {
     /// Mapped buffers that are free to carry a call's parameters.
     pub(super) staging: Arc<Mutex<Vec<wgpu::Buffer>>>,
     buffers_created: AtomicU64,
+    pub(super) dispatches_recorded: AtomicU64,
 }
 
 /// A composed shader, and its pipeline once a call has been recorded with it.
@@ -64,6 +65,7 @@ impl Kernels {
             scratch: Mutex::default(),
             staging: Arc::default(),
             buffers_created: AtomicU64::new(0),
+            dispatches_recorded: AtomicU64::new(0),
         }
     }
 
@@ -74,6 +76,12 @@ impl Kernels {
             pipelines: locked(&self.programs).values().filter(|program| program.pipeline.get().is_some()).count()
                 as u64,
         }
+    }
+
+    /// For the benchmark and the tests.
+    #[doc(hidden)]
+    pub fn dispatches_recorded(&self) -> u64 {
+        self.dispatches_recorded.load(Ordering::Relaxed)
     }
 
     /// The whole WGSL of every pipeline compiled so far, for inspection and driver bug reports.

@@ -7,6 +7,7 @@ use crate::shader::{Binding, Kernel, Range, Word};
 use bytemuck::{Pod, Zeroable};
 use std::collections::HashMap;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 use wgpu::BufferUsages;
 
 /// The counters of one call; the twin of `Counters` in `counters.wgsl`, which explains each.
@@ -231,6 +232,7 @@ impl<'k> Plan<'k> {
             4,
         );
 
+        kernels.dispatches_recorded.fetch_add(self.dispatches(), Ordering::Relaxed);
         let label = format!("skewline {label}");
         let mut pass =
             encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(&label), timestamp_writes });

@@ -81,6 +81,9 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     let ends = [[0.1; 2], [1.0; 2]];
     let layer = skewline::features::Features::lines(&ends, &[0, 2]);
     engine.join_features(Cross::new(), &layer, &layer).positions().run().unwrap();
+    let solid = Vec::from_iter((0..2000).map(|x| Segment::new([f64::from(x) + 0.1; 3], [f64::from(x) + 0.2; 3])));
+    engine.self_join(Near::within(0.01), &solid).positions().run().unwrap();
+    engine.self_join(Conflicts::new(0.01, 0.01), bytemuck::cast_slice::<_, Track3<f64>>(&solid)).count().run().unwrap();
     engine.self_join(KNearest::new(1), &lines).positions().run().unwrap();
     [rig.kernels.shaders(), engine.shaders()].concat()
 }
