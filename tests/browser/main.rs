@@ -57,6 +57,7 @@ fn describe<I: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I>, Vec<I>
     let is_own = |source: &&String| {
         source.starts_with(&format!("// pairs with pairs/{name}\n"))
             && source.contains(&format!("const DIMENSIONS: u32 = {}u;", I::DIMENSIONS))
+            && source.contains(&format!("const RECORD_WORDS: u32 = {}u;", size_of::<R>() / 4))
     };
     let mut stages: Vec<&String> = shaders.iter().filter(is_own).collect();
     stages.sort_by_key(|source| source.contains("const EXACT: bool = true;"));
