@@ -3,12 +3,11 @@
 use super::Kernels;
 use super::join::{Pass, Search};
 use super::keep::{GroupTable, Keep, Keeping};
+use super::mailbox::Mailbox;
 use super::plan::Plan;
 use crate::error::{Result, require};
-use crate::locked;
 use crate::shader::{Kernel, Range};
 use bytemuck::{Pod, Zeroable};
-use std::sync::{Arc, Mutex};
 use wgpu::BufferUsages;
 
 /// How many unfinished ranges one round may leave, beyond one for each query.
@@ -67,14 +66,7 @@ pub struct Hits {
     keep: Keep,
     sorted: bool,
     vertex_count: u32,
-    mailbox: Arc<Mutex<Mailbox>>,
-}
-
-#[derive(Debug, Default)]
-struct Mailbox {
-    sent: u64,
-    received: Option<(u64, Status)>,
-    free: Vec<wgpu::Buffer>,
+    mailbox: Mailbox<Status>,
 }
 
 impl Hits {
@@ -87,7 +79,7 @@ impl Hits {
             size_of::<Status>() as u64,
             BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
         )?;
-        Ok(Self { pairs, status, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Arc::default() })
+        Ok(Self { pairs, status, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Mailbox::new() })
     }
 
     /// Room for `capacity` pairs, of which each is the nearest for its two groups; of equals, the earliest.
@@ -140,7 +132,7 @@ impl Hits {
     /// The status of the last recorded join that has finished, without waiting. It arrives during
     /// one of your later submits or polls, typically a frame or two on.
     pub fn latest(&self) -> Option<Status> {
-        locked(&self.mailbox).received.map(|(_, status)| status)
+        self.mailbox.latest()
     }
 
     pub(super) fn pair_range(&self) -> Range {
@@ -179,36 +171,7 @@ impl Hits {
 
     /// Has the status delivered to [`latest`](Self::latest) once the encoder's work is done.
     pub(super) fn post(&self, kernels: &Kernels, encoder: &mut wgpu::CommandEncoder) {
-        let (number, free) = {
-            let mut mailbox = locked(&self.mailbox);
-            mailbox.sent += 1;
-            (mailbox.sent, mailbox.free.pop())
-        };
-        let letter = free.unwrap_or_else(|| {
-            kernels.buffer(
-                "status read-back",
-                self.status.size(),
-                BufferUsages::MAP_READ | BufferUsages::COPY_DST,
-                false,
-            )
-        });
-        encoder.copy_buffer_to_buffer(&self.status, 0, &letter, 0, None);
-        let (mailbox, returning) = (Arc::downgrade(&self.mailbox), letter.clone());
-        encoder.map_buffer_on_submit(&letter, wgpu::MapMode::Read, .., move |mapped| {
-            let Some(mailbox) = mailbox.upgrade() else { return };
-            let read = mapped.ok().and_then(|()| {
-                returning.get_mapped_range(..).ok().map(|bytes| bytemuck::pod_read_unaligned::<Status>(&bytes))
-            });
-            if read.is_some() {
-                returning.unmap();
-                locked(&mailbox).free.push(returning);
-            }
-            // A lost device reads as incomplete, so that an older status cannot pass for this one.
-            let mut mailbox = locked(&mailbox);
-            if mailbox.received.is_none_or(|(newest, _)| newest < number) {
-                mailbox.received = Some((number, read.unwrap_or_else(Status::zeroed)));
-            }
-        });
+        self.mailbox.post(kernels, encoder, &self.status);
     }
 }
 

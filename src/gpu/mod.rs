@@ -38,6 +38,7 @@ mod input;
 pub(crate) mod join;
 pub(crate) mod keep;
 mod kernels;
+mod mailbox;
 pub(crate) mod pairs;
 pub(crate) mod plan;
 mod recorder;
