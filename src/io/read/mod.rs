@@ -6,6 +6,7 @@ mod feature_layer;
 mod geojson;
 mod labels;
 mod layer;
+mod mesh;
 mod npy;
 mod obj;
 pub mod pairs;
@@ -23,6 +24,7 @@ use document::Document;
 pub use feature_layer::FeatureLayer;
 pub use labels::Labels;
 pub use layer::Layer;
+use mesh::Mesh;
 pub use reader::{Reader, Source};
 
 use anyhow::{Context, Result, bail};
@@ -52,7 +54,7 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
     let read = || match document.format {
         Format::Table => segment_table::read(document, reader, radii),
         Format::Swc => swc::read(document, reader, radii),
-        Format::Obj => obj::read(&name, &document.into_text(reader)?, reader),
+        Format::Obj => obj::read(&name, &document.into_text(reader)?, reader).map(|mesh| mesh.into_layer(&name)),
         Format::Wkt => wkt::read(document, reader),
         Format::Json => geojson::read(&name, &document.into_text(reader)?, reader),
         Format::Shapefile => shapefile::read(&document, reader),

@@ -1,0 +1,70 @@
+//! The vertices, faces and lines of a mesh file, in the file's own order.
+
+use super::{Labels, Layer};
+use rustc_hash::FxHashSet;
+
+#[derive(Debug, Default)]
+pub(super) struct Mesh {
+    pub vertices: Vec<[f64; 3]>,
+    /// What the file calls its first vertex.
+    pub first_number: u32,
+    /// The vertices' names, if they are not just numbered.
+    pub names: Labels,
+    pub radii: Option<Vec<f64>>,
+    /// The vertices of each face or line in turn.
+    corners: Vec<u32>,
+    /// Where each one's corners end, and whether it is a face.
+    paths: Vec<(usize, bool)>,
+    /// The first face or line, and the name, of each object.
+    pub objects: Vec<(usize, String)>,
+}
+
+impl Mesh {
+    pub fn push(&mut self, corners: &[u32], is_face: bool) {
+        self.corners.extend(corners);
+        self.paths.push((self.corners.len(), is_face));
+    }
+
+    pub fn path_count(&self) -> usize {
+        self.paths.len()
+    }
+
+    /// The corners of each face or line, and whether it is a face.
+    pub fn paths(&self) -> impl Iterator<Item = (&[u32], bool)> {
+        let starts = std::iter::once(0).chain(self.paths.iter().map(|&(end, _)| end));
+        starts.zip(&self.paths).map(|(start, &(end, is_face))| (&self.corners[start..end], is_face))
+    }
+
+    pub fn vertex_name(&self, id: u32) -> String {
+        self.names
+            .get(id as usize)
+            .map_or_else(|| (u64::from(id) + u64::from(self.first_number)).to_string(), str::to_owned)
+    }
+
+    /// Each distinct edge, where it first appears. Every corner must be one of the vertices.
+    pub fn into_layer(self, name: &str) -> Layer {
+        let (mut layer, mut seen, mut first_edges) = (Layer::new(name, 3), FxHashSet::default(), Vec::new());
+        for (corners, is_face) in self.paths() {
+            first_edges.push(layer.len() as u32);
+            let next = corners.iter().skip(1).chain(corners.first().filter(|_| is_face));
+            for (&start, &end) in corners.iter().zip(next).filter(|&(&p, &q)| seen.insert([p.min(q), p.max(q)])) {
+                layer.push_edge([start, end].map(|id| self.vertices[id as usize]), [start, end]);
+                layer.labels.push(format_args!("{}_{}", start + self.first_number, end + self.first_number));
+            }
+        }
+        first_edges.push(layer.len() as u32);
+        // Edges before the first object make one more.
+        let unnamed = self.objects.first().is_none_or(|&(first, _)| first > 0).then(|| (0, String::new()));
+        let mut labels = Labels::default();
+        let starts = unnamed.iter().chain(&self.objects).map(|(first, name)| {
+            if name.is_empty() {
+                labels.push(labels.len())
+            } else {
+                labels.push(name)
+            }
+            first_edges[*first]
+        });
+        layer.objects = Some((starts.collect(), labels));
+        layer
+    }
+}
