@@ -61,6 +61,8 @@ pub enum Format {
     Shapefile,
     /// A NumPy array.
     Npy,
+    /// A polygon file, in text or binary.
+    Ply,
 }
 
 /// The mark between a number's whole part and its fraction.

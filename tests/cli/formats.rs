@@ -124,3 +124,40 @@ fn standard_input_is_recognised_by_its_content() {
         );
     }
 }
+
+#[test]
+fn a_ply_file_reads_alike_as_text_and_in_either_byte_order() {
+    let header = |format: &str| {
+        format!(
+            "ply\nformat {format} 1.0\ncomment a square and a rod\nelement vertex 6\nproperty float x\nproperty float y\nproperty float z\n\
+            property uchar red\nelement face 1\nproperty list uchar int vertex_indices\nelement edge 1\nproperty int vertex1\nproperty int vertex2\nend_header\n"
+        )
+    };
+    let points =
+        [[0.0, 0.0, 0.0], [2.0, 0.0, 0.0], [2.0, 2.0, 0.0], [0.0, 2.0, 0.0], [1.0, -1.0, 0.5], [1.0, 3.0, 0.5_f32]];
+    let text = header("ascii") + &points.map(|[x, y, z]| format!("{x} {y} {z} 9\n")).concat() + "4 0 1 2 3\n4 5\n";
+    let binary = |format: &str, bytes: fn(u32) -> [u8; 4]| {
+        let vertices = points.map(|point| [point.map(|x| bytes(x.to_bits())).as_flattened(), &[9]].concat()).concat();
+        [header(format).as_bytes(), &vertices, &[4], [0, 1, 2, 3, 4, 5].map(bytes).as_flattened()].concat()
+    };
+    let (desk, little) = (Desk::new(), binary("binary_little_endian", u32::to_le_bytes));
+    let files = [
+        text.clone().into_bytes(),
+        text.replace('\n', "\r\n").into_bytes(),
+        binary("binary_big_endian", u32::to_be_bytes),
+        little.clone(),
+    ];
+    for (name, bytes) in files.iter().flat_map(|bytes| [("a.ply", bytes), ("unnamed", bytes)]) {
+        let found = desk.put(name, bytes).run(&format!("near {name} --within 0.6"));
+        assert_eq!(found.cells("a_id,b_id,distance"), "0_1 4_5 0.5; 2_3 4_5 0.5");
+    }
+    for (bytes, cause) in [
+        (little[..little.len() - 3].to_vec(), "edge elements: it is truncated"),
+        (text.replace("4 0 1 2 3", "4 0 1 2 6").into_bytes(), "face 0: vertex 6 is out of range; the file has 6"),
+        (text.replace("2 2 0 9", "2 north 0 9").into_bytes(), "line 17: \"2 north 0 9\" cannot be read"),
+        (text.replace("float z", "float w").into_bytes(), "no property z"),
+        (text.replace("edge 1", "edge 0").into_bytes(), "4 bytes more than its header describes"),
+    ] {
+        desk.put("a.ply", bytes).run("near a.ply --within 1").fails(1, cause);
+    }
+}

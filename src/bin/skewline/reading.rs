@@ -51,6 +51,7 @@ pub enum Format {
     #[value(name = "shp")]
     Shapefile,
     Npy,
+    Ply,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -76,6 +77,7 @@ impl Options {
             Format::Json => io::Format::Json,
             Format::Shapefile => io::Format::Shapefile,
             Format::Npy => io::Format::Npy,
+            Format::Ply => io::Format::Ply,
         });
         options.decimal =
             self.decimal.map(|mark| if mark == Decimal::Point { io::Decimal::Point } else { io::Decimal::Comma });

@@ -124,6 +124,7 @@ fn by_extension(name: &str) -> Option<Format> {
         "json" | "geojson" | "geojsonl" | "ndjson" => Some(Format::Json),
         "shp" => Some(Format::Shapefile),
         "npy" => Some(Format::Npy),
+        "ply" => Some(Format::Ply),
         _ => None,
     }
 }
@@ -140,6 +141,7 @@ fn by_content(bytes: &[u8]) -> Format {
     match first.split_whitespace().collect::<Vec<_>>()[..] {
         _ if first.starts_with(['{', '[', '\u{1e}']) => Format::Json,
         _ if super::wkt::looks_like(first) => Format::Wkt,
+        ["ply"] => Format::Ply,
         ["v" | "o" | "g" | "mtllib" | "vn" | "vt", _, ..] => Format::Obj,
         [_, _, _, _, _, _, "-1"] => Format::Swc,
         _ => Format::Table,

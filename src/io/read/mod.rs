@@ -10,6 +10,7 @@ mod mesh;
 mod npy;
 mod obj;
 pub mod pairs;
+mod ply;
 mod reader;
 mod segment_table;
 mod shapefile;
@@ -59,6 +60,7 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
         Format::Json => geojson::read(&name, &document.into_text(reader)?, reader),
         Format::Shapefile => shapefile::read(&document, reader),
         Format::Npy => npy::read(&document),
+        Format::Ply => ply::layer(&name, &document.bytes),
     };
     let with_radii = |layer: Layer| {
         if radii && layer.radii.is_none() {

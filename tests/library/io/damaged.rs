@@ -4,7 +4,11 @@ use super::exercise::{FORMATS, exercise};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-const TEXTS: [&str; 9] = [
+const TEXTS: [&str; 11] = [
+    "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty double z\nelement face 1\n\
+        property list uchar int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
+    "ply\nformat binary_big_endian 1.0\nelement vertex 2\nproperty char x\nproperty char y\nproperty short z\nelement face 1\n\
+        property list uint uchar vertex_index\nend_header\nabcdefgh\0\0\0\x03\0\x01\0",
     "id,x0,y0,x1,y1,radius\n\"a,b\",0,0.5,1e3,-2,1\nc,1,2,3,4,0\n",
     "Title\nax0;ay0;ax1;ay1;bx0;by0;bx1;by1\r\n0,5;1.000,5;2;3;4;5;6;7\r\n",
     "# n\n1 1 0 0 0 1 -1\n2 3 1 0 0 1 1\n3 3 2 1 0 1 2\n",

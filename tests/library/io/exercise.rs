@@ -3,8 +3,8 @@
 use skewline::geometry::MAX_COORDINATE;
 use skewline::io::{Crs, Format, Options, PairColumns, Reader, Source, Tracks};
 
-pub const FORMATS: [Format; 7] =
-    [Format::Table, Format::Swc, Format::Obj, Format::Wkt, Format::Json, Format::Shapefile, Format::Npy];
+pub const FORMATS: [Format; 8] =
+    [Format::Table, Format::Swc, Format::Obj, Format::Wkt, Format::Json, Format::Shapefile, Format::Npy, Format::Ply];
 
 fn in_range(values: &[f64]) -> bool {
     values.iter().all(|value| value.abs() <= MAX_COORDINATE)
