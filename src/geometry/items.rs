@@ -139,7 +139,7 @@ impl super::coded::Code for Shape {
     }
 }
 
-/// Something a query takes: a point (`[T; N]`), segment, track, plane, two planes or moving sphere.
+/// Something a query takes: a point (`[T; N]`), segment, track, plane, two planes, moving sphere or [`Moving`](super::Moving) part of a mesh.
 pub trait Item: Sealed + Pod + Send + Sync {
     /// The type of its coordinates.
     type Scalar: Scalar;
@@ -147,6 +147,10 @@ pub trait Item: Sealed + Pod + Send + Sync {
     const DIMENSIONS: usize;
     /// How many entries of a vertex buffer make one item.
     const VERTICES: usize;
+
+    /// The vertices of a [`Moving`](super::Moving) item, and 0 for any other.
+    #[doc(hidden)]
+    const MOVING_CORNERS: usize = 0;
 
     #[doc(hidden)]
     #[inline(always)]
@@ -165,6 +169,10 @@ pub trait Item: Sealed + Pod + Send + Sync {
 fn range_fault<T: Scalar>(words: &[T]) -> Option<&'static str> {
     let in_range = words.iter().fold(true, |all, x| all & (x.widen().abs() <= MAX_COORDINATE));
     (!in_range).then_some("has a value that is NaN, infinite or larger than 1e30")
+}
+
+pub(crate) fn radius_fault<T: Scalar>(radius: &T) -> Option<&'static str> {
+    (!(0.0..=MAX_COORDINATE).contains(&radius.widen())).then_some("has a radius that is not between 0 and 1e30")
 }
 
 macro_rules! item {
@@ -210,7 +218,7 @@ impl<T: Scalar> Item for [Plane<T>; 2] {
     }
 }
 
-/// What joins and indexes take: points, segments and tracks in 2D or 3D.
+/// What joins and indexes take: points, segments and tracks in 2D or 3D, and moving parts of a mesh.
 pub trait Indexable: Item<Scalar: super::Real> {
     /// The file in `shaders/kernels/` that bounds it.
     #[doc(hidden)]
@@ -221,6 +229,7 @@ pub trait Indexable: Item<Scalar: super::Real> {
     const SWEPT: bool;
 
     /// The ends of a segment that covers it until `horizon`, padded with zeros.
+    /// No segment covers a moving part of a mesh, so for that they are opposite corners of its box.
     #[doc(hidden)]
     fn ends(&self, horizon: f64) -> [[f64; 3]; 2];
 }

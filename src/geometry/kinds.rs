@@ -131,6 +131,16 @@ kinds! {
         AlreadyTouching = 3 "already-touching",
     }
 
+    /// Whether two moving parts of a mesh touch during the step.
+    CollisionKind {
+        /// They never come within the gap.
+        Miss = 1 "miss",
+        /// They are within the gap, or all but, at the time given, and not before.
+        Hit = 2 "hit",
+        /// The search ran out of steps. They stay apart until the time given, so treat it as a hit then.
+        Unfinished = 3 "unfinished",
+    }
+
     /// What a segment, ray or line shares with a plane.
     PlaneHitKind {
         /// Nothing.

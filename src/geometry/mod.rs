@@ -8,12 +8,16 @@ mod coded;
 mod convert;
 mod items;
 mod kinds;
+mod moving;
 mod results;
 mod scalar;
 pub(crate) mod vector;
 
+pub(crate) use items::radius_fault;
 pub use items::{Indexable, Item, MovingSphere, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
 pub use kinds::*;
+pub(crate) use moving::CONTACT_SLACK;
+pub use moving::{Moving, MovingEdge, MovingFace, MovingVertex};
 pub(crate) use results::recast_record;
 pub use results::*;
 pub use scalar::{EPSILON, MAX_COORDINATE, Real, Scalar};

@@ -188,6 +188,20 @@ records! {
         pub normal: [T; N],
     }
 
+    /// The first contact of two moving edges, or of a vertex and a face. For a miss the time is 1 and the rest is zero.
+    Collision<T>: CollisionKind {
+        /// The unit vector from A to B then. If they already meet at time 0, it may point either way or be zero.
+        pub normal: [T; 3],
+        /// When, as a share of the step from 0 to 1. It is never late.
+        pub time: T,
+        /// Where the contact is along edge A, or the weight of the face's second corner.
+        pub s: T,
+        /// Where the contact is along edge B, or the weight of the face's third corner.
+        pub t: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub(crate) spare: T,
+    }
+
     /// What a segment, ray or line shares with a plane. All is zero when they are disjoint.
     PlaneHit<T>: PlaneHitKind {
         /// The point; for a contained shape, its first point.

@@ -11,7 +11,7 @@ mod planes;
 
 pub use joins::{Cross, KNearest, Near};
 pub use lines::{Intersect, IntersectGrid, IntersectWithin, Meets, Nearest, Project};
-pub use motion::{Approach, Conflicts, Spheres};
+pub use motion::{Approach, Collide, Conflicts, Spheres};
 pub use planes::{LinePlane, Planes};
 
 use crate::error::{Result, require};

@@ -100,3 +100,51 @@ impl Spheres {
         Self
     }
 }
+
+/// Whether and when two moving edges, or a moving vertex and face, first come within a gap during one step:
+/// pair by pair, as a join, or [within a mesh](crate::Engine::collide).
+///
+/// It is never late: if they come within the gap at any time it is a hit, at a time no later than the first.
+/// It is never idle: at that time they are within the gap plus 2⁻⁴⁰ L, or 2⁻¹⁶ L in the recording layer.
+/// An `f32` time is then rounded down.
+///
+/// ```
+/// use skewline::geometry::{CollisionKind, MovingEdge};
+/// use skewline::{Engine, query::Collide};
+///
+/// let bar = [[0.0, -1.0, 0.0], [0.0, 1.0, 0.0]];
+/// let falling = MovingEdge::new([[-1.0, 0.0, 3.0], [1.0, 0.0, 3.0]], [[-1.0, 0.0, -1.0], [1.0, 0.0, -1.0]]);
+/// let found = Engine::new().pairs(Collide::new().gap(1.0), &[falling], &[MovingEdge::new(bar, bar)]).run()?[0];
+/// assert_eq!((found.kind(), found.s, found.normal), (CollisionKind::Hit, 0.5, [0.0, 0.0, -1.0]));
+/// assert!(0.499_999_999 < found.time && found.time <= 0.5_f64);
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[must_use]
+pub struct Collide {
+    pub(crate) gap: f64,
+    /// Later contacts are misses. A search for the earliest lowers it from 1.
+    pub(crate) horizon: f64,
+}
+
+impl Default for Collide {
+    fn default() -> Self {
+        Self { gap: 0.0, horizon: 1.0 }
+    }
+}
+
+impl Collide {
+    /// With no gap: the shapes themselves must touch.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// They touch when they are this far apart, plus their radii if they have any.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    pub(crate) fn check(&self) -> Result<()> {
+        require_size("gap", self.gap)
+    }
+}

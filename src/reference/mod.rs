@@ -11,6 +11,7 @@
 //! ```
 
 pub(crate) mod approach;
+pub(crate) mod collide;
 pub(crate) mod conflict;
 mod direction;
 pub(crate) mod distance;
@@ -28,6 +29,7 @@ pub(crate) mod spheres;
 mod steady;
 
 pub use approach::approach;
+pub use collide::{collide_edges, collide_vertex_face};
 pub use conflict::conflict;
 pub use grid::intersect_grid;
 pub use intersect::{intersect, meets};
