@@ -75,6 +75,8 @@ modules! {
     LinePlane = "line_plane.wgsl", [Direction, Exact];
     /// `skewline_two_planes` and `skewline_three_planes`.
     Planes = "planes.wgsl", [Direction, Exact];
+    /// `skewline_collide_edges` and `skewline_collide_vertex_face`.
+    Collide = "collide.wgsl", [Scale];
 }
 
 /// The text of these modules and of all they need, each once.

@@ -130,6 +130,7 @@ fn rust_results_have_the_layout_of_their_wgsl_twins() {
         ClosestApproach<f32, 3> = "SkewlineClosestApproach" { c, time, d, distance, p }
         Conflict<f32, 3> = "SkewlineConflict" { c, time, d, distance, p, enter, leave }
         Impact<f32, 3> = "SkewlineImpact" { point, time, normal }
+        Collision<f32> = "SkewlineCollision" { normal, time, s, t }
         PlaneHit<f32> = "SkewlinePlaneHit" { point, s }
         PlaneIntersection<f32> = "SkewlinePlaneIntersection" { point, direction }
     }
