@@ -3,7 +3,7 @@
 use super::node::{Bounds, Line};
 use super::order;
 use crate::geometry::vector::{binade, greater, largest, lesser, midpoint, scale, sub};
-use crate::geometry::{Indexable, Real, Scalar};
+use crate::geometry::{CONTACT_SLACK, Indexable, Real, Scalar};
 use fearless_simd::Level;
 use std::ops::Range;
 
@@ -25,7 +25,9 @@ impl<I: Indexable> Capsules<'_, I> {
     #[inline(always)]
     fn padding(&self, id: u32, [start, end]: [[f64; 3]; 2]) -> f64 {
         let (radius, size) = (self.radius(id), greater(largest(start), largest(end)));
-        radius + (2.0 * I::Scalar::ULP + 16.0 * f64::EPSILON) * (size + radius) + I::Scalar::TINY
+        radius * (1.0 + CONTACT_SLACK)
+            + (2.0 * I::Scalar::ULP + 16.0 * f64::EPSILON) * (size + radius)
+            + I::Scalar::TINY
     }
 
     /// The low and high corners of a box that surely holds the item.
@@ -56,7 +58,9 @@ impl<I: Indexable> Capsules<'_, I> {
 
     pub fn line(&self, id: u32) -> Line<I::Scalar> {
         let [start, end] = self.items[id as usize].ends(self.horizon);
-        let step = scale(sub(end, start), binade(largest(sub(end, start))).1);
+        // A moving part of a mesh has no line. A step of zero rules nothing out.
+        let step = if I::MOVING_CORNERS > 0 { [0.0; 3] } else { sub(end, start) };
+        let step = scale(step, binade(largest(step)).1);
         let [start, step, reach] = [start, step, [self.padding(id, [start, end]); 3]].map(|v| v.map(I::Scalar::narrow));
         Line { start, step, reach }
     }

@@ -43,14 +43,14 @@ pub(crate) fn bits(mut mask: u64) -> impl Iterator<Item = usize> {
 
 /// Returns the indices that are left to the reference, among them any that are out of range,
 /// or nothing in dimensions that have no vector kernel.
-pub(crate) fn run<T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
+pub(crate) fn run<T: Real, A: Item<Scalar = T>, B: Item<Scalar = T>, R: bytemuck::Pod>(
     level: Level,
     kernel: &impl LaneKernel<T>,
-    a: &[I],
-    b: &[I],
+    a: &[A],
+    b: &[B],
     out: &mut [R],
 ) -> Option<Vec<usize>> {
-    if const { I::DIMENSIONS >= 2 && I::DIMENSIONS <= 4 } {
+    if const { A::DIMENSIONS >= 2 && A::DIMENSIONS <= 4 } {
         Some(dispatch!(level, simd => run_at(simd, kernel, a, b, out)))
     } else {
         None
@@ -58,21 +58,22 @@ pub(crate) fn run<T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
 }
 
 #[inline(always)]
-fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
+fn run_at<S: Simd, T: Real, A: Item<Scalar = T>, B: Item<Scalar = T>, R: bytemuck::Pod>(
     simd: S,
     kernel: &impl LaneKernel<T>,
-    a: &[I],
-    b: &[I],
+    a: &[A],
+    b: &[B],
     out: &mut [R],
 ) -> Vec<usize> {
     let (width, count) = (Lanes::<S, T>::LEN, out.len());
-    let (item_words, record_words) = (size_of::<I>() / size_of::<T>(), size_of::<R>() / size_of::<T>());
+    let (a_words, b_words) = (size_of::<A>() / size_of::<T>(), size_of::<B>() / size_of::<T>());
+    let record_words = size_of::<R>() / size_of::<T>();
     let (a, b, out): (&[T], &[T], &mut [T]) =
         (bytemuck::cast_slice(a), bytemuck::cast_slice(b), bytemuck::cast_slice_mut(out));
     let mut spare = [[T::default(); WIDEST * MOST_WORDS]; 3];
     let mut undecided = Vec::new();
     for first in (0..count).step_by(width) {
-        let (a, b, out) = (&a[first * item_words..], &b[first * item_words..], &mut out[first * record_words..]);
+        let (a, b, out) = (&a[first * a_words..], &b[first * b_words..], &mut out[first * record_words..]);
         let used = width.min(count - first);
         // A last, short block goes through copies.
         let [spare_a, spare_b, spare_out] = &mut spare;
@@ -82,7 +83,7 @@ fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
         }
         let (from_a, from_b, to) =
             if used < width { (&spare_a[..], &spare_b[..], &mut spare_out[..]) } else { (a, b, &mut *out) };
-        let (a, b) = (load::<S, T, I>(simd, from_a), load::<S, T, I>(simd, from_b));
+        let (a, b) = (load::<S, T, A>(simd, from_a), load::<S, T, B>(simd, from_b));
         let mut results = [splat::<S, T>(simd, 0.0); MOST_WORDS];
         let doubtful = kernel.evaluate(simd, &a, &b, &mut results);
         store::<S, T, R>(results, to);
@@ -91,7 +92,7 @@ fn run_at<S: Simd, T: Real, I: Item<Scalar = T>, R: bytemuck::Pod>(
         }
         // As integers, NaN orders above every number.
         let mut largest = a[0].abs().to_bits();
-        for word in 0..item_words {
+        for word in 0..a_words.max(b_words) {
             largest = largest.max(a[word].abs().to_bits()).max(b[word].abs().to_bits());
         }
         let refused = largest.simd_gt(splat::<S, T>(simd, MAX_COORDINATE).to_bits());

@@ -4,6 +4,7 @@
 
 pub(crate) mod approach;
 pub(crate) mod capsules;
+pub(crate) mod collide;
 mod direction;
 pub(crate) mod forest;
 pub(crate) mod intersect;
