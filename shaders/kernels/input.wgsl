@@ -16,6 +16,11 @@ override INPUT_INDEX_BITS: u32 = 0u;
 override INPUT_IS_FLOAT: bool = true;
 // Whether each three vertices make three segments, around their triangle.
 override INPUT_HAS_TRIANGLES: bool = false;
+// If not 0, an item has this many vertices, which are read at the start of a step and again, from a second buffer, at its end.
+override INPUT_MOVING_CORNERS: u32 = 0u;
+override INPUT_HAS_VERTEX_RADII: bool = false;
+
+const INPUT_CORNERS: u32 = select(INPUT_WORDS / INPUT_VERTEX_WORDS, INPUT_MOVING_CORNERS, INPUT_MOVING_CORNERS != 0u);
 
 struct InputSizes {
     items: u32,
@@ -32,11 +37,14 @@ var<uniform> input: InputSizes;
 var<storage, read> input_by_1: array<u32>;
 var<storage, read> input_by_2: array<vec2u>;
 var<storage, read> input_by_4: array<vec4u>;
+// A vertex has three words, so it is always read one word at a time.
+var<storage, read> input_end: array<u32>;
 var<storage, read> input_indices: array<u32>;
+var<storage, read> input_radii: array<u32>;
 
 // The number of one of an item's vertices.
 fn input_vertex(item: u32, corner: u32) -> u32 {
-    var place = item * (INPUT_WORDS / INPUT_VERTEX_WORDS) + corner;
+    var place = item * INPUT_CORNERS + corner;
     if INPUT_HAS_TRIANGLES {
         place = item / 3u * 3u + (item + corner) % 3u;
     }
@@ -50,10 +58,12 @@ fn input_vertex(item: u32, corner: u32) -> u32 {
 }
 
 // Up to four words of a vertex, from its word `first` on.
-fn input_words(vertex: u32, first: u32) -> vec4u {
+fn input_words(vertex: u32, first: u32, is_at_end: bool) -> vec4u {
     var words = vec4u();
     let at = input.skipped_loads + vertex * (INPUT_STRIDE / INPUT_WIDTH) + (INPUT_OFFSET + first) / INPUT_WIDTH;
-    if INPUT_WIDTH == 4u {
+    if is_at_end {
+        words = vec4u(input_end[at], input_end[at + 1u], input_end[at + 2u], 0u);
+    } else if INPUT_WIDTH == 4u {
         words = input_by_4[at];
     } else if INPUT_WIDTH == 2u {
         words = vec4u(input_by_2[at], 0u, 0u);
@@ -81,15 +91,24 @@ fn input_item(number: u32) -> Item {
     for (var at = 0u; at < INPUT_WORDS; at++) {
         let in_vertex = at % INPUT_VERTEX_WORDS;
         if in_vertex == 0u {
-            vertex = input_vertex(number, at / INPUT_VERTEX_WORDS);
+            vertex = input_vertex(number, at / INPUT_VERTEX_WORDS % INPUT_CORNERS);
             item.valid &= INPUT_INDEX_BITS == 0u || vertex < input.vertices;
         }
         if in_vertex % 4u == 0u {
-            words = input_words(vertex, in_vertex);
+            words = input_words(vertex, in_vertex, at / INPUT_VERTEX_WORDS >= INPUT_CORNERS);
         }
         item.words[at] = words[in_vertex % 4u];
         largest = max(largest, item.words[at] & 0x7fffffffu);
     }
     item.valid &= !INPUT_IS_FLOAT || skewline_in_range(vec4u(largest));
+    #unroll
+    for (var corner = 0u; corner < INPUT_MOVING_CORNERS; corner++) {
+        vertex = input_vertex(number, corner);
+        item.words[INPUT_WORDS + corner] = vertex;
+        if INPUT_HAS_VERTEX_RADII {
+            item.valid &= is_radius(input_radii[vertex]);
+            item.radius = max(item.radius, bitcast<f32>(input_radii[vertex]));
+        }
+    }
     return item;
 }

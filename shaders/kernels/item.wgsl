@@ -1,15 +1,21 @@
 // One item of any kind, as the words of its Rust struct. Compilers drop the words that are never read.
 
+#import geometry/scale
+
 override DIMENSIONS: u32 = 3u;
 
-const MOST_WORDS: u32 = 12u;
+// More for the moving parts of a mesh, whose words are followed by the numbers of their vertices.
+override MOST_WORDS: u32 = 12u;
+
+// In place of a vertex number, marks an edge that an earlier triangle has too.
+const TWIN: u32 = 0xfffffffeu;
 
 struct Item {
     words: array<u32, MOST_WORDS>,
     // False if a value is NaN, infinite or out of range, or the item is past the end of its buffer.
     valid: bool,
-    // In a join: its radius, its position in the input, and its group.
     radius: f32,
+    // In a join: its position in the input, and its group.
     id: u32,
     group: u32,
 }
@@ -28,4 +34,11 @@ fn vector_at(item: Item, at: u32) -> vec4f {
 // The item's first vector, its second, and so on.
 fn vector(item: Item, which: u32) -> vec4f {
     return vector_at(item, which * DIMENSIONS);
+}
+
+const NEGATIVE_ZERO_BITS: u32 = 0x80000000u;
+
+// Takes bits, because a NaN must be refused without being used.
+fn is_radius(bits: u32) -> bool {
+    return bits <= NEGATIVE_ZERO_BITS && skewline_in_range(vec4u(bits));
 }

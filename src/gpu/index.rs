@@ -1,8 +1,9 @@
 //! A bounding-volume hierarchy on the GPU, and the plans that build and refit it.
 
 use super::Kernels;
+use super::keep::GroupTable;
 use super::plan::{Plan, trimmed};
-use super::source::Source;
+use super::source::{MOVING_WORDS, Source};
 use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Indexable, MAX_COORDINATE};
 use crate::shader::{Kernel, Range};
@@ -18,7 +19,7 @@ const KEY_BYTES: [u32; 5] = [3, 4, 5, 6, 7];
 /// How many items are measured to find the quantiles of a set.
 const SAMPLES: u32 = 512;
 
-/// Segments or tracks on the GPU, arranged for joins. It takes at most 75 bytes an item.
+/// Items on the GPU, arranged for joins. It takes at most 75 bytes an item, or 139 for a moving part of a mesh.
 ///
 /// [`Recorder::build`](super::Recorder::build) fills it with a copy of the items, after which any
 /// number of joins can use it. Invalid items are in no pair, and joins report how many there were.
@@ -43,6 +44,7 @@ impl<I: Indexable<Scalar = f32>> Index<I> {
 
 impl Kernels {
     /// The largest capacity of an [`Index`] on this device: 3.1 million within the default limits.
+    /// Moving parts of a mesh are larger, and only 1.3 million faces or 2 million edges fit.
     pub fn max_index_capacity(&self) -> u32 {
         ((self.binding_limit() / NODE_BYTES).saturating_sub(SPARE_NODES) * 3 / 4).min(MOST_ITEMS - 1) as u32
     }
@@ -66,6 +68,23 @@ pub(crate) struct Tree {
     pub skip_shared_ends: bool,
     /// Whether the items are the edges of triangles, and so may come twice.
     pub has_triangles: bool,
+    pub moving_corners: u32,
+    pub vertex_numbers: VertexNumbers,
+}
+
+/// Whose vertices the moving items of a tree are numbered by. Only like numbers can be compared.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum VertexNumbers {
+    None,
+    /// The host's, which are those of one mesh.
+    Given,
+    /// Those of a vertex buffer, from this place on.
+    Of(Range),
+}
+
+/// The words that an index stores of an item.
+fn stored_words<I: Indexable>() -> u32 {
+    (size_of::<I>() / size_of::<I::Scalar>() + I::MOVING_CORNERS) as u32
 }
 
 /// The 16-byte units that a stored item takes, with its id and its radius.
@@ -74,9 +93,14 @@ fn item_units(words: u32) -> u32 {
 }
 
 impl Tree {
+    pub fn most_items<I: Indexable>(kernels: &Kernels) -> usize {
+        let fitting = kernels.binding_limit() / (16 * u64::from(item_units(stored_words::<I>())));
+        fitting.min(kernels.max_index_capacity().into()) as usize
+    }
+
     pub fn new<I: Indexable>(kernels: &Kernels, capacity: u32, flat: bool) -> Result<Self> {
-        require_at_most("an index", capacity.into(), kernels.max_index_capacity().into())?;
-        let item_words = (size_of::<I>() / size_of::<I::Scalar>()) as u32;
+        require_at_most("an index", capacity.into(), Self::most_items::<I>(kernels) as u64)?;
+        let item_words = stored_words::<I>();
         let nodes = u64::from(capacity) + if flat { 1 } else { u64::from(capacity) / 3 + SPARE_NODES };
         let buffer = |role, size| {
             kernels.storage(role, size, wgpu::BufferUsages::empty()).map(|buffer| Range::whole(role, &buffer))
@@ -92,9 +116,11 @@ impl Tree {
             flat,
             has_radii: false,
             has_groups: false,
-            horizon: 0.0,
+            horizon: if I::MOVING_CORNERS > 0 { 1.0 } else { 0.0 },
             skip_shared_ends: false,
             has_triangles: false,
+            moving_corners: I::MOVING_CORNERS as u32,
+            vertex_numbers: VertexNumbers::None,
         })
     }
 
@@ -105,6 +131,7 @@ impl Tree {
 
     /// Supplies all that `join/side.wgsl` declares, when it is imported as `name`.
     pub fn attach(&self, kernel: Kernel, name: &str) -> Kernel {
+        let kernel = if self.moving_corners > 0 { kernel.constant("MOST_WORDS", MOVING_WORDS) } else { kernel };
         kernel
             .constant("DIMENSIONS", self.dimensions)
             .constant(format!("{}_WORDS", name.to_uppercase()), self.item_words)
@@ -124,7 +151,11 @@ impl Tree {
     fn reading(&self, entry: &'static str, source: &Source) -> Result<Kernel> {
         let radii = source.radii.clone().map(|radii| trimmed(radii, 4 * u64::from(self.len))).transpose()?;
         let kernel = self.kernel(entry).choose("bounds", self.bounds_shader).float("source.horizon", self.horizon);
-        source.attach(kernel.switch("HAS_RADII", self.has_radii).buffer("radii", radii), "input")
+        let kernel = kernel
+            .switch("HAS_RADII", source.radii.is_some())
+            .switch("HAS_TWINS", source.has_twins)
+            .constant("GIVEN_VERTEX_IDS", if source.corner_ids.is_some() { self.moving_corners } else { 0 });
+        source.attach(kernel.buffer("radii", radii).buffer("vertex_ids", source.corner_ids.clone()), "input")
     }
 
     /// Returns the tree as it will be once the plan has run. A refit keeps the order of the leaves.
@@ -137,14 +168,21 @@ impl Tree {
         }
         let built = Self {
             len,
-            has_radii: source.radii.is_some(),
+            has_radii: source.radii.is_some() || source.vertex_radii.is_some(),
             has_groups: source.groups.is_some(),
             horizon: source.horizon,
             skip_shared_ends: source.skip_shared_ends,
             has_triangles: source.has_triangles,
+            vertex_numbers: match source.corner_ids {
+                Some(_) => VertexNumbers::Given,
+                None => source.moving_vertices().map_or(VertexNumbers::None, VertexNumbers::Of),
+            },
             ..self.clone()
         };
-        let order = (!refit && !self.flat && len > 0).then(|| built.plan_order(plan, source)).transpose()?;
+        let has_twins = source.has_triangles && source.end.is_some() && len > 0;
+        let distinct = has_twins.then(|| plan_distinct_edges(plan, source)).transpose()?;
+        let (whole, source) = (source, distinct.as_ref().unwrap_or(source));
+        let order = (!refit && !self.flat && len > 0).then(|| built.plan_order(plan, whole, source)).transpose()?;
         let (keys, quantiles) = order.unzip();
         let ordered = |kernel: Kernel| {
             let kernel = kernel.switch("SORTED", keys.is_some()).switch("REFIT", refit);
@@ -174,12 +212,12 @@ impl Tree {
         Ok(built)
     }
 
-    /// Returns the sorted keys and the quantiles.
-    fn plan_order(&self, plan: &mut Plan<'_>, source: &Source) -> Result<(Range, Range)> {
+    /// Returns the sorted keys and the quantiles. Those come from `whole`, which has no gaps where `source` leaves out twins.
+    fn plan_order(&self, plan: &mut Plan<'_>, whole: &Source, source: &Source) -> Result<(Range, Range)> {
         let (samples, quantiles) =
             (plan.scratch("samples", 16 * u64::from(SAMPLES))?, plan.scratch("quantiles", 16 * u64::from(SAMPLES))?);
         let keys = Range { size: 8 * u64::from(self.len), ..plan.scratch("sort keys", 8 * u64::from(self.len))? };
-        let sample = self.reading("index/sample", source)?.constant("SAMPLES", SAMPLES);
+        let sample = self.reading("index/sample", whole)?.constant("SAMPLES", SAMPLES);
         plan.add(sample.buffer("samples", samples.clone()), SAMPLES)?;
         let rank = Kernel::new("index/quantiles").constant("SAMPLES", SAMPLES);
         plan.add(rank.buffer("samples", samples).buffer("quantiles", quantiles.clone()), SAMPLES)?;
@@ -188,4 +226,20 @@ impl Tree {
         plan.add(encode.buffer("quantiles", quantiles.clone()).buffer("keys", keys.clone()), self.len)?;
         Ok((super::sort::plan(plan, keys, &KEY_BYTES, false)?, quantiles))
     }
+}
+
+/// The edges of a triangle list as a line list, in which all but the first of equal edges are marked as twins.
+fn plan_distinct_edges(plan: &mut Plan<'_>, triangles: &Source) -> Result<Source> {
+    let len = triangles.len()?;
+    let lines = Range { size: 8 * u64::from(len), ..plan.scratch("distinct edges", 8 * u64::from(len))? };
+    // Most edges come twice.
+    let table = GroupTable::plan(plan, u64::from(len) / 2, 1)?;
+    let kernel = triangles.attach(table.attach(Kernel::new("index/distinct_edges")), "input")?;
+    for writes in [false, true] {
+        plan.add(kernel.clone().switch("WRITES", writes).buffer("lines", writes.then(|| lines.clone())), len)?;
+    }
+    let mut distinct = triangles.clone();
+    (distinct.indices, distinct.index_range) = (Some((lines, wgpu::IndexFormat::Uint32)), None);
+    (distinct.has_triangles, distinct.has_twins) = (false, true);
+    Ok(distinct)
 }

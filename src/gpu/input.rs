@@ -1,7 +1,7 @@
 //! Items in a caller's buffers, which kernels read where they are.
 
 use super::source::Source;
-use crate::geometry::{Item, Scalar, Segment, Track};
+use crate::geometry::{Item, Moving, MovingEdge, Scalar, Segment, Track};
 use crate::shader::Range;
 use std::marker::PhantomData;
 
@@ -91,6 +91,34 @@ impl<const N: usize> Input<Track<f32, N>> {
     /// For an index: how far ahead it looks, which must be at least a join's horizon.
     pub fn horizon(mut self, horizon: f64) -> Self {
         self.source.horizon = horizon;
+        self
+    }
+}
+
+impl<const CORNERS: usize> Input<Moving<f32, CORNERS>> {
+    /// A mesh during one step: two vertex buffers of one layout, with a vertex every `stride` bytes and its
+    /// coordinates `offset` bytes in. Consecutive vertices, or [indices](Self::indexed), make an edge or a face.
+    ///
+    /// Joins leave out pairs that share a vertex, if both indexes were built from the same vertices of `start`.
+    pub fn moving(start: wgpu::BufferSlice<'_>, end: wgpu::BufferSlice<'_>, stride: u32, offset: u32) -> Self {
+        let mut input = Self::vertices(start, stride, offset);
+        input.source.end = Some(Range::of("end", end));
+        input
+    }
+
+    /// For a [`moving`](Self::moving) input: an `f32` radius for each of its vertices, which is added to the gap.
+    /// An edge or a face is as thick as its thickest vertex.
+    pub fn vertex_radii(mut self, radii: wgpu::BufferSlice<'_>) -> Self {
+        self.source.vertex_radii = Some(Range::of("radii", radii));
+        self
+    }
+}
+
+impl Input<MovingEdge> {
+    /// For a [`moving`](Self::moving) input: reads a triangle list. Edge `3 t + c` goes from corner `c` of triangle `t`
+    /// to its next corner. An index takes each edge once, under its lowest number.
+    pub fn triangle_edges(mut self) -> Self {
+        self.source.has_triangles = true;
         self
     }
 }

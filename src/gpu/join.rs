@@ -1,6 +1,6 @@
 //! The plans of the joins.
 
-use super::index::Tree;
+use super::index::{Tree, VertexNumbers};
 use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
 use super::tuning::Sizes;
@@ -106,6 +106,9 @@ impl<'t> Search<'t> {
             kernel
                 .choose("exclusion", "join/exclusions/shared_ends")
                 .switch("SKIP_TWINS", queries.has_triangles || tree.has_triangles)
+        } else if queries.vertex_numbers != VertexNumbers::None && queries.vertex_numbers == tree.vertex_numbers {
+            let kernel = kernel.choose("exclusion", "join/exclusions/shared_vertices");
+            kernel.constant("QUERY_CORNERS", queries.moving_corners).constant("FOUND_CORNERS", tree.moving_corners)
         } else {
             kernel
         };

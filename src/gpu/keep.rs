@@ -47,7 +47,7 @@ impl GroupTable {
         Ok(Self { slots, slot_words, words })
     }
 
-    fn attach(&self, kernel: Kernel) -> Kernel {
+    pub(super) fn attach(&self, kernel: Kernel) -> Kernel {
         kernel
             .constant("SLOT_WORDS", self.slot_words)
             .int("table.mask", self.slots - 1)
@@ -75,6 +75,8 @@ pub(crate) enum Keeping {
     },
     /// One of the walks that leave exactly the least pair of each two groups in a table.
     Sweep { table: GroupTable, number: u32, is_self: bool },
+    /// Only the earliest time of a contact, in the call's counters.
+    Earliest,
 }
 
 impl Keeping {
@@ -84,6 +86,7 @@ impl Keeping {
     /// Gives `walk` the file that keeps pairs, and all that it declares.
     pub(super) fn plan(&self, plan: &mut Plan<'_>, walk: Kernel, queries: usize) -> Result<Kernel> {
         Ok(match self {
+            Self::Earliest => walk.choose("keep", "join/keep/earliest"),
             Self::Sweep { table, number, is_self } => table
                 .attach(walk.choose("keep", "join/keep/only_least"))
                 .int("sweep.number", *number)

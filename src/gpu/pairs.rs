@@ -52,6 +52,7 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let two_stages = Q::TWO_STAGES && !rounded;
     let undecided = two_stages.then(|| plan.scratch("undecided pairs", 4 * u64::from(count))).transpose()?;
     let kernel = b.attach(a.attach(query.kernel(), "input_a")?, "input_b")?;
+    let kernel = if a.end.is_some() { kernel.sharing("input_a", "input_b") } else { kernel };
     let kernel = by_width(kernel, "results", widest_unit(&[words]), output)
         .generated("record", record_shader::<Q::Output>(words))
         .constant("DIMENSIONS", A::DIMENSIONS as u32)

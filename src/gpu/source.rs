@@ -1,12 +1,15 @@
 //! How an input's items lie in its buffers, and the bindings through which a kernel reads them.
 
-use super::plan::{require_aligned, require_size};
+use super::plan::{require_aligned, require_size, trimmed};
 use crate::error::{Result, require, require_at_most};
 use crate::geometry::{Item, Scalar};
 use crate::shader::{Kernel, Range};
 
 /// No device needs a binding's start to be aligned more coarsely than this.
 const BINDING_ALIGNMENT: u64 = 256;
+
+/// `MOST_WORDS` in `item.wgsl` for the moving parts of a mesh: a face at two times, and the numbers of its vertices.
+pub(super) const MOVING_WORDS: u32 = 21;
 
 /// An [`Input`](super::Input) without its type.
 #[derive(Clone, Debug)]
@@ -16,6 +19,14 @@ pub(crate) struct Source {
     words: u32,
     vertices: u32,
     is_float: bool,
+    pub moving_corners: u32,
+    /// The same vertices at the end of a step.
+    pub end: Option<Range>,
+    pub vertex_radii: Option<Range>,
+    /// For packed moving items: the numbers of each one's vertices.
+    pub corner_ids: Option<Range>,
+    /// Whether the index buffer marks some edges as the twins of earlier ones.
+    pub has_twins: bool,
     pub strided: Option<[u32; 2]>,
     pub indices: Option<(Range, wgpu::IndexFormat)>,
     pub vertex_range: Option<std::ops::Range<u32>>,
@@ -62,6 +73,11 @@ impl Source {
             words: (size_of::<I>() / size_of::<I::Scalar>()) as u32,
             vertices: I::VERTICES as u32,
             is_float: I::Scalar::IS_FLOAT,
+            moving_corners: I::MOVING_CORNERS as u32,
+            end: None,
+            vertex_radii: None,
+            corner_ids: None,
+            has_twins: false,
             strided: None,
             indices: None,
             vertex_range: None,
@@ -70,7 +86,7 @@ impl Source {
             count: None,
             radii: None,
             groups: None,
-            horizon: 0.0,
+            horizon: if I::MOVING_CORNERS > 0 { 1.0 } else { 0.0 },
             skip_shared_ends: false,
         }
     }
@@ -109,9 +125,17 @@ impl Source {
         Some((indices, bytes, chosen_or_all(self.index_range.as_ref(), indices.size.div_ceil(bytes))))
     }
 
+    /// The vertices that it reads through two frames, which tell one mesh from another.
+    pub fn moving_vertices(&self) -> Option<Range> {
+        let first = self.bytes_of(self.used_vertices()).start;
+        self.end.as_ref().map(|_| Range { offset: self.data.offset + first, size: 0, ..self.data.clone() })
+    }
+
     /// How many items the buffers hold.
     pub fn len(&self) -> Result<u32> {
         require(self.dimensions > 0, "the dimension", "must be at least 1")?;
+        let needs_frames = self.vertex_radii.is_some() || (self.has_triangles && self.moving_corners > 0);
+        require(self.end.is_some() || !needs_frames, "vertex_radii and triangle_edges", "need `Input::moving`")?;
         require(self.index_range.is_none() || self.indices.is_some(), "index_range", "needs an index buffer")?;
         for (name, range) in [("vertex_range", &self.vertex_range), ("index_range", &self.index_range)] {
             require(range.as_ref().is_none_or(|range| range.start <= range.end), name, "ends before it starts")?;
@@ -125,7 +149,9 @@ impl Source {
             require_size(&self.data, self.data.size.next_multiple_of(4 * u64::from(entry)))?;
         }
         let vertices = self.used_vertices();
-        require_size(&self.data, self.bytes_of(vertices.clone()).end)?;
+        for frame in std::iter::once(&self.data).chain(&self.end) {
+            require_size(frame, self.bytes_of(vertices.clone()).end)?;
+        }
         let (buffer, entry_bytes, listed, (name, chosen)) = match self.used_indices() {
             Some((indices, bytes, used)) => {
                 require_size(indices, used.end * bytes)?;
@@ -133,8 +159,9 @@ impl Source {
             }
             None => (&self.data, 4 * u64::from(self.layout()[1]), vertices, ("vertex_range", &self.vertex_range)),
         };
+        let own_corners = if self.end.is_some() { self.moving_corners } else { self.vertices };
         let (listed, corners) =
-            (listed.end - listed.start, if self.has_triangles { 3 } else { u64::from(self.vertices) });
+            (listed.end - listed.start, if self.has_triangles { 3 } else { u64::from(own_corners) });
         let missing = listed.next_multiple_of(corners) - listed;
         require(missing == 0 || chosen.is_none(), name, "ends in the middle of an item or a triangle")?;
         require_size(buffer, buffer.size + missing * entry_bytes)?;
@@ -149,6 +176,10 @@ impl Source {
         let width = widest_unit(&[vertex_words, stride, offset]);
         let vertices = self.used_vertices();
         let (data, skipped_bytes) = binding(&self.data, self.bytes_of(vertices.clone()));
+        let end = self.end.as_ref().map(|end| binding(end, self.bytes_of(vertices.clone())).0);
+        let radii =
+            self.vertex_radii.clone().map(|radii| trimmed(radii, 4 * (vertices.end - vertices.start))).transpose()?;
+        let kernel = if self.moving_corners > 0 { kernel.constant("MOST_WORDS", MOVING_WORDS) } else { kernel };
         // A shader reads whole words, even where the last holds only one 16-bit index.
         let indices = self.used_indices().map(|(indices, bytes, used)| {
             let (range, skipped) = binding(indices, used.start * bytes..used.end * bytes);
@@ -160,6 +191,10 @@ impl Source {
         let upper = name.to_uppercase();
         Ok(by_width(kernel, name, width, data)
             .buffer(format!("{name}_indices"), indices)
+            .buffer(format!("{name}_end"), end)
+            .switch(format!("{upper}_HAS_VERTEX_RADII"), radii.is_some())
+            .buffer(format!("{name}_radii"), radii)
+            .constant(format!("{upper}_MOVING_CORNERS"), if self.end.is_some() { self.moving_corners } else { 0 })
             .constant(format!("{upper}_WORDS"), self.words)
             .constant(format!("{upper}_VERTEX_WORDS"), vertex_words)
             .constant(format!("{upper}_STRIDE"), stride)

@@ -33,6 +33,8 @@ pub(crate) struct Recipe {
     /// The overrides' values, as WGSL literals.
     pub constants: BTreeMap<String, String>,
     pub absent_buffers: BTreeSet<String>,
+    /// Buffers that take no binding of their own, each with the one that is read in its place.
+    pub shared_buffers: BTreeMap<String, String>,
 }
 
 /// What a kernel expects at one binding.
@@ -58,7 +60,13 @@ type Fault = String;
 
 impl Recipe {
     pub fn new(entry: Text) -> Self {
-        Self { entry, choices: BTreeMap::new(), constants: BTreeMap::new(), absent_buffers: BTreeSet::new() }
+        Self {
+            entry,
+            choices: BTreeMap::new(),
+            constants: BTreeMap::new(),
+            absent_buffers: BTreeSet::new(),
+            shared_buffers: BTreeMap::new(),
+        }
     }
 
     /// The files that make this kernel what it is, such as "pairs with pairs/nearest".
@@ -89,7 +97,8 @@ impl Recipe {
                 Some((name, type_name, _)) => format!("const {name}: {type_name} = {};", constants[name]),
                 None => self.bound(line, &lines, &mut shader.bindings),
             };
-            shader.source.extend([&line, "\n"]);
+            let share = |line: String, (name, other)| line.replace(&format!("{name}["), &format!("{other}["));
+            shader.source.extend([&self.shared_buffers.iter().fold(line, share), "\n"]);
         }
         Ok(shader)
     }

@@ -88,6 +88,19 @@ impl Kernel {
         self
     }
 
+    /// Reads each buffer of the import `second` through the binding of the import `first`, where the two are the same.
+    /// WebGPU promises only eight bindings.
+    pub(crate) fn sharing(mut self, first: &str, second: &str) -> Self {
+        for (name, range) in self.buffers.clone() {
+            let twin = name.strip_prefix(second).map(|rest| format!("{first}{rest}"));
+            if let Some(twin) = twin.filter(|twin| self.buffers.get(twin) == Some(&range)) {
+                self.recipe.absent_buffers.insert(name.clone());
+                self.recipe.shared_buffers.insert(name, twin);
+            }
+        }
+        self
+    }
+
     /// An absent or empty buffer takes no binding, and the code that names it must not depend on it.
     pub(crate) fn buffer(mut self, name: impl Into<String>, range: impl Into<Option<Range>>) -> Self {
         match range.into().filter(|range| range.size > 0) {

@@ -6,6 +6,10 @@
 #import bounds = items/segment
 
 override HAS_RADII: bool = false;
+// How many numbers `vertex_ids` has for each item.
+override GIVEN_VERTEX_IDS: u32 = 0u;
+// Whether the index buffer marks some edges as TWIN.
+override HAS_TWINS: bool = false;
 
 struct Source {
     // How far ahead moving items are followed.
@@ -13,21 +17,22 @@ struct Source {
 }
 
 var<uniform> source: Source;
-// As bits, because a NaN must be refused without being used.
 var<storage, read> radii: array<u32>;
-
-const NEGATIVE_ZERO_BITS: u32 = 0x80000000u;
+var<storage, read> vertex_ids: array<u32>;
 
 fn is_present(id: u32) -> bool {
-    return id < min(input.items, input.used);
+    return id < min(input.items, input.used) && !(HAS_TWINS && input_vertex(id, 0u) == TWIN);
 }
 
 fn read_item(id: u32) -> Item {
     var item = input_item(id);
     if HAS_RADII {
-        let bits = radii[id];
-        item.valid &= bits <= NEGATIVE_ZERO_BITS && skewline_in_range(vec4u(bits));
-        item.radius = bitcast<f32>(bits);
+        item.valid &= is_radius(radii[id]);
+        item.radius = bitcast<f32>(radii[id]);
+    }
+    #unroll
+    for (var corner = 0u; corner < GIVEN_VERTEX_IDS; corner++) {
+        item.words[INPUT_WORDS + corner] = vertex_ids[id * GIVEN_VERTEX_IDS + corner];
     }
     item.valid = item.valid && is_present(id) && item_bounds(item, source.horizon).valid;
     item.id = id | select(VOID, 0u, item.valid);

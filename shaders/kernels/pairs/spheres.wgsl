@@ -3,8 +3,6 @@
 #import geometry/spheres
 #import item
 
-const NEGATIVE_ZERO_BITS: u32 = 0x80000000u;
-
 alias Answer = SkewlineImpact;
 
 fn evaluate(a: Item, b: Item) -> Answer {
