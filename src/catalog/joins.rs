@@ -24,7 +24,7 @@ pub struct Terms {
 }
 
 impl Terms {
-    fn new(predicate: &'static str, reach: f64) -> Self {
+    pub(super) fn new(predicate: &'static str, reach: f64) -> Self {
         Self {
             reach: [reach; 3],
             horizon: 0.0,
@@ -52,7 +52,7 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     #[doc(hidden)]
     fn terms(&self, has_radii: bool) -> Result<Terms>;
 
-    /// The distance in `f64`, if the pair passes the test. `radii` is the sum of the two.
+    /// If the pair passes the test in `f64`, its distance less `radii`, which is the sum of the two; or the time of its contact.
     /// Every back end decides close pairs with this, which is why they agree.
     #[doc(hidden)]
     fn test(&self, a: &A, b: &B, radii: f64) -> Option<f64>;
@@ -65,7 +65,7 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     }
 
     #[doc(hidden)]
-    fn result(&self, a: &A, b: &B) -> Self::Output;
+    fn result(&self, a: &A, b: &B, radii: f64) -> Self::Output;
 }
 
 /// A join that decides each pair on its own: every one but [`KNearest`].
@@ -112,7 +112,7 @@ macro_rules! distance_joins {
 
             #[inline]
             fn test(&self, a: &$a, b: &$b, radii: f64) -> Option<f64> {
-                Some(a.distance(b)).filter(|&distance| distance <= self.within + radii)
+                Some(a.distance(b)).filter(|&distance| distance <= self.within + radii).map(|distance| distance - radii)
             }
 
             fn filter(&self, level: Level, a: &[$a], b: &[$b], excess: &mut [[T; 2]]) -> bool {
@@ -120,7 +120,7 @@ macro_rules! distance_joins {
             }
 
             #[inline]
-            fn result(&self, a: &$a, b: &$b) -> Self::Output {
+            fn result(&self, a: &$a, b: &$b, _: f64) -> Self::Output {
                 Distance::result(a, b)
             }
         }
@@ -139,7 +139,7 @@ macro_rules! distance_joins {
             }
 
             #[inline]
-            fn result(&self, a: &$a, b: &$b) -> Self::Output {
+            fn result(&self, a: &$a, b: &$b, _: f64) -> Self::Output {
                 Distance::result(a, b)
             }
         }
@@ -211,7 +211,7 @@ impl<T: Real> JoinQuery<Segment2<T>> for Cross {
     }
 
     #[inline]
-    fn result(&self, a: &Segment2<T>, b: &Segment2<T>) -> Self::Output {
+    fn result(&self, a: &Segment2<T>, b: &Segment2<T>, _: f64) -> Self::Output {
         Intersect::new().reference(a, b)
     }
 }
@@ -238,7 +238,7 @@ macro_rules! conflicts_in {
             }
 
             #[inline]
-            fn result(&self, a: &Track<T, $n>, b: &Track<T, $n>) -> Self::Output {
+            fn result(&self, a: &Track<T, $n>, b: &Track<T, $n>, _: f64) -> Self::Output {
                 self.reference(a, b)
             }
         }

@@ -3,6 +3,7 @@
 //! The recording layer and the engine know queries only through the traits here.
 //! docs/architecture.md lists what a new one needs.
 
+mod collide;
 mod joins;
 mod lines;
 mod motion;
@@ -31,6 +32,10 @@ pub trait PairQuery<A: Item, B: Item<Scalar = A::Scalar>>: Sealed + Copy + Send 
     /// Whether the shader has a quick form and an exact one.
     #[doc(hidden)]
     const TWO_STAGES: bool = false;
+
+    /// The kinds of the shader's results that the engine computes again in `f64`.
+    #[doc(hidden)]
+    const REFINED_KINDS: &[u32] = &[];
 
     #[doc(hidden)]
     fn check_options(&self) -> Result<()> {
@@ -66,8 +71,8 @@ fn pair_kernel(query: &'static str) -> Kernel {
     Kernel::new("pairs").choose("query", query)
 }
 
-/// The words of the largest item: two planes.
-pub(crate) const MOST_WORDS: usize = 12;
+/// The words of the largest pair of items: two moving edges.
+pub(crate) const MOST_PAIR_WORDS: usize = 24;
 
 /// How `f64` input becomes `f32`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -104,8 +109,8 @@ pub(crate) fn recentred<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>
     a: &A,
     b: &B,
     narrowing: Narrowing,
-) -> [f64; 2 * MOST_WORDS] {
-    let mut words = [0.0; 2 * MOST_WORDS];
+) -> [f64; MOST_PAIR_WORDS] {
+    let mut words = [0.0; MOST_PAIR_WORDS];
     words.iter_mut().zip(a.words().iter().chain(b.words())).for_each(|(word, value)| *word = value.widen());
     let (first, second) = words.split_at_mut(a.words().len());
     Q::recentre(first, &mut second[..b.words().len()], narrowing);
@@ -138,6 +143,7 @@ sealed!(
     IntersectGrid,
     IntersectWithin,
     Approach,
+    Collide,
     Conflicts,
     Spheres,
     LinePlane,

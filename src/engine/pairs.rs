@@ -4,7 +4,7 @@ use super::device::{Gpu, Pending};
 use super::job::{Job, Progress, fill_chunks};
 use super::route::Route;
 use super::{Engine, GRAIN, check_items, fits_f32, zeroed};
-use crate::catalog::{MOST_WORDS, Narrowing, PairQuery, recentred};
+use crate::catalog::{MOST_PAIR_WORDS, Narrowing, PairQuery, recentred};
 use crate::error::{Error, Result, Side, require_length};
 use crate::geometry::Item;
 use crate::gpu::pairs::{Pairing, record_words};
@@ -119,7 +119,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         return Err(Error::Unsupported("the shader of this query has fewer dimensions"));
     }
     let words = record_words::<Q, A, B>();
-    let batch = (gpu.transfer_limit() as usize / (4 * words.max(MOST_WORDS))).clamp(1, BATCH);
+    let batch = (gpu.transfer_limit() as usize / (4 * words.max(MOST_PAIR_WORDS))).clamp(1, BATCH);
     let is_wide = size_of::<A::Scalar>() == 8;
     let is_exact = progress.timed(|stages| &mut stages.upload, || fits_f32(a) && fits_f32(b));
     let narrowing = if is_exact { Narrowing::Exact } else { Narrowing::Rounded };
@@ -157,7 +157,7 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
                 out.iter_mut().zip(records[first * words..].chunks_exact(words)).zip(start + first..)
             {
                 *result = match record[words - 1] {
-                    kind if LEFT_TO_THE_HOST.contains(&kind) => {
+                    kind if LEFT_TO_THE_HOST.contains(&kind) || Q::REFINED_KINDS.contains(&kind) => {
                         left_to_host += 1;
                         query.reference(&a[at], &b[at])
                     }

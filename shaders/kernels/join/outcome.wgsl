@@ -17,11 +17,14 @@ const FLUSH_ERROR: f32 = 0x1p-120f;
 
 struct Outcome {
     verdict: u32,
-    // What "least" compares: the distance, less the two radii.
+    // What "least" compares: the distance less the two radii, or the time of a contact.
     gap: f32,
-    // The most by which the host's value of it can differ. It is 0 if there is no host.
+    // The most by which the host's value of it can differ. With no host it is 0, unless the test ran out of steps.
     error: f32,
 }
+
+// The largest gap that is still of use. A keeper may lower it, and a predicate may then say no sooner.
+var<private> worth_keeping: f32 = SKEWLINE_FAR;
 
 // The largest coordinate of an item's first two vectors.
 fn magnitude(item: Item) -> f32 {

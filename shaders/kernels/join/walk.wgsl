@@ -148,7 +148,7 @@ fn run(invocation: u32) {
     #unroll
     for (var row = 0u; row < ROWS; row++) {
         let item = queries_item(task.query + min(row, task.rows - 1u));
-        probes[row] = probe(item, item_bounds(item, queries.horizon), vec3f(walk.reach_x, walk.reach_y, walk.reach_z));
+        probes[row] = probe(item, item_bounds(item, min(queries.horizon, worth_keeping)), vec3f(walk.reach_x, walk.reach_y, walk.reach_z));
     }
 
     let top = select(tree.top, 0u, TILED);

@@ -135,8 +135,8 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             reach: if A::SWEPT { length(*reach) } else { reach[0] },
             is_on_gpu: self.gpu.is_some(),
         };
-        // An index that the caller has built is used as it is.
-        let may_cut = self.host.is_indexed() && b.built.is_none();
+        // An index that the caller has built is used as it is, and a moving part of a mesh has no spine to turn.
+        let may_cut = self.host.is_indexed() && b.built.is_none() && A::MOVING_CORNERS == 0;
         let plan = || may_cut.then(|| planner.patches(rows.clone(), b.items.len())).flatten();
         let Some(patches) = progress.timed(|stages| &mut stages.results, plan) else {
             return self.find_whole(rows, keeper, progress).await;
@@ -234,7 +234,13 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         }
         let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
         let parts = frame
-            .parts(builds, &capsules, Ids::Run(0..b.items.len()), Indexing::new(gpu, flat, groups), progress)
+            .parts(
+                builds,
+                &capsules,
+                Ids::Run(0..b.items.len()),
+                Indexing { corner_ids: b.corner_ids, ..Indexing::new(gpu, flat, groups) },
+                progress,
+            )
             .await?;
         Ok(self.uploaded.insert(Uploaded { frame, parts: parts.into() }).clone())
     }
@@ -254,7 +260,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let Uploaded { frame, parts: second } = self.upload_b(builds, flat, groups[1], progress).await?;
         let mut first = None;
         if !(*is_self && rows == self.all_rows()) {
-            let indexing = Indexing::new(gpu, flat, groups[0]);
+            let indexing = Indexing { corner_ids: a.corner_ids, ..Indexing::new(gpu, flat, groups[0]) };
             first =
                 Some(frame.parts(builds, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
         }
@@ -275,7 +281,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let search = self.gpu_search(gpu, frame, [a.groups, b.groups]);
         let rows_that_fit = gpu.transfer_limit() / (8 * u64::from(search.shortlist_len(query) + 1));
         let capacity = rows_that_fit.min(gpu.kernels.max_index_capacity().into()) as usize;
-        let indexing = Indexing { capacity, flat: false, groups: a.groups };
+        let indexing = Indexing { capacity, ..Indexing::new(gpu, false, a.groups) };
         let mut found = Vec::with_capacity(rows.len());
         let first = frame.parts(builds, &a.capsules(0.0), Ids::Run(rows.clone()), indexing, progress).await?;
         builds.finish(progress).await?;

@@ -10,7 +10,7 @@ use crate::geometry::Indexable;
 /// A set with its index, for any number of joins from any number of threads. [`Engine::index`] makes one.
 ///
 /// Pass a reference to it as `b` of a join, or to a self-join. Whatever the query and its distance, the index
-/// is not built again. An index of tracks is built by the first join, and again only for a longer horizon.
+/// is not built again. An index of moving items is built by the first join, and again only for a longer horizon.
 /// Another back end or device builds its own on first use, and keeps that too.
 #[derive(Debug)]
 pub struct Indexed<'a, I: Indexable> {
@@ -39,7 +39,7 @@ impl Engine {
             let (built, capsules) = (Built::nothing(), set.capsules(0.0));
             // `Auto` cannot know the joins to come, and the small ones stay on the host.
             let mut route = self.route(&progress)?;
-            if !I::SWEPT && !set.items.is_empty() {
+            if !I::SWEPT && I::MOVING_CORNERS == 0 && !set.items.is_empty() {
                 if let Route::Gpu(gpu) = route
                     && let Err(error) = built.on_gpu(gpu, &capsules, set.groups, &progress).await
                 {

@@ -13,7 +13,7 @@ pub(crate) trait NarrowPhase: Sync {
     /// Whether the sets' exclusions name this pair. An item is never paired with itself.
     fn leaves_out(&self, pair: Pair) -> bool;
 
-    /// The distance less the radii, of a pair that passes the test and is not left out.
+    /// The distance less the radii, or the time of contact, of a pair that passes the test and is not left out.
     fn gap(&self, pair: Pair) -> Option<f64>;
 
     /// Those of the pairs that are hits, in their order.
@@ -78,7 +78,11 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
 
     /// The pairs with their results.
     pub fn described(&self, pairs: &[Pair]) -> impl Iterator<Item = Hit<Q::Output>> {
-        let hit = |(pair, (a, b)): (&Pair, (A, B))| Hit { a: pair.a(), b: pair.b(), result: self.query.result(&a, &b) };
+        let hit = |(pair, (a, b)): (&Pair, (A, B))| Hit {
+            a: pair.a(),
+            b: pair.b(),
+            result: self.query.result(&a, &b, self.radii(*pair)),
+        };
         pairs.iter().zip(self.fetch(pairs)).map(hit)
     }
 
@@ -88,8 +92,7 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         if self.excludes(pair, a, b) {
             return None;
         }
-        let radii = self.radii(pair);
-        self.query.test(a, b, radii).map(|distance| distance - radii)
+        self.query.test(a, b, self.radii(pair))
     }
 
     /// As [`NarrowPhase::leaves_out`], for items that are at hand.
@@ -98,6 +101,7 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         let [i, j] = [pair.a(), pair.b()].map(|id| id as usize);
         (self.is_self && i == j)
             || self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[i] == second[j])
+            || self.a.corners(i).iter().any(|corner| self.b.corners(j).contains(corner))
             || (self.skips_joints() && self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]))
     }
 

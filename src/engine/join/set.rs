@@ -6,7 +6,7 @@ use crate::cpu::capsules::Capsules;
 use crate::engine::check_items;
 use crate::error::{Result, Side, require_at_most, require_length};
 use crate::geometry::vector::{largest, sub};
-use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment};
+use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment, radius_fault};
 
 /// One side of a join. A slice, array, `Vec` or [`Indexed`](super::Indexed) converts to one; use this type to add more.
 ///
@@ -28,6 +28,8 @@ pub struct Set<'a, I: Indexable> {
     pub(crate) groups: Option<&'a [u32]>,
     pub(crate) vertex_ids: Option<&'a [[u32; 2]]>,
     pub(crate) skip_shared_ends: bool,
+    /// For moving parts of one mesh: the vertices of each item in turn. Pairs that share one are left out.
+    pub(crate) corner_ids: Option<&'a [u32]>,
     /// Set if it came from an [`Indexed`](super::Indexed), which has checked its items.
     pub(super) built: Option<&'a Built<I>>,
 }
@@ -35,7 +37,15 @@ pub struct Set<'a, I: Indexable> {
 impl<'a, I: Indexable> Set<'a, I> {
     /// The items alone.
     pub fn new(items: &'a [I]) -> Self {
-        Self { items, radii: None, groups: None, vertex_ids: None, skip_shared_ends: false, built: None }
+        Self {
+            items,
+            radii: None,
+            groups: None,
+            vertex_ids: None,
+            skip_shared_ends: false,
+            corner_ids: None,
+            built: None,
+        }
     }
 
     /// A group for each item. Pairs in the same group are left out. Both sets need them, or neither.
@@ -46,6 +56,11 @@ impl<'a, I: Indexable> Set<'a, I> {
     #[inline(always)]
     pub(super) fn radius(&self, id: u32) -> f64 {
         self.radii.map_or(0.0, |radii| radii[id as usize].widen())
+    }
+
+    #[inline(always)]
+    pub(super) fn corners(&self, id: usize) -> &'a [u32] {
+        self.corner_ids.map_or(&[], |ids| &ids[id * I::MOVING_CORNERS..][..I::MOVING_CORNERS])
     }
 
     pub(super) fn spine(&self, id: u32, horizon: f64) -> Spine {
@@ -74,10 +89,7 @@ impl<'a, I: Indexable> Set<'a, I> {
                 .then_some("travels more than 1e30 within the horizon")
         };
         check_items(side, self.items, |item| item.fault().or_else(|| leaves_range(item)))?;
-        let bad_radius = |radius: &I::Scalar| {
-            (!(0.0..=MAX_COORDINATE).contains(&radius.widen())).then_some("has a radius that is not between 0 and 1e30")
-        };
-        check_items(side, self.radii.unwrap_or_default(), bad_radius)
+        check_items(side, self.radii.unwrap_or_default(), radius_fault)
     }
 }
 

@@ -63,11 +63,13 @@ pub(super) struct Indexing<'g> {
     /// Without a tree, for trying every pair.
     pub flat: bool,
     pub groups: Option<&'g [u32]>,
+    /// The vertices of each moving part of a mesh, in turn.
+    pub corner_ids: Option<&'g [u32]>,
 }
 
 impl<'g> Indexing<'g> {
     pub fn new(gpu: &Gpu, flat: bool, groups: Option<&'g [u32]>) -> Self {
-        Self { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups }
+        Self { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups, corner_ids: None }
     }
 }
 
@@ -136,7 +138,8 @@ fn split<I: Indexable>(set: &Capsules<'_, I>, ids: Ids, capacity: usize) -> Vec<
 
 /// Whether the items stay in range, whichever of them becomes the origin.
 fn can_move<I: Indexable>(items: &[I]) -> bool {
-    parallel::all(items, |item| item.ends(0.0).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE))
+    let horizon = if I::SWEPT { 0.0 } else { 1.0 };
+    parallel::all(items, |item| item.ends(horizon).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE))
 }
 
 impl Frame {
@@ -186,7 +189,7 @@ impl Frame {
         builds: &mut Builds<'_>,
         set: &Capsules<'_, I>,
         ids: &Ids,
-        Indexing { flat, groups, .. }: Indexing<'_>,
+        Indexing { flat, groups, corner_ids, .. }: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Tree> {
         let (gpu, mut clock) = (builds.gpu, Instant::now());
@@ -195,10 +198,17 @@ impl Frame {
             .radii
             .map(|radii| ids.iter(0..ids.len()).map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
         let radii = radii.map(|radii| gpu.upload("radii", bytemuck::cast_slice(&radii))).transpose()?;
-        let groups = groups.map(|groups| ids.iter(0..ids.len()).map(|id| groups[id as usize]).collect::<Vec<u32>>());
-        let groups = groups.map(|groups| gpu.upload("groups", bytemuck::cast_slice(&groups))).transpose()?;
+        let upload_rows = |role, words: Option<&[u32]>, each: usize| {
+            let rows = |words: &[u32]| -> Vec<u32> {
+                ids.iter(0..ids.len()).flat_map(|id| &words[id as usize * each..][..each]).copied().collect()
+            };
+            words.map(|words| gpu.upload(role, bytemuck::cast_slice(&rows(words)))).transpose()
+        };
+        let (groups, corner_ids) =
+            (upload_rows("groups", groups, 1)?, upload_rows("vertex ids", corner_ids, I::MOVING_CORNERS)?);
         let mut source = Source::packed::<I>(items.range.clone());
-        [source.radii, source.groups] = [&radii, &groups].map(|lease| lease.as_ref().map(|lease| lease.range.clone()));
+        [source.radii, source.groups, source.corner_ids] =
+            [&radii, &groups, &corner_ids].map(|lease| lease.as_ref().map(|lease| lease.range.clone()));
         source.horizon = set.horizon;
         progress.charge(|stages| &mut stages.upload, &mut clock);
         let mut tree = gpu.guarded(|| Tree::new::<I>(&gpu.kernels, ids.len() as u32, flat))?;
@@ -211,7 +221,7 @@ impl Frame {
     /// The items alone, for the tile kernel.
     pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I], progress: &Progress<'_>) -> Result<Tree> {
         let set = Capsules { items, radii: None, horizon: 0.0 };
-        let (mut builds, indexing) = (Builds::on(gpu), Indexing { capacity: items.len(), flat: true, groups: None });
+        let (mut builds, indexing) = (Builds::on(gpu), Indexing::new(gpu, true, None));
         let tree = self.index(&mut builds, &set, &Ids::Run(0..items.len()), indexing, progress).await?;
         builds.finish(progress).await.map(|()| tree)
     }
@@ -224,8 +234,8 @@ impl Frame {
         indexing: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Vec<Part>> {
-        let mut parts = Vec::new();
-        for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, indexing.capacity)) {
+        let (mut parts, capacity) = (Vec::new(), indexing.capacity.min(Tree::most_items::<I>(&builds.gpu.kernels)));
+        for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, capacity)) {
             let tree = self.index(builds, set, &ids, indexing, progress).await?;
             progress.tick(0, 1)?;
             parts.push(Part { ids, tree });

@@ -1,0 +1,10 @@
+// The first contact of two moving edges, or of a moving vertex and face.
+
+#import contact
+#import pairs/stage
+
+alias Answer = SkewlineCollision;
+
+fn evaluate(a: Item, b: Item) -> Answer {
+    return first_contact(a, b, ROUNDED, 1.0);
+}

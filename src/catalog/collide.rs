@@ -1,0 +1,93 @@
+//! Moving edges, and a moving vertex and face, pair by pair and as joins.
+
+use super::{JoinQuery, Narrowing, PairQuery, Terms, ThresholdQuery, pair_kernel, widened};
+use crate::cpu::collide::{ClearanceLanes, MissLanes};
+use crate::cpu::lanes;
+use crate::error::Result;
+use crate::geometry::*;
+use crate::query::Collide;
+use crate::reference::collide::collide;
+use crate::shader::Kernel;
+use fearless_simd::Level;
+
+impl Collide {
+    /// Supplies all that `contact.wgsl` declares.
+    fn attach(&self, kernel: Kernel, is_face: bool) -> Kernel {
+        kernel.switch("IS_FACE", is_face).float("options.gap", self.gap).float("options.horizon", self.horizon)
+    }
+
+    #[inline]
+    fn in_f64<T: Real, const A: usize, const B: usize>(
+        &self,
+        a: &Moving<T, A>,
+        b: &Moving<T, B>,
+        radii: f64,
+    ) -> Collision<f64> {
+        collide::<A, B>(&recast_item(a), &recast_item(b), &self.gap(self.gap + radii))
+    }
+}
+
+/// The time is rounded down, so that it is still not late.
+fn narrowed<T: Real>(found: Collision<f64>) -> Collision<T> {
+    let rounded: Collision<T> = recast_record(&found);
+    let is_late = rounded.time.widen() > found.time;
+    Collision {
+        time: if is_late { T::narrow((found.time as f32).next_down().into()) } else { rounded.time },
+        ..rounded
+    }
+}
+
+macro_rules! collisions {
+    ($($a:literal against $b:literal),+) => {$(
+        impl<T: Real> PairQuery<Moving<T, $a>, Moving<T, $b>> for Collide {
+            type Output = Collision<T>;
+            const REFINED_KINDS: &[u32] = &[CollisionKind::Hit as u32, CollisionKind::Unfinished as u32];
+
+            fn check_options(&self) -> Result<()> {
+                self.check()
+            }
+
+            fn kernel(&self) -> Kernel {
+                self.attach(pair_kernel("pairs/collide"), $b == 3)
+            }
+
+            fn reference(&self, a: &Moving<T, $a>, b: &Moving<T, $b>) -> Collision<T> {
+                narrowed(self.in_f64(a, b, 0.0))
+            }
+
+            fn vectorized(&self, level: Level, a: &[Moving<T, $a>], b: &[Moving<T, $b>], out: &mut [Collision<T>]) -> Option<Vec<usize>> {
+                lanes::run(level, &MissLanes::<$a, $b>(*self), a, b, out)
+            }
+
+            /// Only misses come here, and they hold no place.
+            fn widen(&self, _: &Moving<T, $a>, _: &Moving<T, $b>, record: &[u32], _: Narrowing) -> Collision<T> {
+                narrowed(widened::<Collision<f32>, _>(record))
+            }
+        }
+
+        impl<T: Real> ThresholdQuery<Moving<T, $a>, Moving<T, $b>> for Collide {}
+        impl<T: Real> JoinQuery<Moving<T, $a>, Moving<T, $b>> for Collide {
+            type Output = Collision<T>;
+
+            fn terms(&self, _: bool) -> Result<Terms> {
+                self.check()?;
+                let terms = Terms::new("join/predicates/collide", self.gap * (1.0 + CONTACT_SLACK));
+                Ok(Terms { horizon: self.horizon, walk: self.attach(terms.walk, $b == 3), ..terms })
+            }
+
+            fn test(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Option<f64> {
+                let found = self.in_f64(a, b, radii);
+                (found.kind() != CollisionKind::Miss).then_some(found.time)
+            }
+
+            fn filter(&self, level: Level, a: &[Moving<T, $a>], b: &[Moving<T, $b>], excess: &mut [[T; 2]]) -> bool {
+                lanes::run(level, &ClearanceLanes::<$a, $b>(*self), a, b, excess).is_some()
+            }
+
+            fn result(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Collision<T> {
+                narrowed(self.in_f64(a, b, radii))
+            }
+        }
+    )+};
+}
+collisions!(2 against 2, 1 against 3);
