@@ -14,6 +14,8 @@ struct Counters {
     // 64-bit totals, low word first: pairs written (or past capacity), and pairs only counted.
     listed: array<atomic<u32>, 2>,
     counted: array<atomic<u32>, 2>,
+    // The inverted bits of the earliest time of a contact, so that 0 stands for none.
+    earliest: atomic<u32>,
     // Items that are NaN, infinite or out of range.
     invalid: atomic<u32>,
     // The host's number for this call, so that an earlier call's counters cannot pass for these.

@@ -175,7 +175,7 @@ impl Hits {
     }
 }
 
-fn plan_walks(plan: &mut Plan<'_>, search: &Search<'_>, keeping: &Keeping) -> Result<()> {
+pub(super) fn plan_walks(plan: &mut Plan<'_>, search: &Search<'_>, keeping: &Keeping) -> Result<()> {
     search.directions().into_iter().try_for_each(|(reverse, count)| {
         search.plan_walk(
             plan,

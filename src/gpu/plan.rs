@@ -21,6 +21,7 @@ pub(crate) struct Counters {
     pub queued: [u32; 2],
     pub listed: [u32; 2],
     pub counted: [u32; 2],
+    pub earliest: u32,
     pub invalid: u32,
     pub stamp: u32,
 }

@@ -4,11 +4,11 @@ use super::index::Tree;
 use super::join::Search;
 use super::pairs::Pairing;
 use super::plan::Plan;
-use super::{Hits, Index, Input, Kernels};
+use super::{Hits, Index, Input, Kernels, SafeStep};
 use crate::catalog::{JoinQuery, PairQuery, Terms, ThresholdQuery};
 use crate::error::Result;
-use crate::geometry::{Indexable, Item, Segment};
-use crate::query::KNearest;
+use crate::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingVertex, Segment};
+use crate::query::{Collide, KNearest};
 use crate::shader::Range;
 
 /// Enough for a query that has to look at every one of 100,000 segments.
@@ -130,6 +130,23 @@ impl<'a> Recorder<'a> {
         let search = Search::new(terms, a, b);
         self.run("join", |plan| hits.plan(plan, &search))?;
         hits.post(self.kernels, self.encoder);
+        Ok(())
+    }
+
+    /// Finds the earliest contact within a moving mesh: among its edges and, unless it has only lines,
+    /// between its vertices and faces. Each contact that it finds shortens the rest of the search.
+    pub fn safe_step(
+        mut self,
+        query: Collide,
+        edges: &Index<MovingEdge>,
+        faces: Option<(&Index<MovingVertex>, &Index<MovingFace>)>,
+        output: &SafeStep,
+    ) -> Result<()> {
+        let edge_terms = JoinQuery::<MovingEdge>::terms(&query, true)?;
+        let face_terms = JoinQuery::<MovingVertex, MovingFace>::terms(&query, true)?;
+        let faces = faces.map(|(vertices, faces)| Search::new(&face_terms, &vertices.tree, Some(&faces.tree)));
+        self.run("safe step", |plan| output.plan(plan, Search::new(&edge_terms, &edges.tree, None), faces))?;
+        output.post(self.kernels, self.encoder);
         Ok(())
     }
 

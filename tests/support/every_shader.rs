@@ -1,8 +1,8 @@
 //! Makes the library put together each of its shaders.
 
 use super::rig::Rig;
-use skewline::geometry::{Indexable, Item, MovingSphere, Scalar};
-use skewline::gpu::{Hits, Index, Input, Kernels, Tuning};
+use skewline::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingSphere, MovingVertex, Scalar};
+use skewline::gpu::{Hits, Index, Input, Kernels, SafeStep, Tuning};
 use skewline::query::*;
 use skewline::wgpu::IndexFormat;
 use skewline::{PairQuery, Plane, Segment, Segment2, Segment3, ThresholdQuery, Track, Track3};
@@ -31,6 +31,21 @@ fn joins<I: Indexable<Scalar = f32>>(rig: &Rig, query: impl ThresholdQuery<I>, i
     tree
 }
 
+fn safe_step(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>) {
+    let (kernels, encoder) = (&rig.kernels, &mut rig.device.create_command_encoder(&Default::default()));
+    let (mut edges, mut vertices, mut faces) =
+        (Index::new(kernels, 9999).unwrap(), Index::new(kernels, 999).unwrap(), Index::new(kernels, 999).unwrap());
+    let sides = Input::<MovingEdge>::moving(whole, whole, 12, 0).indexed(whole, IndexFormat::Uint32).triangle_edges();
+    kernels.record(encoder).build(&mut edges, sides.vertex_radii(whole)).unwrap();
+    kernels.record(encoder).build(&mut vertices, Input::moving(whole, whole, 12, 0)).unwrap();
+    kernels
+        .record(encoder)
+        .build(&mut faces, Input::moving(whole, whole, 12, 0).indexed(whole, IndexFormat::Uint32))
+        .unwrap();
+    let output = SafeStep::new(kernels).unwrap();
+    kernels.record(encoder).safe_step(Collide::new(), &edges, Some((&vertices, &faces)), &output).unwrap();
+}
+
 pub fn every_shader(tuning: Tuning) -> Vec<String> {
     let rig = Rig::new();
     let rig = &Rig { kernels: Kernels::with_tuning(&rig.device, tuning), ..rig };
@@ -44,6 +59,8 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     pairs::<_, Track3, Track3>(rig, Approach::new());
     pairs::<_, Track<f32, 2>, Track<f32, 2>>(rig, Conflicts::new(1.0, 1.0));
     pairs::<_, MovingSphere<f32, 3>, MovingSphere<f32, 3>>(rig, Spheres::new());
+    pairs::<_, MovingEdge, MovingEdge>(rig, Collide::new());
+    pairs::<_, MovingVertex, MovingFace>(rig, Collide::new());
     pairs::<_, Segment3, Plane>(rig, LinePlane::new());
     pairs::<_, Plane, [Plane; 2]>(rig, Planes::new());
 
@@ -72,6 +89,7 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
         .record(encoder)
         .join_mixed(Near::within(1.0), &points, &index, &Hits::count(&rig.kernels).unwrap())
         .unwrap();
+    safe_step(rig, whole);
     let (engine, lines) = (
         skewline::Engine::builder().backend(skewline::Backend::Gpu).tuning(tuning).build().unwrap(),
         [Segment::new([0.1; 2], [1.0; 2]); 2],
