@@ -41,7 +41,10 @@ pub use catalog::{JoinQuery, PairQuery, ThresholdQuery};
 pub use cpu::VectorLevel;
 #[cfg(not(target_family = "wasm"))]
 pub use engine::adapters;
-pub use engine::{Backend, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, Report, Set, Stages};
+pub use engine::{
+    Backend, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshHit, MovingMesh, Report,
+    Set, Stages, Touching,
+};
 pub use error::{Error, Result, Side};
 pub use geometry::{Hit, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
 pub use wgpu;

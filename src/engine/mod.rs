@@ -2,10 +2,12 @@
 
 mod adapters;
 mod builder;
+mod collide;
 pub(crate) mod device;
 mod every_pair;
 mod job;
 mod join;
+mod mesh;
 mod pairs;
 #[cfg_attr(target_family = "wasm", path = "poller_web.rs")]
 mod poller;
@@ -20,10 +22,14 @@ mod stopped_tests;
 #[cfg(not(target_family = "wasm"))]
 pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
+pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;
 pub(crate) use job::{Progress, fill_chunks};
+#[cfg(feature = "io")]
+pub(crate) use join::Joints;
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub(crate) use join::{NarrowPhase, Pair, Problem, keepers, stretches, tasks};
+pub use mesh::MovingMesh;
 pub use report::{Report, Stages};
 pub(crate) use route::Route;
 

@@ -10,7 +10,7 @@ use std::collections::HashMap;
 
 /// For each id that shares its joint with a lower one, the lowest.
 #[derive(Debug, Default)]
-pub(super) struct Joints(HashMap<u32, u32>);
+pub(crate) struct Joints(HashMap<u32, u32>);
 
 impl Joints {
     /// The two vertex ids of each zero-length segment.

@@ -247,3 +247,30 @@ impl Keeper for Least<'_> {
         locked(&self.best).clear();
     }
 }
+
+/// The one hit with the least gap; of equals, the earliest.
+#[derive(Default)]
+pub(crate) struct Lowest(Mutex<Option<(f64, Pair)>>);
+
+impl Lowest {
+    pub fn get(&self) -> Option<(f64, Pair)> {
+        *locked(&self.0)
+    }
+}
+
+impl Keeper for Lowest {
+    fn on_gpu(&self) -> Keep {
+        Keep::List
+    }
+
+    fn take(&self, hits: &[Pair], gap: &dyn Fn(usize) -> f64) {
+        if let Some(offered) = hits.iter().enumerate().map(|(at, &hit)| (gap(at), hit)).reduce(lesser) {
+            let mut best = locked(&self.0);
+            *best = Some(best.map_or(offered, |kept| lesser(offered, kept)));
+        }
+    }
+
+    fn clear(&self) {
+        *locked(&self.0) = None;
+    }
+}

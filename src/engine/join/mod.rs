@@ -25,6 +25,8 @@ pub(super) mod upload;
 mod window;
 
 pub use indexed::Indexed;
+#[cfg(feature = "io")]
+pub(crate) use joints::Joints;
 pub(crate) use pair::Pair;
 pub(crate) use problem::{NarrowPhase, Problem};
 pub use set::Set;
@@ -37,7 +39,7 @@ use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
 use described::Described;
 use finder::Finder;
-use keepers::{GroupPairs, Grouping, Keeper, Least};
+use keepers::{GroupPairs, Grouping, Keeper, Least, Lowest};
 use std::ops::ControlFlow;
 use stretches::Stretches;
 use web_time::Instant;
@@ -209,7 +211,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         })
     }
 
-    /// One hit for each pair of groups that has any: the one with the least distance, less the radii.
+    /// One hit for each pair of groups that has any: the one with the least distance less the radii, or with the first contact.
     /// Of equals it is the earliest. Memory follows the pairs of groups, not the hits behind them.
     ///
     /// `a_groups` and `b_groups` give each item's group; in a self-join they are the same. Hits still hold
@@ -249,6 +251,13 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         let found = GroupPairs::new(Grouping { groups, is_self: self.problem.is_self });
         let (mut finder, stopwatch) = self.finder("groups", progress).await?;
         finder.find(finder.all_rows(), &found, progress).await.map(|_| stopwatch.stop(found.into_pairs()))
+    }
+
+    /// The hit with the least gap, and that gap in `f64`.
+    pub(crate) async fn lowest(self, progress: &Progress<'_>) -> Result<Option<(f64, Hit<Q::Output>)>> {
+        let ((mut finder, stopwatch), lowest) = (self.finder("lowest", progress).await?, Lowest::default());
+        finder.find(finder.all_rows(), &lowest, progress).await?;
+        Ok(stopwatch.stop(lowest.get().and_then(|(gap, pair)| Some((gap, self.problem.described(&[pair]).next()?)))))
     }
 
     /// How many hits there are, without storing them.

@@ -1,0 +1,101 @@
+//! A mesh during one time step, and its vertices, edges and faces as the items of joins.
+
+use super::{Set, check_items, zeroed};
+use crate::error::{Result, Side, require_at_most, require_length};
+use crate::geometry::vector::greater;
+use crate::geometry::{Indexable, Item, Moving, Real, radius_fault};
+use crate::parallel;
+use rustc_hash::FxHashSet;
+
+/// Lines and triangles whose vertices each move straight, at constant speed, from time 0 to time 1.
+/// [`Engine::collide`](super::Engine::collide) has an example.
+#[derive(Clone, Copy, Debug)]
+#[must_use]
+pub struct MovingMesh<'a, T> {
+    start: &'a [[T; 3]],
+    end: &'a [[T; 3]],
+    lines: &'a [[u32; 2]],
+    pub(super) triangles: &'a [[u32; 3]],
+    radii: Option<&'a [T]>,
+}
+
+impl<'a, T: Real> MovingMesh<'a, T> {
+    /// The same vertices at time 0 and at time 1, with no lines or triangles yet.
+    pub fn new(start: &'a [[T; 3]], end: &'a [[T; 3]]) -> Self {
+        Self { start, end, lines: &[], triangles: &[], radii: None }
+    }
+
+    /// The two vertices of each segment of hair, rope or rod.
+    pub fn lines(self, lines: &'a [[u32; 2]]) -> Self {
+        Self { lines, ..self }
+    }
+
+    /// The three vertices of each face.
+    pub fn triangles(self, triangles: &'a [[u32; 3]]) -> Self {
+        Self { triangles, ..self }
+    }
+
+    /// A radius for each vertex. An edge or a face is as thick as its thickest vertex.
+    pub fn radii(self, radii: &'a [T]) -> Self {
+        Self { radii: Some(radii), ..self }
+    }
+
+    /// The start, the radii and the lines count as side A, and the end and the triangles as side B.
+    pub(super) fn check(&self) -> Result<()> {
+        let len = self.start.len();
+        require_at_most("a mesh", len as u64, u32::MAX.into())?;
+        require_length("the end of the step", self.end.len(), len)?;
+        require_length("radii", self.radii.map_or(len, <[_]>::len), len)?;
+        check_items(Side::A, self.start, Item::fault)?;
+        check_items(Side::B, self.end, Item::fault)?;
+        check_items(Side::A, self.radii.unwrap_or_default(), radius_fault)?;
+        let is_outside = |ids: &[u32]| ids.iter().any(|&id| id as usize >= len);
+        check_items(Side::A, self.lines, |ids| {
+            is_outside(ids).then_some("is a line with a vertex that the mesh does not have")
+        })?;
+        check_items(Side::B, self.triangles, |ids| {
+            is_outside(ids).then_some("is a triangle with a vertex that the mesh does not have")
+        })
+    }
+
+    /// Each edge once, where it first appears: in the triangles, and then in the lines.
+    pub(super) fn edges(&self) -> Vec<[u32; 2]> {
+        let sides = self.triangles.iter().flat_map(|&[p, q, r]| [[p, q], [q, r], [r, p]]).filter(|[p, q]| p != q);
+        let mut seen =
+            FxHashSet::with_capacity_and_hasher(2 * self.triangles.len() + self.lines.len(), Default::default());
+        let is_new = |&[p, q]: &[u32; 2]| seen.insert(u64::from(p.min(q)) << 32 | u64::from(p.max(q)));
+        sides.chain(self.lines.iter().copied()).filter(is_new).collect()
+    }
+
+    /// The vertices that can meet a face: all, or none if there is no face.
+    pub(super) fn vertices(&self) -> Vec<[u32; 1]> {
+        (0..if self.triangles.is_empty() { 0 } else { self.start.len() as u32 }).map(|id| [id]).collect()
+    }
+
+    pub(super) fn parts<const CORNERS: usize>(&self, corners: Vec<[u32; CORNERS]>) -> Result<Parts<T, CORNERS>> {
+        let mut items = zeroed(corners.len())?;
+        let frame = |points: &[[T; 3]], at: usize| corners[at].map(|id| points[id as usize]);
+        parallel::fill(&mut items, |at| Moving::new(frame(self.start, at), frame(self.end, at)));
+        let thickest = |radii: &[T], ids: &[u32]| ids.iter().map(|&id| radii[id as usize]).fold(T::default(), greater);
+        let radii = self.radii.map(|radii| corners.iter().map(|ids| thickest(radii, ids)).collect());
+        Ok(Parts { corners, items, radii })
+    }
+}
+
+/// Some vertices, edges or faces of a mesh.
+pub(super) struct Parts<T, const CORNERS: usize> {
+    pub corners: Vec<[u32; CORNERS]>,
+    items: Vec<Moving<T, CORNERS>>,
+    radii: Option<Vec<T>>,
+}
+
+impl<T, const CORNERS: usize> Parts<T, CORNERS>
+where
+    Moving<T, CORNERS>: Indexable<Scalar = T>,
+{
+    pub fn set(&self) -> Set<'_, Moving<T, CORNERS>> {
+        let mut set = Set::new(&self.items);
+        (set.radii, set.corner_ids) = (self.radii.as_deref(), Some(self.corners.as_flattened()));
+        set
+    }
+}
