@@ -26,5 +26,5 @@ pub use options::{DateOrder, Decimal, Format, Options};
 pub use read::pairs::{PairColumns, PairTable};
 pub use read::tracks::time::{format_time, parse_time};
 pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
-pub use read::{Crs, FeatureLayer, Labels, Layer, Reader, Source};
+pub use read::{Crs, FeatureLayer, Frames, Labels, Layer, Reader, Source};
 pub use write::{Cells, Columns, Destination, OutputFormat, Row, Writer};

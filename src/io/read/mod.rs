@@ -3,6 +3,7 @@
 mod crs;
 mod document;
 mod feature_layer;
+mod frames;
 mod geojson;
 mod labels;
 mod layer;
@@ -23,6 +24,7 @@ use crate::io::options::Format;
 pub use crs::Crs;
 use document::Document;
 pub use feature_layer::FeatureLayer;
+pub use frames::Frames;
 pub use labels::Labels;
 pub use layer::Layer;
 use mesh::Mesh;
@@ -34,6 +36,13 @@ impl Reader {
     /// The segments or points of a map, mesh, skeleton, table or array.
     pub fn layer(&self, source: impl Into<Source>) -> super::Result<Layer> {
         Document::open(source.into(), self).and_then(|document| layer(document, self)).map_err(super::Error::new)
+    }
+
+    /// One mesh or set of lines at the start and at the end of a step. Files that differ in more than their
+    /// vertices' places are an error that says how.
+    pub fn frames(&self, start: impl Into<Source>, end: impl Into<Source>) -> super::Result<Frames> {
+        let read = || frames::read([Document::open(start.into(), self)?, Document::open(end.into(), self)?], self);
+        read().map_err(super::Error::new)
     }
 
     /// A table of tracks, or the reports of ships or aircraft.

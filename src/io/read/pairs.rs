@@ -20,6 +20,8 @@ pub enum PairColumns {
     LineAndPlane,
     /// Two planes, or three.
     Planes,
+    /// Two moving edges, or a moving vertex and face; [`PairTable::has_faces`] tells which.
+    Moving,
 }
 
 impl PairColumns {
@@ -30,6 +32,7 @@ impl PairColumns {
             Self::Tracks => TRACKS,
             Self::LineAndPlane => LINE_AND_PLANE,
             Self::Planes => PLANES,
+            Self::Moving => MOVING,
         }
     }
 }
@@ -46,11 +49,20 @@ const PLANES: Layouts = &[
     "px0,py0,pz0,nx0,ny0,nz0,px1,py1,pz1,nx1,ny1,nz1,px2,py2,pz2,nx2,ny2,nz2",
 ];
 
+/// Equally long, so only the names tell a vertex and a face from two edges.
+const MOVING: Layouts = &[
+    "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1,\
+    ax0_end,ay0_end,az0_end,ax1_end,ay1_end,az1_end,bx0_end,by0_end,bz0_end,bx1_end,by1_end,bz1_end",
+    "ax,ay,az,bx0,by0,bz0,bx1,by1,bz1,bx2,by2,bz2,\
+    ax_end,ay_end,az_end,bx0_end,by0_end,bz0_end,bx1_end,by1_end,bz1_end,bx2_end,by2_end,bz2_end",
+];
+
 /// The numbers of a table of pairs.
 #[derive(Clone, Debug)]
 pub struct PairTable {
     width: usize,
     values: Vec<f64>,
+    has_faces: bool,
 }
 
 pub(super) fn read(document: Document, reader: &Reader, layouts: Layouts) -> Result<PairTable> {
@@ -65,19 +77,30 @@ pub(super) fn read(document: Document, reader: &Reader, layouts: Layouts) -> Res
                 "its rows have {width} numbers; they must be {}",
                 layouts.join(" or ")
             );
-            Ok(PairTable { width, values })
+            Ok(PairTable { width, values, has_faces: false })
         }
         _ => bail!("pairs must come from a table or a .npy file"),
     };
-    read().context(name)
+    let mut table = read().context(name)?;
+    if layouts == MOVING {
+        // A row has both starts and then both ends, where each item has its own start and end together.
+        let a_words = if table.has_faces { 3 } else { 6 };
+        table.values.chunks_exact_mut(table.width).for_each(|row| row[a_words..12 + a_words].rotate_right(a_words));
+    }
+    Ok(table)
 }
 
 fn from_table(document: Document, reader: &Reader, layouts: Layouts) -> Result<PairTable> {
     let (shorter, longer) = (layouts[0], layouts[layouts.len() - 1]);
-    let names: Vec<&str> = longer.split(',').collect();
+    let mut names: Vec<&str> = longer.split(',').collect();
+    names.extend(shorter.split(',').filter(|name| !longer.split(',').any(|other| other == *name)));
     let schema = Schema { columns: &names, layouts, is_swc: false };
     let table = Table::open(document, reader, &schema)?;
-    let columns = table.need_either(shorter, longer)?;
+    let has_faces = layouts == MOVING && table.find("ax")?.is_some();
+    let columns = match layouts == MOVING {
+        true => table.need_all(layouts[usize::from(has_faces)].split(','))?,
+        false => table.need_either(shorter, longer)?,
+    };
     let normals: Vec<usize> = (0..columns.len()).filter(|&at| names[at].starts_with("nx")).collect();
     let mut values = Vec::new();
     table.for_each(&columns, |row| {
@@ -90,13 +113,18 @@ fn from_table(document: Document, reader: &Reader, layouts: Layouts) -> Result<P
             None => Ok(()),
         }
     })?;
-    Ok(PairTable { width: columns.len(), values })
+    Ok(PairTable { width: columns.len(), values, has_faces })
 }
 
 impl PairTable {
     /// The numbers in a row, which tell 2D from 3D, and two planes from three.
     pub fn width(&self) -> usize {
         self.width
+    }
+
+    /// For [`PairColumns::Moving`]: whether a row is a vertex and a face, and not two edges.
+    pub fn has_faces(&self) -> bool {
+        self.has_faces
     }
 
     /// The start of each row as an `A`, and the rest as a `B`. It fails unless they fill a row between them.

@@ -1,7 +1,7 @@
 //! SWC neuron skeletons: a table of nodes, each with a parent.
 
 use super::table::{Schema, Table};
-use super::{Document, Labels, Layer, Reader};
+use super::{Document, Labels, Layer, Mesh, Reader};
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashMap;
 use std::path::Path;
@@ -29,8 +29,8 @@ struct Node {
     offset: usize,
 }
 
-pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
-    let mut layer = Layer::new(&document.name, 3);
+/// With the place of each one's parent.
+fn nodes(document: Document, reader: &Reader, radii: bool) -> Result<(Vec<Node>, Vec<Option<usize>>)> {
     let table = Table::open(document, reader, &SCHEMA)?;
     let columns = table.need_all(["id", "x", "y", "z", "parent"].into_iter().chain(radii.then_some("radius")))?;
     let (mut nodes, mut places) = (Vec::new(), HashMap::new());
@@ -58,7 +58,23 @@ pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
     if let Some(node) = in_a_cycle(&parents).map(|place| &nodes[place]) {
         bail!("line {}: node {} is its own ancestor; the parents form a cycle", table.line(node.offset), node.id);
     }
-    let mut sizes = Vec::new();
+    Ok((nodes, parents))
+}
+
+pub fn mesh(document: Document, reader: &Reader, radii: bool) -> Result<Mesh> {
+    let ((nodes, parents), mut mesh) = (nodes(document, reader, radii)?, Mesh::default());
+    for ((node, parent), place) in nodes.iter().zip(parents).zip(0..) {
+        mesh.vertices.push(node.point);
+        mesh.names.push(node.id);
+        parent.into_iter().for_each(|parent| mesh.push(&[parent as u32, place], false));
+    }
+    mesh.radii = radii.then(|| nodes.iter().map(|node| node.radius).collect());
+    Ok(mesh)
+}
+
+pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
+    let (mut layer, mut sizes) = (Layer::new(&document.name, 3), Vec::new());
+    let (nodes, parents) = nodes(document, reader, radii)?;
     for (place, node) in nodes.iter().enumerate() {
         if let Some(parent) = parents[place] {
             layer.push_edge([nodes[parent].point, node.point], [parent as u32, place as u32]);

@@ -181,3 +181,22 @@ impl Cells for PlaneIntersection<f64> {
         matches!(self.kind(), PlanesKind::Point | PlanesKind::Line).then_some([self.point; 2])
     }
 }
+
+impl Cells for Collision<f64> {
+    fn columns(before: Columns) -> Columns {
+        before.words("kind").numbers("time,s,t,nx,ny,nz")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        row.text(self.kind().name());
+        match (self.kind(), self.normal) {
+            (CollisionKind::Miss, _) => row.blanks(6),
+            (_, [x, y, z]) => row.numbers(&[self.time, self.s, self.t, x, y, z]),
+        }
+    }
+
+    /// It holds parameters, and no point.
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        None
+    }
+}

@@ -34,6 +34,13 @@ pub fn exercise(format: Option<Format>, bytes: &[u8]) -> bool {
                 .all(|craft| craft.position.latitude.abs() <= 90.0)
         ),
     });
+    if let Ok(frames) = reader.frames(source(), source()) {
+        let ids = frames.lines().as_flattened().iter().chain(frames.triangles().as_flattened());
+        assert!(
+            in_range(frames.vertices()[0].as_flattened())
+                && ids.into_iter().all(|&id| (id as usize) < frames.vertices()[1].len())
+        );
+    }
     let pairs = reader.pairs(source(), PairColumns::Segments);
     layer.is_ok() || tracks.is_ok() || pairs.is_ok()
 }

@@ -76,7 +76,7 @@ impl Table<'_> {
             if !schema.is_swc {
                 self.reader.note(format!("{}: it has no header, so the columns are taken as {layout}", self.name));
             }
-            layout.split(',').map(str::to_owned).collect()
+            layout.split(',').map(key).collect()
         } else {
             let example = schema.layouts[0]
                 .split(',')
