@@ -133,6 +133,8 @@ fn every_command_has_an_example_in_its_help() {
         "pairs cpa",
         "pairs line-plane",
         "pairs planes",
+        "pairs collide",
+        "collide",
     ] {
         let help = desk.run(&format!("{command} --help")).out;
         assert!(

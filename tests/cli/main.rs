@@ -1,5 +1,6 @@
 //! The command line, run as a user runs it.
 
+mod collide;
 mod commands;
 mod features;
 mod formats;

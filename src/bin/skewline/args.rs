@@ -17,6 +17,7 @@ use std::path::PathBuf;
   skewline near roads.shp lakes.shp --within 50m --by feature
   skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
   skewline conflicts ais.csv.gz --within 200m --horizon 10min
+  skewline collide frame92.ply frame93.ply --first
   skewline pairs nearest pairs.csv
   skewline adapters
   skewline check"
@@ -100,6 +101,11 @@ pub enum Command {
         after_help = "Examples:\n  skewline conflicts ais.csv.gz --within 200m --horizon 10min --min-speed 1kn\n  skewline conflicts aircraft.json --within 5nmi --vertical 1000ft --horizon 2min"
     )]
     Conflicts(Conflicts),
+    /// Every pair of edges, or of a vertex and a face, that touch as a mesh moves between two frames
+    #[command(
+        after_help = "Examples:\n  skewline collide frame92.ply frame93.ply --first\n  skewline collide before.obj after.obj --gap 0.001 --plot contacts.png"
+    )]
+    Collide(Collide),
     /// One result for each row of a table
     #[command(subcommand, after_help = "Example:\n  skewline pairs nearest pairs.csv --b-as ray")]
     Pairs(Pairs),
@@ -163,6 +169,15 @@ pub enum Pairs {
     /// Two or three planes; columns px0,py0,pz0,nx0,ny0,nz0, the same with 1, and optionally with 2
     #[command(after_help = "Example:\n  skewline pairs planes planes.csv")]
     Planes(Rows),
+    /// First contact of two moving edges (ax0,…,bz1) or a vertex and a face (ax,ay,az,bx0,…,bz2); then the same with _end
+    #[command(after_help = "Example:\n  skewline pairs collide edges.csv --gap 0.001")]
+    Collide {
+        /// They touch when they are this far apart
+        #[arg(long, value_name = "G", default_value = "0", value_parser = units::length, allow_hyphen_values = true)]
+        gap: Length,
+        #[command(flatten)]
+        rows: Rows,
+    },
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -295,6 +310,27 @@ pub struct Conflicts {
     pub max_age: Option<f64>,
     #[command(flatten)]
     pub files: Files,
+}
+
+#[derive(Args)]
+pub struct Collide {
+    /// The mesh or the lines at time 0
+    pub start: PathBuf,
+    /// The same at time 1
+    pub end: PathBuf,
+    /// Parts touch when they are this far apart
+    #[arg(long, value_name = "G", default_value = "0", value_parser = units::length, allow_hyphen_values = true)]
+    pub gap: Length,
+    /// Add the vertices' radii to G: SWC's radius, or a table's `radius` column
+    #[arg(long)]
+    pub radii: bool,
+    /// Only the earliest contact
+    #[arg(long)]
+    pub first: bool,
+    #[command(flatten)]
+    pub output: Output,
+    #[command(flatten)]
+    pub reading: reading::Options,
 }
 
 #[derive(Args)]

@@ -91,21 +91,24 @@ impl Options {
     }
 }
 
-/// Reads a file, or standard input for "-", and prints the notes on it.
+/// A file, or standard input for "-".
+pub fn source(path: &Path) -> anyhow::Result<Source> {
+    if path != Path::new("-") {
+        return Ok(path.into());
+    }
+    let mut bytes = Vec::new();
+    std::io::stdin().read_to_end(&mut bytes).context("standard input")?;
+    Ok(Source::bytes("standard input", bytes))
+}
+
+/// Reads a file and prints the notes on it.
 pub fn read<T>(
     path: &Path,
     options: io::Options,
     read: impl FnOnce(&Reader, Source) -> io::Result<T>,
 ) -> anyhow::Result<T> {
-    let source = if path == Path::new("-") {
-        let mut bytes = Vec::new();
-        std::io::stdin().read_to_end(&mut bytes).context("standard input")?;
-        Source::bytes("standard input", bytes)
-    } else {
-        path.into()
-    };
     let reader = Reader::new(options);
-    let outcome = read(&reader, source);
+    let outcome = read(&reader, source(path)?);
     reader.take_notes().into_iter().for_each(note);
     Ok(outcome?)
 }

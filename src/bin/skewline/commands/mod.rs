@@ -1,6 +1,7 @@
 //! One module for each kind of command.
 
 mod adapters;
+mod collide;
 mod conflicts;
 mod features;
 mod joins;
@@ -23,6 +24,7 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
         Command::Nearest { k, ties, within, layers } => joins::nearest(&device, &layers, k, ties, within),
         Command::Cross(layers) => joins::cross(&device, &layers),
         Command::Conflicts(conflicts) => conflicts::run(&device, &conflicts),
+        Command::Collide(flags) => collide::run(&device, &flags),
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
         Command::Adapters if device.report.is_some() => Err(usage("adapters runs no job, so it has no --report")),
         Command::Adapters => adapters::run(),

@@ -7,10 +7,10 @@ use crate::plot::{Scene, Strokes};
 use crate::reading;
 use crate::session::Session;
 use anyhow::Result;
-use skewline::geometry::{Intersection, Item, NearestPoints, Shape};
+use skewline::geometry::{Intersection, Item, MovingEdge, MovingFace, MovingVertex, NearestPoints, Shape};
 use skewline::io::{Cells, Columns, Row};
 use skewline::io::{PairColumns, PairTable};
-use skewline::query::{Approach, Intersect, LinePlane, Nearest, Planes};
+use skewline::query::{Approach, Collide, Intersect, LinePlane, Nearest, Planes};
 use skewline::{PairQuery, Plane, Segment, Segment2, Segment3, Track2, Track3};
 
 struct Loaded<'r> {
@@ -64,6 +64,16 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
             match loaded.table.width() {
                 8 => loaded.answer::<_, Track2<f64>, Track2<f64>>(query, no_extra()),
                 _ => loaded.answer::<_, Track3<f64>, Track3<f64>>(query, no_extra()),
+            }
+        }
+        Pairs::Collide { rows, .. } if rows.output.plot.is_some() => {
+            Err(usage("--plot cannot draw moving pairs; collide can"))
+        }
+        Pairs::Collide { gap, rows } => {
+            let (loaded, query) = (Loaded::new(device, rows, PairColumns::Moving)?, Collide::new().gap(gap.value));
+            match loaded.table.has_faces() {
+                true => loaded.answer::<_, MovingVertex<f64>, MovingFace<f64>>(query, no_extra()),
+                false => loaded.answer::<_, MovingEdge<f64>, MovingEdge<f64>>(query, no_extra()),
             }
         }
         Pairs::LinePlane { rows, .. } | Pairs::Planes(rows) if rows.output.plot.is_some() => {
