@@ -3,11 +3,13 @@
 //! A pair that a shader leaves to the host is a failure too, since the host's answer would only
 //! compare the reference with itself.
 
+mod collisions;
 mod families;
 mod joins;
 mod pairs;
 mod recorded;
 pub mod speed;
+mod touching;
 
 use crate::args::{Backend, Device};
 use crate::messages::{counted, note};
@@ -58,7 +60,15 @@ pub fn run(device: Device, seed: u64) -> Result<()> {
     let backend = if device.backend == Backend::Auto { Backend::Gpu } else { device.backend };
     let reference = Engine::builder().backend(skewline::Backend::Reference).build()?;
     let checker = Checker { session: Session::new(&Device { backend, ..device })?, reference, seed };
-    let parts = [pairs::distances, pairs::motion, pairs::kinds, joins::joins, joins::every_pair, recorded::join];
+    let parts = [
+        pairs::distances,
+        pairs::motion,
+        pairs::kinds,
+        joins::joins,
+        joins::every_pair,
+        recorded::join,
+        collisions::collisions,
+    ];
     let findings: Vec<Finding> =
         parts.iter().map(|part| part(&checker)).collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
 
