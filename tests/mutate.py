@@ -81,6 +81,11 @@ MUTANTS: dict[str, tuple[str, Mutation, Mutation]] = {
         giving_up("skewline_spheres", "SkewlineImpact()"),
         changed("let share =", f"let share = {NUDGE} * {NUDGE} * {NUDGE} * {NUDGE} *"),
     ),
+    "collide.wgsl": (
+        "collide::the_shader_alone",
+        giving_up("skewline_collide", "SkewlineCollision(vec3f(), 0.0, 0.0, 0.0, SKEWLINE_COLLIDE_UNFINISHED)"),
+        changed("longest * (1.0 - 16.0 * SKEWLINE_EPSILON)", "longest * 1.0001"),
+    ),
     "sign.wgsl": (
         "intersect::",
         giving_up("skewline_cross_sign", "0"),

@@ -6,15 +6,16 @@ mod support;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
-use skewline::geometry::{ClosestApproach, EPSILON, Intersection, IntersectionKind, Item, NearestPoints};
+use skewline::Backend;
+use skewline::geometry::*;
 use skewline::gpu::Tuning;
 use skewline::query::{Approach, Intersect, Nearest};
 use skewline::wgsl::{Module, compose};
-use skewline::{Backend, Segment2, Segment3, Track3};
 use std::collections::HashMap;
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
 use std::time::Duration;
+use support::contacts::{assert_contacts, known_contacts, rows};
 use support::every_shader::every_shader;
 use support::families::{distance, extent};
 use support::{engine, hard_rows, items};
@@ -53,18 +54,19 @@ fn visit(script: &str) -> HashMap<String, String> {
     logged
 }
 
-fn describe<I: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I>, Vec<I>)) -> Value {
+fn describe<I: Item, J: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I>, Vec<J>)) -> Value {
     let is_own = |source: &&String| {
         source.starts_with(&format!("// pairs with pairs/{name}\n"))
             && source.contains(&format!("const DIMENSIONS: u32 = {}u;", I::DIMENSIONS))
             && source.contains(&format!("const RECORD_WORDS: u32 = {}u;", size_of::<R>() / 4))
+            && source.contains(&format!("const INPUT_A_WORDS: u32 = {}u;", size_of::<I>() / 4))
     };
     let mut stages: Vec<&String> = shaders.iter().filter(is_own).collect();
     stages.sort_by_key(|source| source.contains("const EXACT: bool = true;"));
-    let (count, words) = (a.len(), |items| bytemuck::cast_slice::<I, u32>(items));
+    let (count, a, b) = (a.len(), bytemuck::cast_slice::<I, u32>(a), bytemuck::cast_slice::<J, u32>(b));
     let params =
         json!({ "room": count, "listed": count, "items": count, "used": count, "two": 2, "horizon": 1_f32.to_bits() });
-    json!({ "name": name, "stages": stages, "params": params, "count": count, "a": words(a), "b": words(b), "words": size_of::<R>() / 4 })
+    json!({ "name": format!("{name}{}", size_of::<I>()), "stages": stages, "params": params, "count": count, "a": a, "b": b, "words": size_of::<R>() / 4 })
 }
 
 #[test]
@@ -85,18 +87,27 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
         items::<Segment2, Segment2>(&hard_rows::<f32>(2, 100)),
         items::<Track3, Track3>(&solid),
     );
+    let (edges, faces) = (known_contacts(false, 0.0, 200), known_contacts(true, 0.0, 200));
     let runs = [
-        describe::<_, NearestPoints<f32, 3>>("nearest", &hardware, &segments),
-        describe::<_, Intersection<f32>>("intersect", &hardware, &flat),
-        describe::<_, ClosestApproach<f32, 3>>("approach", &hardware, &tracks),
+        describe::<MovingEdge, MovingEdge, Collision<f32>>("collide", &hardware, &items(&rows(&edges))),
+        describe::<MovingVertex, MovingFace, Collision<f32>>("collide", &hardware, &items(&rows(&faces))),
+        describe::<_, _, NearestPoints<f32, 3>>("nearest", &hardware, &segments),
+        describe::<_, _, Intersection<f32>>("intersect", &hardware, &flat),
+        describe::<_, _, ClosestApproach<f32, 3>>("approach", &hardware, &tracks),
     ];
     let logged = visit(&format!("{}\nmain({});", include_str!("page.js"), json!({ "shaders": shaders, "runs": runs })));
     assert_eq!(logged.get("verdict"), Some(&format!("compiled {}", shaders.len())));
-    let words = |name: &str| logged[name].split(' ').map(|word| word.parse().unwrap()).collect::<Vec<u32>>();
+    let words = |name: &str, a_bytes: usize| {
+        logged[&format!("{name}{a_bytes}")].split(' ').map(|word| word.parse().unwrap()).collect::<Vec<u32>>()
+    };
     let reference = engine(Backend::Reference);
+    for (cases, a_corners, a_bytes) in [(&edges, 2, size_of::<MovingEdge>()), (&faces, 1, size_of::<MovingVertex>())] {
+        let found = bytemuck::pod_collect_to_vec::<_, Collision<f32>>(&words("collide", a_bytes));
+        assert_contacts(cases, &found, a_corners, 0.0, 0.5_f64.powi(16));
+    }
 
     let (found, wanted) = (
-        bytemuck::pod_collect_to_vec::<_, NearestPoints<f32, 3>>(&words("nearest")),
+        bytemuck::pod_collect_to_vec::<_, NearestPoints<f32, 3>>(&words("nearest", size_of::<Segment3>())),
         reference.pairs(Nearest::new(), &segments.0, &segments.1).run().unwrap(),
     );
     for (at, row) in solid.iter().enumerate() {
@@ -106,7 +117,7 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
             found[at]
         );
     }
-    let found = bytemuck::pod_collect_to_vec::<_, Intersection<f32>>(&words("intersect"));
+    let found = bytemuck::pod_collect_to_vec::<_, Intersection<f32>>(&words("intersect", size_of::<Segment2>()));
     for (at, wanted) in reference.pairs(Intersect::new(), &flat.0, &flat.1).run().unwrap().iter().enumerate() {
         assert!(
             found[at] == *wanted || [found[at].kind(), wanted.kind()] == [IntersectionKind::Cross; 2],
@@ -115,7 +126,7 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
         );
     }
     let (found, wanted) = (
-        bytemuck::pod_collect_to_vec::<_, ClosestApproach<f32, 3>>(&words("approach")),
+        bytemuck::pod_collect_to_vec::<_, ClosestApproach<f32, 3>>(&words("approach", size_of::<Track3>())),
         reference.pairs(Approach::new().horizon(1.0), &tracks.0, &tracks.1).run().unwrap(),
     );
     // A shader cannot give a time that is too small for f32.

@@ -4,6 +4,8 @@
 mod support;
 
 mod batching;
+mod collide;
+mod collide_meshes;
 mod drivers;
 mod every_pair;
 mod faults;

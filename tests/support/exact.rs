@@ -60,16 +60,15 @@ pub fn point_distance(p: &[f64], line: &[f64], shape: Shape) -> f64 {
 
 /// The distance, and the sine of the angle between the directions (0 if either is zero).
 pub fn distance(row: &[f64], shapes: [Shape; 2]) -> (f64, f64) {
-    let (square, sine) = squared_distance(row, shapes);
+    let (square, sine) = squared_distance(quarters(row), shapes);
     (float(&square).sqrt(), sine)
 }
 
 pub fn meets(row: &[f64]) -> bool {
-    squared_distance(row, [Shape::Segment; 2]).0.is_zero()
+    squared_distance(quarters(row), [Shape::Segment; 2]).0.is_zero()
 }
 
-fn squared_distance(row: &[f64], [a, b]: [Shape; 2]) -> (Q, f64) {
-    let [a0, a1, b0, b1] = quarters(row);
+fn squared_distance([a0, a1, b0, b1]: [Point; 4], [a, b]: [Shape; 2]) -> (Q, f64) {
     let (u, v, w) = (minus(&a1, &a0), minus(&b1, &b0), minus(&b0, &a0));
     let mut squares = vec![least_square(&w, &v, b), least_square(&minus(&a0, &b0), &u, a)];
     squares.extend([least_square(&minus(&b0, &a1), &v, b), least_square(&minus(&a0, &b1), &u, a)]);
@@ -83,6 +82,33 @@ fn squared_distance(row: &[f64], [a, b]: [Shape; 2]) -> (Q, f64) {
         squares.push(dot(&w, &w) + t * vw - s * uw);
     }
     (squares.into_iter().min().unwrap(), float(&(gram / (uu * vv))).sqrt())
+}
+
+fn squared_face_distance([p, q, r, s]: [Point; 4]) -> Q {
+    let to_side = |from: &Point, to: &Point| least_square(&minus(from, &p), &minus(to, from), Shape::Segment);
+    let mut squares = vec![to_side(&q, &r), to_side(&r, &s), to_side(&s, &q)];
+    let (u, v, w) = (minus(&r, &q), minus(&s, &q), minus(&p, &q));
+    let (uu, vv, uv, uw, vw) = (dot(&u, &u), dot(&v, &v), dot(&u, &v), dot(&u, &w), dot(&v, &w));
+    let (gram, x, y) = (&uu * &vv - &uv * &uv, &uw * &vv - &vw * &uv, &vw * &uu - &uw * &uv);
+    if gram.is_positive() && !x.is_negative() && !y.is_negative() && &x + &y <= gram {
+        squares.push(dot(&w, &w) - (x * uw + y * vw) / gram);
+    }
+    squares.into_iter().min().unwrap()
+}
+
+/// The distance at one time of two moving edges, or of a vertex and a face. `row` has A at times 0 and 1, and then B.
+pub fn moving_distance(row: &[f64], a_corners: usize, time: f64) -> f64 {
+    let now = |frames: &[f64]| -> Vec<Point> {
+        let (start, end) = frames.split_at(frames.len() / 2);
+        start
+            .chunks(3)
+            .zip(end.chunks(3))
+            .map(|(p, q)| step(&point(p), &minus(&point(q), &point(p)), &number(time)))
+            .collect()
+    };
+    let points: [Point; 4] = [now(&row[..6 * a_corners]), now(&row[6 * a_corners..])].concat().try_into().unwrap();
+    float(&if a_corners == 1 { squared_face_distance(points) } else { squared_distance(points, [Shape::Segment; 2]).0 })
+        .sqrt()
 }
 
 pub struct Shared {

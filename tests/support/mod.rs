@@ -1,12 +1,15 @@
 //! What the test binaries share.
 #![allow(dead_code, reason = "each binary uses a part")]
 
+pub mod contacts;
 pub mod every_shader;
 pub mod exact;
 #[path = "../../src/bin/skewline/check/families.rs"]
 pub mod families;
 pub mod ill_fitting;
 pub mod rig;
+#[path = "../../src/bin/skewline/check/touching.rs"]
+pub mod touching;
 
 use families::{FAMILIES, Row};
 use skewline::geometry::{Item, Scalar};
