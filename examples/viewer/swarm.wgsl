@@ -1,17 +1,3 @@
-struct Frame {
-    // The screen's axes in the scene, scaled to clip space.
-    right: vec3f,
-    time: f32,
-    up: vec3f,
-    aspect: f32,
-}
-
-struct Shaded {
-    @builtin(position) place: vec4f,
-    @location(0) colour: vec4f,
-}
-
-@group(0) @binding(0) var<uniform> frame: Frame;
 // A position and a shade for each end of each segment.
 @group(0) @binding(1) var<storage, read_write> vertices: array<vec4f>;
 
@@ -38,10 +24,6 @@ fn animate(@builtin(global_invocation_id) id: vec3u) {
     vertices[2u * id.x + 1u] = vec4f(centre + half, home.z);
 }
 
-fn on_screen(point: vec3f) -> vec2f {
-    return vec2f(dot(point, frame.right), dot(point, frame.up));
-}
-
 @vertex
 fn segment(@location(0) vertex: vec4f) -> Shaded {
     return Shaded(vec4f(on_screen(vertex.xyz), 0.0, 1.0), vec4f(vec3f(0.2, 0.38, 0.6) * (0.75 + 0.45 * vertex.w), 1.0));
@@ -52,9 +34,4 @@ fn segment(@location(0) vertex: vec4f) -> Shaded {
 fn contact(@builtin(vertex_index) corner: u32, @location(0) p: vec4f) -> Shaded {
     let offset = (vec2f(f32(corner & 1u), f32(corner >> 1u)) - 0.5) * vec2f(1.0 / frame.aspect, 1.0);
     return Shaded(vec4f(on_screen(p.xyz) + 0.008 * offset, 0.0, 1.0), vec4f(1.0, 0.55, 0.27, 1.0));
-}
-
-@fragment
-fn paint(shaded: Shaded) -> @location(0) vec4f {
-    return shaded.colour;
 }
