@@ -7,6 +7,7 @@
 mod support;
 
 mod accuracy;
+mod cloth;
 mod features;
 mod files;
 mod hardware;
@@ -29,7 +30,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, host, hardware, features, shapes, scaling, accuracy and files; all by default
+    /// Of pairs, kernels, joins, host, hardware, features, cloth, shapes, scaling, accuracy and files; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -40,6 +41,9 @@ struct Arguments {
     /// For the features section: streets in metres, and two layers of long lines in degrees
     #[arg(long, num_args = 3)]
     maps: Vec<PathBuf>,
+    /// For the cloth section: two frames of a mesh
+    #[arg(long, num_args = 2)]
+    frames: Vec<PathBuf>,
     /// Passed by cargo
     #[arg(long, hide = true)]
     bench: bool,
@@ -79,13 +83,14 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 10] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 11] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
         ("host", &|| host_share::run(&engines)),
         ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),
+        ("cloth", &|| cloth::run(&engines, &arguments.frames)),
         ("shapes", &|| shapes::hard_shapes(&engines).and_then(|()| shapes::ill_fitting_shapes(&engines))),
         ("scaling", &scaling::run),
         ("accuracy", &|| accuracy::run(&engines)),
