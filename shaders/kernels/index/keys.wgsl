@@ -42,10 +42,13 @@ fn spread(axis: u32) -> f32 {
     return min(quantile(axis, 3u * eighth) - quantile(axis, eighth), quantile(axis, 7u * eighth) - quantile(axis, 5u * eighth));
 }
 
-fn cell(centre: vec3f) -> vec3u {
+// A thin axis gets fewer cells, which keeps cells near cubes.
+fn axis_weights() -> vec3f {
     let spreads = vec3f(spread(0u), spread(1u), spread(2u));
-    // A thin axis gets fewer cells, which keeps cells near cubes.
-    let weights = max(spreads / max(skewline_largest(vec4f(spreads, 0.0)), 0x1p-120f), vec3f(1.0 / 16.0));
+    return max(spreads / max(skewline_largest(vec4f(spreads, 0.0)), 0x1p-120f), vec3f(1.0 / 16.0));
+}
+
+fn cell(centre: vec3f, weights: vec3f) -> vec3u {
     var shares = vec3f(share_below(0u, centre.x), share_below(1u, centre.y), 0.0);
     if DIMENSIONS == 3u {
         shares.z = share_below(2u, centre.z);
@@ -79,13 +82,16 @@ fn hilbert(prefix: u32, start: vec3u) -> vec2u {
 }
 
 fn run(id: u32) {
+    // Before any branch, Mesa loads these once for all lanes.
+    let weights = axis_weights();
+    let typical_extent = quantile(EXTENTS, SAMPLES / 2u);
     if id >= input.items {
         return;
     }
     let item = read_item(id);
     let size = measure(item);
-    let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(quantile(EXTENTS, SAMPLES / 2u));
-    let key = hilbert(dot(vec3u(short), vec3u(1u)), cell(size.xyz));
+    let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(typical_extent);
+    let key = hilbert(dot(vec3u(short), vec3u(1u)), cell(size.xyz, weights));
     let extra = LEVELS * DIMENSIONS - CURVE_BITS;
     let top = vec2u((key.x >> extra) << ID_BITS, (key.x >> (32u - ID_BITS + extra)) | (key.y << (ID_BITS - extra)));
     // Invalid items sort last.
