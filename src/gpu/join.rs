@@ -11,9 +11,9 @@ use crate::shader::{Kernel, Range};
 // Mesa allows 65,535 loop iterations to each group of up to 16 lanes that run together. These
 // budgets keep the sum of their walks, and of the exact tests of their candidates, below that.
 
-/// Steps and batches of candidates for a packet of queries, and for a single one.
-const PACKET_BUDGET: [u32; 2] = [384, 2];
-const SINGLE_BUDGET: [u32; 2] = [1024, 8];
+/// Steps and candidates for a packet of queries, and for a single one.
+const PACKET_BUDGET: [u32; 2] = [384, 64];
+const SINGLE_BUDGET: [u32; 2] = [1024, 256];
 /// A range of leaves that a single query always finishes within its budget.
 const SURE_SPAN: u32 = 256;
 /// Steps and moved entries of one nearest-neighbour search in one round.
@@ -26,7 +26,7 @@ const MOST_TILED_PAIRS: u64 = 1 << 12;
 const TASK_BYTES: u64 = 16;
 /// A task in each of the two queues.
 const QUEUE_ENTRY_BYTES: u64 = 2 * TASK_BYTES;
-/// The leaves that one invocation tries without a tree: `BATCH` in `walk.wgsl`.
+/// The leaves that one invocation tries without a tree: `TILE_SPAN` in `walk.wgsl`.
 const TILE_SPAN: u32 = 32;
 
 /// Whether the host tests the pairs that the shader is unsure of.
@@ -134,6 +134,7 @@ impl<'t> Search<'t> {
         let walk = self
             .kernel("join/walk", sides, pass.reverse)
             .switch("TILED", tiled)
+            .switch("IN_WORKGROUP", plan.kernels.sizes.uses_workgroup_memory)
             .int("walk.first_query", pass.queries.start)
             .int("walk.end_query", pass.queries.end)
             .float("walk.reach_x", x)
@@ -146,12 +147,12 @@ impl<'t> Search<'t> {
             .buffer("queue", queue);
         let walk = pass.keeping.plan(plan, walk, pass.queries.len())?;
         let round = |number: u32, rows: u32, fan: u32| {
-            let [steps, batches] = if rows == 1 { SINGLE_BUDGET } else { PACKET_BUDGET };
+            let [steps, candidates] = if rows == 1 { SINGLE_BUDGET } else { PACKET_BUDGET };
             walk.clone()
                 .constant("ROWS", rows)
                 .switch("RESUMED", number > 0)
                 .int("walk.steps", steps)
-                .int("walk.batches", batches)
+                .int("walk.candidates", candidates)
                 .int("walk.queue", number % 2)
                 .int("walk.queue_room", if number == 0 { packets } else { room })
                 .int("walk.fan", fan)

@@ -28,7 +28,7 @@ struct Pass<'r> {
 /// `records` itself after an even number of bytes. With `listed`, only as many as the join has listed are sorted.
 pub(super) fn plan(plan: &mut Plan<'_>, records: Range, bytes: &[u32], listed: bool) -> Result<Range> {
     let limits = &plan.kernels.limits;
-    let in_tiles = plan.kernels.sizes.sorts_in_tiles
+    let in_tiles = plan.kernels.sizes.uses_workgroup_memory
         && limits.max_compute_invocations_per_workgroup.min(limits.max_compute_workgroup_size_x) >= DIGITS
         && limits.max_compute_workgroup_storage_size >= TILE_BYTES;
     let (mut to, mut from) = (Range { size: records.size, ..plan.scratch("sort space", records.size)? }, records);

@@ -25,8 +25,8 @@ pub(crate) struct Sizes {
     pub tile_span: u32,
     /// How many invocations keep the device busy.
     pub occupancy: u32,
-    /// Whether workgroups sort tiles in their own memory. Otherwise each invocation sorts a run alone.
-    pub sorts_in_tiles: bool,
+    /// Whether a sort's tiles and a walk's candidates are kept there. Otherwise each invocation works alone.
+    pub uses_workgroup_memory: bool,
 }
 
 impl Tuning {
@@ -44,7 +44,7 @@ impl Tuning {
                 tile_rows: 2,
                 tile_span: 4096,
                 occupancy: 1 << 16,
-                sorts_in_tiles: true,
+                uses_workgroup_memory: true,
             },
             Self::Software => Sizes {
                 workgroup: 64,
@@ -54,7 +54,7 @@ impl Tuning {
                 tile_rows: 8,
                 tile_span: 4096,
                 occupancy: 1 << 10,
-                sorts_in_tiles: false,
+                uses_workgroup_memory: false,
             },
         }
     }

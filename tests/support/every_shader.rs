@@ -75,7 +75,7 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
             .skip_shared_ends(),
     );
     joins::<Track3>(rig, Conflicts::new(1.0, 1.0), Input::new(whole).horizon(1.0));
-    joins::<Segment3>(rig, Near::within(1.0), Input::new(whole).radii(whole));
+    joins::<Segment3>(rig, Near::within(1.0), Input::new(whole).radii(whole).skip_shared_ends());
     let index = joins::<Segment3>(rig, Near::within(1.0), Input::new(whole));
     let encoder = &mut rig.device.create_command_encoder(&Default::default());
     rig.kernels.record(encoder).k_nearest(KNearest::new(2), &index, Some(&index), output.slice(..)).unwrap();

@@ -7,6 +7,7 @@
 #import dispatch
 #import join/side as queries
 #import join/side as tree
+#import join/candidates
 #import join/probe
 #import join/narrow_phase
 // Supplies `item_bounds`, for the queries.
@@ -36,7 +37,7 @@ struct Walk {
     reverse: u32,
     // An invocation's budget.
     steps: u32,
-    batches: u32,
+    candidates: u32,
     // Which half of `queue` is read, how long each half is, and how much of the other may be filled.
     queue: u32,
     queue_capacity: u32,
@@ -50,8 +51,9 @@ var<uniform> walk: Walk;
 // Tasks that an invocation could not finish.
 var<storage, read_write> queue: array<vec4u>;
 
-// Candidates that are collected before any is tested. Each is a leaf's place above a bit for each row.
-const BATCH: u32 = 32u;
+// The leaves that one invocation tries without a tree.
+const TILE_SPAN: u32 = 32u;
+// A candidate is a leaf's place above a bit for each row.
 const ROW_BITS: u32 = 8u;
 const ROW_MASK: u32 = (1u << ROW_BITS) - 1u;
 
@@ -75,8 +77,8 @@ fn first_task(invocation: u32) -> Task {
     var end_query = walk.end_query;
     if TILED {
         task.query = walk.first_query + invocation % packets * ROWS;
-        task.start = invocation / packets * BATCH;
-        task.end = min(task.start + BATCH, task.end);
+        task.start = invocation / packets * TILE_SPAN;
+        task.end = min(task.start + TILE_SPAN, task.end);
     } else if walk.reverse != 0u {
         end_query = min(end_query, long_count(queries_header(), tree_header(), queries.leaves));
     } else if walk.one_way == 0u {
@@ -109,13 +111,13 @@ fn defer(task: Task) {
 }
 
 // Tests each candidate leaf against each query that its row bits name, one pair in each turn.
-fn test_batch(first_query: u32, candidates: ptr<function, array<u32, BATCH>>, count: u32) {
+fn test_batch(lane: u32, first_query: u32, count: u32) {
     var left = count;
     var candidate = 0u;
     while left != 0u || (candidate & ROW_MASK) != 0u {
         if (candidate & ROW_MASK) == 0u {
             left--;
-            candidate = (*candidates)[left];
+            candidate = get_candidate(lane, left);
         }
         let query = queries_item(first_query + firstTrailingBit(candidate));
         let found = tree_item(candidate >> ROW_BITS);
@@ -131,7 +133,18 @@ fn test_batch(first_query: u32, candidates: ptr<function, array<u32, BATCH>>, co
     }
 }
 
-fn run(invocation: u32) {
+fn probes_of(task: Task) -> array<Probe, ROWS> {
+    var probes: array<Probe, ROWS>;
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        let item = queries_item(task.query + min(row, task.rows - 1u));
+        let bounds = item_bounds(item, min(queries.horizon, worth_keeping));
+        probes[row] = probe(item, bounds, vec3f(walk.reach_x, walk.reach_y, walk.reach_z));
+    }
+    return probes;
+}
+
+fn run(lane: u32, invocation: u32) {
     var task: Task;
     if RESUMED {
         task = queued_task(invocation);
@@ -144,18 +157,15 @@ fn run(invocation: u32) {
     // In a self-join a query looks only at later leaves, so each pair comes once.
     let is_self = walk.is_self != 0u;
     task.start = max(task.start, select(0u, task.query + 1u, is_self));
-    var probes: array<Probe, ROWS>;
-    #unroll
-    for (var row = 0u; row < ROWS; row++) {
-        let item = queries_item(task.query + min(row, task.rows - 1u));
-        probes[row] = probe(item, item_bounds(item, min(queries.horizon, worth_keeping)), vec3f(walk.reach_x, walk.reach_y, walk.reach_z));
-    }
-
+    var probes = probes_of(task);
     let top = select(tree.top, 0u, TILED);
     var cursor = climb(Cursor(0u, task.start), top);
-    var candidates: array<u32, BATCH>;
     var steps = 0u;
-    for (var batch = 0u; batch < walk.batches && steps < walk.steps && position(cursor) < task.end; batch++) {
+    for (var batch = 0u; batch < walk.candidates / BATCH && steps < walk.steps && position(cursor) < task.end; batch++) {
+        // Making a probe again frees its registers during the tests.
+        if IN_WORKGROUP {
+            probes = probes_of(task);
+        }
         // Collecting first keeps the lanes together: all walk, and then all test.
         var count = 0u;
         for (; count < BATCH && steps < walk.steps && position(cursor) < task.end; steps++) {
@@ -168,12 +178,12 @@ fn run(invocation: u32) {
             }
             if cursor.level == 0u {
                 mask &= (1u << min(task.rows, select(ROWS, cursor.node - task.query, is_self))) - 1u;
-                candidates[count] = (cursor.node << ROW_BITS) | mask;
+                set_candidate(lane, count, (cursor.node << ROW_BITS) | mask);
                 count += u32(mask != 0u);
             }
             cursor = advance(cursor, mask != 0u, top);
         }
-        test_batch(task.query, &candidates, count);
+        test_batch(lane, task.query, count);
     }
     finish_keeping();
     if position(cursor) < task.end {
@@ -183,7 +193,7 @@ fn run(invocation: u32) {
 
 @compute @workgroup_size(WORKGROUP)
 fn main(ids: Ids) {
-    run(invocation_number(ids));
+    run(ids.lane, invocation_number(ids));
     check_loops();
     finish(ids);
 }

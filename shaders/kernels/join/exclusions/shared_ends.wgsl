@@ -16,8 +16,11 @@ fn folds_back(vertex: vec3f, p: vec3f, q: vec3f) -> bool {
     let from_vertex = order(vertex);
     let same_way = all((order(p) < from_vertex) == (order(q) < from_vertex)) && all((order(p) > from_vertex) == (order(q) > from_vertex));
     var collinear = same_way && any(order(p) != from_vertex);
+    if DIMENSIONS == 2u {
+        return collinear && skewline_cross_sign(vertex.xy, p.xy, vertex.xy, q.xy) == 0;
+    }
     var points = mat3x3f(vertex, p, q);
-    for (var view = 0u; collinear && view < 2u * DIMENSIONS - 3u; view++) {
+    for (var view = 0u; collinear && view < 3u; view++) {
         collinear = skewline_cross_sign(points[0].xy, points[1].xy, points[0].xy, points[2].xy) == 0;
         points = mat3x3f(points[0].yzx, points[1].yzx, points[2].yzx);
     }
