@@ -68,6 +68,11 @@ macro_rules! collisions {
         impl<T: Real> ThresholdQuery<Moving<T, $a>, Moving<T, $b>> for Collide {}
         impl<T: Real> JoinQuery<Moving<T, $a>, Moving<T, $b>> for Collide {
             type Output = Collision<T>;
+            const TESTS_BY_RESULT: bool = true;
+
+            fn is_miss(result: &Collision<T>) -> bool {
+                result.kind() == CollisionKind::Miss
+            }
 
             fn terms(&self, _: bool) -> Result<Terms> {
                 self.check()?;

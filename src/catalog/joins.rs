@@ -48,6 +48,16 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     /// The result for one pair that was found.
     type Output: Record<Scalar = A::Scalar>;
 
+    /// Whether the test is only a look at the result, so that a list of results need not make it first.
+    #[doc(hidden)]
+    const TESTS_BY_RESULT: bool = false;
+
+    /// That look.
+    #[doc(hidden)]
+    fn is_miss(_result: &Self::Output) -> bool {
+        false
+    }
+
     /// Fails if an option is out of range, or if the query takes no radii.
     #[doc(hidden)]
     fn terms(&self, has_radii: bool) -> Result<Terms>;

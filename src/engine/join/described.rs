@@ -47,7 +47,11 @@ impl<'d, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Des
     }
 
     fn describe(&self, pairs: &[Pair]) {
-        self.problem.described(pairs).for_each(|hit| locked(&self.buckets[hit.a as usize / BUCKET_ROWS]).push(hit));
+        self.problem.described(pairs).for_each(|hit| self.store(hit));
+    }
+
+    fn store(&self, hit: Hit<Q::Output>) {
+        locked(&self.buckets[hit.a as usize / BUCKET_ROWS]).push(hit);
     }
 }
 
@@ -57,12 +61,21 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Keeper 
     }
 
     fn take(&self, hits: &[Pair], gap: &dyn Fn(usize) -> f64) {
+        if Q::TESTS_BY_RESULT {
+            let hits: Vec<_> = self.problem.described(hits).filter(|hit| !Q::is_miss(&hit.result)).collect();
+            self.offered.take_count(hits.len() as u64);
+            return hits.into_iter().filter(|_| !self.has_enough()).for_each(|hit| self.store(hit));
+        }
         self.offered.take_count(hits.len() as u64);
         match self.offered.get() {
             count if count > self.most => {}
             count if count > MOST_EARLY => self.waiting.take(hits, gap),
             _ => self.describe(hits),
         }
+    }
+
+    fn takes_unsure(&self) -> bool {
+        Q::TESTS_BY_RESULT
     }
 
     fn has_enough(&self) -> bool {

@@ -33,6 +33,11 @@ pub(crate) trait Keeper: Sync {
         false
     }
 
+    /// Whether it tests pairs itself, so that a search may pass it those that it is unsure of.
+    fn takes_unsure(&self) -> bool {
+        false
+    }
+
     /// Whether more hits would change nothing.
     fn has_enough(&self) -> bool {
         false

@@ -115,7 +115,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     pub fn collect(self) -> Job<'a, Vec<Hit<Q::Output>>> {
         Job::new(move |progress| async move {
             let (mut finder, stopwatch) = self.finder("collect", &progress).await?;
-            if finder.walks_on_gpu() {
+            if finder.walks_on_gpu() || Q::TESTS_BY_RESULT {
                 let described = Described::new(&self.problem, self.limit);
                 finder.find(finder.all_rows(), &described, &progress).await?;
                 if described.has_enough() {

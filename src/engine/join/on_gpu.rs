@@ -190,8 +190,9 @@ impl Meeting<'_> {
         let pairs = listed.iter().map(pair).filter(|(pair, _)| !is_self || pair.a() < pair.b());
         let unsure: Vec<Pair> = pairs.clone().filter_map(|(pair, is_unsure)| is_unsure.then_some(pair)).collect();
         progress.count_host_answers(unsure.len());
-        let mut confirmed = narrow_phase.refine(&unsure).into_iter().peekable();
-        let is_hit = |&(pair, is_unsure): &(Pair, bool)| match is_unsure {
+        let refines = !self.keeper.takes_unsure();
+        let mut confirmed = narrow_phase.refine(if refines { &unsure } else { &[] }).into_iter().peekable();
+        let is_hit = |&(pair, is_unsure): &(Pair, bool)| match is_unsure && refines {
             true => confirmed.next_if_eq(&pair).is_some(),
             false => !(host_excludes && narrow_phase.leaves_out(pair)),
         };

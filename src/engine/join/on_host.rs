@@ -107,7 +107,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
     fn test_batch(&self, level: Level, candidates: &[[Found; 2]], batch: &mut Batch<A, B>, keeper: &dyn Keeper) {
         let (problem, Batch { a, b, excess, hits, origins }) = (self.problem, batch);
         excess.resize(candidates.len(), Default::default());
-        let is_filtered = problem.query.filter(level, a, b, excess);
+        let (is_filtered, takes_unsure) = (problem.query.filter(level, a, b, excess), keeper.takes_unsure());
         hits.clear();
         origins.clear();
         for (at, [first, second]) in candidates.iter().enumerate() {
@@ -117,7 +117,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
             if (is_filtered && least > radii) || (problem.is_self && first.id > second.id) {
                 continue;
             }
-            let is_sure = is_filtered && most <= radii;
+            let is_sure = takes_unsure || (is_filtered && most <= radii);
             let gap = if is_sure { None } else { problem.gap_of(pair, &a[at], &b[at]) };
             if gap.is_some() || (is_sure && !problem.excludes(pair, &a[at], &b[at])) {
                 hits.push(pair);
