@@ -70,12 +70,18 @@ fn clearance<S: Simd, T: Real, const A: usize, const B: usize>(
     let (first, last) = (middle[1].minus(middle[0]), middle[3].minus(middle[0]));
     let mut best = beyond(simd, &corners, centre);
     best = best.max(beyond(simd, &corners, per_axis!(zero, |axis| first.wedge(last, (axis + 1) % 3, (axis + 2) % 3))));
+    let (allowance, gap) =
+        (T::narrow(MOST_SIZE * (HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE)), T::narrow(query.gap + T::TINY));
+    let so_far = (best - allowance) * size - gap;
+    if so_far.simd_gt(zero.0[0]).all_true() {
+        return so_far;
+    }
     for k in 0..4 {
         let side = middle[(k + 1) % 4].minus(middle[k]);
         let square_to_side = middle[k].times(side.dot(side)).minus(side.times(side.dot(middle[k])));
         best = best.max(beyond(simd, &corners, square_to_side));
     }
-    (best - T::narrow(MOST_SIZE * (HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE))) * size - T::narrow(query.gap + T::TINY)
+    (best - allowance) * size - gap
 }
 
 /// How far all corners are from the origin, one way or the other along a direction. It is 0 or less if they straddle it.

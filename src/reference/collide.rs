@@ -12,6 +12,7 @@ use std::array::from_fn;
 /// In the pair's size: how far a step stays clear of contact, and how near is a hit.
 const MARGIN: f64 = 56.0 * f64::EPSILON;
 pub(crate) const TOLERANCE: f64 = 1.0 / (1_u64 << 41) as f64;
+const HASTY_STEPS: u32 = 8;
 const MOST_STEPS: u32 = 1 << 20;
 /// Squares below this count as 0. It is far below the tolerance, and its reciprocal can still be squared.
 const TINY_SQUARE: f64 = 1e-70;
@@ -62,7 +63,9 @@ fn advance(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collision<f6
             return Collision { normal: now.normal(), time, s, t, spare: 0.0, kind: kind.code() };
         }
         let mut next = time;
-        for direction in now.directions() {
+        // Over the inside of the polygon its normal is nearly always best, so the first steps try no other there.
+        let is_inside = steps < HASTY_STEPS && s.min(t) > 0.0 && if is_face { s + t < 1.0 } else { s.max(t) < 1.0 };
+        for direction in now.directions().take(if is_inside { 1 } else { 5 }) {
             next = greater(next, time + now.clear_time(direction, reach, MARGIN * size, 1.0 - time));
             if next >= 1.0 || next > query.horizon {
                 return miss();

@@ -93,7 +93,15 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
             let mut batch =
                 Batch { a: Vec::new(), b: Vec::new(), excess: Vec::new(), hits: Vec::new(), origins: Vec::new() };
-            tasks[task].run(level, A::DIMENSIONS, reach, &mut |candidates| {
+            let mut unrelated = Vec::new();
+            tasks[task].run(level, A::DIMENSIONS, reach, &mut |all| {
+                let mut candidates = all;
+                // In a mesh, a large share of the candidates are neighbours, whose items need not even be fetched.
+                if A::MOVING_CORNERS > 0 {
+                    unrelated.clear();
+                    unrelated.extend(candidates.iter().filter(|[a, b]| !problem.share_a_corner(Pair::new(a.id, b.id))));
+                    candidates = &unrelated;
+                }
                 batch.a.clear();
                 batch.a.extend(candidates.iter().map(|[found, _]| a_items[found.place as usize]));
                 batch.b.clear();

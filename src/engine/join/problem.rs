@@ -101,8 +101,14 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         let [i, j] = [pair.a(), pair.b()].map(|id| id as usize);
         (self.is_self && i == j)
             || self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[i] == second[j])
-            || self.a.corners(i).iter().any(|corner| self.b.corners(j).contains(corner))
+            || self.share_a_corner(pair)
             || (self.skips_joints() && self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]))
+    }
+
+    #[inline(always)]
+    pub fn share_a_corner(&self, pair: Pair) -> bool {
+        let Some((first, second)) = self.a.corners(pair.a()).zip(self.b.corners(pair.b())) else { return false };
+        first.iter().fold(false, |any, own| second.iter().fold(any, |any, other| any | (own == other)))
     }
 
     fn only_share_a_joint(&self, [a, b]: [usize; 2], [p, q]: [[[f64; 3]; 2]; 2]) -> bool {

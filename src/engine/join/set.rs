@@ -59,8 +59,8 @@ impl<'a, I: Indexable> Set<'a, I> {
     }
 
     #[inline(always)]
-    pub(super) fn corners(&self, id: usize) -> &'a [u32] {
-        self.corner_ids.map_or(&[], |ids| &ids[id * I::MOVING_CORNERS..][..I::MOVING_CORNERS])
+    pub(super) fn corners(&self, id: u32) -> Option<&'a [u32]> {
+        self.corner_ids.map(|ids| &ids[id as usize * I::MOVING_CORNERS..][..I::MOVING_CORNERS])
     }
 
     pub(super) fn spine(&self, id: u32, horizon: f64) -> Spine {
