@@ -46,6 +46,15 @@ alias SkewlineCorners = mat3x4f;
 // A direction that turns: after a time x it is [0] + x [1] + x^2 [2]. The first is a unit vector, or zero.
 alias SkewlineTurning = mat3x3f;
 
+// A pair's polygon at time 0 and how far its corners move, with S and the gap, all scaled to a size near 1.
+struct SkewlineSweep {
+    corners: SkewlineCorners,
+    motion: SkewlineCorners,
+    size: f32,
+    reach: f32,
+}
+
+// The polygon at one time.
 struct SkewlinePolygon {
     corners: SkewlineCorners,
     motion: SkewlineCorners,
@@ -174,8 +183,7 @@ fn skewline_differences(points: mat4x3f, is_face: bool) -> SkewlineCorners {
     return transpose(mat4x3f(points[2] - points[0], points[2] - points[1], points[3] - points[1], points[3] - points[0]));
 }
 
-// A contact after `horizon`, which is at most 1, may come back as a miss.
-fn skewline_collide(start: mat4x3f, end: mat4x3f, is_face: bool, gap: f32, horizon: f32) -> SkewlineCollision {
+fn skewline_sweep(start: mat4x3f, end: mat4x3f, is_face: bool, gap: f32) -> SkewlineSweep {
     let raw_first = skewline_differences(start, is_face);
     let raw_last = skewline_differences(end, is_face);
     let largest_first = max(max(abs(raw_first[0]), abs(raw_first[1])), abs(raw_first[2]));
@@ -183,24 +191,30 @@ fn skewline_collide(start: mat4x3f, end: mat4x3f, is_face: bool, gap: f32, horiz
     let scale = skewline_reciprocal(skewline_binade(skewline_largest(max(largest_first, largest_last))));
     let first = raw_first * scale;
     let last = raw_last * scale;
-    let motion = last - first;
     let size = sqrt(skewline_largest(max(skewline_dots(first, first), skewline_dots(last, last))));
     // The small term covers flushed subnormals. No scaled corner is as far as 4 from the origin.
     let reach = min(skewline_product(gap + 0x1p-122f, scale), 4.0);
+    return SkewlineSweep(first, last - first, size, reach);
+}
 
+// A contact after `horizon`, which is at most 1, may come back as a miss.
+fn skewline_collide(sweep: SkewlineSweep, is_face: bool, horizon: f32) -> SkewlineCollision {
     var found = SkewlineCollision(vec3f(), 0.0, 0.0, 0.0, SKEWLINE_COLLIDE_UNFINISHED);
     for (var steps = 1u; ; steps++) {
-        let now = skewline_polygon(first + motion * found.time, motion);
+        let now = skewline_polygon(sweep.corners + sweep.motion * found.time, sweep.motion);
         let nearest = skewline_polygon_nearest(now, is_face);
         let to_plane = skewline_to_plane(now);
         let to_side = skewline_to_side(now);
         let plane_parts_best = any(to_plane[0] != vec3f())
             && skewline_least(now.corners * to_plane[0]) >= skewline_least(now.corners * to_side[0]);
         found = SkewlineCollision(select(to_side[0], to_plane[0], plane_parts_best), found.time, nearest.x, nearest.y, SKEWLINE_COLLIDE_HIT);
-        if nearest.z > reach + SKEWLINE_COLLIDE_TOLERANCE * size {
-            let margin = SKEWLINE_COLLIDE_MARGIN * size;
+        if nearest.z > sweep.reach + SKEWLINE_COLLIDE_TOLERANCE * sweep.size {
+            let margin = SKEWLINE_COLLIDE_MARGIN * sweep.size;
             let time_left = horizon - found.time;
-            found.time += max(skewline_clear_time(now, to_plane, reach, margin, time_left), skewline_clear_time(now, to_side, reach, margin, time_left));
+            found.time += max(
+                skewline_clear_time(now, to_plane, sweep.reach, margin, time_left),
+                skewline_clear_time(now, to_side, sweep.reach, margin, time_left),
+            );
             found.kind = select(SKEWLINE_COLLIDE_UNFINISHED, SKEWLINE_COLLIDE_MISS, found.time > horizon);
         }
         // The test comes last because Mesa runs all that follows a `break`, if only with no lane active.
@@ -216,10 +230,10 @@ fn skewline_collide(start: mat4x3f, end: mat4x3f, is_face: bool, gap: f32, horiz
 
 // The columns are A's two ends and B's two, at time 0 and at time 1.
 fn skewline_collide_edges(start: mat4x3f, end: mat4x3f, gap: f32) -> SkewlineCollision {
-    return skewline_collide(start, end, false, gap, 1.0);
+    return skewline_collide(skewline_sweep(start, end, false, gap), false, 1.0);
 }
 
 // The columns are the vertex and the face's three corners, at time 0 and at time 1.
 fn skewline_collide_vertex_face(start: mat4x3f, end: mat4x3f, gap: f32) -> SkewlineCollision {
-    return skewline_collide(start, end, true, gap, 1.0);
+    return skewline_collide(skewline_sweep(start, end, true, gap), true, 1.0);
 }

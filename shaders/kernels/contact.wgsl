@@ -1,4 +1,4 @@
-// The first contact of two moving items: edges, or a vertex and a face.
+// What a search for a contact needs of two moving items: edges, or a vertex and a face.
 
 #import geometry/collide
 #import item
@@ -25,9 +25,9 @@ fn largest_coordinate(points: mat4x3f) -> f32 {
 }
 
 // If the items were rounded from f64, the gap is widened so that a miss is one for the original values too.
-fn first_contact(a: Item, b: Item, is_rounded: bool, horizon: f32) -> SkewlineCollision {
+fn sweep_of(a: Item, b: Item, is_rounded: bool) -> SkewlineSweep {
     let start = points_at(a, b, 0u);
     let end = points_at(a, b, 1u);
     let rounding = 2.0 * SKEWLINE_EPSILON * max(largest_coordinate(start), largest_coordinate(end));
-    return skewline_collide(start, end, IS_FACE, options.gap + a.radius + b.radius + select(0.0, rounding, is_rounded), horizon);
+    return skewline_sweep(start, end, IS_FACE, options.gap + a.radius + b.radius + select(0.0, rounding, is_rounded));
 }

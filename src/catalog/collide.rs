@@ -77,7 +77,8 @@ macro_rules! collisions {
             fn terms(&self, _: bool) -> Result<Terms> {
                 self.check()?;
                 let terms = Terms::new("join/predicates/collide", self.gap * (1.0 + CONTACT_SLACK));
-                Ok(Terms { horizon: self.horizon, walk: self.attach(terms.walk, $b == 3), ..terms })
+                let walk = self.attach(terms.walk.choose("filter", "join/filters/collide"), $b == 3);
+                Ok(Terms { horizon: self.horizon, walk, ..terms })
             }
 
             fn test(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Option<f64> {

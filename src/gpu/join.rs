@@ -14,6 +14,8 @@ use crate::shader::{Kernel, Range};
 /// Steps and candidates for a packet of queries, and for a single one.
 const PACKET_BUDGET: [u32; 2] = [384, 64];
 const SINGLE_BUDGET: [u32; 2] = [1024, 256];
+/// For a packet whose candidates go through a filter. Its tests have short loops, and it has many candidates.
+const FILTERED_PACKET_BUDGET: [u32; 2] = [768, 160];
 /// A range of leaves that a single query always finishes within its budget.
 const SURE_SPAN: u32 = 256;
 /// Steps and moved entries of one nearest-neighbour search in one round.
@@ -146,8 +148,10 @@ impl<'t> Search<'t> {
             .int("walk.queue_capacity", packets.max(room))
             .buffer("queue", queue);
         let walk = pass.keeping.plan(plan, walk, pass.queries.len())?;
+        let packet_budget =
+            if walk.recipe.choices.contains_key("filter") { FILTERED_PACKET_BUDGET } else { PACKET_BUDGET };
         let round = |number: u32, rows: u32, fan: u32| {
-            let [steps, candidates] = if rows == 1 { SINGLE_BUDGET } else { PACKET_BUDGET };
+            let [steps, candidates] = if rows == 1 { SINGLE_BUDGET } else { packet_budget };
             walk.clone()
                 .constant("ROWS", rows)
                 .switch("RESUMED", number > 0)

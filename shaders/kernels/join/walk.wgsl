@@ -110,6 +110,34 @@ fn defer(task: Task) {
     }
 }
 
+// Drops the pairs that the filter rules out, and returns how many candidates are left.
+// In a loop of its own, one lane's costly test does not hold up the others' quick ones.
+fn filter_batch(lane: u32, first_query: u32, count: u32) -> u32 {
+    var read = 0u;
+    var kept = 0u;
+    var untried = 0u;
+    var candidate = 0u;
+    var found: Item;
+    while read < count || untried != 0u {
+        if untried == 0u {
+            candidate = get_candidate(lane, read);
+            untried = candidate & ROW_MASK;
+            found = tree_item(candidate >> ROW_BITS);
+            read++;
+        }
+        let row = firstTrailingBit(untried);
+        if !passes_filter(queries_item(first_query + row), found) {
+            candidate ^= 1u << row;
+        }
+        untried &= untried - 1u;
+        if untried == 0u && (candidate & ROW_MASK) != 0u {
+            set_candidate(lane, kept, candidate);
+            kept++;
+        }
+    }
+    return kept;
+}
+
 // Tests each candidate leaf against each query that its row bits name, one pair in each turn.
 fn test_batch(lane: u32, first_query: u32, count: u32) {
     var left = count;
@@ -182,6 +210,9 @@ fn run(lane: u32, invocation: u32) {
                 count += u32(mask != 0u);
             }
             cursor = advance(cursor, mask != 0u, top);
+        }
+        if HAS_FILTER {
+            count = filter_batch(lane, task.query, count);
         }
         test_batch(lane, task.query, count);
     }
