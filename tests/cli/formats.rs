@@ -144,6 +144,8 @@ fn a_ply_file_reads_alike_as_text_and_in_either_byte_order() {
     let files = [
         text.clone().into_bytes(),
         text.replace('\n', "\r\n").into_bytes(),
+        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        [b"ply\ncomment caf\xe9\n", &little[4..]].concat(),
         binary("binary_big_endian", u32::to_be_bytes),
         little.clone(),
     ];
@@ -155,6 +157,7 @@ fn a_ply_file_reads_alike_as_text_and_in_either_byte_order() {
         (little[..little.len() - 3].to_vec(), "edge elements: it is truncated"),
         (text.replace("4 0 1 2 3", "4 0 1 2 6").into_bytes(), "face 0: vertex 6 is out of range; the file has 6"),
         (text.replace("2 2 0 9", "2 north 0 9").into_bytes(), "line 17: \"2 north 0 9\" cannot be read"),
+        (text.replace("4 0 1 2 3", "3 0 1 2 3").into_bytes(), "line 21: it has more numbers"),
         (text.replace("float z", "float w").into_bytes(), "no property z"),
         (text.replace("edge 1", "edge 0").into_bytes(), "4 bytes more than its header describes"),
     ] {

@@ -83,7 +83,7 @@ fn mesh(document: Document, reader: &Reader) -> Result<Mesh> {
         Format::Obj if !radii => {
             document.into_text(reader).and_then(|text| obj::read(&name, &text, reader)).context(name)
         }
-        Format::Ply if !radii => ply::read(&document.bytes).context(name),
+        Format::Ply if !radii => ply::read(document, reader).context(name),
         Format::Swc => swc::mesh(document, reader, radii).context(name),
         _ => super::layer(document, reader).map(of_segments),
     }

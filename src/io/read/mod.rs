@@ -69,7 +69,7 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
         Format::Json => geojson::read(&name, &document.into_text(reader)?, reader),
         Format::Shapefile => shapefile::read(&document, reader),
         Format::Npy => npy::read(&document),
-        Format::Ply => ply::layer(&name, &document.bytes),
+        Format::Ply => ply::layer(document, reader),
     };
     let with_radii = |layer: Layer| {
         if radii && layer.radii.is_none() {

@@ -1,7 +1,7 @@
 //! The vertices, faces and edges of a PLY file, in text or in either byte order.
 
 use super::layer::in_range;
-use super::{Layer, Mesh};
+use super::{Document, Layer, Mesh};
 use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ply_rs_bw::parser::{ParseError, Parser, Reader};
@@ -12,6 +12,8 @@ struct Element {
     /// A vertex's coordinates or an edge's ends. What is absent is NaN.
     values: [f64; 3],
     corners: Vec<f64>,
+    /// How many numbers it had, of all its properties.
+    numbers: usize,
 }
 
 fn numbers<T: Into<f64>>(values: Vec<T>) -> Vec<f64> {
@@ -48,15 +50,17 @@ fn list(property: Property) -> Vec<f64> {
 
 impl PropertyAccess for Element {
     fn new() -> Self {
-        Self { values: [f64::NAN; 3], corners: Vec::new() }
+        Self { values: [f64::NAN; 3], corners: Vec::new(), numbers: 0 }
     }
 
     fn set_property(&mut self, name: &str, property: Property) -> PropertyAccessResult {
+        let (value, values) = (scalar(&property), list(property));
+        self.numbers += 1 + values.len();
         match name {
-            "x" | "vertex1" => self.values[0] = scalar(&property),
-            "y" | "vertex2" => self.values[1] = scalar(&property),
-            "z" => self.values[2] = scalar(&property),
-            "vertex_indices" | "vertex_index" => self.corners = list(property),
+            "x" | "vertex1" => self.values[0] = value,
+            "y" | "vertex2" => self.values[1] = value,
+            "z" => self.values[2] = value,
+            "vertex_indices" | "vertex_index" => self.corners = values,
             _ => return PropertyAccessResult::Ignored,
         }
         PropertyAccessResult::Set
@@ -79,8 +83,9 @@ fn brief(error: ParseError) -> anyhow::Error {
 }
 
 /// A file with no faces or edges is a cloud of points.
-pub fn layer(name: &str, bytes: &[u8]) -> Result<Layer> {
-    let mesh = read(bytes)?;
+pub fn layer(document: Document, reader: &super::Reader) -> Result<Layer> {
+    let name = &document.name.clone();
+    let mesh = read(document, reader)?;
     if mesh.path_count() > 0 {
         return Ok(mesh.into_layer(name));
     }
@@ -90,9 +95,20 @@ pub fn layer(name: &str, bytes: &[u8]) -> Result<Layer> {
     Ok(layer)
 }
 
-pub fn read(bytes: &[u8]) -> Result<Mesh> {
-    let (parser, mut source) =
-        (Parser::<Element>::new(), Reader::new(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)));
+/// The parser takes only UTF-8. A text file is decoded whole, and a binary one loses the letters of its comments that are not ASCII.
+fn decoded(mut document: Document, reader: &super::Reader) -> Result<Vec<u8>> {
+    let position = |bytes: &[u8], word: &[u8]| bytes.windows(word.len()).position(|window| window == word);
+    let header_len = position(&document.bytes, b"end_header").unwrap_or(0);
+    if position(&document.bytes[..header_len], b"binary_").is_none() {
+        return Ok(document.into_text(reader)?.into_bytes());
+    }
+    document.bytes[..header_len].iter_mut().filter(|byte| !byte.is_ascii()).for_each(|byte| *byte = b'?');
+    Ok(document.bytes)
+}
+
+pub fn read(document: Document, reader: &super::Reader) -> Result<Mesh> {
+    let bytes = decoded(document, reader)?;
+    let (parser, mut source) = (Parser::<Element>::new(), Reader::new(&bytes[..]));
     let header = parser.read_header(&mut source).map_err(brief).context("its PLY header")?;
     let count = header.elements.get("vertex").context("it has no vertices")?.count;
     let mut mesh = Mesh::default();
@@ -104,10 +120,18 @@ pub fn read(bytes: &[u8]) -> Result<Mesh> {
             counted(definition.count, &format!("{kind} element"))
         );
         check_properties(definition)?;
+        let (before, first_line) = (*source.get_ref(), source.line());
         let elements = parser.read_payload_for_element(&mut source, definition, &header);
-        for (number, element) in
-            elements.map_err(brief).with_context(|| format!("its {kind} elements"))?.iter().enumerate()
-        {
+        let elements = elements.map_err(brief).with_context(|| format!("its {kind} elements"))?;
+        if header.encoding == Encoding::Ascii {
+            // The parser passes over what is left of a line.
+            let words = |line: &[u8]| line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty()).count();
+            let mut lines = before.split(|&byte| byte == b'\n').zip(&elements);
+            if let Some(at) = lines.position(|(line, element)| words(line) > element.numbers) {
+                bail!("line {}: it has more numbers than the header gives this {kind}", first_line + at);
+            }
+        }
+        for (number, element) in elements.iter().enumerate() {
             add(&mut mesh, kind, element, count).with_context(|| format!("{kind} {number}"))?;
         }
     }
@@ -133,7 +157,7 @@ fn check_properties(definition: &ElementDef) -> Result<()> {
     }
 }
 
-fn add(mesh: &mut Mesh, kind: &str, Element { values, corners }: &Element, vertex_count: usize) -> Result<()> {
+fn add(mesh: &mut Mesh, kind: &str, Element { values, corners, .. }: &Element, vertex_count: usize) -> Result<()> {
     let id = |&value: &f64| {
         let is_vertex = f64::from(value as u32) == value && (value as usize) < vertex_count;
         is_vertex
