@@ -48,6 +48,7 @@ fn a_rod_falls_across_another_in_every_format() {
     }
     assert!(desk.text("rods.svg").contains("1 contact"));
     assert_eq!(desk.run("collide a.obj a.obj --first").records().len(), 0);
+    desk.run("collide a.geojson b.geojson --gap 1m").fails(1, "longitude and latitude");
     desk.run("collide a.obj b.obj --radii").fails(1, "--radii needs");
 }
 

@@ -1,6 +1,6 @@
 //! One mesh or set of lines at two moments.
 
-use super::{Document, Format, Layer, Mesh, Reader, obj, ply, swc};
+use super::{Crs, Document, Format, Layer, Mesh, Reader, obj, ply, swc};
 use crate::MovingMesh;
 use crate::engine::Joints;
 use crate::io::messages::counted;
@@ -26,6 +26,11 @@ impl Frames {
     /// What the file calls a vertex: its number there, or its node in a skeleton.
     pub fn vertex_name(&self, vertex: u32) -> String {
         self.start.vertex_name(vertex)
+    }
+
+    /// What the first file says of its coordinate system.
+    pub fn crs(&self) -> &Crs {
+        &self.start.crs
     }
 
     /// The vertices at the start and at the end.
@@ -97,6 +102,8 @@ fn of_segments(mut layer: Layer) -> Mesh {
     let ids = layer.vertex_ids().map_or_else(|| (0..layer.len() as u32).map(own_ids).collect(), <[_]>::to_vec);
     let count = ids.as_flattened().iter().max().map_or(0, |&last| last as usize + 1);
     let mut mesh = Mesh::default();
+    mesh.crs =
+        Crs { is_lonlat: layer.crs.is_lonlat.map(|is_said| is_said && layer.fits_lonlat()), ..layer.crs.clone() };
     (mesh.vertices, mesh.radii) = (vec![[0.0; 3]; count], layer.radii().map(|_| vec![0.0; count]));
     for (segment, (ids, ends)) in
         ids.iter().zip(bytemuck::cast_slice::<_, [[f64; 3]; 2]>(layer.coordinates())).enumerate()

@@ -1,6 +1,6 @@
 //! The vertices, faces and lines of a mesh file, in the file's own order.
 
-use super::{Labels, Layer};
+use super::{Crs, Labels, Layer};
 use rustc_hash::FxHashSet;
 
 #[derive(Debug, Default)]
@@ -11,6 +11,7 @@ pub(super) struct Mesh {
     /// The vertices' names, if they are not just numbered.
     pub names: Labels,
     pub radii: Option<Vec<f64>>,
+    pub crs: Crs,
     /// The vertices of each face or line in turn.
     corners: Vec<u32>,
     /// Where each one's corners end, and whether it is a face.

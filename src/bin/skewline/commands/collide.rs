@@ -5,7 +5,7 @@ use crate::args::{self, Device};
 use crate::messages::{counted, note};
 use crate::plot::{Scene, Strokes};
 use crate::reading;
-use anyhow::Result;
+use anyhow::{Result, bail};
 use skewline::geometry::CollisionKind;
 use skewline::io::{Columns, Frames, Row};
 use skewline::query::Collide;
@@ -21,16 +21,25 @@ pub fn run(device: &Device, flags: &args::Collide) -> Result<()> {
     options.radii = flags.radii;
     let frames = reading::read(&flags.start, options, |reader, start| reader.frames(start, end))?;
 
+    let (crs, gap) = (frames.crs(), flags.gap);
+    if gap.has_unit && crs.is_lonlat == Some(true) {
+        bail!(
+            "{}: it is in longitude and latitude, which collide takes as flat; give --gap no unit",
+            flags.start.display()
+        );
+    }
+    let gap = gap.value / crs.metres_a_unit.filter(|_| gap.has_unit).unwrap_or(1.0);
+
     let columns = Columns::default().words("kind").numbers("time").texts("a_id,b_id", ID_WIDTH);
     let mut columns = columns.numbers("s,t,nx,ny,nz,px,py,pz");
-    columns.has_z = true;
+    (columns.has_z, columns.epsg) = (true, crs.epsg.filter(|_| crs.is_lonlat != Some(true)));
     let scene = || Scene {
         layers: vec![strokes(&frames, &flags.start, 0), strokes(&frames, &flags.end, 1)],
         is_lonlat: false,
-        metres_a_unit: None,
+        metres_a_unit: crs.metres_a_unit,
     };
     let mut results = Results::new(&session, &flags.output, columns, "contact", scene)?;
-    let search = session.engine.collide(Collide::new().gap(flags.gap.value), frames.mesh()).limit(u64::MAX);
+    let search = session.engine.collide(Collide::new().gap(gap), frames.mesh()).limit(u64::MAX);
     let hits = if flags.first {
         Vec::from_iter(session.run(search.earliest())?)
     } else if results.only_counts() {
