@@ -6,7 +6,7 @@ use crate::support::rig::Rig;
 use crate::support::*;
 use skewline::PairQuery;
 use skewline::geometry::{Collision, CollisionKind, Moving, Real};
-use skewline::gpu::Input;
+use skewline::gpu::{Index, Input, SafeStep};
 use skewline::query::Collide;
 use std::sync::LazyLock;
 
@@ -146,6 +146,30 @@ fn shapes_that_spin_a_hair_apart_miss_within_their_steps() {
         let on_gpu = by_shader(&rows(32.0 * SHADER_IDLE), a_corners, 0.0);
         assert!(on_gpu.iter().all(|found| found.kind() == CollisionKind::Miss), "{flat:?} {on_gpu:?}");
     }
+}
+
+#[test]
+fn a_pair_that_runs_out_of_steps_is_marked_and_counted_and_the_engine_finishes_it() {
+    // A rod turns under a point that keeps pace with it, so their distance stays a hair above 1 to the fourth order.
+    let height = 1.0 + 4.0 * SHADER_IDLE as f32;
+    let frame = |turn: f32| {
+        [[-0.5 * turn * height, height, 0.0], [-0.5 * turn * height, height, 0.0], [-1.0, -turn, 0.0], [1.0, turn, 0.0]]
+    };
+    let (start, end) = (frame(-1.0), frame(1.0));
+    let rows = [wide([&start[..2], &end[..2], &start[2..], &end[2..]].concat().as_flattened())];
+    let found = by_shader(&rows, 2, 1.0)[0];
+    assert!(found.kind() == CollisionKind::Unfinished && (0.1..0.9).contains(&found.time), "{found:?}");
+    let (finished, by_host) = by_engine::<f32>(&GPU, &rows, 2, 1.0);
+    assert_eq!((finished[0].kind(), by_host), (CollisionKind::Miss, 1));
+
+    let (start, end) = (RIG.upload(&start), RIG.upload(&end));
+    let (mut edges, step) = (Index::new(&RIG.kernels, 2).unwrap(), SafeStep::new(&RIG.kernels).unwrap());
+    RIG.frame(|encoder| {
+        RIG.kernels.record(encoder).build(&mut edges, Input::moving(start.slice(..), end.slice(..), 12, 0)).unwrap();
+        RIG.kernels.record(encoder).safe_step(Collide::new().gap(1.0), &edges, None, &step).unwrap();
+    });
+    let status = step.latest().unwrap();
+    assert!(status.unfinished() == 1 && (status.time() - found.time).abs() < 0.01, "{status:?}");
 }
 
 #[test]
