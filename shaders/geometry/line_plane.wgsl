@@ -50,10 +50,9 @@ fn skewline_line_plane(a0: vec3f, a1: vec3f, shape: u32, point: vec3f, normal: v
     } else if all(skewline_mantissa(bitcast<vec4u>(normal.xyzz)) == vec4u()) {
         return SkewlinePlaneHit();
     }
-    var sum: SkewlineSum;
     var heights: array<SkewlineValue, 3>;
     for (var i = 0u; i < 3u; i++) {
-        heights[i] = skewline_exact_height(&sum, normal, select(point, a0, i == 2u), select(a1, a0, i == 0u));
+        heights[i] = skewline_exact_height(normal, select(point, a0, i == 2u), select(a1, a0, i == 0u));
     }
     let sides = sign(vec3f(heights[0].fraction, heights[1].fraction, heights[2].fraction));
     if sides.x == 0.0 {

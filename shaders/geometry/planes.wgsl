@@ -66,13 +66,13 @@ fn skewline_two_planes_quick(points: mat2x3f, normals: mat2x3f) -> SkewlinePlane
 
 // Cramer's rule with exact sums. Dependent normals give SKEWLINE_PLANES_LINE when the numerators
 // vanish too, and SKEWLINE_PLANES_THREE_LINES otherwise.
-fn skewline_exact_point(sum: ptr<function, SkewlineSum>, points: mat3x3f, normals: mat3x3f) -> SkewlinePlaneIntersection {
+fn skewline_exact_point(points: mat3x3f, normals: mat3x3f) -> SkewlinePlaneIntersection {
     var n = normals;
     var p = points;
     for (var axis = 0u; axis < 3u; axis++) {
-        skewline_sum_minor(sum, vec2f(n[0][axis], 1.0), n[1], n[2], axis, 1);
+        skewline_sum_minor(vec2f(n[0][axis], 1.0), n[1], n[2], axis, 1);
     }
-    let volume = skewline_sum_take(sum);
+    let volume = skewline_sum_take();
     var offset = vec3f();
     var consistent = true;
     for (var axis = 0u; axis < 3u; axis++) {
@@ -80,9 +80,9 @@ fn skewline_exact_point(sum: ptr<function, SkewlineSum>, points: mat3x3f, normal
             let plane = 1u + term / 6u;
             let own = term % 2u == 0u;
             let factors = vec2f(n[plane][term / 2u % 3u], p[select(0u, plane, own)][term / 2u % 3u]);
-            skewline_sum_minor(sum, factors, n[(plane + 1u) % 3u], n[(plane + 2u) % 3u], axis, select(-1, 1, own));
+            skewline_sum_minor(factors, n[(plane + 1u) % 3u], n[(plane + 2u) % 3u], axis, select(-1, 1, own));
         }
-        let numerator = skewline_sum_take(sum);
+        let numerator = skewline_sum_take();
         consistent = consistent && numerator.fraction == 0.0;
         if volume.fraction != 0.0 {
             offset = select(offset, vec3f(skewline_ratio(numerator, volume)), skewline_only(axis));
@@ -96,7 +96,6 @@ fn skewline_exact_point(sum: ptr<function, SkewlineSum>, points: mat3x3f, normal
 }
 
 fn skewline_planes_exact(points: mat3x3f, normals: mat3x3f) -> SkewlinePlaneIntersection {
-    var sum: SkewlineSum;
     var n = normals;
     var p = points;
     var parallel = 0u;
@@ -110,10 +109,10 @@ fn skewline_planes_exact(points: mat3x3f, normals: mat3x3f) -> SkewlinePlaneInte
         }
         let i = u32(left_out == 0u);
         let j = select(2u, 1u, left_out == 2u);
-        let along = skewline_exact_cross(&sum, n[i], n[j]);
+        let along = skewline_exact_cross(n[i], n[j]);
         if all(along == vec3f()) {
             parallel++;
-            same += u32(skewline_exact_height(&sum, n[i], p[i], p[j]).fraction == 0.0);
+            same += u32(skewline_exact_height(n[i], p[i], p[j]).fraction == 0.0);
         } else {
             direction = along;
             other = j;
@@ -129,7 +128,7 @@ fn skewline_planes_exact(points: mat3x3f, normals: mat3x3f) -> SkewlinePlaneInte
     var met: SkewlinePlaneIntersection;
     var rounds = 0u;
     for (; rounds < 2u; rounds++) {
-        met = skewline_exact_point(&sum, p, n);
+        met = skewline_exact_point(p, n);
         if met.kind != SKEWLINE_PLANES_LINE {
             break;
         }

@@ -81,10 +81,12 @@ fn every_shader_translates_to_every_language() {
 fn each_module_stands_alone_with_prefixed_names() {
     for &own in Module::ALL {
         let (module, _) = validated(&compose(&[own]));
-        assert!(module.global_variables.is_empty() && module.entry_points.is_empty(), "{own:?}");
+        let has_bindings = module.global_variables.iter().any(|(_, global)| global.binding.is_some());
+        assert!(!has_bindings && module.entry_points.is_empty(), "{own:?}");
         let functions = module.functions.iter().map(|(_, function)| &function.name);
         let names = functions
             .chain(module.constants.iter().map(|(_, constant)| &constant.name))
+            .chain(module.global_variables.iter().map(|(_, global)| &global.name))
             .chain(module.types.iter().map(|(_, ty)| &ty.name));
         assert!(names.flatten().all(|name| name.to_lowercase().starts_with("skewline")), "{own:?}");
     }

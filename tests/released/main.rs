@@ -55,8 +55,9 @@ fn declarations(modules: &[Module]) -> BTreeSet<String> {
             found.insert(format!("struct {} of {span} bytes {{ {} }}", type_name(handle), members.join(", ")));
         }
     }
-    // The accumulator of the exact sums is opaque: only the functions that take it can use it.
-    found.retain(|line| !line.contains("SkewlineSum") && !line.contains("array<i32, 144>"));
+    // The exact sums' accumulator is internal, and so are the helpers that work on it.
+    let internal = ["sum_", "exact_point", "exact_cross", "exact_height"].map(|name| format!("fn skewline_{name}"));
+    found.retain(|line| !internal.iter().any(|start| line.starts_with(start)));
     found
 }
 
