@@ -58,6 +58,9 @@ fn the_counters_have_the_layout_of_their_wgsl_twin() {
         ($($field:ident),+) => { [$((stringify!($field), std::mem::offset_of!(Counters, $field) as u32)),+] };
     }
     let found: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
-    assert_eq!(found, offsets!(finished, indirect, stopped, dropped, queued, listed, counted, invalid, stamp));
+    assert_eq!(
+        found,
+        offsets!(finished, indirect, stopped, dropped, queued, listed, counted, earliest, invalid, stamp)
+    );
     assert_eq!(*span as usize, size_of::<Counters>());
 }
