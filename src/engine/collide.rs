@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::geometry::{Collision, Hit, MovingEdge, MovingFace, MovingVertex, Real};
 use crate::query::Collide;
 
-/// The earliest contact is first sought among one part in this many, which hold one pair in its square.
+/// The earliest contact is first sought in a sample of one part in this many.
 /// Any contact there bounds the time, and so shrinks the boxes of the whole search.
 const SAMPLE_STRIDE: usize = 8;
 /// A mesh with fewer edges is searched whole at once.

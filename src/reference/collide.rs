@@ -1,7 +1,7 @@
 //! First contact of two moving edges, or of a moving vertex and face, by conservative advancement.
 //!
 //! `collide.wgsl` explains the method and derives its bounds. Where the shader tries the two most promising
-//! directions, this tries all five, so that it needs no limit on its steps that a real pair could reach.
+//! directions, this can try all five, and has far more steps.
 
 use crate::geometry::vector::{Vector, along, binade, cross, dot, greater, largest, lesser, limit, scale, sub};
 use crate::geometry::{Collision, CollisionKind, Moving, MovingEdge, MovingFace, MovingVertex};
@@ -12,6 +12,7 @@ use std::array::from_fn;
 /// In the pair's size: how far a step stays clear of contact, and how near is a hit.
 const MARGIN: f64 = 56.0 * f64::EPSILON;
 pub(crate) const TOLERANCE: f64 = 1.0 / (1_u64 << 41) as f64;
+/// For this many steps, a pair that is nearest inside its polygon tries only the polygon's normal.
 const HASTY_STEPS: u32 = 8;
 const MOST_STEPS: u32 = 1 << 20;
 /// Squares below this count as 0. It is far below the tolerance, and its reciprocal can still be squared.

@@ -1,4 +1,5 @@
 //! A keeper that computes each hit's result as soon as it has the hit, so that the host works while the GPU walks on.
+//! On any back end, it also spares a query whose test is its result from computing that twice.
 
 use super::keepers::{Count, Keeper, List};
 use super::pair::Pair;
