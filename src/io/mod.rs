@@ -15,16 +15,18 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod crs;
 mod error;
 mod messages;
 mod options;
 mod read;
 mod write;
 
+pub use crs::{Crs, MapProjection};
 pub use error::{Error, Result};
-pub use options::{DateOrder, Decimal, Format, Options};
+pub use options::{AltitudeUnit, DateOrder, Decimal, Format, Options};
 pub use read::pairs::{PairColumns, PairTable};
 pub use read::tracks::time::{format_time, parse_time};
 pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
-pub use read::{Crs, FeatureLayer, Frames, Labels, Layer, Reader, Source};
+pub use read::{FeatureLayer, Frames, Labels, Layer, Reader, Source};
 pub use write::{Cells, Columns, Destination, OutputFormat, Row, Writer};

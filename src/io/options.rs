@@ -1,5 +1,7 @@
 //! What a caller can say about how a file is read.
 
+use super::Crs;
+
 /// The defaults work everything out from the file.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
@@ -18,12 +20,18 @@ pub struct Options {
     pub dates: Option<DateOrder>,
     /// The name of the text encoding, such as `windows-1251`.
     pub encoding: Option<String>,
-    /// The most bytes that a compressed file may expand to. The default is 1 GiB.
+    /// The most bytes that a compressed file or an archive may expand to. The default is 1 GiB.
     pub max_expanded: usize,
     /// Whether to read a radius for each segment. A file without them is then an error.
     pub radii: bool,
     /// Whether to take the points of a file that also has segments. They come last, as segments of zero length.
     pub points: bool,
+    /// The layer of a GeoPackage, or the file in a zip archive or a folder, where there are several.
+    pub layer: Option<String>,
+    /// The coordinate system of a file that names none, or one that is not understood.
+    pub crs: Option<Crs>,
+    /// The unit of a report table's heights. The default follows its columns' names.
+    pub altitude_unit: Option<AltitudeUnit>,
 }
 
 impl Default for Options {
@@ -39,11 +47,14 @@ impl Default for Options {
             max_expanded: 1 << 30,
             radii: false,
             points: false,
+            layer: None,
+            crs: None,
+            altitude_unit: None,
         }
     }
 }
 
-/// A format that can be read. Text may also be gzipped.
+/// A format that can be read. Any of them may be compressed with gzip or Zstandard, or be in a zip archive.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Format {
@@ -53,16 +64,39 @@ pub enum Format {
     Swc,
     /// A Wavefront mesh.
     Obj,
-    /// Well-known text, one geometry a line.
+    /// Well-known text or hex WKB, one geometry after another.
     Wkt,
-    /// GeoJSON, or readsb's JSON.
+    /// GeoJSON, or the JSON of readsb, dump1090 or OpenSky.
     Json,
-    /// A `.shp` file, with the `.dbf` and `.prj` beside it if they are there.
+    /// A `.shp` file, with the `.shx`, `.dbf`, `.cpg` and `.prj` beside it if they are there.
     Shapefile,
     /// A NumPy array.
     Npy,
     /// A polygon file, in text or binary.
     Ply,
+    /// One vector layer of a GeoPackage.
+    GeoPackage,
+    /// GeoParquet, or any table as Parquet.
+    Parquet,
+    /// FlatGeobuf.
+    FlatGeobuf,
+    /// A mesh of triangles, in text or binary.
+    Stl,
+    /// A glTF scene, as `.gltf` or `.glb`.
+    Gltf,
+    /// TrackVis streamlines.
+    Trk,
+    /// MRtrix streamlines.
+    Tck,
+}
+
+/// The unit of an aircraft's height, and with it that of its climb.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum AltitudeUnit {
+    /// With climb in feet a minute.
+    Feet,
+    /// With climb in metres a second.
+    Metres,
 }
 
 /// The mark between a number's whole part and its fraction.

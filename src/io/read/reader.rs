@@ -1,7 +1,7 @@
 //! The options of a series of reads, and the notes that they leave.
 
 use crate::io::messages::{quoted, usage};
-use crate::io::options::Options;
+use crate::io::{Crs, Options};
 use crate::locked;
 use encoding_rs::Encoding;
 use std::path::{Path, PathBuf};
@@ -29,6 +29,14 @@ impl Source {
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
         Self(Origin::Memory { name: name.into(), bytes: bytes.into() })
     }
+
+    /// As messages call it.
+    pub(super) fn name(&self) -> String {
+        match &self.0 {
+            Origin::File(path) => path.display().to_string(),
+            Origin::Memory { name, .. } => name.clone(),
+        }
+    }
 }
 
 impl<P: AsRef<Path>> From<P> for Source {
@@ -52,6 +60,18 @@ impl Reader {
 
     pub(super) fn note(&self, note: String) {
         locked(&self.notes).push(note);
+    }
+
+    /// The system that a file is in: its own, or else the one in the options.
+    pub(super) fn system(&self, name: &str, own: Crs) -> Crs {
+        match &self.options.crs {
+            Some(given) if !own.is_stated() || own.fault().is_some() => given.clone(),
+            Some(given) if !given.is_equivalent(&own) => {
+                self.note(format!("{name}: it names its own system, {own}, so --crs does not apply to it"));
+                own
+            }
+            _ => own,
+        }
     }
 
     pub(super) fn encoding(&self) -> anyhow::Result<Option<&'static Encoding>> {
