@@ -126,6 +126,8 @@ impl Layout<'_> {
 /// What a [`Set`] leaves out.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Exclusions<'a> {
+    /// The numbers of the set's own segments, which stay as they were if the features are redrawn.
+    pub ends: &'a [f64],
     pub groups: Option<&'a [u32]>,
     pub vertex_ids: Option<&'a [[u32; 2]]>,
     pub skip_shared_ends: bool,
@@ -182,7 +184,10 @@ impl<'a, const N: usize> Features<'a, N> {
         let mut layer =
             Self::of_paths(Cow::Borrowed(bytemuck::cast_slice(items)), Offsets::Even { groups: items.len(), size: 2 });
         layer.layout.radii = radii.map(|radii| radii.iter().flat_map(|&radius| [radius; 2]).collect());
-        Self { exclusions: Some(Exclusions { groups, vertex_ids, skip_shared_ends }), ..layer }
+        Self {
+            exclusions: Some(Exclusions { ends: bytemuck::cast_slice(items), groups, vertex_ids, skip_shared_ends }),
+            ..layer
+        }
     }
 
     /// Gathers consecutive points, lines or polygons into one feature each. `offsets` index them.
@@ -221,8 +226,8 @@ impl<'a, const N: usize> Features<'a, N> {
         Segment<f64, N>: Indexable<Scalar = f64>,
     {
         let is_regrouped = matches!(self.layout.features, Offsets::Listed(_));
-        let Exclusions { groups, vertex_ids, skip_shared_ends } = self.exclusions.filter(|_| !is_regrouped)?;
-        let mut set = Set::new(bytemuck::cast_slice(&self.coordinates));
+        let Exclusions { ends, groups, vertex_ids, skip_shared_ends } = self.exclusions.filter(|_| !is_regrouped)?;
+        let mut set = Set::new(bytemuck::cast_slice(ends));
         (set.groups, set.vertex_ids, set.skip_shared_ends) = (groups, vertex_ids, skip_shared_ends);
         Some(set)
     }

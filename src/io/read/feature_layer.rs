@@ -25,10 +25,21 @@ use rustc_hash::FxHashMap;
 /// ```
 #[derive(Clone, Debug)]
 pub struct FeatureLayer<'l, const N: usize> {
-    layer: &'l Layer,
-    features: Features<'l, N>,
+    pub(super) layer: &'l Layer,
+    pub(super) features: Features<'l, N>,
     /// The segment that starts at each vertex. None if each segment is a feature.
-    segments: Option<Vec<u32>>,
+    pub(super) segments: Option<Vec<u32>>,
+    /// If edges were cut, the piece that starts at each vertex.
+    pub(super) pieces: Option<Vec<Piece>>,
+}
+
+/// Part of an edge.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Piece {
+    /// The edge's first vertex, as it was numbered before the cut.
+    pub vertex: u32,
+    /// The parameters of the piece's ends along the edge.
+    pub span: [f32; 2],
 }
 
 impl<const N: usize> FeatureLayer<'_, N> {
@@ -39,6 +50,7 @@ impl<const N: usize> FeatureLayer<'_, N> {
 
     /// The file's number for the segment that starts at a vertex. What closes an unclosed ring has none.
     pub fn segment(&self, vertex: u32) -> Option<u32> {
+        let vertex = self.pieces.as_ref().map_or(Some(vertex), |pieces| Some(pieces.get(vertex as usize)?.vertex))?;
         let segment =
             self.segments.as_ref().map_or(Some(vertex / 2), |segments| segments.get(vertex as usize).copied());
         segment.filter(|&segment| (segment as usize) < self.layer.len())
@@ -75,7 +87,7 @@ impl Layer {
         };
         features.layout.continues =
             self.parents().or_else(|| self.is_map().then(|| (0..self.len()).map(before).collect()));
-        Ok(FeatureLayer { layer: self, features, segments: None })
+        Ok(FeatureLayer { layer: self, features, segments: None, pieces: None })
     }
 
     /// Whole features: those of a map, the rows of a table or an array, the objects of a mesh, or a whole skeleton,
@@ -128,6 +140,6 @@ impl Layer {
             }
             builder.end_feature();
         }
-        Ok(FeatureLayer { layer: self, features: builder.finish(), segments: Some(segments) })
+        Ok(FeatureLayer { layer: self, features: builder.finish(), segments: Some(segments), pieces: None })
     }
 }
