@@ -22,3 +22,10 @@ pub fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(60).collect();
     format!("{shown:?}{}", if shown.len() < text.len() { "…" } else { "" })
 }
+
+/// Names to choose from, or the first of them if there are many.
+pub fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
+    const MOST_SHOWN: usize = 30;
+    let more = if names.len() > MOST_SHOWN { ", …" } else { "" };
+    Vec::from_iter(names.take(MOST_SHOWN).map(|name| quoted(name.as_ref()))).join(", ") + more
+}

@@ -1,149 +1,177 @@
-//! A file's bytes: fetched, unzipped, recognised and decoded, in this one place for every format.
+//! A file's bytes: fetched, unpacked and recognised, in this one place for every format.
 
+use super::bundle::{self, Bundle};
+use super::expand::Budget;
 use super::reader::Origin;
-use super::{Format, Reader, Source};
-use anyhow::{Context, Result, anyhow, bail, ensure};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use std::io::Read;
-use std::path::PathBuf;
+use super::{Format, Reader, Source, recognise};
+use crate::io::messages::{counted, listed, quoted};
+use anyhow::{Context, Result, bail, ensure};
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 pub struct Document {
     /// As messages call it.
     pub name: String,
-    /// None if it came from memory.
+    /// Set if the bytes are those of this file as it is on disk.
     pub path: Option<PathBuf>,
     pub bytes: Vec<u8>,
     pub format: Format,
+    /// Where its companions are, and its own path there. None if it came from memory.
+    home: Option<(Rc<Home>, PathBuf)>,
 }
 
-impl Document {
-    pub fn open(Source(origin): Source, reader: &Reader) -> Result<Self> {
+struct Home {
+    bundle: Bundle,
+    budget: Budget,
+}
+
+/// The files of one format in a folder or an archive.
+pub struct Collection {
+    /// As messages call it.
+    pub name: String,
+    home: Rc<Home>,
+    members: Vec<PathBuf>,
+}
+
+pub enum Opened {
+    One(Document),
+    Many(Collection),
+}
+
+impl Opened {
+    /// Several files are taken together only if they are of the format `together`.
+    pub fn new(Source(origin): Source, reader: &Reader, together: Option<Format>) -> Result<Self> {
+        let budget = Budget::new(reader.options.max_expanded);
         let (name, path, bytes) = match origin {
             Origin::Memory { name, bytes } => (name, None, bytes),
+            Origin::File(path) if path.is_dir() => {
+                return Self::among(
+                    path.display().to_string(),
+                    Home { bundle: Bundle::Folder(path), budget },
+                    reader,
+                    together,
+                );
+            }
             Origin::File(path) => {
                 let bytes = std::fs::read(&path).with_context(|| path.display().to_string())?;
                 (path.display().to_string(), Some(path), bytes)
             }
         };
-        let bytes = if bytes.starts_with(&[0x1f, 0x8b]) {
-            gunzip(&bytes, reader.options.max_expanded).with_context(|| name.clone())?
-        } else {
-            bytes
-        };
-        ensure!(
-            !bytes.starts_with(b"PK\x03\x04"),
-            "{name}: it is a zip archive or a workbook; unpack it, or save the sheet as CSV"
-        );
-        let format = reader.options.format.or_else(|| by_extension(&name)).unwrap_or_else(|| by_content(&bytes));
-        Ok(Self { name, path, bytes, format })
+        let expanded = budget.expand(&bytes).with_context(|| name.clone())?;
+        let stored_at = path.clone().filter(|path| expanded.is_none() && path.is_file());
+        let bytes = expanded.unwrap_or(bytes);
+        if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"PK\x05\x06") {
+            let bundle = Bundle::zip(bytes).with_context(|| name.clone())?;
+            return Self::among(name, Home { bundle, budget }, reader, together);
+        }
+        let home = path.and_then(|path| {
+            Some((Rc::new(Home { bundle: Bundle::Folder(path.parent()?.into()), budget }), path.file_name()?.into()))
+        });
+        Ok(Self::One(Document { path: stored_at, ..Document::new(name, bytes, home, reader)? }))
     }
 
-    /// Lines end in LF or CRLF afterwards.
-    pub fn into_text(self, reader: &Reader) -> Result<String> {
-        ensure!(
-            !self.bytes.starts_with(&[0xff, 0xfe, 0, 0]) && !self.bytes.starts_with(&[0, 0, 0xfe, 0xff]),
-            "it is UTF-32; save it as UTF-8"
-        );
-        let mut text = match marked_encoding(&self.bytes).or(reader.encoding()?).filter(|&encoding| encoding != UTF_8) {
-            Some(encoding) => decode(&self.bytes, encoding)?,
-            None => String::from_utf8(self.bytes).or_else(|error| {
-                let bytes = error.as_bytes();
-                let line = line_at(bytes, error.utf8_error().valid_up_to());
-                ensure!(reader.options.encoding.is_none() && !bytes.contains(&0), "line {line}: it is not UTF-8 text; --encoding or --format can say what it is");
-                // A code page hardly ever forms valid sequences by chance, so more of those than faults is damaged UTF-8.
-                let (sound, faults) = bytes.utf8_chunks().fold((0, 0), |(sound, faults), chunk| (sound + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), faults + chunk.invalid().len()));
-                if sound > 2 * faults {
-                    reader.note(format!("{}: line {line} has a byte that is not UTF-8, which is replaced", self.name));
-                    return Ok(String::from_utf8_lossy(bytes).into_owned());
-                }
-                reader.note(format!(
-                    "{}: line {line} is not UTF-8, so names are read as windows-1252; --encoding sets another code page", self.name));
-                decode(bytes, WINDOWS_1252)
-            })?,
-        };
-        text.drain(..text.len() - text.trim_start_matches('\u{feff}').len());
-        // Old DOS programs end a file with Ctrl-Z.
-        text.truncate(text.trim_end_matches('\u{1a}').len());
-        let only_returns = !text.trim_end().contains('\n') && text.contains('\r');
-        Ok(if only_returns { text.replace('\r', "\n") } else { text })
-    }
-}
-
-/// The line that a byte is on, from 1.
-pub fn line_at(bytes: &[u8], offset: usize) -> usize {
-    1 + bytes.iter().take(offset).filter(|&&byte| byte == b'\n').count()
-}
-
-fn gunzip(packed: &[u8], limit: usize) -> Result<Vec<u8>> {
-    let (mut decoder, mut bytes) = (flate2::bufread::MultiGzDecoder::new(packed), Vec::new());
-    loop {
-        // Growing by hand keeps the last step from doubling far past the limit.
-        let step = bytes.len().clamp(1 << 16, 1 << 26);
-        bytes
-            .try_reserve_exact(step + 1)
-            .map_err(|_| anyhow!("out of memory after expanding {} bytes; --max-expanded is {limit}", bytes.len()))?;
-        let read = decoder
-            .by_ref()
-            .take(step as u64)
-            .read_to_end(&mut bytes)
-            .context("the gzip data is damaged or truncated")?;
-        ensure!(bytes.len() <= limit, "it expands to more than the limit of {limit} bytes; --max-expanded raises that");
-        if read < step {
-            return Ok(bytes);
+    fn among(name: String, home: Home, reader: &Reader, together: Option<Format>) -> Result<Self> {
+        let members = choose(&name, &home.bundle, reader, together).with_context(|| name.clone())?;
+        let collection = Collection { name, home: Rc::new(home), members };
+        match &collection.members[..] {
+            [only] => collection.open(only, reader).map(Self::One),
+            _ => Ok(Self::Many(collection)),
         }
     }
 }
 
-/// From a byte-order mark, or from the zero bytes that UTF-16 has in ASCII text.
-fn marked_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
-    Encoding::for_bom(bytes).map(|(encoding, _)| encoding).or(match bytes {
-        [1..=255, 0, _, 0, ..] => Some(UTF_16LE),
-        [0, 1..=255, 0, _, ..] => Some(UTF_16BE),
-        _ => None,
-    })
+/// The one file to read, or all those of the format `together`.
+fn choose(name: &str, bundle: &Bundle, reader: &Reader, together: Option<Format>) -> Result<Vec<PathBuf>> {
+    recognise::refuse_foreign(name, &[])?;
+    let all = bundle.members()?;
+    ensure!(
+        !all.iter().any(|member| member.starts_with("xl") || member == Path::new("content.xml")),
+        "it is a workbook, which is not read; save the sheet as CSV"
+    );
+    let format_of = |member: &PathBuf| recognise::by_extension(&member.to_string_lossy());
+    let is_wanted =
+        |member: &&PathBuf| format_of(member).is_some_and(|own| reader.options.format.is_none_or(|given| given == own));
+    let mut members: Vec<&PathBuf> =
+        if all.len() == 1 { all.iter().collect() } else { all.iter().filter(is_wanted).collect() };
+    if let Some(layer) = reader.options.layer.as_deref().filter(|_| members.len() > 1) {
+        let is_named = |member: &&PathBuf| member.ends_with(layer) || member.with_extension("").ends_with(layer);
+        let known = listed(members.iter().map(|member| member.to_string_lossy()));
+        members.retain(is_named);
+        ensure!(!members.is_empty(), "it has no file {}, which --layer names; it has {known}", quoted(layer));
+    }
+    // Tables and JSON beside files of geometry only describe them.
+    let describes = |member: &&PathBuf| {
+        format_of(member) == Some(Format::Table) || member.extension().is_some_and(|extension| extension == "json")
+    };
+    if !members.iter().all(describes) {
+        members.retain(|member| !describes(member));
+    }
+    if members.is_empty() {
+        all.iter().try_for_each(|member| recognise::refuse_foreign(&member.to_string_lossy(), &[]))?;
+        bail!("it holds no file in a format that is read");
+    }
+    ensure!(
+        members.len() == 1 || members.iter().all(|member| format_of(member) == together),
+        "it holds {}; choose one with --layer: {}",
+        counted(members.len(), "file"),
+        listed(members.iter().map(|member| member.to_string_lossy()))
+    );
+    let is_companion = |other: &&PathBuf| other.with_extension("") == members[0].with_extension("");
+    let others = all.len() - if members.len() == 1 { all.iter().filter(is_companion).count() } else { members.len() };
+    if others > 0 && reader.options.layer.is_none() {
+        reader.note(format!(
+            "{name}: read {}, and passed over {}",
+            counted(members.len(), "file"),
+            counted(others, "other")
+        ));
+    }
+    Ok(members.into_iter().cloned().collect())
 }
 
-fn decode(bytes: &[u8], encoding: &'static Encoding) -> Result<String> {
-    match encoding.decode_with_bom_removal(bytes) {
-        (text, false) => Ok(text.into_owned()),
-        (text, true) => bail!(
-            "line {}: it is truncated or not {}",
-            line_at(text.as_bytes(), text.find('\u{fffd}').unwrap_or(0)),
-            encoding.name()
-        ),
+impl Collection {
+    fn open(&self, member: &Path, reader: &Reader) -> Result<Document> {
+        let (name, Home { bundle, budget }) = (Path::new(&self.name).join(member).display().to_string(), &*self.home);
+        let bytes = bundle
+            .read_inside(member, budget)
+            .and_then(|bytes| Ok(budget.expand(&bytes)?.unwrap_or(bytes)))
+            .with_context(|| name.clone())?;
+        Document::new(name, bytes, Some((self.home.clone(), member.into())), reader)
+    }
+
+    /// Each file in turn, by name.
+    pub fn documents(&self, reader: &Reader) -> impl Iterator<Item = Result<Document>> {
+        self.members.iter().map(move |member| self.open(member, reader))
     }
 }
 
-fn by_extension(name: &str) -> Option<Format> {
-    let name = name.to_lowercase();
-    match name.trim_end_matches(".gz").rsplit_once('.')?.1 {
-        "csv" | "tsv" => Some(Format::Table),
-        "swc" => Some(Format::Swc),
-        "obj" => Some(Format::Obj),
-        "wkt" => Some(Format::Wkt),
-        "json" | "geojson" | "geojsonl" | "ndjson" => Some(Format::Json),
-        "shp" => Some(Format::Shapefile),
-        "npy" => Some(Format::Npy),
-        "ply" => Some(Format::Ply),
-        _ => None,
+impl Document {
+    fn new(name: String, bytes: Vec<u8>, home: Option<(Rc<Home>, PathBuf)>, reader: &Reader) -> Result<Self> {
+        let format =
+            reader.options.format.map_or_else(|| recognise::format(&name, &bytes), Ok).with_context(|| name.clone())?;
+        Ok(Self { name, path: None, bytes, format, home })
     }
-}
 
-fn by_content(bytes: &[u8]) -> Format {
-    if bytes.starts_with(b"\x93NUMPY") {
-        return Format::Npy;
-    } else if bytes.starts_with(&[0, 0, 0x27, 0x0a]) {
-        return Format::Shapefile;
+    pub fn open(source: Source, reader: &Reader) -> Result<Self> {
+        match Opened::new(source, reader, None)? {
+            Opened::One(document) => Ok(document),
+            Opened::Many(collection) => bail!("{}: it holds several files; choose one with --layer", collection.name),
+        }
     }
-    let (start, ..) = marked_encoding(bytes).unwrap_or(UTF_8).decode(&bytes[..bytes.len().min(1 << 16)]);
-    let first =
-        start.lines().map(str::trim).find(|line| !line.is_empty() && !line.starts_with('#')).unwrap_or_default();
-    match first.split_whitespace().collect::<Vec<_>>()[..] {
-        _ if first.starts_with(['{', '[', '\u{1e}']) => Format::Json,
-        _ if super::wkt::looks_like(first) => Format::Wkt,
-        ["ply"] => Format::Ply,
-        ["v" | "o" | "g" | "mtllib" | "vn" | "vt", _, ..] => Format::Obj,
-        [_, _, _, _, _, _, "-1"] => Format::Swc,
-        _ => Format::Table,
+
+    /// The file of the same name with another extension, in either letter case, if there is one.
+    pub fn beside(&self, extension: &str) -> Result<Option<Vec<u8>>> {
+        let Some((home, member)) = &self.home else { return Ok(None) };
+        let read = |extension: &str| home.bundle.read(&member.with_extension(extension), &home.budget).transpose();
+        read(extension)
+            .or_else(|| read(&extension.to_uppercase()))
+            .transpose()
+            .with_context(|| format!("its .{extension} file"))
+    }
+
+    /// A file that this one names by a relative path, which must stay in its folder or archive.
+    pub fn linked(&self, path: &str) -> Result<Vec<u8>> {
+        let (home, member) = self.home.as_ref().context("a file that is read from a stream has no folder")?;
+        let path = bundle::enclosed(&member.with_file_name("").join(path))?;
+        home.bundle.read_inside(&path, &home.budget)
     }
 }
