@@ -1,6 +1,6 @@
 //! The segments of one file, whatever its format.
 
-use super::{Crs, Labels, Reader};
+use super::{Crs, Format, Labels, Reader};
 use crate::Segment;
 use crate::geometry::MAX_COORDINATE;
 use crate::io::messages::{counted, usage};
@@ -35,6 +35,9 @@ pub struct Layer {
     pub(super) radii: Option<Vec<f64>>,
     /// What the file says of its coordinate system. Correct it here if it is wrong.
     pub crs: Crs,
+    format: Format,
+    /// While every feature's id has been 0, the names that they would have without it.
+    pub(super) names_for_zeros: Option<Labels>,
     vertex_count: u32,
     /// Of the vertices of paths, which may mix the two.
     with_and_without_z: [bool; 2],
@@ -62,6 +65,7 @@ pub fn in_range(value: f64) -> bool {
     value.abs() <= MAX_COORDINATE
 }
 
+#[inline]
 fn checked((x, y, z): Vertex) -> Result<[f64; 3]> {
     let point = [x, y, z.unwrap_or(0.0)];
     ensure!(point.into_iter().all(in_range), "the point {x} {y} has a value that is NaN, infinite or larger than 1e30");
@@ -84,6 +88,8 @@ impl Layer {
             vertex_ids: Vec::new(),
             radii: None,
             crs: Crs::default(),
+            format: Format::Table,
+            names_for_zeros: Some(Labels::default()),
             vertex_count: 0,
             with_and_without_z: [false; 2],
         }
@@ -92,6 +98,11 @@ impl Layer {
     /// The file, as messages call it.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The format that it was read as.
+    pub fn format(&self) -> Format {
+        self.format
     }
 
     /// 2 or 3.
@@ -155,10 +166,23 @@ impl Layer {
         (feature, self.labels.get(feature as usize))
     }
 
-    /// Adds a segment between two of the file's own vertices to a 3D layer.
-    pub(super) fn push_edge(&mut self, ends: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
-        self.coordinates.extend(ends.as_flattened());
+    /// Adds a segment between two of the file's own vertices, and drops its z if the layer is 2D.
+    #[inline]
+    pub(super) fn push_edge(&mut self, [start, end]: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
+        match self.dimensions {
+            2 => self.coordinates.extend([start[0], start[1], end[0], end[1]]),
+            _ => self.coordinates.extend([start, end].as_flattened()),
+        }
         self.vertex_ids.push(vertex_ids);
+    }
+
+    /// One vertex without a z makes the whole layer 2D.
+    #[inline]
+    fn notice_height(&mut self, z: Option<f64>) {
+        self.with_and_without_z[usize::from(z.is_none())] = true;
+        if z.is_none() && self.dimensions == 3 {
+            self.set_3d(false);
+        }
     }
 
     /// Makes a layer of segments from one whose coordinates are just points.
@@ -189,7 +213,7 @@ impl Layer {
             return Ok(());
         }
         for (vertex, feature) in std::mem::replace(&mut self.held_points, Ok(Vec::new())).map_err(anyhow::Error::msg)? {
-            self.with_and_without_z[usize::from(vertex.2.is_none())] = true;
+            self.notice_height(vertex.2);
             self.push_edge([checked(vertex)?; 2], [self.vertex_count; 2]);
             self.features.push(feature);
             self.vertex_count += 1;
@@ -213,12 +237,12 @@ impl Layer {
         self.push_path(PathKind::Line, vertices)
     }
 
-    /// Adds a line or a ring to a 3D layer, as part of the feature that the next `end_feature` names.
+    /// Adds a line or a ring, as part of the feature that the next `end_feature` names.
     fn push_path(&mut self, kind: PathKind, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
         let (mut first, mut previous, before) = (None, None, self.len());
         for vertex in vertices {
             let point = checked(vertex)?;
-            self.with_and_without_z[usize::from(vertex.2.is_none())] = true;
+            self.notice_height(vertex.2);
             if let Some(start) = previous.replace(point) {
                 self.push_edge([start, point], [self.vertex_count - 1, self.vertex_count]);
                 self.features.push(self.labels.len() as u32);
@@ -248,7 +272,7 @@ impl Layer {
         }
     }
 
-    pub(super) fn finished(mut self, reader: &Reader) -> Result<Self> {
+    pub(super) fn finished(mut self, format: Format, reader: &Reader) -> Result<Self> {
         self.take_points(reader)?;
         let mut has_segment = vec![false; if self.vertex_count > 0 || self.is_empty() { self.labels.len() } else { 0 }];
         self.features.iter().for_each(|&feature| has_segment[feature as usize] = true);
@@ -263,8 +287,10 @@ impl Layer {
         if self.with_and_without_z == [true, true] {
             reader.note(format!("{}: only some vertices have a z, so it is ignored", self.name));
         }
-        if self.with_and_without_z[1] {
-            self.set_3d(false);
+        self.settle_names(reader);
+        (self.format, self.crs) = (format, reader.system(&self.name, std::mem::take(&mut self.crs)));
+        if format == Format::Json && !self.crs.is_stated() {
+            self.crs = if self.fits_lonlat() { Crs::crs84() } else { Crs { is_lonlat: Some(false), ..Crs::default() } };
         }
         Ok(self)
     }
@@ -277,6 +303,12 @@ impl Layer {
             self.coordinates = self.coordinates.chunks_exact(self.dimensions).flat_map(resized).collect();
             self.dimensions = dimensions;
         }
+    }
+
+    /// For streamlines, which are in millimetres.
+    pub(super) fn of_streamlines(name: &str) -> Self {
+        let crs = Crs { is_lonlat: Some(false), metres_a_unit: Some(1e-3), ..Crs::default() };
+        Self { crs, ..Self::new(name, 3) }
     }
 
     /// Whether it came from features, not from a plain table, a mesh or a skeleton.
