@@ -1,10 +1,10 @@
-//! Tables with a segment, a point or a WKT geometry, in each row.
+//! Tables with a segment, a point or a geometry, in each row.
 
 use super::table::{Schema, Table};
-use super::{Document, Layer, Reader, wkt};
+use super::{Layer, Reader, wkt};
 use anyhow::Result;
 
-const SCHEMA: Schema = Schema {
+pub const SCHEMA: Schema = Schema {
     columns: &[
         "x0|startx|xstart",
         "y0|starty|ystart",
@@ -20,26 +20,26 @@ const SCHEMA: Schema = Schema {
         "radius",
         "id",
         "name",
-        "wkt|geometry|geom|thegeom|wktgeom",
+        "wkt|geometry|geom|thegeom|wktgeom|wkb|wkbgeometry|geomwkb",
     ],
     layouts: &["x0,y0,x1,y1", "x0,y0,z0,x1,y1,z1"],
     is_swc: false,
 };
 
-pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
-    let name = document.name.clone();
-    let table = Table::open(document, reader, &SCHEMA)?;
+pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
+    let (name, radii) = (&table.name, reader.options.radii);
     let id = table.id_column()?;
     if let (Some(geometry), None) = (table.find("wkt")?, table.find("x0")?) {
-        let mut layer = Layer::new(&name, 3);
+        let (mut geometries, other_name) = (wkt::Geometries::new(name), table.find("name").ok().flatten());
         table.for_each(&[], |row| {
-            Some(row.text(&geometry)?)
-                .filter(|text| !text.is_empty())
-                .map_or(Ok(()), |text| wkt::add(&mut layer, text))?;
-            layer.end_feature(id.as_ref().map(|id| row.text(id)).transpose()?);
+            if !row.is_missing(&geometry)? {
+                geometries.add(row.text(&geometry)?)?;
+            }
+            let id = id.as_ref().map(|id| row.text(id)).transpose()?;
+            geometries.layer.end_named([id, other_name.as_ref().and_then(|name| row.text(name).ok())]);
             Ok(())
         })?;
-        return Ok(layer);
+        return Ok(geometries.layer);
     }
     let has = |ours: &str| matches!(table.find(ours), Ok(Some(_)));
     let is_named = |ours: &str| has(ours) || reader.options.columns.iter().any(|(mapped, _)| mapped == ours);
@@ -51,7 +51,7 @@ pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
         None => table.need_either(SCHEMA.layouts[0], SCHEMA.layouts[1])?,
     };
     let coordinates = columns.len();
-    let mut layer = Layer::new(&name, if first_of_point.is_some() { coordinates } else { coordinates / 2 });
+    let mut layer = Layer::new(name, if first_of_point.is_some() { coordinates } else { coordinates / 2 });
     layer.crs.is_lonlat = (first_of_point == Some("lon")).then_some(true);
     columns.extend(table.need_all(radii.then_some("radius"))?);
     let (ends, radius) = columns.split_at(coordinates);
