@@ -1,21 +1,22 @@
-//! GeoJSON: a collection, a feature or a geometry, or several of them one after another.
+//! GeoJSON: a collection, a feature or a geometry, or several of them in an array or one after another.
 
+use super::json::{cause, located};
 use super::layer::Vertex;
 use super::{Crs, Layer, Reader};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
-use serde_json::error::Category;
+
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 
-/// Any GeoJSON object. Coordinates stay text until the type is known, so no tree of values is built.
+/// Any GeoJSON object. Features and coordinates stay text until their turn, so no tree of values is built.
 #[derive(Deserialize)]
 #[serde(expecting = "a GeoJSON object")]
 struct Object<'a> {
     #[serde(rename = "type")]
     kind: String,
     #[serde(borrow)]
-    features: Option<Vec<Object<'a>>>,
+    features: Option<Vec<&'a RawValue>>,
     geometry: Option<Box<Object<'a>>>,
     geometries: Option<Vec<Object<'a>>>,
     coordinates: Option<&'a RawValue>,
@@ -24,56 +25,68 @@ struct Object<'a> {
     crs: Option<serde_json::Value>,
 }
 
-/// Names the place as the other readers do.
-pub(super) fn located(error: &serde_json::Error) -> anyhow::Error {
-    let cause = match error.classify() {
-        Category::Eof => "the file is truncated: ",
-        Category::Syntax => "it cannot be read as JSON: ",
-        _ => "",
-    };
-    let message = error.to_string().replace("recursion limit exceeded", "it is nested too deeply");
-    anyhow::anyhow!(
-        "line {}, column {}: {cause}{}",
-        error.line(),
-        error.column(),
-        message.split(" at line ").next().unwrap_or_default()
-    )
-}
-
 pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
-    let mut layer = Layer::new(name, 3);
-    ensure!(!text.trim().is_empty(), "it is empty");
-    let mut id_was_found = false;
-    // RFC 8142 puts a record separator before each object of a sequence.
-    for object in
-        text.split('\u{1e}').flat_map(|record| serde_json::Deserializer::from_str(record).into_iter::<Object<'_>>())
-    {
-        let object = object.map_err(|error| located(&error))?;
-        if let Some(name) = object.crs.as_ref().and_then(|crs| crs["properties"]["name"].as_str()) {
-            layer.crs = Crs::from_name(name);
-        }
-        let is_collection = object.kind.eq_ignore_ascii_case("FeatureCollection");
-        for feature in if is_collection {
-            object.features.as_deref().context("the FeatureCollection has no features")?
-        } else {
-            std::slice::from_ref(&object)
-        } {
-            let number = layer.labels.len();
-            add(&mut layer, feature).with_context(|| format!("feature {number}"))?;
-            let label = label(feature, reader.options.id.as_deref());
-            id_was_found |= label.is_some();
-            layer.end_feature(label);
+    let mut map = Map { layer: Layer::new(name, 3), chosen_id: reader.options.id.as_deref(), id_was_found: false };
+    if text.trim_start().starts_with('[') {
+        let members: Vec<&RawValue> = serde_json::from_str(text).map_err(|error| located(&error))?;
+        members.into_iter().try_for_each(|member| map.add_object(&map.parse(member)?))?;
+    } else {
+        // RFC 8142 puts a record separator before each object of a sequence.
+        for object in
+            text.split('\u{1e}').flat_map(|record| serde_json::Deserializer::from_str(record).into_iter::<Object<'_>>())
+        {
+            map.add_object(&object.map_err(|error| located(&error))?)?;
         }
     }
-    layer.take_points(reader)?;
-    if let Some(id) = reader.options.id.as_ref().filter(|_| !id_was_found && !layer.is_empty()) {
+    if let Some(id) = map.chosen_id.filter(|_| !map.id_was_found && map.layer.labels.len() > 0) {
         bail!("no feature has the property \"{id}\" that --id names");
     }
-    layer.crs.is_lonlat = layer.crs.is_lonlat.or(Some(layer.fits_lonlat()));
-    Ok(layer)
+    Ok(map.layer)
 }
 
-fn label(feature: &Object<'_>, chosen: Option<&str>) -> Option<String> {
+struct Map<'r> {
+    layer: Layer,
+    chosen_id: Option<&'r str>,
+    id_was_found: bool,
+}
+
+impl Map<'_> {
+    fn parse<'t>(&self, feature: &'t RawValue) -> Result<Object<'t>> {
+        serde_json::from_str(feature.get())
+            .map_err(|error| anyhow!("feature {}: {}", self.layer.labels.len(), cause(&error)))
+    }
+
+    fn add_object(&mut self, object: &Object<'_>) -> Result<()> {
+        if let Some(named) = object.crs.as_ref().and_then(system) {
+            let first = &self.layer.crs;
+            ensure!(!first.is_stated() || first.is_equivalent(&named), "its objects are in both {first} and {named}");
+            self.layer.crs = named;
+        }
+        if !object.kind.eq_ignore_ascii_case("FeatureCollection") {
+            return self.add_feature(object);
+        }
+        let features = object.features.as_ref().context("the FeatureCollection has no features")?;
+        features.iter().try_for_each(|feature| self.add_feature(&self.parse(feature)?))
+    }
+
+    fn add_feature(&mut self, feature: &Object<'_>) -> Result<()> {
+        let number = self.layer.labels.len();
+        add(&mut self.layer, feature).with_context(|| format!("feature {number}"))?;
+        let names = id_and_name(feature, self.chosen_id);
+        self.id_was_found |= names[0].is_some();
+        self.layer.end_named(names);
+        Ok(())
+    }
+}
+
+/// The `crs` member of older GeoJSON has a name, a code or a link. A link is only read as a name.
+fn system(member: &serde_json::Value) -> Option<Crs> {
+    let properties = &member["properties"];
+    let name = member.as_str().or(properties["name"].as_str()).or(properties["href"].as_str());
+    name.map(Crs::from_prj).or_else(|| properties["code"].as_u64().map(Crs::from_code))
+}
+
+fn id_and_name(feature: &Object<'_>, chosen: Option<&str>) -> [Option<String>; 2] {
     let text = |value: &RawValue| {
         Some(serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_owned()))
             .filter(|_| value.get() != "null")
@@ -84,9 +97,9 @@ fn label(feature: &Object<'_>, chosen: Option<&str>) -> Option<String> {
         properties.iter().filter(|(key, _)| key.eq_ignore_ascii_case(name)).find_map(|(_, value)| text(value))
     };
     match chosen {
-        Some(name) if !name.eq_ignore_ascii_case("id") => property(name),
-        Some(_) => property("id").or_else(|| feature.id.and_then(text)),
-        None => feature.id.and_then(text).or_else(|| property("id")).or_else(|| property("name")),
+        Some(name) if !name.eq_ignore_ascii_case("id") => [property(name), None],
+        Some(_) => [property("id").or_else(|| feature.id.and_then(text)), None],
+        None => [feature.id.and_then(text).or_else(|| property("id")), property("name")],
     }
 }
 
@@ -94,13 +107,8 @@ type Path = Vec<Vec<f64>>;
 
 fn coordinates<'a, T: Deserialize<'a>>(object: &Object<'a>) -> Result<T> {
     let raw = object.coordinates.with_context(|| format!("its {} has no coordinates", object.kind))?;
-    serde_json::from_str(raw.get()).map_err(|error| {
-        anyhow::anyhow!(
-            "the coordinates do not fit a {}: {}",
-            object.kind,
-            error.to_string().split(" at line ").next().unwrap_or_default()
-        )
-    })
+    serde_json::from_str(raw.get())
+        .map_err(|error| anyhow!("the coordinates do not fit a {}: {}", object.kind, cause(&error)))
 }
 
 fn vertex(position: &[f64]) -> Result<Vertex> {
