@@ -1,88 +1,130 @@
-//! Shapefiles. The `.dbf` and `.prj` beside one are used if they are there.
+//! Shapefiles. The `.shx`, `.dbf`, `.cpg` and `.prj` beside one are used if they are there.
 
+use super::dbf::Attributes;
 use super::layer::Vertex;
 use super::{Crs, Document, Layer, Reader};
+use crate::io::messages::counted;
 use anyhow::{Context, Result, bail, ensure};
-use shapefile::dbase::{self, FieldValue};
-use shapefile::{Point, PointM, PointZ, PolygonRing, Shape, ShapeReader};
+use shapefile::{Point, PointM, PointZ, PolygonRing, ReadableShape, Shape};
 use std::io::Cursor;
-use std::path::{Path, PathBuf};
 
 const HEADER_BYTES: usize = 100;
+const RECORD_HEADER_BYTES: usize = 8;
+const SIGNATURE: [u8; 4] = 9994_u32.to_be_bytes();
+/// Where a header has the file's length.
+const LENGTH_AT: usize = 24;
+const MULTIPATCH: &str = "multipatch surfaces are not supported; export them as OBJ";
 
-fn beside(document: &Document, extension: &str) -> Option<PathBuf> {
-    let path = document.path.as_ref()?;
-    [extension.to_owned(), extension.to_uppercase()]
-        .into_iter()
-        .map(|extension| path.with_extension(extension))
-        .find(|path| path.is_file())
+fn word(bytes: &[u8], at: usize) -> [u8; 4] {
+    bytes.get(at..).and_then(<[u8]>::first_chunk).copied().unwrap_or_default()
 }
 
-pub fn read(document: &Document, reader: &Reader) -> Result<Layer> {
-    check_lengths(&document.bytes)?;
-    let mut layer = Layer::new(&document.name, 3);
-    let labels = match (
-        beside(document, "dbf").map(|path| labels(&path, reader).with_context(|| path.display().to_string())),
-        &reader.options.id,
-    ) {
-        (Some(Err(error)), None) => {
-            reader.note(format!("{error:#}; features go by their numbers"));
-            Vec::new()
+/// Lengths and offsets count 16-bit words, and are big-endian.
+fn length(bytes: &[u8], at: usize) -> usize {
+    (u32::from_be_bytes(word(bytes, at)) as usize).saturating_mul(2)
+}
+
+pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+    let (bytes, mut layer) = (&document.bytes, Layer::new(&document.name, 3));
+    let starts = record_starts(&document, reader)?;
+    let attributes = match (Attributes::beside(&document, reader), &reader.options.id) {
+        (Err(error), None) => {
+            reader.note(format!("{}: {error:#}; features go by their numbers", document.name));
+            None
         }
-        (None, Some(_)) => bail!("--id needs a .dbf file beside it"),
-        (labels, _) => labels.transpose()?.unwrap_or_default(),
+        (Ok(None), Some(_)) => bail!("--id needs a .dbf file beside it"),
+        (attributes, _) => attributes?,
     };
-    for (number, shape) in ShapeReader::new(Cursor::new(&document.bytes))?.iter_shapes().enumerate() {
-        shape
-            .map_err(anyhow::Error::from)
-            .and_then(|shape| add(&mut layer, &shape))
-            .with_context(|| format!("feature {number}"))?;
-        layer.end_feature(labels.get(number).and_then(Option::as_ref));
+    if let Some(records) = attributes.as_ref().map(Attributes::len).filter(|&records| records != starts.len()) {
+        let mismatch = format!("it has {} shapes but its .dbf has {records} records", starts.len());
+        ensure!(!attributes.as_ref().is_some_and(Attributes::has_names), mismatch);
+        reader.note(format!("{}: {mismatch}", document.name));
     }
-    ensure!(
-        labels.is_empty() || labels.len() == layer.labels.len(),
-        "it has {} shapes but its .dbf has {} records",
-        layer.labels.len(),
-        labels.len()
-    );
-    if let Some(path) = beside(document, "prj") {
-        layer.crs =
-            Crs::from_prj(&String::from_utf8_lossy(&std::fs::read(&path).with_context(|| path.display().to_string())?));
+    let mut deleted = 0;
+    for (number, start) in starts.into_iter().enumerate() {
+        if attributes.as_ref().is_some_and(|attributes| attributes.is_deleted(number)) {
+            deleted += 1;
+        } else {
+            shape(bytes, start)
+                .and_then(|shape| add(&mut layer, &shape))
+                .with_context(|| format!("feature {number}"))?;
+        }
+        layer.end_named(attributes.as_ref().map_or([None, None], |attributes| attributes.names(number)));
+    }
+    if deleted > 0 {
+        reader.note(format!("{}: left out {}", document.name, counted(deleted, "deleted record")));
+    }
+    if let Some(definition) = document.beside("prj")?.filter(|text| !text.trim_ascii().is_empty()) {
+        layer.crs = Crs::from_prj(&encoding_rs::UTF_8.decode(&definition).0);
     }
     Ok(layer)
 }
 
-/// Refuses counts that the file cannot hold, before anything is allocated for them.
-fn check_lengths(bytes: &[u8]) -> Result<()> {
-    let word = |at: usize| bytes.get(at..at + 4).and_then(|word| <[u8; 4]>::try_from(word).ok()).unwrap_or_default();
-    let (length, count) =
-        (|at| 2 * u32::from_be_bytes(word(at)) as usize, |at| u64::from(u32::from_le_bytes(word(at))));
-    ensure!(bytes.len() >= HEADER_BYTES && word(0) == 9994_u32.to_be_bytes(), "it is not a shapefile, or is truncated");
+/// Where each record starts. An edited file keeps stale bytes between its records, which only the index steps over.
+fn record_starts(document: &Document, reader: &Reader) -> Result<Vec<usize>> {
+    let (bytes, is_whole) =
+        (&document.bytes, |bytes: &[u8]| bytes.len() >= HEADER_BYTES && bytes.starts_with(&SIGNATURE));
+    ensure!(is_whole(bytes), "it is not a shapefile, or is truncated");
+    let claimed = length(bytes, LENGTH_AT);
     ensure!(
-        length(24) == bytes.len(),
-        "it is truncated or damaged: its header claims {} bytes and it has {}",
-        length(24),
+        claimed <= bytes.len(),
+        "it is truncated or damaged: its header claims {claimed} bytes and it has {}",
         bytes.len()
     );
-    let (mut at, mut number) = (HEADER_BYTES, 0);
-    while at < bytes.len() {
-        let size = length(at + 4);
-        let (parts, points) = match count(at + 8) {
-            3 | 5 | 13 | 15 | 23 | 25 | 31 => (count(at + 44), count(at + 48)),
-            8 | 18 | 28 => (0, count(at + 44)),
-            _ => (0, 0),
-        };
-        ensure!(
-            at + 8 + size <= bytes.len() && 4 * parts + 16 * points <= size as u64,
-            "feature {number}: it claims more data than the file has"
-        );
-        ensure!(
-            (0..parts as usize).all(|part| count(at + 52 + 4 * part) <= points),
-            "feature {number}: a part starts beyond its points"
-        );
-        (at, number) = (at + 8 + size, number + 1);
+    match document.beside("shx")? {
+        Some(index) if is_whole(&index) && (HEADER_BYTES..=index.len()).contains(&length(&index, LENGTH_AT)) => {
+            let entries = index[HEADER_BYTES..length(&index, LENGTH_AT)].chunks_exact(8);
+            let starts: Vec<usize> = entries.map(|entry| length(entry, 0)).collect();
+            // An index that named one large record many times would fill the memory.
+            let total = starts.iter().fold(0_usize, |total, &start| {
+                total.saturating_add(length(bytes, start.saturating_add(4)).min(bytes.len()))
+            });
+            ensure!(total <= bytes.len(), "its .shx file lists more data than it has; one of the two is damaged");
+            return Ok(starts);
+        }
+        Some(_) => {
+            reader.note(format!("{}: its .shx file is damaged, so the records are read in order", document.name))
+        }
+        None => {}
     }
-    Ok(())
+    let (mut starts, mut at) = (Vec::new(), HEADER_BYTES);
+    let end = claimed.min(bytes.iter().rposition(|&byte| byte != 0).map_or(0, |last| last + 1));
+    while at < end {
+        starts.push(at);
+        at = at.saturating_add(RECORD_HEADER_BYTES).saturating_add(length(bytes, at + 4));
+    }
+    if bytes.get(at..).is_some_and(|rest| rest.iter().any(|&byte| byte != 0)) {
+        reader.note(format!(
+            "{}: passed over {} after the end that its header gives",
+            document.name,
+            counted(bytes.len() - at, "byte")
+        ));
+    }
+    Ok(starts)
+}
+
+/// Refuses counts that the record cannot hold, before anything is allocated for them, and cuts off its padding.
+fn shape(bytes: &[u8], start: usize) -> Result<Shape> {
+    const TOO_SHORT: &str = "it claims more data than the file has";
+    let rest = bytes.get(start..).filter(|_| start >= HEADER_BYTES).and_then(|rest| rest.get(RECORD_HEADER_BYTES..));
+    let record = rest.and_then(|rest| rest.get(..length(bytes, start + 4))).context(TOO_SHORT)?;
+    let count = |at: usize| u64::from(u32::from_le_bytes(word(record, at)));
+    // The tens of a type say that it has z (1) or only measures (2). Measures come last, and may be left out.
+    let (kind, has_z, has_measures) = (count(0) % 10, count(0) / 10 == 1, count(0) >= 10);
+    let (parts, points, fixed) = match kind {
+        _ if count(0) == 31 => bail!(MULTIPATCH),
+        1 => (0, 1, 4),
+        3 | 5 => (count(36), count(40), 44),
+        8 => (0, count(36), 40),
+        _ => (0, 0, 4),
+    };
+    let column = 8 * points + if kind == 1 { 0 } else { 16 };
+    let needed = fixed + 4 * parts + 16 * points + u64::from(has_z) * column;
+    ensure!(needed <= record.len() as u64, TOO_SHORT);
+    let part_starts = (0..parts as usize).map(|part| count(44 + 4 * part));
+    ensure!(part_starts.chain([points]).is_sorted(), "a part starts beyond its points, or before the last part");
+    let size = Some(needed + column).filter(|&size| has_measures && size <= record.len() as u64).unwrap_or(needed);
+    Ok(Shape::read_from(&mut Cursor::new(record), size.try_into()?)?)
 }
 
 fn add(layer: &mut Layer, shape: &Shape) -> Result<()> {
@@ -113,44 +155,7 @@ fn add(layer: &mut Layer, shape: &Shape) -> Result<()> {
         Shape::Polygon(shape) => area(layer, shape.rings(), flat),
         Shape::PolygonM(shape) => area(layer, shape.rings(), measured),
         Shape::PolygonZ(shape) => area(layer, shape.rings(), with_z),
-        Shape::Multipatch(_) => bail!("multipatch surfaces are not supported; export them as OBJ"),
+        Shape::Multipatch(_) => bail!(MULTIPATCH),
         Shape::NullShape => Ok(()),
     }
-}
-
-/// Empty if the table has no field that names the features.
-fn labels(path: &Path, reader: &Reader) -> Result<Vec<Option<String>>> {
-    let declared = std::fs::read(path.with_extension("cpg")).ok().and_then(|label| {
-        let label = String::from_utf8_lossy(&label);
-        [label.trim().to_owned(), format!("windows-{}", label.trim())]
-            .iter()
-            .find_map(|label| encoding_rs::Encoding::for_label(label.as_bytes()))
-    });
-    let source = Cursor::new(std::fs::read(path)?);
-    let mut table = match reader.encoding()?.or(declared) {
-        Some(encoding) => {
-            dbase::ReaderBuilder::new().with_encoding(dbase::encoding::EncodingRs::from(encoding)).build(source)?
-        }
-        None => dbase::Reader::new(source)?,
-    };
-    let field = |name: &str| {
-        table.fields().iter().map(|field| field.name().to_owned()).find(|own| own.eq_ignore_ascii_case(name))
-    };
-    let Some(field) = reader.options.id.as_deref().map_or_else(|| field("id").or_else(|| field("name")), field) else {
-        ensure!(reader.options.id.is_none(), "it does not have the field that --id names");
-        return Ok(Vec::new());
-    };
-    let label = |record: dbase::Record| match record.get(&field)? {
-        FieldValue::Character(text) => text.clone(),
-        FieldValue::Numeric(number) => number.map(|number| number.to_string()),
-        FieldValue::Float(number) => number.map(|number| number.to_string()),
-        FieldValue::Integer(number) => Some(number.to_string()),
-        FieldValue::Double(number) => Some(number.to_string()),
-        other => Some(other.to_string()),
-    };
-    let claimed = table.header().num_records as usize;
-    let labels: Vec<_> = table.iter_records().map(|record| record.map(label)).collect::<Result<_, _>>()?;
-    // The crate passes over deleted records, which would shift every later name.
-    ensure!(labels.len() == claimed, "it has deleted or missing records");
-    Ok(labels)
 }

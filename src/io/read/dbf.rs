@@ -1,0 +1,194 @@
+//! The names and the deletion marks in a shapefile's dBASE table.
+//!
+//! The dbase crate hides deleted records, which shifts every later name, and decodes text before its code page is known.
+
+use super::{Document, Reader, naming};
+use anyhow::{Context, Result, ensure};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use oem_cp::code_table::DECODING_TABLE_CP_MAP;
+use oem_cp::code_table_type::TableType;
+use std::borrow::Cow;
+
+/// The header starts with a block of this size, and has another for each field.
+const BLOCK_BYTES: usize = 32;
+const END_OF_FIELDS: u8 = 0x0d;
+const DELETED: u8 = b'*';
+/// Where the header has the number of its language driver.
+const DRIVER_AT: usize = 29;
+/// Each code page, with the language drivers that stand for it. Driver 87 only means "the writer's own".
+const DRIVERS: [(u16, &[u8]); 25] = [
+    (437, &[1, 9, 11, 13, 15, 17, 21, 24, 25, 27]),
+    (737, &[106, 134]),
+    (850, &[2, 10, 14, 16, 18, 20, 22, 26, 29, 37, 55]),
+    (852, &[31, 34, 35, 64, 100, 135]),
+    (857, &[107, 136]),
+    (860, &[36]),
+    (861, &[103]),
+    (863, &[28, 108]),
+    (865, &[8, 23, 102]),
+    (866, &[38, 101]),
+    (874, &[80, 124]),
+    (932, &[19, 123]),
+    (936, &[77, 122]),
+    (949, &[78, 121]),
+    (950, &[79, 120]),
+    (1250, &[200]),
+    (1251, &[201]),
+    (1252, &[3, 88, 89]),
+    (1253, &[203]),
+    (1254, &[202]),
+    (1255, &[125]),
+    (1256, &[126]),
+    (1257, &[204]),
+    (10000, &[4]),
+    (10007, &[150]),
+];
+
+#[derive(Clone, Copy)]
+enum CodePage {
+    Web(&'static Encoding),
+    /// One of those from DOS, which encoding_rs lacks.
+    Dos(&'static TableType),
+}
+
+impl CodePage {
+    fn numbered(number: u16) -> Option<Self> {
+        let web = codepage::to_encoding_no_replacement(number).map(Self::Web);
+        web.or_else(|| DECODING_TABLE_CP_MAP.get(&number).map(Self::Dos))
+    }
+
+    /// A `.cpg` file has a name, a number as in "1252", "CP932" or "ANSI 1251", or "88592" for ISO 8859-2.
+    fn labelled(label: &str) -> Option<Self> {
+        let number = label.trim_start_matches(|c: char| !c.is_ascii_digit());
+        let iso = number.strip_prefix("8859").map(|part| format!("iso-8859-{}", part.trim_start_matches(['-', '_'])));
+        let named = Encoding::for_label_no_replacement(iso.as_deref().unwrap_or(label).as_bytes());
+        named.map(Self::Web).or_else(|| Self::numbered(number.parse().ok()?))
+    }
+
+    fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
+        match self {
+            Self::Web(encoding) => encoding.decode_without_bom_handling(bytes).0,
+            Self::Dos(table) => table.decode_string_lossy(bytes).into(),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Field {
+    name: String,
+    kind: u8,
+    /// Within a record.
+    bytes: std::ops::Range<usize>,
+}
+
+/// Only what names a feature is kept, so a wide table costs no memory while the shapes are read.
+pub struct Attributes {
+    deleted: Vec<bool>,
+    /// The `id` and the `name` field, each with its cell in every record.
+    columns: [Option<(Field, Vec<u8>)>; 2],
+    code_page: CodePage,
+}
+
+fn fields(header: &[u8], record_len: usize) -> Result<Vec<Field>> {
+    let blocks = header.chunks_exact(BLOCK_BYTES).skip(1).take_while(|block| block[0] != END_OF_FIELDS);
+    let mut end = 1;
+    let field = |block: &[u8]| {
+        let name = String::from_utf8_lossy(block[..11].split(|&byte| byte == 0).next().unwrap_or_default());
+        let start = end;
+        end += usize::from(block[16]);
+        Field { name: name.trim().into(), kind: block[11], bytes: start..end }
+    };
+    let fields = blocks.map(field).collect();
+    ensure!(end <= record_len, "its fields are longer than its records");
+    Ok(fields)
+}
+
+/// Without the padding, which is spaces or zeros.
+fn trimmed(cell: &[u8]) -> &[u8] {
+    cell.split(|&byte| byte == 0).next().unwrap_or_default().trim_ascii()
+}
+
+impl Attributes {
+    /// None if there is no `.dbf` file.
+    pub fn beside(document: &Document, reader: &Reader) -> Result<Option<Self>> {
+        let Some(table) = document.beside("dbf")? else { return Ok(None) };
+        let mut attributes = Self::parse(&table, reader).context("its .dbf file")?;
+        let label = document.beside("cpg")?.map(|label| UTF_8.decode(&label).0.trim().to_owned());
+        let driver = DRIVERS.iter().find(|(_, drivers)| drivers.contains(&table[DRIVER_AT]));
+        let declared = reader.encoding()?.map(CodePage::Web).or(label.as_deref().and_then(CodePage::labelled));
+        // A field that is too short can cut the last character in half.
+        let is_utf8 = |cell: &[u8]| {
+            std::str::from_utf8(trimmed(cell))
+                .err()
+                .is_none_or(|error| error.error_len().is_none() && trimmed(cell).len() == cell.len())
+        };
+        let are_all_utf8 = attributes.cells().all(is_utf8);
+        attributes.code_page = match declared.or(driver.and_then(|&(number, _)| CodePage::numbered(number))) {
+            Some(CodePage::Web(encoding)) if encoding != UTF_8 => CodePage::Web(encoding),
+            Some(dos @ CodePage::Dos(_)) => dos,
+            _ if are_all_utf8 => CodePage::Web(UTF_8),
+            _ => {
+                reader.note(format!(
+                    "{}: its names are not UTF-8, so they are read as windows-1252; --encoding sets another code page",
+                    document.name
+                ));
+                CodePage::Web(WINDOWS_1252)
+            }
+        };
+        Ok(Some(attributes))
+    }
+
+    fn parse(table: &[u8], reader: &Reader) -> Result<Self> {
+        let &[_, _, _, _, a, b, c, d, e, f, g, h, ..] =
+            table.first_chunk::<BLOCK_BYTES>().context("it is truncated")?;
+        let count = u32::from_le_bytes([a, b, c, d]) as usize;
+        let [header_len, record_len] = [[e, f], [g, h]].map(|bytes| usize::from(u16::from_le_bytes(bytes)));
+        let (header, body) = table.split_at_checked(header_len).context("it is truncated")?;
+        let fields = fields(header, record_len)?;
+        ensure!(count <= body.len() / record_len, "it is truncated: its header claims {count} records");
+        let records = || body.chunks_exact(record_len).take(count);
+        let chosen = naming::fields(&Vec::from_iter(fields.iter().map(|field| &field.name)), reader)?;
+        let column = |at: usize| {
+            let field = &fields[at];
+            let cells = records().flat_map(|record| &record[field.bytes.clone()]).copied().collect();
+            (!field.bytes.is_empty()).then(|| (field.clone(), cells))
+        };
+        let deleted = records().map(|record| record[0] == DELETED).collect();
+        Ok(Self { deleted, columns: chosen.map(|at| at.and_then(column)), code_page: CodePage::Web(UTF_8) })
+    }
+
+    fn cells(&self) -> impl Iterator<Item = &[u8]> {
+        let texts = self.columns.iter().flatten().filter(|(field, _)| field.kind == b'C');
+        texts.flat_map(|(field, cells)| cells.chunks_exact(field.bytes.len()))
+    }
+
+    pub fn len(&self) -> usize {
+        self.deleted.len()
+    }
+
+    pub fn has_names(&self) -> bool {
+        self.columns.iter().any(Option::is_some)
+    }
+
+    pub fn is_deleted(&self, record: usize) -> bool {
+        self.deleted.get(record) == Some(&true)
+    }
+
+    /// A record's id and its name.
+    pub fn names(&self, record: usize) -> [Option<Cow<'_, str>>; 2] {
+        self.columns.each_ref().map(|column| {
+            let (field, cells) = column.as_ref()?;
+            let cell = cells.chunks_exact(field.bytes.len()).nth(record)?;
+            match field.kind {
+                b'I' => Some(i32::from_le_bytes(cell.try_into().ok()?).to_string().into()),
+                // A number is padded to the field's decimals, and a missing one is blank or all asterisks.
+                b'N' | b'F' => {
+                    let digits = std::str::from_utf8(trimmed(cell)).ok()?;
+                    let number = digits.parse::<f64>().ok()?;
+                    Some(if digits.contains('.') { number.to_string().into() } else { digits.into() })
+                }
+                _ => Some(self.code_page.decode(trimmed(cell))).filter(|text| !text.is_empty()),
+            }
+        })
+    }
+}
