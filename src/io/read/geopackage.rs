@@ -1,0 +1,171 @@
+//! One vector layer of a GeoPackage, through SQLite.
+
+use super::expand::Budget;
+use super::{Crs, Document, Layer, Reader, naming, wkb};
+use crate::io::messages::{counted, listed, quoted};
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use rusqlite::config::DbConfig;
+use rusqlite::limits::Limit;
+use rusqlite::types::ValueRef;
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, OptionalExtension};
+use std::borrow::Cow;
+
+/// Where the header says whether the database keeps a write-ahead log (2) or not (1).
+const JOURNAL_AT: std::ops::Range<usize> = 18..20;
+/// SQLite asks whether to go on after this many steps. A layer may be a view, and a view may never end.
+const STEPS_A_CHECK: usize = 1 << 12;
+/// Reading a table takes well under one step for each of its bytes.
+const STEPS_A_BYTE: usize = 16;
+const LEAST_STEPS: usize = 1 << 22;
+/// The bytes of a geometry's envelope, by the code in its flags.
+const ENVELOPE_BYTES: [usize; 5] = [0, 32, 48, 48, 64];
+
+struct Table {
+    name: String,
+    geometry: String,
+    srs_id: i64,
+}
+
+pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+    let (name, budget) = (document.name.clone(), Budget::beyond(document.bytes.len(), reader.options.max_expanded));
+    let read = || {
+        let database = open(document)?;
+        let table = choose(&name, &database, reader)?;
+        let mut layer = features(&name, &database, &table, reader, &budget)
+            .with_context(|| format!("layer {}", quoted(&table.name)))?;
+        layer.crs = system(&database, table.srs_id)?;
+        Ok(layer)
+    };
+    read().map_err(|error: anyhow::Error| match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
+        Some(ErrorCode::OperationInterrupted) => {
+            anyhow!("it has a view that takes far more work than the file's size explains")
+        }
+        _ => error,
+    })
+}
+
+/// Opens it so that nothing is written beside it, and so that nothing in it can run for long or call out.
+fn open(mut document: Document) -> Result<Connection> {
+    ensure!(document.bytes.starts_with(b"SQLite format 3\0"), "it is not a GeoPackage, or is truncated");
+    let keeps_log = document.bytes.get(JOURNAL_AT.start) == Some(&2);
+    let log_len = |path: &std::path::Path| {
+        let mut log = path.as_os_str().to_owned();
+        log.push("-wal");
+        std::fs::metadata(log).map_or(0, |metadata| metadata.len() as usize)
+    };
+    // The log holds the edits of a program that still has the file open.
+    let logged = document.path.as_deref().map_or(0, log_len);
+    let size = document.bytes.len() + logged;
+    let mut database = match document.path.filter(|_| !keeps_log || logged > 0) {
+        // An absolute path cannot be taken for a URI, which could set options.
+        Some(path) => Connection::open_with_flags(std::path::absolute(path)?, OpenFlags::SQLITE_OPEN_READ_ONLY)?,
+        None => {
+            document.bytes.get_mut(JOURNAL_AT).into_iter().for_each(|versions| versions.fill(1));
+            let mut database = Connection::open_in_memory()?;
+            database.deserialize_read_exact(MAIN_DB, &document.bytes[..], document.bytes.len(), true)?;
+            database
+        }
+    };
+    database.set_db_config(DbConfig::SQLITE_DBCONFIG_DEFENSIVE, true)?;
+    database.set_db_config(DbConfig::SQLITE_DBCONFIG_TRUSTED_SCHEMA, false)?;
+    database.set_limit(Limit::SQLITE_LIMIT_LENGTH, size.max(1 << 16).try_into().unwrap_or(i32::MAX))?;
+    let mut steps_left = size.saturating_mul(STEPS_A_BYTE).max(LEAST_STEPS);
+    let is_spent = move || {
+        steps_left = steps_left.saturating_sub(STEPS_A_CHECK);
+        steps_left == 0
+    };
+    database.progress_handler(STEPS_A_CHECK as i32, Some(is_spent))?;
+    database.pragma_update(None, "cell_size_check", true)?;
+    Ok(database)
+}
+
+fn choose(name: &str, database: &Connection, reader: &Reader) -> Result<Table> {
+    // A database holds far fewer tables than this, unless the list is a view.
+    let query = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns LIMIT 100000";
+    let mut listing =
+        database.prepare(query).context("it is damaged, or is an SQLite database with no vector layers")?;
+    let table = |row: &rusqlite::Row<'_>| Ok(Table { name: row.get(0)?, geometry: row.get(1)?, srs_id: row.get(2)? });
+    let mut tables: Vec<Table> = listing.query_map([], table)?.collect::<Result<_, _>>()?;
+    let known = listed(tables.iter().map(|table| &table.name));
+    let chosen = reader.options.layer.as_deref();
+    let at = match (
+        tables.iter().position(|table| chosen.is_some_and(|chosen| table.name.eq_ignore_ascii_case(chosen))),
+        chosen,
+    ) {
+        (Some(at), _) => at,
+        _ if tables.is_empty() => bail!("it has no vector layers"),
+        (None, None) if tables.len() == 1 => 0,
+        // One --layer is given for both files of a join.
+        (None, Some(chosen)) if tables.len() == 1 => {
+            reader.note(format!("{name}: it has no layer {}, so its only one is read, {known}", quoted(chosen)));
+            0
+        }
+        (None, None) => bail!("it has {}; choose one with --layer: {known}", counted(tables.len(), "layer")),
+        (None, Some(chosen)) => bail!("it has no layer {}, which --layer names; it has {known}", quoted(chosen)),
+    };
+    Ok(tables.swap_remove(at))
+}
+
+fn system(database: &Connection, srs_id: i64) -> Result<Crs> {
+    let of_row = |row: &rusqlite::Row<'_>| {
+        let text = |column: &str| {
+            row.get::<_, String>(column).ok().filter(|text| !text.is_empty() && !text.eq_ignore_ascii_case("undefined"))
+        };
+        let is_epsg = text("organization").is_some_and(|name| name.eq_ignore_ascii_case("EPSG"));
+        // GDAL writes a placeholder by this name for a layer that has no system.
+        let definition =
+            text("definition").or_else(|| text("definition_12_063")).filter(|text| !text.contains("\"Undefined SRS\""));
+        Ok(Crs::from_code_or(row.get("organization_coordsys_id").ok().filter(|_| is_epsg), definition.as_deref()))
+    };
+    let found =
+        database.query_row("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0", [srs_id], of_row);
+    Ok(found.optional().context("its table of coordinate systems")?.unwrap_or_default())
+}
+
+fn features(name: &str, database: &Connection, table: &Table, reader: &Reader, budget: &Budget) -> Result<Layer> {
+    let mut columns = database.prepare("SELECT name, pk FROM pragma_table_info(?)")?;
+    let columns: Vec<(String, bool)> =
+        columns.query_map([&table.name], |row| row.try_into())?.collect::<Result<_, _>>()?;
+    let names = Vec::from_iter(columns.iter().map(|(name, _)| name));
+    let geometry = names
+        .iter()
+        .position(|name| name.eq_ignore_ascii_case(&table.geometry))
+        .context("its table or its geometry column is missing")?;
+    // SQL cannot bind a name. So SQLite quotes those that its own schema has, and no other text gets into the statement.
+    let identifier =
+        |name: &String| database.query_row(r#"SELECT format('"%w"', ?)"#, [name], |row| row.get::<_, String>(0));
+    let column = |at: Option<usize>| at.map_or(Ok("NULL".into()), |at| identifier(names[at]));
+    let ([id, other_name], key) = (naming::fields(&names, reader)?, columns.iter().position(|&(_, is_key)| is_key));
+    let selected = [column(Some(geometry))?, column(id)?, column(other_name)?].join(", ");
+    let mut statement =
+        database.prepare(&format!("SELECT {selected} FROM {} ORDER BY {}", identifier(&table.name)?, column(key)?))?;
+    let (mut rows, mut layer) = (statement.query([])?, Layer::new(name, 3));
+    while let Some(row) = rows.next()? {
+        let (number, names) = (layer.labels.len(), [label(row.get_ref(1)?), label(row.get_ref(2)?)]);
+        let blob = row
+            .get_ref(0)?
+            .as_blob_or_null()
+            .with_context(|| format!("feature {number}: its geometry is not binary"))?;
+        // A view can give one row any number of times.
+        budget.spend(1 + blob.map_or(0, <[u8]>::len) + names.iter().flatten().map(|name| name.len()).sum::<usize>())?;
+        blob.map_or(Ok(()), |blob| add(&mut layer, blob)).with_context(|| format!("feature {number}"))?;
+        layer.end_named(names);
+    }
+    Ok(layer)
+}
+
+fn label(cell: ValueRef<'_>) -> Option<Cow<'_, str>> {
+    match cell {
+        ValueRef::Integer(number) => Some(number.to_string().into()),
+        ValueRef::Real(number) => Some(number.to_string().into()),
+        ValueRef::Text(text) => Some(String::from_utf8_lossy(text)),
+        ValueRef::Null | ValueRef::Blob(_) => None,
+    }
+}
+
+/// A geometry is a signature, a version, flags, a system, an envelope and then WKB.
+fn add(layer: &mut Layer, blob: &[u8]) -> Result<()> {
+    let [b'G', b'P', _, flags, _, _, _, _, rest @ ..] = blob else { bail!("its geometry has no GeoPackage header") };
+    let envelope = ENVELOPE_BYTES.get(usize::from(flags >> 1 & 7));
+    wkb::add(layer, envelope.and_then(|&envelope| rest.get(envelope..)).context("its geometry's header is damaged")?)
+}
