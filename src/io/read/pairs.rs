@@ -68,7 +68,7 @@ pub struct PairTable {
 pub(super) fn read(document: Document, reader: &Reader, layouts: Layouts) -> Result<PairTable> {
     let name = document.name.clone();
     let read = || match document.format {
-        Format::Table => from_table(document, reader, layouts),
+        Format::Table | Format::Parquet => from_table(document, reader, layouts),
         Format::Npy => {
             let (values, shape) = npy::rows(&document.bytes)?;
             let width = shape.iter().product::<u64>() as usize;

@@ -65,7 +65,8 @@ impl Table<'_> {
             self.numbered_from_one = !has('0') && has('2');
             return Ok(());
         }
-        let (row, width) = (&self.dialect.first_row, self.dialect.width);
+        let (row, skipped) = (&self.dialect.first_row, usize::from(self.dialect.has_index));
+        let width = self.dialect.width - skipped;
         let fits =
             |layout: &&&str| layout.split(',').count() == width || (schema.is_swc && width > layout.split(',').count());
         self.keys = if let Some(at) = row.iter().position(|cell| wkt::looks_like(cell)) {
@@ -76,7 +77,7 @@ impl Table<'_> {
             if !schema.is_swc {
                 self.reader.note(format!("{}: it has no header, so the columns are taken as {layout}", self.name));
             }
-            layout.split(',').map(key).collect()
+            std::iter::repeat_n(String::new(), skipped).chain(layout.split(',').map(key)).collect()
         } else {
             let example = schema.layouts[0]
                 .split(',')
@@ -85,8 +86,8 @@ impl Table<'_> {
                 .map(|(ours, number)| format!("{ours}={number},"))
                 .collect::<String>();
             bail!(
-                "line {}: there is no header, and {width} columns are not {}; number them with --columns {example}…",
-                self.dialect.line,
+                "{}there is no header, and {width} columns are not {}; number them with --columns {example}…",
+                self.header_place(),
                 schema.layouts.join(" or ")
             );
         };
@@ -94,6 +95,7 @@ impl Table<'_> {
     }
 
     fn column(&self, at: usize, ours: &str) -> Column {
+        self.asked.borrow_mut().insert(at);
         let theirs = self.dialect.header.as_ref().and_then(|header| header.get(at));
         Column { at, name: theirs.map_or(ours, |name| name.trim_start_matches(['#', ' '])).to_owned() }
     }
@@ -146,8 +148,8 @@ impl Table<'_> {
                 .map_or(String::new(), |header| format!(" among {}", quoted(&header.join(","))));
             self.find(ours)?.with_context(|| {
                 format!(
-                    "line {}: there is no column {ours}{header}; --columns {ours}=NAME maps another name to it",
-                    self.dialect.line
+                    "{}there is no column {ours}{header}; --columns {ours}=NAME maps another name to it",
+                    self.header_place()
                 )
             })
         };

@@ -2,19 +2,23 @@
 
 mod columns;
 mod dialect;
+mod from_parquet;
 mod number;
 mod row;
 
 pub use columns::Column;
 pub use row::Row;
 
-use super::document::line_at;
-use super::{Document, Reader};
+use super::parquet::ParquetFile;
+use super::text::line_at;
+use super::{Document, Format, Reader};
 use crate::io::messages::counted;
 use crate::io::options::Decimal;
 use anyhow::{Context, Result, bail};
 use dialect::Dialect;
 use number::Marks;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 
 /// What a reader looks for.
 pub struct Schema<'s> {
@@ -27,8 +31,13 @@ pub struct Schema<'s> {
 }
 
 pub struct Table<'t> {
-    name: String,
+    /// As messages call it.
+    pub name: String,
+    /// Empty for Parquet.
     text: String,
+    parquet: Option<ParquetFile>,
+    /// The columns that have been looked up.
+    asked: RefCell<BTreeSet<usize>>,
     dialect: Dialect,
     /// Each cell of the header as it is matched; from a layout if there is no header.
     keys: Vec<String>,
@@ -40,8 +49,15 @@ pub struct Table<'t> {
 
 impl<'t> Table<'t> {
     pub fn open(document: Document, reader: &'t Reader, schema: &'t Schema<'t>) -> Result<Self> {
+        if document.format == Format::Parquet {
+            return Self::of_parquet(ParquetFile::open(document, reader)?, reader, schema);
+        }
         let name = document.name.clone();
         let mut text = document.into_text(reader)?;
+        if schema.is_swc && text.contains('#') {
+            // A comment may follow a node on its line.
+            text = text.lines().flat_map(|line| [line.split('#').next().unwrap_or_default(), "\n"]).collect();
+        }
         let mut dialect = Dialect::detect(&text, reader, schema)?;
         if dialect.titles > 0 {
             reader.note(format!("{name}: skipped {} above the table", counted(dialect.titles, "line")));
@@ -52,9 +68,27 @@ impl<'t> Table<'t> {
                 text[dialect.start..].lines().flat_map(|line| [dialect::tabbed(line), "\n".into()]).collect();
             (dialect.start, dialect.delimiter, text) = (skipped.len(), b'\t', skipped + &body);
         }
-        let mut table = Self { name, text, dialect, keys: Vec::new(), numbered_from_one: false, reader, schema };
+        Self::new(name, text, None, dialect, reader, schema)
+    }
+
+    fn new(
+        name: String,
+        text: String,
+        parquet: Option<ParquetFile>,
+        dialect: Dialect,
+        reader: &'t Reader,
+        schema: &'t Schema<'t>,
+    ) -> Result<Self> {
+        let asked = RefCell::default();
+        let mut table =
+            Self { name, text, parquet, asked, dialect, keys: Vec::new(), numbered_from_one: false, reader, schema };
         table.name_columns()?;
         Ok(table)
+    }
+
+    /// How a message about the header starts.
+    fn header_place(&self) -> String {
+        if self.parquet.is_some() { String::new() } else { format!("line {}: ", self.dialect.line) }
     }
 
     /// The line of the row that starts at `offset`, after any blank lines there.
@@ -65,6 +99,9 @@ impl<'t> Table<'t> {
 
     /// Visits rows until `visit` gives true, passing over blank ones, comments and repeats of the header.
     fn scan(&self, numeric: &[Column], marks: Marks, mut visit: impl FnMut(&Row<'_>) -> Result<bool>) -> Result<()> {
+        if let Some(file) = &self.parquet {
+            return self.scan_parquet(file, visit);
+        }
         let Dialect { start, delimiter, ref header, width, .. } = self.dialect;
         let mut records = csv::ReaderBuilder::new()
             .has_headers(false)

@@ -1,0 +1,69 @@
+//! Parquet files: GeoParquet as a map, and any other as a table.
+
+mod column;
+mod geoparquet;
+mod guard;
+
+pub use column::Column;
+
+use super::table::Table;
+use super::{Document, Layer, Reader, segment_table};
+use anyhow::{Context, Result, ensure};
+use guard::GuardedBytes;
+use parquet::file::reader::{FileReader, SerializedFileReader};
+use parquet::schema::types::ColumnDescPtr;
+
+pub struct ParquetFile {
+    /// As messages call it.
+    pub name: String,
+    pub rows: usize,
+    reader: SerializedFileReader<GuardedBytes>,
+    len: usize,
+    max_expanded: usize,
+}
+
+impl ParquetFile {
+    pub fn open(document: Document, reader: &Reader) -> Result<Self> {
+        let (name, len, max_expanded) = (document.name, document.bytes.len(), reader.options.max_expanded);
+        ensure!(document.bytes.ends_with(b"PAR1"), "it is not Parquet, or is truncated or encrypted");
+        let bytes = GuardedBytes { bytes: document.bytes.into(), largest_page: max_expanded.saturating_add(len) };
+        let reader = SerializedFileReader::new(bytes).context("its footer is damaged")?;
+        let mut groups = reader.metadata().row_groups().iter();
+        let rows = groups.try_fold(0_usize, |rows, group| rows.checked_add(group.num_rows().try_into().ok()?));
+        Ok(Self { name, rows: rows.context("its count of rows is damaged")?, reader, len, max_expanded })
+    }
+
+    /// The columns as they are stored, with one for each leaf of a nested type.
+    fn leaves(&self) -> &[ColumnDescPtr] {
+        self.reader.metadata().file_metadata().schema_descr().columns()
+    }
+
+    /// The leaf and the name of each column that holds one plain value in a row.
+    pub fn plain_columns(&self) -> (Vec<usize>, Vec<String>) {
+        let is_plain =
+            |(_, leaf): &(usize, &ColumnDescPtr)| leaf.path().parts().len() == 1 && leaf.max_rep_level() == 0;
+        self.leaves().iter().enumerate().filter(is_plain).map(|(at, leaf)| (at, leaf.name().to_owned())).unzip()
+    }
+
+    fn property(&self, key: &str) -> Option<&str> {
+        self.reader
+            .metadata()
+            .file_metadata()
+            .key_value_metadata()?
+            .iter()
+            .find(|entry| entry.key == key)?
+            .value
+            .as_deref()
+    }
+}
+
+pub fn layer(document: Document, reader: &Reader) -> Result<Layer> {
+    let file = ParquetFile::open(document, reader)?;
+    // Mapped columns say that the table's own numbers are wanted.
+    match geoparquet::Geometry::find(&file)?
+        .filter(|_| reader.options.columns.iter().all(|(ours, _)| ours == "id" || ours == "name"))
+    {
+        Some(geometry) => geometry.read(&file, reader),
+        None => segment_table::read(&Table::of_parquet(file, reader, &segment_table::SCHEMA)?, reader),
+    }
+}
