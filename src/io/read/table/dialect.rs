@@ -12,6 +12,7 @@ const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const MOST_TITLES: usize = 100;
 const LONGEST_LINE: usize = 1 << 20;
 
+#[derive(Default)]
 pub struct Dialect {
     pub delimiter: u8,
     pub header: Option<Vec<String>>,
@@ -24,6 +25,8 @@ pub struct Dialect {
     pub titles: usize,
     /// The cells of the first row, if there is no header.
     pub first_row: Vec<String>,
+    /// Whether the first column only numbers the rows, below a header that only numbers the others.
+    pub has_index: bool,
 }
 
 #[derive(Clone)]
@@ -89,9 +92,7 @@ impl Line<'_> {
 
     /// Its delimiter, if it reads as a row of data.
     fn as_row(&self, delimiters: &[u8]) -> Option<u8> {
-        let holds_wkt = |&delimiter: &u8| {
-            self.cells(delimiter).iter().any(|cell| wkt::looks_like(cell) && cell.ends_with([')', 'Y']))
-        };
+        let holds_wkt = |&delimiter: &u8| self.cells(delimiter).iter().any(|cell| wkt::fills(cell));
         let (numbers, delimiter) = self.best(delimiters, looks_numeric);
         let filled = self.cells(delimiter).iter().filter(|cell| !cell.is_empty()).count();
         // Between spaces, a title with a few numbers in it is no row.
@@ -103,6 +104,19 @@ impl Line<'_> {
 
 fn filled_width(cells: &[String]) -> usize {
     cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1)
+}
+
+/// Whether a line is the header `0,1,2,…` that pandas gives an array, and if so whether an index column comes first.
+/// Above rows of integers it could be a row itself, unless the index's blank cell shows otherwise.
+fn numbers_columns(cells: &[String], below: &[Line<'_>], delimiter: u8) -> Option<bool> {
+    let has_index = cells.first()?.is_empty();
+    let counts =
+        cells[usize::from(has_index)..].iter().zip(0_usize..).all(|(cell, number)| *cell == number.to_string());
+    let has_decimals = |line: &Line<'_>| {
+        !line.is_comment()
+            && line.cells(delimiter).iter().any(|cell| cell.contains(['.', ',', 'e']) && looks_numeric(cell))
+    };
+    (counts && (has_index || below.iter().any(has_decimals))).then_some(has_index)
 }
 
 impl Dialect {
@@ -176,6 +190,10 @@ impl Dialect {
             bail!("line {}: there is a row of data above the header on line {}", stray.number, line.number);
         }
         let titles = lines[..at].iter().filter(|line| !line.is_comment()).count();
+        if let Some(has_index) = numbers_columns(&cells, &lines[at + 1..], delimiter).filter(|_| !schema.is_swc) {
+            let (start, width) = (line.start + line.text.len(), cells.len());
+            return Ok(Self { delimiter, line: line.number, start, width, titles, has_index, ..Self::default() });
+        }
         Ok(match header {
             Some(_) => Self {
                 delimiter,
@@ -184,11 +202,20 @@ impl Dialect {
                 width: cells.len(),
                 header: Some(cells),
                 titles,
-                first_row: Vec::new(),
+                ..Self::default()
             },
             None => {
                 let width = if reader.options.columns.is_empty() { filled_width(&cells) } else { cells.len() };
-                Self { delimiter, line: line.number, header: None, start: line.start, width, titles, first_row: cells }
+                Self {
+                    delimiter,
+                    line: line.number,
+                    header: None,
+                    start: line.start,
+                    width,
+                    titles,
+                    first_row: cells,
+                    has_index: false,
+                }
             }
         })
     }
