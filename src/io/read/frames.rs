@@ -1,6 +1,6 @@
 //! One mesh or set of lines at two moments.
 
-use super::{Crs, Document, Format, Layer, Mesh, Reader, obj, ply, swc};
+use super::{Crs, Document, Format, Layer, Mesh, Reader, swc};
 use crate::MovingMesh;
 use crate::engine::Joints;
 use crate::io::messages::counted;
@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 /// The two ends of a step, which have the same vertices, faces and lines.
 #[derive(Debug)]
 pub struct Frames {
+    format: Format,
     start: Mesh,
     end: Vec<[f64; 3]>,
     lines: Vec<[u32; 2]>,
@@ -33,6 +34,11 @@ impl Frames {
         &self.start.crs
     }
 
+    /// The format of the first file.
+    pub fn format(&self) -> Format {
+        self.format
+    }
+
     /// The vertices at the start and at the end.
     pub fn vertices(&self) -> [&[[f64; 3]]; 2] {
         [&self.start.vertices, &self.end]
@@ -49,10 +55,29 @@ impl Frames {
     }
 }
 
-pub(super) fn read(documents: [Document; 2], reader: &Reader) -> Result<Frames> {
-    let [start_name, end_name] = documents.each_ref().map(|document| document.name.clone());
-    let [start, end] = documents.map(|document| mesh(document, reader));
-    let (mut start, end) = (start?, end?);
+/// One end of a step.
+pub(super) struct Frame {
+    name: String,
+    format: Format,
+    mesh: Mesh,
+}
+
+impl Frame {
+    pub fn read(document: Document, reader: &Reader) -> Result<Self> {
+        let (name, format, radii) = (document.name.clone(), document.format, reader.options.radii);
+        let mut mesh = match format {
+            Format::Swc => swc::mesh(document, reader, radii).context(name.clone())?,
+            _ if super::is_mesh(format) && !radii => super::mesh(document, reader).context(name.clone())?,
+            _ => return Ok(Self { name, format, mesh: of_segments(super::layer(document, reader)?) }),
+        };
+        mesh.crs = reader.system(&name, Crs::default());
+        Ok(Self { name, format, mesh })
+    }
+}
+
+pub(super) fn pair([start, end]: [Frame; 2], reader: &Reader) -> Result<Frames> {
+    let Frame { name: start_name, format, mesh: mut start } = start;
+    let Frame { name: end_name, mesh: end, .. } = end;
     require_alike(&start, &end).with_context(|| format!("{start_name} and {end_name} are not one mesh"))?;
     let (mut lines, mut triangles, mut polygons) = (Vec::new(), Vec::new(), 0);
     for (corners, is_face) in start.paths() {
@@ -79,19 +104,7 @@ pub(super) fn read(documents: [Document; 2], reader: &Reader) -> Result<Frames> 
     for (radius, other) in start.radii.iter_mut().flatten().zip(end.radii.iter().flatten()) {
         *radius = radius.max(*other);
     }
-    Ok(Frames { start, end: end.vertices, lines, triangles })
-}
-
-fn mesh(document: Document, reader: &Reader) -> Result<Mesh> {
-    let (name, radii) = (document.name.clone(), reader.options.radii);
-    match document.format {
-        Format::Obj if !radii => {
-            document.into_text(reader).and_then(|text| obj::read(&name, &text, reader)).context(name)
-        }
-        Format::Ply if !radii => ply::read(document, reader).context(name),
-        Format::Swc => swc::mesh(document, reader, radii).context(name),
-        _ => super::layer(document, reader).map(of_segments),
-    }
+    Ok(Frames { format, start, end: end.vertices, lines, triangles })
 }
 
 /// Vertices are numbered from 0 in file order. Rows of a table have their own, and a flat layer lies at z = 0.
@@ -120,6 +133,8 @@ fn of_segments(mut layer: Layer) -> Mesh {
 }
 
 fn require_alike(start: &Mesh, end: &Mesh) -> Result<()> {
+    let agree = !start.crs.is_stated() || !end.crs.is_stated() || start.crs.is_equivalent(&end.crs);
+    ensure!(agree, "they are in {} and {}", start.crs, end.crs);
     let [first, second] = [start, end].map(|mesh| mesh.vertices.len());
     ensure!(first == second, "they have {first} and {second} vertices");
     if let Some(id) = (0..first).find(|&id| start.names.get(id).zip(end.names.get(id)).is_some_and(|(p, q)| p != q)) {

@@ -1,7 +1,10 @@
 //! The vertices, faces and lines of a mesh file, in the file's own order.
 
+use super::layer::in_range;
 use super::{Crs, Labels, Layer};
+use anyhow::{Result, ensure};
 use rustc_hash::FxHashSet;
+use std::collections::HashMap;
 
 #[derive(Debug, Default)]
 pub(super) struct Mesh {
@@ -14,6 +17,8 @@ pub(super) struct Mesh {
     pub crs: Crs,
     /// The vertices of each face or line in turn.
     corners: Vec<u32>,
+    /// The vertex at each position that `vertex_at` has seen. A file chooses the keys, so the hash is a keyed one.
+    ids: HashMap<[u64; 3], u32>,
     /// Where each one's corners end, and whether it is a face.
     paths: Vec<(usize, bool)>,
     /// The first face or line, and the name, of each object.
@@ -24,6 +29,17 @@ impl Mesh {
     pub fn push(&mut self, corners: &[u32], is_face: bool) {
         self.corners.extend(corners);
         self.paths.push((self.corners.len(), is_face));
+    }
+
+    /// The vertex at a position, for a format in which equal positions are one vertex.
+    pub fn vertex_at(&mut self, position: [f64; 3]) -> Result<u32> {
+        ensure!(position.into_iter().all(in_range), "a vertex has a value that is NaN, infinite or larger than 1e30");
+        // Adding zero turns -0 into 0.
+        let id = self.ids.entry(position.map(|value| (value + 0.0).to_bits())).or_insert_with(|| {
+            self.vertices.push(position);
+            self.vertices.len() as u32 - 1
+        });
+        Ok(*id)
     }
 
     pub fn path_count(&self) -> usize {
@@ -40,6 +56,17 @@ impl Mesh {
         self.names
             .get(id as usize)
             .map_or_else(|| (u64::from(id) + u64::from(self.first_number)).to_string(), str::to_owned)
+    }
+
+    /// With no faces or lines, its vertices are a cloud of points.
+    pub fn into_layer_or_cloud(self, name: &str) -> Layer {
+        if self.path_count() > 0 {
+            return self.into_layer(name);
+        }
+        let mut layer = Layer::new(name, 3);
+        layer.coordinates = self.vertices.into_flattened();
+        layer.double_points();
+        layer
     }
 
     /// Each distinct edge, where it first appears. Every corner must be one of the vertices.

@@ -1,7 +1,7 @@
 //! The vertices, faces and edges of a PLY file, in text or in either byte order.
 
 use super::layer::in_range;
-use super::{Document, Layer, Mesh};
+use super::{Document, Mesh};
 use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use ply_rs_bw::parser::{ParseError, Parser, Reader};
@@ -80,19 +80,6 @@ fn brief(error: ParseError) -> anyhow::Error {
         }
         _ => anyhow!("{}", message.lines().next().unwrap_or_default()),
     }
-}
-
-/// A file with no faces or edges is a cloud of points.
-pub fn layer(document: Document, reader: &super::Reader) -> Result<Layer> {
-    let name = &document.name.clone();
-    let mesh = read(document, reader)?;
-    if mesh.path_count() > 0 {
-        return Ok(mesh.into_layer(name));
-    }
-    let mut layer = Layer::new(name, 3);
-    layer.coordinates = mesh.vertices.into_flattened();
-    layer.double_points();
-    Ok(layer)
 }
 
 /// The parser takes only UTF-8. A text file is decoded whole, and a binary one loses the letters of its comments that are not ASCII.
