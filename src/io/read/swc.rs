@@ -1,5 +1,6 @@
 //! SWC neuron skeletons: a table of nodes, each with a parent.
 
+use super::document::Collection;
 use super::table::{Schema, Table};
 use super::{Document, Labels, Layer, Mesh, Reader};
 use anyhow::{Context, Result, bail, ensure};
@@ -83,10 +84,36 @@ pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
         }
     }
     let mut name = Labels::default();
-    name.push(Path::new(&layer.name).file_stem().unwrap_or_default().display());
+    name.push(stem(&layer.name));
     (layer.objects, layer.is_tree) = (Some((vec![0], name)), true);
     layer.radii = radii.then_some(sizes);
     Ok(layer)
+}
+
+/// Each file in turn. A segment is named by its file and its node, as `cell:12`.
+pub fn read_all(skeletons: &Collection, reader: &Reader) -> Result<Layer> {
+    let (mut all, mut starts, mut names) = (Layer::new(&skeletons.name, 3), Vec::new(), Labels::default());
+    let (mut sizes, mut first_id) = (Vec::new(), 0);
+    for document in skeletons.documents(reader) {
+        let document = document?;
+        let name = document.name.clone();
+        let one = read(document, reader, reader.options.radii).with_context(|| name.clone())?;
+        starts.push(all.len() as u32);
+        names.push(stem(&name));
+        (0..one.len())
+            .filter_map(|segment| one.labels.get(segment))
+            .for_each(|node| all.labels.push(format_args!("{}:{node}", stem(&name))));
+        all.coordinates.extend(&one.coordinates);
+        all.vertex_ids.extend(one.vertex_ids.iter().map(|ids| ids.map(|id| first_id + id)));
+        first_id += one.vertex_ids.as_flattened().iter().max().map_or(0, |last| last + 1);
+        sizes.extend(one.radii.into_iter().flatten());
+    }
+    (all.objects, all.is_tree, all.radii) = (Some((starts, names)), true, reader.options.radii.then_some(sizes));
+    Ok(all)
+}
+
+fn stem(name: &str) -> impl std::fmt::Display {
+    Path::new(name).file_stem().unwrap_or_default().display()
 }
 
 /// Each walk toward a root marks its nodes; meeting its own mark means a cycle.
