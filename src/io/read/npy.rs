@@ -1,4 +1,4 @@
-//! NumPy arrays of `f32` or `f64`, in either order.
+//! NumPy arrays of any integer or float type, in either order.
 
 use super::layer::in_range;
 use super::{Document, Layer};
@@ -34,11 +34,11 @@ pub fn rows(bytes: &[u8]) -> Result<(Vec<f64>, Vec<u64>)> {
     ensure!(numbers < 1e18, "its header claims far more rows than the file has");
     let mut data = bytes;
     let header = NpyHeader::from_reader(&mut data).context("its header is damaged")?;
-    let (width, big_endian) = match header.dtype() {
-        DType::Plain(plain) if plain.type_char() == TypeChar::Float && [4, 8].contains(&plain.size_field()) => {
-            (plain.size_field() as usize, plain.endianness() == Endianness::Big)
+    let (kind, width, big_endian) = match header.dtype() {
+        DType::Plain(plain) if is_read(plain.type_char(), plain.size_field()) => {
+            (plain.type_char(), plain.size_field() as usize, plain.endianness() == Endianness::Big)
         }
-        other => bail!("its type is {}, not float32 or float64", other.descr()),
+        other => bail!("its type is {}, not an integer or a float of up to 64 bits", other.descr()),
     };
     let (&count, shape) = header.shape().split_first().context("it holds one number, not rows")?;
     let claimed = u128::from(header.len()) * width as u128;
@@ -48,12 +48,7 @@ pub fn rows(bytes: &[u8]) -> Result<(Vec<f64>, Vec<u64>)> {
         data.len()
     );
 
-    let value = |at: usize| match (&data[at * width..][..width], big_endian) {
-        (&[a, b, c, d], false) => f32::from_le_bytes([a, b, c, d]).into(),
-        (&[a, b, c, d], true) => f32::from_be_bytes([a, b, c, d]).into(),
-        (eight, false) => f64::from_le_bytes(eight.try_into().unwrap_or_default()),
-        (eight, true) => f64::from_be_bytes(eight.try_into().unwrap_or_default()),
-    };
+    let value = |at: usize| number(kind, bits(&data[at * width..][..width], big_endian), width);
     let (len, row_len) = (data.len() / width, shape.iter().product::<u64>() as usize);
     let column_major = |at: usize| {
         let from_last = shape.iter().zip(&header.strides()[1..]).rev();
@@ -72,6 +67,32 @@ pub fn rows(bytes: &[u8]) -> Result<(Vec<f64>, Vec<u64>)> {
         bail!("row {}: {} is NaN, infinite or larger than 1e30", at / row_len, values[at]);
     }
     Ok((values, shape.to_vec()))
+}
+
+fn is_read(kind: TypeChar, width: u64) -> bool {
+    matches!((kind, width), (TypeChar::Float, 2 | 4 | 8) | (TypeChar::Int | TypeChar::Uint, 1 | 2 | 4 | 8))
+}
+
+#[inline]
+fn bits(bytes: &[u8], big_endian: bool) -> u64 {
+    let little = match *bytes {
+        [a] => a.into(),
+        [a, b] => u16::from_le_bytes([a, b]).into(),
+        [a, b, c, d] => u32::from_le_bytes([a, b, c, d]).into(),
+        _ => u64::from_le_bytes(bytes.try_into().unwrap_or_default()),
+    };
+    if big_endian { little.swap_bytes() >> (64 - 8 * bytes.len()) } else { little }
+}
+
+#[inline]
+fn number(kind: TypeChar, bits: u64, width: usize) -> f64 {
+    match (kind, width) {
+        (TypeChar::Float, 8) => f64::from_bits(bits),
+        (TypeChar::Float, 4) => f32::from_bits(bits as u32).into(),
+        (TypeChar::Float, _) => half::f16::from_bits(bits as u16).into(),
+        (TypeChar::Int, _) => ((bits << (64 - 8 * width)) as i64 >> (64 - 8 * width)) as f64,
+        _ => bits as f64,
+    }
 }
 
 pub fn read(document: &Document) -> Result<Layer> {
