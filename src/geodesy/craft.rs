@@ -36,6 +36,14 @@ impl Craft {
         Self { position, speed, course, climb: 0.0 }
     }
 
+    /// As it is at `to`, having come from `from` in so many seconds.
+    #[cfg(feature = "io")]
+    pub(crate) fn arriving(from: Position, to: Position, seconds: f64) -> Self {
+        let (metres, way_back) =
+            super::ellipsoid::geodesic([to.longitude, to.latitude], [from.longitude, from.latitude]);
+        Self::new(to, metres / seconds, way_back + 180.0).climbing((to.height - from.height) / seconds)
+    }
+
     /// With a rate of climb.
     #[must_use]
     pub fn climbing(self, climb: f64) -> Self {

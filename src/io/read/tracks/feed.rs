@@ -30,6 +30,13 @@ struct Usable {
     craft: Craft,
 }
 
+/// Where an id was at one time.
+#[derive(Clone, Copy, Debug)]
+struct Sighting {
+    time: f64,
+    position: Position,
+}
+
 /// The reports of many ships or aircraft over time.
 #[derive(Clone, Debug, Default)]
 pub struct Feed {
@@ -44,6 +51,11 @@ pub struct Feed {
     numbers: HashMap<String, usize>,
     /// Of each id.
     usable: Vec<Vec<Usable>>,
+    /// Of each id, for as long as no report has had a speed.
+    without_speed: Vec<Vec<Sighting>>,
+    has_speeds: bool,
+    /// How many of those have no height, and how many have one.
+    heights_without_speed: [usize; 2],
     reports: usize,
     skipped: BTreeMap<&'static str, usize>,
     without_height: usize,
@@ -79,6 +91,14 @@ impl Feed {
             self.numbers.insert(id.into(), self.usable.len());
             self.labels.push(id);
             self.usable.push(Vec::new());
+            self.without_speed.push(Vec::new());
+        }
+        self.has_speeds |= report.speed.is_some();
+        if let (false, Some(&number), Some(position), Some(time)) =
+            (self.has_speeds, self.numbers.get(id), report.position(), report.measured_at())
+        {
+            self.without_speed[number].push(Sighting { time, position });
+            self.heights_without_speed[usize::from(report.height.is_some())] += 1;
         }
         match self.numbers.get(id).ok_or("no id").and_then(|&number| Ok((number, usable(report)?))) {
             Ok((number, usable)) => {
@@ -90,7 +110,44 @@ impl Feed {
         }
     }
 
+    /// Takes each report's speed, course and climb from the id's position before it.
+    fn derive_motion(&mut self, mut sightings: Vec<Vec<Sighting>>, reader: &Reader) {
+        let [without_height, with_height] = self.heights_without_speed;
+        (self.has_height, self.without_height) = (with_height > 0, without_height);
+        for (sightings, usable) in sightings.iter_mut().zip(&mut self.usable) {
+            sightings.sort_by(|p, q| p.time.total_cmp(&q.time));
+            let mut moments = sightings.chunk_by(|p, q| p.time == q.time);
+            let Some(mut before) = moments.next() else { continue };
+            *self.skipped.entry("no earlier position").or_default() += before.len();
+            for moment in moments {
+                let from = before[before.len() - 1];
+                let craft = |to: &Sighting| Craft::arriving(from.position, to.position, to.time - from.time);
+                usable.extend(moment.iter().map(|to| Usable {
+                    time: to.time,
+                    position_time: to.time,
+                    craft: craft(to),
+                }));
+                before = moment;
+            }
+        }
+        let untimed = self.skipped.remove("no speed").unwrap_or(0).saturating_sub(without_height + with_height);
+        self.skipped.extend((untimed > 0).then_some(("no time", untimed)));
+        reader.note(format!(
+            "{}: it has no speeds and courses, so they are taken from each id's previous position",
+            self.name
+        ));
+    }
+
+    /// Whether any id can be moved along, or there are no reports at all.
+    pub(super) fn has_motion(&self) -> bool {
+        self.reports == 0 || self.usable.iter().any(|reports| !reports.is_empty())
+    }
+
     pub(super) fn finished(mut self, reader: &Reader) -> Self {
+        let sightings = std::mem::take(&mut self.without_speed);
+        if !self.has_speeds && sightings.iter().any(|sightings| sightings.len() > 1) {
+            self.derive_motion(sightings, reader);
+        }
         // Stable, so that of equal times the last in the file stays last.
         self.usable.iter_mut().for_each(|reports| reports.sort_by(|p, q| p.time.total_cmp(&q.time)));
         let causes: Vec<String> = self.skipped.iter().map(|(cause, count)| format!("{count} with {cause}")).collect();
@@ -131,19 +188,32 @@ impl Feed {
     }
 }
 
+impl Report {
+    /// With no height it is at 0.
+    pub fn position(&self) -> Option<Position> {
+        let (longitude, latitude, height) = (self.longitude?, self.latitude?, self.height.unwrap_or(0.0));
+        // AIS says "not available" with latitude 91 and longitude 181.
+        (longitude.abs() <= 360.0 && longitude != 181.0 && latitude.abs() <= 90.0).then_some(Position {
+            longitude,
+            latitude,
+            height,
+        })
+    }
+
+    /// When the position was measured.
+    pub fn measured_at(&self) -> Option<f64> {
+        self.time.map(|time| self.position_time.map_or(time, |measured| measured.min(time)))
+    }
+}
+
 fn usable(report: &Report) -> Result<Usable, &'static str> {
-    // AIS says "not available" with latitude 91 and longitude 181.
-    let on_earth =
-        |&(longitude, latitude): &(f64, f64)| longitude.abs() <= 360.0 && longitude != 181.0 && latitude.abs() <= 90.0;
-    let (longitude, latitude) = report.longitude.zip(report.latitude).filter(on_earth).ok_or("no position")?;
+    let position = report.position().ok_or("no position")?;
     let speed = report.speed.filter(|speed| (0.0..1e6).contains(speed)).ok_or("no speed")?;
     let (speed, course) = match report.course.filter(|course| course.abs() <= 360.0) {
         Some(course) => (speed, course),
         None if speed < MOORED_SPEED => (0.0, 0.0),
         None => return Err("no course"),
     };
-    let time = report.time.ok_or("no time")?;
-    let craft = Craft::new(Position { longitude, latitude, height: report.height.unwrap_or(0.0) }, speed, course)
-        .climbing(report.climb.unwrap_or(0.0));
-    Ok(Usable { time, position_time: report.position_time.map_or(time, |measured| measured.min(time)), craft })
+    let (time, position_time) = report.time.zip(report.measured_at()).ok_or("no time")?;
+    Ok(Usable { time, position_time, craft: Craft::new(position, speed, course).climbing(report.climb.unwrap_or(0.0)) })
 }

@@ -1,16 +1,16 @@
 //! Track tables, and reports of ships and aircraft.
 
+mod aircraft_json;
 mod feed;
-mod readsb;
 mod report_table;
 pub mod time;
 
 pub use feed::{Feed, Snapshot};
 
 use super::table::{Schema, Table};
-use super::{Document, Format, Labels, Reader};
+use super::{Document, Format, Labels, Opened, Reader, json};
 use crate::Track3;
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, ensure};
 
 const SCHEMA: Schema = Schema {
     columns: &[
@@ -29,11 +29,12 @@ const SCHEMA: Schema = Schema {
         "lat|latitude",
         "lon|longitude|long|lng",
         "sog|speedoverground|speedknots",
+        "groundspeed|gs",
         "velocity|speedms",
         "course|cog|courseoverground|truetrack|track",
-        "altitude|baroaltitude",
-        "geoaltitude",
-        "climb|vertrate|verticalrate",
+        "altitude|baroaltitude|alt|altbaro|altitudeft|altft|altitudem|altm|height",
+        "geoaltitude|altgeom",
+        "climb|vertrate|verticalrate|barorate",
         "onground",
     ],
     layouts: &["id,x,y,vx,vy", "id,x,y,z,vx,vy,vz", "x,y,vx,vy", "x,y,z,vx,vy,vz"],
@@ -63,21 +64,41 @@ pub struct TrackTable {
     pub labels: Labels,
 }
 
-pub(super) fn read(document: Document, reader: &Reader) -> Result<Tracks> {
-    let name = document.name.clone();
-    let read = || match document.format {
-        Format::Json => readsb::read(&name, &document.into_text(reader)?, reader).map(Tracks::Geodetic),
-        Format::Table => {
-            let table = Table::open(document, reader, &SCHEMA)?;
-            if table.find("vx")?.is_none() && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
-                report_table::read(&name, &table, reader).map(Tracks::Geodetic)
-            } else {
-                plain(&name, &table).map(Tracks::Plain)
-            }
-        }
-        _ => bail!("tracks must come from a table or from readsb's JSON"),
+pub(super) fn read(opened: Opened, reader: &Reader) -> Result<Tracks> {
+    let add_json = |feed: &mut Feed, document: Document| {
+        let name = document.name.clone();
+        json::text(document, reader).and_then(|text| aircraft_json::add(feed, &text)).context(name)
     };
-    read().context(name)
+    let feed = match opened {
+        Opened::Many(files) => {
+            let mut feed = Feed::new(&files.name);
+            files.documents(reader).try_for_each(|document| add_json(&mut feed, document?))?;
+            feed
+        }
+        Opened::One(document) if document.format == Format::Json => {
+            let mut feed = Feed::new(&document.name);
+            add_json(&mut feed, document)?;
+            feed
+        }
+        Opened::One(document) => {
+            let name = document.name.clone();
+            return from_table(document, reader).context(name);
+        }
+    };
+    Ok(Tracks::Geodetic(feed.finished(reader)))
+}
+
+fn from_table(document: Document, reader: &Reader) -> Result<Tracks> {
+    ensure!(
+        matches!(document.format, Format::Table | Format::Parquet),
+        "tracks must come from a table, or from the JSON of readsb, dump1090 or OpenSky"
+    );
+    let table = Table::open(document, reader, &SCHEMA)?;
+    if table.find("vx")?.is_none() && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
+        report_table::read(&table, reader).map(Tracks::Geodetic)
+    } else {
+        plain(&table.name, &table).map(Tracks::Plain)
+    }
 }
 
 fn plain(name: &str, table: &Table<'_>) -> Result<TrackTable> {

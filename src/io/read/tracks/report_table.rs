@@ -2,9 +2,9 @@
 
 use super::feed::{Feed, Report};
 use super::time::{self, Written};
-use crate::geodesy::KNOT;
+use crate::geodesy::{FOOT, KNOT};
 use crate::io::messages::quoted;
-use crate::io::options::DateOrder;
+use crate::io::options::{AltitudeUnit, DateOrder};
 use crate::io::read::Reader;
 use crate::io::read::table::{Column, Row, Table};
 use anyhow::{Context, Result, bail, ensure};
@@ -19,26 +19,61 @@ fn unwrapped(value: f64, wrap: f64) -> f64 {
     if value < 0.0 { ((value + wrap) * 10.0).round() / 10.0 } else { value }
 }
 
-pub fn read(name: &str, table: &Table<'_>, reader: &Reader) -> Result<Feed> {
-    let (mmsi, sog) = (table.find("mmsi")?.filter(|_| reader.options.id.is_none()), table.find("sog")?);
+/// What a table's speeds are.
+#[derive(Clone, Copy, PartialEq)]
+enum Speeds {
+    /// Knots, with AIS's marks for what is not available.
+    Ais,
+    Knots,
+    MetresASecond,
+}
+
+/// The columns of speed and course. Without either, motion is worked out from the positions.
+fn motion_columns(table: &Table<'_>) -> Result<Option<(Speeds, [Column; 2])>> {
+    for (ours, speeds) in [("sog", Speeds::Ais), ("groundspeed", Speeds::Knots), ("velocity", Speeds::MetresASecond)] {
+        if let Some(speed) = table.find(ours)? {
+            // OpenSky calls the course "heading"; in AIS that is where the bow points.
+            let heading = if speeds == Speeds::Ais { None } else { table.named("heading")? };
+            return Ok(table.find("course")?.or(heading).map(|course| (speeds, [speed, course])));
+        }
+    }
+    Ok(None)
+}
+
+/// Metres to a unit of height, and metres a second to a unit of climb.
+fn vertical_units(table: &Table<'_>, altitude: Option<&Column>, reader: &Reader) -> Result<[f64; 2]> {
+    let by_name = altitude.and_then(|column| match column.name.to_lowercase().trim_end_matches([')', ']']) {
+        name if name.ends_with("ft") => Some(AltitudeUnit::Feet),
+        name if name.ends_with('m') && !name.ends_with("geom") => Some(AltitudeUnit::Metres),
+        _ => None,
+    });
+    let usual = if table.find("groundspeed")?.is_some() { AltitudeUnit::Feet } else { AltitudeUnit::Metres };
+    let (units, words) = match reader.options.altitude_unit.or(by_name).unwrap_or(usual) {
+        AltitudeUnit::Feet => ([FOOT, FOOT / 60.0], "feet, and climb as feet a minute"),
+        AltitudeUnit::Metres => ([1.0; 2], "metres, and climb as metres a second"),
+    };
+    if let Some(column) = altitude.filter(|_| reader.options.altitude_unit.is_none()) {
+        reader.note(format!("{}: {} is taken as {words}; --altitude-unit says otherwise", table.name, column.name));
+    }
+    Ok(units)
+}
+
+pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Feed> {
+    let (name, mmsi) = (&table.name, table.find("mmsi")?.filter(|_| reader.options.id.is_none()));
     let own_id = if reader.options.id.is_some() { None } else { table.find("icao24")? };
     let id = mmsi
         .clone()
         .or(own_id)
         .map_or_else(|| table.id_column(), |id| Ok(Some(id)))?
         .context("there is no column mmsi, icao24 or id; --columns id=NAME maps another name to it")?;
-    let is_ais = sog.is_some();
-    let speed = sog.or(table.find("velocity")?).context(
-        "there is no column sog (knots) or velocity (m/s); --columns sog=NAME or velocity=NAME says which yours is",
-    )?;
-    // OpenSky calls the course "heading"; in AIS that is where the bow points.
-    let heading = if is_ais || table.find("course")?.is_some() { None } else { table.named("heading")? };
-    let course = heading.map_or_else(|| table.need_all(["course"]), |heading| Ok(vec![heading]))?.remove(0);
+    let (speeds, motion) = motion_columns(table)?.unzip();
+    let is_ais = speeds == Some(Speeds::Ais);
     let place = table.need_all(["lon", "lat"])?;
     let [time, position_time, altitude, geoaltitude, climb, on_ground] =
         ["time", "position_time", "altitude", "geoaltitude", "climb", "onground"].map(|ours| table.find(ours));
     let (time, position_time, altitude, geoaltitude, climb, on_ground) =
         (time?, position_time?, altitude?, geoaltitude?, climb?, on_ground?);
+    let [height_unit, climb_unit] = vertical_units(table, altitude.as_ref().or(geoaltitude.as_ref()), reader)?;
     if time.is_none() {
         reader.note(format!(
             "{name}: it has no time column, so all reports are taken as of one moment; --columns time=NAME maps one"
@@ -52,15 +87,18 @@ pub fn read(name: &str, table: &Table<'_>, reader: &Reader) -> Result<Feed> {
         .or(is_danish.then_some(DateOrder::DayFirst));
 
     let numeric: Vec<Column> =
-        place.iter().chain([&speed, &course]).chain([&altitude, &climb].into_iter().flatten()).cloned().collect();
+        place.iter().chain(motion.iter().flatten()).chain([&altitude, &climb].into_iter().flatten()).cloned().collect();
     let mut feed = Feed::new(name);
     table.for_each(&numeric, |row| {
-        let (speed, course) = (row.optional(Some(&speed))?, row.optional(Some(&course))?);
+        let [speed, course] = [0, 1].map(|at| row.optional(motion.as_ref().map(|columns| &columns[at])));
+        let (speed, course) = (speed?, course?);
+        let on_ground_word = |column: &Column| row.text(column).is_ok_and(|cell| cell.eq_ignore_ascii_case("ground"));
         let grounded = on_ground
             .as_ref()
             .map(|column| row.text(column))
             .transpose()?
-            .is_some_and(|cell| cell == "1" || cell.eq_ignore_ascii_case("true"));
+            .is_some_and(|cell| cell == "1" || cell.eq_ignore_ascii_case("true"))
+            || altitude.as_ref().is_some_and(on_ground_word);
         let report = Report {
             time: time.as_ref().map_or(Ok(Some(0.0)), |column| moment(row, column, order, is_ais))?,
             position_time: position_time.as_ref().map_or(Ok(None), |column| moment(row, column, order, is_ais))?,
@@ -72,7 +110,7 @@ pub fn read(name: &str, table: &Table<'_>, reader: &Reader) -> Result<Feed> {
                     .filter(|&knots| knots != NO_SPEED)
                     .map(|knots| knots * KNOT)
             } else {
-                speed
+                speed.map(|speed| if speeds == Some(Speeds::Knots) { speed * KNOT } else { speed })
             },
             course: if is_ais {
                 course.map(|degrees| unwrapped(degrees, COURSE_WRAP)).filter(|&degrees| degrees < 360.0)
@@ -82,14 +120,21 @@ pub fn read(name: &str, table: &Table<'_>, reader: &Reader) -> Result<Feed> {
             height: if grounded {
                 Some(0.0)
             } else {
-                row.optional(altitude.as_ref())?.or(row.optional(geoaltitude.as_ref())?)
+                row.optional(altitude.as_ref())?
+                    .or(row.optional(geoaltitude.as_ref())?)
+                    .map(|height| height * height_unit)
             },
-            climb: row.optional(climb.as_ref())?.filter(|_| !grounded),
+            climb: row.optional(climb.as_ref())?.filter(|_| !grounded).map(|climb| climb * climb_unit),
         };
         feed.push(&if mmsi.is_some() { ship_number(row, &id)? } else { row.text(&id)?.into() }, &report);
         Ok(())
     })?;
-    Ok(feed.finished(reader))
+    let feed = feed.finished(reader);
+    ensure!(
+        motion.is_some() || feed.has_motion(),
+        "no id has two positions, and there are no columns of speed and course; --columns sog=NAME (knots), velocity=NAME (m/s) and course=NAME say which yours are"
+    );
+    Ok(feed)
 }
 
 /// Undoes what a spreadsheet does to a long number, or refuses if digits were lost.

@@ -17,9 +17,25 @@ pub fn only_possible([day_first, month_first]: [Option<f64>; 2]) -> Option<DateO
     day_first.map(|_| DateOrder::DayFirst).xor(month_first.map(|_| DateOrder::MonthFirst))
 }
 
-/// Seconds, or milliseconds where seconds would be past the year 5000.
+/// Seconds. Where those would be past the year 5000 it is milliseconds, microseconds or nanoseconds, from 1973 to 2286.
 pub fn from_unix(number: f64) -> Option<f64> {
-    Some(if number > 1e11 { number / 1e3 } else { number }).filter(|seconds| (-6e10..1e11).contains(seconds))
+    let finer = [1e3, 1e6, 1e9].into_iter().map(|ticks| number / ticks).find(|seconds| (1e8..1e10).contains(seconds));
+    Some(number).filter(|seconds| (-6e10..1e11).contains(seconds)).or(finer)
+}
+
+/// A date and a time with nothing between their numbers: 20240501120000, 202405011200 or 20240501T120000.5Z.
+/// As a count of milliseconds it would be in 1976 or past 2500.
+fn compact(text: &str) -> Option<f64> {
+    let (whole, fraction) = text.trim_end_matches('Z').split_once('.').unwrap_or((text.trim_end_matches('Z'), "0"));
+    let (date, clock) =
+        whole.split_at_checked(8).filter(|(date, _)| date.starts_with("19") || date.starts_with("20"))?;
+    let clock = clock.trim_start_matches(['T', '_', ' ', '-']);
+    if ![4, 6, 9].contains(&clock.len()) || !date.bytes().chain(clock.bytes()).all(|byte| byte.is_ascii_digit()) {
+        return None;
+    }
+    let (clock, milliseconds) = clock.split_at(clock.len().min(6));
+    let fraction: f64 = format!("0.{milliseconds}{fraction}").parse().ok()?;
+    Some(utc(format!("{date}T{clock}").parse().ok()?)? + fraction)
 }
 
 fn seconds(moment: Timestamp) -> f64 {
@@ -37,6 +53,12 @@ impl Written {
             && let Some(seconds) = text.parse().ok().map(seconds).or_else(|| text.parse().ok().and_then(utc))
         {
             return Some(Self::Certain(seconds));
+        }
+        if let Some(seconds) = compact(text) {
+            return Some(Self::Certain(seconds));
+        }
+        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+            return None;
         }
         let lower = text.to_lowercase();
         let is_clock = |word: &&str| word.contains(':') || ["am", "pm"].contains(word);
