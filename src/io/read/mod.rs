@@ -1,28 +1,44 @@
 //! Reads files as people have them.
 
-mod crs;
+mod bundle;
+mod converted;
+mod dbf;
 mod document;
+mod expand;
 mod feature_layer;
+mod flatgeobuf;
 mod frames;
 mod geojson;
+mod geometry;
+mod geopackage;
+mod gltf;
+mod json;
 mod labels;
 mod layer;
 mod mesh;
+mod naming;
 mod npy;
 mod obj;
 pub mod pairs;
+mod parquet;
 mod ply;
 mod reader;
+mod recognise;
 mod segment_table;
 mod shapefile;
+mod stl;
 mod swc;
 mod table;
+mod tck;
+mod text;
+mod to_scale;
 pub mod tracks;
+mod trk;
+mod wkb;
 mod wkt;
 
-use crate::io::options::Format;
-pub use crs::Crs;
-use document::Document;
+use crate::io::{Crs, Format};
+use document::{Document, Opened};
 pub use feature_layer::FeatureLayer;
 pub use frames::Frames;
 pub use labels::Labels;
@@ -30,53 +46,84 @@ pub use layer::Layer;
 use mesh::Mesh;
 pub use reader::{Reader, Source};
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, ensure};
+use std::panic::{AssertUnwindSafe, catch_unwind};
 
 impl Reader {
-    /// The segments or points of a map, mesh, skeleton, table or array.
+    /// The segments or points of a map, mesh, skeleton, tractogram, table or array, or of a folder or archive of skeletons.
     pub fn layer(&self, source: impl Into<Source>) -> super::Result<Layer> {
-        Document::open(source.into(), self).and_then(|document| layer(document, self)).map_err(super::Error::new)
+        guarded(source.into(), |source| match Opened::new(source, self, Some(Format::Swc))? {
+            Opened::One(document) => layer(document, self),
+            Opened::Many(skeletons) => swc::read_all(&skeletons, self)?.finished(Format::Swc, self),
+        })
     }
 
     /// One mesh or set of lines at the start and at the end of a step. Files that differ in more than their
     /// vertices' places are an error that says how.
     pub fn frames(&self, start: impl Into<Source>, end: impl Into<Source>) -> super::Result<Frames> {
-        let read = || frames::read([Document::open(start.into(), self)?, Document::open(end.into(), self)?], self);
-        read().map_err(super::Error::new)
+        let frame = |source| guarded(source, |source| frames::Frame::read(Document::open(source, self)?, self));
+        frames::pair([frame(start.into())?, frame(end.into())?], self).map_err(super::Error::new)
     }
 
     /// A table of tracks, or the reports of ships or aircraft.
     pub fn tracks(&self, source: impl Into<Source>) -> super::Result<tracks::Tracks> {
-        Document::open(source.into(), self).and_then(|document| tracks::read(document, self)).map_err(super::Error::new)
+        guarded(source.into(), |source| tracks::read(Opened::new(source, self, Some(Format::Json))?, self))
     }
 
     /// A table or array with the two items of a pair query in each row.
     pub fn pairs(&self, source: impl Into<Source>, columns: pairs::PairColumns) -> super::Result<pairs::PairTable> {
-        Document::open(source.into(), self)
-            .and_then(|document| pairs::read(document, self, columns.layouts()))
-            .map_err(super::Error::new)
+        guarded(source.into(), |source| pairs::read(Document::open(source, self)?, self, columns.layouts()))
+    }
+}
+
+/// Some of the crates that parse a format panic on damage that they did not foresee. That is an error like any other.
+fn guarded<T>(source: Source, read: impl FnOnce(Source) -> Result<T>) -> super::Result<T> {
+    let name = source.name();
+    let outcome = catch_unwind(AssertUnwindSafe(|| read(source))).unwrap_or_else(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(anyhow!("{name}: it is damaged, and its parser gave up: {}", cause.unwrap_or("no cause was given")))
+    });
+    outcome.map_err(super::Error::new)
+}
+
+/// Whether a format holds vertices with faces or lines between them, which `mesh` reads.
+fn is_mesh(format: Format) -> bool {
+    matches!(format, Format::Obj | Format::Ply | Format::Stl | Format::Gltf)
+}
+
+fn mesh(document: Document, reader: &Reader) -> Result<Mesh> {
+    match document.format {
+        Format::Ply => ply::read(document, reader),
+        Format::Stl => stl::read(document, reader),
+        Format::Gltf => gltf::read(&document, reader),
+        _ => obj::read(&document.name.clone(), &document.into_text(reader)?, reader),
     }
 }
 
 fn layer(document: Document, reader: &Reader) -> Result<Layer> {
-    let radii = reader.options.radii;
-    let name = document.name.clone();
-    let read = || match document.format {
-        Format::Table => segment_table::read(document, reader, radii),
-        Format::Swc => swc::read(document, reader, radii),
-        Format::Obj => obj::read(&name, &document.into_text(reader)?, reader).map(|mesh| mesh.into_layer(&name)),
-        Format::Wkt => wkt::read(document, reader),
-        Format::Json => geojson::read(&name, &document.into_text(reader)?, reader),
-        Format::Shapefile => shapefile::read(&document, reader),
-        Format::Npy => npy::read(&document),
-        Format::Ply => ply::layer(document, reader),
+    let (name, format, radii) = (document.name.clone(), document.format, reader.options.radii);
+    let read = || {
+        let layer = match format {
+            Format::Table => {
+                segment_table::read(&table::Table::open(document, reader, &segment_table::SCHEMA)?, reader)
+            }
+            Format::Parquet => parquet::layer(document, reader),
+            Format::Swc => swc::read(document, reader, radii),
+            Format::Obj => mesh(document, reader).map(|mesh| mesh.into_layer(&name)),
+            Format::Ply | Format::Stl | Format::Gltf => {
+                mesh(document, reader).map(|mesh| mesh.into_layer_or_cloud(&name))
+            }
+            Format::Wkt => wkt::read(document, reader),
+            Format::Json => geojson::read(&name, &json::text(document, reader)?, reader),
+            Format::Shapefile => shapefile::read(document, reader),
+            Format::GeoPackage => geopackage::read(document, reader),
+            Format::FlatGeobuf => flatgeobuf::read(document, reader),
+            Format::Npy => npy::read(&document),
+            Format::Trk => trk::read(&document, reader),
+            Format::Tck => tck::read(&document),
+        }?;
+        ensure!(!radii || layer.radii.is_some(), "--radii needs an SWC file or a table with a radius column");
+        layer.finished(format, reader)
     };
-    let with_radii = |layer: Layer| {
-        if radii && layer.radii.is_none() {
-            bail!("--radii needs an SWC file or a table with a radius column")
-        } else {
-            Ok(layer)
-        }
-    };
-    read().and_then(with_radii).and_then(|layer| layer.finished(reader)).context(name)
+    read().context(name)
 }
