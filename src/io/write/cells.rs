@@ -184,7 +184,7 @@ impl Cells for PlaneIntersection<f64> {
 
 impl Cells for Collision<f64> {
     fn columns(before: Columns) -> Columns {
-        before.words("kind").numbers("time,s,t,nx,ny,nz")
+        Columns { is_placeless: true, ..before }.words("kind").numbers("time,s,t,nx,ny,nz")
     }
 
     fn fill(&self, row: &mut Row<'_>) {

@@ -1,5 +1,6 @@
 //! The columns of an output, and the formats that can hold them.
 
+use crate::io::Crs;
 use std::path::Path;
 
 /// More than the longest word that names a kind.
@@ -15,6 +16,8 @@ pub enum OutputFormat {
     GeoJson,
     /// A NumPy structured array. It needs a regular file.
     Npy,
+    /// GeoParquet with each row's place as its geometry, or plain Parquet for results that have no place.
+    Parquet,
 }
 
 impl OutputFormat {
@@ -24,6 +27,7 @@ impl OutputFormat {
             None | Some("csv") => Some(Self::Csv),
             Some("geojson" | "json") => Some(Self::GeoJson),
             Some("npy") => Some(Self::Npy),
+            Some("parquet" | "geoparquet") => Some(Self::Parquet),
             Some(_) => None,
         }
     }
@@ -44,13 +48,21 @@ pub(super) enum Type {
 #[must_use]
 pub struct Columns {
     pub(super) columns: Vec<(String, Type)>,
-    /// The coordinate system of GeoJSON that is not in longitude and latitude.
+    /// The coordinate system of the places, by its code. It is used if `crs` says nothing.
     pub epsg: Option<u32>,
-    /// Whether GeoJSON's positions have a z.
+    /// The coordinate system of the places, for GeoJSON and GeoParquet.
+    pub crs: Crs,
+    /// Whether the places have a z.
     pub has_z: bool,
+    /// Whether no row has a place.
+    pub(super) is_placeless: bool,
 }
 
 impl Columns {
+    pub(super) fn system(&self) -> Crs {
+        self.epsg.filter(|_| !self.crs.is_stated()).map_or_else(|| self.crs.clone(), Crs::from_code)
+    }
+
     fn with(mut self, names: &str, kind: Type) -> Self {
         self.columns.extend(names.split_terminator(',').map(|name| (name.to_owned(), kind)));
         self

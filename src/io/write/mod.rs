@@ -1,10 +1,11 @@
-//! Streams rows as CSV, GeoJSON or `.npy`.
+//! Streams rows as CSV, GeoJSON, Parquet or `.npy`.
 
 mod cells;
 mod columns;
 mod destination;
 mod draft;
 mod npy;
+mod parquet;
 mod row;
 
 pub use cells::Cells;
@@ -48,6 +49,7 @@ pub struct Writer {
     columns: Columns,
     destination: Destination,
     rows: u64,
+    parquet: Option<Box<parquet::Encoder>>,
 }
 
 impl Writer {
@@ -65,16 +67,21 @@ impl Writer {
         let header = match format {
             OutputFormat::Csv => (names.join(",") + "\n").into_bytes(),
             OutputFormat::GeoJson => {
-                let crs = |code: u32| {
-                    format!(r#""crs":{{"type":"name","properties":{{"name":"urn:ogc:def:crs:EPSG::{code}"}}}},"#)
+                let member = |name: String| {
+                    format!(r#""crs":{{"type":"name","properties":{{"name":{}}}}},"#, serde_json::Value::from(name))
                 };
-                format!(r#"{{"type":"FeatureCollection",{}"features":["#, columns.epsg.map_or(String::new(), crs))
-                    .into_bytes()
+                let crs = columns.system().geojson_name().map_or(String::new(), member);
+                format!(r#"{{"type":"FeatureCollection",{crs}"features":["#).into_bytes()
             }
             OutputFormat::Npy => npy::header(&columns, 0),
+            OutputFormat::Parquet => Vec::new(),
         };
         destination.write(&header)?;
-        Ok(Self { format, columns, destination, rows: 0 })
+        let parquet = (format == OutputFormat::Parquet)
+            .then(|| parquet::Encoder::new(&columns).map(Box::new))
+            .transpose()
+            .map_err(Error::new)?;
+        Ok(Self { format, columns, destination, rows: 0, parquet })
     }
 
     /// Writes a row for each item. `fill` gives its cells in the order of the columns, and is called from many threads.
@@ -98,7 +105,10 @@ impl Writer {
                 let bytes = bytes.ok_or_else(|| Error::new(usage("a row's cells do not match the columns")))?;
                 // Every feature starts with a comma, which the first must lose.
                 let start = usize::from(std::mem::take(&mut is_first) && format == OutputFormat::GeoJson);
-                self.destination.write(&bytes[start..])?;
+                match &mut self.parquet {
+                    Some(encoder) => self.destination.write(&encoder.add(&bytes).map_err(Error::new)?)?,
+                    None => self.destination.write(&bytes[start..])?,
+                }
             }
         }
         Ok(())
@@ -108,6 +118,10 @@ impl Writer {
     pub fn finish(mut self) -> Result<()> {
         match self.format {
             OutputFormat::Csv => {}
+            OutputFormat::Parquet => {
+                let rest = self.parquet.take().map(|encoder| encoder.finish()).transpose().map_err(Error::new)?;
+                self.destination.write(&rest.unwrap_or_default())?;
+            }
             OutputFormat::GeoJson => self.destination.write(b"\n]}\n")?,
             OutputFormat::Npy => self.destination.rewrite_start(&npy::header(&self.columns, self.rows))?,
         }

@@ -48,7 +48,7 @@ impl<'l> Row<'l> {
     #[inline]
     fn put_number(&mut self, value: f64) {
         match self.format {
-            OutputFormat::Npy => self.bytes.extend(value.to_le_bytes()),
+            OutputFormat::Npy | OutputFormat::Parquet => self.bytes.extend(value.to_le_bytes()),
             OutputFormat::GeoJson if !value.is_finite() => self.put("null"),
             _ => self.put(zmij::Buffer::new().format(value)),
         }
@@ -86,7 +86,7 @@ impl<'l> Row<'l> {
     #[inline]
     pub fn integer(&mut self, value: u32) {
         self.next_cell(Type::Integer);
-        if self.format == OutputFormat::Npy {
+        if matches!(self.format, OutputFormat::Npy | OutputFormat::Parquet) {
             self.bytes.extend(i64::from(value).to_le_bytes())
         } else {
             self.put(itoa::Buffer::new().format(value))
@@ -99,7 +99,7 @@ impl<'l> Row<'l> {
         match self.format {
             OutputFormat::Csv => {}
             OutputFormat::GeoJson => self.put("null"),
-            OutputFormat::Npy => self.bytes.extend((-1_i64).to_le_bytes()),
+            OutputFormat::Npy | OutputFormat::Parquet => self.bytes.extend((-1_i64).to_le_bytes()),
         }
     }
 
@@ -115,6 +115,7 @@ impl<'l> Row<'l> {
             (Type::Text(width), OutputFormat::Npy) => self
                 .bytes
                 .extend(text.chars().map(u32::from).chain(std::iter::repeat(0)).take(width).flat_map(u32::to_le_bytes)),
+            (_, OutputFormat::Parquet) => super::parquet::put_sized(&mut self.bytes, text.as_bytes()),
             (_, OutputFormat::GeoJson) => self.put(&serde_json::Value::from(text).to_string()),
             _ if text.bytes().all(|byte| byte.is_ascii_alphanumeric()) => self.put(text),
             _ => {
@@ -129,7 +130,7 @@ impl<'l> Row<'l> {
         }
     }
 
-    /// The row's geometry in GeoJSON: a line, or a point where its ends are the same.
+    /// The row's geometry in GeoJSON and GeoParquet: a line, or a point where its ends are the same.
     #[inline]
     pub fn place(&mut self, ends: Option<[[f64; 3]; 2]>) {
         self.place = ends;
@@ -148,6 +149,7 @@ impl<'l> Row<'l> {
         self.column = 0;
         match (self.format, self.place.take().filter(|ends| ends.as_flattened().iter().all(|x| x.is_finite()))) {
             (OutputFormat::Npy, _) => {}
+            (OutputFormat::Parquet, place) => super::parquet::put_place(&mut self.bytes, place, self.layout),
             (OutputFormat::Csv, _) => self.bytes.push(b'\n'),
             (OutputFormat::GeoJson, None) => self.put(r#"},"geometry":null}"#),
             (OutputFormat::GeoJson, Some([start, end])) if start == end => {
