@@ -298,7 +298,7 @@ pub struct Conflicts {
     pub vertical: Option<Length>,
     /// Leave out pairs that are both slower than this: 0.5kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
-    pub min_speed: Option<f64>,
+    pub min_speed: Option<Length>,
     /// The moment to start from, in ISO 8601 (UTC unless it says otherwise) or Unix seconds [default: the last in the file]
     #[arg(long, value_name = "TIME", value_parser = units::time)]
     pub at: Option<f64>,
@@ -336,7 +336,7 @@ pub struct Collide {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Output {
-    /// Write to a .csv, .geojson or .npy file
+    /// Write to a .csv, .geojson, .parquet or .npy file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Draw the inputs and the hits to a .svg or .png file

@@ -1,10 +1,11 @@
 //! The flags that say how a file is read.
 
-use crate::messages::note;
+use crate::messages::{note, usage};
+use crate::units::{Length, MICROMETRE};
 use anyhow::Context;
 use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
-use skewline::io::{self, Reader, Source};
+use skewline::io::{self, Crs, Reader, Source};
 use std::io::Read;
 use std::path::Path;
 
@@ -32,7 +33,19 @@ pub struct Options {
     /// The text encoding, such as windows-1251 or shift_jis
     #[arg(long, value_name = "NAME", value_parser = encoding)]
     pub encoding: Option<String>,
-    /// The most that a gzip file may expand to
+    /// The layer of a GeoPackage, or the file in a zip or folder; give it twice for A and for B
+    #[arg(long, value_name = "NAME")]
+    pub layer: Vec<String>,
+    /// The coordinate system of a file that names none: a code, a URN, a URL or WKT
+    #[arg(long, value_name = "SYSTEM", value_parser = system)]
+    pub crs: Option<Crs>,
+    /// How long one unit of the coordinates is, where the file does not say: 8nm, um, ft
+    #[arg(long, value_name = "LENGTH", value_parser = crate::units::unit)]
+    pub unit: Option<f64>,
+    /// The unit of a report table's heights; with ft, climb is in feet a minute
+    #[arg(long, value_enum, value_name = "UNIT")]
+    pub altitude_unit: Option<AltitudeUnit>,
+    /// The most that a compressed file or an archive may expand to
     #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = crate::units::bytes)]
     pub max_expanded: usize,
 }
@@ -45,13 +58,30 @@ pub enum Format {
     Swc,
     Obj,
     Wkt,
-    /// GeoJSON, or readsb's JSON
+    /// GeoJSON, or aircraft from readsb, dump1090 or OpenSky
     #[value(alias = "geojson")]
     Json,
     #[value(name = "shp")]
     Shapefile,
     Npy,
     Ply,
+    #[value(name = "gpkg")]
+    GeoPackage,
+    #[value(alias = "geoparquet")]
+    Parquet,
+    #[value(name = "fgb")]
+    FlatGeobuf,
+    Stl,
+    #[value(alias = "glb")]
+    Gltf,
+    Trk,
+    Tck,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+pub enum AltitudeUnit {
+    Ft,
+    M,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
@@ -78,6 +108,13 @@ impl Options {
             Format::Shapefile => io::Format::Shapefile,
             Format::Npy => io::Format::Npy,
             Format::Ply => io::Format::Ply,
+            Format::GeoPackage => io::Format::GeoPackage,
+            Format::Parquet => io::Format::Parquet,
+            Format::FlatGeobuf => io::Format::FlatGeobuf,
+            Format::Stl => io::Format::Stl,
+            Format::Gltf => io::Format::Gltf,
+            Format::Trk => io::Format::Trk,
+            Format::Tck => io::Format::Tck,
         });
         options.decimal =
             self.decimal.map(|mark| if mark == Decimal::Point { io::Decimal::Point } else { io::Decimal::Comma });
@@ -87,7 +124,27 @@ impl Options {
         (options.columns, options.id, options.encoding) =
             (self.columns.clone(), self.id.clone(), self.encoding.clone());
         (options.delimiter, options.max_expanded) = (self.delimiter, self.max_expanded);
+        (options.layer, options.crs) = (self.layer.first().cloned(), self.crs.clone());
+        options.altitude_unit = self
+            .altitude_unit
+            .map(|unit| if unit == AltitudeUnit::Ft { io::AltitudeUnit::Feet } else { io::AltitudeUnit::Metres });
         options
+    }
+
+    /// The metres to a unit of a table of motion with the columns x and y.
+    pub fn plain_unit(&self) -> anyhow::Result<f64> {
+        match &self.crs {
+            Some(crs) if crs.is_lonlat == Some(true) => {
+                Err(usage("--crs takes x and y as degrees; name them with --columns lon=x,lat=y"))
+            }
+            crs => Ok(crs.as_ref().and_then(|crs| crs.metres_a_unit).or(self.unit).unwrap_or(1.0)),
+        }
+    }
+
+    /// The metres to a unit of a file's coordinates, if anything says. `asked` is the length that is to be measured.
+    pub fn metres_a_unit(&self, crs: &Crs, format: io::Format, asked: Option<Length>) -> Option<f64> {
+        let is_microscopic = format == io::Format::Swc && asked.is_some_and(Length::is_microscopic);
+        crs.metres_a_unit.or(self.unit).or(is_microscopic.then_some(MICROMETRE))
     }
 }
 
@@ -108,9 +165,18 @@ pub fn read<T>(
     read: impl FnOnce(&Reader, Source) -> io::Result<T>,
 ) -> anyhow::Result<T> {
     let reader = Reader::new(options);
-    let outcome = read(&reader, source(path)?);
+    let source = source(path)?;
+    // The reader turns a parser's panic into an error, so the usual report of it would only confuse.
+    let report_panic = std::panic::take_hook();
+    std::panic::set_hook(Box::new(|_| {}));
+    let outcome = read(&reader, source);
+    std::panic::set_hook(report_panic);
     reader.take_notes().into_iter().for_each(note);
     Ok(outcome?)
+}
+
+fn system(text: &str) -> Result<Crs, String> {
+    text.parse().map_err(|error: io::Error| error.to_string())
 }
 
 fn mapping(text: &str) -> Result<(String, String), &'static str> {

@@ -3,11 +3,17 @@
 use skewline::geodesy::{FOOT, KNOT};
 use skewline::geometry::MAX_COORDINATE;
 
+pub const MICROMETRE: f64 = 1e-6;
+const NANOMETRE: f64 = 1e-9;
 const LENGTHS: &[(&str, f64)] = &[
     ("m", 1.0),
     ("km", 1e3),
     ("cm", 0.01),
     ("mm", 0.001),
+    ("um", MICROMETRE),
+    ("µm", MICROMETRE),
+    ("μm", MICROMETRE),
+    ("nm", NANOMETRE),
     ("ft", FOOT),
     ("mi", 1609.344),
     ("nmi", 1852.0),
@@ -22,6 +28,33 @@ const SIZES: &[(&str, f64)] = &[("KiB", 1024.0), ("MiB", 1_048_576.0), ("GiB", 1
 pub struct Length {
     pub value: f64,
     pub has_unit: bool,
+    /// The size of that unit, or 1.
+    unit: f64,
+}
+
+impl Length {
+    /// In the input's own unit, which is so many metres.
+    pub fn in_unit(self, metres_a_unit: f64) -> f64 {
+        if !self.has_unit || metres_a_unit == 1.0 {
+            return self.value;
+        }
+        // Dividing leaves an error in the last digit, and 3um must be exactly 3 micrometres.
+        let quotient = self.value / metres_a_unit;
+        format!("{quotient:.14e}").parse().unwrap_or(quotient)
+    }
+
+    /// Whether it was given in micrometres or nanometres.
+    pub fn is_microscopic(self) -> bool {
+        self.has_unit && self.unit <= MICROMETRE
+    }
+
+    /// In metres, for a distance on the Earth. There "nm" is surely meant as nautical miles.
+    pub fn on_earth(self) -> anyhow::Result<f64> {
+        match self.unit {
+            NANOMETRE => Err(crate::messages::usage("nm is nanometres; write nautical miles as nmi")),
+            _ => Ok(self.value),
+        }
+    }
 }
 
 fn measure(text: &str, units: &[(&str, f64)]) -> Result<Length, String> {
@@ -39,7 +72,7 @@ fn measure(text: &str, units: &[(&str, f64)]) -> Result<Length, String> {
     match number * factor {
         value if value < 0.0 => Err("it must not be negative".into()),
         value if value > MAX_COORDINATE => Err("it must be at most 1e30".into()),
-        value => Ok(Length { value: value.abs(), has_unit: !unit.is_empty() }),
+        value => Ok(Length { value: value.abs(), has_unit: !unit.is_empty(), unit: factor }),
     }
 }
 
@@ -59,8 +92,17 @@ pub fn time(text: &str) -> Result<f64, &'static str> {
     skewline::io::parse_time(text).ok_or("it must be a time such as 2024-01-31T12:00:00, or Unix seconds")
 }
 
-pub fn speed(text: &str) -> Result<f64, String> {
-    measure(text, SPEEDS).map(|measured| measured.value)
+/// A length for each second.
+pub fn speed(text: &str) -> Result<Length, String> {
+    measure(text, SPEEDS)
+}
+
+/// The metres in "8nm", or in a bare "um".
+pub fn unit(text: &str) -> Result<f64, String> {
+    let one = length(text).or_else(|error| length(&format!("1{text}")).map_err(|_| error))?;
+    Some(one.value)
+        .filter(|&metres| one.has_unit && metres >= 1.0 / MAX_COORDINATE)
+        .ok_or_else(|| "it must be a length with a unit, such as 8nm or um".into())
 }
 
 pub fn bytes(text: &str) -> Result<usize, String> {

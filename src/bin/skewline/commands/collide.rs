@@ -1,11 +1,12 @@
 //! `collide`
 
+use super::measure::SCALE_TOLERANCE;
 use super::results::Results;
 use crate::args::{self, Device};
 use crate::messages::{counted, note};
 use crate::plot::{Scene, Strokes};
 use crate::reading;
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, ensure};
 use skewline::geometry::CollisionKind;
 use skewline::io::{Columns, Frames, Row};
 use skewline::query::Collide;
@@ -21,18 +22,11 @@ pub fn run(device: &Device, flags: &args::Collide) -> Result<()> {
     options.radii = flags.radii;
     let frames = reading::read(&flags.start, options, |reader, start| reader.frames(start, end))?;
 
-    let (crs, gap) = (frames.crs(), flags.gap);
-    if gap.has_unit && crs.is_lonlat == Some(true) {
-        bail!(
-            "{}: it is in longitude and latitude, which collide takes as flat; give --gap no unit",
-            flags.start.display()
-        );
-    }
-    let gap = gap.value / crs.metres_a_unit.filter(|_| gap.has_unit).unwrap_or(1.0);
+    let (crs, gap) = (frames.crs(), gap(&frames, flags).with_context(|| flags.start.display().to_string())?);
 
     let columns = Columns::default().words("kind").numbers("time").texts("a_id,b_id", ID_WIDTH);
     let mut columns = columns.numbers("s,t,nx,ny,nz,px,py,pz");
-    (columns.has_z, columns.epsg) = (true, crs.epsg.filter(|_| crs.is_lonlat != Some(true)));
+    (columns.has_z, columns.crs) = (true, crs.clone());
     let scene = || Scene {
         layers: vec![strokes(&frames, &flags.start, 0), strokes(&frames, &flags.end, 1)],
         is_lonlat: false,
@@ -59,6 +53,36 @@ pub fn run(device: &Device, flags: &args::Collide) -> Result<()> {
         counted(frames.lines().len(), "line segment")
     );
     results.finish(&session, &sizes)
+}
+
+/// In the frames' own unit. Contact itself is the same in any coordinates, but a gap needs them to be true to scale.
+fn gap(frames: &Frames, flags: &args::Collide) -> Result<f64> {
+    let (crs, gap, vertices) = (frames.crs(), flags.gap, frames.vertices());
+    let is_lonlat = crs.is_lonlat == Some(true);
+    ensure!(
+        !(gap.has_unit && is_lonlat),
+        "it is in longitude and latitude, which collide takes as flat; give --gap no unit"
+    );
+    let has_heights = vertices.iter().copied().flatten().any(|vertex| vertex[2] != 0.0);
+    let heights_differ = (is_lonlat && crs.epsg.is_some())
+        || crs.metres_a_height_unit.is_some_and(|unit| Some(unit) != crs.metres_a_unit);
+    ensure!(
+        gap.value == 0.0 || !(has_heights && heights_differ),
+        "its heights are in another unit than its x and y, so --gap has no meaning"
+    );
+    let unit = flags.reading.metres_a_unit(crs, frames.format(), Some(gap)).unwrap_or(1.0);
+    if let Some((projection, &[x, y, _])) =
+        crs.projection().zip(vertices[0].first()).filter(|_| gap.has_unit && gap.value > 0.0)
+    {
+        let is_true = |to: [f64; 2]| {
+            projection.ground_distance([x, y], to).is_some_and(|metres| (metres / unit - 1.0).abs() <= SCALE_TOLERANCE)
+        };
+        ensure!(
+            is_true([x + 1.0, y]) && is_true([x, y + 1.0]),
+            "{crs} is not true to scale there, and collide takes it as flat; give --gap no unit"
+        );
+    }
+    Ok(gap.in_unit(unit))
 }
 
 fn strokes(frames: &Frames, path: &Path, frame: usize) -> Strokes {

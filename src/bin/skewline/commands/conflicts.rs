@@ -21,8 +21,10 @@ const TIME_WIDTH: usize = 28;
 pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
     let (session, files) =
         flags.files.read(device, flags.files.reading.to_library(), |reader, source| reader.tracks(source))?;
-    let sphere = Conflicts::new(flags.within.value, flags.horizon);
-    let query = flags.vertical.map_or(sphere, |vertical| sphere.vertical(vertical.value));
+    let query = |unit: f64| {
+        let sphere = Conflicts::new(flags.within.in_unit(unit), flags.horizon);
+        flags.vertical.map_or(sphere, |vertical| sphere.vertical(vertical.in_unit(unit)))
+    };
     let (mut plain, mut feeds) = (Vec::new(), Vec::new());
     for file in files {
         match file {
@@ -34,8 +36,8 @@ pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
         (Some(plain), Some(feed)) => {
             bail!("{} has latitude and longitude but {} has x and y; they cannot be joined", feed.name, plain.name)
         }
-        (Some(_), None) => among_tracks(&session, flags, query, &plain),
-        _ => among_craft(&session, flags, query, &feeds),
+        (Some(_), None) => among_tracks(&session, flags, query(flags.files.reading.plain_unit()?), &plain),
+        _ => flags.within.on_earth().and_then(|_| among_craft(&session, flags, query(1.0), &feeds)),
     }
 }
 
@@ -58,14 +60,17 @@ fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, fi
     let [a, b] = sides(files);
     let mut layout = layout::<Conflict<f64, 3>>([a, b].map(|file| file.labels.width()));
     layout.has_z = a.has_height || b.has_height;
+    layout.crs = flags.files.reading.crs.clone().unwrap_or_default();
     let strokes =
         |file: &TrackTable| Strokes::of_tracks(&file.name, 3, bytemuck::cast_slice(&file.tracks), flags.horizon);
     let scene = || Scene { layers: files.iter().map(strokes).collect(), is_lonlat: false, metres_a_unit: None };
     let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;
 
+    let unit = flags.files.reading.plain_unit()?;
     // Slow tracks share a group, which the join leaves out; each of the others has its own.
     let groups = |file: &TrackTable, first: u32| -> Vec<u32> {
-        let is_slow = |[x, y, z]: [f64; 3]| flags.min_speed.is_some_and(|least| x.hypot(y).hypot(z) < least);
+        let is_slow =
+            |[x, y, z]: [f64; 3]| flags.min_speed.is_some_and(|least| x.hypot(y).hypot(z) < least.in_unit(unit));
         file.tracks
             .iter()
             .zip(first..)
@@ -119,6 +124,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
     let mut layout = layout::<Encounter>(sides(feeds).map(|feed| feed.labels.width()))
         .texts(if flags.every.is_some() { "at" } else { "" }, TIME_WIDTH);
     layout.has_z = feeds.iter().any(|feed| feed.has_height);
+    layout.crs.is_lonlat = Some(true);
     let strokes = |feed: &Feed| {
         let path = |craft: Craft| {
             [craft, craft.advanced(flags.every.unwrap_or(flags.horizon))]
@@ -154,7 +160,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         hits.retain(|hit| {
             flags
                 .min_speed
-                .is_none_or(|least| a.craft[hit.a as usize].speed.max(b.craft[hit.b as usize].speed) >= least)
+                .is_none_or(|least| a.craft[hit.a as usize].speed.max(b.craft[hit.b as usize].speed) >= least.value)
         });
         hits.iter_mut().for_each(|hit| (hit.a, hit.b) = (a.ids[hit.a as usize], b.ids[hit.b as usize]));
         let stamp = flags.every.map(|_| format_time(at));

@@ -9,6 +9,8 @@ mod layers;
 mod measure;
 mod pairs;
 mod results;
+mod systems;
+mod way_back;
 
 use crate::args::{Arguments, Command, Files, Output};
 use crate::messages::usage;
@@ -65,7 +67,15 @@ impl Files {
         read: impl Fn(&Reader, Source) -> io::Result<T>,
     ) -> Result<(Session, Vec<T>)> {
         let paths: Vec<&Path> = std::iter::once(&self.a).chain(&self.b).map(AsRef::as_ref).collect();
+        if self.reading.layer.len() > paths.len() {
+            return Err(usage("--layer is given more often than there are files"));
+        }
         let session = start(device, &paths, &self.output)?;
-        Ok((session, paths.iter().map(|path| reading::read(path, options.clone(), &read)).collect::<Result<_>>()?))
+        let read_one = |(side, path): (usize, &&Path)| {
+            let mut options = options.clone();
+            options.layer = self.reading.layer.get(side).cloned().or(options.layer);
+            reading::read(path, options, &read)
+        };
+        Ok((session, paths.iter().enumerate().map(read_one).collect::<Result<_>>()?))
     }
 }

@@ -70,7 +70,10 @@ pub fn run(device: &Device, command: &Pairs) -> Result<()> {
             Err(usage("--plot cannot draw moving pairs; collide can"))
         }
         Pairs::Collide { gap, rows } => {
-            let (loaded, query) = (Loaded::new(device, rows, PairColumns::Moving)?, Collide::new().gap(gap.value));
+            let (loaded, query) = (
+                Loaded::new(device, rows, PairColumns::Moving)?,
+                Collide::new().gap(gap.in_unit(rows.reading.unit.unwrap_or(1.0))),
+            );
             match loaded.table.has_faces() {
                 true => loaded.answer::<_, MovingVertex<f64>, MovingFace<f64>>(query, no_extra()),
                 false => loaded.answer::<_, MovingEdge<f64>, MovingEdge<f64>>(query, no_extra()),
