@@ -3,24 +3,34 @@
 use super::layers::Loaded;
 use super::measure::Measure;
 use super::results::Results;
+use super::way_back::WayBack;
 use crate::args::By;
 use crate::messages::{counted, note};
 use anyhow::Result;
 use skewline::Segment;
 use skewline::features::{FeatureHit, FeatureJoin, FeatureQuery};
 use skewline::geometry::{Indexable, Intersection, NearestPoints};
-use skewline::io::{Cells, Columns, FeatureLayer, Row};
+use skewline::io::{Cells, Columns, FeatureLayer, Layer, Row};
 use skewline::query::Cross;
+use std::array::from_fn;
 use std::ops::ControlFlow;
 
 /// The result in a [`FeatureHit`].
 pub trait FeatureCells: Cells + Copy {
     /// As [`Cells::fill`], with the kind and the lengths as this command shows them.
-    fn fill_as(&self, is_inside: bool, measure: Measure, row: &mut Row<'_>);
+    fn fill_as(&self, is_inside: bool, measure: &Measure, row: &mut Row<'_>);
+
+    /// The parameters along both segments, if it has them.
+    fn parameters(&self) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// Replaces those parameters and their points. With `meet`, the two segments are known to meet.
+    fn set_ends(&mut self, _ends: [(f64, [f64; 3]); 2], _meet: bool) {}
 }
 
 impl<const N: usize> FeatureCells for NearestPoints<f64, N> {
-    fn fill_as(&self, is_inside: bool, measure: Measure, row: &mut Row<'_>) {
+    fn fill_as(&self, is_inside: bool, measure: &Measure, row: &mut Row<'_>) {
         if is_inside {
             row.blanks(2)
         } else {
@@ -33,10 +43,19 @@ impl<const N: usize> FeatureCells for NearestPoints<f64, N> {
         row.number(self.distance * measure.scale);
         row.text(if is_inside { "inside" } else { measure.on_earth.map_or(self.kind().name(), |_| "ellipsoid") });
     }
+
+    fn parameters(&self) -> Option<[f64; 2]> {
+        Some([self.s, self.t])
+    }
+
+    fn set_ends(&mut self, [(s, c), (t, d)]: [(f64, [f64; 3]); 2], meet: bool) {
+        (self.s, self.t, self.c, self.d) = (s, t, from_fn(|i| c[i]), from_fn(|i| d[i]));
+        (self.p, self.distance) = (from_fn(|i| 0.5 * (c[i] + d[i])), if meet { 0.0 } else { self.distance });
+    }
 }
 
 impl FeatureCells for Intersection<f64> {
-    fn fill_as(&self, is_inside: bool, _: Measure, row: &mut Row<'_>) {
+    fn fill_as(&self, is_inside: bool, _: &Measure, row: &mut Row<'_>) {
         if !is_inside {
             return self.fill(row);
         }
@@ -47,14 +66,15 @@ impl FeatureCells for Intersection<f64> {
 }
 
 impl Measure {
-    pub fn applied_to<Q>(self, join: FeatureJoin<'_, Q, 2>) -> FeatureJoin<'_, Q, 2> {
+    pub fn applied_to<'j, Q>(&self, join: FeatureJoin<'j, Q, 2>) -> FeatureJoin<'j, Q, 2> {
         self.on_earth.into_iter().fold(join, FeatureJoin::on_earth)
     }
 }
 
 pub struct FeatureRows<'l, const N: usize> {
     loaded: &'l Loaded<'l>,
-    measure: Measure,
+    measure: &'l Measure,
+    way_back: Option<WayBack<'l>>,
     layers: Vec<FeatureLayer<'l, N>>,
     is_by_segment: bool,
     has_along: bool,
@@ -65,18 +85,23 @@ impl<'l, const N: usize> FeatureRows<'l, N>
 where
     Segment<f64, N>: Indexable<Scalar = f64>,
 {
-    pub fn new(loaded: &'l Loaded<'l>, measure: Measure) -> Result<Self> {
+    pub fn new(loaded: &'l Loaded<'l>) -> Result<Self> {
+        let measure = &loaded.measure;
         let is_by_segment = loaded.flags.by == By::Segment;
-        let layers = loaded
-            .layers
-            .iter()
-            .map(|layer| if is_by_segment { layer.by_segment(loaded.skips_joints()) } else { layer.by_feature() });
-        let layers = layers.collect::<Result<_, _>>()?;
+        let true_to_scale = |layer: &'l Layer| {
+            let features = if is_by_segment { layer.by_segment(loaded.skips_joints()) } else { layer.by_feature() }?;
+            match measure.projection.as_ref().filter(|_| measure.on_earth.is_some()) {
+                Some(projection) => features.unprojected(projection),
+                None if measure.height_factor != 1.0 => Ok(features.heights_times(measure.height_factor)),
+                None => Ok(features),
+            }
+        };
+        let layers = loaded.layers.iter().map(true_to_scale).collect::<Result<_, _>>()?;
         if loaded.flags.by == By::Feature && !loaded.flags.outlines {
             note_polygons(loaded)?;
         }
         let (has_along, has_radii) = (!is_by_segment || loaded.has_points(), loaded.layers[0].radii().is_some());
-        Ok(Self { loaded, measure, layers, is_by_segment, has_along, has_radii })
+        Ok(Self { loaded, measure, way_back: WayBack::new(loaded), layers, is_by_segment, has_along, has_radii })
     }
 
     fn sides(&self) -> [&FeatureLayer<'l, N>; 2] {
@@ -127,21 +152,23 @@ where
     }
 
     fn add<C: FeatureCells>(&self, results: &mut Results, hits: &[FeatureHit<C>]) -> Result<()> {
+        let restored = self
+            .way_back
+            .as_ref()
+            .map(|way_back| Vec::from_iter(hits.iter().map(|&hit| way_back.restore(hit, self.sides()))));
+        let is_in_degrees = self.measure.on_earth.is_some() && self.measure.projection.is_none();
         let place = |hit: &FeatureHit<C>| {
             let [start, mut end] = hit.result.place()?;
             // A short line across 180° must not go round the world.
-            end[0] -= self.measure.on_earth.map_or(0.0, |_| 360.0 * ((end[0] - start[0]) / 360.0).round());
+            end[0] -= if is_in_degrees { 360.0 * ((end[0] - start[0]) / 360.0).round() } else { 0.0 };
             Some([start, end])
         };
-        results.add_placed(hits, place, |hit, row| self.fill(hit, row))
+        results.add_placed(restored.as_deref().unwrap_or(hits), place, |hit, row| self.fill(hit, row))
     }
 
     fn finish(&self, results: Results) -> Result<()> {
         let features = Vec::from_iter(self.layers.iter().map(|layer| counted(layer.features().len(), "feature")));
-        results.finish(
-            &self.loaded.session,
-            &if self.is_by_segment { self.loaded.sizes() } else { features.join(" and ") },
-        )
+        self.loaded.finish(results, &if self.is_by_segment { self.loaded.sizes() } else { features.join(" and ") })
     }
 
     /// `set_up` applies the options that only some queries or dimensions have.

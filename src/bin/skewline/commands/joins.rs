@@ -2,7 +2,7 @@
 
 use super::features::FeatureRows;
 use super::layers::Loaded;
-use super::measure::{self, Measure};
+
 use crate::args::{By, Device, Layers};
 use crate::messages::usage;
 use crate::units::Length;
@@ -13,54 +13,47 @@ use skewline::query::{Cross, KNearest, Near};
 use skewline::{Hit, JoinQuery, Segment, Set};
 
 pub fn near(device: &Device, flags: &Layers, within: Length, radii: bool) -> Result<()> {
-    let loaded = Loaded::new(device, flags, radii, false)?;
-    let measure = measure::measure(&loaded.layers, flags, Some(within))?;
-    if radii && measure.on_earth.is_some() {
-        return Err(usage("--radii does not apply to longitude and latitude"));
+    let loaded = Loaded::new(device, flags, Some(within), radii, false)?;
+    let measure = &loaded.measure;
+    if radii && (measure.on_earth.is_some() || measure.projection.is_some()) {
+        return Err(usage("--radii does not apply to longitude and latitude, or to distances on the ellipsoid"));
     }
     let query = Near::within(measure.within.unwrap_or(0.0));
-    match (loaded.is_plain(measure), loaded.layers[0].dimensions()) {
+    match (loaded.is_plain(), loaded.layers[0].dimensions()) {
         (true, 2) => loaded.join::<_, 2>(query),
         (true, _) => loaded.join::<_, 3>(query),
-        (false, 2) => FeatureRows::<2>::new(&loaded, measure)?.stream(query, |join| measure.applied_to(join)),
-        (false, _) => FeatureRows::<3>::new(&loaded, measure)?.stream(query, |join| join),
+        (false, 2) => FeatureRows::<2>::new(&loaded)?.stream(query, |join| measure.applied_to(join)),
+        (false, _) => FeatureRows::<3>::new(&loaded)?.stream(query, |join| join),
     }
 }
 
 pub fn nearest(device: &Device, flags: &Layers, k: u32, ties: bool, within: Option<Length>) -> Result<()> {
-    let loaded = Loaded::new(device, flags, false, false)?;
-    let measure = measure::measure(&loaded.layers, flags, within)?;
+    let loaded = Loaded::new(device, flags, within, false, false)?;
+    let measure = &loaded.measure;
     let query = measure.within.into_iter().fold(KNearest::new(k), KNearest::within);
-    match (loaded.is_plain(measure) && !ties, loaded.layers[0].dimensions()) {
+    match (loaded.is_plain() && !ties, loaded.layers[0].dimensions()) {
         (true, 2) => loaded.join::<_, 2>(query),
         (true, _) => loaded.join::<_, 3>(query),
-        (false, 2) => FeatureRows::<2>::new(&loaded, measure)?
+        (false, 2) => FeatureRows::<2>::new(&loaded)?
             .stream(query, |join| measure.applied_to(if ties { join.ties() } else { join })),
-        (false, _) => {
-            FeatureRows::<3>::new(&loaded, measure)?.stream(query, |join| if ties { join.ties() } else { join })
-        }
+        (false, _) => FeatureRows::<3>::new(&loaded)?.stream(query, |join| if ties { join.ties() } else { join }),
     }
 }
 
 pub fn cross(device: &Device, flags: &Layers) -> Result<()> {
-    let loaded = Loaded::new(device, flags, false, true)?;
-    let measure = if flags.wants_metres() {
-        measure::measure(&loaded.layers, flags, None)?
-    } else {
-        measure::warn_of_long_edges(&loaded.layers);
-        Measure::flat(None)
-    };
+    let loaded = Loaded::new(device, flags, None, false, true)?;
+    let measure = &loaded.measure;
     match flags.by {
-        _ if loaded.is_plain(measure) => loaded.join::<_, 2>(Cross::new()),
-        By::Point => FeatureRows::new(&loaded, measure)?.places(),
-        _ => FeatureRows::new(&loaded, measure)?.stream(Cross::new(), |join| measure.applied_to(join)),
+        _ if loaded.is_plain() => loaded.join::<_, 2>(Cross::new()),
+        By::Point => FeatureRows::new(&loaded)?.places(),
+        _ => FeatureRows::new(&loaded)?.stream(Cross::new(), |join| measure.applied_to(join)),
     }
 }
 
 impl Loaded<'_> {
     /// Whether a join of bare segments gives all that is wanted.
-    fn is_plain(&self, measure: Measure) -> bool {
-        self.flags.by == By::Segment && !self.has_points() && measure.on_earth.is_none() && measure.scale == 1.0
+    fn is_plain(&self) -> bool {
+        self.flags.by == By::Segment && !self.has_points() && self.measure.is_plain()
     }
 
     fn set<'l, const N: usize>(&self, layer: &'l Layer) -> Result<Set<'l, Segment<f64, N>>>
@@ -89,6 +82,6 @@ impl Loaded<'_> {
         let mut results = self.results(Q::Output::columns, widths, |columns| columns)?;
         let join = b.map_or_else(|| engine.self_join(query, a), |b| engine.join(query, a, b));
         results.stream(&self.session, join, |hit, row| self.fill_ids(hit, row))?;
-        results.finish(&self.session, &self.sizes())
+        self.finish(results, &self.sizes())
     }
 }

@@ -1,11 +1,13 @@
 //! The one or two layers of `near`, `nearest` and `cross`, and where their rows go.
 
-use super::measure;
+use super::measure::{self, Measure};
 use super::results::Results;
+use super::systems;
 use crate::args::{self, By, Device};
 use crate::messages::{counted, usage};
 use crate::plot::{Scene, Strokes};
 use crate::session::Session;
+use crate::units::Length;
 use anyhow::Result;
 use skewline::io::{Columns, Layer};
 
@@ -14,18 +16,31 @@ pub struct Loaded<'f> {
     pub flags: &'f args::Layers,
     pub session: Session,
     pub layers: Vec<Layer>,
+    pub measure: Measure,
 }
 
 impl<'f> Loaded<'f> {
-    pub fn new(device: &Device, flags: &'f args::Layers, radii: bool, is_cross: bool) -> Result<Self> {
+    pub fn new(
+        device: &Device,
+        flags: &'f args::Layers,
+        within: Option<Length>,
+        radii: bool,
+        is_cross: bool,
+    ) -> Result<Self> {
         if flags.by == By::Point && !is_cross {
             return Err(usage("--by point applies only to cross"));
         }
         let mut options = flags.files.reading.to_library();
         (options.radii, options.points) = (radii, flags.points || flags.by == By::Feature);
         let (session, mut layers) = flags.files.read(device, options, |reader, source| reader.layer(source))?;
-        measure::align(&mut layers, flags, is_cross);
-        Ok(Self { flags, session, layers })
+        systems::align(&mut layers, flags, is_cross)?;
+        let measure = if is_cross && !flags.wants_metres() {
+            measure::warn_of_long_edges(&layers);
+            Measure::flat(None)
+        } else {
+            measure::measure(&mut layers, flags, within.or(is_cross.then(Length::default)))?
+        };
+        Ok(Self { flags, session, layers, measure })
     }
 
     pub fn sides(&self) -> [&Layer; 2] {
@@ -47,10 +62,11 @@ impl<'f> Loaded<'f> {
         widths: [usize; 2],
         last: impl Fn(Columns) -> Columns,
     ) -> Result<Results> {
-        let ([a, b], is_lonlat) = (self.sides(), measure::is_lonlat(&self.layers));
+        let ([a, b], is_lonlat) = (self.sides(), systems::is_lonlat(&self.layers));
         let layout = columns(Columns::default().integers("a,b")).texts("a_id", widths[0]).texts("b_id", widths[1]);
         let mut layout = last(layout.numbers(if a.radii().is_some() { "a_radius,b_radius" } else { "" }));
-        (layout.has_z, layout.epsg) = (a.dimensions() == 3, a.crs.epsg.or(b.crs.epsg).filter(|_| !is_lonlat));
+        (layout.has_z, layout.crs) = (a.dimensions() == 3, systems::of_results(&self.layers));
+        layout.crs.is_lonlat = Some(is_lonlat);
         let is_filled = self.flags.by == By::Feature && !self.flags.outlines && a.dimensions() == 2;
         let scene = || Scene {
             layers: self.layers.iter().map(|layer| Strokes::of_layer(layer, is_filled)).collect(),
@@ -59,6 +75,12 @@ impl<'f> Loaded<'f> {
         };
         let noun = if self.flags.by == By::Point { "place" } else { "pair" };
         Results::new(&self.session, &self.flags.files.output, layout, noun, scene)
+    }
+
+    /// Writes the files and the closing line, which says what the lengths are in.
+    pub fn finish(&self, results: Results, sizes: &str) -> Result<()> {
+        let unit = self.measure.unit.as_ref().map_or(String::new(), |unit| format!(", with lengths in {unit},"));
+        results.finish(&self.session, &format!("{sizes}{unit}"))
     }
 
     /// The sizes of the inputs, for the closing line.

@@ -1,25 +1,44 @@
 //! Works out what a distance means on a pair of layers, and says so where it could mislead.
 
-use crate::args::{self, Coordinates, Layers};
+use super::systems::{self, is_lonlat};
+use crate::args::{self, Layers};
 use crate::messages::{counted, note, say};
 use crate::units::Length;
 use anyhow::{Result, bail};
 use skewline::geodesy::Edges;
-use skewline::io::Layer;
+use skewline::io::{Crs, Layer, MapProjection};
 
-#[derive(Clone, Copy)]
+/// A projection whose scale is within this share of true is used as it is.
+pub const SCALE_TOLERANCE: f64 = 0.01;
+
 pub struct Measure {
     /// In metres on the ellipsoid, and otherwise in the layers' own unit.
     pub within: Option<f64>,
     /// Set if distances are measured on the ellipsoid.
     pub on_earth: Option<Edges>,
+    /// Set if the layers are in a projection that is not true to scale.
+    pub projection: Option<MapProjection>,
     /// What a length is multiplied by when it is written.
     pub scale: f64,
+    /// What z is multiplied by to be in the unit of x and y.
+    pub height_factor: f64,
+    /// What lengths are written in, if that is known.
+    pub unit: Option<String>,
 }
 
 impl Measure {
     pub fn flat(within: Option<f64>) -> Self {
-        Self { within, on_earth: None, scale: 1.0 }
+        Self { within, on_earth: None, projection: None, scale: 1.0, height_factor: 1.0, unit: None }
+    }
+
+    fn ground(within: Option<Length>, edges: Edges) -> Result<Self> {
+        let within = within.map(Length::on_earth).transpose()?;
+        Ok(Self { on_earth: Some(edges), unit: Some("metres on the ground".into()), ..Self::flat(within) })
+    }
+
+    /// Whether the file's own numbers are measured and written as they are.
+    pub fn is_plain(&self) -> bool {
+        self.on_earth.is_none() && self.projection.is_none() && self.scale == 1.0 && self.height_factor == 1.0
     }
 }
 
@@ -27,42 +46,6 @@ impl Layers {
     pub fn wants_metres(&self) -> bool {
         self.metres || self.edges == args::Edges::Geodesic
     }
-}
-
-/// Applies `--coordinates`, and gives the layers one dimension: 2 if `flat`.
-pub fn align(layers: &mut [Layer], flags: &Layers, flat: bool) {
-    for layer in layers.iter_mut() {
-        layer.crs.is_lonlat = flags.coordinates.map(|kind| kind == Coordinates::Lonlat).or(layer.crs.is_lonlat);
-        if flags.edges == args::Edges::Geodesic {
-            layer.crs.is_lonlat.get_or_insert(true);
-        }
-    }
-    if let [a, b] = &*layers {
-        compare_systems(a, b);
-    }
-    let flat = flat || flags.xy || is_lonlat(layers);
-    let dimensions = if flat {
-        2
-    } else {
-        layers.iter().filter(|layer| !layer.is_empty()).map(|layer| layer.dimensions()).max().unwrap_or(2)
-    };
-    for layer in layers {
-        match layer.dimensions().cmp(&dimensions) {
-            _ if flags.xy || layer.is_empty() => {}
-            std::cmp::Ordering::Greater => note(format_args!("{}: z is ignored", layer.name())),
-            std::cmp::Ordering::Less => note(format_args!(
-                "{}: it has no z, so it lies at z = 0; --xy ignores the other file's z instead",
-                layer.name()
-            )),
-            std::cmp::Ordering::Equal => {}
-        }
-        layer.set_3d(dimensions == 3);
-    }
-}
-
-pub fn is_lonlat(layers: &[Layer]) -> bool {
-    layers.iter().any(|layer| !layer.is_empty() && layer.crs.is_lonlat == Some(true))
-        && layers.iter().all(Layer::fits_lonlat)
 }
 
 /// In flat coordinates an edge from 170° to -170° goes the long way round, which is seldom what was meant.
@@ -83,42 +66,57 @@ pub fn warn_of_long_edges(layers: &[Layer]) {
     }
 }
 
-fn compare_systems(a: &Layer, b: &Layer) {
-    let names = format!("{} and {}", a.name(), b.name());
-    match (&a.crs.definition, &b.crs.definition) {
-        (Some(first), Some(second)) if first == second => {}
-        (Some(_), Some(_)) if a.crs.is_equivalent(&b.crs) => {
-            say(format_args!(
-                "warning: the .prj files of {names} differ, though not in projection, ellipsoid or units"
-            ));
+fn unit_name(metres: f64) -> String {
+    if metres == 1.0 { "metres".into() } else { format!("the layer's own unit of {metres} m") }
+}
+
+/// A `within` of 0 asks only which shapes meet, which no projection changes.
+pub fn measure(layers: &mut [Layer], flags: &Layers, within: Option<Length>) -> Result<Measure> {
+    let crs = systems::of_results(layers);
+    let reading = &flags.files.reading;
+    let metres_a_unit = layers.iter().find_map(|layer| reading.metres_a_unit(&crs, layer.format(), within));
+    if reading.unit.is_some_and(|given| crs.is_lonlat == Some(true) || metres_a_unit != Some(given)) {
+        note("the layers state their own unit, so --unit does not apply");
+    }
+    let mut measure = if flags.wants_metres() || within.is_some_and(|length| length.has_unit) {
+        in_metres(layers, flags, within, &crs, metres_a_unit)?
+    } else {
+        note_degrees(layers);
+        warn_of_long_edges(layers);
+        Measure {
+            unit: metres_a_unit.filter(|_| !is_lonlat(layers)).map(unit_name),
+            ..Measure::flat(within.map(|length| length.value))
         }
-        (Some(_), Some(_)) => say(format_args!(
-            "warning: the .prj files of {names} differ; nothing is reprojected, so the results may be meaningless"
-        )),
-        _ if a.len().min(b.len()) > 0
-            && a.crs.is_lonlat.zip(b.crs.is_lonlat).is_some_and(|(first, second)| first != second) =>
-        {
-            say(format_args!("warning: of {names}, only one is in longitude and latitude; nothing is reprojected"));
-        }
-        _ => {}
+    };
+    if let Some((height, across)) =
+        crs.metres_a_height_unit.zip(crs.metres_a_unit).filter(|_| layers[0].dimensions() == 3)
+        && (height / across - 1.0).abs() > 1e-12
+    {
+        note(format_args!("heights are in a unit of {height} m, and are converted to that of x and y to measure"));
+        measure.height_factor = height / across;
+    }
+    Ok(measure)
+}
+
+fn note_degrees(layers: &[Layer]) {
+    if is_lonlat(layers) {
+        note(
+            "the coordinates are longitude and latitude, so distances are in degrees; --metres, or a unit as in --within 200m, measures on the ellipsoid",
+        );
+    } else if layers.iter().all(|layer| layer.crs.is_lonlat.is_none() && layer.is_map() && layer.fits_lonlat()) {
+        note(
+            "distances are in the coordinates' own units: degrees, if these are longitude and latitude (see --coordinates)",
+        );
     }
 }
 
-pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Result<Measure> {
-    let value = within.map(|length| length.value);
-    if !flags.wants_metres() && !within.is_some_and(|length| length.has_unit) {
-        if is_lonlat(layers) {
-            note(
-                "the coordinates are longitude and latitude, so distances are in degrees; --metres, or a unit as in --within 200m, measures on the ellipsoid",
-            );
-        } else if layers.iter().all(|layer| layer.crs.is_lonlat.is_none() && layer.is_map() && layer.fits_lonlat()) {
-            note(
-                "distances are in the coordinates' own units: degrees, if these are longitude and latitude (see --coordinates)",
-            );
-        }
-        warn_of_long_edges(layers);
-        return Ok(Measure::flat(value));
-    }
+fn in_metres(
+    layers: &mut [Layer],
+    flags: &Layers,
+    within: Option<Length>,
+    crs: &Crs,
+    metres_a_unit: Option<f64>,
+) -> Result<Measure> {
     let is_geodesic = flags.edges == args::Edges::Geodesic;
     let is_projected =
         |layer: &&Layer| !layer.is_empty() && (layer.crs.is_lonlat == Some(false) || !layer.fits_lonlat());
@@ -126,11 +124,39 @@ pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Resu
         bail!("{}: its coordinates are not longitude and latitude, which --edges geodesic needs", layer.name());
     }
     if is_geodesic || is_lonlat(layers) {
-        return Ok(Measure {
-            on_earth: Some(if is_geodesic { Edges::Geodesic } else { Edges::Straight }),
-            ..Measure::flat(value)
-        });
+        return Measure::ground(within, if is_geodesic { Edges::Geodesic } else { Edges::Straight });
     }
+    require_flat(layers, flags, crs, metres_a_unit)?;
+    if let Some(projection) = crs.projection() {
+        let scales = layers.iter().map(|layer| projection.worst_scale(layer));
+        if let Some(scale) = scales.into_iter().find(|scale| (scale - 1.0).abs() > SCALE_TOLERANCE) {
+            note(format_args!(
+                "{crs} has a scale of {scale:.3} at the data, so lengths are measured on the ellipsoid, in metres"
+            ));
+            systems::set_dimensions(layers, flags, 2);
+            let ground = Measure { projection: Some(projection), ..Measure::ground(within, Edges::Straight)? };
+            return Ok(Measure { on_earth: ground.on_earth.filter(|_| ground.within != Some(0.0)), ..ground });
+        }
+    }
+    let unit = metres_a_unit.unwrap_or(1.0);
+    match metres_a_unit {
+        None if flags.coordinates.is_none() => {
+            note("the coordinates are taken to be in metres; --unit or --crs says otherwise")
+        }
+        Some(_) if unit != 1.0 && flags.metres => {
+            note(format_args!("lengths are in metres, and points in {}", unit_name(unit)))
+        }
+        Some(_) if unit != 1.0 => note(format_args!("results are in {}", unit_name(unit))),
+        _ => {}
+    }
+    // --metres gives a bare number its unit.
+    let within = within.map(|length| if length.has_unit { length.in_unit(unit) } else { length.value / unit });
+    let (scale, written) = if flags.metres { (unit, 1.0) } else { (1.0, unit) };
+    Ok(Measure { scale, unit: Some(unit_name(written)), ..Measure::flat(within) })
+}
+
+/// Refuses to take coordinates as lengths if they may be degrees, or are in a unit that is not known.
+fn require_flat(layers: &[Layer], flags: &Layers, crs: &Crs, metres_a_unit: Option<f64>) -> Result<()> {
     if let Some(layer) = layers.iter().find(|layer| layer.crs.is_lonlat == Some(true) && !layer.is_empty()) {
         let beyond = layers.iter().find(|layer| !layer.fits_lonlat()).unwrap_or(layer);
         bail!(
@@ -139,22 +165,23 @@ pub fn measure(layers: &[Layer], flags: &Layers, within: Option<Length>) -> Resu
             if flags.coordinates.is_some() { "--coordinates" } else { layer.name() }
         );
     }
-    let said = layers.iter().any(|layer| layer.crs.is_lonlat.is_some());
-    if !said && layers.iter().all(|layer| layer.fits_lonlat() && layer.dimensions() == 2) {
+    if let Some(cause) = crs.fault() {
+        let name = layers.iter().find(|layer| layer.crs == *crs).unwrap_or(&layers[0]).name();
+        if metres_a_unit.is_none() && flags.coordinates.is_none() {
+            bail!(
+                "{name}: its system, {crs}, is not understood ({cause}); say what it is with --crs, --unit or --coordinates"
+            );
+        }
+        say(format_args!(
+            "warning: {name}: its system, {crs}, is not understood ({cause}), so it is taken to be true to scale"
+        ));
+    }
+    let is_said = metres_a_unit.is_some() || layers.iter().any(|layer| layer.crs.is_lonlat.is_some());
+    if !is_said && layers.iter().all(|layer| layer.fits_lonlat() && layer.dimensions() == 2) {
         bail!(
             "{}: its coordinates could be degrees or metres; say which with --coordinates lonlat or --coordinates planar",
             layers[0].name()
         );
     }
-    let metres_a_unit = layers.iter().find_map(|layer| layer.crs.metres_a_unit);
-    match metres_a_unit {
-        None if flags.coordinates.is_none() => note("the coordinates are taken to be in metres"),
-        Some(metres) if metres != 1.0 && flags.metres => {
-            note(format_args!("lengths are in metres, and points in the layer's own unit of {metres} m"))
-        }
-        Some(metres) if metres != 1.0 => note(format_args!("results are in the layer's own unit of {metres} m")),
-        _ => {}
-    }
-    let unit = metres_a_unit.unwrap_or(1.0);
-    Ok(Measure { scale: if flags.metres { unit } else { 1.0 }, ..Measure::flat(value.map(|metres| metres / unit)) })
+    Ok(())
 }
