@@ -1,14 +1,23 @@
-//! `cargo fuzz run --sanitizer none readers -- -close_fd_mask=2`
+//! Fuzzes the readers. `SKEWLINE_FORMAT=Stl` keeps it to one format; without that the content chooses.
+//!
+//! ```sh
+//! mkdir -p fuzz/corpus/readers && SKEWLINE_SEEDS=fuzz/corpus/readers cargo test --test library the_originals
+//! cargo fuzz run --sanitizer none readers -- -max_total_time=600
+//! ```
 #![no_main]
 
 #[path = "../../tests/library/io/exercise.rs"]
 mod exercise;
 
 use exercise::{FORMATS, exercise};
+use skewline::io::Format;
+use std::sync::LazyLock;
+
+static FORMAT: LazyLock<Option<Format>> = LazyLock::new(|| {
+    let name = std::env::var("SKEWLINE_FORMAT").ok()?;
+    Some(FORMATS.into_iter().find(|format| format!("{format:?}") == name).expect("no format has that name"))
+});
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    // The last byte chooses a format, or leaves it to the content.
-    if let Some((choice, bytes)) = bytes.split_last() {
-        exercise(FORMATS.get(usize::from(choice % 10)).copied(), bytes);
-    }
+    exercise(*FORMAT, bytes);
 });

@@ -4,7 +4,11 @@ use super::exercise::{FORMATS, exercise};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-const TEXTS: [&str; 11] = [
+const TEXTS: [&str; 15] = [
+    "geom\n0102000020E61000000200000000000000000000000000000000000000000000000000F03F000000000000F03F\n",
+    "id,time,lat,lon,alt\na,20240501115950,47,8,100\na,20240501120010,47,8.1,120\n",
+    r#"{"time":1714564800,"states":[["a","T","",1714564800,1714564800,8,47,900,false,206,90,0,null,910]]}"#,
+    r#"{"icao":"a","timestamp":1714564800,"trace":[[0,47,8,"ground",9,90,0,null],[5.5,47,8.1,900,200,90,0,64]]}"#,
     "ply\nformat ascii 1.0\nelement vertex 3\nproperty float x\nproperty float y\nproperty double z\nelement face 1\n\
         property list uchar int vertex_indices\nend_header\n0 0 0\n1 0 0\n0 1 0\n3 0 1 2\n",
     "ply\nformat binary_big_endian 1.0\nelement vertex 2\nproperty char x\nproperty char y\nproperty short z\nelement face 1\n\
@@ -53,17 +57,24 @@ fn originals() -> Vec<Vec<u8>> {
         .iter()
         .map(|text| text.as_bytes().to_vec())
         .chain([[&header[..], &[0; 32]].concat(), shapes.into_inner()])
+        .chain(super::samples::all())
         .collect()
 }
 
+/// With `SKEWLINE_SEEDS` naming a folder, it also writes them there for the fuzzer to start from.
 #[test]
 fn the_originals_are_read() {
+    if let Some(folder) = std::env::var_os("SKEWLINE_SEEDS") {
+        for (number, bytes) in originals().iter().enumerate() {
+            std::fs::write(std::path::Path::new(&folder).join(number.to_string()), bytes).unwrap();
+        }
+    }
     let read: Vec<bool> = originals().iter().map(|bytes| exercise(None, bytes)).collect();
     assert_eq!(read.iter().filter(|&&read| read).count(), read.len() - 1, "all but the .prj: {read:?}");
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 4000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 6000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn damaged_files_are_read_or_refused(

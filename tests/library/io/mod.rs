@@ -2,6 +2,8 @@
 
 mod damaged;
 mod exercise;
+mod formats;
+mod samples;
 
 use skewline::io::{Columns, Destination, Options, OutputFormat, PairColumns, Reader, Source, Writer};
 use skewline::{Segment2, Segment3};
