@@ -53,7 +53,10 @@ fn npy_reads_each_type_shape_and_order() {
         ("3, 2, 3", "False", solid),
     ];
     for (shape, fortran, values) in arrays {
-        let encodings: [(&str, Vec<u8>); 3] = [
+        let encodings: [(&str, Vec<u8>); 6] = [
+            (">i2", values.iter().flat_map(|&x| (x as i16).to_be_bytes()).collect()),
+            ("|u1", values.iter().map(|&x| x as u8).collect()),
+            ("<f2", values.iter().flat_map(|&x| half::f16::from_f64(x).to_le_bytes()).collect()),
             ("<f8", values.iter().flat_map(|x| x.to_le_bytes()).collect()),
             (">f8", values.iter().flat_map(|x| x.to_be_bytes()).collect()),
             ("<f4", values.iter().flat_map(|&x| (x as f32).to_le_bytes()).collect()),
@@ -103,10 +106,10 @@ fn shapefiles_read_with_or_without_their_companions() {
         )
     };
     let same = desk.put("road.prj", system(9)).put("park.prj", system(9)).run("near road.shp park.shp --within 0.92m");
-    assert_eq!((same.cells("a,b,distance").as_str(), same.err.contains("warning")), ("1 0 3; 1 1 3; 1 2 3", false));
+    assert_eq!(same.says("is not understood").cells("a,b,distance"), "1 0 3; 1 1 3; 1 2 3");
     desk.put("park.prj", system(15))
         .run("cross road.shp park.shp")
-        .says("warning: the .prj files of road.shp and park.shp differ; nothing is reprojected");
+        .fails(1, "road.shp and park.shp are in different systems");
 }
 
 #[cfg(unix)]

@@ -7,6 +7,7 @@ mod formats;
 mod output;
 mod refusals;
 mod saving;
+mod systems;
 mod traffic;
 
 use std::collections::HashMap;

@@ -156,3 +156,77 @@ fn adjacent_flight_levels_are_clear_in_feet_and_in_metres() {
         |vertical| desk.run(&format!("conflicts a.csv --within 5nmi --horizon 5min --count --vertical {vertical}")).out;
     assert_eq!(["1000ft", "304.8m", "1001ft"].map(count), ["0\n", "0\n", "40\n"]);
 }
+
+#[test]
+fn aircraft_are_read_as_each_program_records_them() {
+    // One meets two head-on, 700 ft above it and 1,500 ft below.
+    let (desk, fleet, now) =
+        (Desk::new(), [("a", 8.0, 90, 35_000.0), ("b", 8.5, 270, 35_700.0), ("c", 8.5, 270, 33_500.0)], 1_714_564_800);
+    let each = |line: &dyn Fn(&str, f64, i32, f64) -> String, between: &str| {
+        fleet.map(|(id, lon, way, feet)| line(id, lon, way, feet)).join(between)
+    };
+    let in_feet = each(&|id, lon, way, feet| format!("{id},{now},47,{lon},400,{way},{feet}"), "\n");
+    let behind = |lon: f64, way: i32| lon + if way == 90 { -0.027 } else { 0.027 };
+    let files = [
+        ("a.csv", format!("hex,time,lat,lon,gs,track,altitude\n{in_feet}")),
+        ("a.csv --altitude-unit ft", format!("id,time,lat,lon,sog,cog,alt\n{in_feet}")),
+        (
+            "a.csv",
+            format!(
+                "id,time,lat,lon,alt\n{}",
+                each(
+                    &|id, lon, way, feet| format!(
+                        "{id},20240501115950,47,{},{1}\n{id},20240501120000,47,{lon},{1}",
+                        behind(lon, way),
+                        feet * 0.3048
+                    ),
+                    "\n"
+                )
+            ),
+        ),
+        (
+            "a.json",
+            format!(
+                r#"{{"now":{now},"aircraft":[{}]}}"#,
+                each(
+                    &|id, lon, way, feet| format!(
+                        r#"{{"hex":"{id}","lat":47,"lon":{lon},"speed":400,"track":{way},"altitude":{feet}}}"#
+                    ),
+                    ","
+                )
+            ),
+        ),
+        (
+            "a.json",
+            format!(
+                r#"{{"time":{now},"states":[{}]}}"#,
+                each(
+                    &|id, lon, way, feet| format!(
+                        r#"["{id}","","",{now},{now},{lon},47,{},false,205.8,{way},0]"#,
+                        feet * 0.3048
+                    ),
+                    ","
+                )
+            ),
+        ),
+        (
+            "a.json",
+            each(
+                &|id, lon, way, feet| {
+                    format!(
+                        r#"{{"icao":"{id}","timestamp":{},"trace":[[60,47,{lon},{feet},400,{way},0,0]]}}"#,
+                        now - 60
+                    )
+                },
+                "\n",
+            ),
+        ),
+    ];
+    for (words, text) in files {
+        let found = desk
+            .put(words.split(' ').next().unwrap(), &text)
+            .run(&format!("conflicts {words} --within 5nmi --vertical 1000ft --horizon 5min"));
+        assert_eq!(found.says("at 2024-05-01T12:00:00Z").cells("a_id,b_id"), "a b", "{text}");
+        assert!((found.number(0, "time") - 92.5).abs() < 0.5, "{found:?}");
+    }
+}

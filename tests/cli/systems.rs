@@ -1,0 +1,125 @@
+//! Coordinate systems and units. The projected coordinates come from PROJ.
+
+use crate::Desk;
+
+/// Esri's wording of UTM zone 18 on NAD83, which has no code.
+const UTM: &str = r#"PROJCS["NAD_1983_UTM_Zone_18N",GEOGCS["GCS_North_American_1983",DATUM["D_North_American_1983",SPHEROID["GRS_1980",6378137.0,298.257222101]],PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]],PROJECTION["Transverse_Mercator"],PARAMETER["False_Easting",500000.0],PARAMETER["False_Northing",0.0],PARAMETER["Central_Meridian",-75.0],PARAMETER["Scale_Factor",0.9996],PARAMETER["Latitude_Of_Origin",0.0],UNIT["Meter",1.0]]"#;
+
+fn map(crs: &str, lines: &str) -> String {
+    let crs = serde_json::json!({"type": "name", "properties": {"name": crs}});
+    format!(r#"{{"type":"MultiLineString","crs":{crs},"coordinates":{lines}}}"#)
+}
+
+#[track_caller]
+fn assert_ten_metres(desk: &Desk, files: &str) {
+    assert_eq!(
+        ["9.8m", "10.2m"].map(|within| desk.run(&format!("near {files} --within {within}")).records().len()),
+        [0, 1],
+        "{files}"
+    );
+}
+
+#[test]
+fn a_length_with_a_unit_is_on_the_ground_in_any_system() {
+    let desk = Desk::new();
+    for (crs, [x, y], north) in [
+        ("urn:ogc:def:crs:EPSG::7844", [151.2, -33.9], 0.000_090_16),
+        ("http://www.opengis.net/def/crs/EPSG/0/2263", [984_250.0, 194_305.0], 32.808),
+        ("4647", [32_506_800.0, 5_805_500.0], 10.0),
+        ("EPSG:3857", [2_771_855.0, 8_444_400.0], 20.1),
+        ("ESRI:102100", [2_771_855.0, 8_444_400.0], 20.1),
+        (UTM, [584_483.0, 4_505_936.0], 10.0),
+    ] {
+        let lines = format!("{:?}", [y, y + north].map(|y| [[x, y], [x + north, y]]));
+        assert_ten_metres(desk.put("a.json", map(crs, &lines)), "a.json");
+    }
+    desk.put("a.csv", "x,y\n2771855,8444400\n2771855,8444420.1");
+    assert_ten_metres(&desk, "a.csv --crs EPSG:3857");
+    desk.run("near a.csv --within 1m --crs EPSG:1").fails(2, "not among the known systems");
+    desk.put("a.json", map("EPSG:1", "[[[900,0],[900,1]]]"))
+        .run("near a.json --within 1m")
+        .fails(1, "a.json: its system, EPSG:1, is not understood");
+}
+
+#[test]
+fn a_stretched_projection_is_measured_on_the_ellipsoid_along_its_own_edges() {
+    let desk = Desk::new();
+    // Straight in degrees, this edge of 700 km would pass kilometres from the point.
+    desk.put("a.wkt", "SRID=3857;POINT (2499985.8 8500014.2)")
+        .put("b.wkt", "SRID=3857;LINESTRING (2000000 8000000, 3000000 9000000, 3000000 9000001)");
+    let found = desk.run("nearest a.wkt b.wkt --metres --by feature");
+    found.says("measured on the ellipsoid").says("with lengths in metres on the ground");
+    assert!((found.number(0, "distance") - 9.93).abs() < 0.7 && (found.number(0, "t") - 0.5).abs() < 1e-5, "{found:?}");
+    assert!((found.number(0, "dx") - 2.5e6).abs() < 2.0 && found.number(0, "cx") == 2_499_985.8, "{found:?}");
+    assert!(
+        desk.run("near b.wkt --within 1m").records().is_empty()
+            && desk.run("near b.wkt --within 1m --adjacent").cells("distance") == "0"
+    );
+    desk.put("c.wkt", "SRID=3857;LINESTRING (2500000 8500000, 2500000 8600000)");
+    let touch = desk.run("cross b.wkt c.wkt --metres --by feature");
+    assert!(
+        touch.cells("kind") == "touch" && (touch.number(0, "a_along") / found.number(0, "b_along") - 1.0).abs() < 1e-3,
+        "{touch:?}"
+    );
+}
+
+#[test]
+fn b_is_converted_to_the_system_of_a() {
+    let desk = Desk::new();
+    desk.put("utm.json", map(UTM, "[[[584482.352,4505935.869],[584583,4505935.869]]]"))
+        .put("degrees.csv", "lon,lat\n-73.9995,40.700085");
+    desk.put("feet.wkt", "SRID=2263;POINT (984388.6 194338.6)");
+    for files in ["utm.json degrees.csv", "degrees.csv utm.json", "utm.json feet.wkt", "feet.wkt utm.json"] {
+        assert_ten_metres(&desk, files);
+    }
+    let found = desk.run("nearest feet.wkt utm.json");
+    assert!(
+        (found.says("utm.json: converted from").number(0, "dx") - 984_388.6).abs() < 1.0
+            && (found.number(0, "distance") - 32.8).abs() < 0.7
+    );
+    let same = desk.put("coded.wkt", "SRID=26918;POINT (584482.352 4505935.869)").run("cross coded.wkt utm.json");
+    assert!(same.cells("kind") == "touch" && !same.err.contains("converted"));
+    let site = map(r#"LOCAL_CS["Site grid",UNIT["Foot",0.3048]]"#, "[[[0,0],[900,0]],[[0,32.8],[900,32.8]]]");
+    assert_ten_metres(desk.put("site.json", site), "site.json");
+    desk.run("cross feet.wkt site.json").says("Site grid").fails(1, "EPSG:2263");
+}
+
+#[test]
+fn heights_keep_their_own_unit() {
+    let desk = Desk::new();
+    let lines = "[[[584000,4505000,0],[584009,4505000,0]],[[584000,4505006,26.25],[584009,4505006,26.25]]]";
+    let esri = format!(r#"{UTM},VERTCS["Local",VDATUM["Local"],PARAMETER["Direction",1.0],UNIT["Foot",0.3048]]"#);
+    for crs in ["EPSG:26918+6360", &esri] {
+        assert_ten_metres(desk.put("a.json", map(crs, lines)), "a.json");
+        assert_eq!(desk.run("near a.json --within 11").cells("dz"), "26.25");
+    }
+    desk.put("a.wkt", "SRID=7843;MULTILINESTRING ((151 -33 0, 152 -33 0), (151 -34 900, 152 -34 900))");
+    assert_eq!(desk.run("near a.wkt --within 2").says("z is ignored").cells("distance"), "1");
+}
+
+#[test]
+fn map_output_says_where_it_is() {
+    let desk = Desk::new();
+    desk.put("a.json", map(UTM, "[[[584000,4505000],[584008,4505008]],[[584000,4505008],[584008,4505000]]]"));
+    for name in ["out.geojson", "out.parquet"] {
+        desk.run(&format!("cross a.json -o {name}")).records();
+        let written = skewline::io::Reader::default().layer(desk.path(name)).unwrap();
+        assert_eq!((written.crs.epsg, &written.coordinates()[..2]), (Some(26918), &[584_004.0, 4_505_004.0][..]));
+    }
+    // Its columns are a table too.
+    assert_eq!(desk.run("nearest out.parquet a.json --columns x=x0,y=y0,x0=absent --xy").status, Some(1));
+    desk.put("pairs.csv", "0,0,0,1,0,0,0,1,0,1,1,0\n").run("pairs nearest pairs.csv -o near.parquet").records();
+    assert_eq!(desk.run("nearest near.parquet near.parquet --columns x=px,y=py").cells("cx,cy"), "0.5 0.5");
+}
+
+#[test]
+fn small_units() {
+    let desk = Desk::new();
+    desk.put("a.swc", "1 1 0 0 0 1 -1\n2 3 9 0 0 1 1\n3 1 0 3 0 1 -1\n4 3 9 3 0 1 3\n");
+    for (flags, count) in
+        [("3um", 1), ("2999nm", 0), ("24nm --unit 8nm", 1), ("23nm --unit 8nm", 0), ("3mm --unit mm", 1), ("3mm", 0)]
+    {
+        assert_eq!(desk.run(&format!("near a.swc --within {flags}")).records().len(), count, "{flags}");
+    }
+    desk.run("conflicts ships.csv --within 5nm --horizon 1").fails(2, "nautical miles as nmi");
+}
