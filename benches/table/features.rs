@@ -33,13 +33,7 @@ impl Work {
     /// shapely's seconds and number of pairs.
     fn by_shapely(self, a: &Lines, b: &Lines) -> Result<(f64, usize)> {
         let folder = tempfile::tempdir()?;
-        for (name, lines) in [("a", a), ("b", b)] {
-            std::fs::write(
-                folder.path().join(format!("{name}.coordinates")),
-                bytemuck::cast_slice(&lines.coordinates),
-            )?;
-            std::fs::write(folder.path().join(format!("{name}.offsets")), bytemuck::cast_slice(&lines.offsets))?;
-        }
+        a.save(folder.path(), "a").and_then(|()| b.save(folder.path(), "b"))?;
         let work = match self {
             Self::Intersects => "intersects".into(),
             Self::Within(distance) => distance.to_string(),

@@ -1,7 +1,7 @@
 //! Work that starts from a file.
 
 use crate::scenes::{self, Spread};
-use crate::timing::{heading, milliseconds, race, ratio, seconds};
+use crate::timing::{heading, milliseconds, output, race, ratio, seconds};
 use crate::{Engines, joins};
 use anyhow::{Result, ensure};
 use npyz::WriterBuilder;
@@ -67,21 +67,17 @@ fn whole_process(folder: &Path) -> Result<()> {
         bytemuck::cast_slice::<_, f32>(&scenes::segments::<2>(ROWS, Spread::Uniform, 1)).iter().map(|&x| f64::from(x)),
     )?;
     writer.finish()?;
-    let succeeds = |command: &mut Command| {
-        let output = command.output()?;
-        ensure!(output.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&output.stderr));
-        Ok(())
-    };
+
     let shapely = || {
-        succeeds(
+        output(
             Command::new("python3")
                 .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/benches/shapely_cross.py"))
                 .args([&input, &theirs]),
         )
     };
     let skewline =
-        || succeeds(Command::new(env!("CARGO_BIN_EXE_skewline")).arg("cross").arg(&input).arg("-o").arg(&ours));
-    shapely().and_then(|()| skewline())?;
+        || output(Command::new(env!("CARGO_BIN_EXE_skewline")).arg("cross").arg(&input).arg("-o").arg(&ours));
+    shapely().and_then(|_| skewline())?;
     let rows = |path: &Path| -> Result<u64> { Ok(npyz::NpyFile::new(std::fs::File::open(path)?)?.shape()[0]) };
     ensure!(rows(&ours)? == rows(&theirs)?, "shapely found another number of pairs");
     let [peer, ours] = race([&mut || seconds(shapely), &mut || seconds(skewline)])?;

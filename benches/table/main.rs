@@ -10,6 +10,7 @@ mod accuracy;
 mod cloth;
 mod features;
 mod files;
+mod formats;
 mod hardware;
 mod heap;
 mod host_share;
@@ -30,7 +31,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, host, hardware, features, cloth, shapes, scaling, accuracy and files; all by default
+    /// Of pairs, kernels, joins, host, hardware, features, cloth, shapes, scaling, accuracy, files and formats; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -53,6 +54,9 @@ struct Arguments {
     /// Compiles a folder of shaders for AMD in a process of its own
     #[arg(long, hide = true)]
     registers: Option<PathBuf>,
+    /// Reads a file in a process of its own
+    #[arg(long, hide = true)]
+    peak_of_reading: Option<PathBuf>,
 }
 
 struct Engines {
@@ -67,6 +71,9 @@ fn main() -> anyhow::Result<()> {
     }
     if let Some(folder) = &arguments.registers {
         return registers::child(folder);
+    }
+    if let Some(path) = &arguments.peak_of_reading {
+        return formats::child(path);
     }
     let engines = Engines { cpu: support::engine(Backend::Cpu), gpu: support::engine(Backend::Gpu) };
     let (_, report) = engines
@@ -83,7 +90,7 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 11] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 12] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
@@ -95,6 +102,7 @@ fn main() -> anyhow::Result<()> {
         ("scaling", &scaling::run),
         ("accuracy", &|| accuracy::run(&engines)),
         ("files", &files::run),
+        ("formats", &formats::run),
     ];
     if let Some(unknown) = arguments.sections.iter().find(|wanted| sections.iter().all(|(name, _)| name != wanted)) {
         anyhow::bail!("there is no section \"{unknown}\"");

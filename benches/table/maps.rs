@@ -72,6 +72,12 @@ impl Lines {
             .collect())
     }
 
+    /// For the Python peers.
+    pub fn save(&self, folder: &Path, name: &str) -> std::io::Result<()> {
+        std::fs::write(folder.join(format!("{name}.coordinates")), bytemuck::cast_slice(&self.coordinates))?;
+        std::fs::write(folder.join(format!("{name}.offsets")), bytemuck::cast_slice(&self.offsets))
+    }
+
     pub fn moved(&self, to: impl Fn([f64; 2]) -> [f64; 2]) -> Self {
         Self { coordinates: self.coordinates.iter().copied().map(to).collect(), offsets: self.offsets.clone() }
     }

@@ -10,7 +10,7 @@ use std::process::Command;
 const SIZES: [usize; 2] = [1_000_000, 10_000_000];
 
 /// A line of Linux's `/proc/self/status`, in bytes; NaN elsewhere.
-fn memory(field: &str) -> f64 {
+pub fn memory(field: &str) -> f64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     status
         .lines()

@@ -50,3 +50,10 @@ pub fn ratio(peer: f64, ours: f64, target: Option<f64>) -> String {
         target.map_or(String::new(), verdict)
     )
 }
+
+/// What a program prints, if it succeeds.
+pub fn output(command: &mut std::process::Command) -> Result<String> {
+    let done = command.output()?;
+    anyhow::ensure!(done.status.success(), "{command:?} failed: {}", String::from_utf8_lossy(&done.stderr));
+    Ok(String::from_utf8(done.stdout)?)
+}
