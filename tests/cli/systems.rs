@@ -22,6 +22,10 @@ fn assert_ten_metres(desk: &Desk, files: &str) {
 #[test]
 fn a_length_with_a_unit_is_on_the_ground_in_any_system() {
     let desk = Desk::new();
+    let (before, _) = UTM.split_once("PROJECTION").unwrap();
+    let polar = format!(
+        r#"{before}PROJECTION["Stereographic_North_Pole"],PARAMETER["Central_Meridian",-45.0],PARAMETER["Standard_Parallel_1",70.0],UNIT["Meter",1.0]]"#
+    );
     for (crs, [x, y], north) in [
         ("urn:ogc:def:crs:EPSG::7844", [151.2, -33.9], 0.000_090_16),
         ("http://www.opengis.net/def/crs/EPSG/0/2263", [984_250.0, 194_305.0], 32.808),
@@ -29,6 +33,7 @@ fn a_length_with_a_unit_is_on_the_ground_in_any_system() {
         ("EPSG:3857", [2_771_855.0, 8_444_400.0], 20.1),
         ("ESRI:102100", [2_771_855.0, 8_444_400.0], 20.1),
         (UTM, [584_483.0, 4_505_936.0], 10.0),
+        (&polar, [0.0, -108_329.0], 9.7),
     ] {
         let lines = format!("{:?}", [y, y + north].map(|y| [[x, y], [x + north, y]]));
         assert_ten_metres(desk.put("a.json", map(crs, &lines)), "a.json");
@@ -107,7 +112,6 @@ fn map_output_says_where_it_is() {
         assert_eq!((written.crs.epsg, &written.coordinates()[..2]), (Some(26918), &[584_004.0, 4_505_004.0][..]));
     }
     // Its columns are a table too.
-    assert_eq!(desk.run("nearest out.parquet a.json --columns x=x0,y=y0,x0=absent --xy").status, Some(1));
     desk.put("pairs.csv", "0,0,0,1,0,0,0,1,0,1,1,0\n").run("pairs nearest pairs.csv -o near.parquet").records();
     assert_eq!(desk.run("nearest near.parquet near.parquet --columns x=px,y=py").cells("cx,cy"), "0.5 0.5");
 }

@@ -1,6 +1,7 @@
 //! Coordinate systems: what a file says of its own, and how to get from one to another.
 
 mod conversion;
+mod esri;
 mod outline;
 mod projection;
 
@@ -54,7 +55,8 @@ struct Known {
 impl Known {
     fn new(text: &str) -> anyhow::Result<Self> {
         outline::check_size(text)?;
-        Ok(Self { whole: proj_wkt::parse_crs(text)?, text: text.into() })
+        let text = esri::respelled(text);
+        Ok(Self { whole: proj_wkt::parse_crs(&text)?, text })
     }
 
     fn of_code(code: u32) -> anyhow::Result<Self> {
@@ -150,7 +152,7 @@ impl Crs {
         let by_code = || Known::of_code(code.context("it names no system")?);
         let Some(text) = &self.definition else { return by_code() };
         Known::new(text).or_else(|error| {
-            let part = Outline::new(text).horizontal.and_then(|part| Known::new(part).ok());
+            let part = Outline::new(text).horizontal.and_then(|part| Known::new(&part).ok());
             part.or_else(|| by_code().ok()).ok_or(error)
         })
     }

@@ -11,14 +11,14 @@ const LONGEST: usize = 1 << 16;
 const DEEPEST: i32 = 32;
 
 #[derive(Default)]
-pub struct Outline<'t> {
+pub struct Outline {
     pub name: Option<String>,
     pub is_lonlat: Option<bool>,
     pub metres_a_unit: Option<f64>,
     pub metres_a_height_unit: Option<f64>,
     pub epsg: Option<u32>,
-    /// The WKT of the horizontal part.
-    pub horizontal: Option<&'t str>,
+    /// The definition of the horizontal part.
+    pub horizontal: Option<String>,
 }
 
 /// Each byte's offset, with how many brackets are open after it. Quoted text is passed over.
@@ -72,13 +72,13 @@ fn json_unit(system: &Value) -> Option<f64> {
     if unit == "metre" { Some(1.0) } else { unit["conversion_factor"].as_f64().filter(is_length) }
 }
 
-impl<'t> Outline<'t> {
-    pub fn new(text: &'t str) -> Self {
+impl Outline {
+    pub fn new(text: &str) -> Self {
         let outline = || if text.starts_with('{') { Self::of_json(text) } else { Self::of_wkt(text) };
         check_size(text).ok().and_then(|()| outline()).unwrap_or_default()
     }
 
-    fn of_wkt(text: &'t str) -> Option<Self> {
+    fn of_wkt(text: &str) -> Option<Self> {
         // Esri lists a horizontal and a vertical system with nothing around them.
         let parts = arguments(text, &["COMPD_CS", "COMPOUNDCRS"]).unwrap_or_else(|| pieces(text));
         let flat = ["PROJCS", "PROJCRS", "PROJECTEDCRS", "LOCAL_CS", "ENGCRS"];
@@ -94,7 +94,7 @@ impl<'t> Outline<'t> {
             metres_a_height_unit: child(&parts, &["VERTCS", "VERT_CS", "VERTCRS", "VERTICALCRS"])
                 .and_then(|system| wkt_unit(&system)),
             epsg: id.and_then(|id| id.get(1)?.trim_matches('"').parse().ok()),
-            horizontal: Some(part),
+            horizontal: Some(part.into()),
         })
     }
 
@@ -111,7 +111,7 @@ impl<'t> Outline<'t> {
                 .as_u64()
                 .filter(|_| system["id"]["authority"] == "EPSG")
                 .and_then(|code| code.try_into().ok()),
-            horizontal: None,
+            horizontal: Some(system.to_string()),
         })
     }
 }
