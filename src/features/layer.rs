@@ -62,10 +62,7 @@ impl Offsets<'_> {
 #[derive(Clone, Debug)]
 pub(crate) enum Areas {
     All(bool),
-    #[cfg_attr(
-        not(any(feature = "io", feature = "geo-types")),
-        expect(dead_code, reason = "only those build mixed layers")
-    )]
+
     Listed(Vec<bool>),
 }
 
@@ -196,6 +193,13 @@ impl<'a, const N: usize> Features<'a, N> {
         self
     }
 
+    /// For a layer of mixed kinds, made by [`polygons`](Self::polygons): whether each of those is one.
+    /// The rings of the others are lines, or points if they have one vertex.
+    pub fn mixed(mut self, is_polygon: &[bool]) -> Self {
+        self.layout.areas = Areas::Listed(is_polygon.into());
+        self
+    }
+
     /// For each vertex, the radius of the segment that starts there. [`Near`](crate::query::Near) then
     /// measures between surfaces.
     pub fn radii(mut self, radii: &'a [f64]) -> Self {
@@ -208,6 +212,16 @@ impl<'a, const N: usize> Features<'a, N> {
         self.layout.features.len()
     }
 
+    /// For each feature, the vertices of each point, line or ring, with a number that the rings of one polygon share.
+    /// It fails where a join would refuse the offsets.
+    pub fn paths(&self) -> Result<impl Iterator<Item = impl Iterator<Item = (&[[f64; N]], Option<u32>)>>> {
+        self.check()?;
+        let vertices = |Path { vertices, polygon }| {
+            (&self.coordinates[vertices.start as usize..vertices.end as usize], (polygon != NONE).then_some(polygon))
+        };
+        Ok((0..self.len() as u32).map(move |feature| self.layout.paths(feature).map(vertices)))
+    }
+
     /// Whether it has no features.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
@@ -217,6 +231,9 @@ impl<'a, const N: usize> Features<'a, N> {
         let (Layout { paths, parts, features, radii, .. }, len) = (&self.layout, self.coordinates.len());
         require_at_most("a list of coordinates", len as u64, u64::from(NONE) - 1)?;
         require_length("radii", radii.as_ref().map_or(len, |radii| radii.len()), len)?;
+        if let Areas::Listed(is_polygon) = &self.layout.areas {
+            require_length("is_polygon", is_polygon.len(), parts.len())?;
+        }
         paths.check(len).and(parts.check(paths.len())).and(features.check(parts.len()))
     }
 

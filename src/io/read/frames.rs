@@ -44,6 +44,11 @@ impl Frames {
         [&self.start.vertices, &self.end]
     }
 
+    /// Each vertex's radius, if those were read.
+    pub fn radii(&self) -> Option<&[f64]> {
+        self.start.radii.as_deref()
+    }
+
     /// The two vertices of each segment of its lines.
     pub fn lines(&self) -> &[[u32; 2]] {
         &self.lines
