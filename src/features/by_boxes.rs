@@ -3,6 +3,7 @@
 use super::narrow_phase::Sides;
 use super::ranking::{Ranking, Wanted};
 use super::space::Space;
+use super::strips::Strips;
 use crate::cpu::capsules::{Capsules, rounded_up};
 use crate::cpu::forest::Forest;
 use crate::cpu::neighbours::{self, Pending, Query};
@@ -60,17 +61,19 @@ where
     }
 
     /// Gives `keeper` the pairs whose boxes are within `limit` and that pass a test. Returns the share of the work
-    /// that it got through.
+    /// that it got through. `strips` may be given if the test is whether the features are within `limit`.
     pub fn pairs(
         &self,
         rows: Range<usize>,
         limit: f64,
+        strips: Option<&Strips>,
         passes: impl Fn(Pair) -> bool + Sync,
         keeper: &dyn Keeper,
         progress: &Progress<'_>,
     ) -> Result<f64> {
         let sides = self.sides;
-        let is_hit = |&pair: &Pair| (!sides.is_self || pair.a() < pair.b()) && !sides.leaves_out(pair) && passes(pair);
+        let is_wanted = |&pair: &Pair| (!sides.is_self || pair.a() < pair.b()) && !sides.leaves_out(pair);
+        let is_hit = |pair: &Pair| is_wanted(pair) && passes(*pair);
         let Some(second) = &self.forest else {
             return run_tasks(rows.len(), keeper, progress, &|row, proceed| {
                 let all = (0..sides.b.features.len() as u32).map(|b| Pair::new((rows.start + row) as u32, b));
@@ -89,12 +92,14 @@ where
             None => overlaps::tasks(b, None, D),
         };
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
-            let mut hits = Vec::new();
+            let (mut hits, mut crossing) = (Vec::new(), Vec::new());
             tasks[task].run(self.level, D, rounded_up([reach; 3]), &mut |candidates| {
                 hits.clear();
                 hits.extend(candidates.iter().map(|[a, b]| Pair::new(a.id, b.id)));
+                strips.into_iter().for_each(|strips| strips.sift(&mut hits, limit, &mut crossing));
                 sides.warm(&hits);
                 hits.retain(is_hit);
+                hits.extend(crossing.drain(..).filter(is_wanted));
                 keeper.take(&hits, &|_| 0.0);
                 proceed()
             })

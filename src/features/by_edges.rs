@@ -207,7 +207,7 @@ where
 
     fn by_boxes(&self, limit: f64, passes: impl Fn(Pair) -> bool + Sync, progress: &Progress<'_>) -> Result<Vec<Pair>> {
         let list = List::new(u64::MAX);
-        self.boxes.pairs(0..self.sides.a.features.len(), limit, passes, &list, progress)?;
+        self.boxes.pairs(0..self.sides.a.features.len(), limit, None, passes, &list, progress)?;
         let pairs = list.into_pairs().unwrap_or_default();
         self.count_host_answers(pairs.len(), progress);
         Ok(pairs)

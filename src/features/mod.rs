@@ -32,6 +32,7 @@ mod prepared;
 mod ranking;
 pub(crate) mod search;
 pub(crate) mod space;
+mod strips;
 mod validity;
 
 pub use describe::FeatureHit;

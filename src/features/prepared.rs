@@ -29,6 +29,13 @@ pub(super) struct Feature<const D: usize> {
     pub is_filled: bool,
 }
 
+impl<const D: usize> Feature<D> {
+    /// Whether it is one point or one short line.
+    pub fn is_plain(&self) -> bool {
+        self.tree == NONE
+    }
+}
+
 pub(super) struct Prepared<'a, S, const D: usize> {
     pub space: S,
     pub layout: &'a Layout<'a>,

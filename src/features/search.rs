@@ -8,6 +8,7 @@ use super::narrow_phase::Sides;
 use super::prepared::Prepared;
 use super::ranking::Wanted;
 use super::space::Space;
+use super::strips::Strips;
 use crate::engine::keepers::List;
 use crate::engine::stretches::Stretches;
 use crate::engine::{NarrowPhase, Pair, Problem, Progress, Route};
@@ -148,11 +149,18 @@ where
                 take(&by_row(boxes.nearest(some.clone(), |_| true, wanted, &share.part(&(0..1), 2))?, some), &share)?;
             }
         } else {
-            let mut stretches = Stretches::new(rows);
+            let (mut stretches, strips) =
+                (Stretches::new(rows), progress.timed(|stages| &mut stages.build, || Strips::new(sides)));
             while let Some((some, most)) = stretches.current() {
                 let (share, list) = (progress.part(&some, rows), List::new(most));
-                let done =
-                    boxes.pairs(some, limit, |pair| sides.are_within(pair, limit), &list, &share.part(&(0..1), 2))?;
+                let done = boxes.pairs(
+                    some,
+                    limit,
+                    strips.as_ref(),
+                    |pair| sides.are_within(pair, limit),
+                    &list,
+                    &share.part(&(0..1), 2),
+                )?;
                 let Some(mut pairs) = list.into_pairs() else {
                     stretches.overflowed(done);
                     continue;

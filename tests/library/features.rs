@@ -136,3 +136,29 @@ fn bad_layers_and_options_are_refused() {
         assert_eq!(engine.join_features(Near::within(9.0), &good, &empty).collect().run(), Ok(Vec::new()));
     }
 }
+
+#[test]
+fn short_lines_that_touch_double_back_or_close_are_decided_as_by_the_reference() {
+    let rng = &mut fastrand::Rng::with_seed(crate::support::seed());
+    for (unit, origin) in [(1.0, 0.0), (0.1, 5e6), (1e-28, 0.0)] {
+        let line = |_| {
+            let (start, step, bend) =
+                ([(); 2].map(|()| rng.i32(0..40)), [(); 2].map(|()| rng.i32(-4..=4)), rng.i32(0..4));
+            [0, 1, 2, rng.i32(0..4)]
+                .map(|at| [0, 1].map(|i| origin + unit * f64::from(start[i] + at * step[i] + rng.i32(0..=bend))))
+        };
+        let (vertices, offsets) =
+            (Vec::from_iter((0..400).flat_map(line)), Vec::from_iter((0..=400).map(|line| 4 * line)));
+        let lines = Features::lines(&vertices, &offsets);
+        for within in [0.0, unit, 2.5 * unit] {
+            let [found, wanted] = [skewline::Backend::Cpu, skewline::Backend::Reference].map(|backend| {
+                crate::support::engine(backend)
+                    .self_join_features(Near::within(within), &lines)
+                    .positions()
+                    .run()
+                    .unwrap()
+            });
+            assert!(found == wanted && wanted.len() > 400, "within {within}");
+        }
+    }
+}
