@@ -1,0 +1,35 @@
+"""Robust spatial joins of points, lines and polygons, on all cores or on the GPU.
+
+`Index`, `sjoin` and `sjoin_nearest` stand in for shapely's `STRtree` and GeoPandas' joins.
+`near`, `nearest`, `cross`, `conflicts`, `collide` and `pairs` give the rows of the commands of those names.
+"""
+
+from . import pairs
+from ._adapters import Adapter, adapters
+from ._files import Layer, read, read_frames, read_tracks
+from ._frames import sjoin, sjoin_nearest
+from ._index import Index
+from ._joins import cross, near, nearest
+from ._motion import collide, conflicts
+from ._native import VERSION
+from ._rows import Rows
+
+__version__: str = VERSION
+__all__ = [
+    "Adapter",
+    "Index",
+    "Layer",
+    "Rows",
+    "adapters",
+    "collide",
+    "conflicts",
+    "cross",
+    "near",
+    "nearest",
+    "pairs",
+    "read",
+    "read_frames",
+    "read_tracks",
+    "sjoin",
+    "sjoin_nearest",
+]

@@ -1,0 +1,73 @@
+"""The result of a call."""
+
+from __future__ import annotations
+
+from collections.abc import KeysView, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._arrays import Array
+
+if TYPE_CHECKING:
+    import pandas
+    import pyarrow
+
+
+class Rows:
+    """A table with a NumPy array for each column, as `rows.distance` or `rows["distance"]`.
+
+    Positions are int64 and numbers float64. An unused cell is -1 or NaN.
+    """
+
+    def __init__(self, columns: Mapping[str, Any]) -> None:
+        self._columns: dict[str, Array] = {name: _array(column) for name, column in columns.items()}
+
+    def keys(self) -> KeysView[str]:
+        """The names of the columns, so that `dict(rows)` works."""
+        return self._columns.keys()
+
+    def to_pandas(self) -> pandas.DataFrame:
+        """A data frame that shares the columns' memory."""
+        import pandas
+
+        return pandas.DataFrame(self._columns, copy=False)
+
+    def to_arrow(self) -> pyarrow.Table:
+        """An Arrow table, with null in place of NaN."""
+        import pyarrow
+
+        def column(values: Array) -> pyarrow.Array:
+            kind = pyarrow.string() if values.dtype == object and not len(values) else None
+            return pyarrow.array(values, kind, from_pandas=True)
+
+        return pyarrow.table({name: column(values) for name, values in self._columns.items()})
+
+    def __arrow_c_stream__(self, requested_schema: object = None) -> object:
+        return self.to_arrow().__arrow_c_stream__(requested_schema)
+
+    def __len__(self) -> int:
+        return len(next(iter(self._columns.values()), ()))
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._columns
+
+    def __getitem__(self, name: str) -> Array:
+        return self._columns[name]
+
+    def __getattr__(self, name: str) -> Array:
+        # Unpickling asks for attributes before there are any columns.
+        if name.startswith("_") or name not in self._columns:
+            raise AttributeError(f"these rows have no column {name!r}")
+        return self._columns[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._columns]
+
+    def __repr__(self) -> str:
+        return f"<skewline.Rows: {len(self)} of {', '.join(self._columns)}>"
+
+
+def _array(column: Array | tuple[Array, list[str]]) -> Array:
+    """A column of words comes as codes and the list that they index."""
+    return np.array(column[1], object)[column[0]] if isinstance(column, tuple) else column
