@@ -1,0 +1,76 @@
+//! Geometries from WKB, as Arrow holds them and as any shapely can write them.
+
+use crate::call::call;
+use crate::collector::{Collected, Structure};
+use geo_traits::*;
+use numpy::PyReadonlyArray1;
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+
+#[derive(Default)]
+struct Gathered {
+    structure: Structure,
+    coordinates: Vec<[f64; 3]>,
+}
+
+impl Gathered {
+    fn add_path(&mut self, points: impl Iterator<Item = impl CoordTrait<T = f64>>) {
+        let before = self.coordinates.len();
+        self.coordinates.extend(points.map(|point| {
+            let has_z = matches!(point.dim(), Dimensions::Xyz | Dimensions::Xyzm);
+            [point.x(), point.y(), point.nth(2).filter(|_| has_z).unwrap_or(f64::NAN)]
+        }));
+        self.structure.add_path((self.coordinates.len() - before) as u32);
+    }
+
+    fn add_line(&mut self, points: impl Iterator<Item = impl CoordTrait<T = f64>>) {
+        self.add_path(points);
+        self.structure.end_part(false);
+    }
+
+    fn add_polygon(&mut self, polygon: &impl PolygonTrait<T = f64>) {
+        polygon.exterior().into_iter().chain(polygon.interiors()).for_each(|ring| self.add_path(ring.coords()));
+        self.structure.end_part(true);
+    }
+
+    fn add(&mut self, geometry: &impl GeometryTrait<T = f64>) {
+        match geometry.as_type() {
+            GeometryType::Point(point) => self.add_line(point.coord().into_iter()),
+            GeometryType::MultiPoint(points) => {
+                points.points().for_each(|point| self.add_line(point.coord().into_iter()))
+            }
+            GeometryType::LineString(line) => self.add_line(line.coords()),
+            GeometryType::MultiLineString(lines) => lines.line_strings().for_each(|line| self.add_line(line.coords())),
+            GeometryType::Polygon(polygon) => self.add_polygon(polygon),
+            GeometryType::MultiPolygon(polygons) => polygons.polygons().for_each(|polygon| self.add_polygon(&polygon)),
+            GeometryType::GeometryCollection(members) => members.geometries().for_each(|member| self.add(&member)),
+            // WKB has none of these.
+            GeometryType::Rect(_) | GeometryType::Triangle(_) | GeometryType::Line(_) => {}
+        }
+    }
+}
+
+/// `offsets` cut the bytes into cells, and an empty cell is a missing geometry. A vertex without a z gets NaN for it.
+#[pyfunction]
+pub fn from_wkb(
+    py: Python<'_>,
+    bytes: PyReadonlyArray1<'_, u8>,
+    offsets: PyReadonlyArray1<'_, i64>,
+) -> PyResult<Collected> {
+    let (bytes, offsets) = (bytes.as_slice()?, offsets.as_slice()?);
+    call(py, |call| {
+        let mut gathered = Gathered::default();
+        for (index, ends) in offsets.windows(2).enumerate().take_while(|_| !call.is_interrupted()) {
+            let refused = |cause: &dyn std::fmt::Display| {
+                PyValueError::new_err(format!("geometry {index} is not valid WKB: {cause}"))
+            };
+            let cell =
+                bytes.get(ends[0] as usize..ends[1] as usize).ok_or_else(|| refused(&"it lies outside the buffer"))?;
+            if !cell.is_empty() {
+                gathered.add(&wkb::reader::read_wkb(cell).map_err(|cause| refused(&cause))?);
+            }
+            gathered.structure.end_feature();
+        }
+        Collected::new(gathered.coordinates.into_flattened(), 3, &[&gathered.structure])
+    })
+}
