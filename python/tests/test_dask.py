@@ -1,0 +1,57 @@
+"""The Dask joins beside those of one frame."""
+
+import dask
+import dask_geopandas
+import pandas
+import pytest
+import skewline
+import skewline.dask
+from distributed import Client
+
+JOINS = [
+    ("sjoin", {"predicate": "dwithin", "distance": 30}),
+    ("sjoin", {"predicate": "dwithin", "distance": 60, "on_attribute": "zone"}),
+    ("sjoin_nearest", {"distance_col": "metres", "k": 3}),
+    ("sjoin_nearest", {"max_distance": 25}),
+]
+
+
+def strips(frame, count):
+    """Partitions that lie side by side, after one that is empty."""
+    ordered = frame.iloc[frame.bounds.minx.reset_index(drop=True).sort_values().index]
+    parts = [
+        ordered[:0],
+        *(ordered.iloc[len(frame) * at // count : len(frame) * (at + 1) // count] for at in range(count)),
+    ]
+    return dask.dataframe.from_delayed([dask.delayed(part) for part in parts], meta=frame[:0])
+
+
+def assert_same(ours, theirs):
+    tidy = [pandas.DataFrame(frame.to_wkb()).sort_values(["name_left", "name_right"]) for frame in (ours, theirs)]
+    pandas.testing.assert_frame_equal(*tidy, check_dtype=False, check_index_type=False)
+
+
+@pytest.mark.parametrize("how", ["inner", "left", "right"])
+@pytest.mark.parametrize(("function", "options"), JOINS)
+def test_no_row_is_lost_or_repeated(town, function, options, how):
+    lazy = getattr(skewline.dask, function)(strips(town[0], 3), strips(town[1], 4), how=how, **options)
+    assert isinstance(lazy, dask_geopandas.GeoDataFrame)
+    assert_same(lazy.compute(scheduler="sync"), getattr(skewline, function)(*town, how=how, **options))
+
+
+def test_only_partitions_that_can_matter_are_paired(town, monkeypatch):
+    calls, match = [], skewline.dask._Within.match
+    monkeypatch.setattr(skewline.dask._Within, "match", lambda *given: calls.append(1) or match(*given))
+    skewline.dask.sjoin(strips(town[0], 8), strips(town[1], 8), predicate="dwithin", distance=1).compute(
+        scheduler="sync"
+    )
+    assert 8 <= len(calls) <= 24
+
+
+def test_on_worker_processes_and_with_a_plain_frame(town):
+    wells = town[0]
+    with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None):
+        lazy = skewline.dask.sjoin_nearest(wells, strips(wells, 40), exclusive=True, k=9)
+        assert_same(lazy.compute(), skewline.sjoin_nearest(wells, wells, exclusive=True, k=9))
+    with pytest.raises(NotImplementedError, match="lacks the predicate"):
+        skewline.dask.sjoin(wells, wells, predicate="within")

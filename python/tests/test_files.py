@@ -1,0 +1,89 @@
+"""`read` on files that other libraries wrote."""
+
+from pathlib import Path
+
+import geopandas
+import nibabel
+import numpy as np
+import pandas
+import pyproj
+import pytest
+import shapely
+import skewline
+
+SAMPLES = Path(__file__).parents[2] / "samples"
+WRITERS = {
+    **dict.fromkeys(["a.gpkg", "a.shp", "a.shp.zip", "a.geojson"], geopandas.GeoDataFrame.to_file),
+    "a.fgb": lambda frame, path: frame.to_file(path, SPATIAL_INDEX="NO"),
+    "a.parquet": lambda frame, path: frame.to_parquet(path, compression="brotli", row_group_size=7),
+    "nested.parquet": lambda frame, path: frame.to_parquet(path, geometry_encoding="geoarrow", compression="lz4"),
+}
+
+
+@pytest.mark.parametrize("name", WRITERS)
+def test_maps(town, tmp_path, name):
+    wells, roads = (frame[9:40] for frame in town)
+    holed = wells.buffer(90, 2).difference(wells.buffer(60, 2))
+    for number, shapes in enumerate(
+        [wells.geometry, roads.force_3d(4), holed.boundary, holed.union(holed.translate(400))]
+    ):
+        frame = geopandas.GeoDataFrame({"name": [f"é{i}" for i in range(31)]}, geometry=[None, *shapes[1:]], crs=32633)
+        WRITERS[name](frame, path := tmp_path / f"{number}{name}")
+        layer = skewline.read(path)
+        assert layer.ids.tolist() == frame["name"].tolist() and pyproj.CRS(layer.crs).to_epsg() == 32633
+        ours, theirs = (skewline.near(side, town[1], within=20, use_z=False) for side in (layer, frame))
+        assert len(ours) and (ours.b == theirs.b).all() and np.allclose(ours.distance, theirs.distance)
+
+
+@pytest.mark.parametrize(
+    ("crs", "lon", "lat"),
+    [
+        (31467, 9, 50),
+        (2056, 8, 47),
+        (3413, -40, 80),
+        (3031, 5, -80),
+        (5070, -100, 40),
+        (3375, 102, 4),
+        (3078, -85, 44),
+        (2263, -74, 40.7),
+    ],
+)
+def test_the_systems_of_shapefiles_convert_as_in_proj(tmp_path, crs, lon, lat):
+    point = geopandas.GeoDataFrame(geometry=[shapely.Point(lon, lat)], crs=pyproj.CRS(crs).geodetic_crs)
+    point.to_crs(crs).to_file(tmp_path / "a.shp")
+    assert skewline.read(tmp_path / "a.shp").to_crs(point.crs).segments[0, 0] == pytest.approx([lon, lat], abs=1e-7)
+
+
+@pytest.mark.parametrize("order", ["LAS", "RPI", "ASL", "PLS"])
+def test_streamlines(tmp_path, order):
+    walk = np.random.default_rng(4).normal(0, 9, (1, 5, 3))
+    affine = [[-2, 0.1, 0, 90], [0.1, 2, 0, -126], [0, 0, 3, -72], [0, 0, 0, 1]]
+    header = {"voxel_to_rasmm": affine, "voxel_sizes": (2, 2, 3), "dimensions": (91, 109, 61), "voxel_order": order}
+    nibabel.streamlines.save(
+        nibabel.streamlines.Tractogram(walk, affine_to_rasmm=np.eye(4)), tmp_path / "a.trk", header=header
+    )
+    assert np.allclose(skewline.read(tmp_path / "a.trk").segments[:, 0], walk[0, :-1], atol=1e-4)
+
+
+def test_parquet_serves_for_any_table(tmp_path):
+    pandas.DataFrame(np.arange(8, dtype="f4").reshape(2, 4) / 3).to_parquet(tmp_path / "array.parquet")
+    assert (skewline.read(tmp_path / "array.parquet").segments.ravel() == np.arange(8, dtype="f4") / 3).all()
+    ships = pandas.read_csv(SAMPLES / "ships.csv", parse_dates=["BaseDateTime"])
+    ships.to_parquet(tmp_path / "ships.parquet")
+    ours, theirs = (skewline.read_tracks(path) for path in (tmp_path / "ships.parquet", SAMPLES / "ships.csv"))
+    assert ours.id.tolist() == theirs.id.tolist() and np.allclose(ours.lon, theirs.lon)
+    assert len(skewline.conflicts(ours, within=200, horizon=600))
+
+
+def test_skeletons_and_frames(caplog):
+    axon, dendrite = (skewline.read(SAMPLES / f"{name}.swc", radii=True) for name in ("axon", "dendrite"))
+    rows = skewline.near(axon.segments, dendrite.segments, within=2)
+    assert skewline.nearest(axon, dendrite).distance.tolist() == [rows.distance.min()] and axon.ids.tolist() == ["axon"]
+    assert len(axon.radii) == len(axon.segment_ids) == len(axon.segments)
+    assert len(skewline.collide(*skewline.read_frames(SAMPLES / "axon.swc", SAMPLES / "axon.swc"), gap=5))
+    with pytest.raises(FileNotFoundError, match="absent.csv"):
+        skewline.read("absent.csv")
+    with pytest.raises(ValueError, match="axon.swc: line"):
+        skewline.read(SAMPLES / "axon.swc", format="obj")
+    skewline.read_tracks(SAMPLES / "ships.csv")
+    assert "reports of" in caplog.text
