@@ -101,7 +101,13 @@ fn wkt_may_wrap_and_may_leave_out_its_z() {
 
 #[test]
 fn a_header_that_numbers_the_columns_is_no_row() {
-    for (text, rows) in [("0,1,2,3\n0.0,0.0,9.0,9.0\n", 1), (",0,1,2,3\n7,0,0,9,9\n", 1), ("0,1,2,3\n0,0,9,9\n", 2)] {
+    let texts = [
+        ("0,1,2,3\n0.0,0.0,9.0,9.0\n", 1),
+        ("0,1,2,3,\n0.0,0.0,9.0,9.0,\n", 1),
+        (",0,1,2,3\n7,0,0,9,9\n", 1),
+        ("0,1,2,3\n0,0,9,9\n", 2),
+    ];
+    for (text, rows) in texts {
         let layer = read("a.csv", text);
         assert_eq!((layer.len(), &layer.coordinates()[4 * rows - 4..]), (rows, &[0.0, 0.0, 9.0, 9.0][..]));
     }

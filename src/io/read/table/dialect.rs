@@ -110,8 +110,8 @@ fn filled_width(cells: &[String]) -> usize {
 /// Above rows of integers it could be a row itself, unless the index's blank cell shows otherwise.
 fn numbers_columns(cells: &[String], below: &[Line<'_>], delimiter: u8) -> Option<bool> {
     let has_index = cells.first()?.is_empty();
-    let counts =
-        cells[usize::from(has_index)..].iter().zip(0_usize..).all(|(cell, number)| *cell == number.to_string());
+    let names = cells.get(usize::from(has_index)..filled_width(cells))?;
+    let counts = names.iter().zip(0_usize..).all(|(cell, number)| *cell == number.to_string());
     let has_decimals = |line: &Line<'_>| {
         !line.is_comment()
             && line.cells(delimiter).iter().any(|cell| cell.contains(['.', ',', 'e']) && looks_numeric(cell))
@@ -191,7 +191,7 @@ impl Dialect {
         }
         let titles = lines[..at].iter().filter(|line| !line.is_comment()).count();
         if let Some(has_index) = numbers_columns(&cells, &lines[at + 1..], delimiter).filter(|_| !schema.is_swc) {
-            let (start, width) = (line.start + line.text.len(), cells.len());
+            let (start, width) = (line.start + line.text.len(), filled_width(&cells));
             return Ok(Self { delimiter, line: line.number, start, width, titles, has_index, ..Self::default() });
         }
         Ok(match header {
