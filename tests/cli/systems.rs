@@ -73,7 +73,7 @@ fn b_is_converted_to_the_system_of_a() {
     let desk = Desk::new();
     desk.put("utm.json", map(UTM, "[[[584482.352,4505935.869],[584583,4505935.869]]]"))
         .put("degrees.csv", "lon,lat\n-73.9995,40.700085");
-    desk.put("feet.wkt", "SRID=2263;POINT (984388.6 194338.6)");
+    desk.put("feet.wkt", "SRID=2263;POINT (984388.64 194336.31)");
     for files in ["utm.json degrees.csv", "degrees.csv utm.json", "utm.json feet.wkt", "feet.wkt utm.json"] {
         assert_ten_metres(&desk, files);
     }

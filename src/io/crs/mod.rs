@@ -161,8 +161,12 @@ impl Crs {
     fn identified(&self) -> Option<u32> {
         self.epsg.or_else(|| {
             let own = self.known().ok()?.horizontal();
-            let is_same =
-                |&code: &u32| proj_core::lookup_epsg(code).is_some_and(|other| other.semantically_equivalent(&own));
+            // The library takes all datums that need no shift from WGS 84 as equivalent, but a label must name the very one.
+            let datum = Some(own.datum().epsg()).filter(|&code| code != 0);
+            let is_same = |&code: &u32| {
+                datum.is_some_and(|datum| proj_core::lookup_datum_code_for_crs(code) == Some(datum))
+                    && proj_core::lookup_epsg(code).is_some_and(|other| other.semantically_equivalent(&own))
+            };
             Some(own.epsg()).filter(|&code| code != 0).or_else(|| EPSG_CODES.clone().find(is_same))
         })
     }
