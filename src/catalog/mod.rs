@@ -5,6 +5,7 @@
 
 mod collide;
 mod joins;
+pub(crate) mod legs;
 mod lines;
 mod motion;
 mod planes;

@@ -103,5 +103,7 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     engine.self_join(Near::within(0.01), &solid).positions().run().unwrap();
     engine.self_join(Conflicts::new(0.01, 0.01), bytemuck::cast_slice::<_, Track3<f64>>(&solid)).count().run().unwrap();
     engine.self_join(KNearest::new(1), &lines).positions().run().unwrap();
+    let fixes = [0, 1, 2, 3].map(|at| skewline::trajectories::Fix::new(at / 2, f64::from(at % 2), [0.0; 2]));
+    engine.encounters(Encounters::within(1.0), &fixes, None).run().unwrap();
     [rig.kernels.shaders(), engine.shaders()].concat()
 }
