@@ -1,6 +1,6 @@
 //! Conflicts between ships or aircraft.
 
-use super::ellipsoid::{Position, longest_chord};
+use super::ellipsoid::{Position, geodesic, longest_chord};
 use crate::engine::check_items;
 use crate::error::Side;
 use crate::geometry::vector::{scale, sub};
@@ -9,11 +9,33 @@ use crate::query::Conflicts;
 use crate::{Engine, Job, reference};
 use std::collections::BTreeMap;
 
-/// The horizon is cut into legs whose sag is at most this share of the distance asked for...
+/// A path is cut into straight legs whose sag is at most this share of the distance asked for...
 const SAG_SHARE: f64 = 1e-3;
 /// ...or this many metres.
 const LEAST_SAG: f64 = 0.25;
 const MOST_LEGS: f64 = 256.0;
+
+/// How many straight pieces follow a geodesic of this length closely enough for a distance of `within`.
+fn straight_pieces(length: f64, within: f64) -> usize {
+    (length / longest_chord(LEAST_SAG.max(SAG_SHARE * within))).ceil().clamp(1.0, MOST_LEGS) as usize
+}
+
+/// Where those pieces meet on the way between two positions, with each point's share of the way.
+pub(crate) fn leg_points([from, to]: [Position; 2], length: f64, within: f64) -> impl Iterator<Item = (f64, Position)> {
+    let (pieces, mut course) = (straight_pieces(length, within), None);
+    (1..pieces).map(move |piece| {
+        let (metres, course) =
+            *course.get_or_insert_with(|| geodesic([from.longitude, from.latitude], [to.longitude, to.latitude]));
+        let share = piece as f64 / pieces as f64;
+        (
+            share,
+            Position {
+                height: from.height + share * (to.height - from.height),
+                ..from.travel(course, share * metres).0
+            },
+        )
+    })
+}
 
 /// A ship or aircraft that follows a geodesic at a constant speed and rate of climb.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -39,8 +61,7 @@ impl Craft {
     /// As it is at `to`, having come from `from` in so many seconds.
     #[cfg(feature = "io")]
     pub(crate) fn arriving(from: Position, to: Position, seconds: f64) -> Self {
-        let (metres, way_back) =
-            super::ellipsoid::geodesic([to.longitude, to.latitude], [from.longitude, from.latitude]);
+        let (metres, way_back) = geodesic([to.longitude, to.latitude], [from.longitude, from.latitude]);
         Self::new(to, metres / seconds, way_back + 180.0).climbing((to.height - from.height) / seconds)
     }
 
@@ -128,9 +149,7 @@ pub fn conflicts<'a>(
         check_items(Side::A, a, Craft::fault)?;
         check_items(Side::B, b.unwrap_or_default(), Craft::fault)?;
         let fastest = a.iter().chain(b.unwrap_or_default()).fold(0.0, |most, craft| craft.speed.abs().max(most));
-        let legs = (fastest * query.horizon / longest_chord(LEAST_SAG.max(SAG_SHARE * query.within)))
-            .ceil()
-            .clamp(1.0, MOST_LEGS) as usize;
+        let legs = straight_pieces(fastest * query.horizon, query.within);
         let seconds = query.horizon / legs as f64;
         let mut pairs: BTreeMap<[u32; 2], Closest> = BTreeMap::new();
         for leg in 0..legs {

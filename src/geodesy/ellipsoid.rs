@@ -131,7 +131,7 @@ impl Position {
         (Self { longitude, latitude, ..self }, course)
     }
 
-    pub(super) fn fault(self) -> Option<&'static str> {
+    pub(crate) fn fault(self) -> Option<&'static str> {
         // Published layers overshoot the poles by a rounding error.
         (!(self.latitude.abs() <= 90.000_001 && self.longitude.abs() <= 360.0))
             .then_some("has a latitude beyond 90 or a longitude beyond 360")

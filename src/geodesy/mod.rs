@@ -13,6 +13,7 @@ mod separation;
 mod surface;
 
 pub use arc::Edges;
+pub(crate) use craft::leg_points;
 pub use craft::{Craft, Encounter, conflicts};
 pub use ellipsoid::Position;
 pub use lines::{Closest, near, nearest};

@@ -92,7 +92,7 @@ pub(super) fn window<const N: usize>(
 /// `b - a`, but exactly `vertical` in size where the rounding of the two heights explains the difference.
 /// Flight levels 1000 ft apart are otherwise a hair under 304.8 m apart as often as over.
 /// The second limit keeps heights far from the origin from swallowing a small `vertical`.
-fn height_apart<T: Real>(a: f64, b: f64, vertical: f64) -> f64 {
+pub(crate) fn height_apart<T: Real>(a: f64, b: f64, vertical: f64) -> f64 {
     let rounding = lesser(2.0 * T::ULP * (a.abs() + b.abs()), T::ULP.sqrt() * vertical);
     if ((b - a).abs() - vertical).abs() <= rounding { vertical.copysign(b - a) } else { b - a }
 }
