@@ -15,6 +15,7 @@
 //! | choose a question | [`query`] |
 //! | answer it for slices, on the GPU or the CPU | [`Engine`] |
 //! | answer it for whole points, lines and polygons | [`features`] |
+//! | answer it for recorded ships, aircraft or animals | [`trajectories`] |
 //! | answer it for buffers, inside your own wgpu frame | [`gpu`] |
 //! | answer it in your own shader | [`wgsl`] |
 //! | answer it for one pair | [`reference`](mod@reference) |
@@ -35,6 +36,7 @@ mod parallel;
 pub mod query;
 pub mod reference;
 mod shader;
+pub mod trajectories;
 pub mod wgsl;
 
 pub use catalog::{JoinQuery, PairQuery, ThresholdQuery};

@@ -4,11 +4,13 @@
 //! and 2⁻⁵¹ for `f64`, except that pair-by-pair work on the GPU always has 2⁻²³, and planes have 2⁻³⁸.
 //! Stored points also carry the rounding of their own type.
 
+mod encounters;
 mod joins;
 mod lines;
 mod motion;
 mod planes;
 
+pub use encounters::Encounters;
 pub use joins::{Cross, KNearest, Near};
 pub use lines::{Intersect, IntersectGrid, IntersectWithin, Meets, Nearest, Project};
 pub use motion::{Approach, Collide, Conflicts, Spheres};

@@ -1,0 +1,103 @@
+//! Each id's fixes in order of time, and the legs between them.
+
+use super::place::{Place, Spot};
+use super::{Fix, Skipped};
+use crate::engine::Progress;
+use crate::error::Result;
+use crate::parallel;
+use crate::query::Encounters;
+
+/// What follows a knot.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Leg {
+    /// The id is nowhere until the next knot.
+    None,
+    /// Below the query's least speed.
+    Slow,
+    Moving,
+}
+
+/// A fix, or a point where a long leg on the Earth bends.
+#[derive(Clone, Copy)]
+pub(super) struct Knot {
+    pub time: f64,
+    pub spot: Spot,
+    pub leg: Leg,
+}
+
+pub(super) struct Path {
+    pub id: u32,
+    /// Their times rise strictly.
+    pub knots: Vec<Knot>,
+}
+
+impl Path {
+    /// In order of id.
+    pub fn all<P: Place>(
+        fixes: &[Fix<P>],
+        query: &Encounters,
+        progress: &Progress<'_>,
+    ) -> Result<(Vec<Self>, Skipped)> {
+        let mut order = vec![0_u64; fixes.len()];
+        parallel::fill(&mut order, |at| u64::from(fixes[at].id) << 32 | at as u64);
+        parallel::sort(&mut order);
+        let (mut paths, mut total) = (Vec::new(), Skipped::default());
+        let of_id = |entries: &[u64]| {
+            progress.tick(0, 1)?;
+            Ok(Self::new(entries.iter().map(|&entry| fixes[entry as u32 as usize]).collect(), query))
+        };
+        for built in parallel::map(order.chunk_by(|p, q| p >> 32 == q >> 32), of_id) {
+            let (path, Skipped { repeated, gaps, too_fast }) = built?;
+            total = Skipped {
+                repeated: total.repeated + repeated,
+                gaps: total.gaps + gaps,
+                too_fast: total.too_fast + too_fast,
+            };
+            paths.push(path);
+        }
+        Ok((paths, total))
+    }
+
+    /// From the fixes of one id, of which there is at least one.
+    fn new<P: Place>(mut fixes: Vec<Fix<P>>, query: &Encounters) -> (Self, Skipped) {
+        // The sort is stable, so of equal times the last in the input stays last.
+        fixes.sort_by(|p, q| (p.time + 0.0).total_cmp(&(q.time + 0.0)));
+        let (mut knots, mut skipped, mut before) = (Vec::<Knot>::with_capacity(fixes.len()), Skipped::default(), None);
+        let knot =
+            |time: f64, position: P, leg: Leg| Knot { time, spot: position.to_spot(query.vertical.is_some()), leg };
+        for same in fixes.chunk_by(|p, q| p.time == q.time) {
+            let Fix { time, position, .. } = same[same.len() - 1];
+            let next = knot(time, position, Leg::None);
+            skipped.repeated += same.len() - 1;
+            if let Some((from, last)) = before.replace(position).zip(knots.last_mut()) {
+                let (start, duration, length) =
+                    (last.time, time - last.time, P::travel([from, position], [last.spot, next.spot]));
+                if duration > query.max_gap {
+                    skipped.gaps += 1;
+                } else if length > query.max_speed * duration {
+                    skipped.too_fast += 1;
+                } else {
+                    let leg = if length < query.min_speed * duration { Leg::Slow } else { Leg::Moving };
+                    last.leg = leg;
+                    for (share, bend) in P::bends([from, position], length, query.within) {
+                        let then = start + share * duration;
+                        // On a leg of a few ulp of time, rounding makes some of these times equal.
+                        knots
+                            .extend((knots[knots.len() - 1].time < then && then < time).then(|| knot(then, bend, leg)));
+                    }
+                }
+            }
+            knots.push(next);
+        }
+        knots.shrink_to_fit();
+        (Self { id: fixes[0].id, knots }, skipped)
+    }
+
+    /// For a time within the path.
+    pub fn at(&self, time: f64) -> Spot {
+        match self.knots[self.knots.partition_point(|knot| knot.time <= time).saturating_sub(1)..] {
+            [from, to, ..] => from.spot.toward(to.spot, (time - from.time) / (to.time - from.time)),
+            _ => self.knots[self.knots.len() - 1].spot,
+        }
+    }
+}

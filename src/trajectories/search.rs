@@ -1,0 +1,99 @@
+//! Joins the runs of all paths, and folds the pairs into episodes as they come.
+
+use super::overlap::{Stretch, add_stretches};
+use super::path::Path;
+use super::runs::{Frame, Run};
+use crate::catalog::legs::{LegsWithin, TimedLeg};
+use crate::geometry::{Hit, Meeting};
+use crate::query::Encounters;
+use crate::{Backend, Engine, Job, Set, parallel};
+use std::ops::ControlFlow;
+
+/// Pairs of runs in one task of the thread pool.
+const TASK_PAIRS: usize = 1 << 11;
+
+/// One set as the join takes it. A run's group is its path, so that no id is paired with itself.
+struct StandIns {
+    legs: Vec<TimedLeg>,
+    radii: Vec<f32>,
+    paths: Vec<u32>,
+}
+
+impl StandIns {
+    fn new(runs: &[Run<'_>], frame: &Frame) -> Self {
+        let (legs, radii) = runs.iter().map(|run| frame.stand_in(run)).unzip();
+        Self { legs, radii, paths: runs.iter().map(|run| run.path).collect() }
+    }
+
+    fn set(&self) -> Set<'_, TimedLeg> {
+        let mut set = Set::new(&self.legs);
+        set.radii = Some(&self.radii);
+        set
+    }
+}
+
+/// Pairs come in order of A's path, so only the episodes of the latest path can still grow.
+#[derive(Default)]
+struct Fold {
+    finished: Vec<Stretch>,
+    open: Vec<Stretch>,
+    /// How many were open when they were last merged.
+    merged: usize,
+}
+
+impl Fold {
+    /// Merges what is open, and finishes the episodes of all paths of A before this one.
+    fn settle(&mut self, before: u32, query: &Encounters) {
+        self.open.sort_by(|p, q| p.paths.cmp(&q.paths).then(p.start.total_cmp(&q.start)));
+        self.open.dedup_by(|next, kept| kept.absorb(next));
+        let whole = self.open.partition_point(|stretch| stretch.paths[0] < before);
+        self.finished
+            .extend(self.open.drain(..whole).filter(|episode| episode.end - episode.start >= query.min_duration));
+        self.merged = self.open.len();
+    }
+
+    fn add(&mut self, pairs: &[Hit<Meeting<f32>>], [a, b]: [&[Run<'_>]; 2], query: &Encounters) {
+        let stretches = |pairs: &[Hit<Meeting<f32>>]| {
+            let mut runs = Vec::from_iter(pairs.iter().map(|pair| [&a[pair.a as usize], &b[pair.b as usize]]));
+            // The sort is stable, so the runs of two paths stay in order of time, and their stretches join at once.
+            runs.sort_by_key(|[a, b]| [a.path, b.path]);
+            let mut stretches = Vec::new();
+            runs.into_iter().for_each(|runs| add_stretches(runs, query, &mut stretches));
+            stretches
+        };
+        self.open.extend(parallel::map(pairs.chunks(TASK_PAIRS), stretches).into_iter().flatten());
+        // Waiting until they have doubled keeps one path with many episodes from being sorted again and again.
+        if let Some(last) = pairs.last().filter(|_| self.open.len() >= 2 * self.merged) {
+            self.settle(a[last.a as usize].path, query);
+        }
+    }
+}
+
+/// The episodes within one set of paths or between two, by their paths and then by time.
+pub(super) fn stretches<'a>(engine: &'a Engine, query: Encounters, sets: &'a [Vec<Path>]) -> Job<'a, Vec<Stretch>> {
+    Job::new(move |progress| async move {
+        let cut = || {
+            let runs = Vec::from_iter(sets.iter().map(|paths| Run::all(paths, query.within)));
+            let frame = Frame::new(&runs, query.within);
+            (parallel::map(&runs, |runs| StandIns::new(runs, &frame)), runs, LegsWithin(frame.distance(query.within)))
+        };
+        let (stand_ins, runs, legs_within) = progress.timed(|stages| &mut stages.results, cut);
+        let join = match &stand_ins[..] {
+            [a, b] => engine.join(legs_within, a.set(), b.set()),
+            one => engine.self_join(legs_within, one[0].set().groups(&one[0].paths)),
+        };
+        let mut fold = Fold::default();
+        let take = |pairs: &[Hit<Meeting<f32>>]| {
+            progress.timed(|stages| &mut stages.results, || fold.add(pairs, [&runs[0], &runs[runs.len() - 1]], &query));
+            ControlFlow::Continue(())
+        };
+        let pairs = join.for_each(take).within(&progress).await?;
+        // The host goes through the legs of every pair of runs that the shader found.
+        progress.report(|report| {
+            report.answered_by_host =
+                if report.backend == Backend::Gpu { report.answered_by_host.max(pairs) } else { 0 }
+        });
+        fold.settle(u32::MAX, &query);
+        Ok(fold.finished)
+    })
+}
