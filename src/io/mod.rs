@@ -27,6 +27,7 @@ pub use error::{Error, Result};
 pub use options::{AltitudeUnit, DateOrder, Decimal, Format, Options};
 pub use read::pairs::{PairColumns, PairTable};
 pub use read::tracks::time::{format_time, parse_time};
+pub use read::tracks::trajectories::{Fixes, Trajectories};
 pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
 pub use read::{FeatureLayer, Frames, Labels, Layer, Reader, Source};
 pub use write::{Cells, Columns, Destination, OutputFormat, Row, Writer};

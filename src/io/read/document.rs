@@ -70,6 +70,12 @@ impl Opened {
         Ok(Self::One(Document { path: stored_at, ..Document::new(name, bytes, home, reader)? }))
     }
 
+    /// As messages call it.
+    pub fn name(&self) -> &str {
+        let (Self::One(Document { name, .. }) | Self::Many(Collection { name, .. })) = self;
+        name
+    }
+
     fn among(name: String, home: Home, reader: &Reader, together: Option<Format>) -> Result<Self> {
         let members = choose(&name, &home.bundle, reader, together).with_context(|| name.clone())?;
         let collection = Collection { name, home: Rc::new(home), members };

@@ -70,6 +70,13 @@ impl Reader {
         guarded(source.into(), |source| tracks::read(Opened::new(source, self, Some(Format::Json))?, self))
     }
 
+    /// Every position in a file of reports, or in a table with the columns `id,t,x,y` and perhaps `z`.
+    pub fn trajectories(&self, source: impl Into<Source>) -> super::Result<tracks::trajectories::Trajectories> {
+        guarded(source.into(), |source| {
+            tracks::trajectories::read(Opened::new(source, self, Some(Format::Json))?, self)
+        })
+    }
+
     /// A table or array with the two items of a pair query in each row.
     pub fn pairs(&self, source: impl Into<Source>, columns: pairs::PairColumns) -> super::Result<pairs::PairTable> {
         guarded(source.into(), |source| pairs::read(Document::open(source, self)?, self, columns.layouts()))

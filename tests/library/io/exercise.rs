@@ -59,6 +59,7 @@ pub fn exercise(format: Option<Format>, bytes: &[u8]) -> bool {
                 && ids.into_iter().all(|&id| (id as usize) < frames.vertices()[1].len())
         );
     }
+    let trajectories = reader.trajectories(source()).inspect_err(is_calm);
     let pairs = reader.pairs(source(), PairColumns::Segments);
-    layer.is_ok() || tracks.is_ok() || pairs.is_ok()
+    layer.is_ok() || tracks.is_ok() || pairs.is_ok() || trajectories.is_ok()
 }

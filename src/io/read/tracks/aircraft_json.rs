@@ -1,6 +1,6 @@
 //! Aircraft as JSON: the snapshots of readsb and dump1090, readsb's traces, and OpenSky's state vectors.
 
-use super::feed::{Feed, Report};
+use super::feed::{Report, Reports};
 use super::time::from_unix;
 use crate::geodesy::{FOOT, KNOT};
 use crate::io::messages::quoted;
@@ -50,7 +50,7 @@ struct Aircraft {
     validtrack: Option<u8>,
 }
 
-pub fn add(feed: &mut Feed, text: &str) -> Result<()> {
+pub fn add(feed: &mut dyn Reports, text: &str) -> Result<()> {
     // The first dump1090 gives a bare list, with no time.
     if text.trim_start().starts_with('[') {
         let aircraft: Vec<Aircraft> = serde_json::from_str(text).map_err(|error| located(&error))?;
@@ -91,7 +91,7 @@ fn vertical(altitude: &Value, otherwise: Option<f64>, rate: Option<f64>) -> Resu
     }
 }
 
-fn add_aircraft(feed: &mut Feed, aircraft: &Aircraft, now: f64) -> Result<()> {
+fn add_aircraft(feed: &mut dyn Reports, aircraft: &Aircraft, now: f64) -> Result<()> {
     let altitude = if aircraft.alt_baro.is_null() { &aircraft.altitude } else { &aircraft.alt_baro };
     let rate = aircraft.baro_rate.or(aircraft.vert_rate).or(aircraft.geom_rate);
     let [height, climb] =
@@ -122,7 +122,7 @@ fn number(row: &[Value], at: usize) -> Result<Option<f64>> {
 
 /// A state is icao24, callsign, country, time of position, last contact, longitude, latitude, barometric altitude,
 /// on ground, velocity, track, vertical rate, sensors and geometric altitude, in metres and seconds.
-fn add_state(feed: &mut Feed, state: &[Value], now: f64) -> Result<()> {
+fn add_state(feed: &mut dyn Reports, state: &[Value], now: f64) -> Result<()> {
     let id = state.first().and_then(Value::as_str).context("it does not start with an icao24")?;
     let is_grounded = state.get(8) == Some(&Value::Bool(true));
     let report = Report {
@@ -140,7 +140,7 @@ fn add_state(feed: &mut Feed, state: &[Value], now: f64) -> Result<()> {
 }
 
 /// A point is its time, latitude, longitude, altitude, ground speed, track, flags and vertical rate, in knots and feet.
-fn add_trace_point(feed: &mut Feed, id: &str, point: &[Value], start: f64) -> Result<()> {
+fn add_trace_point(feed: &mut dyn Reports, id: &str, point: &[Value], start: f64) -> Result<()> {
     let [height, climb] = vertical(point.get(3).unwrap_or(&Value::Null), None, number(point, 7)?)?;
     let report = Report {
         time: number(point, 0)?.and_then(|offset| from_unix(start + offset)),

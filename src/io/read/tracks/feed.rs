@@ -9,6 +9,11 @@ use std::collections::{BTreeMap, HashMap};
 /// Below this, a report with no course stands still: a moored ship drifts, but its receiver finds no course.
 const MOORED_SPEED: f64 = 0.5 * KNOT;
 
+/// What the reports of a file are given to.
+pub trait Reports {
+    fn push(&mut self, id: &str, report: &Report);
+}
+
 /// One report in degrees, metres and seconds, with None for what is not available.
 #[derive(Default)]
 pub struct Report {
@@ -82,34 +87,6 @@ impl Feed {
         Self { name: name.into(), ..Self::default() }
     }
 
-    pub(super) fn push(&mut self, id: &str, report: &Report) {
-        self.reports += 1;
-        if let Some(time) = report.time {
-            self.span = Some(self.span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
-        }
-        if !id.is_empty() && !self.numbers.contains_key(id) {
-            self.numbers.insert(id.into(), self.usable.len());
-            self.labels.push(id);
-            self.usable.push(Vec::new());
-            self.without_speed.push(Vec::new());
-        }
-        self.has_speeds |= report.speed.is_some();
-        if let (false, Some(&number), Some(position), Some(time)) =
-            (self.has_speeds, self.numbers.get(id), report.position(), report.measured_at())
-        {
-            self.without_speed[number].push(Sighting { time, position });
-            self.heights_without_speed[usize::from(report.height.is_some())] += 1;
-        }
-        match self.numbers.get(id).ok_or("no id").and_then(|&number| Ok((number, usable(report)?))) {
-            Ok((number, usable)) => {
-                self.usable[number].push(usable);
-                self.has_height |= report.height.is_some();
-                self.without_height += usize::from(report.height.is_none());
-            }
-            Err(cause) => *self.skipped.entry(cause).or_default() += 1,
-        }
-    }
-
     /// Takes each report's speed, course and climb from the id's position before it.
     fn derive_motion(&mut self, mut sightings: Vec<Vec<Sighting>>, reader: &Reader) {
         let [without_height, with_height] = self.heights_without_speed;
@@ -150,14 +127,7 @@ impl Feed {
         }
         // Stable, so that of equal times the last in the file stays last.
         self.usable.iter_mut().for_each(|reports| reports.sort_by(|p, q| p.time.total_cmp(&q.time)));
-        let causes: Vec<String> = self.skipped.iter().map(|(cause, count)| format!("{count} with {cause}")).collect();
-        let skipped = if causes.is_empty() { "none".into() } else { causes.join(", ") };
-        reader.note(format!(
-            "{}: {} of {}; skipped {skipped}",
-            self.name,
-            counted(self.reports, "report"),
-            counted(self.usable.len(), "id")
-        ));
+        super::note_reports(reader, &self.name, [self.reports, self.usable.len()], &self.skipped);
         if self.has_height && self.without_height > 0 {
             reader.note(format!(
                 "{}: {} with no altitude, placed at 0",
@@ -185,6 +155,36 @@ impl Feed {
             }
         }
         snapshot
+    }
+}
+
+impl Reports for Feed {
+    fn push(&mut self, id: &str, report: &Report) {
+        self.reports += 1;
+        if let Some(time) = report.time {
+            self.span = Some(self.span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
+        }
+        if !id.is_empty() && !self.numbers.contains_key(id) {
+            self.numbers.insert(id.into(), self.usable.len());
+            self.labels.push(id);
+            self.usable.push(Vec::new());
+            self.without_speed.push(Vec::new());
+        }
+        self.has_speeds |= report.speed.is_some();
+        if let (false, Some(&number), Some(position), Some(time)) =
+            (self.has_speeds, self.numbers.get(id), report.position(), report.measured_at())
+        {
+            self.without_speed[number].push(Sighting { time, position });
+            self.heights_without_speed[usize::from(report.height.is_some())] += 1;
+        }
+        match self.numbers.get(id).ok_or("no id").and_then(|&number| Ok((number, usable(report)?))) {
+            Ok((number, usable)) => {
+                self.usable[number].push(usable);
+                self.has_height |= report.height.is_some();
+                self.without_height += usize::from(report.height.is_none());
+            }
+            Err(cause) => *self.skipped.entry(cause).or_default() += 1,
+        }
     }
 }
 

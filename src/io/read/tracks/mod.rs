@@ -4,17 +4,21 @@ mod aircraft_json;
 mod feed;
 mod report_table;
 pub mod time;
+pub mod trajectories;
 
+use feed::Reports;
 pub use feed::{Feed, Snapshot};
 
 use super::table::{Schema, Table};
 use super::{Document, Format, Labels, Opened, Reader, json};
 use crate::Track3;
+use crate::io::messages::counted;
 use anyhow::{Context, Result, ensure};
+use std::collections::BTreeMap;
 
 const SCHEMA: Schema = Schema {
     columns: &[
-        "id",
+        "id|individuallocalidentifier",
         "name",
         "x",
         "y",
@@ -24,10 +28,10 @@ const SCHEMA: Schema = Schema {
         "vz",
         "mmsi",
         "icao24|hex",
-        "time|basedatetime|timestamp|datetime|timeposition",
+        "time|basedatetime|timestamp|datetime|timeposition|t",
         "position_time|lastposupdate|lastposition",
-        "lat|latitude",
-        "lon|longitude|long|lng",
+        "lat|latitude|locationlat",
+        "lon|longitude|long|lng|locationlong",
         "sog|speedoverground|speedknots",
         "groundspeed|gs",
         "velocity|speedms",
@@ -64,38 +68,46 @@ pub struct TrackTable {
     pub labels: Labels,
 }
 
-pub(super) fn read(opened: Opened, reader: &Reader) -> Result<Tracks> {
-    let add_json = |feed: &mut Feed, document: Document| {
+fn add_json(opened: Opened, reader: &Reader, reports: &mut dyn Reports) -> Result<()> {
+    let mut add = |document: Document| {
         let name = document.name.clone();
-        json::text(document, reader).and_then(|text| aircraft_json::add(feed, &text)).context(name)
+        json::text(document, reader).and_then(|text| aircraft_json::add(reports, &text)).context(name)
     };
-    let feed = match opened {
-        Opened::Many(files) => {
-            let mut feed = Feed::new(&files.name);
-            files.documents(reader).try_for_each(|document| add_json(&mut feed, document?))?;
-            feed
-        }
-        Opened::One(document) if document.format == Format::Json => {
-            let mut feed = Feed::new(&document.name);
-            add_json(&mut feed, document)?;
-            feed
-        }
-        Opened::One(document) => {
-            let name = document.name.clone();
-            return from_table(document, reader).context(name);
-        }
-    };
-    Ok(Tracks::Geodetic(feed.finished(reader)))
+    match opened {
+        Opened::One(document) => add(document),
+        Opened::Many(files) => files.documents(reader).try_for_each(|document| add(document?)),
+    }
 }
 
-fn from_table(document: Document, reader: &Reader) -> Result<Tracks> {
+fn note_reports(reader: &Reader, name: &str, [reports, ids]: [usize; 2], skipped: &BTreeMap<&str, usize>) {
+    let causes = Vec::from_iter(skipped.iter().map(|(cause, count)| format!("{count} with {cause}")));
+    let skipped = if causes.is_empty() { "none".into() } else { causes.join(", ") };
+    reader.note(format!("{name}: {} of {}; skipped {skipped}", counted(reports, "report"), counted(ids, "id")));
+}
+
+fn open_table<'t>(document: Document, reader: &'t Reader, schema: &'t Schema<'t>) -> Result<Table<'t>> {
     ensure!(
         matches!(document.format, Format::Table | Format::Parquet),
         "tracks must come from a table, or from the JSON of readsb, dump1090 or OpenSky"
     );
-    let table = Table::open(document, reader, &SCHEMA)?;
+    Table::open(document, reader, schema)
+}
+
+pub(super) fn read(opened: Opened, reader: &Reader) -> Result<Tracks> {
+    let name = opened.name().to_owned();
+    match opened {
+        Opened::One(document) if document.format != Format::Json => from_table(document, reader).context(name),
+        json => {
+            let mut feed = Feed::new(&name);
+            add_json(json, reader, &mut feed).map(|()| Tracks::Geodetic(feed.finished(reader)))
+        }
+    }
+}
+
+fn from_table(document: Document, reader: &Reader) -> Result<Tracks> {
+    let table = open_table(document, reader, &SCHEMA)?;
     if table.find("vx")?.is_none() && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
-        report_table::read(&table, reader).map(Tracks::Geodetic)
+        report_table::feed(&table, reader).map(Tracks::Geodetic)
     } else {
         plain(&table.name, &table).map(Tracks::Plain)
     }

@@ -1,6 +1,6 @@
 //! Tables of reports: NOAA's and Denmark's AIS, OpenSky's state vectors, and others mapped to them.
 
-use super::feed::{Feed, Report};
+use super::feed::{Feed, Report, Reports};
 use super::time::{self, Written};
 use crate::geodesy::{FOOT, KNOT};
 use crate::io::messages::quoted;
@@ -58,16 +58,59 @@ fn vertical_units(table: &Table<'_>, altitude: Option<&Column>, reader: &Reader)
     Ok(units)
 }
 
-pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Feed> {
-    let (name, mmsi) = (&table.name, table.find("mmsi")?.filter(|_| reader.options.id.is_none()));
-    let own_id = if reader.options.id.is_some() { None } else { table.find("icao24")? };
-    let id = mmsi
-        .clone()
-        .or(own_id)
-        .map_or_else(|| table.id_column(), |id| Ok(Some(id)))?
-        .context("there is no column mmsi, icao24 or id; --columns id=NAME maps another name to it")?;
-    let (speeds, motion) = motion_columns(table)?.unzip();
-    let is_ais = speeds == Some(Speeds::Ais);
+/// The column that tells one craft from another.
+pub struct Ids {
+    column: Column,
+    are_ship_numbers: bool,
+}
+
+impl Ids {
+    pub fn new(table: &Table<'_>, reader: &Reader) -> Result<Self> {
+        let usual = |ours: &str| if reader.options.id.is_some() { Ok(None) } else { table.find(ours) };
+        let mmsi = usual("mmsi")?;
+        let column = mmsi.clone().or(usual("icao24")?).map_or_else(|| table.id_column(), |id| Ok(Some(id)))?;
+        let column =
+            column.context("there is no column mmsi, icao24 or id; --columns id=NAME maps another name to it")?;
+        Ok(Self { column, are_ship_numbers: mmsi.is_some() })
+    }
+
+    pub fn of<'r>(&self, row: &'r Row<'_>) -> Result<Cow<'r, str>> {
+        if self.are_ship_numbers { ship_number(row, &self.column) } else { row.text(&self.column).map(Cow::from) }
+    }
+}
+
+pub fn feed(table: &Table<'_>, reader: &Reader) -> Result<Feed> {
+    let (mut feed, motion) = (Feed::new(&table.name), motion_columns(table)?);
+    let has_motion_columns = motion.is_some();
+    read(table, reader, motion, &mut feed)?;
+    let feed = feed.finished(reader);
+    ensure!(
+        has_motion_columns || feed.has_motion(),
+        "no id has two positions, and there are no columns of speed and course; --columns sog=NAME (knots), velocity=NAME (m/s) and course=NAME say which yours are"
+    );
+    Ok(feed)
+}
+
+/// For whoever needs no speeds or courses.
+pub fn positions(table: &Table<'_>, reader: &Reader, reports: &mut dyn Reports) -> Result<()> {
+    read(table, reader, None, reports)
+}
+
+/// The order of day and month: as the options say, as some date shows, or as the file's source has it.
+pub fn dates(table: &Table<'_>, time: Option<&Column>, reader: &Reader) -> Result<Option<DateOrder>> {
+    let is_danish = table.named("type of mobile")?.is_some();
+    let order = reader.options.dates.map_or_else(|| date_order(table, time), |order| Ok(Some(order)))?;
+    Ok(order.or(is_danish.then_some(DateOrder::DayFirst)))
+}
+
+fn read(
+    table: &Table<'_>,
+    reader: &Reader,
+    motion: Option<(Speeds, [Column; 2])>,
+    reports: &mut dyn Reports,
+) -> Result<()> {
+    let (name, ids, (speeds, motion)) = (&table.name, Ids::new(table, reader)?, motion.unzip());
+    let is_ais = speeds == Some(Speeds::Ais) || (speeds.is_none() && ids.are_ship_numbers);
     let place = table.need_all(["lon", "lat"])?;
     let [time, position_time, altitude, geoaltitude, climb, on_ground] =
         ["time", "position_time", "altitude", "geoaltitude", "climb", "onground"].map(|ours| table.find(ours));
@@ -79,16 +122,10 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Feed> {
             "{name}: it has no time column, so all reports are taken as of one moment; --columns time=NAME maps one"
         ));
     }
-    let is_danish = table.named("type of mobile")?.is_some();
-    let order = reader
-        .options
-        .dates
-        .map_or_else(|| date_order(table, time.as_ref()), |order| Ok(Some(order)))?
-        .or(is_danish.then_some(DateOrder::DayFirst));
+    let order = dates(table, time.as_ref(), reader)?;
 
     let numeric: Vec<Column> =
         place.iter().chain(motion.iter().flatten()).chain([&altitude, &climb].into_iter().flatten()).cloned().collect();
-    let mut feed = Feed::new(name);
     table.for_each(&numeric, |row| {
         let [speed, course] = [0, 1].map(|at| row.optional(motion.as_ref().map(|columns| &columns[at])));
         let (speed, course) = (speed?, course?);
@@ -126,15 +163,9 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Feed> {
             },
             climb: row.optional(climb.as_ref())?.filter(|_| !grounded).map(|climb| climb * climb_unit),
         };
-        feed.push(&if mmsi.is_some() { ship_number(row, &id)? } else { row.text(&id)?.into() }, &report);
+        reports.push(&ids.of(row)?, &report);
         Ok(())
-    })?;
-    let feed = feed.finished(reader);
-    ensure!(
-        motion.is_some() || feed.has_motion(),
-        "no id has two positions, and there are no columns of speed and course; --columns sog=NAME (knots), velocity=NAME (m/s) and course=NAME say which yours are"
-    );
-    Ok(feed)
+    })
 }
 
 /// Undoes what a spreadsheet does to a long number, or refuses if digits were lost.
@@ -168,7 +199,7 @@ fn date_order(table: &Table<'_>, column: Option<&Column>) -> Result<Option<DateO
     Ok(proven)
 }
 
-fn moment(row: &Row<'_>, column: &Column, order: Option<DateOrder>, is_ais: bool) -> Result<Option<f64>> {
+pub fn moment(row: &Row<'_>, column: &Column, order: Option<DateOrder>, is_ais: bool) -> Result<Option<f64>> {
     if row.is_missing(column)? {
         return Ok(None);
     }

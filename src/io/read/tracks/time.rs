@@ -57,7 +57,7 @@ impl Written {
         if let Some(seconds) = compact(text) {
             return Some(Self::Certain(seconds));
         }
-        if text.bytes().all(|byte| byte.is_ascii_digit()) {
+        if fast_float2::parse::<f64, _>(text).is_ok() {
             return None;
         }
         let lower = text.to_lowercase();
