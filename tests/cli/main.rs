@@ -2,6 +2,7 @@
 
 mod collide;
 mod commands;
+mod encounters;
 mod features;
 mod formats;
 mod output;

@@ -17,6 +17,7 @@ use std::path::PathBuf;
   skewline near roads.shp lakes.shp --within 50m --by feature
   skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
   skewline conflicts ais.csv.gz --within 200m --horizon 10min
+  skewline encounters ais.csv.gz --within 100m
   skewline collide frame92.ply frame93.ply --first
   skewline pairs nearest pairs.csv
   skewline adapters
@@ -101,6 +102,11 @@ pub enum Command {
         after_help = "Examples:\n  skewline conflicts ais.csv.gz --within 200m --horizon 10min --min-speed 1kn\n  skewline conflicts aircraft.json --within 5nmi --vertical 1000ft --horizon 2min"
     )]
     Conflicts(Conflicts),
+    /// Every episode in which two recorded ships, aircraft or animals were close
+    #[command(
+        after_help = "Examples:\n  skewline encounters ais.csv.gz --within 100m --min-speed 1kn -o passings.geojson\n  skewline encounters herd.csv --within 5 --min-duration 10min"
+    )]
+    Encounters(Encounters),
     /// Every pair of edges, or of a vertex and a face, that touch as a mesh moves between two frames
     #[command(
         after_help = "Examples:\n  skewline collide frame92.ply frame93.ply --first\n  skewline collide before.obj after.obj --gap 0.001 --plot contacts.png"
@@ -308,6 +314,30 @@ pub struct Conflicts {
     /// Skip reports older than this [default: 180s]
     #[arg(long, value_name = "AGE", value_parser = units::seconds, allow_hyphen_values = true)]
     pub max_age: Option<f64>,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Args)]
+pub struct Encounters {
+    /// The distance: 100m, 0.5nmi
+    #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+    pub within: Length,
+    /// Measure R horizontally, and require heights to differ by less than H: 1000ft
+    #[arg(long, value_name = "H", value_parser = units::length, allow_hyphen_values = true)]
+    pub vertical: Option<Length>,
+    /// An id is nowhere between two positions that are farther apart in time than this
+    #[arg(long, value_name = "T", default_value = "10min", value_parser = units::seconds, allow_hyphen_values = true)]
+    pub max_gap: f64,
+    /// Leave out shorter episodes
+    #[arg(long, value_name = "T", default_value = "0", value_parser = units::seconds, allow_hyphen_values = true)]
+    pub min_duration: f64,
+    /// Leave out the time during which both are slower than this: 0.5kn
+    #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
+    pub min_speed: Option<Length>,
+    /// Drop faster legs, such as those to and from a wrong position: 60kn
+    #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
+    pub max_speed: Option<Length>,
     #[command(flatten)]
     pub files: Files,
 }

@@ -1,6 +1,6 @@
 //! The flags that say how a file is read.
 
-use crate::messages::{note, usage};
+use crate::messages::note;
 use crate::units::{Length, MICROMETRE};
 use anyhow::Context;
 use clap::{Args, ValueEnum};
@@ -129,16 +129,6 @@ impl Options {
             .altitude_unit
             .map(|unit| if unit == AltitudeUnit::Ft { io::AltitudeUnit::Feet } else { io::AltitudeUnit::Metres });
         options
-    }
-
-    /// The metres to a unit of a table of motion with the columns x and y.
-    pub fn plain_unit(&self) -> anyhow::Result<f64> {
-        match &self.crs {
-            Some(crs) if crs.is_lonlat == Some(true) => {
-                Err(usage("--crs takes x and y as degrees; name them with --columns lon=x,lat=y"))
-            }
-            crs => Ok(crs.as_ref().and_then(|crs| crs.metres_a_unit).or(self.unit).unwrap_or(1.0)),
-        }
     }
 
     /// The metres to a unit of a file's coordinates, if anything says. `asked` is the length that is to be measured.

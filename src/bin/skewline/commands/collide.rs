@@ -1,6 +1,6 @@
 //! `collide`
 
-use super::measure::SCALE_TOLERANCE;
+use super::measure::require_true_scale;
 use super::results::Results;
 use crate::args::{self, Device};
 use crate::messages::{counted, note};
@@ -70,19 +70,8 @@ fn gap(frames: &Frames, flags: &args::Collide) -> Result<f64> {
         gap.value == 0.0 || !(has_heights && heights_differ),
         "its heights are in another unit than its x and y, so --gap has no meaning"
     );
-    let unit = flags.reading.metres_a_unit(crs, frames.format(), Some(gap)).unwrap_or(1.0);
-    if let Some((projection, &[x, y, _])) =
-        crs.projection().zip(vertices[0].first()).filter(|_| gap.has_unit && gap.value > 0.0)
-    {
-        let is_true = |to: [f64; 2]| {
-            projection.ground_distance([x, y], to).is_some_and(|metres| (metres / unit - 1.0).abs() <= SCALE_TOLERANCE)
-        };
-        ensure!(
-            is_true([x + 1.0, y]) && is_true([x, y + 1.0]),
-            "{crs} is not true to scale there, and collide takes it as flat; give --gap no unit"
-        );
-    }
-    Ok(gap.in_unit(unit))
+    require_true_scale(crs, gap, vertices[0].first().copied())?;
+    Ok(gap.in_unit(flags.reading.metres_a_unit(crs, frames.format(), Some(gap)).unwrap_or(1.0)))
 }
 
 fn strokes(frames: &Frames, path: &Path, frame: usize) -> Strokes {

@@ -1,6 +1,7 @@
 //! `conflicts`
 
 use super::results::Results;
+use super::{TIME_WIDTH, sides};
 use crate::args::{self, Device};
 use crate::messages::{counted, note, usage};
 use crate::plot::{Scene, Strokes};
@@ -15,8 +16,6 @@ use skewline::{Hit, Set};
 
 const DEFAULT_MAX_AGE: f64 = 180.0;
 const MOST_STEPS: f64 = 1e6;
-/// The longest that `format_time` gets.
-const TIME_WIDTH: usize = 28;
 
 pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
     let (session, files) =
@@ -36,7 +35,7 @@ pub fn run(device: &Device, flags: &args::Conflicts) -> Result<()> {
         (Some(plain), Some(feed)) => {
             bail!("{} has latitude and longitude but {} has x and y; they cannot be joined", feed.name, plain.name)
         }
-        (Some(_), None) => among_tracks(&session, flags, query(flags.files.reading.plain_unit()?), &plain),
+        (Some(_), None) => among_tracks(&session, flags, query, &plain),
         _ => flags.within.on_earth().and_then(|_| among_craft(&session, flags, query(1.0), &feeds)),
     }
 }
@@ -45,12 +44,18 @@ fn layout<C: Cells>(id_widths: [usize; 2]) -> Columns {
     C::columns(Columns::default().integers("a,b")).texts("a_id", id_widths[0]).texts("b_id", id_widths[1])
 }
 
-/// The first and the last, which are the same for one file.
-fn sides<T>(files: &[T]) -> [&T; 2] {
-    [&files[0], &files[files.len() - 1]]
-}
-
-fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, files: &[TrackTable]) -> Result<()> {
+fn among_tracks(
+    session: &Session,
+    flags: &args::Conflicts,
+    query: impl Fn(f64) -> Conflicts,
+    files: &[TrackTable],
+) -> Result<()> {
+    let unit = super::measure::plain_unit(
+        &flags.files.reading,
+        flags.within,
+        files[0].tracks.first().map(|track| track.position),
+    )?;
+    let query = query(unit);
     if flags.at.or(flags.every).or(flags.max_age).is_some() {
         return Err(usage("--at, --every and --max-age need reports with times, latitude and longitude"));
     }
@@ -66,7 +71,6 @@ fn among_tracks(session: &Session, flags: &args::Conflicts, query: Conflicts, fi
     let scene = || Scene { layers: files.iter().map(strokes).collect(), is_lonlat: false, metres_a_unit: None };
     let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;
 
-    let unit = flags.files.reading.plain_unit()?;
     // Slow tracks share a group, which the join leaves out; each of the others has its own.
     let groups = |file: &TrackTable, first: u32| -> Vec<u32> {
         let is_slow =

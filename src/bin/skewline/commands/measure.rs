@@ -2,14 +2,15 @@
 
 use super::systems::{self, is_lonlat};
 use crate::args::{self, Layers};
-use crate::messages::{counted, note, say};
+use crate::messages::{counted, note, say, usage};
+use crate::reading;
 use crate::units::Length;
-use anyhow::{Result, bail};
+use anyhow::{Result, bail, ensure};
 use skewline::geodesy::Edges;
 use skewline::io::{Crs, Layer, MapProjection};
 
 /// A projection whose scale is within this share of true is used as it is.
-pub const SCALE_TOLERANCE: f64 = 0.01;
+const SCALE_TOLERANCE: f64 = 0.01;
 
 pub struct Measure {
     /// In metres on the ellipsoid, and otherwise in the layers' own unit.
@@ -96,6 +97,31 @@ pub fn measure(layers: &mut [Layer], flags: &Layers, within: Option<Length>) -> 
         measure.height_factor = height / across;
     }
     Ok(measure)
+}
+
+/// For a command that takes its coordinates as flat: refuses a length with a unit where the projection is not true to scale.
+pub fn require_true_scale(crs: &Crs, length: Length, point: Option<[f64; 3]>) -> Result<()> {
+    if let Some(((projection, [x, y, _]), unit)) =
+        crs.projection().zip(point).zip(crs.metres_a_unit).filter(|_| length.has_unit && length.value > 0.0)
+    {
+        let is_true = |to: [f64; 2]| {
+            projection.ground_distance([x, y], to).is_some_and(|metres| (metres / unit - 1.0).abs() <= SCALE_TOLERANCE)
+        };
+        ensure!(
+            is_true([x + 1.0, y]) && is_true([x, y + 1.0]),
+            "{crs} is not true to scale at the data, and this command takes it as flat; give the length no unit"
+        );
+    }
+    Ok(())
+}
+
+/// The metres to a unit of a table of motion with the columns x and y, of which `point` is one position.
+pub fn plain_unit(reading: &reading::Options, within: Length, point: Option<[f64; 3]>) -> Result<f64> {
+    let crs = reading.crs.clone().unwrap_or_default();
+    if crs.is_lonlat == Some(true) {
+        return Err(usage("--crs takes x and y as degrees; name them with --columns lon=x,lat=y"));
+    }
+    require_true_scale(&crs, within, point).map(|()| crs.metres_a_unit.or(reading.unit).unwrap_or(1.0))
 }
 
 fn note_degrees(layers: &[Layer]) {

@@ -3,6 +3,7 @@
 mod adapters;
 mod collide;
 mod conflicts;
+mod encounters;
 mod features;
 mod joins;
 mod layers;
@@ -26,6 +27,7 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
         Command::Nearest { k, ties, within, layers } => joins::nearest(&device, &layers, k, ties, within),
         Command::Cross(layers) => joins::cross(&device, &layers),
         Command::Conflicts(conflicts) => conflicts::run(&device, &conflicts),
+        Command::Encounters(flags) => encounters::run(&device, &flags),
         Command::Collide(flags) => collide::run(&device, &flags),
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
         Command::Adapters if device.report.is_some() => Err(usage("adapters runs no job, so it has no --report")),
@@ -57,6 +59,14 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
     }
     Session::new(device)
 }
+
+/// The first and the last, which are the same for one file.
+fn sides<T>(files: &[T]) -> [&T; 2] {
+    [&files[0], &files[files.len() - 1]]
+}
+
+/// The longest that `format_time` gets.
+const TIME_WIDTH: usize = 28;
 
 impl Files {
     /// Starts the session and reads the one or two files.

@@ -1,0 +1,50 @@
+//! Recorded trajectories.
+
+use crate::Desk;
+
+/// A ferry passes a buoy and comes back. Its rows are out of order, one is replaced and one has no position.
+const TRIP: &str =
+    "id,t,x,y\nferry,100,9,9\nbuoy,0,0,0\nferry,0,-50,3\nferry,200,-50,3\nferry,70,,\nbuoy,200,0,0\nferry,100,50,3\n";
+
+#[test]
+fn a_table_gives_each_episode_in_its_own_numbers() {
+    let desk = Desk::new();
+    let run = |flags: &str| desk.put("a.csv", TRIP).run(&format!("encounters a.csv --within 5 {flags}"));
+    for backend in ["gpu", "cpu", "reference"] {
+        let found = run(&format!("--backend {backend}"));
+        assert_eq!(
+            found.says("1 with no position").says("1 repeated time").cells("a_id,b_id,time,distance,py"),
+            "ferry buoy 50 3 1.5; ferry buoy 150 3 1.5"
+        );
+        assert!((found.number(1, "start") - 146.0).abs() < 1e-9 && (found.number(1, "duration") - 8.0).abs() < 1e-9);
+    }
+    for (flags, words) in [
+        ("--max-gap 150s", "1 gap"),
+        ("--max-speed 0.9", "2 legs over"),
+        ("--min-duration 9s", ""),
+        ("--min-speed 2kn", ""),
+    ] {
+        assert!(run(flags).says(words).records().is_empty(), "{flags}");
+    }
+    run("--vertical 1").fails(1, "needs the column z");
+    run("ships.csv").fails(1, "cannot be joined");
+    desk.put("b.csv", "id,x,y\na,0,0").run("encounters b.csv --within 5").fails(1, "no column time");
+}
+
+#[test]
+fn dates_keep_their_milliseconds_and_every_output_works() {
+    let desk = Desk::new();
+    desk.put(
+        "a.csv",
+        "MMSI,BaseDateTime,LAT,LON\n1,2025-01-31T12:00:00.003,0,-0.001\n1,2025-01-31T12:01:40.003,0,0.001\n",
+    );
+    desk.put("b.csv", "id,time,lat,lon\npier,2025-01-31T11:59:00,0.0001,0\npier,2025-01-31T12:05:00,0.0001,0\n");
+    let run = |flags: &str| desk.run(&format!("encounters a.csv b.csv --within 20m --backend gpu {flags}"));
+    assert_eq!(run("").cells("a_id,b_id,time"), "1 pier 2025-01-31T12:00:50.003Z");
+    for name in ["out.geojson", "out.parquet"] {
+        run(&format!("-o {name} --plot out.svg")).records();
+        let written = skewline::io::Reader::default().layer(desk.path(name)).unwrap();
+        assert!(written.crs.is_lonlat == Some(true) && (written.coordinates()[3] - 0.0001).abs() < 1e-9);
+    }
+    assert!(desk.text("out.svg").contains("1 episode"));
+}
