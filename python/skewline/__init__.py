@@ -1,11 +1,12 @@
 """Robust spatial joins of points, lines and polygons, on all cores or on the GPU.
 
 `Index`, `sjoin` and `sjoin_nearest` stand in for shapely's `STRtree` and GeoPandas' joins.
-`near`, `nearest`, `cross`, `conflicts`, `collide` and `pairs` give the rows of the commands of those names.
+`near`, `nearest`, `cross`, `conflicts`, `encounters`, `collide` and `pairs` give the rows of those commands.
 """
 
 from . import pairs
 from ._adapters import Adapter, adapters
+from ._encounters import encounters, read_trajectories
 from ._files import Layer, read, read_frames, read_tracks
 from ._frames import sjoin, sjoin_nearest
 from ._index import Index
@@ -24,12 +25,14 @@ __all__ = [
     "collide",
     "conflicts",
     "cross",
+    "encounters",
     "near",
     "nearest",
     "pairs",
     "read",
     "read_frames",
     "read_tracks",
+    "read_trajectories",
     "sjoin",
     "sjoin_nearest",
 ]

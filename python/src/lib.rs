@@ -3,6 +3,7 @@
 mod boxes;
 mod call;
 mod collector;
+mod encounters;
 mod features;
 mod files;
 mod geos;
@@ -20,6 +21,7 @@ mod _native {
     use super::{
         boxes::BoxTree,
         call::adapters,
+        encounters::{encounters, read_trajectories},
         features::join_features,
         files::{FileLayer, read, read_frames, read_tracks},
         geos::Geos,

@@ -21,3 +21,8 @@ def town():
         geopandas.GeoDataFrame(wells, geometry=points, crs=32633).set_axis(np.arange(300)[::-1] + 7),
         geopandas.GeoDataFrame(roads, geometry=lines, crs=32633),
     )
+
+
+@pytest.fixture(scope="session")
+def samples(pytestconfig):
+    return pytestconfig.rootpath.parent / "samples"

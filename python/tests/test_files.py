@@ -1,7 +1,5 @@
 """`read` on files that other libraries wrote."""
 
-from pathlib import Path
-
 import geopandas
 import nibabel
 import numpy as np
@@ -11,7 +9,6 @@ import pytest
 import shapely
 import skewline
 
-SAMPLES = Path(__file__).parents[2] / "samples"
 WRITERS = {
     **dict.fromkeys(["a.gpkg", "a.shp", "a.shp.zip", "a.geojson"], geopandas.GeoDataFrame.to_file),
     "a.fgb": lambda frame, path: frame.to_file(path, SPATIAL_INDEX="NO"),
@@ -65,25 +62,25 @@ def test_streamlines(tmp_path, order):
     assert np.allclose(skewline.read(tmp_path / "a.trk").segments[:, 0], walk[0, :-1], atol=1e-4)
 
 
-def test_parquet_serves_for_any_table(tmp_path):
+def test_parquet_serves_for_any_table(tmp_path, samples):
     pandas.DataFrame(np.arange(8, dtype="f4").reshape(2, 4) / 3).to_parquet(tmp_path / "array.parquet")
     assert (skewline.read(tmp_path / "array.parquet").segments.ravel() == np.arange(8, dtype="f4") / 3).all()
-    ships = pandas.read_csv(SAMPLES / "ships.csv", parse_dates=["BaseDateTime"])
+    ships = pandas.read_csv(samples / "ships.csv", parse_dates=["BaseDateTime"])
     ships.to_parquet(tmp_path / "ships.parquet")
-    ours, theirs = (skewline.read_tracks(path) for path in (tmp_path / "ships.parquet", SAMPLES / "ships.csv"))
+    ours, theirs = (skewline.read_tracks(path) for path in (tmp_path / "ships.parquet", samples / "ships.csv"))
     assert ours.id.tolist() == theirs.id.tolist() and np.allclose(ours.lon, theirs.lon)
     assert len(skewline.conflicts(ours, within=200, horizon=600))
 
 
-def test_skeletons_and_frames(caplog):
-    axon, dendrite = (skewline.read(SAMPLES / f"{name}.swc", radii=True) for name in ("axon", "dendrite"))
+def test_skeletons_and_frames(caplog, samples):
+    axon, dendrite = (skewline.read(samples / f"{name}.swc", radii=True) for name in ("axon", "dendrite"))
     rows = skewline.near(axon.segments, dendrite.segments, within=2)
     assert skewline.nearest(axon, dendrite).distance.tolist() == [rows.distance.min()] and axon.ids.tolist() == ["axon"]
     assert len(axon.radii) == len(axon.segment_ids) == len(axon.segments)
-    assert len(skewline.collide(*skewline.read_frames(SAMPLES / "axon.swc", SAMPLES / "axon.swc"), gap=5))
+    assert len(skewline.collide(*skewline.read_frames(samples / "axon.swc", samples / "axon.swc"), gap=5))
     with pytest.raises(FileNotFoundError, match="absent.csv"):
         skewline.read("absent.csv")
     with pytest.raises(ValueError, match="axon.swc: line"):
-        skewline.read(SAMPLES / "axon.swc", format="obj")
-    skewline.read_tracks(SAMPLES / "ships.csv")
+        skewline.read(samples / "axon.swc", format="obj")
+    skewline.read_tracks(samples / "ships.csv")
     assert "reports of" in caplog.text
