@@ -103,7 +103,7 @@ fn search_at<S: Simd, T: Real, const N: usize>(
             }
             let (node, reach) =
                 (&tree.levels[levels as usize - 1][place as usize], rounded_up([f64::from_bits(worst.0); 3]));
-            let mut children = node.overlapping(simd, N, &query.bounds.widened(reach));
+            let mut children = node.within(simd, N, &query.bounds, reach[0]);
             if let Some(line) = query.line {
                 children &= node.beside(simd, N, &line.widened(reach));
             }

@@ -14,11 +14,6 @@ pub(crate) struct Bounds<T> {
 }
 
 impl<T: Real> Bounds<T> {
-    #[inline(always)]
-    pub(super) fn widened(self, reach: [T; 3]) -> Self {
-        Self { low: [0, 1, 2].map(|i| self.low[i] - reach[i]), high: [0, 1, 2].map(|i| self.high[i] + reach[i]) }
-    }
-
     /// A lower bound on the distance between the two boxes.
     #[inline(always)]
     pub(super) fn distance(&self, dimensions: usize, other: &Self) -> f64 {
@@ -126,6 +121,23 @@ impl<T: Real> Node<T> {
                     & high.simd_ge(Lanes::<S, T>::splat(simd, bounds.low[axis]));
             }
             mask |= all.to_bitmask() << first;
+        }
+        mask
+    }
+
+    /// A bit for each child that may be within `reach` of `bounds`. A square that overflows or underflows loses none.
+    #[inline(always)]
+    pub fn within<S: Simd>(&self, simd: S, dimensions: usize, bounds: &Bounds<T>, reach: T) -> u64 {
+        let (mut mask, zero) = (0, splat::<S, T>(simd, 0.0));
+        let most = Lanes::<S, T>::splat(simd, reach * reach * T::narrow(1.0 + 16.0 * T::ULP) + T::narrow(T::TINY));
+        for block in 0..WIDTH / Lanes::<S, T>::LEN {
+            let (first, mut squared) = (block * Lanes::<S, T>::LEN, zero);
+            for axis in 0..dimensions {
+                let (low, high) = self.edges(simd, axis, first);
+                let gap = (low - bounds.high[axis]).max(zero - (high - bounds.low[axis])).max(zero);
+                squared += gap * gap;
+            }
+            mask |= squared.simd_le(most).to_bitmask() << first;
         }
         mask
     }
