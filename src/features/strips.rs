@@ -1,4 +1,4 @@
-//! Decides most pairs of short, fairly straight lines in a plane without reading their vertices.
+//! Decides most pairs of fairly straight lines in a plane without reading their vertices.
 //!
 //! A line stays within some width of the chord between its ends, and so within a strip along that chord. Two lines are apart
 //! if one lies wholly beside the other's strip. They cross if each runs right through the other's strip, since they then
@@ -12,7 +12,8 @@ use crate::geometry::vector::{Vector, dot, greater, largest, length, lesser, sca
 use crate::parallel;
 use bytemuck::{Pod, Zeroable};
 
-/// The mean vertices of a feature for which strips repay their making. With fewer the exact test is as quick, and more have trees.
+/// The mean vertices of a feature for which strips repay their making. With fewer the exact test is as quick, and longer lines
+/// wind too much.
 const USEFUL_VERTICES: std::ops::RangeInclusive<usize> = 3..=32;
 /// As a share of a pair's size, more than all the rounding in a strip and in its test.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -23,35 +24,42 @@ struct Strip {
     ends: [Vector<2>; 2],
     /// A unit vector across the chord.
     normal: Vector<2>,
-    /// No vertex is farther than this from the chord. It is infinite for a feature that is not one short line.
-    width: f64,
-    length: f64,
+    /// The least and the most that a vertex is to the left of the chord. These are rounded outward, to fit a cache line.
+    sides: [f32; 2],
+    /// No vertex is farther than this from the chord itself.
+    width: f32,
+    length: f32,
 }
 
 impl Strip {
     fn new<S: Space<D>, const D: usize>(layer: &Prepared<'_, S, D>, row: usize) -> Self {
         let feature = &layer.features[row];
-        if !feature.is_plain() {
-            return Self { width: f64::INFINITY, ..Self::zeroed() };
+        if feature.is_filled || layer.layout.path_numbers(feature.number).len() != 1 {
+            return Self { sides: [f32::NEG_INFINITY, f32::INFINITY], width: f32::INFINITY, ..Self::zeroed() };
         }
         let ends = [feature.run.from, feature.run.to].map(|vertex| layer.space.coordinates(vertex));
         let chord = sub(ends[1], ends[0]);
         let length = length(chord);
         let way = if length >= f64::MIN_POSITIVE { scale(chord, 1.0 / length) } else { [1.0, 0.0] };
         let normal = [-way[1], way[0]];
-        let stray = |vertex: u32| {
+        let widen = |[low, high, width]: [f64; 3], vertex: u32| {
             let offset = sub(layer.space.coordinates(vertex), ends[0]);
-            let along = dot(offset, way);
-            dot(offset, normal).abs() + greater(greater(-along, along - length), 0.0)
+            let (along, left) = (dot(offset, way), dot(offset, normal));
+            let stray = left.abs() + greater(greater(-along, along - length), 0.0);
+            [lesser(low, left), greater(high, left), greater(width, stray)]
         };
-        Self { ends, normal, width: (feature.run.from + 1..feature.run.to).map(stray).fold(0.0, greater), length }
+        let [low, high, width] = (feature.run.from + 1..feature.run.to).fold([0.0; 3], widen);
+        let up = |x: f64| if x > 0.0 { (x as f32).next_up() } else { 0.0 };
+        Self { ends, normal, sides: [-up(-low), up(high)], width: up(width), length: up(length) }
     }
 
-    /// How far the other's ends are to the left of this chord: the lesser and the greater.
+    /// By how much the other line's ends are clear of this strip on opposite sides, and by how much all of it is clear on one.
     #[inline(always)]
-    fn sides_of(&self, other: &Self) -> [f64; 2] {
-        let [first, second] = other.ends.map(|end| dot(sub(end, self.ends[0]), self.normal));
-        [lesser(first, second), greater(first, second)]
+    fn clearances(&self, other: &Self) -> [f64; 2] {
+        let left = |end: usize| dot(sub(other.ends[end], self.ends[0]), self.normal);
+        let (least, most) = (lesser(left(0), left(1)), greater(left(0), left(1)));
+        let (low, high) = (f64::from(self.sides[0]), f64::from(self.sides[1]));
+        [lesser(low - least, most - high), greater(least - high, low - most) - f64::from(other.width)]
     }
 }
 
@@ -82,13 +90,11 @@ impl Strips {
         let strips = Vec::from_iter(pairs.iter().map(|pair| [first[pair.a() as usize], second[pair.b() as usize]]));
         crossing.clone_from(pairs);
         for (at, [a, b]) in strips.iter().enumerate() {
-            let ([b_low, b_high], [a_low, a_high]) = (a.sides_of(b), b.sides_of(a));
-            let error = ROUNDING
-                * (largest(sub(a.ends[0], b.ends[0])) + a.length + b.length + a.width + b.width + limit)
-                + f64::MIN_POSITIVE;
-            let crosses = (lesser(-b_low, b_high) > a.width + error) & (lesser(-a_low, a_high) > b.width + error);
-            let is_apart =
-                greater(greater(b_low, -b_high), greater(a_low, -a_high)) > a.width + b.width + limit + error;
+            let ([b_through, b_beside], [a_through, a_beside]) = (a.clearances(b), b.clearances(a));
+            let size = largest(sub(a.ends[0], b.ends[0])) + f64::from(a.length + b.length + a.width + b.width);
+            let error = ROUNDING * (size + limit) + f64::MIN_POSITIVE;
+            let crosses = lesser(a_through, b_through) > error;
+            let is_apart = greater(a_beside, b_beside) > limit + error;
             let pair = pairs[at];
             (crossing[counts[0]], pairs[counts[1]]) = (pair, pair);
             counts = [counts[0] + usize::from(crosses), counts[1] + usize::from(!(crosses | is_apart))];
