@@ -122,7 +122,11 @@ where
         let search = |task: usize, found: &mut [Vec<Pair>]| {
             let (mut ranking, mut pending, found) =
                 (Ranking::new(self.sides, wanted), Pending::default(), &mut found[0]);
-            for &row in order[task * grain..].iter().take(grain) {
+            let rows = &order[task * grain..order.len().min((task + 1) * grain)];
+            // The rows lie all over memory. Read together, their cache misses overlap.
+            self.sides.warm(&Vec::from_iter(rows.iter().map(|&row| Pair::new(row, 0))));
+            let boxes = Vec::from_iter(rows.iter().map(|&row| queries.bounds(row)));
+            for (&row, bounds) in rows.iter().zip(boxes) {
                 ranking.start(row);
                 if let Some(forest) = &self.forest {
                     // The row before lies nearby, so its answer gives a tight limit from the start.
@@ -135,7 +139,7 @@ where
                         }
                         ranking.worst_box()
                     };
-                    let query = Query { bounds: queries.bounds(row), line: None, worst, visit };
+                    let query = Query { bounds, line: None, worst, visit };
                     neighbours::search(self.level, D, &forest.trees, query, &mut pending);
                 } else {
                     (0..self.sides.b.features.len() as u32).for_each(|other| ranking.offer(other));

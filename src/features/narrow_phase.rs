@@ -2,11 +2,12 @@
 
 use super::bounds::Bounds;
 use super::layer::{Edge, NONE};
-use super::outline::{Node, Outline};
-use super::prepared::{Feature, Prepared};
+use super::outline::{Node, Outline, Run};
+use super::prepared::{Feature, MOST_PLAIN_EDGES, Prepared};
 use super::space::Space;
 use crate::cpu::lanes::bits;
 use crate::engine::{NarrowPhase, Pair};
+use crate::geometry::vector::{along, dot, greater, lesser, sub};
 use std::ops::ControlFlow;
 
 /// A computed distance is below the true one by less than this share of the pair's size.
@@ -242,15 +243,37 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
             return self.scan(a, b);
         }
         let splits_a = b.is_leaf() || (!a.is_leaf() && a.root().bounds.extent() >= b.root().bounds.extent());
-        let mut pairs = if splits_a { a.halves().map(|half| (half, b)) } else { b.halves().map(|half| (a, half)) };
-        let [first, second] = pairs.map(|(a, b)| a.root().bounds.distance_squared(&b.root().bounds));
-        if second < first {
-            pairs.reverse();
+        let ([mut near, mut far], whole) = if splits_a { (a.halves(), b) } else { (b.halves(), a) };
+        let distance = |half: Outline<'_, D>| half.root().bounds.distance_squared(&whole.root().bounds);
+        if distance(far) < distance(near) {
+            (near, far) = (far, near);
         }
-        for (a, b) in pairs {
+        for half in [near, far] {
+            let (a, b) = if splits_a { (half, whole) } else { (whole, half) };
             if self.admits(a.root(), b.root()) {
                 self.descend(a, b)?;
             }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// Tries only the edges that a quick measure puts nearest to a point. The others can be neither the nearest nor a contact.
+    #[inline(always)]
+    fn scan_from_point(&mut self, point: Edge, run: &Run) -> ControlFlow<()> {
+        let ([place, _], mut squares, mut least) = (self.a.space.chord(point), [0.0; MOST_PLAIN_EDGES], f64::INFINITY);
+        for (edge, square) in run.edges().zip(&mut squares) {
+            let [start, end] = self.b.space.chord(edge);
+            let (way, offset) = (sub(end, start), sub(place, start));
+            // A quotient of zeros is NaN, which this turns into 0.
+            let share = lesser(greater(dot(offset, way) / dot(way, way), 0.0), 1.0);
+            let apart = along(offset, way, -share);
+            *square = dot(apart, apart);
+            least = lesser(least, *square);
+        }
+        // The last term covers squares that underflow.
+        let reach = lesser(least.sqrt(), self.goal.limit()) + 4.0 * (self.slack + f64::MIN_POSITIVE.sqrt());
+        for (edge, _) in run.edges().zip(&squares).filter(|&(_, &square)| square <= reach * reach) {
+            self.try_pair([point, edge])?;
         }
         ControlFlow::Continue(())
     }
@@ -259,6 +282,9 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
     #[inline(always)]
     fn scan(&mut self, a: Outline<'_, D>, b: Outline<'_, D>) -> ControlFlow<()> {
         let (first, second, own, other) = (&a.runs[0], &b.runs[0], a.root(), b.root());
+        if !S::IS_CURVED && first.from == first.to && own.radius + other.radius == 0.0 {
+            return self.scan_from_point(first.edge(0), second);
+        }
         let (spaces, bulges) = ([&self.a.space, &self.b.space], f64::from(own.bulge) + f64::from(other.bulge));
         let reach = |walk: &Self| walk.reach(own, other) + bulges;
         let Some(second) = second.trimmed(second.overlapping(spaces[1].places(), &own.bounds.grown(reach(self))))

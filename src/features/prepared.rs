@@ -10,7 +10,7 @@ use crate::parallel;
 use std::sync::OnceLock;
 
 /// A path of at most this many edges is searched without a tree.
-const MOST_PLAIN_EDGES: usize = 32;
+pub(super) const MOST_PLAIN_EDGES: usize = 32;
 /// About how many tasks box a layer. Features can differ much in size, so there are many.
 const TASKS: usize = 64;
 const LEAST_TASK_VERTICES: usize = 1 << 14;
@@ -27,13 +27,6 @@ pub(super) struct Feature<const D: usize> {
     tree: u32,
     /// Whether it has a polygon that is to be filled.
     pub is_filled: bool,
-}
-
-impl<const D: usize> Feature<D> {
-    /// Whether it is one point or one short line.
-    pub fn is_plain(&self) -> bool {
-        self.tree == NONE
-    }
 }
 
 pub(super) struct Prepared<'a, S, const D: usize> {

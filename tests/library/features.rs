@@ -138,17 +138,23 @@ fn bad_layers_and_options_are_refused() {
 }
 
 #[test]
-fn short_lines_that_touch_double_back_or_close_are_decided_as_by_the_reference() {
+fn lines_that_touch_double_back_or_close_are_decided_as_by_the_reference() {
     let rng = &mut fastrand::Rng::with_seed(crate::support::seed());
     for (unit, origin) in [(1.0, 0.0), (0.1, 5e6), (1e-28, 0.0)] {
-        let line = |_| {
+        let mut line = |number: u32| {
             let (start, step, bend) =
                 ([(); 2].map(|()| rng.i32(0..40)), [(); 2].map(|()| rng.i32(-4..=4)), rng.i32(0..4));
-            [0, 1, 2, rng.i32(0..4)]
-                .map(|at| [0, 1].map(|i| origin + unit * f64::from(start[i] + at * step[i] + rng.i32(0..=bend))))
+            // One in 40 is long enough to have a tree.
+            let steps = Vec::from_iter((0..if number.is_multiple_of(40) { 40 } else { 3 }).chain([rng.i32(0..4)]));
+            let place =
+                |at: i32| [0, 1].map(|i| origin + unit * f64::from(start[i] + at * step[i] + rng.i32(0..=bend)));
+            Vec::from_iter(steps.into_iter().map(place))
         };
-        let (vertices, offsets) =
-            (Vec::from_iter((0..400).flat_map(line)), Vec::from_iter((0..=400).map(|line| 4 * line)));
+        let (mut vertices, mut offsets) = (Vec::new(), vec![0]);
+        for number in 0..400 {
+            vertices.extend(line(number));
+            offsets.push(vertices.len() as u32);
+        }
         let lines = Features::lines(&vertices, &offsets);
         for within in [0.0, unit, 2.5 * unit] {
             let [found, wanted] = [skewline::Backend::Cpu, skewline::Backend::Reference].map(|backend| {
@@ -160,5 +166,12 @@ fn short_lines_that_touch_double_back_or_close_are_decided_as_by_the_reference()
             });
             assert!(found == wanted && wanted.len() > 400, "within {within}");
         }
+        // On a lattice many lines are equally near a point, and rounding must lose none of them.
+        let points = Vec::from_iter((0..1600).map(|at| [at / 40, at % 40].map(|x| origin + unit * 1.5 * f64::from(x))));
+        let [found, wanted] = [skewline::Backend::Cpu, skewline::Backend::Reference].map(|backend| {
+            let (engine, points) = (crate::support::engine(backend), Features::points(&points));
+            engine.join_features(KNearest::new(1), &points, &lines).ties().collect().run().unwrap()
+        });
+        assert!(found == wanted && wanted.len() > 1600);
     }
 }
