@@ -3,9 +3,10 @@
 use super::bundle::{self, Bundle};
 use super::expand::Budget;
 use super::reader::Origin;
-use super::{Format, Reader, Source, recognise};
+use super::{Format, Reader, Source, geopackage, recognise};
 use crate::io::messages::{counted, listed, quoted};
 use anyhow::{Context, Result, bail, ensure};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -14,6 +15,7 @@ pub struct Document {
     pub name: String,
     /// Set if the bytes are those of this file as it is on disk.
     pub path: Option<PathBuf>,
+    /// All of it, unless it is a GeoPackage that has a `path`.
     pub bytes: Vec<u8>,
     pub format: Format,
     /// Where its companions are, and its own path there. None if it came from memory.
@@ -53,7 +55,7 @@ impl Opened {
                 );
             }
             Origin::File(path) => {
-                let bytes = std::fs::read(&path).with_context(|| path.display().to_string())?;
+                let bytes = stored_bytes(&path, reader).with_context(|| path.display().to_string())?;
                 (path.display().to_string(), Some(path), bytes)
             }
         };
@@ -84,6 +86,17 @@ impl Opened {
             _ => Ok(Self::Many(collection)),
         }
     }
+}
+
+/// Of a database that SQLite will read from the disk itself, only the header.
+fn stored_bytes(path: &Path, reader: &Reader) -> std::io::Result<Vec<u8>> {
+    let (mut file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+    (&mut file).take(geopackage::HEADER_BYTES).read_to_end(&mut bytes)?;
+    let may_be_database = reader.options.format.is_none_or(|format| format == Format::GeoPackage);
+    if !(may_be_database && geopackage::opens_in_place(&bytes) && path.is_file()) {
+        file.read_to_end(&mut bytes)?;
+    }
+    Ok(bytes)
 }
 
 /// The one file to read, or all those of the format `together`.

@@ -9,7 +9,10 @@ use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
 use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, OptionalExtension};
 use std::borrow::Cow;
+use std::path::Path;
 
+const SIGNATURE: &[u8] = b"SQLite format 3\0";
+pub const HEADER_BYTES: u64 = 100;
 /// Where the header says whether the database keeps a write-ahead log (2) or not (1).
 const JOURNAL_AT: std::ops::Range<usize> = 18..20;
 /// SQLite asks whether to go on after this many steps. A layer may be a view, and a view may never end.
@@ -26,10 +29,16 @@ struct Table {
     srs_id: i64,
 }
 
+/// Whether a header is that of a database with no write-ahead log. Opening one of those writes nothing beside it.
+pub fn opens_in_place(header: &[u8]) -> bool {
+    header.starts_with(SIGNATURE) && header.get(JOURNAL_AT.start) != Some(&2)
+}
+
 pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
-    let (name, budget) = (document.name.clone(), Budget::beyond(document.bytes.len(), reader.options.max_expanded));
+    let size = document.path.as_deref().map_or(document.bytes.len(), stored_len);
+    let (name, budget) = (document.name.clone(), Budget::beyond(size, reader.options.max_expanded));
     let read = || {
-        let database = open(document)?;
+        let database = open(document, size)?;
         let table = choose(&name, &database, reader)?;
         let mut layer = features(&name, &database, &table, reader, &budget)
             .with_context(|| format!("layer {}", quoted(&table.name)))?;
@@ -44,21 +53,27 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     })
 }
 
+fn stored_len(path: &Path) -> usize {
+    std::fs::metadata(path).map_or(0, |metadata| metadata.len() as usize)
+}
+
 /// Opens it so that nothing is written beside it, and so that nothing in it can run for long or call out.
-fn open(mut document: Document) -> Result<Connection> {
-    ensure!(document.bytes.starts_with(b"SQLite format 3\0"), "it is not a GeoPackage, or is truncated");
-    let keeps_log = document.bytes.get(JOURNAL_AT.start) == Some(&2);
-    let log_len = |path: &std::path::Path| {
+fn open(mut document: Document, size: usize) -> Result<Connection> {
+    ensure!(document.bytes.starts_with(SIGNATURE), "it is not a GeoPackage, or is truncated");
+    let log_len = |path: &Path| {
         let mut log = path.as_os_str().to_owned();
         log.push("-wal");
-        std::fs::metadata(log).map_or(0, |metadata| metadata.len() as usize)
+        stored_len(log.as_ref())
     };
     // The log holds the edits of a program that still has the file open.
     let logged = document.path.as_deref().map_or(0, log_len);
-    let size = document.bytes.len() + logged;
-    let mut database = match document.path.filter(|_| !keeps_log || logged > 0) {
+    let size = size + logged;
+    let mut database = match document.path.filter(|_| opens_in_place(&document.bytes) || logged > 0) {
         // An absolute path cannot be taken for a URI, which could set options.
-        Some(path) => Connection::open_with_flags(std::path::absolute(path)?, OpenFlags::SQLITE_OPEN_READ_ONLY)?,
+        Some(path) => Connection::open_with_flags(
+            std::path::absolute(path)?,
+            OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX,
+        )?,
         None => {
             document.bytes.get_mut(JOURNAL_AT).into_iter().for_each(|versions| versions.fill(1));
             let mut database = Connection::open_in_memory()?;
