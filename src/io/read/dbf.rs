@@ -149,9 +149,14 @@ impl Attributes {
         let records = || body.chunks_exact(record_len).take(count);
         let chosen = naming::fields(&Vec::from_iter(fields.iter().map(|field| &field.name)), reader)?;
         let column = |at: usize| {
-            let field = &fields[at];
+            let mut field = fields[at].clone();
+            if field.kind == b'C' {
+                // Text fields are often far wider than their text. One byte of padding stays, to show that none was cut.
+                let used = |record: &[u8]| record[field.bytes.clone()].trim_ascii_end().len();
+                field.bytes.end = field.bytes.end.min(field.bytes.start + records().map(used).max().unwrap_or(0) + 1);
+            }
             let cells = records().flat_map(|record| &record[field.bytes.clone()]).copied().collect();
-            (!field.bytes.is_empty()).then(|| (field.clone(), cells))
+            (!field.bytes.is_empty()).then_some((field, cells))
         };
         let deleted = records().map(|record| record[0] == DELETED).collect();
         Ok(Self { deleted, columns: chosen.map(|at| at.and_then(column)), code_page: CodePage::Web(UTF_8) })

@@ -121,13 +121,13 @@ impl Layer {
         let mut parts = self.paths.chunk_by(|_, next| next.kind == PathKind::Hole).peekable();
         let mut points = (self.len() - self.point_count..self.len()).peekable();
         for feature in 0..self.labels.len() as u32 {
-            while let Some(paths) = parts.next_if(|paths| self.features[paths[0].segments.start] == feature) {
+            while let Some(paths) = parts.next_if(|paths| self.features[paths[0].segments().start] == feature) {
                 for path in paths {
-                    let own = &items[path.segments.clone()];
+                    let own = &items[path.segments()];
                     builder
                         .coordinates
                         .extend(own.iter().map(|segment| segment.start).chain(own.last().map(|last| last.end)));
-                    segments.extend(path.segments.clone().map(|segment| segment as u32).chain([NONE]));
+                    segments.extend(path.segments().map(|segment| segment as u32).chain([NONE]));
                     builder.end_path();
                 }
                 builder.end_part(paths[0].kind != PathKind::Line);

@@ -37,7 +37,6 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     let types = Vec::from_iter(columns().map(|column| column.type_()));
     let fields = naming::fields(&Vec::from_iter(columns().map(|column| column.name())), reader)?;
     let mut layer = Layer::new(&document.name, 3);
-    layer.crs = system(&header);
     // A file that was written as a stream has no count.
     while if count > 0 { (layer.labels.len() as u64) < count } else { !rest.is_empty() } {
         let number = layer.labels.len();
@@ -56,13 +55,18 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
         add_feature().with_context(|| format!("feature {number}"))?;
     }
     ensure!(rest.iter().all(|&byte| byte == 0), "it has more than the {count} features that its header claims");
+    let (code, definition) = system(&header);
+    // The registry of systems takes some megabytes, which need not add to the peak.
+    drop(document);
+    layer.crs = Crs::from_code_or(code, definition.as_deref());
     Ok(layer)
 }
 
-fn system(header: &Header<'_>) -> Crs {
-    header.crs().map_or_else(Crs::default, |crs| {
+/// The EPSG code and the definition.
+fn system(header: &Header<'_>) -> (Option<i64>, Option<String>) {
+    header.crs().map_or((None, None), |crs| {
         let is_epsg = crs.org().is_none_or(|name| name.eq_ignore_ascii_case("EPSG")) && crs.code() > 0;
-        Crs::from_code_or(is_epsg.then_some(crs.code().into()), crs.wkt())
+        (is_epsg.then_some(crs.code().into()), crs.wkt().map(String::from))
     })
 }
 

@@ -55,7 +55,13 @@ pub(super) enum PathKind {
 #[derive(Clone, Debug)]
 pub(super) struct Path {
     pub kind: PathKind,
-    pub segments: Range<usize>,
+    segments: Range<u32>,
+}
+
+impl Path {
+    pub fn segments(&self) -> Range<usize> {
+        self.segments.start as usize..self.segments.end as usize
+    }
 }
 
 /// A vertex of a map feature.
@@ -149,9 +155,7 @@ impl Layer {
     /// The rings of each polygon, as ranges of segments.
     pub fn polygons(&self) -> impl Iterator<Item = Vec<Range<usize>>> {
         let parts = self.paths.chunk_by(|_, next| next.kind == PathKind::Hole);
-        parts
-            .filter(|paths| paths[0].kind != PathKind::Line)
-            .map(|rings| rings.iter().map(|ring| ring.segments.clone()).collect())
+        parts.filter(|paths| paths[0].kind != PathKind::Line).map(|rings| rings.iter().map(Path::segments).collect())
     }
 
     /// The segments in file order. It fails unless `N` is the layer's [dimension](Self::set_3d).
@@ -251,7 +255,7 @@ impl Layer {
             self.vertex_count += 1;
         }
         if self.len() > before {
-            self.paths.push(Path { kind, segments: before..self.len() });
+            self.paths.push(Path { kind, segments: before as u32..self.len().try_into()? });
         }
         // A path that ends where it began is joined there too.
         if let (Some((start, id)), Some(last)) = (first, self.vertex_ids.last_mut())

@@ -24,7 +24,7 @@ fn length(bytes: &[u8], at: usize) -> usize {
     (u32::from_be_bytes(word(bytes, at)) as usize).saturating_mul(2)
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+pub fn read(mut document: Document, reader: &Reader) -> Result<Layer> {
     let (bytes, mut layer) = (&document.bytes, Layer::new(&document.name, 3));
     let starts = record_starts(&document, reader)?;
     let attributes = match (Attributes::beside(&document, reader), &reader.options.id) {
@@ -54,6 +54,8 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     if deleted > 0 {
         reader.note(format!("{}: left out {}", document.name, counted(deleted, "deleted record")));
     }
+    // The registry of systems takes some megabytes, which need not add to the peak.
+    document.bytes = Vec::new();
     if let Some(definition) = document.beside("prj")?.filter(|text| !text.trim_ascii().is_empty()) {
         layer.crs = Crs::from_prj(&encoding_rs::UTF_8.decode(&definition).0);
     }
