@@ -44,6 +44,16 @@ pub(crate) fn fill<T: Send>(out: &mut [T], value: impl Fn(usize) -> T + Sync) {
     chunks(out, GRAIN, |start, chunk| chunk.iter_mut().zip(start..).for_each(|(entry, at)| *entry = value(at)));
 }
 
+/// A list whose entries follow from their positions. Each task is the first to touch its memory, so page faults are shared too.
+pub(crate) fn collect<T: Send>(len: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    let value: &(dyn Fn(usize) -> T + Sync) = &value;
+    if len <= GRAIN {
+        (0..len).map(value).collect()
+    } else {
+        (0..len).into_par_iter().with_min_len(GRAIN).map(value).collect()
+    }
+}
+
 pub(crate) fn all<T: Sync>(items: &[T], holds: impl Fn(&T) -> bool + Sync) -> bool {
     map(items.chunks(GRAIN), |chunk| chunk.iter().all(&holds)).into_iter().all(|held| held)
 }

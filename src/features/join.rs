@@ -123,7 +123,9 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
     /// Only the positions of the hits, on the terms of [`collect`](Self::collect). This is much quicker,
     /// since the test of two features can stop at the first segments that are near enough.
     pub fn positions(self) -> Job<'a, Vec<[u32; 2]>> {
-        self.list(|pairs, describer, _| pairs.iter().map(|pair| describer.numbers([pair.a(), pair.b()])).collect())
+        self.list(|pairs, describer, _| {
+            parallel::collect(pairs.len(), |at| describer.numbers([pairs[at].a(), pairs[at].b()]))
+        })
     }
 
     /// Passes the hits to `take` in order, some thousands at a time, with no limit on their number.
@@ -167,7 +169,12 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
             if *count > limit {
                 *count += pairs.len() as u64;
             } else {
-                all.extend(hits(pairs, describer, progress));
+                let more = hits(pairs, describer, progress);
+                if all.is_empty() {
+                    *all = more
+                } else {
+                    all.extend(more)
+                }
                 *count = all.len() as u64;
             }
             Ok(())

@@ -47,7 +47,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
             tree: NONE,
             is_filled: false,
         };
-        let mut features = vec![empty; layout.features.len()];
+        let mut features = parallel::collect(layout.features.len(), |_| empty);
         let grain = features.len().div_ceil((layer.space.places().len() / LEAST_TASK_VERTICES).clamp(1, TASKS)).max(1);
         let outcomes = parallel::chunks(&mut features, grain, |start, chunk| {
             chunk.iter_mut().zip(start..).try_for_each(|(feature, index)| {
@@ -59,11 +59,13 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
             })
         });
         outcomes.into_iter().collect::<Result<()>>()?;
-        features.retain(|feature| feature.number != NONE);
-        for feature in features.iter_mut().filter(|feature| feature.tree != NONE) {
-            feature.tree = layer.trees.len() as u32;
-            layer.trees.push(OnceLock::new());
-        }
+        features.retain_mut(|feature| {
+            if feature.tree != NONE {
+                feature.tree = layer.trees.len() as u32;
+                layer.trees.push(OnceLock::new());
+            }
+            feature.number != NONE
+        });
         Ok(Self { features, ..layer })
     }
 

@@ -10,7 +10,6 @@ use super::space::Space;
 use crate::engine::Pair;
 use crate::geometry::vector::{Vector, dot, greater, largest, length, lesser, scale, sub};
 use crate::parallel;
-use bytemuck::{Pod, Zeroable};
 
 /// The mean vertices of a feature for which strips repay their making. With fewer the exact test is as quick, and longer lines
 /// wind too much.
@@ -18,13 +17,14 @@ const USEFUL_VERTICES: std::ops::RangeInclusive<usize> = 3..=32;
 /// As a share of a pair's size, more than all the rounding in a strip and in its test.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
-#[derive(Clone, Copy, Pod, Zeroable)]
-#[repr(C)]
+/// It fills one cache line.
+#[derive(Default)]
+#[repr(align(64))]
 struct Strip {
     ends: [Vector<2>; 2],
     /// A unit vector across the chord.
     normal: Vector<2>,
-    /// The least and the most that a vertex is to the left of the chord. These are rounded outward, to fit a cache line.
+    /// The least and the most that a vertex is to the left of the chord.  These are rounded outward.
     sides: [f32; 2],
     /// No vertex is farther than this from the chord itself.
     width: f32,
@@ -35,7 +35,7 @@ impl Strip {
     fn new<S: Space<D>, const D: usize>(layer: &Prepared<'_, S, D>, row: usize) -> Self {
         let feature = &layer.features[row];
         if feature.is_filled || layer.layout.path_numbers(feature.number).len() != 1 {
-            return Self { sides: [f32::NEG_INFINITY, f32::INFINITY], width: f32::INFINITY, ..Self::zeroed() };
+            return Self { sides: [f32::NEG_INFINITY, f32::INFINITY], width: f32::INFINITY, ..Self::default() };
         }
         let ends = [feature.run.from, feature.run.to].map(|vertex| layer.space.coordinates(vertex));
         let chord = sub(ends[1], ends[0]);
@@ -73,11 +73,8 @@ impl Strips {
         let helps = |layer: &&Prepared<'_, S, D>| {
             USEFUL_VERTICES.contains(&(layer.space.places().len() / layer.features.len().max(1)))
         };
-        let of_layer = |layer: &&Prepared<'_, S, D>| {
-            let mut strips = bytemuck::zeroed_vec(layer.features.len());
-            parallel::fill(&mut strips, |row| Strip::new(layer, row));
-            strips
-        };
+        let of_layer =
+            |layer: &&Prepared<'_, S, D>| parallel::collect(layer.features.len(), |row| Strip::new(layer, row));
         let applies = D == 2 && !S::IS_CURVED && !sides.has_radii() && !sides.is_reference;
         (applies && layers.iter().all(helps)).then(|| Self(layers.iter().map(of_layer).collect()))
     }
@@ -86,16 +83,20 @@ impl Strips {
     /// It has no branch on the outcome, which would be mispredicted half the time.
     pub fn sift(&self, pairs: &mut Vec<Pair>, limit: f64, crossing: &mut Vec<Pair>) {
         let (first, second, mut counts) = (&self.0[0], &self.0[self.0.len() - 1], [0, 0]);
-        // Copied apart from any arithmetic, their cache misses overlap.
-        let strips = Vec::from_iter(pairs.iter().map(|pair| [first[pair.a() as usize], second[pair.b() as usize]]));
+        let strips = |pair: Pair| (&first[pair.a() as usize], &second[pair.b() as usize]);
+        // Read apart from the arithmetic, their cache misses overlap.
+        std::hint::black_box(
+            pairs.iter().map(|&pair| strips(pair)).fold(0, |bits, (a, b)| bits | a.width.to_bits() | b.width.to_bits()),
+        );
         crossing.clone_from(pairs);
-        for (at, [a, b]) in strips.iter().enumerate() {
+        for at in 0..pairs.len() {
+            let (pair, (a, b)) = (pairs[at], strips(pairs[at]));
             let ([b_through, b_beside], [a_through, a_beside]) = (a.clearances(b), b.clearances(a));
             let size = largest(sub(a.ends[0], b.ends[0])) + f64::from(a.length + b.length + a.width + b.width);
             let error = ROUNDING * (size + limit) + f64::MIN_POSITIVE;
             let crosses = lesser(a_through, b_through) > error;
             let is_apart = greater(a_beside, b_beside) > limit + error;
-            let pair = pairs[at];
+
             (crossing[counts[0]], pairs[counts[1]]) = (pair, pair);
             counts = [counts[0] + usize::from(crosses), counts[1] + usize::from(!(crosses | is_apart))];
         }
