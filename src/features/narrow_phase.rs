@@ -234,7 +234,13 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
 
     #[inline(always)]
     fn admits(&self, a: &Node<D>, b: &Node<D>) -> bool {
-        a.bounds.is_within(&b.bounds, self.reach(a, b)) && !self.goal.is_past([a.first, b.first])
+        self.admits_at(a.bounds.distance_squared(&b.bounds), a, b)
+    }
+
+    #[inline(always)]
+    fn admits_at(&self, distance_squared: f64, a: &Node<D>, b: &Node<D>) -> bool {
+        let reach = self.reach(a, b);
+        (distance_squared <= reach * reach) & (reach >= 0.0) && !self.goal.is_past([a.first, b.first])
     }
 
     /// Splits the larger of the two, and takes the nearer half first.
@@ -243,14 +249,13 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
             return self.scan(a, b);
         }
         let splits_a = b.is_leaf() || (!a.is_leaf() && a.root().bounds.extent() >= b.root().bounds.extent());
-        let ([mut near, mut far], whole) = if splits_a { (a.halves(), b) } else { (b.halves(), a) };
-        let distance = |half: Outline<'_, D>| half.root().bounds.distance_squared(&whole.root().bounds);
-        if distance(far) < distance(near) {
-            (near, far) = (far, near);
-        }
-        for half in [near, far] {
-            let (a, b) = if splits_a { (half, whole) } else { (whole, half) };
-            if self.admits(a.root(), b.root()) {
+        let (halves, whole) = if splits_a { (a.halves(), b) } else { (b.halves(), a) };
+        let distance = |half: usize| halves[half].root().bounds.distance_squared(&whole.root().bounds);
+        let distances = [distance(0), distance(1)];
+        let nearer = usize::from(distances[1] < distances[0]);
+        for half in [nearer, 1 - nearer] {
+            let (a, b) = if splits_a { (halves[half], whole) } else { (whole, halves[half]) };
+            if self.admits_at(distances[half], a.root(), b.root()) {
                 self.descend(a, b)?;
             }
         }
