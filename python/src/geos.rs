@@ -93,7 +93,12 @@ impl Context<'_> {
 /// The caller has checked that each is a shapely geometry or None, and keeps the array to itself, so they stay alive.
 fn addresses(py: Python<'_>, geometries: &PyReadonlyArray1<'_, Py<PyAny>>) -> PyResult<Vec<Address>> {
     let address = |object: &Py<PyAny>| {
-        if object.is_none(py) { Ok(0) } else { object.bind(py).getattr(intern!(py, "_geom"))?.extract() }
+        if object.is_none(py) {
+            return Ok(0);
+        }
+        // Python converts to a signed number several times as fast.
+        let number = object.bind(py).getattr(intern!(py, "_geom"))?;
+        number.extract::<isize>().map(isize::cast_unsigned).or_else(|_| number.extract())
     };
     geometries.as_slice()?.iter().map(address).collect()
 }
