@@ -7,6 +7,7 @@ mod batching;
 mod collide;
 mod collide_meshes;
 mod drivers;
+mod encounters;
 mod every_pair;
 mod faults;
 #[cfg(feature = "geo-types")]
