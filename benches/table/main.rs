@@ -8,6 +8,7 @@ mod support;
 
 mod accuracy;
 mod cloth;
+mod encounters;
 mod features;
 mod files;
 mod formats;
@@ -31,7 +32,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, host, hardware, features, cloth, shapes, scaling, accuracy, files and formats; all by default
+    /// Of pairs, kernels, joins, host, hardware, features, cloth, encounters, shapes, scaling, accuracy, files and formats; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -57,6 +58,9 @@ struct Arguments {
     /// Reads a file in a process of its own
     #[arg(long, hide = true)]
     peak_of_reading: Option<PathBuf>,
+    /// Searches so many days of ships in a process of its own
+    #[arg(long, hide = true)]
+    days: Option<usize>,
 }
 
 struct Engines {
@@ -75,6 +79,9 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.peak_of_reading {
         return formats::child(path);
     }
+    if let Some(days) = arguments.days {
+        return encounters::child(days);
+    }
     let engines = Engines { cpu: support::engine(Backend::Cpu), gpu: support::engine(Backend::Gpu) };
     let (_, report) = engines
         .gpu
@@ -90,7 +97,7 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 12] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 13] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
@@ -98,6 +105,7 @@ fn main() -> anyhow::Result<()> {
         ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),
         ("cloth", &|| cloth::run(&engines, &arguments.frames)),
+        ("encounters", &|| encounters::run(&engines)),
         ("shapes", &|| shapes::hard_shapes(&engines).and_then(|()| shapes::ill_fitting_shapes(&engines))),
         ("scaling", &scaling::run),
         ("accuracy", &|| accuracy::run(&engines)),
