@@ -136,7 +136,8 @@ def encounters(
     closeness = Closeness(within, vertical, *times, min_speed, max_speed, first.on_earth, backend)
     found, skipped = _native.encounters(closeness, [side.arrays for side in sides])
     for side, counts in zip(sides, skipped):
-        side.counts |= dict(zip(("repeated times", "gaps over max_gap", "legs over max_speed"), counts))
+        causes = ("repeated times", "gaps over max_gap", "legs over max_speed", "positions on no leg")
+        side.counts |= dict(zip(causes, counts))
         log(f"{side.name}: skipped {count} {what}" for what, count in side.counts.items() if count)
     if first.has_dates or last.has_dates:
         found |= {name: _dates(found[name]) for name in ("start", "end", "time")}

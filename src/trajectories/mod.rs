@@ -83,6 +83,8 @@ pub struct Skipped {
     pub gaps: usize,
     /// Legs that are too fast.
     pub too_fast: usize,
+    /// Fixes that are on no leg, such as an id's only one.
+    pub alone: usize,
 }
 
 /// The answer to [`Encounters`].

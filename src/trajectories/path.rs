@@ -47,11 +47,12 @@ impl Path {
             Ok(Self::new(entries.iter().map(|&entry| fixes[entry as u32 as usize]).collect(), query))
         };
         for built in parallel::map(order.chunk_by(|p, q| p >> 32 == q >> 32), of_id) {
-            let (path, Skipped { repeated, gaps, too_fast }) = built?;
+            let (path, Skipped { repeated, gaps, too_fast, alone }) = built?;
             total = Skipped {
                 repeated: total.repeated + repeated,
                 gaps: total.gaps + gaps,
                 too_fast: total.too_fast + too_fast,
+                alone: total.alone + alone,
             };
             paths.push(path);
         }
@@ -90,6 +91,8 @@ impl Path {
             knots.push(next);
         }
         knots.shrink_to_fit();
+        skipped.alone =
+            knots.split_inclusive(|knot| knot.leg == Leg::None).filter(|unbroken| unbroken.len() == 1).count();
         (Self { id: fixes[0].id, knots }, skipped)
     }
 

@@ -194,7 +194,7 @@ fn what_is_skipped_is_counted_and_what_is_bad_is_named() {
         .map(|(time, x)| Fix::new(7, time, [x, 0.0]));
     let (engine, query) = (engine(Backend::Cpu), Encounters::within(1.0).max_speed(9.0));
     let Episodes { skipped, .. } = engine.encounters(query, &fixes, None).run().unwrap();
-    assert_eq!([skipped[0].repeated, skipped[0].gaps, skipped[0].too_fast], [1, 1, 1]);
+    assert_eq!([skipped[0].repeated, skipped[0].gaps, skipped[0].too_fast, skipped[0].alone], [1, 1, 1, 2]);
     assert!(engine.encounters(query, &fixes[..0], Some(&fixes)).run().unwrap().episodes.is_empty());
     assert!(matches!(
         engine.encounters(query.vertical(1.0), &fixes, None).run(),

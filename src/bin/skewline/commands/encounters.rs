@@ -123,6 +123,9 @@ fn search<P: Shown>(
             .map_or(String::new(), |_| format!(", and {} over --max-speed", counted(skipped.too_fast, "leg")));
         let (repeated, gaps) = (counted(skipped.repeated, "repeated time"), counted(skipped.gaps, "gap"));
         note(format_args!("{}: skipped {repeated} and {gaps} of over {} s{too_fast}", file.name, flags.max_gap));
+        if skipped.alone > 0 {
+            note(format_args!("{}: {} on no leg, and so in no episode", file.name, counted(skipped.alone, "position")));
+        }
     }
     let fill = |hit: &Hit<Episode<P>>, row: &mut Row<'_>| {
         let Episode { start, end, time, distance, p, .. } = hit.result;
