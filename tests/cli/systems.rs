@@ -111,6 +111,16 @@ fn map_output_says_where_it_is() {
         let written = skewline::io::Reader::default().layer(desk.path(name)).unwrap();
         assert_eq!((written.crs.epsg, &written.coordinates()[..2]), (Some(26918), &[584_004.0, 4_505_004.0][..]));
     }
+    // PROJ needs the registry's names in PROJJSON. A rare projection goes by its code.
+    for (code, wording) in
+        [(2263, "Latitude of false origin"), (3035, "Lambert Azimuthal Equal Area"), (2056, "EPSG::2056")]
+    {
+        desk.put("b.json", map(&format!("EPSG:{code}"), "[[[9e5,2e5],[91e4,21e4]],[[9e5,21e4],[91e4,2e5]]]"));
+        desk.run("cross b.json -o b.parquet").records();
+        assert!(String::from_utf8_lossy(&std::fs::read(desk.path("b.parquet")).unwrap()).contains(wording), "{code}");
+        let written = skewline::io::Reader::default().layer(desk.path("b.parquet")).unwrap();
+        assert_eq!((written.crs.epsg, &written.coordinates()[..2]), (Some(code), &[905e3, 205e3][..]));
+    }
     // Its columns are a table too.
     desk.put("pairs.csv", "0,0,0,1,0,0,0,1,0,1,1,0\n").run("pairs nearest pairs.csv -o near.parquet").records();
     assert_eq!(desk.run("nearest near.parquet near.parquet --columns x=px,y=py").cells("cx,cy"), "0.5 0.5");

@@ -4,6 +4,7 @@ mod conversion;
 mod esri;
 mod outline;
 mod projection;
+mod projjson;
 
 pub(super) use conversion::Conversion;
 pub use projection::MapProjection;
@@ -180,11 +181,10 @@ impl Crs {
         }
     }
 
-    /// What GeoParquet calls it: PROJJSON, or failing that its own text, or null if there is no system.
+    /// What GeoParquet calls it: PROJJSON, or failing that its code or its own text, or null if there is no system.
     pub(super) fn geoparquet_value(&self) -> serde_json::Value {
         let known = self.identified().and_then(|code| Known::of_code(code).ok()).or_else(|| self.known().ok());
-        let projjson = known.and_then(|known| proj_wkt::to_projjson(&known.horizontal()).ok());
-        projjson.and_then(|text| serde_json::from_str(&text).ok()).unwrap_or_else(|| self.geojson_name().into())
+        known.and_then(|known| projjson::of(known.horizontal())).unwrap_or_else(|| self.geojson_name().into())
     }
 }
 
