@@ -1,10 +1,10 @@
 //! Coordinate systems: what a file says of its own, and how to get from one to another.
 
 mod conversion;
-mod esri;
 mod outline;
 mod projection;
 mod projjson;
+mod spelling;
 
 pub(super) use conversion::Conversion;
 pub use projection::MapProjection;
@@ -56,7 +56,7 @@ struct Known {
 impl Known {
     fn new(text: &str) -> anyhow::Result<Self> {
         outline::check_size(text)?;
-        let text = esri::respelled(text);
+        let text = spelling::respelled(text);
         Ok(Self { whole: proj_wkt::parse_crs(&text)?, text })
     }
 
