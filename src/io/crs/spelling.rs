@@ -1,4 +1,4 @@
-//! Esri's names for projections, as `.prj` files have them, in the wording that the projection library takes.
+//! Esri's and the EPSG registry's names for projections, in the wording that the projection library takes.
 
 /// A projection's name in Esri's WKT and in the standard's, with the parameters that are renamed along with it.
 const SPELLINGS: [&[[&str; 2]]; 7] = [
@@ -14,13 +14,18 @@ const SPELLINGS: [&[[&str; 2]]; 7] = [
     ],
 ];
 
+/// Names in WKT 2 and PROJJSON, and for the library. It would take a parameter that it does not know as 0.
+const REGISTERED: [[&str; 2]; 4] = [
+    ["\"Lambert Conic Conformal (", "\"Lambert Conformal Conic ("],
+    ["\"Easting at false origin\"", "\"False easting\""],
+    ["\"Northing at false origin\"", "\"False northing\""],
+    ["\"Longitude of origin\"", "\"Longitude of natural origin\""],
+];
+
 /// Any other definition comes back as it is.
 pub fn respelled(definition: &str) -> String {
     let node = |name: &str| format!("[\"{name}\"");
+    let text = REGISTERED.iter().fold(definition.to_owned(), |text, [theirs, known]| text.replace(theirs, known));
     let names = SPELLINGS.iter().find(|names| definition.contains(&format!("PROJECTION{}", node(names[0][0]))));
-    names
-        .into_iter()
-        .copied()
-        .flatten()
-        .fold(definition.into(), |text, [esri, standard]| text.replace(&node(esri), &node(standard)))
+    names.into_iter().copied().flatten().fold(text, |text, [esri, standard]| text.replace(&node(esri), &node(standard)))
 }
