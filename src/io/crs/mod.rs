@@ -168,7 +168,11 @@ impl Crs {
                 datum.is_some_and(|datum| proj_core::lookup_datum_code_for_crs(code) == Some(datum))
                     && proj_core::lookup_epsg(code).is_some_and(|other| other.semantically_equivalent(&own))
             };
-            Some(own.epsg()).filter(|&code| code != 0).or_else(|| EPSG_CODES.clone().find(is_same))
+            // Some systems are registered twice, with either axis first.
+            let is_north_first =
+                |&code: &u32| proj_core::lookup_authority_axis_order(code) == Some(AxisOrder::NorthEast);
+            let registered = || EPSG_CODES.clone().filter(is_same).min_by_key(is_north_first);
+            Some(own.epsg()).filter(|&code| code != 0).or_else(registered)
         })
     }
 
