@@ -87,6 +87,7 @@ fn b_is_converted_to_the_system_of_a() {
     let site = map(r#"LOCAL_CS["Site grid",UNIT["Foot",0.3048]]"#, "[[[0,0],[900,0]],[[0,32.8],[900,32.8]]]");
     assert_ten_metres(desk.put("site.json", site), "site.json");
     desk.run("cross feet.wkt site.json").says("Site grid").fails(1, "EPSG:2263");
+    desk.put("rare.wkt", "SRID=1;POINT (2510000 6023150)").run("nearest degrees.csv rare.wkt").fails(1, "EPSG:1");
 }
 
 #[test]
@@ -121,6 +122,9 @@ fn map_output_says_where_it_is() {
         let written = skewline::io::Reader::default().layer(desk.path("b.parquet")).unwrap();
         assert_eq!((written.crs.epsg, &written.coordinates()[..2]), (Some(code), &[905e3, 205e3][..]));
     }
+    let own = "+proj=lcc +lat_0=39 +lon_0=-96 +lat_1=33 +lat_2=45 +x_0=1000 +datum=NAD83";
+    desk.put("c.json", map(own, "[[[0,0],[8,8]],[[0,8],[8,0]]]")).run("cross c.json -o c.parquet").records();
+    assert_eq!(desk.run("cross c.parquet c.json").cells("kind"), "touch touch");
     // Its columns are a table too.
     desk.put("pairs.csv", "0,0,0,1,0,0,0,1,0,1,1,0\n").run("pairs nearest pairs.csv -o near.parquet").records();
     assert_eq!(desk.run("nearest near.parquet near.parquet --columns x=px,y=py").cells("cx,cy"), "0.5 0.5");

@@ -56,7 +56,11 @@ pub fn of_results(layers: &[Layer]) -> Crs {
 fn convert(a: &Layer, b: &mut Layer) -> Result<()> {
     // Columns of longitude and latitude name no datum, so they are converted only to or from a projection.
     let is_placed = |layer: &Layer| layer.crs.is_stated() || layer.crs.is_lonlat == Some(true);
-    let kinds_differ = a.crs.is_lonlat.zip(b.crs.is_lonlat).is_some_and(|(first, second)| first != second);
+    // A code that is not known is still a projection if its values are no degrees.
+    let kind = |layer: &Layer| {
+        layer.crs.is_lonlat.or_else(|| (layer.crs.is_stated() && !layer.fits_lonlat()).then_some(false))
+    };
+    let kinds_differ = kind(a).zip(kind(b)).is_some_and(|(first, second)| first != second);
     if a.is_empty() || b.is_empty() {
         return Ok(());
     }
