@@ -124,7 +124,7 @@ fn map_output_says_where_it_is() {
     }
     let own = "+proj=lcc +lat_0=39 +lon_0=-96 +lat_1=33 +lat_2=45 +x_0=1000 +datum=NAD83";
     desk.put("c.json", map(own, "[[[0,0],[8,8]],[[0,8],[8,0]]]")).run("cross c.json -o c.parquet").records();
-    assert_eq!(desk.run("cross c.parquet c.json").cells("kind"), "touch touch");
+    assert_eq!(desk.run("cross c.parquet c.json").cells("kind"), "touch; touch");
     // Its columns are a table too.
     desk.put("pairs.csv", "0,0,0,1,0,0,0,1,0,1,1,0\n").run("pairs nearest pairs.csv -o near.parquet").records();
     assert_eq!(desk.run("nearest near.parquet near.parquet --columns x=px,y=py").cells("cx,cy"), "0.5 0.5");
