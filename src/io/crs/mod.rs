@@ -28,7 +28,8 @@ const EPSG_CODES: std::ops::Range<u32> = 2000..32_767;
 /// use skewline::io::Crs;
 ///
 /// let long_island: Crs = "urn:ogc:def:crs:EPSG::2263".parse()?;
-/// assert_eq!((long_island.is_lonlat, long_island.metres_a_unit), (Some(false), Some(1200.0 / 3937.0)));
+/// assert_eq!(long_island.is_lonlat, Some(false));
+/// assert!(long_island.metres_a_unit.is_some_and(|metres| (metres - 1200.0 / 3937.0).abs() < 1e-12));
 /// # Ok::<(), skewline::io::Error>(())
 /// ```
 #[non_exhaustive]
