@@ -13,9 +13,10 @@ ROOT = Path(__file__).parents[2]
 SEGMENTS = "import numpy as np, skewline; a = np.random.default_rng(0).uniform(0, 9e4, ({}, 1, 3)) + np.eye(3)[:2]\n"
 
 
-def run(script, **options):
+def run(script, cwd=ROOT, **options):
+    """The default folder keeps the package's unbuilt source from hiding the installed one."""
     done = subprocess.run(
-        [sys.executable, *script], capture_output=True, text=True, timeout=300, check=False, **options
+        [sys.executable, *script], capture_output=True, text=True, timeout=300, check=False, cwd=cwd, **options
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
