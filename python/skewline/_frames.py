@@ -152,6 +152,9 @@ def assemble(
     own = _suffixed(own, common - {kept.geometry.name}, kept_suffix).take(rows)
     theirs = _suffixed(theirs, common, other_suffix).reindex(other_rows)
     halves = [own.reset_index(drop=True), theirs.reset_index(drop=True)]
+    # pandas compares the attrs of what it joins, and fails on the Series that dask-geopandas keeps there.
+    for half in halves:
+        half.attrs = {}
     joined = pandas.concat(halves[::-1] if how == "right" else halves, axis=1)
     if how == "right":
         joined = joined.set_geometry(kept.geometry.name)

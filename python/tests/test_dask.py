@@ -55,3 +55,12 @@ def test_on_worker_processes_and_with_a_plain_frame(town):
         assert_same(lazy.compute(), skewline.sjoin_nearest(wells, wells, exclusive=True, k=9))
     with pytest.raises(NotImplementedError, match="lacks the predicate"):
         skewline.dask.sjoin(wells, wells, predicate="within")
+
+
+def test_frames_that_are_read_from_parquet(town, tmp_path):
+    for name, frame in zip("ab", town):
+        frame.to_parquet(tmp_path / f"{name}.parquet")
+    left, right = (dask_geopandas.read_parquet(str(tmp_path / f"{name}.parquet")) for name in "ab")
+    found = skewline.dask.sjoin(left, right, predicate="dwithin", distance=20).compute(scheduler="sync")
+    assert len(found) == len(skewline.sjoin(*town, predicate="dwithin", distance=20)) > 0
+    assert len(skewline.dask.sjoin_nearest(left, right).compute(scheduler="sync")) == len(skewline.sjoin_nearest(*town))
