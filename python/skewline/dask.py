@@ -21,6 +21,7 @@ from . import _frames
 from ._arrays import Backend, Floats, Positions
 from ._frames import How
 from ._index import SLACK, Index, are_nearest
+from ._packed import Packed, boxes_of, pack
 
 __all__ = ["sjoin", "sjoin_nearest"]
 
@@ -42,15 +43,14 @@ class _Within:
     reach: float
     query: dict[str, Any]
 
-    def match(self, kept: geopandas.GeoDataFrame, other: geopandas.GeoDataFrame) -> _Matches:
-        boxes, other_boxes = _boxes(kept), _boxes(other)
-        near = np.flatnonzero(_gaps(boxes, _around(other_boxes)) <= self.reach)
-        other = other.take(np.flatnonzero(_gaps(other_boxes, _around(boxes)) <= self.reach))
-        rows, other_rows = _frames.matches(kept.take(near), other, self.shared, **self.query)
-        return _Matches(near[rows], _frames.attributes(other).take(other_rows))
+    def match(self, kept: Packed, other: Packed) -> _Matches:
+        near = np.flatnonzero(_gaps(kept.boxes, _around(other.boxes)) <= self.reach)
+        searched = other.take(np.flatnonzero(_gaps(other.boxes, _around(kept.boxes)) <= self.reach))
+        rows, other_rows = _frames.matches(kept.take(near), searched, self.shared, **self.query)
+        return _Matches(near[rows], _frames.attributes(searched).take(other_rows))
 
-    def finish(self, kept: geopandas.GeoDataFrame, *found: _Matches) -> geopandas.GeoDataFrame:
-        rows, others = np.concatenate([some.rows for some in found]), _stacked(found)
+    def finish(self, partition: Packed, *found: _Matches) -> geopandas.GeoDataFrame:
+        (kept, rows), others = _shown(partition, found, self.how), _stacked(found)
         if self.how == "right":
             kept = kept.drop(columns=self.shared)
         else:
@@ -67,23 +67,22 @@ class _Nearest:
     k: int
     query: dict[str, Any]
 
-    def match(
-        self, kept: geopandas.GeoDataFrame, other: geopandas.GeoDataFrame, first: _Matches | None = None
-    ) -> _Matches:
+    def match(self, kept: Packed, other: Packed, first: _Matches | None = None) -> _Matches:
         """With the matches in a `first` partition, only the rows that this one could do as well for are tried."""
-        limits = np.full(len(kept), self.query["max_distance"] or np.inf, np.float64)
+        limits = np.full(len(kept.boxes), self.query["max_distance"] or np.inf, np.float64)
         if first is not None and first.distances is not None:
-            counts = np.bincount(first.rows, minlength=len(kept))
+            counts = np.bincount(first.rows, minlength=len(limits))
             limits[counts >= self.k] = first.distances[np.cumsum(counts)[counts >= self.k] - 1]
-        near = np.flatnonzero(_gaps(_boxes(kept), _around(_boxes(other))) <= limits)
-        asked = kept.geometry.take(near)
-        (rows, other_rows), distances = Index(other.geometry).query_nearest(
-            asked, return_distance=True, k=self.k, **self.query
+        near = np.flatnonzero(_gaps(kept.boxes, _around(other.boxes)) <= limits)
+        gaps = _gaps(other.boxes, _around(kept.boxes[near]))
+        searched = other.take(np.flatnonzero(gaps <= limits[near].max(initial=0)))
+        (rows, other_rows), distances = Index(searched.geometry).query_nearest(
+            kept.take(near).geometry, return_distance=True, k=self.k, **self.query
         )
-        return _Matches(near[rows], _frames.attributes(other).take(other_rows), distances)
+        return _Matches(near[rows], _frames.attributes(searched).take(other_rows), distances)
 
-    def finish(self, kept: geopandas.GeoDataFrame, *found: _Matches) -> geopandas.GeoDataFrame:
-        rows = np.concatenate([some.rows for some in found])
+    def finish(self, partition: Packed, *found: _Matches) -> geopandas.GeoDataFrame:
+        kept, rows = _shown(partition, found, self.how)
         distances = np.concatenate([some.distances for some in found if some.distances is not None])
         order = np.lexsort((distances, rows))
         order = order[are_nearest(rows[order], distances[order], self.k, ties=True)]
@@ -177,22 +176,29 @@ def _sides(left: Any, right: Any, how: How) -> tuple[Any, Any]:
 
 def _joined(join: _Within | _Nearest, kept: Any, other: Any, tasks: Callable[[int, Any, list[Any]], list[Any]]) -> Any:
     # Joining the empty frames checks the arguments now, and gives the columns.
-    nothing = join.match(kept._meta, other._meta)
-    meta = join.finish(kept._meta, nothing)
-    others, no_matches = other.to_delayed(), dask.delayed(nothing, traverse=False)
+    nothing = join.match(pack(kept._meta), pack(other._meta))
+    meta = join.finish(pack(kept._meta), nothing)
+    others, no_matches = _packed(other), dask.delayed(nothing, traverse=False)
     parts = [
         dask.delayed(join.finish)(partition, *(tasks(number, partition, others) or [no_matches]))
-        for number, partition in enumerate(kept.to_delayed())
+        for number, partition in enumerate(_packed(kept))
     ]
     return dask.dataframe.from_delayed(parts, meta=meta, verify_meta=False)
 
 
+def _packed(frame: Any) -> list[Any]:
+    return [dask.delayed(pack)(partition) for partition in frame.to_delayed()]
+
+
+def _shown(partition: Packed, found: Sequence[_Matches], how: How) -> tuple[geopandas.GeoDataFrame, Positions]:
+    """The rows of a partition that the join shows, and the place among them of each match."""
+    rows = np.concatenate([some.rows for some in found])
+    shown = np.unique(rows) if how == "inner" else np.arange(len(partition.boxes))
+    return partition.take(shown), np.searchsorted(shown, rows)
+
+
 def _stacked(found: Sequence[_Matches]) -> pandas.DataFrame:
     return pandas.concat([some.others for some in found if len(some.rows)] or [found[0].others])
-
-
-def _boxes(frame: geopandas.GeoDataFrame) -> Floats:
-    return np.asarray(frame.geometry.array.bounds, np.float64).reshape(-1, 4)
 
 
 def _around(boxes: Floats) -> Floats:
@@ -213,7 +219,7 @@ def _spans(boxes: Floats, box: Floats) -> Floats:
 
 def _survey(partition: geopandas.GeoDataFrame, exclusive: bool) -> tuple[Floats, int]:
     """Its box, and how many of its geometries any input is sure to accept. Those that equal one input share a box."""
-    boxes = _boxes(partition)
+    boxes = boxes_of(partition)
     boxes = boxes[~np.isnan(boxes[:, 0])]
     return _around(boxes), max(len(np.unique(boxes, axis=0)) - 1, 0) if exclusive else len(boxes)
 

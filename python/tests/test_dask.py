@@ -2,8 +2,10 @@
 
 import dask
 import dask_geopandas
+import geopandas
 import pandas
 import pytest
+import shapely
 import skewline
 import skewline.dask
 from distributed import Client
@@ -64,3 +66,15 @@ def test_frames_that_are_read_from_parquet(town, tmp_path):
     found = skewline.dask.sjoin(left, right, predicate="dwithin", distance=20).compute(scheduler="sync")
     assert len(found) == len(skewline.sjoin(*town, predicate="dwithin", distance=20)) > 0
     assert len(skewline.dask.sjoin_nearest(left, right).compute(scheduler="sync")) == len(skewline.sjoin_nearest(*town))
+
+
+def test_every_kind_of_geometry_comes_back_as_it_went_in():
+    texts = ["LINEARRING (0 0, 1 0, 1 1, 0 0)", "POINT Z (1 2 3)", "POINT EMPTY", None, "MULTILINESTRING ((0 0, 5 5))"]
+    shapes = shapely.set_srid(shapely.from_wkt(texts), 32633)
+    frame = geopandas.GeoDataFrame({"name": range(5), "shape": shapes}, geometry="shape", crs=32633, index=[1] * 5)
+    lazy = dask.dataframe.from_delayed([dask.delayed(frame)], meta=frame[:0])
+    found = skewline.dask.sjoin(lazy, frame[1:2], how="left").compute(scheduler="sync")
+    assert (found.crs, found.geometry.name) == (frame.crs, "shape")
+    assert [None if shape is None else shape.wkt for shape in found.geometry] == texts
+    assert list(shapely.get_srid(found.geometry.array)) == list(shapely.get_srid(shapes))
+    assert list(frame.geometry) == list(shapes)
