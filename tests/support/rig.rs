@@ -4,11 +4,14 @@ use bytemuck::Pod;
 use skewline::gpu::Kernels;
 use skewline::wgpu::{self, BufferUsages, util::DeviceExt};
 use skewline::{Backend, Engine};
+use std::sync::Mutex;
 
 pub struct Rig {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub kernels: Kernels,
+    /// Any thread that submits or polls may take another's callbacks, and run them after that one's wait has ended.
+    pub turn: Mutex<()>,
 }
 
 impl Rig {
@@ -27,7 +30,7 @@ impl Rig {
             ..Default::default()
         }))
         .unwrap();
-        Self { kernels: Kernels::new(&device), device, queue }
+        Self { kernels: Kernels::new(&device), device, queue, turn: Mutex::default() }
     }
 
     /// Bindings of 32 KiB and dispatches 64 workgroups wide.
@@ -66,6 +69,7 @@ impl Rig {
     pub fn frame<R>(&self, record: impl FnOnce(&mut wgpu::CommandEncoder) -> R) -> R {
         let mut encoder = self.device.create_command_encoder(&Default::default());
         let recorded = record(&mut encoder);
+        let _turn = self.turn.lock();
         self.queue.submit([encoder.finish()]);
         self.device.poll(wgpu::PollType::wait_indefinitely()).unwrap();
         recorded
