@@ -26,6 +26,8 @@ def test_ctrl_c_stops_a_call_while_other_threads_run():
     """Only a thread that gets the GIL during the call can send the signal. The brute force would take hours."""
     script = """
 import signal, threading
+# A shell's background job starts with the signal ignored, and Python then installs no handler.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 threading.Timer(0.3, signal.raise_signal, [signal.SIGINT]).start()
 try:
     skewline.near(a, within=1, backend="reference")
