@@ -91,6 +91,22 @@ fn b_is_converted_to_the_system_of_a() {
 }
 
 #[test]
+fn a_shift_of_datum_that_the_registry_has_withdrawn_is_not_used() {
+    // Switzerland has a current shift beside it; Greenland needs none; Ireland's goes by way of WGS 84.
+    for (projected, degrees) in [
+        ("SRID=21781;POINT (658121.84 183485.73)", "SRID=4326;POINT (8.2 46.8)"),
+        ("SRID=3182;POINT (466006.94 7119487.98)", "SRID=4747;POINT (-51.7 64.2)"),
+        ("SRID=29902;POINT (233385.67 227833.70)", "SRID=4258;POINT (-7.5 53.3)"),
+    ] {
+        let desk = Desk::new();
+        desk.put("map.wkt", projected).put("degrees.wkt", degrees);
+        for files in ["map.wkt degrees.wkt", "degrees.wkt map.wkt"] {
+            assert_eq!(desk.run(&format!("near {files} --within 1m")).records().len(), 1, "{projected}: {files}");
+        }
+    }
+}
+
+#[test]
 fn heights_keep_their_own_unit() {
     let desk = Desk::new();
     let lines = "[[[584000,4505000,0],[584009,4505000,0]],[[584000,4505006,26.25],[584009,4505006,26.25]]]";
