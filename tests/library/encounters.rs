@@ -189,6 +189,24 @@ fn the_shader_keeps_every_pair_and_never_lists_another_day() {
 }
 
 #[test]
+fn the_shader_keeps_a_grazing_pass_and_spares_the_host_a_near_miss() {
+    // One pair after another passes head on, each at its own heading. The even ones graze, and the odd ones miss.
+    let pass = |pair: u32| {
+        let (abeam, start) = ([1.0 - 1e-9, 1.05][pair as usize % 2], f64::from(pair) * 128.0);
+        let (sin, cos) = f64::from(pair).sin_cos();
+        let fix = |ship: u32, time: f64, x: f64, y: f64| {
+            Fix::new(2 * pair + ship, start + time, [x * cos - y * sin, x * sin + y * cos])
+        };
+        [fix(0, 0.0, -8.0, 0.0), fix(0, 64.0, 8.0, 0.0), fix(1, 0.0, 8.0, abeam), fix(1, 64.0, -8.0, abeam)]
+    };
+    let fixes = Vec::from_iter((0..100).flat_map(pass));
+    let (found, report) =
+        engine(Backend::Gpu).encounters(Encounters::within(1.0), &fixes, None).with_report().run().unwrap();
+    assert_eq!((found.episodes.len(), report.answered_by_host), (50, 50));
+    assert!(found.episodes.iter().all(|hit| hit.a.is_multiple_of(4) && hit.b == hit.a + 1));
+}
+
+#[test]
 fn what_is_skipped_is_counted_and_what_is_bad_is_named() {
     let mut fixes = [(0.0, 0.0), (0.0, 1.0), (10.0, 2.0), (20.0, 900.0), (999.0, 900.0)]
         .map(|(time, x)| Fix::new(7, time, [x, 0.0]));
