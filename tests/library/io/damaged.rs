@@ -1,6 +1,6 @@
 //! Seeded damage to good files: a reader may refuse it, but must not panic or pass on a bad value.
 
-use super::exercise::{FORMATS, exercise};
+use super::exercise::{FORMATS, NEXT_FILE, exercise};
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
@@ -53,10 +53,12 @@ fn originals() -> Vec<Vec<u8>> {
     let mut shapes = std::io::Cursor::new(Vec::new());
     let line = shapefile::Polyline::new(vec![shapefile::Point::new(0.0, 0.0), shapefile::Point::new(1.0, 2.0)]);
     shapefile::ShapeWriter::new(&mut shapes).write_shapes([&line]).unwrap();
+    let parts = super::samples::shapefile().into_iter().chain([("a.cpg", "CP866".into())]);
+    let loose = parts.flat_map(|(name, bytes)| [NEXT_FILE, name.as_bytes(), b"\n", &bytes].concat()).collect();
     TEXTS
         .iter()
         .map(|text| text.as_bytes().to_vec())
-        .chain([[&header[..], &[0; 32]].concat(), shapes.into_inner()])
+        .chain([[&header[..], &[0; 32]].concat(), shapes.into_inner(), loose])
         .chain(super::samples::all())
         .collect()
 }
