@@ -1,6 +1,6 @@
 //! A file's segments, gathered for a feature join.
 
-use super::layer::PathKind;
+use super::sketch::PathKind;
 use super::{Labels, Layer};
 use crate::features::Features;
 use crate::features::builder::Builder;
@@ -121,7 +121,7 @@ impl Layer {
         let mut parts = self.paths.chunk_by(|_, next| next.kind == PathKind::Hole).peekable();
         let mut points = (self.len() - self.point_count..self.len()).peekable();
         for feature in 0..self.labels.len() as u32 {
-            while let Some(paths) = parts.next_if(|paths| self.features[paths[0].segments().start] == feature) {
+            while let Some(paths) = parts.next_if(|paths| paths[0].feature == feature) {
                 for path in paths {
                     let own = &items[path.segments()];
                     builder

@@ -1,10 +1,11 @@
 //! The segments of one file, whatever its format.
 
+use super::sketch::{Path, PathKind, Sketch, unfold_paths, unfold_points};
 use super::{Crs, Format, Labels, Reader};
 use crate::Segment;
 use crate::geometry::MAX_COORDINATE;
 use crate::io::messages::{counted, usage};
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail};
 use std::fmt::Display;
 use std::ops::Range;
 
@@ -28,8 +29,8 @@ pub struct Layer {
     pub(super) is_tree: bool,
     /// How many of the last segments are points.
     pub(super) point_count: usize,
-    /// The points that are not among the segments, with their features, or why one of them could not be read.
-    held_points: Result<Vec<(Vertex, u32)>, String>,
+    /// What a map's reader has found, until `finished` makes segments of it.
+    sketch: Sketch,
     /// The vertices that the file joins segments at; empty if it joins none.
     pub(super) vertex_ids: Vec<[u32; 2]>,
     pub(super) radii: Option<Vec<f64>>,
@@ -38,30 +39,6 @@ pub struct Layer {
     format: Format,
     /// While every feature's id has been 0, the names that they would have without it.
     pub(super) names_for_zeros: Option<Labels>,
-    vertex_count: u32,
-    /// Of the vertices of paths, which may mix the two.
-    with_and_without_z: [bool; 2],
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum PathKind {
-    Line,
-    /// The first ring of a polygon.
-    Shell,
-    /// A further one.
-    Hole,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Path {
-    pub kind: PathKind,
-    segments: Range<u32>,
-}
-
-impl Path {
-    pub fn segments(&self) -> Range<usize> {
-        self.segments.start as usize..self.segments.end as usize
-    }
 }
 
 /// A vertex of a map feature.
@@ -71,11 +48,13 @@ pub fn in_range(value: f64) -> bool {
     value.abs() <= MAX_COORDINATE
 }
 
-#[inline]
-fn checked((x, y, z): Vertex) -> Result<[f64; 3]> {
-    let point = [x, y, z.unwrap_or(0.0)];
-    ensure!(point.into_iter().all(in_range), "the point {x} {y} has a value that is NaN, infinite or larger than 1e30");
-    Ok(point)
+/// Nothing is copied if either is empty.
+fn joined<T>(mut first: Vec<T>, second: Vec<T>) -> Vec<T> {
+    if first.is_empty() {
+        return second;
+    }
+    first.extend(second);
+    first
 }
 
 impl Layer {
@@ -90,14 +69,12 @@ impl Layer {
             objects: None,
             is_tree: false,
             point_count: 0,
-            held_points: Ok(Vec::new()),
+            sketch: Sketch::default(),
             vertex_ids: Vec::new(),
             radii: None,
             crs: Crs::default(),
             format: Format::Table,
             names_for_zeros: Some(Labels::default()),
-            vertex_count: 0,
-            with_and_without_z: [false; 2],
         }
     }
 
@@ -170,60 +147,22 @@ impl Layer {
         (feature, self.labels.get(feature as usize))
     }
 
-    /// Adds a segment between two of the file's own vertices, and drops its z if the layer is 2D.
+    /// Adds a segment in 3D between two of the file's own vertices.
     #[inline]
-    pub(super) fn push_edge(&mut self, [start, end]: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
-        match self.dimensions {
-            2 => self.coordinates.extend([start[0], start[1], end[0], end[1]]),
-            _ => self.coordinates.extend([start, end].as_flattened()),
-        }
+    pub(super) fn push_edge(&mut self, ends: [[f64; 3]; 2], vertex_ids: [u32; 2]) {
+        self.coordinates.extend(ends.as_flattened());
         self.vertex_ids.push(vertex_ids);
-    }
-
-    /// One vertex without a z makes the whole layer 2D.
-    #[inline]
-    fn notice_height(&mut self, z: Option<f64>) {
-        self.with_and_without_z[usize::from(z.is_none())] = true;
-        if z.is_none() && self.dimensions == 3 {
-            self.set_3d(false);
-        }
     }
 
     /// Makes a layer of segments from one whose coordinates are just points.
     pub(super) fn double_points(&mut self) {
-        self.coordinates = self
-            .coordinates
-            .chunks_exact(self.dimensions)
-            .flat_map(|point| [point, point])
-            .flatten()
-            .copied()
-            .collect();
+        unfold_points(&mut self.coordinates, self.dimensions);
         self.point_count = self.len();
     }
 
     /// Holds a point of the current feature. A bad one is an error only if the points are taken.
     pub(super) fn push_point(&mut self, point: Result<Vertex>) {
-        let feature = self.labels.len() as u32;
-        match (point.and_then(|point| checked(point).map(|_| point)), &mut self.held_points) {
-            (Ok(point), Ok(points)) => points.push((point, feature)),
-            (Err(error), Ok(_)) => self.held_points = Err(format!("feature {feature}: {error:#}")),
-            _ => {}
-        }
-    }
-
-    /// Adds the points as segments, if they were asked for or are all that there is.
-    pub(super) fn take_points(&mut self, reader: &Reader) -> Result<()> {
-        if !reader.options.points && !self.is_empty() {
-            return Ok(());
-        }
-        for (vertex, feature) in std::mem::replace(&mut self.held_points, Ok(Vec::new())).map_err(anyhow::Error::msg)? {
-            self.notice_height(vertex.2);
-            self.push_edge([checked(vertex)?; 2], [self.vertex_count; 2]);
-            self.features.push(feature);
-            self.vertex_count += 1;
-            self.point_count += 1;
-        }
-        Ok(())
+        self.sketch.push_point(point, self.labels.len() as u32);
     }
 
     /// Adds the rings of one polygon.
@@ -231,40 +170,16 @@ impl Layer {
         &mut self,
         mut rings: impl Iterator<Item = Ring>,
     ) -> Result<()> {
-        let before = self.paths.len();
+        let (sketch, feature) = (&mut self.sketch, self.labels.len() as u32);
+        let before = sketch.paths.len();
         rings.try_for_each(|ring| {
-            self.push_path(if self.paths.len() == before { PathKind::Shell } else { PathKind::Hole }, ring)
+            sketch.push_path(if sketch.paths.len() == before { PathKind::Shell } else { PathKind::Hole }, ring, feature)
         })
     }
 
+    /// Adds a line to the feature that the next `end_feature` names.
     pub(super) fn push_line(&mut self, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
-        self.push_path(PathKind::Line, vertices)
-    }
-
-    /// Adds a line or a ring, as part of the feature that the next `end_feature` names.
-    fn push_path(&mut self, kind: PathKind, vertices: impl Iterator<Item = Vertex>) -> Result<()> {
-        let (mut first, mut previous, before) = (None, None, self.len());
-        for vertex in vertices {
-            let point = checked(vertex)?;
-            self.notice_height(vertex.2);
-            if let Some(start) = previous.replace(point) {
-                self.push_edge([start, point], [self.vertex_count - 1, self.vertex_count]);
-                self.features.push(self.labels.len() as u32);
-            }
-            first = first.or(Some((point, self.vertex_count)));
-            self.vertex_count += 1;
-        }
-        if self.len() > before {
-            self.paths.push(Path { kind, segments: before as u32..self.len().try_into()? });
-        }
-        // A path that ends where it began is joined there too.
-        if let (Some((start, id)), Some(last)) = (first, self.vertex_ids.last_mut())
-            && previous == Some(start)
-            && last[1] > id
-        {
-            last[1] = id;
-        }
-        Ok(())
+        self.sketch.push_path(PathKind::Line, vertices, self.labels.len() as u32)
     }
 
     /// Without a label a feature goes by its number, from 0.
@@ -276,20 +191,54 @@ impl Layer {
         }
     }
 
-    pub(super) fn finished(mut self, format: Format, reader: &Reader) -> Result<Self> {
-        self.take_points(reader)?;
-        let mut has_segment = vec![false; if self.vertex_count > 0 || self.is_empty() { self.labels.len() } else { 0 }];
+    /// Makes segments of the paths, and of the points if they were asked for or are all that there is.
+    fn unfold(&mut self, sketch: Sketch, reader: &Reader) -> Result<()> {
+        let leaves_points_out = sketch.has_points() && !reader.options.points && !sketch.paths.is_empty();
+        let Sketch { paths, mut vertices, vertex_count, mut points, mut feature_of_point, bad_point } = sketch;
+        if leaves_points_out {
+            (points, feature_of_point) = Default::default();
+        } else if let Some(cause) = bad_point {
+            bail!(cause);
+        }
+        if self.dimensions == 2 || vertices.some_lack_z || points.some_lack_z {
+            vertices.drop_heights();
+            points.drop_heights();
+        }
+        (self.dimensions, self.point_count) = (vertices.dimensions(), feature_of_point.len());
+        unfold_paths(&mut vertices.coordinates, self.dimensions, &paths);
+        unfold_points(&mut points.coordinates, self.dimensions);
+        self.coordinates = joined(vertices.coordinates, points.coordinates);
+
+        let mut features = Vec::with_capacity(self.len() - self.point_count);
+        self.vertex_ids.reserve_exact(self.len());
+        for path in &paths {
+            features.resize(path.segments().end, path.feature);
+            self.vertex_ids.extend(path.vertex_ids());
+        }
+        self.vertex_ids.extend((vertex_count..).take(self.point_count).map(|id| [id; 2]));
+        (self.features, self.paths) = (joined(features, feature_of_point), paths);
+
+        let mut has_segment = vec![false; self.labels.len()];
         self.features.iter().for_each(|&feature| has_segment[feature as usize] = true);
         let without_segments = has_segment.into_iter().filter(|has| !has).count();
         if without_segments > 0 {
             let features = counted(without_segments, "feature");
             reader.note(format!("{}: {features} with no segments (points, or no geometry)", self.name));
         }
-        if !self.held_points.as_ref().is_ok_and(Vec::is_empty) {
+        if leaves_points_out {
             reader.note(format!("{}: its points are left out; --points or --by feature takes them", self.name));
         }
-        if self.with_and_without_z == [true, true] {
+        if self.dimensions == 2 && (vertices.some_have_z || points.some_have_z) {
             reader.note(format!("{}: only some vertices have a z, so it is ignored", self.name));
+        }
+        Ok(())
+    }
+
+    pub(super) fn finished(mut self, format: Format, reader: &Reader) -> Result<Self> {
+        // Only the readers of tables, meshes and skeletons make segments themselves.
+        if self.is_empty() {
+            let sketch = std::mem::take(&mut self.sketch);
+            self.unfold(sketch, reader)?;
         }
         self.settle_names(reader);
         (self.format, self.crs) = (format, reader.system(&self.name, std::mem::take(&mut self.crs)));

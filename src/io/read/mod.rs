@@ -26,6 +26,7 @@ mod reader;
 mod recognise;
 mod segment_table;
 mod shapefile;
+mod sketch;
 mod stl;
 mod swc;
 mod table;
@@ -126,8 +127,8 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
             Format::GeoPackage => geopackage::read(document, reader),
             Format::FlatGeobuf => flatgeobuf::read(document, reader),
             Format::Npy => npy::read(&document),
-            Format::Trk => trk::read(&document, reader),
-            Format::Tck => tck::read(&document),
+            Format::Trk => trk::read(document, reader),
+            Format::Tck => tck::read(document),
         }?;
         ensure!(!radii || layer.radii.is_some(), "--radii needs an SWC file or a table with a radius column");
         layer.finished(format, reader)

@@ -4,7 +4,7 @@ use super::{Document, Layer};
 use crate::io::messages::quoted;
 use anyhow::{Context, Result, bail, ensure};
 
-pub fn read(document: &Document) -> Result<Layer> {
+pub fn read(document: Document) -> Result<Layer> {
     let bytes = &document.bytes[..];
     ensure!(bytes.starts_with(b"mrtrix tracks"), "it is not an MRtrix track file");
     let header_len = bytes.windows(4).position(|word| word == b"\nEND").context("its header is truncated")?;

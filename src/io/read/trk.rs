@@ -120,7 +120,7 @@ fn directions(affine: &[[f64; 4]; 3]) -> [Direction; 3] {
     })
 }
 
-pub fn read(document: &Document, reader: &Reader) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     let bytes = &document.bytes[..];
     let orders = [false, true].map(|is_big_endian| Numbers { bytes, is_big_endian });
     let file =

@@ -269,3 +269,25 @@ fn a_format_that_is_not_read_is_named_with_a_way_to_convert_it() {
     refused("unnamed", samples::zip(&[("xl/workbook.xml", vec![])]), "save the sheet as CSV");
     refused("a.bin", [7, 7, 0, 0, 0xff, 0xc0], "binary data in no format that is read");
 }
+
+#[test]
+fn paths_and_points_become_segments_in_order() {
+    let text = "POINT Z (7 7 7)\nLINESTRING Z (0 0 1, 1 0 2)\nLINESTRING Z (9 9 9)\nLINESTRING Z (2 0 3, 3 0 4)\n\
+        POLYGON Z ((0 0 5, 4 0 6, 4 4 7, 0 0 5))\n";
+    let solid = read("a.wkt", text);
+    let lines = [0, 0, 1, 1, 0, 2, 2, 0, 3, 3, 0, 4];
+    let ring = [0, 0, 5, 4, 0, 6, 4, 0, 6, 4, 4, 7, 4, 4, 7, 0, 0, 5];
+    assert_eq!(solid.coordinates(), Vec::from_iter(lines.into_iter().chain(ring).map(f64::from)));
+    assert_eq!(solid.vertex_ids().unwrap(), [[0, 1], [3, 4], [5, 6], [6, 7], [7, 5]]);
+    assert_eq!(names(&solid), "1 3 4 4 4");
+
+    // The last point has no z, which flattens all that came before it, but only if it is taken.
+    let text = text.to_owned() + "POINT (8 6)";
+    assert_eq!(read("a.wkt", text.clone()).coordinates(), solid.coordinates());
+    let flat = read_with("a.wkt", text, |options| options.points = true).unwrap();
+    let wanted =
+        solid.coordinates().chunks(3).flat_map(|end| [end[0], end[1]]).chain([7, 7, 7, 7, 8, 6, 8, 6].map(f64::from));
+    assert_eq!(flat.coordinates(), Vec::from_iter(wanted));
+    assert_eq!((flat.point_count(), &flat.vertex_ids().unwrap()[5..]), (2, &[[9, 9], [10, 10]][..]));
+    assert_eq!(names(&flat), "1 3 4 4 4 0 5");
+}
