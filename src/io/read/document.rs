@@ -177,6 +177,11 @@ impl Document {
         }
     }
 
+    /// Lets go of the archive that it came from, which can be nearly as large.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
     /// The file of the same name with another extension, in either letter case, if there is one.
     pub fn beside(&self, extension: &str) -> Result<Option<Vec<u8>>> {
         let Some((home, member)) = &self.home else { return Ok(None) };

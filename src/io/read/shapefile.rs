@@ -24,8 +24,8 @@ fn length(bytes: &[u8], at: usize) -> usize {
     (u32::from_be_bytes(word(bytes, at)) as usize).saturating_mul(2)
 }
 
-pub fn read(mut document: Document, reader: &Reader) -> Result<Layer> {
-    let (bytes, mut layer) = (&document.bytes, Layer::new(&document.name, 3));
+pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+    let mut layer = Layer::new(&document.name, 3);
     let starts = record_starts(&document, reader)?;
     let attributes = match (Attributes::beside(&document, reader), &reader.options.id) {
         (Err(error), None) => {
@@ -40,23 +40,24 @@ pub fn read(mut document: Document, reader: &Reader) -> Result<Layer> {
         ensure!(!attributes.as_ref().is_some_and(Attributes::has_names), mismatch);
         reader.note(format!("{}: {mismatch}", document.name));
     }
-    let mut deleted = 0;
+    let (definition, mut deleted) = (document.beside("prj")?, 0);
+    let bytes = document.into_bytes();
     for (number, start) in starts.into_iter().enumerate() {
         if attributes.as_ref().is_some_and(|attributes| attributes.is_deleted(number)) {
             deleted += 1;
         } else {
-            shape(bytes, start)
+            shape(&bytes, start)
                 .and_then(|shape| add(&mut layer, &shape))
                 .with_context(|| format!("feature {number}"))?;
         }
         layer.end_named(attributes.as_ref().map_or([None, None], |attributes| attributes.names(number)));
     }
     if deleted > 0 {
-        reader.note(format!("{}: left out {}", document.name, counted(deleted, "deleted record")));
+        reader.note(format!("{}: left out {}", layer.name, counted(deleted, "deleted record")));
     }
     // The registry of systems takes some megabytes, which need not add to the peak.
-    document.bytes = Vec::new();
-    if let Some(definition) = document.beside("prj")?.filter(|text| !text.trim_ascii().is_empty()) {
+    drop(bytes);
+    if let Some(definition) = definition.filter(|text| !text.trim_ascii().is_empty()) {
         layer.crs = Crs::from_prj(&encoding_rs::UTF_8.decode(&definition).0);
     }
     Ok(layer)
