@@ -6,7 +6,7 @@ use crate::args::{self, Device};
 use crate::messages::{counted, note};
 use crate::plot::{Scene, Strokes};
 use crate::reading;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use skewline::geometry::CollisionKind;
 use skewline::io::{Columns, Frames, Row};
 use skewline::query::Collide;
@@ -71,7 +71,11 @@ fn gap(frames: &Frames, flags: &args::Collide) -> Result<f64> {
         "its heights are in another unit than its x and y, so --gap has no meaning"
     );
     require_true_scale(crs, gap, vertices[0].first().copied())?;
-    Ok(gap.in_unit(flags.reading.metres_a_unit(crs, frames.format(), Some(gap)).unwrap_or(1.0)))
+    let unit = flags.reading.metres_a_unit(crs, frames.format(), Some(gap));
+    if let Some(cause) = crs.fault().filter(|_| gap.has_unit && unit.is_none()) {
+        bail!("its system, {crs}, is not understood ({cause}); say what it is with --crs or --unit");
+    }
+    Ok(gap.in_unit(unit.unwrap_or(1.0)))
 }
 
 fn strokes(frames: &Frames, path: &Path, frame: usize) -> Strokes {
