@@ -44,6 +44,31 @@ fn a_length_with_a_unit_is_on_the_ground_in_any_system() {
     desk.put("a.json", map("EPSG:1", "[[[900,0],[900,1]]]"))
         .run("near a.json --within 1m")
         .fails(1, "a.json: its system, EPSG:1, is not understood");
+    desk.run("collide a.json a.json --gap 1m").fails(1, "its system, EPSG:1, is not understood");
+}
+
+#[test]
+fn grads_are_never_taken_for_degrees() {
+    let desk = Desk::new();
+    let geographic = |unit: &str| {
+        format!(r#"GEOGCS["a",DATUM["WGS_1984",SPHEROID["WGS 84",6378137,298.257223563]],PRIMEM["b",0],UNIT[{unit}]]"#)
+    };
+    let wkt2 = r#"GEOGCRS["a",CS[ellipsoidal,2],AXIS["lat",north,ANGLEUNIT["grad",0.015707963]]]"#;
+    let json = r#"{"type":"GeographicCRS","coordinate_system":{"axis":[{"unit":{"conversion_factor":0.015707963}}]}}"#;
+    let lines = "[[[1,0],[2,0]],[[1,0.00009],[2,0.00009]]]";
+    desk.put("degrees.json", map("EPSG:4326", lines));
+    for crs in ["EPSG:4807", &geographic(r#""Grad",0.015707963"#), wkt2, json] {
+        desk.put("a.json", map(crs, lines));
+        for flags in
+            ["--within 10m", "--within 10m --crs 4326", "--within 10 --edges geodesic", "degrees.json --within 1"]
+        {
+            desk.run(&format!("near a.json {flags}")).fails(1, "are not in degrees");
+        }
+        assert_eq!(desk.run("near a.json --within 0.0001").records().len(), 1, "{crs}");
+        assert_ten_metres(&desk, "a.json --coordinates lonlat");
+    }
+    desk.run("near degrees.json --within 1m --crs EPSG:4807").fails(2, "are not in degrees");
+    assert_ten_metres(desk.put("a.json", map(&geographic(r#""Degree",0.017453"#), lines)), "a.json");
 }
 
 #[test]

@@ -10,7 +10,7 @@ pub(super) use conversion::Conversion;
 pub use projection::MapProjection;
 
 use super::messages::{quoted, usage};
-use anyhow::{Context, anyhow};
+use anyhow::{Context, anyhow, ensure};
 use outline::Outline;
 use proj_core::{AxisOrder, CrsDef};
 use std::fmt;
@@ -19,6 +19,9 @@ const WGS84: u32 = 4326;
 const WEB_MERCATOR: u32 = 3857;
 /// What Esri, Google and an earlier EPSG entry called Web Mercator.
 const WEB_MERCATOR_ALIASES: [&str; 4] = ["102100", "102113", "900913", "3785"];
+/// The registry's systems of longitude and latitude in grads. The projection library takes them as in degrees.
+const IN_GRADS: [u32; 8] = [4807, 4810, 4811, 4816, 4819, 4821, 4901, 4902];
+const DEGREES_A_GRAD: f64 = 0.9;
 /// The codes that the EPSG registry gives to systems.
 const EPSG_CODES: std::ops::Range<u32> = 2000..32_767;
 
@@ -39,6 +42,8 @@ pub struct Crs {
     pub is_lonlat: Option<bool>,
     /// The length of a projected system's unit, in metres.
     pub metres_a_unit: Option<f64>,
+    /// The unit of longitude and latitude, in degrees, if it is not the degree itself. Such a system has a [`fault`](Self::fault).
+    pub degrees_a_unit: Option<f64>,
     /// The length of the unit of z, in metres, if the system has a vertical part.
     pub metres_a_height_unit: Option<f64>,
     /// Its WKT, PROJJSON or other definition, unless it is given by an EPSG code alone.
@@ -89,10 +94,21 @@ impl Crs {
         let mut crs = match code_in(text) {
             Some(code) => Self { epsg: Some(code), ..Self::default() },
             None => {
-                let Outline { is_lonlat, metres_a_unit, metres_a_height_unit, epsg, .. } = Outline::new(text);
-                Self { is_lonlat, metres_a_unit, metres_a_height_unit, epsg, definition: Some(text.into()) }
+                let Outline { is_lonlat, metres_a_unit, degrees_a_unit, metres_a_height_unit, epsg, .. } =
+                    Outline::new(text);
+                Self {
+                    is_lonlat,
+                    metres_a_unit,
+                    degrees_a_unit,
+                    metres_a_height_unit,
+                    epsg,
+                    definition: Some(text.into()),
+                }
             }
         };
+        if crs.epsg.is_some_and(|code| IN_GRADS.contains(&code)) {
+            (crs.is_lonlat, crs.degrees_a_unit) = (Some(true), Some(DEGREES_A_GRAD));
+        }
         if let Ok(known) = crs.known() {
             let horizontal = known.horizontal();
             crs.is_lonlat = Some(horizontal.is_geographic());
@@ -150,6 +166,7 @@ impl Crs {
 
     /// Tries the whole definition, then its horizontal part, then its code. Bare longitude and latitude are WGS 84.
     fn known(&self) -> anyhow::Result<Known> {
+        ensure!(self.degrees_a_unit.is_none(), "the longitude and latitude of {self} are not in degrees");
         let code = self.epsg.or((self.is_lonlat == Some(true) && !self.is_stated()).then_some(WGS84));
         let by_code = || Known::of_code(code.context("it names no system")?);
         let Some(text) = &self.definition else { return by_code() };
@@ -199,7 +216,7 @@ impl std::str::FromStr for Crs {
 
     fn from_str(text: &str) -> super::Result<Self> {
         let crs = Self::from_prj(text);
-        match crs.fault().filter(|_| crs.is_lonlat.is_none()) {
+        match crs.fault().filter(|_| crs.is_lonlat.is_none() || crs.degrees_a_unit.is_some()) {
             Some(cause) => Err(super::Error::new(usage(cause))),
             None => Ok(crs),
         }

@@ -15,6 +15,7 @@ pub struct Outline {
     pub name: Option<String>,
     pub is_lonlat: Option<bool>,
     pub metres_a_unit: Option<f64>,
+    pub degrees_a_unit: Option<f64>,
     pub metres_a_height_unit: Option<f64>,
     pub epsg: Option<u32>,
     /// The definition of the horizontal part.
@@ -57,19 +58,24 @@ fn child<'t>(nodes: &[&'t str], keywords: &[&str]) -> Option<Vec<&'t str>> {
     nodes.iter().find_map(|node| arguments(node, keywords))
 }
 
-fn is_length(metres: &f64) -> bool {
-    (1e-30..1e30).contains(metres)
+fn is_unit(size: &f64) -> bool {
+    (1e-30..1e30).contains(size)
 }
 
-/// A system's unit stands among its own arguments, or in its first axis.
+/// In metres or radians. A system's unit stands among its own arguments, or in its first axis.
 fn wkt_unit(system: &[&str]) -> Option<f64> {
-    let unit = |nodes: &[&str]| child(nodes, &["UNIT", "LENGTHUNIT"])?.get(1)?.parse().ok();
-    unit(system).or_else(|| unit(&child(system, &["AXIS"])?)).filter(is_length)
+    let unit = |nodes: &[&str]| child(nodes, &["UNIT", "LENGTHUNIT", "ANGLEUNIT"])?.get(1)?.parse().ok();
+    unit(system).or_else(|| unit(&child(system, &["AXIS"])?)).filter(is_unit)
 }
 
 fn json_unit(system: &Value) -> Option<f64> {
     let unit = &system["coordinate_system"]["axis"][0]["unit"];
-    if unit == "metre" { Some(1.0) } else { unit["conversion_factor"].as_f64().filter(is_length) }
+    if unit == "metre" { Some(1.0) } else { unit["conversion_factor"].as_f64().filter(is_unit) }
+}
+
+/// None for the degree itself, which files round to as few as five digits.
+fn other_angle(radians: f64) -> Option<f64> {
+    Some(radians.to_degrees()).filter(|degrees| (degrees - 1.0).abs() > 1e-3)
 }
 
 impl Outline {
@@ -91,6 +97,7 @@ impl Outline {
             name: Some(system[0].trim_matches('"').into()),
             is_lonlat: Some(is_lonlat),
             metres_a_unit: wkt_unit(&system).filter(|_| !is_lonlat),
+            degrees_a_unit: wkt_unit(&system).filter(|_| is_lonlat).and_then(other_angle),
             metres_a_height_unit: child(&parts, &["VERTCS", "VERT_CS", "VERTCRS", "VERTICALCRS"])
                 .and_then(|system| wkt_unit(&system)),
             epsg: id.and_then(|id| id.get(1)?.trim_matches('"').parse().ok()),
@@ -106,6 +113,7 @@ impl Outline {
             name: system["name"].as_str().map(str::to_owned),
             is_lonlat: Some(is_lonlat),
             metres_a_unit: json_unit(system).filter(|_| !is_lonlat),
+            degrees_a_unit: json_unit(system).filter(|_| is_lonlat).and_then(other_angle),
             metres_a_height_unit: json_unit(&whole["components"][1]),
             epsg: system["id"]["code"]
                 .as_u64()

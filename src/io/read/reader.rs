@@ -65,7 +65,7 @@ impl Reader {
     /// The system that a file is in: its own, or else the one in the options.
     pub(super) fn system(&self, name: &str, own: Crs) -> Crs {
         match &self.options.crs {
-            Some(given) if !own.is_stated() || own.fault().is_some() => given.clone(),
+            Some(given) if !own.is_stated() || (own.fault().is_some() && own.degrees_a_unit.is_none()) => given.clone(),
             Some(given) if !given.is_equivalent(&own) => {
                 self.note(format!("{name}: it names its own system, {own}, so --crs does not apply to it"));
                 own

@@ -125,7 +125,11 @@ pub fn plain_unit(reading: &reading::Options, within: Length, point: Option<[f64
 }
 
 fn note_degrees(layers: &[Layer]) {
-    if is_lonlat(layers) {
+    if let Some(degrees) = layers.iter().find_map(|layer| layer.crs.degrees_a_unit) {
+        note(format_args!(
+            "the coordinates are longitude and latitude, so distances are in their unit of {degrees:.6}°"
+        ));
+    } else if is_lonlat(layers) {
         note(
             "the coordinates are longitude and latitude, so distances are in degrees; --metres, or a unit as in --within 200m, measures on the ellipsoid",
         );
@@ -143,6 +147,13 @@ fn in_metres(
     crs: &Crs,
     metres_a_unit: Option<f64>,
 ) -> Result<Measure> {
+    if let Some(layer) = layers.iter().find(|layer| layer.crs.degrees_a_unit.is_some()) {
+        bail!(
+            "{}: the longitude and latitude of its system, {}, are not in degrees; `ogr2ogr -t_srs EPSG:4326` converts it",
+            layer.name(),
+            layer.crs
+        );
+    }
     let is_geodesic = flags.edges == args::Edges::Geodesic;
     let is_projected =
         |layer: &&Layer| !layer.is_empty() && (layer.crs.is_lonlat == Some(false) || !layer.fits_lonlat());

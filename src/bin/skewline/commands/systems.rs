@@ -10,7 +10,8 @@ pub fn align(layers: &mut [Layer], flags: &Layers, flat: bool) -> Result<()> {
     for layer in layers.iter_mut() {
         let said = flags.coordinates.map(|kind| kind == Coordinates::Lonlat);
         let is_flat_unit = flags.files.reading.unit.map(|_| false).filter(|_| layer.crs.epsg.is_none());
-        if let Some(is_lonlat) = said.or(is_flat_unit).filter(|&is_lonlat| layer.crs.is_lonlat != Some(is_lonlat)) {
+        let differs = |&is_lonlat: &bool| layer.crs.is_lonlat != Some(is_lonlat) || layer.crs.degrees_a_unit.is_some();
+        if let Some(is_lonlat) = said.or(is_flat_unit).filter(differs) {
             layer.crs = Crs::default();
             layer.crs.is_lonlat = Some(is_lonlat);
         }
