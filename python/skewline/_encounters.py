@@ -12,6 +12,7 @@ import numpy as np
 from . import _native
 from ._arrays import LARGEST, Array, Backend, Floats, laid_out
 from ._files import Options, Path, log
+from ._geometry import has_other_angles, not_in_degrees
 from ._motion import column_names
 from ._rows import Rows
 
@@ -80,6 +81,8 @@ class _Recording:
         on_earth = "x" not in self._mapped and self._column("lat") is not None
         if not on_earth and self._column("x") is None and hasattr(self._table, "crs"):
             points, crs = self._table.geometry, self._table.crs
+            if has_other_angles(crs):
+                raise not_in_degrees(self.name)
             on_earth, x, y, z = (
                 bool(crs and crs.is_geographic),
                 points.x,

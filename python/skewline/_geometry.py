@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from functools import cached_property
@@ -25,6 +26,9 @@ class Geometry:
         self.crs = getattr(source, "crs", None)
         self.is_lonlat: bool | None = (
             source.is_lonlat if isinstance(source, Layer) else getattr(self.crs, "is_geographic", None)
+        )
+        self.has_other_angles = (
+            source._layer.has_other_angles() if isinstance(source, Layer) else has_other_angles(self.crs)
         )
         self._given: Shapes | None = None
         self._whole: dict[bool, Shapes] = {}
@@ -97,6 +101,17 @@ def _is_shapely(value: object) -> bool:
     return isinstance(value, getattr(sys.modules.get("shapely"), "Geometry", ()))
 
 
+def has_other_angles(crs: Any) -> bool:
+    """Whether it is a pyproj system of longitude and latitude in grads, or in any unit but the degree."""
+    if not getattr(crs, "is_geographic", False):
+        return False
+    return not math.isclose(math.degrees(crs.axis_info[0].unit_conversion_factor), 1, rel_tol=1e-3)
+
+
+def not_in_degrees(name: str) -> ValueError:
+    return ValueError(f"the longitude and latitude of {name} are not in degrees; GeoPandas' to_crs(4326) converts them")
+
+
 def edges_on_earth(metres: bool, edges: str, *layers: Geometry | None) -> str | None:
     """How edges run on the ellipsoid, or None if distances are in the coordinates' own unit."""
     if edges not in ("straight", "geodesic"):
@@ -108,4 +123,6 @@ def edges_on_earth(metres: bool, edges: str, *layers: Geometry | None) -> str | 
             raise ValueError(
                 f"metres=True needs longitude and latitude, and {layer.name} is projected; use to_crs(4326)"
             )
+        if layer is not None and layer.has_other_angles:
+            raise not_in_degrees(layer.name)
     return edges

@@ -159,6 +159,10 @@ impl FileLayer {
         (crs.definition.clone().or(crs.epsg.map(|code| format!("EPSG:{code}"))), crs.is_lonlat)
     }
 
+    fn has_other_angles(&self) -> bool {
+        self.0.crs.degrees_a_unit.is_some()
+    }
+
     fn features(&self, py: Python<'_>) -> PyResult<(Collected, Vec<String>)> {
         call(py, |_| if self.0.dimensions() == 2 { self.by_feature::<2>() } else { self.by_feature::<3>() })
     }

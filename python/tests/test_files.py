@@ -32,6 +32,18 @@ def test_maps(town, tmp_path, name):
         assert len(ours) and (ours.b == theirs.b).all() and np.allclose(ours.distance, theirs.distance)
 
 
+def test_grads_are_never_taken_for_degrees(tmp_path):
+    frame = geopandas.GeoDataFrame({"id": [1, 2], "t": 0}, geometry=shapely.points([[0, 54], [0, 54.001]]), crs=4807)
+    frame.to_file(tmp_path / "a.shp")
+    for layer in (frame, skewline.read(tmp_path / "a.shp")):
+        assert len(skewline.near(layer, within=0.002)) == 1
+        with pytest.raises(ValueError, match="of a are not in degrees"):
+            skewline.near(layer, within=200, metres=True)
+    with pytest.raises(ValueError, match="not in degrees"):
+        skewline.encounters(frame, within=200)
+    assert skewline.near(frame.to_crs(4326), within=200, metres=True).distance.round().tolist() == [100]
+
+
 @pytest.mark.parametrize(
     ("crs", "lon", "lat"),
     [
