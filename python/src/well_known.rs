@@ -6,6 +6,7 @@ use geo_traits::*;
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
+use skewline::io::for_each_wkb_part;
 
 #[derive(Default)]
 struct Gathered {
@@ -33,19 +34,13 @@ impl Gathered {
         self.structure.end_part(true);
     }
 
-    fn add(&mut self, geometry: &impl GeometryTrait<T = f64>) {
+    fn add_part(&mut self, geometry: &impl GeometryTrait<T = f64>) {
         match geometry.as_type() {
             GeometryType::Point(point) => self.add_line(point.coord().into_iter()),
-            GeometryType::MultiPoint(points) => {
-                points.points().for_each(|point| self.add_line(point.coord().into_iter()))
-            }
             GeometryType::LineString(line) => self.add_line(line.coords()),
-            GeometryType::MultiLineString(lines) => lines.line_strings().for_each(|line| self.add_line(line.coords())),
             GeometryType::Polygon(polygon) => self.add_polygon(polygon),
-            GeometryType::MultiPolygon(polygons) => polygons.polygons().for_each(|polygon| self.add_polygon(&polygon)),
-            GeometryType::GeometryCollection(members) => members.geometries().for_each(|member| self.add(&member)),
-            // WKB has none of these.
-            GeometryType::Rect(_) | GeometryType::Triangle(_) | GeometryType::Line(_) => {}
+            // A collection comes one part at a time, and WKB has no other kind.
+            _ => {}
         }
     }
 }
@@ -62,12 +57,16 @@ pub fn from_wkb(
         let mut gathered = Gathered::default();
         for (index, ends) in offsets.windows(2).enumerate().take_while(|_| !call.is_interrupted()) {
             let refused = |cause: &dyn std::fmt::Display| {
-                PyValueError::new_err(format!("geometry {index} is not valid WKB: {cause}"))
+                PyValueError::new_err(format!("geometry {index} cannot be read as WKB: {cause}"))
             };
             let cell =
                 bytes.get(ends[0] as usize..ends[1] as usize).ok_or_else(|| refused(&"it lies outside the buffer"))?;
             if !cell.is_empty() {
-                gathered.add(&wkb::reader::read_wkb(cell).map_err(|cause| refused(&cause))?);
+                let outcome = for_each_wkb_part(cell, |part| {
+                    gathered.add_part(part);
+                    Ok(())
+                });
+                outcome.map_err(|cause| refused(&cause))?;
             }
             gathered.structure.end_feature();
         }

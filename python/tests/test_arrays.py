@@ -75,6 +75,13 @@ def test_geoarrow_is_taken_as_shapely_is(town, encoding):
         assert (skewline.near(cut, town[1], within=9).a == wanted.a[wanted.a >= 3] - 3).all()
 
 
+def test_a_curve_in_wkb_is_refused():
+    line = shapely.LineString([(1, 2), (3, 4)]).wkb
+    compound_curve = bytes.fromhex("010900000001000000") + line
+    with pytest.raises(ValueError, match="geometry 1 .* a curve"):
+        skewline.near(pyarrow.array([line, compound_curve]), within=1)
+
+
 def test_b_is_converted_to_the_system_of_a(town):
     wells, roads = town
     assert np.allclose(skewline.nearest(wells, roads.to_crs(4326)).distance, skewline.nearest(wells, roads).distance)

@@ -25,6 +25,9 @@ mod write;
 pub use crs::{Crs, MapProjection};
 pub use error::{Error, Result};
 pub use options::{AltitudeUnit, DateOrder, Decimal, Format, Options};
+// For the Python package alone, and no part of the interface.
+#[doc(hidden)]
+pub use read::for_each_wkb_part;
 pub use read::pairs::{PairColumns, PairTable};
 pub use read::tracks::time::{format_time, parse_time};
 pub use read::tracks::trajectories::{Fixes, Trajectories};

@@ -46,6 +46,7 @@ pub use labels::Labels;
 pub use layer::Layer;
 use mesh::Mesh;
 pub use reader::{Reader, Source};
+pub use wkb::for_each_wkb_part;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use std::panic::{AssertUnwindSafe, catch_unwind};

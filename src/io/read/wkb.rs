@@ -2,11 +2,17 @@
 
 use super::{Layer, geometry};
 use anyhow::{Context, Result, anyhow, bail};
+use wkb::reader::Wkb;
 
 /// PostGIS's flag for a system's code after the type.
 const HAS_SRID: u32 = 0x2000_0000;
-/// The types past these are curves and surfaces.
-const PLAIN_TYPES: std::ops::RangeInclusive<u32> = 1..=7;
+const FLAGS: u32 = 0xf000_0000;
+const POINT: u32 = 1;
+const POLYGON: u32 = 3;
+const MULTIPOINT: u32 = 4;
+const COLLECTION: u32 = 7;
+/// A collection of polygons. The other types past 7 are curves and surfaces.
+const POLYHEDRAL_SURFACE: u32 = 15;
 const ALL_TYPES: std::ops::RangeInclusive<u32> = 1..=17;
 pub const CURVES: &str = "it is a curve or a surface; make lines of it with GDAL: ogr2ogr -nlt CONVERT_TO_LINEAR";
 
@@ -22,7 +28,7 @@ fn word(bytes: &[u8], at: usize) -> Option<u32> {
 
 /// The type without the flags or the thousands that tell its dimensions.
 fn base_type(bytes: &[u8]) -> Option<u32> {
-    word(bytes, 1).map(|code| code & 0x0fff_ffff).filter(|&code| code < 4000).map(|code| code % 1000)
+    word(bytes, 1).map(|code| code & !FLAGS).filter(|&code| code < 4000).map(|code| code % 1000)
 }
 
 pub fn srid(bytes: &[u8]) -> Option<u32> {
@@ -31,13 +37,38 @@ pub fn srid(bytes: &[u8]) -> Option<u32> {
 
 /// Adds one geometry to the current feature.
 pub fn add(layer: &mut Layer, bytes: &[u8]) -> Result<()> {
-    match wkb::reader::read_wkb(bytes) {
-        Ok(parsed) => geometry::add(layer, &parsed),
-        Err(_) if base_type(bytes).is_some_and(|code| ALL_TYPES.contains(&code) && !PLAIN_TYPES.contains(&code)) => {
-            bail!(CURVES)
-        }
-        Err(cause) => Err(anyhow!("its WKB is damaged or truncated: {cause}")),
+    for_each_wkb_part(bytes, |part| geometry::add(layer, part))
+}
+
+/// Visits the points, lines and polygons of a geometry.
+///
+/// The crate is given one at a time. It would take a curve for a plain type with the same last three bits,
+/// and read each member of a collection by the header of the whole.
+pub fn for_each_wkb_part(mut bytes: &[u8], mut visit: impl FnMut(&Wkb<'_>) -> Result<()>) -> Result<()> {
+    const DAMAGED: &str = "its WKB is damaged or truncated";
+    let mut pending = 1_u64;
+    while pending > 0 {
+        pending -= 1;
+        let code = word(bytes, 1).context(DAMAGED)?;
+        // PostGIS's flags and ISO's thousands do not go together.
+        let kind = base_type(bytes).filter(|&kind| code & FLAGS == 0 || code & !FLAGS == kind);
+        let len = match kind {
+            Some(POINT..=POLYGON) => {
+                let part = Wkb::try_new(bytes).map_err(|cause| anyhow!("{DAMAGED}: {cause}"))?;
+                visit(&part)?;
+                part.buf().len()
+            }
+            Some(MULTIPOINT..=COLLECTION | POLYHEDRAL_SURFACE) => {
+                let count_at = if code & HAS_SRID == 0 { 5 } else { 9 };
+                pending = pending.saturating_add(word(bytes, count_at).context(DAMAGED)?.into());
+                count_at + 4
+            }
+            Some(kind) if ALL_TYPES.contains(&kind) => bail!(CURVES),
+            _ => bail!("{DAMAGED}: no geometry has the type {code}"),
+        };
+        bytes = &bytes[len..];
     }
+    Ok(())
 }
 
 /// PostgreSQL and SQL Server mark hex with a prefix.

@@ -96,7 +96,35 @@ fn wkt_may_wrap_and_may_leave_out_its_z() {
     );
     assert_eq!((layer.dimensions(), names(&layer).as_str(), layer.coordinates()[17]), (3, "0 0 1", 6.0));
     refused("a.wkt", "SRID=4326;POINT(0 0)\nSRID=3857;POINT(0 0)", "line 2: its SRID is 3857");
-    refused("a.wkt", "010800000000000000", "curve");
+}
+
+fn hex_wkb(is_big_endian: bool, words: &[u32], numbers: &[f64]) -> String {
+    let word = |word: &u32| format!("{:08X}", if is_big_endian { *word } else { word.swap_bytes() });
+    let bits = |bits: u64| format!("{:016X}", if is_big_endian { bits } else { bits.swap_bytes() });
+    let body = words.iter().map(word).chain(numbers.iter().map(|number| bits(number.to_bits())));
+    format!("0{}{}", u8::from(!is_big_endian), String::from_iter(body))
+}
+
+#[test]
+fn each_member_of_wkb_is_read_by_its_own_header() {
+    let point_with_srid = hex_wkb(false, &[0x2000_0001, 4326], &[1.0, 2.0]);
+    let points = [hex_wkb(false, &[4, 2], &[]), point_with_srid, hex_wkb(true, &[1001], &[3.0, 4.0, 5.0])].concat();
+    assert_eq!(read("a.wkt", points.clone()).coordinates(), [1.0, 2.0, 1.0, 2.0, 3.0, 4.0, 3.0, 4.0]);
+    refused("a.wkt", &points[..points.len() - 16], "truncated");
+    let line = hex_wkb(true, &[2, 2], &[1.0, 2.0, 3.0, 4.0]);
+    let nested = hex_wkb(false, &[7, 1], &[]).repeat(10_000) + &hex_wkb(false, &[5, 1], &[]) + &line;
+    assert_eq!(read("a.wkt", nested).coordinates(), [1.0, 2.0, 3.0, 4.0]);
+    refused("a.wkt", hex_wkb(false, &[5, u32::MAX], &[]) + &line, "truncated");
+}
+
+#[test]
+fn a_curve_in_wkb_is_never_taken_for_a_plain_shape() {
+    let line = hex_wkb(false, &[2, 2], &[1.0, 2.0, 3.0, 4.0]);
+    for kind in [8, 9, 10, 11, 12, 16, 17, 1009, 0x8000_000c] {
+        let curve = hex_wkb(false, &[kind, 1], &[]) + &line;
+        refused("a.wkt", hex_wkb(false, &[7, 1], &[]) + &curve, "curve");
+        refused("a.wkt", curve, "curve");
+    }
 }
 
 #[test]
