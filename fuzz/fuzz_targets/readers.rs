@@ -1,4 +1,5 @@
 //! Fuzzes the readers. `SKEWLINE_FORMAT=Stl` keeps it to one format; without that the content chooses.
+//! An input that starts with `<file>` stands for a zip archive, so that damage reaches the files inside it.
 //!
 //! ```sh
 //! mkdir -p fuzz/corpus/readers && SKEWLINE_SEEDS=fuzz/corpus/readers cargo test --test library the_originals
