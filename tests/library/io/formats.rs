@@ -119,6 +119,7 @@ fn each_member_of_wkb_is_read_by_its_own_header() {
 
 #[test]
 fn a_curve_in_wkb_is_never_taken_for_a_plain_shape() {
+    refused("a.wkt", "010800000000000000", "curve");
     let line = hex_wkb(false, &[2, 2], &[1.0, 2.0, 3.0, 4.0]);
     for kind in [8, 9, 10, 11, 12, 16, 17, 1009, 0x8000_000c] {
         let curve = hex_wkb(false, &[kind, 1], &[]) + &line;
