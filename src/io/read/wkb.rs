@@ -6,6 +6,7 @@ use wkb::reader::Wkb;
 
 /// PostGIS's flag for a system's code after the type.
 const HAS_SRID: u32 = 0x2000_0000;
+/// The bits of a type that PostGIS uses for its flags.
 const FLAGS: u32 = 0xf000_0000;
 const POINT: u32 = 1;
 const POLYGON: u32 = 3;
@@ -42,8 +43,8 @@ pub fn add(layer: &mut Layer, bytes: &[u8]) -> Result<()> {
 
 /// Visits the points, lines and polygons of a geometry.
 ///
-/// The crate is given one at a time. It would take a curve for a plain type with the same last three bits,
-/// and read each member of a collection by the header of the whole.
+/// The `wkb` crate is given one at a time. Given the whole, it would take a curve for a plain type with the same
+/// last three bits, and read each member of a collection by the collection's header.
 pub fn for_each_wkb_part(mut bytes: &[u8], mut visit: impl FnMut(&Wkb<'_>) -> Result<()>) -> Result<()> {
     const DAMAGED: &str = "its WKB is damaged or truncated";
     let mut pending = 1_u64;
