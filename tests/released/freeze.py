@@ -1,11 +1,13 @@
-"""Writes items.rs: a line of Rust for each public item, which compiles only while that item keeps its type.
+"""Freezes the interface of a release in a new folder: python3 tests/released/freeze.py COMMIT
 
-Run it on a release, after the tests have passed with the earlier list: python3 tests/released/freeze.py
+It writes items.rs, with a line of Rust for each public item that compiles only while that item keeps its type.
+It then has the tests write their own lists. Afterwards, add items.rs as a module to main.rs.
 """
 
 import json
 import os
 import subprocess
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -13,7 +15,7 @@ from typing import Any
 
 Json = Any
 HERE = Path(__file__).resolve().parent
-HEADER = """//! Every public item of the last release. Written by freeze.py; if a line stops compiling, so does a user's program.
+HEADER = """//! Every public item of one release. Written by freeze.py; if a line stops compiling, so does a user's program.
 #![allow(warnings, clippy::all)]
 use bytemuck::{Pod, Zeroable};
 use skewline::wgpu;
@@ -233,13 +235,17 @@ class Interface:
 
 
 def main() -> None:
+    [release] = sys.argv[1:]
     root = HERE.parent.parent
     target = Path(os.environ.get("CARGO_TARGET_DIR", root / "target"))
-    command = "cargo rustdoc --lib --no-default-features --features glam,mint,geo-types"
+    command = "cargo rustdoc --lib --no-default-features --features io,serde,glam,mint,geo-types"
     as_json = "-- -Zunstable-options --output-format json"
     subprocess.run(f"{command} {as_json}".split(), cwd=root, env=os.environ | {"RUSTC_BOOTSTRAP": "1"}, check=True)
     lines = Interface(json.loads((target / "doc/skewline.json").read_text())).lines()
-    (HERE / "items.rs").write_text(HEADER + "\n" + "\n".join(dict.fromkeys(lines)) + "\n")
+    (HERE / release).mkdir(exist_ok=True)
+    (HERE / release / "items.rs").write_text(HEADER + "\n" + "\n".join(dict.fromkeys(lines)) + "\n")
+    for tests in ("tests/run --test released", "python/test -k released"):
+        subprocess.run(tests.split(), cwd=root, env=os.environ | {"SKEWLINE_FREEZE": release}, check=True)
 
 
 if __name__ == "__main__":

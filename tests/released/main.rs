@@ -1,11 +1,12 @@
 //! What was released must stay: Rust items, WGSL names, buffer layouts, flags and output columns.
 //!
-//! Each test describes a part of today's interface, a fact a line, and looks for every line of a frozen
-//! description in it. On a release, `SKEWLINE_FREEZE=1 cargo test --test released` adds the new lines.
+//! Each release has a folder, named after its commit. Each test describes a part of today's interface, a fact a line,
+//! and looks for every line of every release in it. `freeze.py` makes the folder of a new release.
 
 #[cfg(all(feature = "glam", feature = "mint", feature = "geo-types"))]
 #[rustfmt::skip]
-mod items;
+#[path = "d19aa7a/items.rs"]
+mod d19aa7a;
 
 use naga::common::wgsl::TypeContext;
 use skewline::geometry::*;
@@ -17,17 +18,17 @@ use std::path::Path;
 use std::process::Command;
 
 fn assert_still_holds(file: &str, today: impl IntoIterator<Item = String>) {
-    let (path, today) =
-        (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released").join(file), Vec::from_iter(today));
-    let frozen = std::fs::read_to_string(&path).unwrap();
+    let (releases, today) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released"), Vec::from_iter(today));
+    if let Some(release) = std::env::var_os("SKEWLINE_FREEZE") {
+        std::fs::write(releases.join(release).join(file), today.join("\n") + "\n").unwrap();
+    }
     // A line that ends in a comma is a list, which may grow at its end.
     let holds = |line: &str| today.iter().any(|fact| fact == line || (line.ends_with(',') && fact.starts_with(line)));
-    let lost: Vec<&str> = frozen.lines().filter(|line| !holds(line)).collect();
-    assert!(lost.is_empty(), "released, but now gone or changed: {lost:#?}");
-    if std::env::var_os("SKEWLINE_FREEZE").is_some() {
-        std::fs::write(path, today.join("\n") + "\n").unwrap();
-    } else {
-        assert!(!frozen.is_empty());
+    let folders = releases.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    for release in folders.filter(|folder| folder.join("items.rs").exists()) {
+        let frozen = std::fs::read_to_string(release.join(file)).unwrap();
+        let lost: Vec<&str> = frozen.lines().filter(|line| !holds(line)).collect();
+        assert!(!frozen.is_empty() && lost.is_empty(), "in {}, but now gone or changed: {lost:#?}", release.display());
     }
 }
 

@@ -1,4 +1,4 @@
-//! Every public item of the last release. Written by freeze.py; if a line stops compiling, so does a user's program.
+//! Every public item of one release. Written by freeze.py; if a line stops compiling, so does a user's program.
 #![allow(warnings, clippy::all)]
 use bytemuck::{Pod, Zeroable};
 use skewline::wgpu;
