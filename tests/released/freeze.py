@@ -6,6 +6,7 @@ It then has the tests write their own lists. Afterwards, add items.rs as a modul
 
 import json
 import os
+import re
 import subprocess
 import sys
 from collections import defaultdict
@@ -23,12 +24,17 @@ use std::{fmt::{Debug, Display}, hash::Hash, ops::ControlFlow, panic::{RefUnwind
 """
 # Stable Rust cannot name the first three, and the others are reachable only through hidden items.
 UNNAMED = {"Freeze", "UnsafeUnpin", "StructuralPartialEq", "Sealed", "SimdFloatElement"}
-STANDARD_PATHS = {"Error": "std::error::Error", **{name: f"std::ops::{name}" for name in ("Add", "Sub", "Mul")}}
+HOMES = {"error": "Error", "io": "ErrorKind Write", "ops": "Add Sub Mul Range", "path": "Path", "str": "FromStr"}
+STANDARD_PATHS = {name: f"std::{home}::{name}" for home, names in HOMES.items() for name in names.split()}
 
 
 def listed(parts: Iterable[str], opening: str = "", closing: str = "") -> str:
     text = ", ".join(parts)
     return f"{opening}{text}{closing}" if text else ""
+
+
+def named_lifetime(unnamed: re.Match[str]) -> str:
+    return "&'own " if unnamed[0] == "&" else "'own"
 
 
 class Interface:
@@ -63,7 +69,7 @@ class Interface:
             home, *_, last = self.crate["paths"][str(path["id"])]["path"]
             is_standard = home in ("core", "alloc", "std", "bytemuck")
             name = STANDARD_PATHS.get(last, last) if is_standard else f"{home.removesuffix('_types')}::{last}"
-            name = name.replace("geo::", "geo_types::")
+            name = name.replace("geo::", "geo_types::").replace("serde_core::", "serde::")
         arguments = path["args"] or {"angle_bracketed": {"args": [], "constraints": []}}
         if call := arguments.get("parenthesized"):
             return f"{name}({listed(map(self.type, call['inputs']))}) -> {self.type(call['output'])}"
@@ -126,18 +132,28 @@ class Interface:
         parameters = [p for each in generics for p in each["params"] if not p["name"].startswith(("impl ", "'_"))]
         parameters.sort(key=lambda parameter: "lifetime" not in parameter["kind"])
         bounded = [clause["bound_predicate"] for each in generics for clause in each["where_predicates"]]
-        clauses = listed((f"{self.type(each['type'])}: {self.bounds(each['bounds'])}" for each in bounded), " where ")
+        clauses = [f"{self.type(each['type'])}: {self.bounds(each['bounds'])}" for each in bounded]
+        lifetimes = [(p["name"], p["kind"]["lifetime"].get("outlives")) for p in parameters if "lifetime" in p["kind"]]
+        clauses += [f"{name}: {' + '.join(others)}" for name, others in lifetimes if others]
         head = f"{'const ' * is_const}fn f{listed(map(self.parameter, parameters), '<', '>')}"
-        return f"const _: () = {{ {head}({arguments}) -> {result}{clauses} {{ {body} }} }};"
+        return f"const _: () = {{ {head}({arguments}) -> {result}{listed(clauses, ' where ')} {{ {body} }} }};"
 
     def call(self, path: str, function: Json, outer: list[Json]) -> str:
         types = [self.type(node) for _, node in function["sig"]["inputs"]]
         names = [f"x{at}" for at in range(len(types))]
         own = [p["name"] for p in function["generics"]["params"] if not p["name"].startswith(("impl ", "'"))]
+        result = self.type(function["sig"]["output"])
+        if function["header"]["is_async"]:
+            result = f"impl Future<Output = {result}>"
+        # A method's result takes its unnamed lifetimes from `self`. A free function must name them to say the same.
+        if len(re.findall(r"&|'\w+", " ".join(types))) > 1 and re.search(r"&(?!')|'_", result):
+            lifetime = {"params": [{"name": "'own", "kind": {"lifetime": {}}}], "where_predicates": []}
+            outer, types[0] = [lifetime, *outer], re.sub(r"^&(?!')|'_", named_lifetime, types[0], count=1)
+            result = re.sub(r"&(?!')|'_", named_lifetime, result)
         return self.function(
             [*outer, function["generics"]],
             listed(f"{name}: {type_}" for name, type_ in zip(names, types)),
-            self.type(function["sig"]["output"]),
+            result,
             f"{path}{listed(own, '::<', '>')}({listed(names)})",
             function["header"]["is_const"],
         )
@@ -202,7 +218,7 @@ class Interface:
         own = path + listed((parameter["name"] for parameter in trait["generics"]["params"]), "<", ">")
         implementor = {"params": [{"name": f"X: {own}", "kind": {}}], "where_predicates": []}
         generics = [trait["generics"], implementor]
-        yield self.function(generics, "x: X", f"impl {self.bounds(trait['bounds'])}", "x")
+        yield self.function(generics, "x: X", f"impl Sized + {self.bounds(trait['bounds'])}", "x")
         for member in map(self.item, trait["items"]):
             name, [(kind, inner)] = f"<X as {own}>::{member['name']}", member["inner"].items()
             if kind == "function":
