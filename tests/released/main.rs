@@ -8,9 +8,14 @@
 #[path = "d19aa7a/items.rs"]
 mod d19aa7a;
 
+#[cfg(all(feature = "glam", feature = "mint", feature = "geo-types"))]
+#[rustfmt::skip]
+#[path = "a5945fe/items.rs"]
+mod a5945fe;
+
 use naga::common::wgsl::TypeContext;
 use skewline::geometry::*;
-use skewline::gpu::Status;
+use skewline::gpu::{Status, StepStatus};
 use skewline::wgsl::{Module, compose};
 use std::collections::BTreeSet;
 use std::mem::offset_of;
@@ -104,10 +109,16 @@ fn buffers_keep_their_layouts() {
         PlaneHit<f32> { point, s }
         PlaneIntersection<f32> { point, direction }
         Neighbour { distance }
+        MovingVertex { start, end }
+        MovingEdge { start, end }
+        MovingFace { start, end }
+        Collision<f32> { normal, time, s, t }
     }
     // Private fields are placed by what their accessors read from numbered words.
     let status: Status = bytemuck::cast([0_u32, 1, 2, 3, 4, 5, 6, 7]);
     lines.push(format!("Status: {} {:#x} {}", status.stored(), status.total(), status.invalid()));
+    let step: StepStatus = bytemuck::cast([0.5_f32.to_bits(), 1, 2, 3]);
+    lines.push(format!("StepStatus: {} {} {} {}", step.time(), step.unfinished(), step.invalid(), step.is_complete()));
     let overlap: Intersection<f32> = bytemuck::cast([0_u32, 0, 0, 0, 1, 4]);
     lines.push(format!("Intersection: {:?} {:?}", overlap.shape(), overlap.kind()));
     lines.push(format!("Neighbour: {:?}", bytemuck::cast::<_, Neighbour>([7_u32, 0]).index()));
@@ -153,10 +164,16 @@ fn commands_keep_their_columns() {
     for sample in Path::new(env!("CARGO_MANIFEST_DIR")).join("samples").read_dir().unwrap().map(Result::unwrap) {
         std::fs::copy(sample.path(), folder.path().join(sample.file_name())).unwrap();
     }
-    for (name, table) in [("eight.csv", "1,2,3,4,5,6,7,9"), ("tracks.csv", "id,x,y,vx,vy\na,0,0,1,1")] {
+    let tables = [
+        ("eight.csv", "1,2,3,4,5,6,7,9"),
+        ("twelve.csv", "1,2,3,4,5,6,7,8,9,1,2,4"),
+        ("moving.csv", "1,2,3,4,5,6,7,8,9,1,2,4,1,2,3,4,5,6,7,8,9,1,2,5"),
+        ("tracks.csv", "id,x,y,vx,vy\na,0,0,1,1"),
+        ("walks.csv", "id,t,x,y\na,0,0,1"),
+    ];
+    for (name, table) in tables {
         std::fs::write(folder.path().join(name), table).unwrap();
     }
-    std::fs::write(folder.path().join("twelve.csv"), "1,2,3,4,5,6,7,8,9,1,2,4").unwrap();
     let commands = [
         "pairs nearest twelve.csv",
         "pairs nearest twelve.csv --steady",
@@ -175,6 +192,18 @@ fn commands_keep_their_columns() {
         "conflicts ships.csv --within 1m --horizon 1s --every 1h",
         "adapters",
         "check --backend cpu",
+        "pairs collide moving.csv",
+        "collide axon.swc axon.swc --first",
+        "near roads.geojson --within 1m --by feature",
+        "near axon.swc dendrite.swc --radii --by feature",
+        "nearest wells.csv rivers.geojson",
+        "nearest roads.geojson --ties",
+        "nearest roads.geojson --by feature",
+        "cross roads.geojson --by feature",
+        "cross roads.geojson --by point",
+        "cross wells.csv roads.geojson",
+        "encounters walks.csv --within 1",
+        "encounters ships.csv --within 1m",
     ];
     let header = |words| format!("skewline {words}: {},", printed(words, folder.path()).lines().next().unwrap());
     assert_still_holds("columns.txt", commands.map(header));
