@@ -57,17 +57,19 @@ fn grads_are_never_taken_for_degrees() {
     let json = r#"{"type":"GeographicCRS","coordinate_system":{"axis":[{"unit":{"conversion_factor":0.015707963}}]}}"#;
     let lines = "[[[1,0],[2,0]],[[1,0.00009],[2,0.00009]]]";
     desk.put("degrees.json", map("EPSG:4326", lines));
-    for crs in ["EPSG:4807", &geographic(r#""Grad",0.015707963"#), wkt2, json] {
+    for crs in [wkt2, json] {
         desk.put("a.json", map(crs, lines));
-        for flags in
-            ["--within 10m", "--within 10m --crs 4326", "--within 10 --edges geodesic", "degrees.json --within 1"]
-        {
+        for flags in ["--within 10m", "--within 10m --crs 4326", "--within 10 --edges geodesic"] {
             desk.run(&format!("near a.json {flags}")).fails(1, "are not in degrees");
         }
+        desk.run("near a.json degrees.json --within 1").fails(1, "no conversion is known");
         assert_eq!(desk.run("near a.json --within 0.0001").records().len(), 1, "{crs}");
         assert_ten_metres(&desk, "a.json --coordinates lonlat");
     }
-    desk.run("near degrees.json --within 1m --crs EPSG:4807").fails(2, "are not in degrees");
+    for crs in ["EPSG:4807", &geographic(r#""Grad",0.015707963"#)] {
+        assert_ten_metres(desk.put("a.json", map(crs, "[[[1,0],[2,0]],[[1,0.0001],[2,0.0001]]]")), "a.json");
+        desk.run("near a.json --within 10 --edges geodesic").fails(1, "are not in degrees");
+    }
     assert_ten_metres(desk.put("a.json", map(&geographic(r#""Degree",0.017453"#), lines)), "a.json");
 }
 
@@ -153,9 +155,9 @@ fn map_output_says_where_it_is() {
         let written = skewline::io::Reader::default().layer(desk.path(name)).unwrap();
         assert_eq!((written.crs.epsg, &written.coordinates()[..2]), (Some(26918), &[584_004.0, 4_505_004.0][..]));
     }
-    // PROJ needs the registry's names in PROJJSON. A rare projection goes by its code.
+    // PROJ needs the registry's names in PROJJSON.
     for (code, wording) in
-        [(2263, "Latitude of false origin"), (3035, "Lambert Azimuthal Equal Area"), (2056, "EPSG::2056")]
+        [(2263, "Latitude of false origin"), (3035, "Lambert Azimuthal Equal Area"), (2056, "Hotine Oblique Mercator")]
     {
         desk.put("b.json", map(&format!("EPSG:{code}"), "[[[9e5,2e5],[91e4,21e4]],[[9e5,21e4],[91e4,2e5]]]"));
         desk.run("cross b.json -o b.parquet").records();

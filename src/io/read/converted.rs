@@ -9,7 +9,7 @@ use anyhow::anyhow;
 /// About how many segments stand for a whole layer.
 const SAMPLE_SEGMENTS: usize = 256;
 /// Two wordings of one system move a point by less than this share of its coordinates, through rounding alone.
-const ROUNDING: f64 = 1e-11;
+const ROUNDING: f64 = 1e-10;
 
 impl Layer {
     /// Converts its vertices to another system, and its heights to that system's unit. Gives a note that says so,
@@ -26,28 +26,31 @@ impl Layer {
     pub fn convert_to(&mut self, target: &Crs) -> Result<Option<String>> {
         let (source, sample) = (self.crs.clone(), self.sample());
         let mut note = None;
-        if let Some(&near) = sample.get(sample.len() / 2).filter(|_| !source.is_equivalent(target)) {
-            let conversion = Conversion::new(&source, target, near).map_err(|cause| {
+        if !sample.is_empty() && !source.is_equivalent(target) {
+            let conversion = Conversion::new(&source, target).map_err(|cause| {
                 Error::new(anyhow!(
-                    "{}: no conversion is known from its system, {source}, to {target}: {cause}",
+                    "{}: no conversion is known from its system, {source}, to {target}: {cause:#}",
                     self.name
                 ))
             })?;
             let stays = |&[x, y]: &[f64; 2]| {
-                conversion.apply([x, y]).is_some_and(|[u, v]| (u - x).hypot(v - y) <= ROUNDING * x.hypot(y))
+                conversion.apply([x, y]).is_some_and(|([u, v], _)| (u - x).hypot(v - y) <= ROUNDING * x.hypot(y))
             };
             // Rounding would part vertices that two layers in one system share.
             if !sample.iter().all(stays) {
-                self.coordinates = self.converted(&conversion).map_err(|segment| {
+                let accuracy;
+                (self.coordinates, accuracy) = self.converted(&conversion).map_err(|segment| {
                     let feature = self.feature(segment as u32).0;
                     Error::new(anyhow!(
                         "{}: feature {feature} cannot be converted from {source}, since {target} does not reach it",
                         self.name
                     ))
                 })?;
-                let accuracy = conversion
-                    .accuracy()
-                    .map_or(String::new(), |metres| format!(", by a shift of datum that is good to {metres} m"));
+                let accuracy = match accuracy {
+                    0.0 => String::new(),
+                    f64::INFINITY => ", by a shift of datum whose accuracy there is not known".into(),
+                    metres => format!(", by a shift of datum that is good to {} m", metres as f32),
+                };
                 note = Some(format!("{}: converted from {source} to {target}{accuracy}", self.name));
             }
         }
@@ -64,22 +67,25 @@ impl Layer {
         Ok(note)
     }
 
-    /// The new coordinates, or the first segment that has none.
-    fn converted(&self, conversion: &Conversion) -> Result<Vec<f64>, usize> {
+    /// The new coordinates with the worst accuracy of their shifts, or the first segment that has none.
+    fn converted(&self, conversion: &Conversion) -> Result<(Vec<f64>, f64), usize> {
         let (mut coordinates, width) = (self.coordinates.clone(), self.dimensions);
         let outcomes = parallel::chunks(&mut coordinates, parallel::GRAIN * width, |start, chunk| {
             // Along a path, a segment starts where the one before it ends.
             let mut last = None;
-            chunk.chunks_exact_mut(width).zip(start / width..).try_for_each(|(point, end)| {
+            chunk.chunks_exact_mut(width).zip(start / width..).try_fold(0.0, |worst: f64, (point, end)| {
                 let from = [point[0], point[1]];
                 let again = last.filter(|&(before, _)| before == from).map(|(_, to)| to);
-                let to = again.or_else(|| conversion.apply(from)).ok_or(end / 2)?;
+                let (to, accuracy) = again.or_else(|| conversion.apply(from)).ok_or(end / 2)?;
                 point[..2].copy_from_slice(&to);
-                last = Some((from, to));
-                Ok(())
+                last = Some((from, (to, accuracy)));
+                Ok(worst.max(accuracy))
             })
         });
-        outcomes.into_iter().collect::<Result<(), usize>>().map(|()| coordinates)
+        let worst = outcomes
+            .into_iter()
+            .try_fold(0.0, |worst, outcome: Result<f64, usize>| outcome.map(|own| own.max(worst)))?;
+        Ok((coordinates, worst))
     }
 
     /// The middles of some segments, and the outermost vertices.

@@ -37,6 +37,11 @@ impl Measure {
         Ok(Self { on_earth: Some(edges), unit: Some("metres on the ground".into()), ..Self::flat(within) })
     }
 
+    fn unprojected(within: Option<Length>, projection: MapProjection) -> Result<Self> {
+        let ground = Self { projection: Some(projection), ..Self::ground(within, Edges::Straight)? };
+        Ok(Self { on_earth: ground.on_earth.filter(|_| ground.within != Some(0.0)), ..ground })
+    }
+
     /// Whether the file's own numbers are measured and written as they are.
     pub fn is_plain(&self) -> bool {
         self.on_earth.is_none() && self.projection.is_none() && self.scale == 1.0 && self.height_factor == 1.0
@@ -147,14 +152,17 @@ fn in_metres(
     crs: &Crs,
     metres_a_unit: Option<f64>,
 ) -> Result<Measure> {
-    if let Some(layer) = layers.iter().find(|layer| layer.crs.degrees_a_unit.is_some()) {
-        bail!(
-            "{}: the longitude and latitude of its system, {}, are not in degrees; `ogr2ogr -t_srs EPSG:4326` converts it",
-            layer.name(),
-            layer.crs
-        );
-    }
     let is_geodesic = flags.edges == args::Edges::Geodesic;
+    if let Some(at) = layers.iter().position(|layer| layer.crs.degrees_a_unit.is_some()) {
+        let Some(projection) = crs.projection().filter(|_| !is_geodesic) else {
+            bail!(
+                "{}: the longitude and latitude of its system, {}, are not in degrees; `ogr2ogr -t_srs EPSG:4326` converts it",
+                layers[at].name(),
+                layers[at].crs
+            );
+        };
+        return Measure::unprojected(within, projection);
+    }
     let is_projected =
         |layer: &&Layer| !layer.is_empty() && (layer.crs.is_lonlat == Some(false) || !layer.fits_lonlat());
     if let Some(layer) = layers.iter().find(is_projected).filter(|_| is_geodesic) {
@@ -171,8 +179,7 @@ fn in_metres(
                 "{crs} has a scale of {scale:.3} at the data, so lengths are measured on the ellipsoid, in metres"
             ));
             systems::set_dimensions(layers, flags, 2);
-            let ground = Measure { projection: Some(projection), ..Measure::ground(within, Edges::Straight)? };
-            return Ok(Measure { on_earth: ground.on_earth.filter(|_| ground.within != Some(0.0)), ..ground });
+            return Measure::unprojected(within, projection);
         }
     }
     let unit = metres_a_unit.unwrap_or(1.0);

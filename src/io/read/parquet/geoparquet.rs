@@ -26,7 +26,7 @@ impl Geometry {
         let column = geo["primary_column"].as_str().context("its geo metadata names no primary column")?;
         let about = &geo["columns"][column];
         let crs = match about.get("crs") {
-            None => Crs::crs84(),
+            None => Crs::crs84_in_full(),
             Some(Value::Null) => Crs::default(),
             Some(Value::String(text)) => Crs::from_prj(text),
             Some(projjson) => Crs::from_prj(&projjson.to_string()),
@@ -43,7 +43,7 @@ impl Geometry {
                 _ => return None,
             };
             let crs = match name.map(|name| (name, name.split_once(':'))) {
-                None => Crs::crs84(),
+                None => Crs::crs84_in_full(),
                 Some((_, Some(("srid", "0")))) => Crs::default(),
                 Some((_, Some(("srid", code)))) => Crs::from_code(code),
                 Some((name, Some(("projjson", key)))) => Crs::from_prj(file.property(key).unwrap_or(name)),
