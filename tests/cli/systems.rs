@@ -184,3 +184,28 @@ fn small_units() {
     }
     desk.run("conflicts ships.csv --within 5nm --horizon 1").fails(2, "nautical miles as nmi");
 }
+
+#[test]
+fn a_table_of_lon_and_lat_is_wgs84_whatever_is_beside_it() {
+    let desk = Desk::new();
+    desk.put("a.csv", "lon,lat\n139.7,35.7").put("tokyo.wkt", "SRID=4301;POINT (139.7 35.7)");
+    for files in ["a.csv tokyo.wkt", "tokyo.wkt a.csv"] {
+        assert!((desk.run(&format!("nearest {files} --metres")).number(0, "distance") - 463.0).abs() < 5.0);
+    }
+    assert_eq!(desk.run("nearest a.csv tokyo.wkt --metres --crs 4301").number(0, "distance"), 0.0);
+    desk.put("utm.csv", "x,y\n382389.7,3951453.6");
+    assert!(desk.run("nearest a.csv utm.csv --metres --crs 32654").number(0, "distance") < 5.0);
+}
+
+#[test]
+fn the_note_gives_the_accuracy_of_the_worst_shift_that_was_used() {
+    let desk = Desk::new();
+    desk.put("a.csv", "lon,lat\n0,0");
+    for (points, words) in [
+        ("SRID=4267;POINT (-110 33)", "good to 7 m"),
+        ("SRID=4267;MULTIPOINT (-110 33, -90 15)", "good to 10 m"),
+        ("SRID=4267;POINT (20 50)", "accuracy there is not known"),
+    ] {
+        desk.put("b.wkt", points).run("nearest a.csv b.wkt").says(words);
+    }
+}

@@ -241,6 +241,11 @@ impl Layer {
             self.unfold(sketch, reader)?;
         }
         self.settle_names(reader);
+        // Columns called lon and lat are WGS 84, unless the options name other degrees.
+        let is_given_in_degrees = reader.options.crs.as_ref().is_some_and(|given| given.is_lonlat == Some(true));
+        if self.crs.is_lonlat == Some(true) && !self.crs.is_stated() && !is_given_in_degrees && self.fits_lonlat() {
+            self.crs = Crs::crs84();
+        }
         (self.format, self.crs) = (format, reader.system(&self.name, std::mem::take(&mut self.crs)));
         if format == Format::Json && !self.crs.is_stated() {
             self.crs = if self.fits_lonlat() { Crs::crs84() } else { Crs { is_lonlat: Some(false), ..Crs::default() } };

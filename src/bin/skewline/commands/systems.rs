@@ -55,7 +55,7 @@ pub fn of_results(layers: &[Layer]) -> Crs {
 }
 
 fn convert(a: &Layer, b: &mut Layer) -> Result<()> {
-    // Columns of longitude and latitude name no datum, so they are converted only to or from a projection.
+    // What only a flag calls longitude and latitude has no datum, so it is converted only to or from a projection.
     let is_placed = |layer: &Layer| layer.crs.is_stated() || layer.crs.is_lonlat == Some(true);
     // A code that is not known is still a projection if its values are no degrees.
     let kind = |layer: &Layer| {
