@@ -11,3 +11,14 @@ fn distance_to(name: &str, content: &str) -> f64 {
         .run(&format!("nearest origin.csv {name}"))
         .number(0, "distance")
 }
+
+#[test]
+fn stray_quotes_never_swallow_rows() {
+    let desk = Desk::new();
+    for (first, second) in [("\"BIG AL", "\"BIG AL"), ("\"BIG", "AL\""), ("\"BIG", "AL")] {
+        desk.put("a.csv", format!("x,y,name\n0,0,A\n1,0,{first}\n2,0,B\n3,0,{second}\n4,0,C\n"));
+        desk.run("nearest a.csv").fails(1, "line 3: a quote");
+    }
+    desk.put("a.csv", "x,y,name\r\n0,0,\"two\r\nlines, \"\"quoted\"\"\"\r\n1,0,5\" pipe\r\n");
+    assert_eq!(desk.run("nearest a.csv").records().len(), 2);
+}

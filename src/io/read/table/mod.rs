@@ -4,6 +4,7 @@ mod columns;
 mod dialect;
 mod from_parquet;
 mod number;
+mod quotes;
 mod row;
 
 pub use columns::Column;
@@ -111,6 +112,12 @@ impl<'t> Table<'t> {
         let starts_with_number = numeric.iter().any(|column| column.at == 0);
         let mut cells = csv::ByteRecord::new();
         while records.read_byte_record(&mut cells)? {
+            let offset = start + cells.position().map_or(0, |position| position.byte() as usize);
+            if cells.as_slice().contains(&b'\n') {
+                let record = &self.text[offset..start + records.position().byte() as usize];
+                quotes::check(record, delimiter, width, numeric)
+                    .with_context(|| format!("line {}", self.line(offset)))?;
+            }
             let first = cells.get(0).unwrap_or_default().trim_ascii();
             if !first.first().is_some_and(u8::is_ascii_digit) {
                 let filled = cells.iter().filter(|cell| !cell.trim_ascii().is_empty()).count();
@@ -123,11 +130,7 @@ impl<'t> Table<'t> {
                     continue;
                 }
             }
-            let row = Row {
-                cells: &cells,
-                offset: start + cells.position().map_or(0, |position| position.byte() as usize),
-                marks,
-            };
+            let row = Row { cells: &cells, offset, marks };
             let surplus = cells.len() > width
                 && !self.schema.is_swc
                 && cells.iter().skip(width).any(|cell| !cell.trim_ascii().is_empty());
@@ -139,14 +142,6 @@ impl<'t> Table<'t> {
                         ""
                     };
                     bail!("it has {} cells where the table has {width}{hint}", cells.len());
-                }
-                // An unclosed quote would otherwise swallow every later row into one cell.
-                let is_last = records.position().byte() as usize + start == self.text.len();
-                if is_last
-                    && self.text[row.offset..].trim().contains('\n')
-                    && self.text[row.offset..].matches('"').count() % 2 == 1
-                {
-                    bail!("a quote is never closed");
                 }
                 let is_total = || {
                     ["total", "totals", "sum", "grand total"]
