@@ -22,3 +22,10 @@ fn stray_quotes_never_swallow_rows() {
     desk.put("a.csv", "x,y,name\r\n0,0,\"two\r\nlines, \"\"quoted\"\"\"\r\n1,0,5\" pipe\r\n");
     assert_eq!(desk.run("nearest a.csv").records().len(), 2);
 }
+
+#[test]
+fn a_cell_loses_only_the_quotes_that_enclose_it() {
+    let desk = Desk::new();
+    desk.put("a.csv", "x,y,name\n0,0,\"\"\"q\"\"\"\n1,0, \"r\"\n3,0,=\"007\"\n");
+    assert_eq!(desk.run("nearest a.csv").cells("a_id"), "\"q\"; r; 007");
+}

@@ -23,14 +23,10 @@ impl Row<'_> {
             .cells
             .get(column.at)
             .with_context(|| format!("{} is missing; the row ends after {} cells", column.name, self.cells.len()))?;
-        let cell = std::str::from_utf8(cell)?.trim();
-        // After a delimiter and a space, the csv reader leaves quotes in place.
-        Ok(cell
-            .trim_start_matches('=')
-            .strip_prefix('"')
-            .and_then(|inner| inner.strip_suffix('"'))
-            .filter(|inner| !inner.contains('"'))
-            .unwrap_or(cell))
+        let cell = std::str::from_utf8(cell)?;
+        // After a space or a spreadsheet's "=", the csv reader leaves quotes in place. Any others are the cell's own.
+        let inner = cell.trim().trim_start_matches('=').strip_prefix('"').and_then(|inner| inner.strip_suffix('"'));
+        Ok(inner.filter(|inner| !cell.starts_with('"') && !inner.contains('"')).unwrap_or(cell.trim()))
     }
 
     #[inline]
