@@ -29,3 +29,11 @@ fn a_cell_loses_only_the_quotes_that_enclose_it() {
     desk.put("a.csv", "x,y,name\n0,0,\"\"\"q\"\"\"\n1,0, \"r\"\n3,0,=\"007\"\n");
     assert_eq!(desk.run("nearest a.csv").cells("a_id"), "\"q\"; r; 007");
 }
+
+#[test]
+fn the_z_of_a_geometry_is_not_a_column() {
+    let collection = "GEOMETRYCOLLECTION Z (POINT Z (3 4 0), POINT Z (7 7 1), POINT Z (8 8 2))";
+    for rows in [collection.into(), format!("\"{collection}\"")] {
+        assert_eq!(distance_to("a.tsv", &format!("geometry\n{rows}\n")), 5.0);
+    }
+}

@@ -147,26 +147,28 @@ impl Dialect {
         );
         let is_known = |cell: &str| known_keys.contains(&key(cell));
         let first_row = lines.iter().enumerate().find_map(|(at, line)| Some((at, line.as_row(delimiters)?)));
-        let header = lines.iter().enumerate().filter_map(|(at, line)| {
-            let (known, delimiter) = line.best(delimiters, is_known);
-            // A comment is the header only if the rows have as many cells.
-            let fits = || {
-                lines[at..]
-                    .iter()
-                    .find(|line| !line.is_comment())
-                    .is_none_or(|row| row.cells(delimiter).len() == line.cells(delimiter).len())
-            };
-            let is_above = first_row.is_none_or(|(row, _)| at < row);
-            let enough = known >= 4
-                || (is_above && known >= if delimiter == b' ' { 3 } else { 2 })
-                || (is_above && line.cells(delimiter).iter().any(|cell| schema.is_geometry(&key(cell))));
-            (enough && (!line.is_comment() || (known >= 4 && fits()))).then_some((
-                known,
-                !line.is_comment(),
-                std::cmp::Reverse(at),
-                delimiter,
-            ))
-        });
+        // Between spaces, each Z of a geometry would pass for the name of a column.
+        let header =
+            lines.iter().enumerate().filter(|(_, line)| !wkt::looks_like(line.text)).filter_map(|(at, line)| {
+                let (known, delimiter) = line.best(delimiters, is_known);
+                // A comment is the header only if the rows have as many cells.
+                let fits = || {
+                    lines[at..]
+                        .iter()
+                        .find(|line| !line.is_comment())
+                        .is_none_or(|row| row.cells(delimiter).len() == line.cells(delimiter).len())
+                };
+                let is_above = first_row.is_none_or(|(row, _)| at < row);
+                let enough = known >= 4
+                    || (is_above && known >= if delimiter == b' ' { 3 } else { 2 })
+                    || (is_above && line.cells(delimiter).iter().any(|cell| schema.is_geometry(&key(cell))));
+                (enough && (!line.is_comment() || (known >= 4 && fits()))).then_some((
+                    known,
+                    !line.is_comment(),
+                    std::cmp::Reverse(at),
+                    delimiter,
+                ))
+            });
         let header = header.max().map(|(_, _, at, delimiter)| (at.0, delimiter)).or_else(|| {
             // A line of unknown names right above the rows is a header too.
             let (row, delimiter) = first_row?;
