@@ -37,3 +37,12 @@ fn the_z_of_a_geometry_is_not_a_column() {
         assert_eq!(distance_to("a.tsv", &format!("geometry\n{rows}\n")), 5.0);
     }
 }
+
+#[test]
+fn a_vast_header_is_read_whole_or_refused() {
+    let (desk, names) = (Desk::new(), String::from_iter((0..200_000).map(|number| format!("c{number},"))));
+    for table in [format!("x,y,{names}name\n3,4"), format!("{names}x,y\n{}3,4", ",".repeat(200_000))] {
+        desk.put("a.csv", table).run("nearest a.csv a.csv").fails(1, "--max-expanded raises that");
+    }
+    assert_eq!(desk.run("nearest a.csv a.csv --max-expanded 4GiB").cells("cx,cy"), "3 4");
+}

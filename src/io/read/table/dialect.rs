@@ -10,7 +10,10 @@ use anyhow::{Context, Result, bail};
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 /// Lines, comments aside, among which the header or the first row must be.
 const MOST_TITLES: usize = 100;
-const LONGEST_LINE: usize = 1 << 20;
+/// The start of a long line says enough about it, unless it is the header.
+const LEAST_READ: usize = 1 << 20;
+/// A header may be this share of `--max-expanded` long, since each name costs far more than its letters.
+const HEADER_SHARE: usize = 1 << 10;
 
 #[derive(Default)]
 pub struct Dialect {
@@ -32,6 +35,8 @@ pub struct Dialect {
 #[derive(Clone)]
 struct Line<'t> {
     text: &'t str,
+    /// Whether `text` is only its start.
+    is_cut: bool,
     start: usize,
     number: usize,
 }
@@ -64,8 +69,7 @@ impl Line<'_> {
     }
 
     fn cells(&self, delimiter: u8) -> Vec<String> {
-        // The start of a very long line says enough about it.
-        let own = &self.text[..self.text.floor_char_boundary(LONGEST_LINE)];
+        let own = self.text;
         let (text, delimiter) =
             if delimiter == b' ' { (tabbed(own.trim_start_matches('#')), b'\t') } else { (own.to_owned(), delimiter) };
         // By hand, because setting up a csv reader for each line and delimiter would take far longer.
@@ -123,7 +127,13 @@ impl Dialect {
     pub fn detect(text: &str, reader: &Reader, schema: &Schema<'_>) -> Result<Self> {
         let starts =
             text.split_inclusive('\n').scan(0, |end, line| Some((std::mem::replace(end, *end + line.len()), line)));
-        let lines = starts.zip(1..).map(|((start, text), number)| Line { text, start, number });
+        let longest = LEAST_READ.max(reader.options.max_expanded / HEADER_SHARE);
+        let lines = starts.zip(1..).map(|((start, text), number)| Line {
+            text: &text[..text.floor_char_boundary(longest)],
+            is_cut: text.len() > longest,
+            start,
+            number,
+        });
         let mut uncommented = 0;
         let filled = lines.filter(|line| {
             line.text.contains(|c: char| !c.is_whitespace() && !",;|\"".contains(c))
@@ -177,6 +187,14 @@ impl Dialect {
             (width(&lines[above]) + 1 >= width(&lines[row]).max(3) && (delimiter != b' ' || !schema.is_swc))
                 .then_some((above, delimiter))
         });
+        // What has been cut off the header, or off a first row of numbers, would be lost.
+        let deciding = header.or(first_row).map_or(lines.first(), |(at, _)| lines.get(at));
+        if let Some(line) = deciding.filter(|line| line.is_cut && !wkt::looks_like(line.text)) {
+            bail!(
+                "line {}: its columns take more than the limit of {longest} bytes; --max-expanded raises that",
+                line.number
+            );
+        }
         let Some((at, delimiter)) = header.or(first_row) else {
             let line = lines.iter().find(|line| !line.is_comment()).context("it has no header and no rows")?;
             bail!(
