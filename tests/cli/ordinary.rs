@@ -46,3 +46,15 @@ fn a_vast_header_is_read_whole_or_refused() {
     }
     assert_eq!(desk.run("nearest a.csv a.csv --max-expanded 4GiB").cells("cx,cy"), "3 4");
 }
+
+#[test]
+fn an_empty_part_is_passed_over() {
+    for text in [
+        "MULTIPOINT ((3 4), EMPTY)",
+        "multipoint (empty, empty , (3 4))",
+        "MULTILINESTRING (EMPTY, (3 4, 9 9))",
+        "GEOMETRYCOLLECTION (MULTIPOINT (EMPTY), MULTIPOLYGON (((3 4, 9 4, 9 9, 3 4)), EMPTY))",
+    ] {
+        assert_eq!(distance_to("a.wkt", text), 5.0, "{text}");
+    }
+}

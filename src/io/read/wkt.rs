@@ -95,10 +95,21 @@ impl Geometries {
             // The parser would stop here and ignore the rest.
             ensure!(byte != b')' || depth > 0 || at + 1 == text.len(), "there is more text after the geometry");
         }
-        let parsed: Result<Wkt<f64>, _> =
-            text.parse().or_else(|cause| with_dimensions(text).parse().map_err(|_| cause));
+        let parsed: Result<Wkt<f64>, _> = text.parse().or_else(|cause| {
+            let filled = without_empty_parts(text);
+            filled.parse().or_else(|_| with_dimensions(&filled).parse()).map_err(|_| cause)
+        });
         geometry::add(&mut self.layer, &parsed.map_err(|cause| anyhow!("{} is not valid WKT: {cause}", quoted(text)))?)
     }
+}
+
+/// The parser has no place for an empty part, as in "MULTIPOINT ((3 4), EMPTY)".
+fn without_empty_parts(text: &str) -> String {
+    let tight = String::from_iter(text.to_uppercase().split_inclusive(['(', ',', ')']).map(|piece| {
+        let (words, mark) = piece.split_at(piece.trim_end_matches(['(', ',', ')']).len());
+        format!("{}{mark}", words.trim())
+    }));
+    tight.replace(",EMPTY", "").replace("(EMPTY,", "(").replace("(EMPTY)", " EMPTY")
 }
 
 /// PostGIS leaves out the Z or ZM after a keyword, and lets the numbers of the first point tell.
