@@ -58,3 +58,13 @@ fn an_empty_part_is_passed_over() {
         assert_eq!(distance_to("a.wkt", text), 5.0, "{text}");
     }
 }
+
+#[test]
+fn an_obj_file_may_hold_points() {
+    assert_eq!(distance_to("a.obj", "v 3 4 0\nv 9 9 9\n"), 5.0);
+    assert_eq!(distance_to("a.obj", "v 1 1 1\nv 3 4 0\nv 9 9 9\np 2 -1\n"), 5.0);
+    let desk = Desk::new();
+    desk.put("a.obj", "v 3 4 0\nv 9 9 9\nv 9 9 8\no dot\np 1\no rod\nl 2 3\n").put("b.csv", "x,y\n0,0");
+    assert_eq!(desk.run("nearest b.csv a.obj -k 2").cells("b,b_id"), "1 1; 0 2_3");
+    assert_eq!(desk.run("nearest b.csv a.obj -k 3 --by feature").cells("b_id"), "dot; rod");
+}

@@ -15,7 +15,7 @@ pub(super) struct Mesh {
     pub names: Labels,
     pub radii: Option<Vec<f64>>,
     pub crs: Crs,
-    /// The vertices of each face or line in turn.
+    /// The vertices of each face or line in turn. A line with one vertex is a point.
     corners: Vec<u32>,
     /// The vertex at each position that `vertex_at` has seen. A file chooses the keys, so the hash is a keyed one.
     ids: HashMap<[u64; 3], u32>,
@@ -58,10 +58,10 @@ impl Mesh {
             .map_or_else(|| (u64::from(id) + u64::from(self.first_number)).to_string(), str::to_owned)
     }
 
-    /// With no faces or lines, its vertices are a cloud of points.
-    pub fn into_layer_or_cloud(self, name: &str) -> Layer {
+    /// With no faces, lines or points, its vertices are a cloud of points.
+    pub fn into_layer(self, name: &str) -> Layer {
         if self.path_count() > 0 {
-            return self.into_layer(name);
+            return self.into_edges(name);
         }
         let mut layer = Layer::new(name, 3);
         layer.coordinates = self.vertices.into_flattened();
@@ -69,8 +69,8 @@ impl Mesh {
         layer
     }
 
-    /// Each distinct edge, where it first appears. Every corner must be one of the vertices.
-    pub fn into_layer(self, name: &str) -> Layer {
+    /// Each distinct edge, where it first appears, and then the points. Every corner must be one of the vertices.
+    fn into_edges(self, name: &str) -> Layer {
         let (mut layer, mut seen, mut first_edges) = (Layer::new(name, 3), FxHashSet::default(), Vec::new());
         for (corners, is_face) in self.paths() {
             first_edges.push(layer.len() as u32);
@@ -92,7 +92,20 @@ impl Mesh {
             }
             first_edges[*first]
         });
-        layer.objects = Some((starts.collect(), labels));
+        let mut starts = Vec::from_iter(starts);
+        let (edge_count, mut last_object) = (layer.len(), None);
+        for (path, (corners, _)) in self.paths().enumerate() {
+            let &[id] = corners else { continue };
+            // Points come after all edges, so an object's points are an object of their own.
+            let object = self.objects.partition_point(|&(first, _)| first <= path) + unnamed.iter().len() - 1;
+            if last_object.replace(object) != Some(object) {
+                starts.push(layer.len() as u32);
+                labels.push(labels.get(object).unwrap_or_default().to_owned());
+            }
+            layer.push_edge([self.vertices[id as usize]; 2], [id; 2]);
+            layer.labels.push(id + self.first_number);
+        }
+        (layer.point_count, layer.objects) = (layer.len() - edge_count, Some((starts, labels)));
         layer
     }
 }

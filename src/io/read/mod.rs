@@ -118,9 +118,8 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
             }
             Format::Parquet => parquet::layer(document, reader),
             Format::Swc => swc::read(document, reader, radii),
-            Format::Obj => mesh(document, reader).map(|mesh| mesh.into_layer(&name)),
-            Format::Ply | Format::Stl | Format::Gltf => {
-                mesh(document, reader).map(|mesh| mesh.into_layer_or_cloud(&name))
+            Format::Obj | Format::Ply | Format::Stl | Format::Gltf => {
+                mesh(document, reader).map(|mesh| mesh.into_layer(&name))
             }
             Format::Wkt => wkt::read(document, reader),
             Format::Json => geojson::read(&name, &json::text(document, reader)?, reader),

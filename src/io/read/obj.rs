@@ -1,4 +1,4 @@
-//! The faces and lines of a Wavefront OBJ file.
+//! The faces, lines and points of a Wavefront OBJ file.
 //!
 //! OBJ crates renumber vertices and split by object, which would lose the file's own order.
 
@@ -6,10 +6,11 @@ use super::layer::in_range;
 use super::{Mesh, Reader};
 use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, bail, ensure};
+
 #[derive(Default)]
 struct Statements {
     mesh: Mesh,
-    /// The line that each face or `l` is on. A face may come before its vertices.
+    /// The line that each face, line or point is on. A face may come before its vertices.
     lines: Vec<usize>,
     curves: usize,
     /// The first face or line and the name of each `o` statement, and of each `g`.
@@ -30,7 +31,7 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Mesh> {
     ensure!(!mesh.vertices.is_empty() || !lines.is_empty(), "it has no vertices, so it is not an OBJ mesh");
     if curves > 0 {
         reader.note(format!(
-            "{name}: {} left out; only faces and lines are read",
+            "{name}: {} left out; only faces, lines and points are read",
             counted(curves, "free-form curve or surface")
         ));
     }
@@ -68,6 +69,12 @@ impl Statements {
                 );
                 self.mesh.push(&ids, keyword == "f");
                 self.lines.push(number);
+            }
+            "p" => {
+                for word in words {
+                    self.mesh.push(&[self.vertex_id(word)?], false);
+                    self.lines.push(number);
+                }
             }
             keyword @ ("o" | "g") => self.objects[usize::from(keyword == "g")]
                 .push((self.mesh.path_count(), Vec::from_iter(words).join(" "))),
