@@ -6,8 +6,10 @@ use crate::geometry::vector::greater;
 use crate::geometry::{Indexable, Item, Moving, Real, radius_fault};
 use crate::parallel;
 use rustc_hash::FxHashSet;
+use std::collections::HashSet;
 
 /// Lines and triangles whose vertices each move straight, at constant speed, from time 0 to time 1.
+/// A vertex on no line or triangle is a point, and counts as an edge of no length.
 /// [`Engine::collide`](super::Engine::collide) has an example.
 #[derive(Clone, Copy, Debug)]
 #[must_use]
@@ -59,12 +61,25 @@ impl<'a, T: Real> MovingMesh<'a, T> {
     }
 
     /// Each edge once, where it first appears: in the triangles, and then in the lines.
+    /// A vertex on none of them follows as an edge of no length, so that it meets edges and other such vertices.
     pub(super) fn edges(&self) -> Vec<[u32; 2]> {
         let sides = self.triangles.iter().flat_map(|&[p, q, r]| [[p, q], [q, r], [r, p]]).filter(|[p, q]| p != q);
         let mut seen =
             FxHashSet::with_capacity_and_hasher(2 * self.triangles.len() + self.lines.len(), Default::default());
         let is_new = |&[p, q]: &[u32; 2]| seen.insert(u64::from(p.min(q)) << 32 | u64::from(p.max(q)));
-        sides.chain(self.lines.iter().copied()).filter(is_new).collect()
+        let mut edges = Vec::from_iter(sides.chain(self.lines.iter().copied()).filter(is_new));
+        edges.extend(self.loose_vertices(&edges).into_iter().map(|id| [id; 2]));
+        edges
+    }
+
+    fn loose_vertices(&self, edges: &[[u32; 2]]) -> Vec<u32> {
+        let mut is_loose = vec![true; self.start.len()];
+        edges.as_flattened().iter().for_each(|&id| is_loose[id as usize] = false);
+        // Where a line repeats a vertex, a reader joins the two under one number. The other number is not a new point.
+        let path =
+            |id: u32| [self.start, self.end].map(|frame| frame[id as usize].map(|x| (x.widen() + 0.0).to_bits()));
+        let repeated = HashSet::<_>::from_iter(edges.iter().filter(|[p, q]| p == q).map(|&[id, _]| path(id)));
+        (0..self.start.len() as u32).filter(|&id| is_loose[id as usize] && !repeated.contains(&path(id))).collect()
     }
 
     /// The vertices that can meet a face: all, or none if there is no face.

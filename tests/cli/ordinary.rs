@@ -68,3 +68,24 @@ fn an_obj_file_may_hold_points() {
     assert_eq!(desk.run("nearest b.csv a.obj -k 2").cells("b,b_id"), "1 1; 0 2_3");
     assert_eq!(desk.run("nearest b.csv a.obj -k 3 --by feature").cells("b_id"), "dot; rod");
 }
+
+#[test]
+fn a_vertex_on_no_edge_collides() {
+    let desk = Desk::new();
+    for (still, elements) in [("v -1 0 0\nv 1 0 0", "l 1 2"), ("v -1 0 0\nv 1 0 0", "l 1 2\np 3"), ("v 0 0 0", "")] {
+        desk.put("a.obj", format!("{still}\nv 0 1 0\n{elements}"))
+            .put("b.obj", format!("{still}\nv 0 -1 0\n{elements}"));
+        for backend in ["gpu", "cpu", "reference"] {
+            let found = desk.run(&format!("collide a.obj b.obj --gap 0.1 --backend {backend}"));
+            assert!(found.records().len() == 1 && (found.number(0, "time") - 0.45).abs() < 1e-6, "{found:?}");
+        }
+    }
+    let repeats = desk
+        .put("a.wkt", "LINESTRING (0 0, 1 0, 1 0, 2 0)")
+        .put("a.obj", "v 0 0 0\nv 1 0 0\nv 1 0 0\nv 2 0 0\nl 1 2 3 4");
+    assert!(
+        ["a.wkt a.wkt", "a.obj a.obj"]
+            .iter()
+            .all(|files| repeats.run(&format!("collide {files}")).records().is_empty())
+    );
+}
