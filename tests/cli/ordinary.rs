@@ -89,3 +89,18 @@ fn a_vertex_on_no_edge_collides() {
             .all(|files| repeats.run(&format!("collide {files}")).records().is_empty())
     );
 }
+
+#[test]
+fn ply_text_keeps_its_digits_and_ignores_what_is_not_used() {
+    let ply = |more: &str, row: &str| {
+        let axes = "property float x\nproperty float y\nproperty float z";
+        format!("ply\nformat ascii 1.0\nelement vertex 1\n{axes}\n{more}end_header\n{row}\n")
+    };
+    assert_eq!(distance_to("a.ply", &ply("", "0 5412345.678 0")), 5_412_345.678);
+    for unused in ["nan", "-1.#IND", "inf"] {
+        assert_eq!(
+            distance_to("a.ply", &ply("property float scalar_Dip_(degrees)\n", &format!("3. +.4e1 .0 {unused}"))),
+            5.0
+        );
+    }
+}
