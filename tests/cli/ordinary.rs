@@ -104,3 +104,33 @@ fn ply_text_keeps_its_digits_and_ignores_what_is_not_used() {
         );
     }
 }
+
+/// A line from (3, 4, 0) to (3, 4, 8), with these members replaced.
+fn gltf(changes: serde_json::Value) -> String {
+    let mut whole = serde_json::json!({
+        "asset": {"version": "2.0"}, "scenes": [{"nodes": [0]}], "nodes": [{"mesh": 0}],
+        "meshes": [{"primitives": [{"attributes": {"POSITION": 0}, "mode": 1}]}],
+        "accessors": [{"bufferView": 0, "componentType": 5126, "count": 2, "type": "VEC3", "min": [3, 4, 0], "max": [3, 4, 8]}],
+        "bufferViews": [{"buffer": 0, "byteLength": 24}],
+        "buffers": [{"byteLength": 24, "uri": "data:;base64,AABAQAAAgEAAAAAAAABAQAAAgEAAAABB"}],
+    });
+    whole.as_object_mut().unwrap().extend(changes.as_object().unwrap().clone());
+    whole.to_string()
+}
+
+#[test]
+fn gltf_says_what_it_leaves_unapplied() {
+    use serde_json::json;
+    let desk = Desk::new();
+    desk.put("origin.csv", "x,y,z\n0,0,0");
+    let run = |changes| desk.put("a.gltf", gltf(changes)).run("nearest origin.csv a.gltf");
+    for (changes, words) in [
+        (json!({"scenes": [{"nodes": [0]}, {"name": "spare"}]}), "only the default one"),
+        (json!({"animations": [{"channels": [{"sampler": 0, "target": {"path": "pointer"}}], "samplers": []}]}), ""),
+        (json!({"nodes": [{"mesh": 0, "skin": 0, "translation": [9, 9, 9]}]}), "leaves 1 shape unposed"),
+        (json!({"extensionsUsed": ["EXT_mesh_gpu_instancing", "CESIUM_RTC"]}), "\"CESIUM_RTC\" is not applied"),
+    ] {
+        assert_eq!(run(changes).says(words).number(0, "distance"), 5.0);
+    }
+    run(json!({"asset": {"version": "1.0"}, "meshes": {"line": {}}})).fails(1, "it is glTF 1.0");
+}

@@ -1,27 +1,26 @@
 //! The triangles, lines and points of a glTF scene, each placed by its node's transform.
 
+mod outline;
 mod placement;
 
 use super::expand::Budget;
 use super::json::located;
 use super::{Document, Mesh, Reader};
 use crate::io::messages::{counted, quoted};
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use base64::Engine;
 use gltf::accessor::{DataType, Dimensions};
 use gltf::mesh::Mode;
-use gltf::{Accessor, Primitive, Semantic, json};
+use gltf::{Accessor, Primitive, Semantic};
 use placement::{Affine, IDENTITY, Placements, apply, compose};
 use std::borrow::Cow;
 
-/// Extensions with these words in their names change only how a scene looks.
-const OF_LOOKS: [&str; 4] = ["material", "texture", "lights", "technique"];
 /// About what a corner costs in memory, since a few nodes can repeat a large mesh many times.
 const CORNER_BYTES: usize = 24;
 
 pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
     let (text, embedded) = split(&document.bytes)?;
-    let scene = validated(&text)?;
+    let scene = outline::validated(&text, |note| reader.note(format!("{}: {note}", document.name)))?;
     let placements: Placements = serde_json::from_slice(&text).map_err(|error| located(&error))?;
     let load = |buffer: gltf::Buffer<'_>| match buffer.source() {
         gltf::buffer::Source::Bin => embedded.as_deref().map(Cow::from).context("its binary chunk is missing"),
@@ -51,11 +50,13 @@ pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
             node.index()
         );
         let affine = compose(&outer, &placements.nodes[node.index()].affine());
+        // The specification leaves a skinned mesh to its joints, and has its own node's place ignored.
+        let own = if placements.nodes[node.index()].skin.is_some() { IDENTITY } else { affine };
         if let Some(shape) = node.mesh() {
             mesh.objects.push((mesh.path_count(), node.name().or(shape.name()).unwrap_or_default().into()));
             for primitive in shape.primitives() {
                 clouds += usize::from(primitive.mode() == Mode::Points);
-                add(&mut mesh, &primitive, &affine, &buffers, &budget)
+                add(&mut mesh, &primitive, &own, &buffers, &budget)
                     .with_context(|| format!("mesh {}", shape.index()))?;
             }
         }
@@ -78,35 +79,13 @@ type Bytes<'b> = Cow<'b, [u8]>;
 
 /// The JSON, and in a `.glb` file the binary chunk.
 fn split(bytes: &[u8]) -> Result<(Bytes<'_>, Option<Bytes<'_>>)> {
-    let [b'g', b'l', b'T', b'F', _, _, _, _, a, b, c, d, ..] = *bytes else {
+    let [b'g', b'l', b'T', b'F', version, _, _, _, a, b, c, d, ..] = *bytes else {
         return Ok((bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes).into(), None));
     };
+    ensure!(version != 1, outline::OLD_VERSION);
     let whole = bytes.get(..u32::from_le_bytes([a, b, c, d]) as usize).filter(|whole| whole.len() >= 12);
     let glb = gltf::Glb::from_slice(whole.context("it is truncated: its header claims more than it has")?)?;
     Ok((glb.json, glb.bin))
-}
-
-/// Drops all but the geometry first, so that a fault in a texture or an animation does not refuse the file.
-fn validated(text: &[u8]) -> Result<gltf::Document> {
-    let whole: json::Root = serde_json::from_slice(text).map_err(|error| located(&error))?;
-    if let Some(needed) = whole.extensions_required.iter().find(|name| !OF_LOOKS.iter().any(|word| name.contains(word)))
-    {
-        bail!("it needs the extension {}; export it again without compression or instancing", quoted(needed));
-    }
-    let json::Root { accessors, buffers, buffer_views, scene, scenes, mut meshes, mut nodes, .. } = whole;
-    nodes.iter_mut().for_each(|node| (node.camera, node.skin) = (None, None));
-    for primitive in meshes.iter_mut().flat_map(|mesh| &mut mesh.primitives) {
-        (primitive.material, primitive.targets) = (None, None);
-        primitive.attributes.retain(|semantic, _| *semantic == json::validation::Checked::Valid(Semantic::Positions));
-        // The crate looks this one up before it checks it.
-        ensure!(
-            primitive.attributes.values().all(|index| index.value() < accessors.len()),
-            "a mesh names an accessor that is missing"
-        );
-    }
-    let root = json::Root { accessors, buffers, buffer_views, scene, scenes, meshes, nodes, ..json::Root::default() };
-    gltf::Document::from_json(root)
-        .map_err(|cause| anyhow!("{}", cause.to_string().chars().take(200).collect::<String>()))
 }
 
 /// Data in the address itself, or a file beside this one. No other address is opened.

@@ -22,6 +22,7 @@ pub struct Placement {
     /// A unit quaternion, with its real part last.
     rotation: Option<[f64; 4]>,
     scale: Option<[f64; 3]>,
+    pub skin: Option<usize>,
 }
 
 impl Placement {

@@ -1,0 +1,75 @@
+//! The part of a glTF file that gives its geometry. A fault in a texture or an animation must not refuse the file.
+
+use crate::io::messages::{counted, quoted};
+use crate::io::read::json::located;
+use anyhow::{Result, anyhow, bail, ensure};
+use gltf::{Semantic, json};
+use serde::Deserialize;
+
+/// Extensions with these words in their names change only how a scene looks, or what is said about it.
+const OF_LOOKS: [&str; 7] = ["material", "texture", "lights", "technique", "xmp", "animation", "metadata"];
+pub const OLD_VERSION: &str = "it is glTF 1.0, and only 2.0 is read; gltf-pipeline converts it";
+
+#[derive(Default, Deserialize)]
+#[serde(default, rename_all = "camelCase")]
+struct Outline {
+    accessors: Vec<json::Accessor>,
+    buffers: Vec<json::Buffer>,
+    buffer_views: Vec<json::buffer::View>,
+    scene: Option<json::Index<json::Scene>>,
+    scenes: Vec<Scene>,
+    meshes: Vec<json::Mesh>,
+    nodes: Vec<json::Node>,
+    extensions_required: Vec<String>,
+    extensions_used: Vec<String>,
+}
+
+/// The crate's own type refuses a scene with no nodes.
+#[derive(Deserialize)]
+struct Scene {
+    #[serde(default)]
+    nodes: Vec<json::Index<json::Node>>,
+}
+
+/// Version 1.0 has objects by name where 2.0 has lists.
+fn is_old(text: &[u8]) -> bool {
+    let whole: serde_json::Value = serde_json::from_slice(text).unwrap_or_default();
+    whole["meshes"].is_object() || whole["asset"]["version"].to_string().trim_matches('"').starts_with('1')
+}
+
+pub fn validated(text: &[u8], note: impl Fn(String)) -> Result<gltf::Document> {
+    let mut outline: Outline = serde_json::from_slice(text)
+        .map_err(|error| if is_old(text) { anyhow!(OLD_VERSION) } else { located(&error) })?;
+    let may_move = |name: &&String| !OF_LOOKS.iter().any(|word| name.contains(word));
+    if let Some(needed) = outline.extensions_required.iter().find(may_move) {
+        bail!("it needs the extension {}; export it again without compression or instancing", quoted(needed));
+    }
+    for unused in outline.extensions_used.iter().filter(may_move) {
+        note(format!(
+            "its extension {} is not applied, so what that would move or repeat is read as it is stored",
+            quoted(unused)
+        ));
+    }
+    let is_morphed = |weights: &Option<Vec<f32>>| weights.iter().flatten().any(|&weight| weight != 0.0);
+    let posed = outline.nodes.iter().filter(|node| node.skin.is_some() || is_morphed(&node.weights)).count()
+        + outline.meshes.iter().filter(|mesh| is_morphed(&mesh.weights)).count();
+    if posed > 0 {
+        note(format!("skins and morphs are not applied, which leaves {} unposed", counted(posed, "shape")));
+    }
+    outline.nodes.iter_mut().for_each(|node| (node.camera, node.skin) = (None, None));
+    for primitive in outline.meshes.iter_mut().flat_map(|mesh| &mut mesh.primitives) {
+        (primitive.material, primitive.targets) = (None, None);
+        primitive.attributes.retain(|semantic, _| *semantic == json::validation::Checked::Valid(Semantic::Positions));
+        // The crate looks this one up before it checks it.
+        ensure!(
+            primitive.attributes.values().all(|index| index.value() < outline.accessors.len()),
+            "a mesh names an accessor that is missing"
+        );
+    }
+    let Outline { accessors, buffers, buffer_views, scene, scenes, meshes, nodes, .. } = outline;
+    let whole = |Scene { nodes }| json::Scene { nodes, name: None, extensions: None, extras: Default::default() };
+    let scenes = scenes.into_iter().map(whole).collect();
+    let root = json::Root { accessors, buffers, buffer_views, scene, scenes, meshes, nodes, ..json::Root::default() };
+    gltf::Document::from_json(root)
+        .map_err(|cause| anyhow!("{}", cause.to_string().chars().take(200).collect::<String>()))
+}
