@@ -134,3 +134,12 @@ fn gltf_says_what_it_leaves_unapplied() {
     }
     run(json!({"asset": {"version": "1.0"}, "meshes": {"line": {}}})).fails(1, "it is glTF 1.0");
 }
+
+#[test]
+fn many_copies_of_a_mesh_meet_the_limit() {
+    let nodes = Vec::from_iter((0..5000).map(|x| serde_json::json!({"mesh": 0, "translation": [x, 0, 0]})));
+    let copies = gltf(serde_json::json!({"nodes": nodes, "scenes": [{"nodes": Vec::from_iter(0..5000)}]}));
+    let desk = Desk::new();
+    desk.put("a.gltf", copies).run("near a.gltf --within 0.5 --max-expanded 500KiB").fails(1, "--max-expanded");
+    assert!(desk.run("near a.gltf --within 0.5").records().is_empty());
+}

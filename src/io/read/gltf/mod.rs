@@ -16,7 +16,7 @@ use placement::{Affine, IDENTITY, Placements, apply, compose};
 use std::borrow::Cow;
 
 /// About what a corner costs in memory, since a few nodes can repeat a large mesh many times.
-const CORNER_BYTES: usize = 24;
+const CORNER_BYTES: usize = 64;
 
 pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
     let (text, embedded) = split(&document.bytes)?;
@@ -42,7 +42,7 @@ pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
     let roots: Vec<gltf::Node<'_>> =
         scene.default_scene().or(scene.scenes().next()).context("it has no scene")?.nodes().collect();
     let mut pending: Vec<_> = roots.into_iter().rev().map(|node| (node, IDENTITY)).collect();
-    let (mut mesh, mut seen, mut clouds) = (Mesh::default(), vec![false; scene.nodes().len()], 0);
+    let (mut placed, mut seen) = (Vec::new(), vec![false; scene.nodes().len()]);
     while let Some((node, outer)) = pending.pop() {
         ensure!(
             !std::mem::replace(&mut seen[node.index()], true),
@@ -53,14 +53,20 @@ pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
         // The specification leaves a skinned mesh to its joints, and has its own node's place ignored.
         let own = if placements.nodes[node.index()].skin.is_some() { IDENTITY } else { affine };
         if let Some(shape) = node.mesh() {
-            mesh.objects.push((mesh.path_count(), node.name().or(shape.name()).unwrap_or_default().into()));
-            for primitive in shape.primitives() {
-                clouds += usize::from(primitive.mode() == Mode::Points);
-                add(&mut mesh, &primitive, &own, &buffers, &budget)
-                    .with_context(|| format!("mesh {}", shape.index()))?;
-            }
+            // Every copy is paid for before the first is made.
+            let accessors = shape.primitives().flat_map(|part| [part.get(&Semantic::Positions), part.indices()]);
+            accessors.flatten().try_for_each(|accessor| budget.spend(accessor.count().saturating_mul(CORNER_BYTES)))?;
+            placed.push((node.name().or(shape.name()).unwrap_or_default(), shape, own));
         }
         pending.extend(Vec::from_iter(node.children()).into_iter().rev().map(|child| (child, affine)));
+    }
+    let (mut mesh, mut clouds) = (Mesh::default(), 0);
+    for (name, shape, affine) in placed {
+        mesh.objects.push((mesh.path_count(), name.into()));
+        for primitive in shape.primitives() {
+            clouds += usize::from(primitive.mode() == Mode::Points);
+            add(&mut mesh, &primitive, &affine, &buffers).with_context(|| format!("mesh {}", shape.index()))?;
+        }
     }
     if clouds > 0 && mesh.path_count() > 0 {
         reader.note(format!(
@@ -97,9 +103,8 @@ fn linked(document: &Document, uri: &str) -> Result<Vec<u8>> {
     document.linked(&percent_encoding::percent_decode_str(uri).decode_utf8_lossy())
 }
 
-/// Refuses what the crate's reader would panic on, or fill the memory with.
-fn check(accessor: &Accessor<'_>, budget: &Budget) -> Result<()> {
-    budget.spend(accessor.count().saturating_mul(CORNER_BYTES))?;
+/// Refuses what the crate's reader would panic on.
+fn check(accessor: &Accessor<'_>) -> Result<()> {
     let sparse = accessor.sparse();
     let views = accessor.view().into_iter().chain(sparse.iter().map(|sparse| sparse.values().view()));
     let fits = views.into_iter().all(|view| view.stride().is_none_or(|stride| stride >= accessor.size()));
@@ -108,13 +113,7 @@ fn check(accessor: &Accessor<'_>, budget: &Budget) -> Result<()> {
     Ok(())
 }
 
-fn add(
-    mesh: &mut Mesh,
-    primitive: &Primitive<'_>,
-    affine: &Affine,
-    buffers: &[Bytes<'_>],
-    budget: &Budget,
-) -> Result<()> {
+fn add(mesh: &mut Mesh, primitive: &Primitive<'_>, affine: &Affine, buffers: &[Bytes<'_>]) -> Result<()> {
     let (positions, indices) =
         (primitive.get(&Semantic::Positions).context("it has no positions")?, primitive.indices());
     ensure!(
@@ -126,7 +125,7 @@ fn add(
             && matches!(accessor.data_type(), DataType::U8 | DataType::U16 | DataType::U32)
     };
     ensure!(indices.as_ref().is_none_or(is_index), "its indices are not unsigned integers");
-    indices.iter().chain([&positions]).try_for_each(|accessor| check(accessor, budget))?;
+    indices.iter().chain([&positions]).try_for_each(check)?;
 
     const BEYOND: &str = "an accessor claims more data than its buffer has";
     let data = primitive.reader(|buffer| buffers.get(buffer.index()).map(|bytes| &bytes[..]));
