@@ -94,6 +94,7 @@ impl<'f> Column<'f> {
     fn refill(&mut self) -> Result<()> {
         let leaf = &self.file.leaves()[self.leaf];
         let is_unsigned = matches!(leaf.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
+        let is_half = leaf.logical_type_ref() == Some(&LogicalType::Float16);
         while self.cells.is_empty() {
             self.cells = match &mut self.reader {
                 Some(ColumnReader::BoolColumnReader(reader)) => {
@@ -111,6 +112,12 @@ impl<'f> Column<'f> {
                 Some(ColumnReader::FloatColumnReader(reader)) => batch(reader, leaf, |value| Cell::Float(value.into())),
                 Some(ColumnReader::DoubleColumnReader(reader)) => batch(reader, leaf, Cell::Float),
                 Some(ColumnReader::ByteArrayColumnReader(reader)) => batch(reader, leaf, Cell::Bytes),
+                Some(ColumnReader::FixedLenByteArrayColumnReader(reader)) if is_half => batch(reader, leaf, |value| {
+                    value
+                        .data()
+                        .try_into()
+                        .map_or(Cell::Null, |bytes| Cell::Float(half::f16::from_le_bytes(bytes).into()))
+                }),
                 Some(ColumnReader::FixedLenByteArrayColumnReader(reader)) => {
                     batch(reader, leaf, |value| Cell::Bytes(value.into()))
                 }
