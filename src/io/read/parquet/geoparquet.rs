@@ -32,7 +32,8 @@ impl Geometry {
             Some(projjson) => Crs::from_prj(&projjson.to_string()),
         };
         let encoding = about["encoding"].as_str().unwrap_or("wkb").to_lowercase();
-        Ok(Some(Self { column: column.into(), encoding, crs, has_geodesic_edges: about["edges"] == "spherical" }))
+        let has_geodesic_edges = about["edges"].as_str().is_some_and(|edges| edges != "planar");
+        Ok(Some(Self { column: column.into(), encoding, crs, has_geodesic_edges }))
     }
 
     fn of_logical_type(file: &ParquetFile) -> Option<Self> {
