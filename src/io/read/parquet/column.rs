@@ -79,7 +79,7 @@ fn batch<T: DataType>(
 
 impl<'f> Column<'f> {
     pub fn new(file: &'f ParquetFile, leaf: usize) -> Self {
-        let budget = Arc::new(Budget::beyond(file.len, file.max_expanded));
+        let budget = Arc::new(file.budget());
         Self {
             file,
             leaf,

@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 /// In Thrift's compact form, the mark of the next field if it is a 32-bit integer.
 const NEXT_INTEGER: u8 = 0x15;
-/// The least that a value costs in memory, however well it was packed.
-const VALUE_BYTES: usize = 4;
+/// The least that a value costs in memory once it is part of a segment, however well it was packed.
+pub const VALUE_BYTES: usize = 32;
 
 /// A whole file. The crate asks for a reader at the start of each page header, which is when its size is checked.
 pub struct GuardedBytes {

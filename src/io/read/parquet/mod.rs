@@ -6,10 +6,11 @@ mod guard;
 
 pub use column::Column;
 
+use super::expand::Budget;
 use super::table::Table;
 use super::{Document, Layer, Reader, segment_table};
 use anyhow::{Context, Result, ensure};
-use guard::GuardedBytes;
+use guard::{GuardedBytes, VALUE_BYTES};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
 
@@ -30,7 +31,13 @@ impl ParquetFile {
         let reader = SerializedFileReader::new(bytes).context("its footer is damaged")?;
         let mut groups = reader.metadata().row_groups().iter();
         let rows = groups.try_fold(0_usize, |rows, group| rows.checked_add(group.num_rows().try_into().ok()?));
-        Ok(Self { name, rows: rows.context("its count of rows is damaged")?, reader, len, max_expanded })
+        let file = Self { name, rows: rows.context("its count of rows is damaged")?, reader, len, max_expanded };
+        file.budget().spend(file.rows.saturating_mul(VALUE_BYTES)).map(|()| file)
+    }
+
+    /// For one column. Values that take a byte of the file each are free, so only those packed far tighter count.
+    fn budget(&self) -> Budget {
+        Budget::beyond(self.len.saturating_mul(VALUE_BYTES), self.max_expanded)
     }
 
     /// The columns as they are stored, with one for each leaf of a nested type.
