@@ -61,7 +61,9 @@ impl CodePage {
     fn labelled(label: &str) -> Option<Self> {
         let number = label.trim_start_matches(|c: char| !c.is_ascii_digit());
         let iso = number.strip_prefix("8859").map(|part| format!("iso-8859-{}", part.trim_start_matches(['-', '_'])));
-        let named = Encoding::for_label_no_replacement(iso.as_deref().unwrap_or(label).as_bytes());
+        let spellings =
+            [iso.unwrap_or(label.into()), label.replace(['-', '_', ' '], ""), label.replace(['_', ' '], "-")];
+        let named = spellings.iter().find_map(|spelling| Encoding::for_label_no_replacement(spelling.as_bytes()));
         named.map(Self::Web).or_else(|| Self::numbered(number.parse().ok()?))
     }
 
@@ -116,6 +118,13 @@ impl Attributes {
         let label = document.beside("cpg")?.map(|label| UTF_8.decode(&label).0.trim().to_owned());
         let driver = DRIVERS.iter().find(|(_, drivers)| drivers.contains(&table[DRIVER_AT]));
         let declared = reader.encoding()?.map(CodePage::Web).or(label.as_deref().and_then(CodePage::labelled));
+        if let Some(label) = label.filter(|label| declared.is_none() && !label.is_empty()) {
+            reader.note(format!(
+                "{}: its .cpg names the code page {}, which is not known",
+                document.name,
+                crate::io::messages::quoted(&label)
+            ));
+        }
         // A field that is too short can cut the last character in half.
         let is_utf8 = |cell: &[u8]| {
             std::str::from_utf8(trimmed(cell))
