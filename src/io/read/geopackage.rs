@@ -97,8 +97,14 @@ fn open(mut document: Document, size: usize) -> Result<Connection> {
 fn choose(name: &str, database: &Connection, reader: &Reader) -> Result<Table> {
     // A database holds far fewer tables than this, unless the list is a view.
     let query = "SELECT table_name, column_name, srs_id FROM gpkg_geometry_columns LIMIT 100000";
-    let mut listing =
-        database.prepare(query).context("it is damaged, or is an SQLite database with no vector layers")?;
+    let has_tiles = || {
+        let query = "SELECT 1 FROM gpkg_contents WHERE data_type IN ('tiles', '2d-gridded-coverage')";
+        database.query_row(query, [], |_| Ok(())).is_ok()
+    };
+    let without_layers = |cause| if has_tiles() { "it holds only raster tiles, and no vector layers" } else { cause };
+    let mut listing = database
+        .prepare(query)
+        .map_err(|_| anyhow!(without_layers("it is damaged, or is an SQLite database with no vector layers")))?;
     let table = |row: &rusqlite::Row<'_>| Ok(Table { name: row.get(0)?, geometry: row.get(1)?, srs_id: row.get(2)? });
     let mut tables: Vec<Table> = listing.query_map([], table)?.collect::<Result<_, _>>()?;
     let known = listed(tables.iter().map(|table| &table.name));
@@ -108,7 +114,7 @@ fn choose(name: &str, database: &Connection, reader: &Reader) -> Result<Table> {
         chosen,
     ) {
         (Some(at), _) => at,
-        _ if tables.is_empty() => bail!("it has no vector layers"),
+        _ if tables.is_empty() => bail!(without_layers("it has no vector layers")),
         (None, None) if tables.len() == 1 => 0,
         // One --layer is given for both files of a join.
         (None, Some(chosen)) if tables.len() == 1 => {
