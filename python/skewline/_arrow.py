@@ -45,7 +45,7 @@ def _geometry_column(source: Any) -> tuple[str, pyarrow.Array]:
             at, field = next((column for column in columns if column[1].name == "geometry"), columns[0])
             array = array.field(at)
     array = getattr(array, "storage", array)
-    is_binary = array.type in (pyarrow.binary(), pyarrow.large_binary())
+    is_binary = array.type in (pyarrow.binary(), pyarrow.large_binary()) or str(array.type) == "binary_view"
     encoding = _encoding(field) or ("wkb" if is_binary else "")
     if encoding != "wkb" and encoding not in LEVELS:
         raise NotImplementedError(
