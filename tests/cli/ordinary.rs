@@ -143,3 +143,10 @@ fn many_copies_of_a_mesh_meet_the_limit() {
     desk.put("a.gltf", copies).run("near a.gltf --within 0.5 --max-expanded 500KiB").fails(1, "--max-expanded");
     assert!(desk.run("near a.gltf --within 0.5").records().is_empty());
 }
+
+#[test]
+fn a_geodesic_box_round_the_world_gets_a_warning() {
+    let desk = Desk::new();
+    desk.put("a.wkt", "POLYGON ((-180 -10, 180 -10, 180 10, -180 10, -180 -10))").put("b.csv", "lon,lat\n0,0");
+    desk.run("nearest b.csv a.wkt --edges geodesic").says("2 edges spanning 360° of longitude");
+}

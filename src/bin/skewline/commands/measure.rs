@@ -72,6 +72,23 @@ pub fn warn_of_long_edges(layers: &[Layer]) {
     }
 }
 
+/// The ends of an edge from -180° to 180° are on one meridian, so a box round the world has no width.
+fn warn_of_whole_turns(layers: &[Layer]) {
+    for layer in layers {
+        let width = layer.dimensions();
+        let is_at_pole = |ends: &[f64]| ends[1].abs() == 90.0 && ends[width + 1] == ends[1];
+        let is_whole_turn = |ends: &&[f64]| (ends[width] - ends[0]).abs() > 359.999 && !is_at_pole(ends);
+        let count = layer.coordinates().chunks_exact(2 * width).filter(is_whole_turn).count();
+        if count > 0 {
+            say(format_args!(
+                "warning: {}: it has {} spanning 360° of longitude, which as a geodesic stays on one meridian; add vertices between the ends",
+                layer.name(),
+                counted(count, "edge")
+            ));
+        }
+    }
+}
+
 fn unit_name(metres: f64) -> String {
     if metres == 1.0 { "metres".into() } else { format!("the layer's own unit of {metres} m") }
 }
@@ -167,6 +184,9 @@ fn in_metres(
         |layer: &&Layer| !layer.is_empty() && (layer.crs.is_lonlat == Some(false) || !layer.fits_lonlat());
     if let Some(layer) = layers.iter().find(is_projected).filter(|_| is_geodesic) {
         bail!("{}: its coordinates are not longitude and latitude, which --edges geodesic needs", layer.name());
+    }
+    if is_geodesic {
+        warn_of_whole_turns(layers);
     }
     if is_geodesic || is_lonlat(layers) {
         return Measure::ground(within, if is_geodesic { Edges::Geodesic } else { Edges::Straight });
