@@ -150,3 +150,19 @@ fn a_geodesic_box_round_the_world_gets_a_warning() {
     desk.put("a.wkt", "POLYGON ((-180 -10, 180 -10, 180 10, -180 10, -180 -10))").put("b.csv", "lon,lat\n0,0");
     desk.run("nearest b.csv a.wkt --edges geodesic").says("2 edges spanning 360° of longitude");
 }
+
+/// Two ships that close head on, with these speeds and courses.
+fn head_on([first, second]: [&str; 2]) -> String {
+    format!(
+        "mmsi,time,lon,lat,sog,cog\n1,0,-74,40,{first}\n2,0,-73.99,40,{second}\n1,60,-73.997,40,{first}\n2,60,-73.993,40,{second}"
+    )
+}
+const SOON: &str = "conflicts a.csv --within 400m --horizon 600s";
+
+#[test]
+fn a_speed_that_is_not_available_survives_f32() {
+    let desk = Desk::new();
+    for (speed, count) in [(8.3, 1), (f64::from(102.3_f32), 0)] {
+        assert_eq!(desk.put("a.csv", head_on(["8.3,90", &format!("{speed},270")])).run(SOON).records().len(), count);
+    }
+}

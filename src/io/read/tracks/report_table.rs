@@ -15,6 +15,11 @@ const SPEED_WRAP: f64 = 102.4;
 const COURSE_WRAP: f64 = 409.6;
 const NO_SPEED: f64 = 102.3;
 
+/// The mark may have been through `f32`.
+fn is_speed(knots: f64) -> bool {
+    (knots - NO_SPEED).abs() > 1e-3
+}
+
 fn unwrapped(value: f64, wrap: f64) -> f64 {
     if value < 0.0 { ((value + wrap) * 10.0).round() / 10.0 } else { value }
 }
@@ -144,7 +149,7 @@ fn read(
             speed: if is_ais {
                 speed
                     .map(|knots| unwrapped(knots, SPEED_WRAP))
-                    .filter(|&knots| knots != NO_SPEED)
+                    .filter(|&knots| is_speed(knots))
                     .map(|knots| knots * KNOT)
             } else {
                 speed.map(|speed| if speeds == Some(Speeds::Knots) { speed * KNOT } else { speed })
