@@ -166,3 +166,11 @@ fn a_speed_that_is_not_available_survives_f32() {
         assert_eq!(desk.put("a.csv", head_on(["8.3,90", &format!("{speed},270")])).run(SOON).records().len(), count);
     }
 }
+
+#[test]
+fn a_column_with_no_courses_is_as_none() {
+    let desk = Desk::new();
+    for motion in ["8.3,", "8.3,360"] {
+        assert_eq!(desk.put("a.csv", head_on([motion; 2])).run(SOON).says("previous position").records().len(), 1);
+    }
+}

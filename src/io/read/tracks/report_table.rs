@@ -39,10 +39,27 @@ fn motion_columns(table: &Table<'_>) -> Result<Option<(Speeds, [Column; 2])>> {
         if let Some(speed) = table.find(ours)? {
             // OpenSky calls the course "heading"; in AIS that is where the bow points.
             let heading = if speeds == Speeds::Ais { None } else { table.named("heading")? };
-            return Ok(table.find("course")?.or(heading).map(|course| (speeds, [speed, course])));
+            let Some(course) = table.find("course")?.or(heading) else { break };
+            return Ok(
+                (!lacks_courses(table, [&speed, &course], speeds == Speeds::Ais)?).then_some((speeds, [speed, course]))
+            );
         }
     }
     Ok(None)
+}
+
+/// Whether some report is under way and none has a course, which makes the column as good as absent.
+fn lacks_courses(table: &Table<'_>, [speed, course]: [&Column; 2], is_ais: bool) -> Result<bool> {
+    let (mut has_course, mut is_under_way) = (false, false);
+    table.until(|row| {
+        let is_missing =
+            |cell: Result<Option<f64>>| matches!(cell, Ok(None)) || (is_ais && matches!(cell, Ok(Some(360.0))));
+        has_course = !is_missing(row.optional(Some(course)));
+        is_under_way |=
+            !row.optional(Some(speed)).is_ok_and(|speed| speed.is_none_or(|speed| (0.0..0.5).contains(&speed)));
+        Ok(has_course)
+    })?;
+    Ok(is_under_way && !has_course)
 }
 
 /// Metres to a unit of height, and metres a second to a unit of climb.
