@@ -142,6 +142,8 @@ def encounters(
         causes = ("repeated times", "gaps over max_gap", "legs over max_speed", "positions on no leg")
         side.counts |= dict(zip(causes, counts))
         log(f"{side.name}: skipped {count} {what}" for what, count in side.counts.items() if count)
+        if implausible := counts[len(causes)]:
+            log([f"{side.name}: kept {implausible} legs too fast to be likely; max_speed drops such jumps"])
     if first.has_dates or last.has_dates:
         found |= {name: _dates(found[name]) for name in ("start", "end", "time")}
     return Rows({"a": found["a"], "b": found["b"], "a_id": first.ids[found["a"]], "b_id": last.ids[found["b"]]} | found)

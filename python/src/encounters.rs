@@ -27,7 +27,7 @@ pub struct Closeness {
 /// Each fix's id, and a row of its time and three coordinates.
 type Side<'py> = (PyReadonlyArray1<'py, u32>, PyReadonlyArray2<'py, f64>);
 /// The episodes, and for each side its repeated fixes, its gaps and its legs that are too fast.
-type Found = (Table, Vec<[usize; 4]>);
+type Found = (Table, Vec<[usize; 5]>);
 
 impl Closeness {
     fn search<P: Place>(
@@ -56,8 +56,12 @@ impl Closeness {
     }
 }
 
-fn counts<P>(found: &Episodes<P>) -> Vec<[usize; 4]> {
-    found.skipped.iter().map(|skipped| [skipped.repeated, skipped.gaps, skipped.too_fast, skipped.alone]).collect()
+fn counts<P>(found: &Episodes<P>) -> Vec<[usize; 5]> {
+    found
+        .skipped
+        .iter()
+        .map(|skipped| [skipped.repeated, skipped.gaps, skipped.too_fast, skipped.alone, skipped.implausible])
+        .collect()
 }
 
 #[pyfunction]

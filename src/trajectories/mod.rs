@@ -85,6 +85,10 @@ pub struct Skipped {
     pub too_fast: usize,
     /// Fixes that are on no leg, such as an id's only one.
     pub alone: usize,
+    /// Legs on the Earth that were kept, though a wrong position is their likely cause: those at over 150 knots
+    /// with no height, or over 1,500 knots with one. It is 0 if a [greatest speed](Encounters::max_speed) is set.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub implausible: usize,
 }
 
 /// The answer to [`Encounters`].

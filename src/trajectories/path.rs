@@ -47,12 +47,13 @@ impl Path {
             Ok(Self::new(entries.iter().map(|&entry| fixes[entry as u32 as usize]).collect(), query))
         };
         for built in parallel::map(order.chunk_by(|p, q| p >> 32 == q >> 32), of_id) {
-            let (path, Skipped { repeated, gaps, too_fast, alone }) = built?;
+            let (path, Skipped { repeated, gaps, too_fast, alone, implausible }) = built?;
             total = Skipped {
                 repeated: total.repeated + repeated,
                 gaps: total.gaps + gaps,
                 too_fast: total.too_fast + too_fast,
                 alone: total.alone + alone,
+                implausible: total.implausible + implausible,
             };
             paths.push(path);
         }
@@ -66,6 +67,7 @@ impl Path {
         let (mut knots, mut skipped, mut before) = (Vec::<Knot>::with_capacity(fixes.len()), Skipped::default(), None);
         let knot =
             |time: f64, position: P, leg: Leg| Knot { time, spot: position.to_spot(query.vertical.is_some()), leg };
+        let is_unchecked = query.max_speed.is_infinite();
         for same in fixes.chunk_by(|p, q| p.time == q.time) {
             let Fix { time, position, .. } = same[same.len() - 1];
             let next = knot(time, position, Leg::None);
@@ -80,6 +82,8 @@ impl Path {
                 } else {
                     let leg = if length < query.min_speed * duration { Leg::Slow } else { Leg::Moving };
                     last.leg = leg;
+                    skipped.implausible +=
+                        usize::from(is_unchecked && length > P::plausible_speed([from, position]) * duration);
                     for (share, bend) in P::bends([from, position], length, query.within) {
                         let then = start + share * duration;
                         // On a leg of a few ulp of time, rounding makes some of these times equal.

@@ -1,6 +1,6 @@
 //! The kinds of position that a trajectory can have, and the flat space in which all are measured.
 
-use crate::geodesy::{Position, leg_points};
+use crate::geodesy::{KNOT, Position, leg_points};
 use crate::geometry::vector::{Vector, along, length, sub};
 use crate::geometry::{Item, Sealed};
 
@@ -38,6 +38,12 @@ pub trait Place: Sealed + Copy + Send + Sync + 'static {
     /// The length of the leg between two positions, which are also given as spots.
     #[doc(hidden)]
     fn travel(ends: [Self; 2], spots: [Spot; 2]) -> f64;
+
+    /// The speed that hardly anything between these two positions exceeds.
+    #[doc(hidden)]
+    fn plausible_speed(_ends: [Self; 2]) -> f64 {
+        f64::INFINITY
+    }
 
     /// The points, with their shares of the way, through which straight pieces follow a leg of this length that bends.
     #[doc(hidden)]
@@ -89,6 +95,10 @@ impl Place for [f64; 3] {
 const SHORT_CHORD: f64 = 1e4;
 
 impl Place for Position {
+    fn plausible_speed(ends: [Self; 2]) -> f64 {
+        KNOT * if ends.iter().all(|end| end.height == 0.0) { 150.0 } else { 1500.0 }
+    }
+
     fn place_fault(&self) -> Option<&'static str> {
         self.fault()
             .or((self.height.is_nan() || self.height.abs() > 1e9)

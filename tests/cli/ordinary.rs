@@ -174,3 +174,11 @@ fn a_column_with_no_courses_is_as_none() {
         assert_eq!(desk.put("a.csv", head_on([motion; 2])).run(SOON).says("previous position").records().len(), 1);
     }
 }
+
+#[test]
+fn a_leg_at_3600_knots_gets_a_note() {
+    let desk = Desk::new();
+    desk.put("a.csv", "mmsi,time,lat,lon\nA,0,40,-70\nA,60,41,-70\nB,0,40.5,-70\nB,60,40.5,-70");
+    assert_eq!(desk.run("encounters a.csv --within 100m").says("kept 1 leg").says("--max-speed").records().len(), 1);
+    assert!(!desk.put("a.csv", head_on(["8.3,90"; 2])).run("encounters a.csv --within 100m").err.contains("kept"));
+}

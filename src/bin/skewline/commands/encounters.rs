@@ -123,6 +123,10 @@ fn search<P: Shown>(
             .map_or(String::new(), |_| format!(", and {} over --max-speed", counted(skipped.too_fast, "leg")));
         let (repeated, gaps) = (counted(skipped.repeated, "repeated time"), counted(skipped.gaps, "gap"));
         note(format_args!("{}: skipped {repeated} and {gaps} of over {} s{too_fast}", file.name, flags.max_gap));
+        if skipped.implausible > 0 {
+            let legs = counted(skipped.implausible, "leg");
+            note(format_args!("{}: kept {legs} too fast to be likely; --max-speed drops such jumps", file.name));
+        }
         if skipped.alone > 0 {
             note(format_args!("{}: {} on no leg, and so in no episode", file.name, counted(skipped.alone, "position")));
         }
