@@ -182,3 +182,18 @@ fn a_leg_at_3600_knots_gets_a_note() {
     assert_eq!(desk.run("encounters a.csv --within 100m").says("kept 1 leg").says("--max-speed").records().len(), 1);
     assert!(!desk.put("a.csv", head_on(["8.3,90"; 2])).run("encounters a.csv --within 100m").err.contains("kept"));
 }
+
+#[test]
+fn degrees_called_x_and_y_are_not_taken_for_metres() {
+    let desk = Desk::new();
+    desk.put(
+        "a.csv",
+        "id,t,X,Y,vx,vy\na,0,116.39,39.9,0,0\nb,0,116.99,39.9,0,0\na,9,116.39,39.9,0,0\nb,9,116.99,39.9,0,0",
+    );
+    for command in ["encounters a.csv --within 100m", "conflicts a.csv --within 100m --horizon 1"] {
+        desk.run(command).fails(1, "could be degrees or metres");
+        assert!(!desk.run(&format!("{command} --coordinates planar")).records().is_empty());
+    }
+    let found = desk.run("encounters a.csv --within 60km --coordinates lonlat");
+    assert_eq!((found.number(0, "distance") / 1e3).round(), 51.0);
+}

@@ -314,6 +314,9 @@ pub struct Conflicts {
     /// Skip reports older than this [default: 180s]
     #[arg(long, value_name = "AGE", value_parser = units::seconds, allow_hyphen_values = true)]
     pub max_age: Option<f64>,
+    /// What the columns x and y are, where they could be degrees or metres
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
     #[command(flatten)]
     pub files: Files,
 }
@@ -338,6 +341,9 @@ pub struct Encounters {
     /// Drop faster legs, such as those to and from a wrong position: 60kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
     pub max_speed: Option<Length>,
+    /// What the columns x and y are, where they could be degrees or metres
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
     #[command(flatten)]
     pub files: Files,
 }

@@ -75,6 +75,9 @@ fn gap(frames: &Frames, flags: &args::Collide) -> Result<f64> {
     if let Some(cause) = crs.fault().filter(|_| gap.has_unit && unit.is_none()) {
         bail!("its system, {crs}, is not understood ({cause}); say what it is with --crs or --unit");
     }
+    if gap.has_unit && unit.is_none() {
+        crate::messages::note(super::measure::TAKEN_AS_METRES);
+    }
     Ok(gap.in_unit(unit.unwrap_or(1.0)))
 }
 

@@ -50,11 +50,9 @@ fn among_tracks(
     query: impl Fn(f64) -> Conflicts,
     files: &[TrackTable],
 ) -> Result<()> {
-    let unit = super::measure::plain_unit(
-        &flags.files.reading,
-        flags.within,
-        files[0].tracks.first().map(|track| track.position),
-    )?;
+    let positions = files.iter().flat_map(|file| &file.tracks).map(|track| track.position);
+    let first = (files[0].name.as_str(), files[0].has_height);
+    let unit = super::measure::plain_unit((&flags.files.reading, flags.coordinates), flags.within, first, positions)?;
     let query = query(unit);
     if flags.at.or(flags.every).or(flags.max_age).is_some() {
         return Err(usage("--at, --every and --max-age need reports with times, latitude and longitude"));

@@ -48,15 +48,20 @@ impl Shown for Position {
 }
 
 pub fn run(device: &Device, flags: &args::Encounters) -> Result<()> {
-    let (session, files) =
+    let (session, mut files) =
         flags.files.read(device, flags.files.reading.to_library(), |reader, source| reader.trajectories(source))?;
+    if flags.coordinates == Some(args::Coordinates::Lonlat) {
+        files.iter_mut().try_for_each(take_as_lonlat)?;
+    }
     let ([a, b], is_self) = (sides(&files), files.len() == 1);
     match (&a.fixes, &b.fixes) {
         (Fixes::Plain(first), Fixes::Plain(second)) => {
             if let Some(flat) = files.iter().find(|file| flags.vertical.is_some() && !file.has_height) {
                 bail!("{}: --vertical needs the column z", flat.name);
             }
-            let unit = measure::plain_unit(&flags.files.reading, flags.within, first.first().map(|fix| fix.position))?;
+            let (said, positions) =
+                ((&flags.files.reading, flags.coordinates), first.iter().chain(second).map(|fix| fix.position));
+            let unit = measure::plain_unit(said, flags.within, (&a.name, a.has_height), positions)?;
             search(&session, flags, &files, unit, &[&first[..], second][usize::from(is_self)..])
         }
         (Fixes::Geodetic(first), Fixes::Geodetic(second)) => {
@@ -72,6 +77,20 @@ pub fn run(device: &Device, flags: &args::Encounters) -> Result<()> {
             b.name
         ),
     }
+}
+
+fn take_as_lonlat(file: &mut Trajectories) -> Result<()> {
+    let Fixes::Plain(fixes) = &file.fixes else { return Ok(()) };
+    if !fixes.iter().all(|fix| measure::fits_lonlat(fix.position)) {
+        bail!("{}: its coordinates are not longitude and latitude, as --coordinates says they should be", file.name);
+    }
+    let on_earth = |&Fix { id, time, position: [longitude, latitude, height] }: &Fix<[f64; 3]>| Fix {
+        id,
+        time,
+        position: Position { longitude, latitude, height },
+    };
+    file.fixes = Fixes::Geodetic(fixes.iter().map(on_earth).collect());
+    Ok(())
 }
 
 /// `unit` is the metres to a unit of the coordinates.

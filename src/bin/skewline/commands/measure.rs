@@ -1,7 +1,7 @@
 //! Works out what a distance means on a pair of layers, and says so where it could mislead.
 
 use super::systems::{self, is_lonlat};
-use crate::args::{self, Layers};
+use crate::args::{self, Coordinates, Layers};
 use crate::messages::{counted, note, say, usage};
 use crate::reading;
 use crate::units::Length;
@@ -11,6 +11,9 @@ use skewline::io::{Crs, Layer, MapProjection};
 
 /// A projection whose scale is within this share of true is used as it is.
 const SCALE_TOLERANCE: f64 = 0.01;
+pub const TAKEN_AS_METRES: &str = "the coordinates are taken to be in metres; --unit or --crs says otherwise";
+const DEGREES_OR_METRES: &str =
+    "its coordinates could be degrees or metres; say which with --coordinates lonlat or --coordinates planar";
 
 pub struct Measure {
     /// In metres on the ellipsoid, and otherwise in the layers' own unit.
@@ -137,13 +140,29 @@ pub fn require_true_scale(crs: &Crs, length: Length, point: Option<[f64; 3]>) ->
     Ok(())
 }
 
-/// The metres to a unit of a table of motion with the columns x and y, of which `point` is one position.
-pub fn plain_unit(reading: &reading::Options, within: Length, point: Option<[f64; 3]>) -> Result<f64> {
-    let crs = reading.crs.clone().unwrap_or_default();
-    if crs.is_lonlat == Some(true) {
-        return Err(usage("--crs takes x and y as degrees; name them with --columns lon=x,lat=y"));
+/// Whether x and y could be a longitude and a latitude in degrees.
+pub fn fits_lonlat([x, y, _]: [f64; 3]) -> bool {
+    x.abs() <= 360.0 && y.abs() <= 90.0
+}
+
+/// The metres to a unit of the tables of motion with the columns x and y. `name` is that of the first.
+pub fn plain_unit(
+    (reading, coordinates): (&reading::Options, Option<Coordinates>),
+    within: Length,
+    (name, has_height): (&str, bool),
+    mut positions: impl Iterator<Item = [f64; 3]> + Clone,
+) -> Result<f64> {
+    let (crs, first) = (reading.crs.clone().unwrap_or_default(), positions.clone().next());
+    if crs.is_lonlat == Some(true) || coordinates == Some(Coordinates::Lonlat) {
+        let flag = if crs.is_lonlat == Some(true) { "--crs" } else { "--coordinates" };
+        return Err(usage(format_args!("{flag} takes x and y as degrees; name them with --columns lon=x,lat=y")));
     }
-    require_true_scale(&crs, within, point).map(|()| crs.metres_a_unit.or(reading.unit).unwrap_or(1.0))
+    let unit = crs.metres_a_unit.or(reading.unit);
+    if within.has_unit && unit.is_none() && coordinates.is_none() && first.is_some() {
+        ensure!(has_height || !positions.all(fits_lonlat), "{name}: {DEGREES_OR_METRES}");
+        note(TAKEN_AS_METRES);
+    }
+    require_true_scale(&crs, within, first).map(|()| unit.unwrap_or(1.0))
 }
 
 fn note_degrees(layers: &[Layer]) {
@@ -204,9 +223,7 @@ fn in_metres(
     }
     let unit = metres_a_unit.unwrap_or(1.0);
     match metres_a_unit {
-        None if flags.coordinates.is_none() => {
-            note("the coordinates are taken to be in metres; --unit or --crs says otherwise")
-        }
+        None if flags.coordinates.is_none() => note(TAKEN_AS_METRES),
         Some(_) if unit != 1.0 && flags.metres => {
             note(format_args!("lengths are in metres, and points in {}", unit_name(unit)))
         }
@@ -242,10 +259,7 @@ fn require_flat(layers: &[Layer], flags: &Layers, crs: &Crs, metres_a_unit: Opti
     }
     let is_said = metres_a_unit.is_some() || layers.iter().any(|layer| layer.crs.is_lonlat.is_some());
     if !is_said && layers.iter().all(|layer| layer.fits_lonlat() && layer.dimensions() == 2) {
-        bail!(
-            "{}: its coordinates could be degrees or metres; say which with --coordinates lonlat or --coordinates planar",
-            layers[0].name()
-        );
+        bail!("{}: {DEGREES_OR_METRES}", layers[0].name());
     }
     Ok(())
 }
