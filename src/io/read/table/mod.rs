@@ -2,9 +2,9 @@
 
 mod columns;
 mod dialect;
-mod from_parquet;
 mod number;
 mod quotes;
+mod records;
 mod row;
 
 pub use columns::Column;
