@@ -4,15 +4,16 @@ mod column;
 mod geoparquet;
 mod guard;
 
-pub use column::Column;
+use column::Column;
 
 use super::expand::Budget;
-use super::table::Table;
+use super::table::{Records, Table, Visit};
 use super::{Document, Layer, Reader, segment_table};
 use anyhow::{Context, Result, ensure};
 use guard::{GuardedBytes, VALUE_BYTES};
 use parquet::file::reader::{FileReader, SerializedFileReader};
 use parquet::schema::types::ColumnDescPtr;
+use std::collections::BTreeSet;
 
 pub struct ParquetFile {
     /// As messages call it.
@@ -64,6 +65,33 @@ impl ParquetFile {
     }
 }
 
+impl Records for ParquetFile {
+    fn names(&self) -> Vec<String> {
+        self.plain_columns().1
+    }
+
+    /// Only the columns that were asked for are decoded.
+    fn scan(&self, asked: &BTreeSet<usize>, visit: Visit<'_>) -> Result<()> {
+        let (leaves, _) = self.plain_columns();
+        let needed = leaves.iter().enumerate().take(asked.last().map_or(0, |last| last + 1));
+        let mut columns: Vec<Option<Column<'_>>> =
+            needed.map(|(at, &leaf)| asked.contains(&at).then(|| Column::new(self, leaf))).collect();
+        let (mut cells, mut text) = (csv::ByteRecord::new(), String::new());
+        for _ in 0..self.rows {
+            cells.clear();
+            for column in &mut columns {
+                text.clear();
+                column.iter_mut().try_for_each(|column| column.next_text(&mut text))?;
+                cells.push_field(text.as_bytes());
+            }
+            if visit(&mut cells)? {
+                break;
+            }
+        }
+        Ok(())
+    }
+}
+
 pub fn layer(document: Document, reader: &Reader) -> Result<Layer> {
     let file = ParquetFile::open(document, reader)?;
     // Mapped columns say that the table's own numbers are wanted.
@@ -71,6 +99,8 @@ pub fn layer(document: Document, reader: &Reader) -> Result<Layer> {
         .filter(|_| reader.options.columns.iter().all(|(ours, _)| ours == "id" || ours == "name"))
     {
         Some(geometry) => geometry.read(&file, reader),
-        None => segment_table::read(&Table::of_parquet(file, reader, &segment_table::SCHEMA)?, reader),
+        None => {
+            segment_table::read(&Table::of_records(&file.name.clone(), file, reader, &segment_table::SCHEMA)?, reader)
+        }
     }
 }

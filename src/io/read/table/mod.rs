@@ -8,6 +8,7 @@ mod records;
 mod row;
 
 pub use columns::Column;
+pub use records::{Records, Visit};
 pub use row::Row;
 
 use super::parquet::ParquetFile;
@@ -34,9 +35,9 @@ pub struct Schema<'s> {
 pub struct Table<'t> {
     /// As messages call it.
     pub name: String,
-    /// Empty for Parquet.
+    /// Empty if it has `records`.
     text: String,
-    parquet: Option<ParquetFile>,
+    records: Option<Box<dyn Records + 't>>,
     /// The columns that have been looked up.
     asked: RefCell<BTreeSet<usize>>,
     dialect: Dialect,
@@ -51,7 +52,7 @@ pub struct Table<'t> {
 impl<'t> Table<'t> {
     pub fn open(document: Document, reader: &'t Reader, schema: &'t Schema<'t>) -> Result<Self> {
         if document.format == Format::Parquet {
-            return Self::of_parquet(ParquetFile::open(document, reader)?, reader, schema);
+            return Self::of_records(&document.name.clone(), ParquetFile::open(document, reader)?, reader, schema);
         }
         let name = document.name.clone();
         let mut text = document.into_text(reader)?;
@@ -75,21 +76,21 @@ impl<'t> Table<'t> {
     fn new(
         name: String,
         text: String,
-        parquet: Option<ParquetFile>,
+        records: Option<Box<dyn Records + 't>>,
         dialect: Dialect,
         reader: &'t Reader,
         schema: &'t Schema<'t>,
     ) -> Result<Self> {
         let asked = RefCell::default();
         let mut table =
-            Self { name, text, parquet, asked, dialect, keys: Vec::new(), numbered_from_one: false, reader, schema };
+            Self { name, text, records, asked, dialect, keys: Vec::new(), numbered_from_one: false, reader, schema };
         table.name_columns()?;
         Ok(table)
     }
 
     /// How a message about the header starts.
     fn header_place(&self) -> String {
-        if self.parquet.is_some() { String::new() } else { format!("line {}: ", self.dialect.line) }
+        if self.records.is_some() { String::new() } else { format!("line {}: ", self.dialect.line) }
     }
 
     /// The line of the row that starts at `offset`, after any blank lines there.
@@ -100,8 +101,8 @@ impl<'t> Table<'t> {
 
     /// Visits rows until `visit` gives true, passing over blank ones, comments and repeats of the header.
     fn scan(&self, numeric: &[Column], marks: Marks, mut visit: impl FnMut(&Row<'_>) -> Result<bool>) -> Result<()> {
-        if let Some(file) = &self.parquet {
-            return self.scan_parquet(file, visit);
+        if let Some(records) = &self.records {
+            return self.scan_records(&**records, visit);
         }
         let Dialect { start, delimiter, ref header, width, .. } = self.dialect;
         let mut records = csv::ReaderBuilder::new()
