@@ -1,14 +1,16 @@
 //! One vector layer of a GeoPackage, through SQLite.
 
 use super::expand::Budget;
+use super::table::{Records, Visit};
 use super::{Crs, Document, Layer, Reader, naming, wkb};
 use crate::io::messages::{counted, listed, quoted};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use rusqlite::config::DbConfig;
 use rusqlite::limits::Limit;
 use rusqlite::types::ValueRef;
-use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, OptionalExtension};
+use rusqlite::{Connection, ErrorCode, MAIN_DB, OpenFlags, OptionalExtension, Statement};
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::path::Path;
 
 const SIGNATURE: &[u8] = b"SQLite format 3\0";
@@ -34,23 +36,104 @@ pub fn opens_in_place(header: &[u8]) -> bool {
     header.starts_with(SIGNATURE) && header.get(JOURNAL_AT.start) != Some(&2)
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
-    let size = document.path.as_deref().map_or(document.bytes.len(), stored_len);
-    let (name, budget) = (document.name.clone(), Budget::beyond(size, reader.options.max_expanded));
-    let read = || {
-        let database = open(document, size)?;
-        let table = choose(&name, &database, reader)?;
-        let mut layer = features(&name, &database, &table, reader, &budget)
-            .with_context(|| format!("layer {}", quoted(&table.name)))?;
-        layer.crs = system(&database, table.srs_id)?;
-        Ok(layer)
-    };
-    read().map_err(|error: anyhow::Error| match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
+/// The layer that the options choose.
+pub struct GeoPackage {
+    name: String,
+    database: Connection,
+    table: Table,
+    /// Each with whether it is the key.
+    columns: Vec<(String, bool)>,
+    budget: Budget,
+}
+
+fn explained(error: anyhow::Error) -> anyhow::Error {
+    match error.downcast_ref().and_then(rusqlite::Error::sqlite_error_code) {
         Some(ErrorCode::OperationInterrupted) => {
             anyhow!("it has a view that takes far more work than the file's size explains")
         }
         _ => error,
-    })
+    }
+}
+
+impl GeoPackage {
+    pub fn open(document: Document, reader: &Reader) -> Result<Self> {
+        let size = document.path.as_deref().map_or(document.bytes.len(), stored_len);
+        let (name, budget) = (document.name.clone(), Budget::beyond(size, reader.options.max_expanded));
+        let database = open(document, size)?;
+        let table = choose(&name, &database, reader).map_err(explained)?;
+        let columns = database
+            .prepare("SELECT name, pk FROM pragma_table_info(?)")?
+            .query_map([&table.name], |row| row.try_into())?
+            .collect::<Result<_, _>>()?;
+        Ok(Self { name, database, table, columns, budget })
+    }
+
+    pub fn geometries(&self, reader: &Reader) -> Result<Layer> {
+        let features = self.features(reader).with_context(|| format!("layer {}", quoted(&self.table.name)));
+        let mut layer = features.map_err(explained)?;
+        layer.crs = system(&self.database, self.table.srs_id).map_err(explained)?;
+        Ok(layer)
+    }
+
+    /// These columns of every row, in the order of the key. None stands for an empty column.
+    fn select(&self, columns: impl IntoIterator<Item = Option<usize>>) -> Result<Statement<'_>> {
+        // SQL cannot bind a name. So SQLite quotes those that its own schema has, and no other text gets into the statement.
+        let identifier = |name: &String| {
+            self.database.query_row(r#"SELECT format('"%w"', ?)"#, [name], |row| row.get::<_, String>(0))
+        };
+        let column = |at: Option<usize>| at.map_or(Ok("NULL".into()), |at| identifier(&self.columns[at].0));
+        let selected = columns.into_iter().map(column).collect::<Result<Vec<_>, _>>()?.join(", ");
+        let (table, key) =
+            (identifier(&self.table.name)?, column(self.columns.iter().position(|&(_, is_key)| is_key))?);
+        Ok(self.database.prepare(&format!("SELECT {selected} FROM {table} ORDER BY {key}"))?)
+    }
+
+    fn features(&self, reader: &Reader) -> Result<Layer> {
+        let names = self.names();
+        let geometry = names
+            .iter()
+            .position(|name| name.eq_ignore_ascii_case(&self.table.geometry))
+            .context("its table or its geometry column is missing")?;
+        let [id, other_name] = naming::fields(&names, reader)?;
+        let mut statement = self.select([Some(geometry), id, other_name])?;
+        let (mut rows, mut layer) = (statement.query([])?, Layer::new(&self.name, 3));
+        while let Some(row) = rows.next()? {
+            let (number, names) = (layer.labels.len(), [label(row.get_ref(1)?), label(row.get_ref(2)?)]);
+            let blob = row
+                .get_ref(0)?
+                .as_blob_or_null()
+                .with_context(|| format!("feature {number}: its geometry is not binary"))?;
+            // A view can give one row any number of times.
+            self.budget.spend(
+                1 + blob.map_or(0, <[u8]>::len) + names.iter().flatten().map(|name| name.len()).sum::<usize>(),
+            )?;
+            blob.map_or(Ok(()), |blob| add(&mut layer, blob)).with_context(|| format!("feature {number}"))?;
+            layer.end_named(names);
+        }
+        Ok(layer)
+    }
+}
+
+impl Records for GeoPackage {
+    fn names(&self) -> Vec<String> {
+        self.columns.iter().map(|(name, _)| name.clone()).collect()
+    }
+
+    fn scan(&self, asked: &BTreeSet<usize>, visit: Visit<'_>) -> Result<()> {
+        let width = self.columns.len();
+        let mut statement = self.select((0..width).map(|at| asked.get(&at).copied()))?;
+        let (mut rows, mut cells) = (statement.query([])?, csv::ByteRecord::new());
+        while let Some(row) = rows.next().map_err(|error| explained(error.into()))? {
+            cells.clear();
+            for at in 0..width {
+                cells.push_field(label(row.get_ref(at)?).unwrap_or_default().as_bytes());
+            }
+            if visit(&mut cells)? {
+                break;
+            }
+        }
+        Ok(())
+    }
 }
 
 fn stored_len(path: &Path) -> usize {
@@ -141,38 +224,6 @@ fn system(database: &Connection, srs_id: i64) -> Result<Crs> {
     let found =
         database.query_row("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0", [srs_id], of_row);
     Ok(found.optional().context("its table of coordinate systems")?.unwrap_or_default())
-}
-
-fn features(name: &str, database: &Connection, table: &Table, reader: &Reader, budget: &Budget) -> Result<Layer> {
-    let mut columns = database.prepare("SELECT name, pk FROM pragma_table_info(?)")?;
-    let columns: Vec<(String, bool)> =
-        columns.query_map([&table.name], |row| row.try_into())?.collect::<Result<_, _>>()?;
-    let names = Vec::from_iter(columns.iter().map(|(name, _)| name));
-    let geometry = names
-        .iter()
-        .position(|name| name.eq_ignore_ascii_case(&table.geometry))
-        .context("its table or its geometry column is missing")?;
-    // SQL cannot bind a name. So SQLite quotes those that its own schema has, and no other text gets into the statement.
-    let identifier =
-        |name: &String| database.query_row(r#"SELECT format('"%w"', ?)"#, [name], |row| row.get::<_, String>(0));
-    let column = |at: Option<usize>| at.map_or(Ok("NULL".into()), |at| identifier(names[at]));
-    let ([id, other_name], key) = (naming::fields(&names, reader)?, columns.iter().position(|&(_, is_key)| is_key));
-    let selected = [column(Some(geometry))?, column(id)?, column(other_name)?].join(", ");
-    let mut statement =
-        database.prepare(&format!("SELECT {selected} FROM {} ORDER BY {}", identifier(&table.name)?, column(key)?))?;
-    let (mut rows, mut layer) = (statement.query([])?, Layer::new(name, 3));
-    while let Some(row) = rows.next()? {
-        let (number, names) = (layer.labels.len(), [label(row.get_ref(1)?), label(row.get_ref(2)?)]);
-        let blob = row
-            .get_ref(0)?
-            .as_blob_or_null()
-            .with_context(|| format!("feature {number}: its geometry is not binary"))?;
-        // A view can give one row any number of times.
-        budget.spend(1 + blob.map_or(0, <[u8]>::len) + names.iter().flatten().map(|name| name.len()).sum::<usize>())?;
-        blob.map_or(Ok(()), |blob| add(&mut layer, blob)).with_context(|| format!("feature {number}"))?;
-        layer.end_named(names);
-    }
-    Ok(layer)
 }
 
 fn label(cell: ValueRef<'_>) -> Option<Cow<'_, str>> {

@@ -124,7 +124,7 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
             Format::Wkt => wkt::read(document, reader),
             Format::Json => geojson::read(&name, &json::text(document, reader)?, reader),
             Format::Shapefile => shapefile::read(document, reader),
-            Format::GeoPackage => geopackage::read(document, reader),
+            Format::GeoPackage => geopackage::GeoPackage::open(document, reader)?.geometries(reader),
             Format::FlatGeobuf => flatgeobuf::read(document, reader),
             Format::Npy => npy::read(&document),
             Format::Trk => trk::read(document, reader),

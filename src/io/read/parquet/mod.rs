@@ -53,6 +53,11 @@ impl ParquetFile {
         self.leaves().iter().enumerate().filter(is_plain).map(|(at, leaf)| (at, leaf.name().to_owned())).unzip()
     }
 
+    /// None unless it is GeoParquet.
+    pub fn geometries(&self, reader: &Reader) -> Result<Option<Layer>> {
+        geoparquet::Geometry::find(self)?.map(|geometry| geometry.read(self, reader)).transpose()
+    }
+
     fn property(&self, key: &str) -> Option<&str> {
         self.reader
             .metadata()

@@ -7,7 +7,7 @@ mod quotes;
 mod records;
 mod row;
 
-pub use columns::Column;
+pub use columns::{Column, key};
 pub use records::{Records, Visit};
 pub use row::Row;
 

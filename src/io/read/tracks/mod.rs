@@ -2,6 +2,7 @@
 
 mod aircraft_json;
 mod feed;
+mod placed;
 mod report_table;
 pub mod time;
 pub mod trajectories;
@@ -9,11 +10,13 @@ pub mod trajectories;
 use feed::Reports;
 pub use feed::{Feed, Snapshot};
 
+use super::geopackage::GeoPackage;
+use super::parquet::ParquetFile;
 use super::table::{Schema, Table};
 use super::{Document, Format, Labels, Opened, Reader, json};
 use crate::Track3;
 use crate::io::messages::counted;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
 
 const SCHEMA: Schema = Schema {
@@ -86,11 +89,24 @@ fn note_reports(reader: &Reader, name: &str, [reports, ids]: [usize; 2], skipped
 }
 
 fn open_table<'t>(document: Document, reader: &'t Reader, schema: &'t Schema<'t>) -> Result<Table<'t>> {
-    ensure!(
-        matches!(document.format, Format::Table | Format::Parquet),
-        "tracks must come from a table, or from the JSON of readsb, dump1090 or OpenSky"
-    );
-    Table::open(document, reader, schema)
+    let (name, format) = (document.name.clone(), document.format);
+    match format {
+        Format::Table => Table::open(document, reader, schema),
+        Format::Parquet => placed::table(
+            (&name, format),
+            ParquetFile::open(document, reader)?,
+            |file| file.geometries(reader),
+            reader,
+            schema,
+        ),
+        Format::GeoPackage => {
+            let points = |file: &GeoPackage| file.geometries(reader).map(Some);
+            placed::table((&name, format), GeoPackage::open(document, reader)?, points, reader, schema)
+        }
+        _ => bail!(
+            "tracks must come from a table, from points in GeoParquet or a GeoPackage, or from the JSON of readsb, dump1090 or OpenSky"
+        ),
+    }
 }
 
 pub(super) fn read(opened: Opened, reader: &Reader) -> Result<Tracks> {
