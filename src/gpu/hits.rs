@@ -164,6 +164,8 @@ impl Hits {
             .int("closing.capacity", self.capacity)
             .int("closing.vertex_count", self.vertex_count)
             .int("closing.is_self", search.b.is_none().into())
+            .int("closing.a_leaves", search.a.len)
+            .int("closing.b_leaves", search.other().len)
             .buffer("a_nodes", search.a.nodes.clone())
             .buffer("b_nodes", search.other().nodes.clone());
         plan.add(status.buffer("status", Range::whole("hit status", &self.status)), 1_u32)

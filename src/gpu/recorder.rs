@@ -88,6 +88,7 @@ impl<'a> Recorder<'a> {
 
     /// Updates `index` for the same number of items, which have moved, without sorting again.
     /// Joins stay right however far they moved, but slow down as neighbours drift apart.
+    /// If the build was never submitted, the index stays unbuilt: results on it are incomplete, or NaN.
     pub fn refit<I: Indexable<Scalar = f32>>(mut self, index: &mut Index<I>, items: Input<I>) -> Result<()> {
         index.tree = self.run("refit", |plan| index.tree.plan(plan, &items.source, true))?;
         Ok(())

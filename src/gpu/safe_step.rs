@@ -22,7 +22,8 @@ pub struct StepStatus {
 }
 
 impl StepStatus {
-    /// The share of the step before which nothing touches. It is 1 if nothing does, and 0 if the search is incomplete.
+    /// The share of the step before which nothing touches. It is 1 if nothing does, and 0 if the search is incomplete
+    /// or any part is invalid.
     pub fn time(&self) -> f32 {
         self.time
     }
@@ -79,6 +80,9 @@ impl SafeStep {
         let closing = Kernel::new("join/safe_step")
             .switch("HAS_FACES", faces.is_some())
             .int("closing.expected", plan.expected)
+            .int("closing.edges", edges.a.len)
+            .int("closing.vertices", faces.map_or(0, |faces| faces.a.len))
+            .int("closing.faces", faces.map_or(0, |faces| faces.other().len))
             .buffer("edge_nodes", edges.a.nodes.clone())
             .buffer("vertex_nodes", faces.map(|faces| faces.a.nodes.clone()))
             .buffer("face_nodes", faces.map(|faces| faces.other().nodes.clone()));

@@ -227,3 +227,35 @@ fn indexes_refuse_what_does_not_fit() {
         Err(Error::LengthMismatch { .. })
     ));
 }
+
+#[test]
+fn an_index_whose_build_was_dropped_never_passes_for_built() {
+    let (rig, segments) = (Rig::new(), scattered::<f32, 3>(60, 0.1, seed()));
+    let (kernels, buffer, output) = (&rig.kernels, rig.upload(&segments), rig.room_for::<f32>(60 * 60));
+    let (input, hits) = (|| Input::<Segment<f32, 3>>::new(buffer.slice(..)), Hits::new(kernels, 9999).unwrap());
+    let (mut index, mut whole) = (Index::new(kernels, 60).unwrap(), Index::new(kernels, 60).unwrap());
+    rig.frame(|encoder| kernels.record(encoder).build(&mut whole, input())).unwrap();
+    for earlier in [None, Some(Input::new(buffer.slice(..24 * 40)))] {
+        earlier.map(|fewer| rig.frame(|encoder| kernels.record(encoder).build(&mut index, fewer))).transpose().unwrap();
+        kernels.record(&mut rig.device.create_command_encoder(&Default::default())).build(&mut index, input()).unwrap();
+        rig.frame(|encoder| {
+            kernels.record(encoder).refit(&mut index, input())?;
+            kernels.record(encoder).self_join(Near::within(0.01), &index, &hits)
+        })
+        .unwrap();
+        assert!(!hits.latest().unwrap().is_complete());
+        for [a, b] in [[&index, &whole], [&whole, &index]] {
+            let unknown = |count: usize| {
+                let rows = rig.read::<Neighbour>(&output);
+                rows[..count].iter().all(|row| row.index().is_none() && row.distance.is_nan())
+            };
+            rig.frame(|encoder| kernels.record(encoder).k_nearest(KNearest::new(2), a, Some(b), output.slice(..)))
+                .unwrap();
+            assert!(unknown(120));
+            rig.frame(|encoder| kernels.record(encoder).distance_matrix(a, b, output.slice(..))).unwrap();
+            assert!(rig.read::<f32>(&output).iter().all(|distance| distance.is_nan()));
+            rig.frame(|encoder| kernels.record(encoder).min_distances(a, b, output.slice(..))).unwrap();
+            assert!(unknown(60));
+        }
+    }
+}

@@ -31,8 +31,10 @@ struct Prepared {
     id: u32,
 }
 
-fn prepared(item: Item) -> Prepared {
-    return Prepared(vector(item, 0u), skewline_direction(vector(item, 1u) - vector(item, 0u)), item.id);
+// An index that was never built holds no ids, so its items count as invalid ones, in the order of their places.
+fn prepared(item: Item, place: u32, are_built: bool) -> Prepared {
+    let id = select(place | VOID, item.id, are_built);
+    return Prepared(vector(item, 0u), skewline_direction(vector(item, 1u) - vector(item, 0u)), id);
 }
 
 fn run(invocation: u32) {
@@ -43,12 +45,14 @@ fn run(invocation: u32) {
     }
     let first = invocation % lanes;
     let kept = slice * queries.leaves;
+    let are_built = queries_is_built() && tree_is_built();
     var rows: array<Prepared, ROWS>;
     var best: array<vec2u, ROWS>;
     #unroll
     for (var row = 0u; row < ROWS; row++) {
         // Rows past the end repeat the invocation's first, and so write what it writes.
-        rows[row] = prepared(queries_item(select(first, first + row * lanes, first + row * lanes < queries.leaves)));
+        let place = select(first, first + row * lanes, first + row * lanes < queries.leaves);
+        rows[row] = prepared(queries_item(place), place, are_built);
         best[row] = NOBODY;
         if !MATRIX && tile.start != 0u {
             best[row] = minima[kept + (rows[row].id & ID_MASK)];
@@ -59,7 +63,7 @@ fn run(invocation: u32) {
     var gaps: array<vec4f, ROWS>;
     let start = tile.start + slice * tile.span;
     for (var place = start; place < min(start + tile.span, tree.leaves); place++) {
-        let other = prepared(tree_item(place));
+        let other = prepared(tree_item(place), place, are_built);
         // `skewline_distance`, a stage at a time for all rows, since each stage of one row waits for the last.
         #unroll
         for (var row = 0u; row < ROWS; row++) {

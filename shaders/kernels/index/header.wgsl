@@ -42,7 +42,9 @@ fn run(invocation: u32) {
     if SORTED {
         sizes = vec2u(bitcast<u32>(quantiles[closing.median_extent]), count_long());
     }
-    nodes[0] = vec4u(sizes, atomicLoad(&counters.invalid), u32(all_finished(closing.expected)));
+    // A refit takes the order of the leaves from the build, so it cannot stand in for one.
+    let is_whole = all_finished(closing.expected) && (!REFIT || is_built(decode_header(nodes[0]), closing.leaves));
+    nodes[0] = vec4u(sizes, atomicLoad(&counters.invalid), select(0u, closing.leaves + 1u, is_whole));
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -20,7 +20,8 @@ struct Header {
     // Long items sort first.
     long_count: u32,
     invalid: u32,
-    complete: bool,
+    // One more than the number of leaves, once a build has run to its end. Until then it is 0.
+    built: u32,
 }
 
 struct Node {
@@ -38,7 +39,12 @@ struct Cursor {
 }
 
 fn decode_header(words: vec4u) -> Header {
-    return Header(bitcast<f32>(words.x), words.y, words.z, words.w != 0u);
+    return Header(bitcast<f32>(words.x), words.y, words.z, words.w);
+}
+
+// The host cannot tell whether a build that it recorded was ever submitted, so every kernel that answers asks this.
+fn is_built(header: Header, leaves: u32) -> bool {
+    return header.built == leaves + 1u;
 }
 
 // In 2D the first vec4u holds the whole box, so a box test is a single load.

@@ -90,7 +90,11 @@ fn run(invocation: u32) {
     } else if task.x >= search.end_query {
         return;
     }
-    let query = queries_item(task.x);
+    var query = queries_item(task.x);
+    if !queries_is_built() || !tree_is_built() {
+        query.id = task.x;
+        query.valid = false;
+    }
     let bounds = item_bounds(query, queries.horizon);
     let row = (query.id & ID_MASK) * (search.k + u32(HOST_REFINES));
     let near = probe(query, bounds, vec3f());

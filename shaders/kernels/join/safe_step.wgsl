@@ -16,6 +16,9 @@ struct Step {
 struct Closing {
     // The workgroups of the dispatches before this one.
     expected: u32,
+    edges: u32,
+    vertices: u32,
+    faces: u32,
 }
 
 var<uniform> closing: Closing;
@@ -30,12 +33,12 @@ fn run(invocation: u32) {
     }
     let edges = decode_header(edge_nodes[0]);
     var invalid = edges.invalid;
-    var complete = all_finished(closing.expected) && edges.complete;
+    var complete = all_finished(closing.expected) && is_built(edges, closing.edges);
     if HAS_FACES {
         let vertices = decode_header(vertex_nodes[0]);
         let faces = decode_header(face_nodes[0]);
         invalid += vertices.invalid + faces.invalid;
-        complete = complete && vertices.complete && faces.complete;
+        complete = complete && is_built(vertices, closing.vertices) && is_built(faces, closing.faces);
     }
     let time = bitcast<f32>(min(~atomicLoad(&counters.earliest), bitcast<u32>(1.0f)));
     safe_step = Step(select(0.0, time, complete), atomicLoad(&counters.counted[0]), invalid, u32(complete));

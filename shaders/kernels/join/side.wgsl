@@ -25,6 +25,10 @@ fn side_header() -> Header {
     return decode_header(side_nodes[0]);
 }
 
+fn side_is_built() -> bool {
+    return is_built(side_header(), side.leaves);
+}
+
 fn side_node(cursor: Cursor) -> Node {
     let at = address(side.leaves, cursor);
     return decode(side_nodes[at], side_nodes[at + 1u]);

@@ -20,6 +20,8 @@ struct Closing {
     capacity: u32,
     vertex_count: u32,
     is_self: u32,
+    a_leaves: u32,
+    b_leaves: u32,
 }
 
 var<uniform> closing: Closing;
@@ -38,7 +40,7 @@ fn run(invocation: u32) {
     let a = decode_header(a_nodes[0]);
     let b = decode_header(b_nodes[0]);
     let invalid = a.invalid + select(b.invalid, 0u, closing.is_self != 0u);
-    let complete = all_finished(closing.expected) && a.complete && b.complete;
+    let complete = all_finished(closing.expected) && is_built(a, closing.a_leaves) && is_built(b, closing.b_leaves);
     status = Status(closing.vertex_count, stored, 0u, 0u, total.x, total.y, invalid, u32(complete));
 }
 
