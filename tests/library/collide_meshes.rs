@@ -239,11 +239,11 @@ fn lines_have_a_whole_safe_step_unless_they_touch_or_were_never_indexed() {
     let [start, end] = [3.0, 1.0_f32].map(|z| {
         rig.upload(&[[-1.0, 0.0, z], [1.0, 0.0, z], [0.0, -1.0, 0.0], [0.0, 1.0, 0.0], [f32::NAN; 3], [0.0; 3]])
     });
-    rig.frame(|encoder| {
-        rig.kernels.record(encoder).build(&mut edges, Input::moving(start.slice(..), end.slice(..), 12, 0))
-    })
-    .unwrap();
-    assert_eq!(safe_step(&edges, 0.5), (1.0, true, 1));
+    let all = || Input::moving(start.slice(..), end.slice(..), 12, 0);
+    rig.frame(|encoder| rig.kernels.record(encoder).build(&mut edges, all())).unwrap();
+    assert_eq!(safe_step(&edges, 0.5), (0.0, true, 1));
+    rig.frame(|encoder| rig.kernels.record(encoder).build(&mut edges, all().vertex_range(0..4))).unwrap();
+    assert_eq!(safe_step(&edges, 0.5), (1.0, true, 0));
     assert!((0.4999..=0.5).contains(&safe_step(&edges, 2.0).0));
     let short = Input::moving(start.slice(..), end.slice(..24), 12, 0);
     let refused = rig.frame(|encoder| rig.kernels.record(encoder).build(&mut edges, short));

@@ -1,4 +1,4 @@
-// Closes a search for the earliest contact. If any of it did not run, no step is known to be safe.
+// Closes a search for the earliest contact. If any of it did not run, or any part was left out, no step is known to be safe.
 
 #import dispatch
 #import index/layout
@@ -41,7 +41,7 @@ fn run(invocation: u32) {
         complete = complete && is_built(vertices, closing.vertices) && is_built(faces, closing.faces);
     }
     let time = bitcast<f32>(min(~atomicLoad(&counters.earliest), bitcast<u32>(1.0f)));
-    safe_step = Step(select(0.0, time, complete), atomicLoad(&counters.counted[0]), invalid, u32(complete));
+    safe_step = Step(select(0.0, time, complete && invalid == 0u), atomicLoad(&counters.counted[0]), invalid, u32(complete));
 }
 
 @compute @workgroup_size(WORKGROUP)
