@@ -6,6 +6,7 @@
 #import dispatch
 #import input as input_a
 #import input as input_b
+#import pairs/gathered
 #import pairs/stage
 // Supplies `evaluate` and the type `Answer`.
 #import query = pairs/nearest
@@ -26,6 +27,7 @@ struct Pairs {
 
 var<uniform> pairs: Pairs;
 var<storage, read> listed: array<vec2u>;
+var<storage, read> gathered: array<u32>;
 var<storage, read_write> undecided: array<u32>;
 // The output is bound as the widest of these that divides a record, since wide stores cost far less.
 var<storage, read_write> results_by_1: array<u32>;
@@ -50,6 +52,21 @@ fn store(slot: u32, answer: Answer, kind: u32) {
     }
 }
 
+fn second_item(number: u32) -> Item {
+    if GATHERED_WORDS == 0u {
+        return input_b_item(number);
+    }
+    var item: Item;
+    #unroll
+    for (var at = 0u; at < GATHERED_WORDS; at++) {
+        item.words[at] = gathered[number * GATHERED_STRIDE + at];
+    }
+    let radius = gathered[number * GATHERED_STRIDE + GATHERED_WORDS];
+    item.valid = number < input_b.items && radius != NOT_A_RADIUS;
+    item.radius = bitcast<f32>(select(0u, radius, item.valid));
+    return item;
+}
+
 fn run(invocation: u32) {
     var slot = invocation;
     if EXACT {
@@ -65,7 +82,7 @@ fn run(invocation: u32) {
         pair = listed[slot];
     }
     let a = input_a_item(pair.x);
-    let b = input_b_item(pair.y);
+    let b = second_item(pair.y);
     let answer = evaluate(a, b);
     let kind = select(SKEWLINE_INVALID, answer.kind, a.valid && b.valid);
     if QUEUES && kind == SKEWLINE_UNDECIDED {

@@ -5,7 +5,7 @@ use super::source::{Source, by_width, widest_unit};
 use crate::catalog::PairQuery;
 use crate::error::{Error, Result, require_length};
 use crate::geometry::{Field, Item, Record};
-use crate::shader::Range;
+use crate::shader::{Kernel, Range};
 
 /// Which pairs to evaluate.
 #[derive(Clone)]
@@ -62,6 +62,17 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         .count_from("pairs.listed", listed_count)
         .buffer("listed", listed)
         .buffer("undecided", undecided);
+    // The counters take one more binding.
+    let fits = kernel.buffers.len() < plan.kernels.limits.max_storage_buffers_per_shader_stage as usize;
+    let kernel = if fits || b.end.is_none() {
+        kernel.buffer("gathered", None)
+    } else {
+        let (len, words) = (b.len()?, (size_of::<B>() / size_of::<B::Scalar>() + B::MOVING_CORNERS) as u32);
+        let gathered = plan.scratch("gathered items", 4 * u64::from(words + 1) * u64::from(len))?;
+        let gathering = |kernel: Kernel| kernel.constant("GATHERED_WORDS", words).buffer("gathered", gathered.clone());
+        plan.add(gathering(b.attach(Kernel::new("pairs/gather"), "input")?), len)?;
+        gathering(kernel.without("input_b"))
+    };
     plan.add(kernel.clone().switch("EXACT", false).switch("QUEUES", two_stages), count)?;
     if two_stages && count > 0 {
         plan.add_queued(vec![kernel.switch("EXACT", true).switch("QUEUES", false)], 0, 1)?;

@@ -101,6 +101,13 @@ impl Kernel {
         self
     }
 
+    /// Unbinds every buffer of an import.
+    pub(crate) fn without(mut self, import: &str) -> Self {
+        let names = self.buffers.extract_if(.., |name, _| name.starts_with(import)).map(|(name, _)| name);
+        self.recipe.absent_buffers.extend(names);
+        self
+    }
+
     /// An absent or empty buffer takes no binding, and the code that names it must not depend on it.
     pub(crate) fn buffer(mut self, name: impl Into<String>, range: impl Into<Option<Range>>) -> Self {
         match range.into().filter(|range| range.size > 0) {

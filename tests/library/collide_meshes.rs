@@ -249,3 +249,36 @@ fn lines_have_a_whole_safe_step_unless_they_touch_or_were_never_indexed() {
     let refused = rig.frame(|encoder| rig.kernels.record(encoder).build(&mut edges, short));
     assert_eq!(refused, Err(Error::BufferSize { buffer: "end", size: 24, needed: 72 }));
 }
+
+#[test]
+fn two_meshes_fit_the_default_limits_however_they_are_given() {
+    let (rig, query) = (Rig::new(), Collide::new().gap(0.01));
+    let edge = |[start, end]: [[[f32; 3]; 2]; 2]| {
+        [rig.upload(&start), rig.upload(&end), rig.upload(&[0_u32, 1]), rig.upload(&[0.125_f32; 2])]
+    };
+    let falling = edge([1.0, -1.0].map(|z| [[-1.0, 0.0, z], [1.0, 0.0, z]]));
+    let still = edge([[[0.0, -1.0, 0.0], [0.0, 1.0, 0.0]]; 2]);
+    let input = |[start, end, indices, radii]: &[Buffer; 4], form: u32| {
+        let input = Input::<MovingEdge>::moving(start.slice(..), end.slice(..), 12, 0);
+        let input = if form & 1 == 0 { input } else { input.indexed(indices.slice(..), IndexFormat::Uint32) };
+        if form & 2 == 0 { input } else { input.vertex_radii(radii.slice(..)) }
+    };
+    let (kernels, hits) = (&rig.kernels, Hits::new(&rig.kernels, 1).unwrap());
+    let [mut first, mut second] = [(); 2].map(|()| Index::flat(kernels, 1).unwrap());
+    for forms in 0..16 {
+        let (a, b) = (|| input(&falling, forms & 3), || input(&still, forms >> 2));
+        let outputs = [(); 2].map(|()| rig.room_for::<Collision<f32>>(1));
+        rig.frame(|encoder| {
+            kernels.record(encoder).build(&mut first, a())?;
+            kernels.record(encoder).build(&mut second, b())?;
+            kernels.record(encoder).join(query, &first, &second, &hits)?;
+            kernels.record(encoder).pairs_at(query, a(), b(), &hits, outputs[0].slice(..))?;
+            kernels.record(encoder).pairs(query, a(), b(), outputs[1].slice(..))
+        })
+        .unwrap();
+        let wanted = 0.495 - 0.0625 * (forms & 0b1010).count_ones() as f32;
+        for output in &outputs {
+            assert!((rig.read::<Collision<f32>>(output)[0].time - wanted).abs() < 1e-3, "{forms:04b}");
+        }
+    }
+}

@@ -42,6 +42,14 @@ fn safe_step(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>) {
         .record(encoder)
         .build(&mut faces, Input::moving(whole, whole, 12, 0).indexed(whole, IndexFormat::Uint32))
         .unwrap();
+    // Two meshes with all their buffers are too many to bind at once.
+    let meshes = [(); 2].map(|()| {
+        let [start, end, indices, radii] = [(); 4].map(|()| rig.room_for::<[f32; 6]>(8));
+        let edges = Input::<MovingEdge>::moving(start.slice(..), end.slice(..), 12, 0);
+        edges.indexed(indices.slice(..), IndexFormat::Uint32).vertex_radii(radii.slice(..))
+    });
+    let [first, second] = meshes;
+    kernels.record(encoder).pairs(Collide::new(), first, second, rig.room_for::<f32>(999).slice(..)).unwrap();
     let output = SafeStep::new(kernels).unwrap();
     kernels.record(encoder).safe_step(Collide::new(), &edges, Some((&vertices, &faces)), &output).unwrap();
 }
