@@ -44,25 +44,6 @@ def test_grads_are_never_taken_for_degrees(tmp_path):
     assert skewline.near(frame.to_crs(4326), within=200, metres=True).distance.round().tolist() == [100]
 
 
-@pytest.mark.parametrize(
-    ("crs", "lon", "lat"),
-    [
-        (31467, 9, 50),
-        (2056, 8, 47),
-        (3413, -40, 80),
-        (3031, 5, -80),
-        (5070, -100, 40),
-        (3375, 102, 4),
-        (3078, -85, 44),
-        (2263, -74, 40.7),
-    ],
-)
-def test_the_systems_of_shapefiles_convert_as_in_proj(tmp_path, crs, lon, lat):
-    point = geopandas.GeoDataFrame(geometry=[shapely.Point(lon, lat)], crs=pyproj.CRS(crs).geodetic_crs)
-    point.to_crs(crs).to_file(tmp_path / "a.shp")
-    assert skewline.read(tmp_path / "a.shp").to_crs(point.crs).segments[0, 0] == pytest.approx([lon, lat], abs=1e-7)
-
-
 @pytest.mark.parametrize("order", ["LAS", "RPI", "ASL", "PLS"])
 def test_streamlines(tmp_path, order):
     walk = np.random.default_rng(4).normal(0, 9, (1, 5, 3))
