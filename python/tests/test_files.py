@@ -1,9 +1,12 @@
 """`read` on files that other libraries wrote."""
 
+import sqlite3
+
 import geopandas
 import nibabel
 import numpy as np
 import pandas
+import pyarrow.parquet
 import pyproj
 import pytest
 import shapely
@@ -77,3 +80,40 @@ def test_skeletons_and_frames(caplog, samples):
         skewline.read(samples / "axon.swc", format="obj")
     skewline.read_tracks(samples / "ships.csv")
     assert "reports of" in caplog.text
+
+
+def test_half_floats_and_edges_in_parquet(caplog, tmp_path):
+    pandas.DataFrame({"x": np.float16([2]), "y": np.float16([-0.5])}).to_parquet(tmp_path / "a.parquet")
+    assert skewline.read(tmp_path / "a.parquet").segments[0, 0].tolist() == [2, -0.5]
+    geo = '{"primary_column": "g", "columns": {"g": {"encoding": "WKB", "edges": "vincenty"}}}'
+    table = pyarrow.table({"g": [shapely.Point(3, 4).wkb]})
+    pyarrow.parquet.write_table(table.replace_schema_metadata({"geo": geo}), tmp_path / "b.parquet")
+    assert len(skewline.read(tmp_path / "b.parquet")) == 1 and "follow the globe" in caplog.text
+    assert skewline.nearest(table["g"].cast(pyarrow.binary_view()), [shapely.Point(0, 0)]).distance.tolist() == [5]
+
+
+def test_a_small_parquet_file_of_endless_rows_is_refused(tmp_path):
+    pandas.DataFrame({"x": np.zeros(1 << 20), "y": 0.0}).to_parquet(tmp_path / "a.parquet")
+    with pytest.raises(ValueError, match="expands to more than"):
+        skewline.read(tmp_path / "a.parquet", max_expanded=1 << 24)
+
+
+@pytest.mark.parametrize(("name", "crs"), [("a.parquet", 4326), ("a.gpkg", 4326), ("a.gpkg", 3857)])
+def test_tracks_as_points(tmp_path, samples, name, crs):
+    ships = pandas.read_csv(samples / "ships.csv")
+    frame = geopandas.GeoDataFrame(ships, geometry=shapely.points(ships.pop("LON"), ships.pop("LAT")), crs=4326)
+    WRITERS[name](frame.to_crs(crs), tmp_path / name)
+    for read in (skewline.read_tracks, skewline.read_trajectories):
+        ours, theirs = read(tmp_path / name), read(samples / "ships.csv")
+        assert ours.id.tolist() == theirs.id.tolist() and np.allclose(ours.lat, theirs.lat, rtol=0, atol=1e-9)
+
+
+def test_a_code_page_with_a_hyphen_and_a_package_of_tiles(tmp_path):
+    frame = geopandas.GeoDataFrame({"name": ["臺北"]}, geometry=[shapely.Point(0, 0)], crs=4326)
+    frame.to_file(tmp_path / "a.shp", encoding="big5")
+    (tmp_path / "a.cpg").write_text("Big-5")
+    assert skewline.read(tmp_path / "a.shp").ids.tolist() == ["臺北"]
+    with sqlite3.connect(tmp_path / "a.gpkg") as database:
+        database.execute("CREATE TABLE gpkg_contents AS SELECT 'tiles' AS data_type")
+    with pytest.raises(ValueError, match="only raster tiles"):
+        skewline.read(tmp_path / "a.gpkg")
