@@ -70,3 +70,24 @@ impl JoinQuery<TimedLeg> for LegsWithin {
         Meeting { kind: MeetingKind::Meet.code() }
     }
 }
+
+#[test]
+fn the_shader_leaves_legs_on_the_threshold_to_the_host() {
+    use crate::{Backend, Engine, Set};
+    let mut rng = fastrand::Rng::with_seed(1);
+    let mut leg = |hour: usize| {
+        let [from, to] = [0.0, 1.0].map(|late| [rng.f32(), rng.f32(), 2.0 * hour as f32 + late + 0.3 * rng.f32()]);
+        TimedLeg { ends: [from, to], third: [rng.f32(), rng.f32()] }
+    };
+    let [a, b] = [(); 2].map(|()| Vec::from_iter((0..500).map(&mut leg)));
+    // Rounding puts about half of these just below the distance.
+    let radii = Vec::from_iter(a.iter().zip(&b).map(|(a, b)| LegsWithin(9.0).test(a, b, 0.0).unwrap() as f32));
+    let found = |backend: Backend| {
+        let engine = Engine::builder().backend(backend).build().unwrap();
+        let mut thick = Set::new(&a);
+        thick.radii = Some(&radii);
+        engine.join(LegsWithin(0.0), thick, &b).positions().run().unwrap()
+    };
+    let wanted = found(Backend::Reference);
+    assert!((100..400).contains(&wanted.len()) && found(Backend::Gpu) == wanted);
+}

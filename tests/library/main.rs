@@ -23,6 +23,7 @@ mod intersect;
 mod io;
 mod joins;
 mod least;
+mod margins;
 mod meshes;
 mod motion;
 mod nearest;

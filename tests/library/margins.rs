@@ -1,0 +1,154 @@
+//! Pairs that lie on a join's threshold to within rounding. Only the error bounds keep the quick tests right about these.
+
+use crate::support::*;
+use skewline::features::Features;
+use skewline::geometry::{Indexable, Moving, Real};
+use skewline::gpu::{Hits, Index, Input};
+use skewline::query::{Collide, Conflicts, Cross, KNearest, Near, Nearest};
+use skewline::{Backend, JoinQuery, Segment, Segment2, Segment3, Set, Track3};
+
+const GAP: f64 = 1.0 / 300.0;
+
+/// Segments in `N` of three dimensions, each pair of them `gap` apart at their middles. Half lie along the axes, so
+/// that their boxes are on the threshold too. Some pass through the origin, where their coordinates round least.
+fn grazing<const N: usize>(gap: f64, length: f64) -> [Vec<[[f64; N]; 2]>; 2] {
+    let mut rng = fastrand::Rng::with_seed(seed());
+    let pair = |number: usize| {
+        let mut draw = |size: f64| size * (2.0 * rng.f64() - 1.0);
+        let middle: [f64; N] = std::array::from_fn(|_| draw(if number % 16 == 1 { length } else { 1.0 }));
+        let (sine, cosine) = if number.is_multiple_of(2) { (0.0, 1.0) } else { draw(3.0).sin_cos() };
+        let mut segment = |across: f64| {
+            let [along, up] = [length + draw(0.5 * length), draw(length)];
+            let end = |sign: f64| {
+                let offset = [sign * along * cosine - across * sine, sign * along * sine + across * cosine, sign * up];
+                std::array::from_fn(|axis| middle[axis] + offset[axis])
+            };
+            [end(-1.0), end(1.0)]
+        };
+        (segment(0.0), segment(gap))
+    };
+    let (a, b) = (0..600).map(pair).unzip();
+    [a, b]
+}
+
+fn stored<I: Indexable, const N: usize>(ends: &[[[f64; N]; 2]]) -> Vec<I> {
+    ends.iter().map(|ends| item(ends.as_flattened())).collect()
+}
+
+/// Returns the pairs of equal positions, of which there must be neither few nor nearly all.
+#[track_caller]
+fn assert_alike<Q: JoinQuery<I>, I: Indexable>(query: Q, a: Set<'_, I>, b: Set<'_, I>) -> Vec<u32> {
+    let wanted = engine(Backend::Reference).join(query, a, b).positions().run().unwrap();
+    for (name, engine) in ALL.iter().filter(|(name, _)| name != "cramped") {
+        assert!(engine.join(query, a, b).positions().run().unwrap() == wanted, "{name}");
+    }
+    let own = Vec::from_iter(wanted.iter().filter(|[a, b]| a == b).map(|&[a, _]| a));
+    assert!((60..540).contains(&own.len()), "{} of the pairs are hits", own.len());
+    own
+}
+
+fn near<T: Real>() {
+    for (gap, length) in [(GAP, 0.1), (GAP, GAP / 8.0)] {
+        let [a, b] = grazing::<3>(gap, length).map(|ends| stored::<Segment3<T>, 3>(&ends));
+        let [wide_a, wide_b] = [&a, &b].map(|side| {
+            Vec::from_iter(side.iter().map(|ends| item::<Segment3<f64>>(&wide([ends.start, ends.end].as_flattened()))))
+        });
+        let truth = engine(Backend::Reference).pairs(Nearest::new(), &wide_a, &wide_b).run().unwrap();
+        let within = |gap: f64| Vec::from_iter((0..600).filter(|&at| truth[at as usize].distance <= gap));
+        assert_eq!(assert_alike(Near::within(gap), Set::new(&a), Set::new(&b)), within(gap));
+        let radii = vec![T::narrow(0.5 * gap); 600];
+        let found = assert_alike(Near::within(0.0), Set::new(&a).radii(&radii), Set::new(&b).radii(&radii));
+        assert_eq!(found, within(2.0 * radii[0].widen()));
+    }
+}
+
+/// Each of A has two of B at the same distance, one on either side.
+fn nearest<T: Real>() {
+    let [a, left] = grazing::<3>(GAP, GAP).map(|ends| stored::<Segment3<T>, 3>(&ends));
+    let b = [left, stored(&grazing::<3>(-GAP, GAP)[1])].concat();
+    assert_alike(KNearest::new(1), Set::new(&a), Set::new(&b));
+}
+
+fn conflicts<T: Real>() {
+    let track =
+        |[from, to]: &[[f64; 3]; 2]| item::<Track3<T>>(&[*from, [0, 1, 2].map(|axis| to[axis] - from[axis])].concat());
+    let [a, b] = grazing::<3>(GAP, 0.1).map(|ends| Vec::from_iter(ends.iter().map(track)));
+    assert_alike(Conflicts::new(GAP, 1.0), Set::new(&a), Set::new(&b));
+}
+
+/// B's edges come to rest at the gap.
+fn collisions<T: Real>() {
+    let [a, b] = grazing::<3>(GAP, 0.02);
+    let moving = |start: &[[[f64; 3]; 2]], end: &[[[f64; 3]; 2]]| {
+        Vec::from_iter(
+            start
+                .iter()
+                .zip(end)
+                .map(|(start, end)| item::<Moving<T, 2>>([*start, *end].as_flattened().as_flattened())),
+        )
+    };
+    let (a, b) = (moving(&a, &a), moving(&grazing::<3>(9.0 * GAP, 0.02)[1], &b));
+    // A contact is taken a little early, so the gap at which they begin to miss is a little less.
+    let hits = |query: Collide| engine(Backend::Reference).join(query, &a, &b).positions().run().unwrap();
+    let mut queries = (0..60).map(|step| Collide::new().gap(GAP - 1e-16 * 1.2_f64.powi(step)));
+    let query = queries.find(|&query| hits(query).iter().filter(|[a, b]| a == b).count() < 500).unwrap();
+    assert_alike(query, Set::new(&a), Set::new(&b));
+}
+
+/// Each of B ends on one of A, as nearly as it can.
+fn crossings<T: Real>() {
+    let [a, beside] = grazing::<2>(0.01, 0.1);
+    let stem = |(own, other): (&[[f64; 2]; 2], &[[f64; 2]; 2])| {
+        [other[0], [0, 1].map(|axis| 0.3 * own[0][axis] + 0.7 * own[1][axis])]
+    };
+    let b = stored::<Segment2<T>, 2>(&Vec::from_iter(a.iter().zip(&beside).map(stem)));
+    assert_alike(Cross::new(), Set::new(&stored::<Segment<T, 2>, 2>(&a)), Set::new(&b));
+}
+
+crate::for_both_precisions! {
+    segments_at_the_distance: near;
+    neighbours_that_nearly_tie: nearest;
+    tracks_that_graze: conflicts;
+    edges_that_stop_at_the_gap: collisions;
+    segments_that_end_on_others: crossings;
+}
+
+/// Slanted lines of several vertices, which meet or miss by rounding alone, and the same at a distance.
+#[test]
+fn features_on_the_threshold_are_decided_as_their_segments_are() {
+    for gap in [0.0, GAP] {
+        let [a, b] = grazing::<2>(gap, GAP)
+            .map(|lines| Vec::from_iter(lines.iter().flat_map(|&[start, end]| [start, start, end])));
+        let offsets = Vec::from_iter((0..=600).map(|line| 3 * line));
+        let segments =
+            |vertices: &[[f64; 2]]| Vec::from_iter(vertices.chunks(3).map(|line| Segment::new(line[1], line[2])));
+        let (lines, edges) =
+            ([&a, &b].map(|vertices| Features::lines(vertices, &offsets)), [segments(&a), segments(&b)]);
+        let wanted =
+            engine(Backend::Reference).join(Near::within(gap), &edges[0], &edges[1]).positions().run().unwrap();
+        for (name, engine) in engines() {
+            assert!(
+                engine.join_features(Near::within(gap), &lines[0], &lines[1]).positions().run().unwrap() == wanted,
+                "{name}"
+            );
+        }
+    }
+}
+
+/// With no host behind it, the shader must still find what touches exactly.
+#[test]
+fn recorded_segments_that_meet_are_within_nothing() {
+    let mut rng = fastrand::Rng::with_seed(seed());
+    let mut through = |middle: u32| {
+        let way = [(); 3].map(|()| rng.i32(-99..99) as f32);
+        Segment::new(way.map(|x| 999.0 * middle as f32 - x), way.map(|x| 999.0 * middle as f32 + 2.0 * x))
+    };
+    let (rig, segments) = (rig::Rig::new(), Vec::from_iter((0..200).map(|number| through(number / 2))));
+    let (mut index, hits) = (Index::new(&rig.kernels, 200).unwrap(), Hits::new(&rig.kernels, 200).unwrap());
+    rig.frame(|encoder| {
+        rig.kernels.record(encoder).build(&mut index, Input::<Segment3<f32>>::new(rig.upload(&segments).slice(..)))?;
+        rig.kernels.record(encoder).self_join(Near::within(0.0), &index, &hits)
+    })
+    .unwrap();
+    assert_eq!(hits.latest().unwrap().total(), 100);
+}
