@@ -1,0 +1,1 @@
+"""The faults that tests/mutate.py plants."""

@@ -1,0 +1,43 @@
+"""Faults in shaders/kernels: every error bound set to nothing, and a slip in each part of a join."""
+
+from .mutation import Mutation, changed
+
+# Each with its file, and the tests that should notice.
+MUTANTS: list[tuple[str, str, Mutation]] = [
+    ("join/predicates/legs", "legs_on_the_threshold", changed("LEG_ERROR * size + 4.0 *", "0.0 *")),
+    ("join/predicates/legs", "legs_on_the_threshold", changed("LEG_ERROR: f32 = 64.0", "LEG_ERROR: f32 = 0.0")),
+    ("join/predicates/near", "margins::segments_at", changed("DISTANCE_ERROR: f32 = 12.0", "DISTANCE_ERROR: f32 = 0.0")),
+    ("join/predicates/near", "margins::segments_at", changed("2.0 * (magnitude(a) + magnitude(b))", "0.0")),
+    ("join/predicates/near", "margins::recorded", changed("CONTACT_ERROR: f32 = 4.0", "CONTACT_ERROR: f32 = 0.0")),
+    ("join/predicates/cross", "margins::segments_that", changed("SKEWLINE_EPSILON * max", "0.0 * max")),
+    ("join/predicates/conflicts", "margins::tracks", changed("let error = 4.0 *", "let error = 0.0 *")),
+    ("join/predicates/collide", "collide_meshes::", changed("min(options.horizon, worth_keeping)", "0.5")),
+    ("join/filters/collide", "margins::edges", changed("sweep.reach + SKEWLINE_COLLIDE_MARGIN *", "sweep.reach * 0.9999 + 0.0 *")),
+    ("contact", "margins::edges", changed("2.0 * SKEWLINE_EPSILON * max", "0.0 * max")),
+    ("items/sweep", "margins::tracks", changed("return 4.0 * SKEWLINE_EPSILON", "return 0.0 * SKEWLINE_EPSILON")),
+    ("items/moving", "margins::edges", changed("start + horizon * (end - start)", "start + 0.999 * horizon * (end - start)")),
+    ("items/bounds", "margins::segments_at", changed("(1.0 + 4.0 * SKEWLINE_EPSILON)", "0.999")),
+    ("join/probe", "margins::segments_at", changed("4.0 * SKEWLINE_EPSILON * (size", "0.0 * (size")),
+    ("join/probe", "joins::near_equals", changed("half.yzx * slope.zxy + half.zxy", "half.zxy")),
+    ("join/distances/point_segment", "points::", changed("vector(a, 0u) - vector(b, 1u)", "sides[1]")),
+    ("join/distances/segments", "joins::near_equals", changed("vector(b, 1u) - start, b_steps", "pair.w, b_steps")),
+    ("join/exclusions/shared_ends", "recorded_joins::radii", changed("any(at_start | at_end)", "any(at_start)")),
+    ("join/exclusions/shared_vertices", "collide_meshes::a_recorded", changed(" | (own == other.zxy)", "")),
+    ("join/narrow_phase", "joins::exclusions", changed("query.group == found.group", "false")),
+    ("join/walk", "recorded_joins::heavy", changed("task.rows, position(cursor), task.end", "task.rows, position(cursor) + 1u, task.end")),
+    ("join/keep/pairs", "joins::near_equals", changed(" && outcome.verdict == YES", "")),
+    ("join/keep/least", "least::", changed("outcome.gap - outcome.error", "outcome.gap + outcome.error + 1e-9")),
+    ("join/keep/only_least", "least::a_recorded", changed("sweep.number < 1u ||", "true ||")),
+    ("join/keep/earliest", "collide_meshes::a_recorded", changed("atomicMax(", "atomicOr(")),
+    ("join/status", "recorded_joins::an_index_whose", changed("is_built(a, closing.a_leaves) && is_built(b, closing.b_leaves)", "true")),
+    ("join/safe_step", "collide_meshes::lines", changed(" && invalid == 0u", "")),
+    ("index/header", "recorded_joins::an_index_whose", changed("!REFIT ||", "true ||")),
+    ("index/boxes", "joins::near_equals", changed("child < 4u", "child < 3u")),
+    ("index/leaves", "recorded_joins::invalid", changed("else if is_present(id)", "else if false")),
+    ("index/distinct_edges", "collide_meshes::a_recorded", changed("first < edge", "false")),
+    ("sort/scan", "sort::", changed("SPREAD && scan.count > RUN", "false")),
+    ("input", "meshes::", changed("vertex < input.vertices", "true")),
+    ("pairs", "recorded_pairs::bad_values", changed("a.valid && b.valid", "a.valid")),
+    ("pairs/gather", "collide_meshes::two_meshes", changed("bitcast<u32>(item.radius)", "0u")),
+    ("every_pair/minima", "every_pair::", changed("var slice = 1u", "var slice = 2u")),
+]
