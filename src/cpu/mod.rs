@@ -7,6 +7,7 @@ pub(crate) mod capsules;
 pub(crate) mod collide;
 mod direction;
 pub(crate) mod forest;
+pub(crate) mod ids;
 pub(crate) mod intersect;
 pub(crate) mod lanes;
 mod level;
@@ -14,7 +15,8 @@ pub(crate) mod nearest;
 pub(crate) mod neighbours;
 pub(crate) mod node;
 mod order;
-pub(crate) mod overlaps;
+pub(crate) mod pair;
 pub(crate) mod tile;
+pub(crate) mod walk;
 
 pub use level::VectorLevel;

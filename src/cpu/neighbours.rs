@@ -5,7 +5,7 @@ use super::forest::Tree;
 use super::lanes::bits;
 use super::level::dispatch;
 use super::node::{Bounds, Line, WIDTH};
-use super::overlaps::Found;
+use super::walk::Found;
 use crate::geometry::Real;
 use fearless_simd::{Level, prelude::*};
 use std::collections::BinaryHeap;

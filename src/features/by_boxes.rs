@@ -8,7 +8,7 @@ use crate::cpu::capsules::{Capsules, rounded_up};
 use crate::cpu::forest::Forest;
 use crate::cpu::neighbours::{self, Pending, Query};
 use crate::cpu::node::Line;
-use crate::cpu::overlaps::{self, Found, Side};
+use crate::cpu::walk::{self, Found, Side};
 use crate::engine::keepers::Keeper;
 use crate::engine::tasks::run_tasks;
 use crate::engine::{Pair, Progress, fill_chunks};
@@ -88,8 +88,8 @@ where
             .then(|| progress.timed(|stages| &mut stages.build, build));
         let b = Side { trees: &second.trees, line: &|_| ANYWHERE };
         let tasks = match &first {
-            Some(first) => overlaps::tasks(Side { trees: &first.trees, ..b }, Some(b), D),
-            None => overlaps::tasks(b, None, D),
+            Some(first) => walk::tasks(Side { trees: &first.trees, ..b }, Some(b), D),
+            None => walk::tasks(b, None, D),
         };
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
             let (mut hits, mut crossing) = (Vec::new(), Vec::new());

@@ -1,8 +1,9 @@
 //! The indexes over one set that have been built so far, for every join that uses the set.
 
-use super::upload::{Builds, Frame, Ids, Indexing, Uploaded};
+use super::upload::{Builds, Frame, Indexing, Uploaded};
 use crate::cpu::capsules::Capsules;
 use crate::cpu::forest::Forest;
+use crate::cpu::ids::Ids;
 use crate::engine::device::Gpu;
 use crate::engine::job::Progress;
 use crate::error::Result;

@@ -2,9 +2,9 @@
 //! On any back end, it also spares a query whose test is its result from computing that twice.
 
 use super::keepers::{Count, Keeper, List};
-use super::pair::Pair;
 use super::problem::Problem;
 use crate::catalog::JoinQuery;
+use crate::cpu::pair::Pair;
 use crate::error::Result;
 use crate::geometry::{Hit, Indexable};
 use crate::gpu::keep::Keep;

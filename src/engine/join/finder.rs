@@ -3,13 +3,14 @@
 use super::keepers::{Count, Keeper, List};
 use super::on_gpu::GpuSearch;
 use super::on_host::HostSearch;
-use super::pair::Pair;
 use super::patches::{Patch, Planner};
 use super::problem::{NarrowPhase, Problem};
 use super::rows::{self, Row};
 use super::stretches::Stretches;
-use super::upload::{Builds, Frame, Ids, Indexing, Uploaded};
+use super::upload::{Builds, Frame, Indexing, Uploaded};
 use crate::catalog::{JoinQuery, Terms};
+use crate::cpu::ids::Ids;
+use crate::cpu::pair::Pair;
 use crate::engine::Engine;
 use crate::engine::device::Gpu;
 use crate::engine::job::{Boxed, Progress};

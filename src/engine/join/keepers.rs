@@ -1,7 +1,7 @@
 //! What a join keeps of its hits. The walks on the host feed these from every thread, and the GPU's
 //! walk does the same work in `shaders/kernels/join/keep/` before anything is read back.
 
-use super::pair::Pair;
+use crate::cpu::pair::Pair;
 use crate::geometry::vector::lesser;
 use crate::gpu::keep::{Keep, UNSURE_BIT};
 use crate::locked;

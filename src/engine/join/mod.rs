@@ -12,7 +12,6 @@ pub(crate) mod keepers;
 mod listing;
 mod on_gpu;
 mod on_host;
-mod pair;
 mod patches;
 mod pose;
 mod problem;
@@ -24,10 +23,10 @@ pub(crate) mod tasks;
 pub(super) mod upload;
 mod window;
 
+pub(crate) use crate::cpu::pair::Pair;
 pub use indexed::Indexed;
 #[cfg(feature = "io")]
 pub(crate) use joints::Joints;
-pub(crate) use pair::Pair;
 pub(crate) use problem::{NarrowPhase, Problem};
 pub use set::Set;
 

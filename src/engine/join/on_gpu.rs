@@ -2,11 +2,11 @@
 
 use super::keepers::Keeper;
 use super::listing::Listing;
-use super::pair::Pair;
 use super::problem::NarrowPhase;
 use super::upload::Part;
 use super::window::Window;
 use crate::catalog::Terms;
+use crate::cpu::pair::Pair;
 use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
 use crate::error::{Error, Result};

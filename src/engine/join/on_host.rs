@@ -1,7 +1,6 @@
 //! Joins on the host: through the forests, or by brute force for the reference.
 
 use super::keepers::Keeper;
-use super::pair::Pair;
 use super::patches::Planner;
 use super::pose::Pose;
 use super::problem::{NarrowPhase, Problem};
@@ -12,7 +11,8 @@ use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::capsules::{Capsules, rounded_up};
 use crate::cpu::forest::{Forest, Tree};
 use crate::cpu::neighbours::{self, Pending, Query, Shortlist, rank};
-use crate::cpu::overlaps::{self, Found, Side};
+use crate::cpu::pair::Pair;
+use crate::cpu::walk::{self, Found, Side};
 use crate::engine::job::{Progress, fill_chunks};
 use crate::error::Result;
 use crate::geometry::{Indexable, Scalar, Segment3};
@@ -84,10 +84,10 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         let b = Side { trees: &second.trees, line: &b_line };
         let (tasks, a_items) = match &first {
             Some(first) => {
-                (overlaps::tasks(Side { trees: &first.trees, line: &a_line }, Some(b), A::DIMENSIONS), &first.items[..])
+                (walk::tasks(Side { trees: &first.trees, line: &a_line }, Some(b), A::DIMENSIONS), &first.items[..])
             }
             // In a self-join A and B are one type.
-            None => (overlaps::tasks(b, None, A::DIMENSIONS), bytemuck::cast_slice(&second.items)),
+            None => (walk::tasks(b, None, A::DIMENSIONS), bytemuck::cast_slice(&second.items)),
         };
         let reach = rounded_up(self.terms.reach);
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {

@@ -1,9 +1,9 @@
 //! A join's inputs, and the one test in `f64` that decides which pairs belong to it.
 
 use super::joints::Joints;
-use super::pair::Pair;
 use super::set::Set;
 use crate::catalog::{JoinQuery, Terms};
+use crate::cpu::pair::Pair;
 use crate::error::{Result, Side, require};
 use crate::geometry::{Hit, Indexable};
 use crate::reference::sign::folds_back;

@@ -1,6 +1,6 @@
 //! The rows of a k-nearest join while they are being found.
 
-use super::pair::Pair;
+use crate::cpu::pair::Pair;
 
 /// Queries in one task of the thread pool.
 pub(super) const TASK_QUERIES: usize = 256;

@@ -5,11 +5,11 @@
 //! and if even that cannot rule out the items beyond it, leaves the row to its own search.
 
 use super::on_gpu::GpuSearch;
-use super::pair::Pair;
 use super::rows::{Row, TASK_QUERIES};
 use super::upload::Part;
 use super::window::Window;
 use crate::cpu::neighbours::{Rank, Shortlist, rank};
+use crate::cpu::pair::Pair;
 use crate::engine::job::Progress;
 use crate::error::Result;
 use crate::geometry::Neighbour;

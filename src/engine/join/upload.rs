@@ -1,6 +1,7 @@
 //! Brings sets to the GPU: moved near the origin, rounded, split to fit a binding, and indexed.
 
 use crate::cpu::capsules::Capsules;
+use crate::cpu::ids::Ids;
 use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
 use crate::engine::{GRAIN, fits_f32};
@@ -12,7 +13,6 @@ use crate::gpu::join::Refinement;
 use crate::gpu::source::Source;
 use crate::parallel;
 use std::borrow::Cow;
-use std::ops::Range;
 use std::sync::Arc;
 use web_time::Instant;
 
@@ -25,34 +25,6 @@ pub(in crate::engine) struct Frame {
     pub origin: [f64; 3],
     /// Whether the GPU's values differ from the caller's.
     pub rounded: bool,
-}
-
-/// The positions in its set of a part's items, ascending.
-#[derive(Clone)]
-pub(super) enum Ids {
-    Run(Range<usize>),
-    Chosen(Vec<u32>),
-}
-
-impl Ids {
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Run(range) => range.len(),
-            Self::Chosen(ids) => ids.len(),
-        }
-    }
-
-    #[inline(always)]
-    pub fn get(&self, at: usize) -> u32 {
-        match self {
-            Self::Run(range) => (range.start + at) as u32,
-            Self::Chosen(ids) => ids[at],
-        }
-    }
-
-    fn iter(&self, places: Range<usize>) -> impl Iterator<Item = u32> {
-        places.map(|at| self.get(at))
-    }
 }
 
 /// How a set is to be indexed.
