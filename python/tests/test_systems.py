@@ -87,6 +87,12 @@ def test_a_projection_converts_as_in_proj(tmp_path, code):
             assert wording in ("GDAL", "Esri") and re.search("Equidistant Cylindrical|Krovak Modified", method), refusal
 
 
+def test_old_text_may_call_its_parameters_as_the_registry_does(tmp_path):
+    crs = pyproj.CRS(2054)
+    text = crs.to_wkt("WKT1_GDAL").replace("central_meridian", "Longitude of natural origin")
+    check(tmp_path, crs, text.replace("latitude_of_origin", "Latitude of natural origin"), places(crs))
+
+
 def test_the_plate_carree_is_refused_where_programs_disagree(tmp_path):
     check(tmp_path, pyproj.CRS(ON_SPHERE), ON_SPHERE, np.array([[30.0, 50.0]]))
     with pytest.raises(ValueError, match="programs disagree"):

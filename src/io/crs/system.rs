@@ -58,7 +58,13 @@ fn map(conversion: &Value, datum: &Datum) -> Result<(Map, Axes)> {
             method.role_of(parameter).with_context(|| format!("its projection, {name}, has no parameter {own}"))?;
         Ok((role, quantity(parameter, role.unit()).with_context(|| format!("its parameter {own} is not a number"))?))
     };
-    let values = conversion["parameters"].as_array().into_iter().flatten().map(value).collect::<Result<_>>()?;
+    let values: Vec<_> = conversion["parameters"].as_array().into_iter().flatten().map(value).collect::<Result<_>>()?;
+    let clashes = |&(role, value): &(Role, f64)| {
+        role != Role::Constant && values.iter().any(|other| other.0 == role && other.1 != value)
+    };
+    if values.iter().any(clashes) {
+        bail!("its projection, {name}, has two values for one parameter");
+    }
     let given = Parameters { ellipsoid: Ellipsoid::new(datum.figure.flattening), radius: datum.figure.radius, values };
     let mapping = (method.build)(&given).with_context(|| format!("its projection, {name}, cannot be used"))?;
     let latitude = [Role::Latitude, Role::FirstParallel].map(|role| given.get(role)).into_iter().find(|&at| at != 0.0);

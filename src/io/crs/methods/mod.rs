@@ -88,6 +88,10 @@ const METHODS: &[Method] = &[
     method(9811, "New Zealand Map Grid", AT_ORIGIN, survey::new_zealand),
 ];
 
+fn all_terms() -> impl Iterator<Item = Term> {
+    METHODS.iter().flat_map(Method::terms)
+}
+
 fn spheres_only(given: &Parameters, build: Build) -> Result<Mapping> {
     ensure!(given.ellipsoid.e2 == 0.0, "programs disagree by kilometres on what it means on an ellipsoid");
     build(given)
@@ -119,7 +123,7 @@ impl Method {
         let (code, name) = (epsg_code(parameter), key(name_of(parameter)));
         let is_named = |term: &Term| code == Some(term.0) || key(term.1) == name;
         let by_meaning = || {
-            let elsewhere = || METHODS.iter().flat_map(Self::terms).find(is_named).map(|term| term.2);
+            let elsewhere = || all_terms().find(is_named).map(|term| term.2);
             Role::named(&name).or_else(elsewhere).filter(|&role| self.terms().any(|term| term.2 == role))
         };
         self.terms().find(is_named).map(|term| term.2).or_else(by_meaning)
@@ -132,7 +136,8 @@ pub fn conversion(method_name: &str, mut given: Vec<(String, f64)>) -> Value {
     let method = Method::named(method_name);
     let mut parameters = Vec::new();
     for Term(code, name, role) in method.iter().flat_map(|method| method.terms()) {
-        let value = match given.iter().position(|(name, _)| Role::named(name) == Some(role)) {
+        let is_same_name = given.iter().position(|(own, _)| key(own) == key(name));
+        let value = match is_same_name.or_else(|| given.iter().position(|(own, _)| Role::named(own) == Some(role))) {
             Some(place) => given.remove(place).1,
             None => role.neutral(),
         };

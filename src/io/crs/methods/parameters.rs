@@ -38,7 +38,8 @@ const NAMES: [(Role, &[&str]); 10] = [
 impl Role {
     pub fn named(name: &str) -> Option<Self> {
         let name = key(name);
-        NAMES.iter().find(|(_, names)| names.contains(&name.as_str())).map(|&(role, _)| role)
+        let in_registry = || super::all_terms().find(|term| key(term.1) == name).map(|term| term.2);
+        NAMES.iter().find(|(_, names)| names.contains(&name.as_str())).map(|&(role, _)| role).or_else(in_registry)
     }
 
     /// As PROJJSON calls it.
