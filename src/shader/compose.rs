@@ -212,10 +212,10 @@ fn unrolled(lines: &[String], constants: &BTreeMap<&str, &str>) -> Result<Vec<St
             .parse()
             .map_err(|_| format!("{limit} is no count"))?;
         let closing = format!("{indent}}}");
-        let body: Vec<&String> = lines.by_ref().take_while(|line| **line != closing).collect();
+        let body = unrolled(&Vec::from_iter(lines.by_ref().take_while(|line| **line != closing).cloned()), constants)?;
         for turn in 0..turns {
             out.push(format!("{indent}{{ const {counter} = {turn}u;"));
-            out.extend(body.iter().copied().chain([&closing]).cloned());
+            out.extend(body.iter().chain([&closing]).cloned());
         }
     }
     Ok(out)
