@@ -1,13 +1,12 @@
 //! How a distance along the surface relates to the straight chord between its ends.
 
-use super::ellipsoid::{CURVATURE_RADII, EQUATORIAL_RADIUS, POLAR_RADIUS};
+use super::ellipsoid::{CURVATURE_RADII, EQUATORIAL_RADIUS};
+use crate::geometry::vector::lesser;
 use std::f64::consts::FRAC_PI_2;
 
 /// Up to this chord, in metres, one mean radius gives the distance to 0.1 mm.
 pub(super) const SHORT: f64 = 20_000.0;
 const MEAN_RADIUS: f64 = 0.5 * (CURVATURE_RADII[0] + CURVATURE_RADII[1]);
-/// Below this many metres, the chord itself is a closer bound than the one through the inner sphere.
-const FAR: f64 = 2e6;
 
 /// The distance of a chord that is at most [`SHORT`].
 #[inline(always)]
@@ -17,15 +16,14 @@ pub(super) fn short_distance(chord: f64) -> f64 {
 
 /// No two points of the surface that are `distance` apart have a longer chord.
 ///
-/// A path gets no longer when it is moved down onto the sphere of the polar radius, which bounds the angle
-/// between its ends as seen from the centre.
+/// The surface is nowhere flatter than a sphere of its greatest radius of curvature, so that sphere's chord is a bound.
+/// The sine's series is cut where it is too large.
 #[inline(always)]
 pub(super) fn longest_chord(distance: f64) -> f64 {
-    if distance < FAR {
-        return distance;
-    }
-    let half_angle = (0.5 * distance / POLAR_RADIUS).min(FRAC_PI_2);
-    distance.min((2.0 * EQUATORIAL_RADIUS * half_angle.sin()).hypot(EQUATORIAL_RADIUS - POLAR_RADIUS))
+    let diameter = 2.0 * CURVATURE_RADII[1];
+    let distance = lesser(distance, diameter * FRAC_PI_2);
+    let square = (distance * (1.0 / diameter)).powi(2);
+    distance * (1.0 - square * (1.0 / 6.0 - square * (1.0 / 120.0)))
 }
 
 /// The most by which a geodesic strays from its chord: no more than on the most curved circle that it could follow.
