@@ -1,11 +1,8 @@
 //! Items as an index sees them: each lies within a radius of a segment.
 
 use super::node::{Bounds, Line};
-use super::order;
 use crate::geometry::vector::{binade, greater, largest, lesser, midpoint, scale, sub};
 use crate::geometry::{CONTACT_SLACK, Indexable, Real, Scalar};
-use fearless_simd::Level;
-use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Capsules<'a, I: Indexable> {
@@ -13,12 +10,25 @@ pub(crate) struct Capsules<'a, I: Indexable> {
     pub radii: Option<&'a [I::Scalar]>,
     /// How far ahead moving items are followed.
     pub horizon: f64,
+    /// Set if pairs within a group are left out.
+    pub groups: Option<&'a [u32]>,
+    /// A move that all the moving parts of a mesh share. Their boxes are those that someone who makes it too would see.
+    pub drift: [f64; 3],
 }
 
-impl<I: Indexable> Capsules<'_, I> {
+impl<'a, I: Indexable> Capsules<'a, I> {
+    pub fn new(items: &'a [I]) -> Self {
+        Self { items, radii: None, horizon: 0.0, groups: None, drift: [0.0; 3] }
+    }
+
     #[inline(always)]
-    fn radius(&self, id: u32) -> f64 {
-        self.radii.map_or(0.0, |radii| radii[id as usize].widen())
+    pub fn ends(&self, id: u32) -> [[f64; 3]; 2] {
+        self.items[id as usize].drifting_ends(self.horizon, self.drift)
+    }
+
+    #[inline(always)]
+    pub fn radius(&self, id: u32) -> f64 {
+        self.radii.map_or(0.0, |radii| radii[id as usize].widen()) + self.items[id as usize].stray()
     }
 
     /// The radius, with room for rounding the box, for widening it later, and for the reference's own error.
@@ -33,20 +43,20 @@ impl<I: Indexable> Capsules<'_, I> {
     /// The low and high corners of a box that surely holds the item.
     #[inline(always)]
     pub fn corners(&self, id: u32) -> [[f64; 3]; 2] {
-        let [start, end] = self.items[id as usize].ends(self.horizon);
+        let [start, end] = self.ends(id);
         let padding = self.padding(id, [start, end]);
         [[0, 1, 2].map(|i| lesser(start[i], end[i]) - padding), [0, 1, 2].map(|i| greater(start[i], end[i]) + padding)]
     }
 
     #[inline(always)]
     pub fn centre(&self, id: u32) -> [f64; 3] {
-        let [start, end] = self.items[id as usize].ends(self.horizon);
+        let [start, end] = self.ends(id);
         midpoint(start, end)
     }
 
     #[inline(always)]
     pub(super) fn extent(&self, id: u32) -> f64 {
-        let [start, end] = self.items[id as usize].ends(self.horizon);
+        let [start, end] = self.ends(id);
         largest(sub(end, start)) + 2.0 * self.radius(id)
     }
 
@@ -57,19 +67,12 @@ impl<I: Indexable> Capsules<'_, I> {
     }
 
     pub fn line(&self, id: u32) -> Line<I::Scalar> {
-        let [start, end] = self.items[id as usize].ends(self.horizon);
+        let [start, end] = self.ends(id);
         // A moving part of a mesh has no line. A step of zero rules nothing out.
         let step = if I::MOVING_CORNERS > 0 { [0.0; 3] } else { sub(end, start) };
         let step = scale(step, binade(largest(step)).1);
         let [start, step, reach] = [start, step, [self.padding(id, [start, end]); 3]].map(|v| v.map(I::Scalar::narrow));
         Line { start, step, reach }
-    }
-
-    /// The ids in `range`, in an order that keeps neighbours together.
-    pub fn sorted(&self, level: Level, range: Range<usize>) -> Vec<u32> {
-        let mut entries: Vec<u64> = (range.start as u64..range.end as u64).collect();
-        order::sort(level, I::DIMENSIONS, &mut entries, &|id| self.centre(id));
-        entries.into_iter().map(|entry| entry as u32).collect()
     }
 }
 

@@ -4,12 +4,15 @@
 //! and ids, and a join's reach is added by its queries, so one index serves every join.
 
 use super::capsules::Capsules;
-use super::node::{Node, WIDTH};
+use super::ids::Ids;
+use super::node::{Bounds, Node, WIDTH, equal_to};
 use super::order;
+use super::walk::Branch;
 use crate::geometry::{Indexable, Real};
 use crate::parallel;
-use fearless_simd::Level;
+use fearless_simd::{Level, Simd};
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// How many times larger each class is than the one before.
 pub(super) const CLASS_RATIO: f64 = 8.0;
@@ -19,6 +22,9 @@ const SAMPLES: usize = 255;
 /// Items, or nodes, in one task of a build.
 const STRETCH: usize = 32 * WIDTH;
 
+/// In place of a group, for a node whose items are in several.
+const MIXED: u32 = u32::MAX;
+
 pub(crate) struct Tree<T> {
     /// About how large its items are.
     pub(super) extent: f64,
@@ -27,6 +33,10 @@ pub(crate) struct Tree<T> {
     pub(super) places: Range<usize>,
     /// From the leaves up to the single root.
     pub(super) levels: Vec<Vec<Node<T>>>,
+    /// The box around it, and its least id.
+    pub(super) root: (Bounds<T>, u32),
+    /// For each child of each node, the group that all its items are in. It is empty if there are no groups.
+    pub(super) groups: Vec<Vec<[u32; WIDTH]>>,
 }
 
 impl<T: Real> Tree<T> {
@@ -44,6 +54,53 @@ impl<T: Real> Tree<T> {
         }
         levels
     }
+
+    /// The last level has only the group of the root.
+    fn groups_above(mut below: Vec<u32>) -> Vec<Vec<[u32; WIDTH]>> {
+        let mut levels = Vec::new();
+        loop {
+            let is_root = below.len() == 1 && !levels.is_empty();
+            let node = |children: &[u32]| std::array::from_fn(|at| children[at.min(children.len() - 1)]);
+            let level: Vec<[u32; WIDTH]> = below.chunks(WIDTH).map(node).collect();
+            below = level.iter().map(|own| if *own == [own[0]; WIDTH] { own[0] } else { MIXED }).collect();
+            levels.push(level);
+            if is_root {
+                return levels;
+            }
+        }
+    }
+
+    /// The box around a node, and its least id.
+    #[inline(always)]
+    pub(super) fn summary(&self, level: usize, node: usize) -> (Bounds<T>, u32) {
+        let Some(parents) = self.levels.get(level + 1) else { return self.root };
+        (parents[node / WIDTH].child(node), parents[node / WIDTH].ids[node % WIDTH])
+    }
+
+    /// A bit for each child that a node has.
+    #[inline(always)]
+    pub(super) fn children(&self, level: usize, node: usize) -> u64 {
+        let below = if level == 0 { self.places.len() } else { self.levels[level - 1].len() };
+        (1 << WIDTH.min(below - node * WIDTH)) - 1
+    }
+
+    #[inline(always)]
+    pub(super) fn places_below(&self, Branch { level, node, .. }: Branch) -> Range<usize> {
+        let size = 1_u64 << (WIDTH.ilog2() * u32::from(level + 1));
+        let [start, end] = [0, 1].map(|next| ((u64::from(node) + next) * size).min(self.places.len() as u64) as usize);
+        self.places.start + start..self.places.start + end
+    }
+
+    /// A bit for each of `groups` that all of a node's items are in.
+    #[inline(always)]
+    pub(super) fn shares_group<S: Simd>(&self, simd: S, level: usize, node: usize, groups: &[u32; WIDTH]) -> u64 {
+        let group = self.groups[level + 1][node / WIDTH][node % WIDTH];
+        if group == MIXED { 0 } else { equal_to(simd, groups, group) }
+    }
+
+    pub(super) fn typical_leaf(&self) -> Bounds<T> {
+        self.summary(0, (self.levels[0].len() - 1) / 2).0
+    }
 }
 
 pub(crate) struct Forest<I: Indexable> {
@@ -52,47 +109,68 @@ pub(crate) struct Forest<I: Indexable> {
     /// The items in leaf order, so that candidates are near each other in memory too.
     pub items: Vec<I>,
     pub horizon: f64,
+    repeats: OnceLock<Vec<u32>>,
 }
 
 impl<I: Indexable> Forest<I> {
-    /// Indexes the items in `range`. Differences in size below `reach` do not make a class.
-    pub fn new(level: Level, set: &Capsules<'_, I>, range: Range<usize>, reach: f64) -> Self {
-        let extent = |id: usize| set.extent(id as u32) + reach;
-        let mut sample: Vec<f64> = range.clone().step_by((range.len() / SAMPLES) | 1).map(extent).collect();
+    /// Differences in size below `reach` do not make a class.
+    pub fn new(level: Level, set: &Capsules<'_, I>, ids: &Ids, reach: f64) -> Self {
+        let (len, extent) = (ids.len(), |at: usize| set.extent(ids.get(at)) + reach);
+        let mut sample: Vec<f64> = (0..len).step_by((len / SAMPLES) | 1).map(extent).collect();
         sample.sort_unstable_by(f64::total_cmp);
         let [quartile, median] = [4, 2].map(|parts| sample.get(sample.len() / parts).copied().unwrap_or(0.0));
         // Where most items are long, the many short ones still need a class of their own.
         let typical = if quartile > 0.0 && median > CLASS_RATIO.powi(2) * quartile { quartile } else { median };
         let extents: [f64; CLASSES] = std::array::from_fn(|class| typical * CLASS_RATIO.powi(class as i32));
-        let mut classes = vec![0_u8; range.len()];
+        let mut classes = vec![0_u8; len];
         parallel::fill(&mut classes, |at| {
-            let own = extent(range.start + at);
+            let own = extent(at);
             extents[1..].iter().filter(|&&most| own > most).count() as u8
         });
         let mut members: [Vec<u64>; CLASSES] = Default::default();
-        members[0].reserve(range.len());
-        let mut forest = Self { trees: Vec::new(), items: bytemuck::zeroed_vec(range.len()), horizon: set.horizon };
-        for (id, class) in range.zip(classes) {
-            members[usize::from(class)].push(id as u64);
+        members[0].reserve(len);
+        for (id, class) in ids.iter(0..len).zip(classes) {
+            members[usize::from(class)].push(id.into());
         }
-        for (class, entries) in members.into_iter().enumerate().filter(|(_, entries)| !entries.is_empty()) {
-            let start = forest.trees.last().map_or(0, |tree| tree.places.end);
+        let (mut trees, mut items) = (Vec::<Tree<I::Scalar>>::new(), bytemuck::zeroed_vec(len));
+        for (class, mut entries) in members.into_iter().enumerate().filter(|(_, entries)| !entries.is_empty()) {
+            let start = trees.last().map_or(0, |tree| tree.places.end);
             let places = start..start + entries.len();
-            let levels = Tree::above(leaves(level, set, entries, &mut forest.items[places.clone()]));
-            forest.trees.push(Tree { extent: extents[class], is_long: class > 0, places, levels });
+            order::sort(level, set, &mut entries);
+            let levels = Tree::above(leaves(set, &entries, &mut items[places.clone()]));
+            let in_order = |groups: &[u32]| entries.iter().map(|&entry| groups[entry as u32 as usize]).collect();
+            let groups = set.groups.map(in_order).map(Tree::<I::Scalar>::groups_above).unwrap_or_default();
+            let root = levels[levels.len() - 1][0].summary();
+            trees.push(Tree { extent: extents[class], is_long: class > 0, places, levels, root, groups });
         }
-        forest
+        Self { trees, items, horizon: set.horizon, repeats: OnceLock::new() }
+    }
+
+    /// For each place, how many equal items come right before it. It is empty if there are never many.
+    /// `are_same` is asked about the ids of items that are stored alike, and must be the same at every call.
+    pub fn repeats(&self, are_same: impl Fn(u32, u32) -> bool) -> &[u32] {
+        self.repeats.get_or_init(|| {
+            let is_alike = |first: usize, second: usize| self.items[first].words() == self.items[second].words();
+            // Shorter rows than this would show cost a search too little to matter.
+            if !(WIDTH..self.items.len()).step_by(WIDTH).any(|place| is_alike(place - WIDTH, place)) {
+                return Vec::new();
+            }
+            let mut repeats = vec![0; self.items.len()];
+            for tree in &self.trees {
+                let id = |at: usize| tree.levels[0][at / WIDTH].ids[at % WIDTH];
+                for (at, place) in tree.places.clone().enumerate().skip(1) {
+                    if is_alike(place - 1, place) && id(at - 1) < id(at) && are_same(id(at - 1), id(at)) {
+                        repeats[place] = repeats[place - 1] + 1;
+                    }
+                }
+            }
+            repeats
+        })
     }
 }
 
-/// Sorts the items whose ids are in `entries`, copies them to `copies` in that order, and boxes them.
-fn leaves<I: Indexable>(
-    level: Level,
-    set: &Capsules<'_, I>,
-    mut entries: Vec<u64>,
-    copies: &mut [I],
-) -> Vec<Node<I::Scalar>> {
-    order::sort(level, I::DIMENSIONS, &mut entries, &|id| set.centre(id));
+/// Copies the items whose ids are in `entries` to `copies` in that order, and boxes them.
+fn leaves<I: Indexable>(set: &Capsules<'_, I>, entries: &[u64], copies: &mut [I]) -> Vec<Node<I::Scalar>> {
     let mut leaves = bytemuck::zeroed_vec(entries.len().div_ceil(WIDTH));
     parallel::map(
         entries.chunks(STRETCH).zip(copies.chunks_mut(STRETCH)).zip(leaves.chunks_mut(STRETCH / WIDTH)),

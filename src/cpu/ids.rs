@@ -25,6 +25,13 @@ impl Ids {
         }
     }
 
+    pub fn slice(&self, places: Range<usize>) -> Self {
+        match self {
+            Self::Run(range) => Self::Run(range.start + places.start..range.start + places.end),
+            Self::Chosen(ids) => Self::Chosen(ids[places].into()),
+        }
+    }
+
     pub fn iter(&self, places: Range<usize>) -> impl Iterator<Item = u32> {
         places.map(|at| self.get(at))
     }

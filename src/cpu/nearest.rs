@@ -59,21 +59,11 @@ impl<S: Simd, T: Real, const N: usize> Pairs<S, T, N> {
         self.w.along(self.b.step, b_steps).along(self.a.step, -a_steps)
     }
 
-    /// The vectors from C to D alone, which need no special cases. One pair is a chain of waits,
-    /// so several go through each stage together.
+    /// The vectors from C to D alone, which need no special cases.
     #[inline(always)]
-    pub fn least_gaps<const K: usize>(simd: S, all: [Self; K]) -> [Vectors<S, T, N>; K] {
-        let (mut a_steps, mut b_steps, mut gaps) = ([all[0].a.size; K], [all[0].a.size; K], [all[0].w; K]);
-        for k in 0..K {
-            a_steps[k] = all[k].toward_line(simd).0;
-        }
-        for k in 0..K {
-            b_steps[k] = all[k].onto_b(simd, a_steps[k]);
-        }
-        for k in 0..K {
-            gaps[k] = all[k].gap(all[k].onto_a(simd, b_steps[k]), b_steps[k]);
-        }
-        gaps
+    pub fn least_gap(simd: S, pairs: Self) -> Vectors<S, T, N> {
+        let b_steps = pairs.onto_b(simd, pairs.toward_line(simd).0);
+        pairs.gap(pairs.onto_a(simd, b_steps), b_steps)
     }
 
     /// The middle of the part of segment A under segment B.
@@ -135,6 +125,13 @@ impl<T: Real, const N: usize> LaneKernel<T> for NearestLanes<N> {
     }
 }
 
+/// The most by which a distance in lanes differs from the reference's. `sizes` is the sum of the two segments' sizes and of the
+/// largest coordinate between their starts. L is under 4 times that, and both distances are within 5 eps L.
+#[inline(always)]
+pub(super) fn doubt<S: Simd, T: Real>(sizes: Lanes<S, T>) -> Lanes<S, T> {
+    sizes * T::narrow(40.0 * EPSILON) + T::narrow(64.0 * T::TINY)
+}
+
 /// The least and the most by which two segments can be farther apart than `within`.
 pub(crate) struct ExcessLanes<const N: usize> {
     pub within: f64,
@@ -145,10 +142,8 @@ impl<T: Real, const N: usize> LaneKernel<T> for ExcessLanes<N> {
     fn evaluate<S: Simd>(&self, simd: S, a: &Columns<S, T>, b: &Columns<S, T>, out: &mut Columns<S, T>) -> Mask<S, T> {
         let ((a0, a1), (b0, b1)) = (Vectors::<S, T, N>::of(simd, a), Vectors::<S, T, N>::of(simd, b));
         let (a, b, w) = (Directions::new(simd, a1.minus(a0)), Directions::new(simd, b1.minus(b0)), b0.minus(a0));
-        // L is under 4 times this sum, and this distance and the reference's are each within 5 eps L.
-        let doubt = (a.size + b.size + w.largest()) * T::narrow(40.0 * EPSILON)
-            + T::narrow(4.0 * EPSILON * self.within + 64.0 * T::TINY);
-        let excess = Pairs::least_gaps(simd, [Pairs { a, b, w, shapes: [Shape::Segment; 2] }])[0].length(simd)
+        let doubt = doubt::<S, T>(a.size + b.size + w.largest()) + T::narrow(4.0 * EPSILON * self.within);
+        let excess = Pairs::least_gap(simd, Pairs { a, b, w, shapes: [Shape::Segment; 2] }).length(simd)
             - T::narrow(self.within);
         (out[0], out[1]) = (excess - doubt, excess + doubt);
         Mask::<S, T>::splat(simd, false)

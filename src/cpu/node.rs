@@ -1,9 +1,9 @@
 //! Sixteen boxes, tested against one query at a time.
 
-use super::lanes::{Lanes, splat};
+use super::lanes::{Lanes, Mask, splat};
 use crate::geometry::Real;
-use crate::geometry::vector::{greater, lesser};
-use fearless_simd::prelude::*;
+use crate::geometry::vector::{greater, largest, lesser};
+use fearless_simd::{prelude::*, u32x16};
 
 pub(super) const WIDTH: usize = 16;
 
@@ -14,14 +14,22 @@ pub(crate) struct Bounds<T> {
 }
 
 impl<T: Real> Bounds<T> {
-    /// A lower bound on the distance between the two boxes.
-    #[inline(always)]
-    pub(super) fn distance(&self, dimensions: usize, other: &Self) -> f64 {
-        let gap = |i: usize| {
-            greater(other.low[i].widen() - self.high[i].widen(), self.low[i].widen() - other.high[i].widen())
-        };
-        (0..dimensions).map(|axis| greater(gap(axis), 0.0).powi(2)).sum::<f64>().sqrt() * (1.0 - 8.0 * f64::EPSILON)
+    /// Its longest side.
+    pub(super) fn extent(&self) -> f64 {
+        largest([0, 1, 2].map(|axis| self.high[axis].widen() - self.low[axis].widen()))
     }
+
+    /// Its largest coordinate.
+    #[inline(always)]
+    pub(super) fn magnitude(&self) -> f64 {
+        greater(largest(self.low.map(T::widen)), largest(self.high.map(T::widen)))
+    }
+}
+
+/// A bit for each of `values` that is `wanted`.
+#[inline(always)]
+pub(super) fn equal_to<S: Simd>(simd: S, values: &[u32; WIDTH], wanted: u32) -> u64 {
+    u32x16::from_slice(simd, values).simd_eq(wanted).to_bitmask()
 }
 
 /// A query's infinite line, thickened by `reach` along each axis.
@@ -125,21 +133,48 @@ impl<T: Real> Node<T> {
         mask
     }
 
-    /// A bit for each child that may be within `reach` of `bounds`. A square that overflows or underflows loses none.
+    /// The squared distances to `bounds`, times the square of `scale`, of the children in the lanes from `first` on.
     #[inline(always)]
-    pub fn within<S: Simd>(&self, simd: S, dimensions: usize, bounds: &Bounds<T>, reach: T) -> u64 {
-        let (mut mask, zero) = (0, splat::<S, T>(simd, 0.0));
-        let most = Lanes::<S, T>::splat(simd, reach * reach * T::narrow(1.0 + 16.0 * T::ULP) + T::narrow(T::TINY));
-        for block in 0..WIDTH / Lanes::<S, T>::LEN {
-            let (first, mut squared) = (block * Lanes::<S, T>::LEN, zero);
-            for axis in 0..dimensions {
-                let (low, high) = self.edges(simd, axis, first);
-                let gap = (low - bounds.high[axis]).max(zero - (high - bounds.low[axis])).max(zero);
-                squared += gap * gap;
-            }
-            mask |= squared.simd_le(most).to_bitmask() << first;
+    pub fn squared_gaps<S: Simd>(
+        &self,
+        simd: S,
+        dimensions: usize,
+        bounds: &Bounds<T>,
+        scale: T,
+        first: usize,
+    ) -> Lanes<S, T> {
+        let zero = splat::<S, T>(simd, 0.0);
+        let mut squares = zero;
+        for axis in 0..dimensions {
+            let (low, high) = self.edges(simd, axis, first);
+            let gap =
+                (low - bounds.high[axis]).max(Lanes::<S, T>::splat(simd, bounds.low[axis]) - high).max(zero) * scale;
+            squares = gap.mul_add(gap, squares);
         }
-        mask
+        squares
+    }
+
+    /// Which of `children` have a square of at most their own in `most`, and the least square among those.
+    /// A square that overflows or underflows loses none.
+    #[inline(always)]
+    pub fn within<S: Simd>(
+        &self,
+        simd: S,
+        dimensions: usize,
+        bounds: &Bounds<T>,
+        scale: T,
+        most: &[T; WIDTH],
+        children: u64,
+    ) -> (u64, T) {
+        let (len, mut mask, mut least) = (Lanes::<S, T>::LEN, 0, splat::<S, T>(simd, f64::INFINITY));
+        for block in 0..WIDTH / len {
+            let (first, squares) = (block * len, self.squared_gaps(simd, dimensions, bounds, scale, block * len));
+            let is_near = squares.simd_le(Lanes::<S, T>::from_slice(simd, &most[first..][..len]))
+                & Mask::<S, T>::from_bitmask(simd, children >> first);
+            mask |= is_near.to_bitmask() << first;
+            least = is_near.select(least.min(squares), least);
+        }
+        (mask, least.reduce_min())
     }
 
     /// A bit for each child that a separating axis across `line` does not rule out.

@@ -1,17 +1,22 @@
 //! Sorts items along a Hilbert curve through their centres.
 
+use super::capsules::Capsules;
 use super::level::dispatch;
+use crate::geometry::Indexable;
 use crate::geometry::vector::{greater, largest, lesser, sub};
 use crate::parallel::{self, GRAIN};
 use fearless_simd::Level;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 const BLOCK: usize = 64;
 
 /// `entries` hold an id in their low half; the high half is overwritten.
 ///
 /// Items that share a cell are sorted again within their own box, so no outlier or cluster can
-/// use up the resolution.
-pub(super) fn sort(level: Level, dimensions: usize, entries: &mut [u64], centre: &(impl Fn(u32) -> [f64; 3] + Sync)) {
+/// use up the resolution. Equal items end up together, in the order of their ids.
+pub(super) fn sort<I: Indexable>(level: Level, set: &Capsules<'_, I>, entries: &mut [u64]) {
+    let (dimensions, centre) = (I::DIMENSIONS, |id: u32| set.centre(id));
     let merge = |p: [[f64; 3]; 2], q: [[f64; 3]; 2]| {
         [[0, 1, 2].map(|i| lesser(p[0][i], q[0][i])), [0, 1, 2].map(|i| greater(p[1][i], q[1][i]))]
     };
@@ -19,8 +24,12 @@ pub(super) fn sort(level: Level, dimensions: usize, entries: &mut [u64], centre:
     let bounds = |chunk: &[u64]| chunk.iter().fold(nothing, |so_far, &entry| merge(so_far, [centre(entry as u32); 2]));
     let [low, high] = parallel::map(entries.chunks(GRAIN), bounds).into_iter().fold(nothing, merge);
     let cells = f64::from((1_u32 << (30 / dimensions)) - 1) / largest(sub(high, low));
-    if entries.len() <= super::node::WIDTH || !cells.is_finite() {
+    if entries.len() <= super::node::WIDTH {
         return;
+    } else if !cells.is_finite() {
+        let shape = |id: u32| FxBuildHasher.hash_one(bytemuck::bytes_of(&set.items[id as usize]));
+        entries.iter_mut().for_each(|entry| *entry = shape(*entry as u32) << 32 | u64::from(*entry as u32));
+        return parallel::sort(entries);
     }
     parallel::chunks(entries, GRAIN, |_, chunk| {
         for block in chunk.chunks_mut(BLOCK) {
@@ -40,7 +49,7 @@ pub(super) fn sort(level: Level, dimensions: usize, entries: &mut [u64], centre:
     parallel::sort(entries);
     let crowded: Vec<&mut [u64]> =
         entries.chunk_by_mut(|p, q| p >> 32 == q >> 32).filter(|cell| cell.len() > super::node::WIDTH).collect();
-    parallel::map(crowded, |cell| sort(level, dimensions, cell, centre));
+    parallel::map(crowded, |cell| sort(level, set, cell));
 }
 
 /// John Skilling's transform, with the items innermost so that it vectorises.

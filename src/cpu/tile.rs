@@ -1,14 +1,11 @@
 //! Every distance between two sets of segments: one set in lanes, the other broadcast.
 
 use super::direction::{Directions, Vectors, per_axis};
-use super::lanes::{Lanes, code, splat};
+use super::lanes::Lanes;
 use super::level::dispatch;
 use super::nearest::Pairs;
-use crate::geometry::{Neighbour, Real, Segment, Shape};
+use crate::geometry::{Real, Segment, Shape};
 use fearless_simd::{Level, prelude::*};
-
-/// How many broadcast segments stay in the first-level cache together.
-const TILE: usize = 512;
 
 /// Segments with their directions worked out, one array for each word.
 pub(crate) struct Prepared<T, const N: usize> {
@@ -84,57 +81,12 @@ fn matrix_at<S: Simd, T: Real, const N: usize>(simd: S, a: &Prepared<T, N>, b: &
     for row in 0..a.len {
         let own = a.load::<S, true>(simd, row);
         for (block, cells) in out[row * b.len..][..b.len].chunks_mut(width).enumerate() {
-            let distances =
-                Pairs::least_gaps(simd, [pairs(own, b.load::<S, false>(simd, block * width))])[0].length(simd);
+            let distances = Pairs::least_gap(simd, pairs(own, b.load::<S, false>(simd, block * width))).length(simd);
             if cells.len() == width {
                 distances.store_slice(cells);
             } else {
                 cells.copy_from_slice(&distances.as_slice()[..cells.len()]);
             }
         }
-    }
-}
-
-/// Finds the nearest of `b` for each of `a`.
-pub(crate) fn minima<T: Real, const N: usize>(
-    level: Level,
-    a: &Prepared<T, N>,
-    b: &Prepared<T, N>,
-    out: &mut [Neighbour<T>],
-) {
-    dispatch!(level, simd => minima_at(simd, a, b, out));
-}
-
-#[inline(always)]
-fn minima_at<S: Simd, T: Real, const N: usize>(
-    simd: S,
-    a: &Prepared<T, N>,
-    b: &Prepared<T, N>,
-    out: &mut [Neighbour<T>],
-) {
-    let width = Lanes::<S, T>::LEN;
-    let mut kept = vec![(code::<S, T>(simd, u32::MAX), splat::<S, T>(simd, f64::INFINITY)); a.len.div_ceil(width)];
-    for tile in (0..b.len).step_by(TILE) {
-        for (block, (index, least)) in kept.iter_mut().enumerate() {
-            let own = a.load::<S, false>(simd, block * width);
-            for first in (tile..b.len.min(tile + TILE)).step_by(2) {
-                let others = [first, (first + 1).min(b.len - 1)];
-                let both =
-                    [pairs(own, b.load::<S, true>(simd, others[0])), pairs(own, b.load::<S, true>(simd, others[1]))];
-                let gaps = Pairs::least_gaps(simd, both);
-                // No coordinate of a nearer gap is longer than the best, so most need no length.
-                if gaps[0].largest().min(gaps[1].largest()).simd_lt(*least).any_true() {
-                    for (gap, other) in gaps.into_iter().zip(others) {
-                        let distances = gap.length(simd);
-                        *index = distances.simd_lt(*least).select(code::<S, T>(simd, other as u32), *index);
-                        *least = least.min(distances);
-                    }
-                }
-            }
-        }
-    }
-    for (at, nearest) in out.iter_mut().enumerate() {
-        let (index, least) = &kept[at / width];
-        *nearest = Neighbour { index: bytemuck::cast(index[at % width]), distance: least[at % width] };
     }
 }

@@ -1,177 +1,157 @@
-//! The broad phase on the host: the pairs of boxes that come within a reach, between two forests or within one.
+//! The one walk of the host's trees. A packet of neighbouring queries goes down together, a query to a lane.
+//!
+//! Each query has a reach, and a node is entered if any of them reaches it. Where the reach may shrink, the nodes that
+//! touch a query come first, and the others wait and are then taken nearest first.
 
-use super::forest::{CLASS_RATIO, Tree};
+use super::forest::Tree;
 use super::lanes::bits;
-use super::level::dispatch;
-use super::node::{Bounds, Line, WIDTH};
+use super::node::{Bounds, Line, Node, WIDTH};
 use crate::geometry::Real;
-use fearless_simd::{Level, prelude::*};
-use std::ops::{ControlFlow, Range};
+use fearless_simd::prelude::*;
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::ops::ControlFlow;
 
-/// Query leaves in one task: at most this many, and few enough for `TASKS_A_TREE` tasks.
-const TASK_LEAVES: usize = 256;
-const TASKS_A_TREE: usize = 64;
-/// Candidates handed over at a time.
-const BATCH: usize = 512;
-/// A query's way down a tree costs about as much as ruling out this many others, a leaf at a time.
-const DESCENT_COST: f64 = 16.0;
-
-/// One item of a candidate pair: its position in its set, and its place in its forest's copy.
-#[derive(Clone, Copy)]
-pub(crate) struct Found {
-    pub id: u32,
-    pub place: u32,
+/// Up to sixteen queries, which are one leaf of their own tree.
+pub(super) struct Packet<'t, T> {
+    pub boxes: Node<T>,
+    /// A bit for each that takes part.
+    pub members: u64,
+    /// Around those.
+    pub hull: Bounds<T>,
+    /// Where the first is in its forest's copy.
+    pub place: usize,
+    /// Set for a long query, which goes alone. Its line rules out far more than its box does.
+    pub line: Option<Line<T>>,
+    /// Set if pairs within a group are left out.
+    pub groups: Option<&'t [u32; WIDTH]>,
+    /// The leaves before this one are passed over.
+    pub first_leaf: usize,
 }
 
-/// Takes a batch of candidates. The first of each pair is from the first forest; within one forest it has the lower id.
-pub(crate) type Visit<'v> = dyn FnMut(&[[Found; 2]]) -> ControlFlow<()> + 'v;
-
-/// A forest's trees, and the line of each of its items by id.
-#[derive(Clone, Copy)]
-pub(crate) struct Side<'f, T> {
-    pub trees: &'f [Tree<T>],
-    pub line: &'f (dyn Fn(u32) -> Line<T> + Sync),
+/// A node, by its tree, its height above the leaves and its place in that level.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Branch {
+    pub tree: u8,
+    pub level: u8,
+    /// Whether the children that touch the packet have been taken already.
+    is_reopened: bool,
+    pub node: u32,
 }
 
-/// Some leaves of one tree, to be run against another tree.
-pub(crate) struct Task<'f, T> {
-    line: &'f (dyn Fn(u32) -> Line<T> + Sync),
-    queries: &'f Tree<T>,
-    tree: &'f Tree<T>,
-    leaves: Range<usize>,
-    one_forest: bool,
-    /// The queries are of the second forest.
-    swapped: bool,
-}
+/// How near a node is: the bits of a squared distance, and then its least id.
+pub(super) type Urgency = (u64, u32);
 
-/// Whether the items of `second` should ask for those of `first`.
-///
-/// As a rule the longer ones ask, because only a query can use its line as well as its box. But a few
-/// short items must not make all of a large index ask, unless most of its boxes would catch them.
-fn second_asks<T: Real>(first: &Tree<T>, second: &Tree<T>, dimensions: usize) -> bool {
-    let second_is_longer = second.extent > first.extent;
-    let (long, short) = if second_is_longer { (second, first) } else { (first, second) };
-    let Bounds { low, high } = long.levels[long.levels.len() - 1][0].summary().0;
-    let share_of_axis = |axis: usize| (CLASS_RATIO * long.extent / (high[axis] - low[axis]).widen()).min(1.0);
-    let caught = (0..dimensions).map(share_of_axis).product::<f64>() * long.places.len() as f64;
-    let short_is_cheaper = short.places.len() as f64 * (DESCENT_COST + caught) < long.places.len() as f64;
-    second_is_longer != short_is_cheaper
-}
+/// How far the queries reach, and what becomes of the leaves that they do.
+pub(super) trait Reach<T: Real> {
+    /// If not, the packet's boxes have been widened by the whole reach, and only `askers` and `visit` are called.
+    const SHRINKS: bool = false;
 
-/// Between them the tasks give each pair once. Without `b`, the pairs within `a`.
-pub(crate) fn tasks<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dimensions: usize) -> Vec<Task<'f, T>> {
-    let (one_forest, b) = (b.is_none(), b.unwrap_or(a));
-    let mut tasks = Vec::new();
-    for (class, first) in a.trees.iter().enumerate() {
-        for second in &b.trees[..if one_forest { class + 1 } else { b.trees.len() }] {
-            let swapped = second_asks(first, second, dimensions);
-            let (line, queries, tree) = if swapped { (b.line, second, first) } else { (a.line, first, second) };
-            let count = queries.levels[0].len();
-            let stretches = crate::parallel::blocks(count, count.div_ceil(TASKS_A_TREE).min(TASK_LEAVES));
-            tasks.extend(stretches.map(|leaves| Task { line, queries, tree, leaves, one_forest, swapped }));
-        }
-    }
-    tasks
-}
-
-impl<T: Real> Task<'_, T> {
-    pub fn run(&self, level: Level, dimensions: usize, reach: [T; 3], visit: &mut Visit<'_>) -> ControlFlow<()> {
-        if dimensions == 2 {
-            dispatch!(level, simd => self.run_at::<_, 2>(simd, reach, visit))
-        } else {
-            dispatch!(level, simd => self.run_at::<_, 3>(simd, reach, visit))
-        }
-    }
-
-    #[inline(always)]
-    fn run_at<S: Simd, const N: usize>(&self, simd: S, reach: [T; 3], visit: &mut Visit<'_>) -> ControlFlow<()> {
-        let (queries, tree) = (self.queries, self.tree);
-        let same_tree = self.one_forest && std::ptr::eq(queries, tree);
-        // A whole leaf asks at once, unless its box would be far larger than the leaves that it looks for.
-        let is_sparse = queries.places.len() * WIDTH < tree.places.len();
-        let one_by_one = is_sparse || queries.is_long || queries.extent > 0.5 * CLASS_RATIO * tree.extent;
-        let (mut batch, mut leaves, mut spare) = (Vec::with_capacity(2 * BATCH), Vec::new(), Vec::new());
-        for own in self.leaves.clone() {
-            let block = queries.levels[0][own].widened(reach);
-            let members = WIDTH.min(queries.places.len() - own * WIDTH);
-            for asking in 0..if one_by_one { members } else { 1 } {
-                let line = one_by_one.then(|| (self.line)(block.ids[asking]).widened(reach));
-                let bounds = if one_by_one { block.child(asking) } else { block.summary().0 };
-                let first = if same_tree { own } else { 0 };
-                self.find_leaves::<S, N>(simd, &bounds, line.as_ref(), first, &mut leaves, &mut spare);
-                for &other in &leaves {
-                    let leaf = &tree.levels[0][other];
-                    let (askers, allowed) = match (&line, tree.levels.get(1)) {
-                        (Some(line), _) => (1 << asking, leaf.beside(simd, N, line)),
-                        (None, Some(parents)) => {
-                            (block.overlapping(simd, N, &parents[other / WIDTH].child(other)), u64::MAX)
-                        }
-                        (None, None) => ((1 << members) - 1, u64::MAX),
-                    };
-                    for asker in bits(askers) {
-                        let later = if same_tree && other == own { !1 << asker } else { u64::MAX };
-                        let query = Found {
-                            id: block.ids[asker % WIDTH],
-                            place: (queries.places.start + own * WIDTH + asker) as u32,
-                        };
-                        for at in bits(leaf.overlapping(simd, N, &block.child(asker)) & allowed & later) {
-                            batch.push([
-                                query,
-                                Found {
-                                    id: leaf.ids[at % WIDTH],
-                                    place: (tree.places.start + other * WIDTH + at) as u32,
-                                },
-                            ]);
-                        }
-                    }
-                    if batch.len() >= BATCH {
-                        self.hand_over(&mut batch, visit)?;
-                    }
-                }
-            }
-        }
-        self.hand_over(&mut batch, visit)
-    }
-
-    /// The leaves from `first` on that the query may reach, found a level at a time.
-    #[inline(always)]
-    fn find_leaves<S: Simd, const N: usize>(
+    /// The members that reach a node, and its urgency unless it is to be entered at once.
+    fn askers<S: Simd>(
         &self,
         simd: S,
+        packet: &Packet<'_, T>,
+        branch: Branch,
         bounds: &Bounds<T>,
-        line: Option<&Line<T>>,
-        first: usize,
-        found: &mut Vec<usize>,
-        parents: &mut Vec<usize>,
-    ) {
-        found.clear();
-        found.push(0);
-        for depth in (1..self.tree.levels.len()).rev() {
-            std::mem::swap(found, parents);
-            found.clear();
-            let first_child = first >> (WIDTH.ilog2() as usize * (depth - 1));
-            for &parent in parents.iter() {
-                let node = &self.tree.levels[depth][parent];
-                let mut mask =
-                    node.overlapping(simd, N, bounds) & (u64::MAX << first_child.saturating_sub(parent * WIDTH));
-                if let Some(line) = line {
-                    mask &= node.beside(simd, N, line);
-                }
-                for child in bits(mask) {
-                    found.push(parent * WIDTH + child);
-                }
-            }
-        }
+        least_id: u32,
+    ) -> (u64, Option<Urgency>);
+
+    /// `items` has a bit for each that the packet's line does not rule out.
+    fn visit<S: Simd>(
+        &mut self,
+        simd: S,
+        packet: &Packet<'_, T>,
+        branch: Branch,
+        askers: u64,
+        items: u64,
+    ) -> ControlFlow<()>;
+
+    /// The farthest that any member reaches beyond its box.
+    fn widest(&self) -> T {
+        T::default()
     }
 
-    fn hand_over(&self, batch: &mut Vec<[Found; 2]>, visit: &mut Visit<'_>) -> ControlFlow<()> {
-        for pair in batch.iter_mut() {
-            // Indexing in place of a branch, which would be mispredicted half the time.
-            let first = usize::from(if self.one_forest { pair[1].id < pair[0].id } else { self.swapped });
-            *pair = [pair[first], pair[1 - first]];
-        }
-        let flow = visit(batch);
-        batch.clear();
-        flow
+    /// Which of a node's children are within that of the hull, and the urgency of the nearest of those.
+    fn around<S: Simd>(&self, _: S, _: &Packet<'_, T>, _: &Node<T>, _children: u64) -> (u64, Urgency) {
+        (0, (0, 0))
     }
+
+    /// Called before a node that has waited is taken. False if none that waits is reached any more.
+    fn resumes<S: Simd>(&mut self, _: S, _: &Packet<'_, T>, _next: Urgency) -> bool {
+        false
+    }
+}
+
+/// The nodes that a walk has still to open. One is reused for many packets.
+#[derive(Default)]
+pub(super) struct Pending {
+    now: Vec<Branch>,
+    later: BinaryHeap<Reverse<(Urgency, Branch)>>,
+}
+
+#[inline(always)]
+pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
+    simd: S,
+    trees: &[Tree<T>],
+    packet: &Packet<'_, T>,
+    reach: &mut R,
+    Pending { now, later }: &mut Pending,
+) -> ControlFlow<()> {
+    for (number, tree) in trees.iter().enumerate().rev() {
+        now.push(Branch { tree: number as u8, level: tree.levels.len() as u8 - 1, is_reopened: false, node: 0 });
+    }
+    loop {
+        let (branch, has_waited) = match now.pop() {
+            Some(branch) => (branch, false),
+            None => match later.pop() {
+                Some(Reverse((urgency, branch))) if reach.resumes(simd, packet, urgency) => (branch, true),
+                _ => break,
+            },
+        };
+        let (tree, level, number) = (&trees[usize::from(branch.tree)], usize::from(branch.level), branch.node as usize);
+        let (bounds, least_id) = tree.summary(level, number);
+        let (mut askers, urgency) = reach.askers(simd, packet, branch, &bounds, least_id);
+        if let Some(groups) = packet.groups {
+            askers &= !tree.shares_group(simd, level, number, groups);
+        }
+        if askers == 0 {
+            continue;
+        }
+        if let Some(urgency) = urgency.filter(|_| !has_waited) {
+            later.push(Reverse((urgency, branch)));
+            continue;
+        }
+        let (node, mut children) = (&tree.levels[level][number], tree.children(level, number));
+        if let Some(line) = packet.line {
+            children &= node.beside(simd, N, &line.widened([reach.widest(); 3]));
+        }
+        if level == 0 {
+            reach.visit(simd, packet, branch, askers, children)?;
+            continue;
+        }
+        let first_child = packet.first_leaf >> (WIDTH.ilog2() as usize * (level - 1));
+        children &= u64::MAX << first_child.saturating_sub(number * WIDTH);
+        let touching = node.overlapping(simd, N, &packet.hull);
+        let mut taken = children & touching;
+        if R::SHRINKS {
+            // The reach will have shrunk by the time that the other children are looked at.
+            let (others, urgency) = reach.around(simd, packet, node, children & !touching);
+            if branch.is_reopened {
+                taken = others;
+            } else if others != 0 {
+                later.push(Reverse((urgency, Branch { is_reopened: true, ..branch })));
+            }
+        }
+        for child in bits(taken) {
+            now.push(Branch {
+                level: branch.level - 1,
+                is_reopened: false,
+                node: (number * WIDTH + child) as u32,
+                ..branch
+            });
+        }
+    }
+    later.clear();
+    ControlFlow::Continue(())
 }

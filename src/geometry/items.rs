@@ -232,6 +232,20 @@ pub trait Indexable: Item<Scalar: super::Real> {
     /// No segment covers a moving part of a mesh, so for that they are opposite corners of its box.
     #[doc(hidden)]
     fn ends(&self, horizon: f64) -> [[f64; 3]; 2];
+
+    /// The same as seen by someone who moves by `drift` during the step. Only a moving part of a mesh heeds that.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn drifting_ends(&self, horizon: f64, _drift: [f64; 3]) -> [[f64; 3]; 2] {
+        self.ends(horizon)
+    }
+
+    /// How far it strays from that segment.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn stray(&self) -> f64 {
+        0.0
+    }
 }
 
 #[inline(always)]

@@ -53,11 +53,11 @@ impl<T: Scalar, const CORNERS: usize> Item for Moving<T, CORNERS> {
 impl<T: Real, const CORNERS: usize> Moving<T, CORNERS> {
     /// The low and high corners of the box that it stays in from time 0 to `horizon`.
     #[inline(always)]
-    fn swept_box(&self, horizon: f64) -> [[f64; 3]; 2] {
-        let (mut low, mut high, mut size) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3], 0.0);
+    fn swept_box(&self, horizon: f64, drift: [f64; 3]) -> [[f64; 3]; 2] {
+        let (mut low, mut high, mut size) = ([f64::INFINITY; 3], [f64::NEG_INFINITY; 3], largest(drift));
         for (start, end) in self.start.iter().zip(&self.end) {
             let (start, end) = (start.map(T::widen), end.map(T::widen));
-            let last = along(start, sub(end, start), horizon);
+            let last = along(start, sub(sub(end, start), drift), horizon);
             for axis in 0..3 {
                 low[axis] = lesser(low[axis], lesser(start[axis], last[axis]));
                 high[axis] = greater(high[axis], greater(start[axis], last[axis]));
@@ -76,7 +76,12 @@ macro_rules! indexable {
 
             #[inline(always)]
             fn ends(&self, horizon: f64) -> [[f64; 3]; 2] {
-                self.swept_box(horizon)
+                self.swept_box(horizon, [0.0; 3])
+            }
+
+            #[inline(always)]
+            fn drifting_ends(&self, horizon: f64, drift: [f64; 3]) -> [[f64; 3]; 2] {
+                self.swept_box(horizon, drift)
             }
         }
     )+};

@@ -1,0 +1,96 @@
+//! What "nearest" means: by the distance in `f64`, and of equals the earlier. Every back end ranks with this.
+
+use super::pair::Pair;
+use std::collections::BinaryHeap;
+
+/// A distance's bits and an id, which order by distance and then by id.
+pub(crate) type Rank = (u64, u32);
+
+pub(crate) fn rank(distance: f64, id: u32) -> Rank {
+    (distance.abs().to_bits(), id)
+}
+
+/// Which of each row's pairs are kept.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Wanted {
+    pub k: u32,
+    pub within: f64,
+    /// Also all that are as near as the k-th.
+    pub ties: bool,
+}
+
+/// Measures the pairs that the quick bounds leave open.
+pub(crate) trait Judge: Sync {
+    /// None if the pair is left out. If it is farther apart than `limit`, none will also do.
+    fn distance(&self, pair: Pair, limit: f64) -> Option<f64>;
+
+    /// Whether the pair is left out, whatever its distance.
+    fn leaves_out(&self, pair: Pair) -> bool;
+
+    /// How far apart the boxes of a pair can be that has this distance.
+    fn reach(&self, distance: f64) -> f64 {
+        distance
+    }
+
+    /// Says which rows are about to be measured, so that their cache misses can overlap.
+    fn prepare(&self, _rows: &[u32]) {}
+}
+
+/// The best of one row so far.
+pub(crate) struct Ranking {
+    wanted: Wanted,
+    best: BinaryHeap<Rank>,
+    /// The others that are as near as the worst of those, if ties are wanted.
+    tied: Vec<Rank>,
+}
+
+impl Ranking {
+    pub fn new(wanted: Wanted) -> Self {
+        Self { wanted, best: BinaryHeap::new(), tied: Vec::new() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.best.is_empty()
+    }
+
+    /// What a newcomer has to beat.
+    #[inline]
+    pub fn worst(&self) -> Rank {
+        match self.best.peek().filter(|_| self.best.len() == self.wanted.k as usize) {
+            Some(&(distance, id)) => (distance, if self.wanted.ties { u32::MAX } else { id }),
+            None => rank(self.wanted.within, u32::MAX),
+        }
+    }
+
+    /// The largest distance that can still count.
+    #[inline]
+    pub fn limit(&self) -> f64 {
+        f64::from_bits(self.worst().0)
+    }
+
+    /// No pair may be offered twice.
+    #[inline]
+    pub fn offer(&mut self, pair: Pair, judge: &dyn Judge) {
+        let offered = judge.distance(pair, self.limit()).map(|distance| rank(distance, pair.b()));
+        let Some(offered) = offered.filter(|&offered| offered < self.worst()) else { return };
+        self.best.push(offered);
+        if self.best.len() > self.wanted.k as usize {
+            match self.best.pop().filter(|dropped| self.wanted.ties && dropped.0 == self.worst().0) {
+                Some(dropped) => self.tied.push(dropped),
+                None => self.tied.clear(),
+            }
+        }
+    }
+
+    /// Appends the row's pairs, nearest first, and is then ready for another row.
+    pub fn finish(&mut self, row: u32, pairs: &mut Vec<Pair>) {
+        self.tied.extend(self.best.drain());
+        self.tied.sort_unstable();
+        pairs.extend(self.tied.drain(..).map(|(_, other)| Pair::new(row, other)));
+    }
+
+    pub fn clear(&mut self) {
+        self.best.clear();
+        self.tied.clear();
+    }
+}

@@ -1,0 +1,125 @@
+//! Cuts a search into tasks, each of which walks some packets through some trees.
+
+use super::forest::{CLASS_RATIO, Tree};
+use super::node::{Bounds, Line, WIDTH};
+use super::walk::Packet;
+use crate::geometry::Real;
+use std::ops::Range;
+
+/// Query leaves in one task: at most this many, and few enough for `TASKS_A_TREE` tasks.
+const TASK_LEAVES: usize = 256;
+const TASKS_A_TREE: usize = 64;
+/// A query's way down a tree costs about as much as ruling out this many others, a leaf at a time.
+const DESCENT_COST: f64 = 16.0;
+
+/// A forest's trees, and the line of each of its items by id.
+#[derive(Clone, Copy)]
+pub(crate) struct Side<'f, T> {
+    pub trees: &'f [Tree<T>],
+    pub line: &'f (dyn Fn(u32) -> Line<T> + Sync),
+}
+
+pub(crate) struct Task<'f, T> {
+    line: &'f (dyn Fn(u32) -> Line<T> + Sync),
+    queries: &'f Tree<T>,
+    pub(super) leaves: Range<usize>,
+    pub(super) trees: &'f [Tree<T>],
+    /// Whether each query goes alone, because a whole leaf's box would be far larger than the leaves that it looks for.
+    one_by_one: bool,
+    /// Each pair is wanted once, and not from both sides.
+    pub(super) one_forest: bool,
+    /// The queries are of the second forest.
+    pub(super) swapped: bool,
+}
+
+/// Whether the items of `second` should ask for those of `first`.
+///
+/// As a rule the longer ones ask, because only a query can use its line as well as its box. But a few
+/// short items must not make all of a large index ask, unless most of its boxes would catch them.
+fn second_asks<T: Real>(first: &Tree<T>, second: &Tree<T>, dimensions: usize) -> bool {
+    let second_is_longer = second.extent > first.extent;
+    let (long, short) = if second_is_longer { (second, first) } else { (first, second) };
+    let Bounds { low, high } = long.root.0;
+    let share_of_axis = |axis: usize| (CLASS_RATIO * long.extent / (high[axis] - low[axis]).widen()).min(1.0);
+    let caught = (0..dimensions).map(share_of_axis).product::<f64>() * long.places.len() as f64;
+    let short_is_cheaper = short.places.len() as f64 * (DESCENT_COST + caught) < long.places.len() as f64;
+    second_is_longer != short_is_cheaper
+}
+
+fn stretches<T>(queries: &Tree<T>) -> impl Iterator<Item = Range<usize>> {
+    let count = queries.levels[0].len();
+    crate::parallel::blocks(count, count.div_ceil(TASKS_A_TREE).min(TASK_LEAVES))
+}
+
+/// Between them the tasks give each pair once. Without `b`, the pairs within `a`.
+pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dimensions: usize) -> Vec<Task<'f, T>> {
+    let (one_forest, b) = (b.is_none(), b.unwrap_or(a));
+    let mut tasks = Vec::new();
+    for (class, first) in a.trees.iter().enumerate() {
+        for second in &b.trees[..if one_forest { class + 1 } else { b.trees.len() }] {
+            let swapped = second_asks(first, second, dimensions);
+            let (line, queries, tree) = if swapped { (b.line, second, first) } else { (a.line, first, second) };
+            let is_sparse = queries.places.len() * WIDTH < tree.places.len();
+            let one_by_one = is_sparse || queries.is_long || queries.extent > 0.5 * CLASS_RATIO * tree.extent;
+            let trees = std::slice::from_ref(tree);
+            tasks.extend(stretches(queries).map(|leaves| Task {
+                line,
+                queries,
+                leaves,
+                trees,
+                one_by_one,
+                one_forest,
+                swapped,
+            }));
+        }
+    }
+    tasks
+}
+
+/// Each query is in one task, where it searches all the trees.
+pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Tree<T>]) -> Vec<Task<'f, T>> {
+    let leaf = trees.iter().max_by_key(|tree| tree.places.len()).map_or(0.0, |tree| tree.typical_leaf().extent());
+    let mut tasks = Vec::new();
+    for queries in a.trees {
+        let one_by_one = queries.extent > 2.0 * leaf;
+        let task =
+            |leaves| Task { line: a.line, queries, leaves, trees, one_by_one, one_forest: false, swapped: false };
+        tasks.extend(stretches(queries).map(task));
+    }
+    tasks
+}
+
+impl<'f, T: Real> Task<'f, T> {
+    /// How many packets one of its leaves makes.
+    pub(super) fn packets(&self, leaf: usize) -> usize {
+        if self.one_by_one { self.queries.children(0, leaf).count_ones() as usize } else { 1 }
+    }
+
+    #[inline(always)]
+    pub(super) fn packet(&self, leaf: usize, number: usize, reach: [T; 3]) -> Packet<'f, T> {
+        let boxes = self.queries.levels[0][leaf].widened(reach);
+        let (members, hull) = if self.one_by_one {
+            (1 << number, boxes.child(number))
+        } else {
+            (self.queries.children(0, leaf), boxes.summary().0)
+        };
+        Packet {
+            boxes,
+            members,
+            hull,
+            place: self.queries.places.start + leaf * WIDTH,
+            line: self.one_by_one.then(|| (self.line)(boxes.ids[number]).widened(reach)),
+            groups: self
+                .queries
+                .groups
+                .first()
+                .filter(|_| !self.trees[0].groups.is_empty())
+                .map(|leaves| &leaves[leaf]),
+            first_leaf: if self.is_within_a_tree() { leaf } else { 0 },
+        }
+    }
+
+    pub(super) fn is_within_a_tree(&self) -> bool {
+        self.one_forest && std::ptr::eq(self.queries, &self.trees[0])
+    }
+}

@@ -1,0 +1,106 @@
+//! The walk with a fixed reach. It hands over the pairs of boxes that come within it.
+
+use super::lanes::bits;
+use super::level::dispatch;
+use super::node::{Bounds, WIDTH};
+use super::tasks::Task;
+use super::walk::{Branch, Packet, Pending, Reach, Urgency, walk};
+use crate::geometry::Real;
+use fearless_simd::{Level, prelude::*};
+use std::ops::ControlFlow;
+
+/// Candidates handed over at a time.
+const BATCH: usize = 512;
+
+/// One item of a candidate pair: its position in its set, and its place in its forest's copy.
+#[derive(Clone, Copy)]
+pub(crate) struct Found {
+    pub id: u32,
+    pub place: u32,
+}
+
+/// Takes a batch of candidates. The first of each pair is from the first forest; within one forest it has the lower id.
+pub(crate) type Visit<'v> = dyn FnMut(&[[Found; 2]]) -> ControlFlow<()> + 'v;
+
+struct Candidates<'c, 'v, T, const N: usize> {
+    task: &'c Task<'c, T>,
+    batch: Vec<[Found; 2]>,
+    visit: &'c mut Visit<'v>,
+}
+
+impl<T: Real, const N: usize> Reach<T> for Candidates<'_, '_, T, N> {
+    #[inline(always)]
+    fn askers<S: Simd>(
+        &self,
+        simd: S,
+        packet: &Packet<'_, T>,
+        _: Branch,
+        bounds: &Bounds<T>,
+        _: u32,
+    ) -> (u64, Option<Urgency>) {
+        (if packet.line.is_some() { packet.members } else { packet.boxes.overlapping(simd, N, bounds) }, None)
+    }
+
+    #[inline(always)]
+    fn visit<S: Simd>(
+        &mut self,
+        simd: S,
+        packet: &Packet<'_, T>,
+        branch: Branch,
+        askers: u64,
+        items: u64,
+    ) -> ControlFlow<()> {
+        let (tree, number) = (&self.task.trees[0], branch.node as usize);
+        let (leaf, first) = (&tree.levels[0][number], tree.places.start + number * WIDTH);
+        let is_own = number == packet.first_leaf && self.task.is_within_a_tree();
+        for asker in bits(askers) {
+            let later = if is_own { !1 << asker } else { u64::MAX };
+            let query = Found { id: packet.boxes.ids[asker % WIDTH], place: (packet.place + asker) as u32 };
+            for at in bits(leaf.overlapping(simd, N, &packet.boxes.child(asker)) & items & later) {
+                self.batch.push([query, Found { id: leaf.ids[at % WIDTH], place: (first + at) as u32 }]);
+            }
+        }
+        if self.batch.len() >= BATCH { self.hand_over() } else { ControlFlow::Continue(()) }
+    }
+}
+
+impl<T: Real, const N: usize> Candidates<'_, '_, T, N> {
+    #[inline(always)]
+    fn find<S: Simd>(mut self, simd: S, reach: [T; 3]) -> ControlFlow<()> {
+        let (task, mut pending) = (self.task, Pending::default());
+        for leaf in task.leaves.clone() {
+            for number in 0..task.packets(leaf) {
+                walk::<S, T, N, _>(simd, task.trees, &task.packet(leaf, number, reach), &mut self, &mut pending)?;
+            }
+        }
+        self.hand_over()
+    }
+
+    fn hand_over(&mut self) -> ControlFlow<()> {
+        for pair in &mut self.batch {
+            // Indexing in place of a branch, which would be mispredicted half the time.
+            let first = usize::from(if self.task.one_forest { pair[1].id < pair[0].id } else { self.task.swapped });
+            *pair = [pair[first], pair[1 - first]];
+        }
+        let flow = (self.visit)(&self.batch);
+        self.batch.clear();
+        flow
+    }
+}
+
+impl<T: Real> Task<'_, T> {
+    pub fn find_within(
+        &self,
+        level: Level,
+        dimensions: usize,
+        reach: [T; 3],
+        visit: &mut Visit<'_>,
+    ) -> ControlFlow<()> {
+        let (task, batch) = (self, Vec::with_capacity(2 * BATCH));
+        if dimensions == 2 {
+            dispatch!(level, simd => Candidates::<T, 2> { task, batch, visit }.find(simd, reach))
+        } else {
+            dispatch!(level, simd => Candidates::<T, 3> { task, batch, visit }.find(simd, reach))
+        }
+    }
+}
