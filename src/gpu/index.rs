@@ -3,7 +3,7 @@
 use super::Kernels;
 use super::keep::GroupTable;
 use super::plan::{Plan, trimmed};
-use super::source::{MOVING_WORDS, Source};
+use super::source::{Source, with_room_for};
 use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Indexable, MAX_COORDINATE};
 use crate::shader::{Kernel, Range};
@@ -126,12 +126,12 @@ impl Tree {
 
     /// The level of the root.
     fn top(&self) -> u32 {
-        self.len.next_power_of_two().ilog2().div_ceil(2)
+        if self.flat { 0 } else { self.len.next_power_of_two().ilog2().div_ceil(2) }
     }
 
     /// Supplies all that `join/side.wgsl` declares, when it is imported as `name`.
     pub fn attach(&self, kernel: Kernel, name: &str) -> Kernel {
-        let kernel = if self.moving_corners > 0 { kernel.constant("MOST_WORDS", MOVING_WORDS) } else { kernel };
+        let kernel = with_room_for(kernel, self.item_words);
         kernel
             .constant("DIMENSIONS", self.dimensions)
             .constant(format!("{}_WORDS", name.to_uppercase()), self.item_words)
@@ -195,7 +195,7 @@ impl Tree {
             .constant("ITEM_UNITS", item_units(self.item_words));
         plan.add(leaves.buffer("groups", groups).buffer("items", self.items.clone()), len)?;
         let mut children = len;
-        for level in 1..=if self.flat { 0 } else { built.top() } {
+        for level in 1..=built.top() {
             let boxes = built
                 .kernel("index/boxes")
                 .int("boxes.leaves", len)

@@ -18,10 +18,18 @@ const SINGLE_BUDGET: [u32; 2] = [1024, 256];
 const FILTERED_PACKET_BUDGET: [u32; 2] = [768, 160];
 /// A range of leaves that a single query always finishes within its budget.
 const SURE_SPAN: u32 = 256;
-/// Steps and moved entries of one nearest-neighbour search in one round.
-const NEIGHBOUR_BUDGET: u32 = 3000;
-/// Its tests, if each may loop over exact signs. All lanes test together, so these do not add up over them.
-const EXACT_TEST_BUDGET: u32 = 300;
+/// The iterations that a walk with a shrinking reach may take, and the steps in each of its batches.
+const SHRINKING_BUDGET: [u32; 2] = [48_000, 96];
+/// The candidates in one of those batches. The reach shrinks only between them.
+const SHRINKING_BATCH: u32 = 8;
+/// The most queries in its packet. Each test updates all their lists, so fewer pay than in a threshold join.
+const SHRINKING_PACKET: u32 = 2;
+/// A packet that needs more batches than this is spread wide, and its queries do better alone.
+const MOST_PACKET_BATCHES: u32 = 64;
+/// The iterations of the exact signs in one test of a shared end.
+const EXACT_TEST_LOOPS: u32 = 100;
+/// The longest lists of the nearest that a packet keeps, that a query keeps in registers, and that it keeps at all.
+const LONGEST_LISTS: [u32; 2] = [8, 16];
 pub(crate) const MOST_NEIGHBOURS: u32 = 256;
 /// Trying every pair beats a walk only for the very smallest of sets that are already indexed.
 const MOST_TILED_PAIRS: u64 = 1 << 12;
@@ -52,6 +60,26 @@ pub(crate) struct Search<'t> {
     pub one_way: bool,
     /// False if the groups are only there to be reduced by.
     pub skips_same_group: bool,
+}
+
+fn in_round(walk: &Kernel, number: u32, rows: u32, fan: u32, splits_queries: bool) -> Kernel {
+    walk.clone()
+        .constant("ROWS", rows)
+        .switch("RESUMED", number > 0)
+        .int("walk.queue", number % 2)
+        .int("walk.fan", fan)
+        .int("walk.splits_queries", splits_queries.into())
+}
+
+/// The lists of the nearest that one plan fills.
+pub(crate) struct Lists {
+    pub k: u32,
+    /// Whether they name groups, each once, in place of items.
+    pub by_group: bool,
+    /// A query that has to look at more leaves than this may be marked unknown.
+    pub most_leaves: u32,
+    /// It has a list for every item of A, whichever of them ask.
+    pub output: Range,
 }
 
 /// The share of a threshold join that one plan runs.
@@ -102,8 +130,8 @@ impl<'t> Search<'t> {
     }
 
     /// A search of `tree` by `queries`, with the test of a pair.
-    fn kernel(&self, entry: &'static str, [queries, tree]: [&Tree; 2], swapped: bool) -> Kernel {
-        let kernel = self.terms.walk.clone().with_entry(entry).choose("bounds", queries.bounds_shader);
+    fn kernel(&self, [queries, tree]: [&Tree; 2], swapped: bool) -> Kernel {
+        let kernel = self.terms.walk.clone().choose("bounds", queries.bounds_shader);
         let kernel = if self.skips_shared_ends() {
             kernel
                 .choose("exclusion", "join/exclusions/shared_ends")
@@ -126,43 +154,43 @@ impl<'t> Search<'t> {
         self.a.skip_shared_ends || self.other().skip_shared_ends
     }
 
-    pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
-        let (Sizes { packet, fan, .. }, tiled) = (plan.kernels.sizes, self.is_tiled());
-        let packets = (pass.queries.len() as u32).div_ceil(packet);
-        let room = pass.queue_room.min((plan.kernels.binding_limit() / QUEUE_ENTRY_BYTES) as u32);
-        let queue = plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * u64::from(packets.max(room)))?;
-        let sides = if pass.reverse { [self.other(), self.a] } else { [self.a, self.other()] };
-        let [x, y, z] = self.terms.reach;
-        let walk = self
-            .kernel("join/walk", sides, pass.reverse)
-            .switch("TILED", tiled)
+    /// The walk of some queries, with all but its keeper and its round. `room` tasks fit each of its queues.
+    fn walk(&self, plan: &mut Plan<'_>, reverse: bool, queries: &std::ops::Range<u32>, room: u32) -> Result<Kernel> {
+        let sides = if reverse { [self.other(), self.a] } else { [self.a, self.other()] };
+        let [x, y, z] = if self.terms.nearest.is_some() { [0.0; 3] } else { self.terms.reach };
+        let one_way = self.b.is_none() || self.one_way || self.terms.nearest.is_some();
+        Ok(self
+            .kernel(sides, reverse)
             .switch("IN_WORKGROUP", plan.kernels.sizes.uses_workgroup_memory)
-            .int("walk.first_query", pass.queries.start)
-            .int("walk.end_query", pass.queries.end)
+            .int("walk.first_query", queries.start)
+            .int("walk.end_query", queries.end)
             .float("walk.reach_x", x)
             .float("walk.reach_y", y)
             .float("walk.reach_z", z)
             .int("walk.is_self", self.b.is_none().into())
-            .int("walk.one_way", (self.b.is_none() || self.one_way).into())
-            .int("walk.reverse", pass.reverse.into())
-            .int("walk.queue_capacity", packets.max(room))
-            .buffer("queue", queue);
-        let walk = pass.keeping.plan(plan, walk, pass.queries.len())?;
+            .int("walk.one_way", one_way.into())
+            .int("walk.reverse", reverse.into())
+            .int("walk.queue_capacity", room)
+            .buffer("queue", plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * u64::from(room))?))
+    }
+
+    pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
+        let (Sizes { packet, fan, batch, .. }, tiled) = (plan.kernels.sizes, self.is_tiled());
+        let packets = (pass.queries.len() as u32).div_ceil(packet);
+        let room = pass.queue_room.min((plan.kernels.binding_limit() / QUEUE_ENTRY_BYTES) as u32);
+        let walk = self.walk(plan, pass.reverse, &pass.queries, packets.max(room))?;
+        let walk = pass.keeping.plan(plan, walk.switch("TILED", tiled).constant("BATCH", batch), pass.queries.len())?;
         let packet_budget =
             if walk.recipe.choices.contains_key("filter") { FILTERED_PACKET_BUDGET } else { PACKET_BUDGET };
         let round = |number: u32, rows: u32, fan: u32| {
             let [steps, candidates] = if rows == 1 { SINGLE_BUDGET } else { packet_budget };
-            walk.clone()
-                .constant("ROWS", rows)
-                .switch("RESUMED", number > 0)
+            in_round(&walk, number, rows, fan, number == 1 && packet > 1)
                 .int("walk.steps", steps)
-                .int("walk.candidates", candidates)
-                .int("walk.queue", number % 2)
+                .int("walk.batch_steps", steps)
+                .int("walk.batches", candidates / batch)
                 .int("walk.queue_room", if number == 0 { packets } else { room })
-                .int("walk.fan", fan)
-                .int("walk.splits_queries", (number == 1 && packet > 1).into())
         };
-        let mut span = sides[1].len;
+        let mut span = if pass.reverse { self.a.len } else { self.other().len };
         if tiled {
             return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(span.div_ceil(TILE_SPAN)));
         }
@@ -185,42 +213,51 @@ impl<'t> Search<'t> {
         k + u32::from(self.refinement != Refinement::None)
     }
 
-    /// `output` has a row for every item of A, whatever `queries` is. A search that is not over after
-    /// `rounds` is marked unknown.
-    pub fn plan_neighbours(
-        &self,
-        plan: &mut Plan<'_>,
-        k: u32,
-        queries: std::ops::Range<u32>,
-        rounds: u32,
-        output: Range,
-    ) -> Result<()> {
+    pub fn plan_nearest(&self, plan: &mut Plan<'_>, queries: std::ops::Range<u32>, lists: Lists) -> Result<()> {
+        let (Lists { k, by_group, most_leaves, output }, count) = (lists, queries.len() as u32);
         require_at_most("k", k.into(), MOST_NEIGHBOURS.into())?;
-        require(!self.other().flat, "the searched index", "must not be flat")?;
         let output = trimmed(output, 8 * u64::from(self.row_len(k)) * u64::from(self.a.len))?;
-        let tests = if self.skips_shared_ends() { EXACT_TEST_BUDGET } else { NEIGHBOUR_BUDGET };
-        let search = self
-            .kernel("join/neighbours", [self.a, self.other()], false)
-            .int("search.first_query", queries.start)
-            .int("search.end_query", queries.end)
-            .int("search.k", k)
-            .float("search.within", self.terms.reach[0])
-            .int("search.is_self", self.b.is_none().into())
-            .int("search.steps", NEIGHBOUR_BUDGET)
-            .int("search.tests", tests)
-            .buffer("queue", plan.scratch("unfinished walks", TASK_BYTES * queries.len() as u64)?)
-            .buffer("neighbours", output);
-        // Each leaf costs at most two steps, a whole insertion and one test.
-        let leaves = u64::from(self.other().len);
-        let most_rounds = 1 + leaves * u64::from(2 + k) / u64::from(NEIGHBOUR_BUDGET) + leaves / u64::from(tests);
-        let rounds = most_rounds.min(rounds.into()) as u32;
-        let round = |number: u32| {
-            search.clone().switch("RESUMED", number > 0).int("search.is_last_round", (number + 1 == rounds).into())
-        };
-        if queries.is_empty() {
+        if count == 0 {
             return Ok(());
         }
-        plan.add(round(0), queries.len() as u64)?;
-        plan.add_queued((1..rounds).map(round).collect(), 0, 1)
+        let walk = self
+            .walk(plan, false, &queries, count)?
+            .choose("reach", "join/reach/shrinking")
+            .choose("keep", "join/keep/nearest")
+            .constant("BATCH", SHRINKING_BATCH)
+            .constant("K", k)
+            .constant("UNROLLED_K", if k <= LONGEST_LISTS[1] { k } else { 0 })
+            .switch("BY_GROUP", by_group)
+            .float("shrinking.within", self.terms.reach[0])
+            .int("shrinking.is_self", self.b.is_none().into())
+            .int("walk.steps", u32::MAX)
+            .int("walk.batch_steps", SHRINKING_BUDGET[1])
+            .int("walk.queue_room", count)
+            .buffer("neighbours", output);
+        let test_loops = self.terms.test_loops
+            + if self.skips_shared_ends() { EXACT_TEST_LOOPS } else { 0 }
+            + if k > LONGEST_LISTS[1] { k } else { 0 };
+        let batches =
+            |rows: u32| SHRINKING_BUDGET[0] / (SHRINKING_BUDGET[1] + SHRINKING_BATCH * rows * (test_loops + 2));
+        let packet = if k <= LONGEST_LISTS[0] { plan.kernels.sizes.packet.min(SHRINKING_PACKET) } else { 1 };
+        // With no tree, every query looks at every leaf, and none gains by going alone.
+        let later_rows = if self.other().flat { packet } else { 1 };
+        let leaves_a_round = SHRINKING_BATCH * (batches(later_rows) - 1);
+        let last = self.other().len.min(most_leaves) / leaves_a_round + u32::from(packet > later_rows);
+        for number in 0..=last {
+            let (rows, splits) = (if number == 0 { packet } else { later_rows }, number == 1 && packet > later_rows);
+            let fan = if splits { packet } else { 1 };
+            let round = in_round(&walk, number, rows, fan, splits)
+                .int(
+                    "walk.batches",
+                    if rows > later_rows { batches(rows).min(MOST_PACKET_BATCHES) } else { batches(rows) },
+                )
+                .int("shrinking.is_last_round", (number == last).into());
+            match number {
+                0 => plan.add(round, count.div_ceil(packet))?,
+                _ => plan.add_queued(vec![round], number % 2, fan)?,
+            }
+        }
+        Ok(())
     }
 }

@@ -1,18 +1,18 @@
 //! The calls of the recording layer.
 
 use super::index::Tree;
-use super::join::Search;
+use super::join::{Lists, Search};
 use super::pairs::Pairing;
 use super::plan::Plan;
 use super::{Hits, Index, Input, Kernels, SafeStep};
 use crate::catalog::{JoinQuery, PairQuery, Terms, ThresholdQuery};
-use crate::error::Result;
+use crate::error::{Result, require};
 use crate::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingVertex, Segment};
 use crate::query::{Collide, KNearest};
 use crate::shader::Range;
 
-/// Enough for a query that has to look at every one of 100,000 segments.
-const NEIGHBOUR_ROUNDS: u32 = 78;
+/// A search for the nearest has the rounds to look at this many segments.
+const MOST_LEAVES: u32 = 100_000;
 
 /// Records one call into an encoder. Output buffers need the `STORAGE` usage, may be longer than
 /// needed, and cannot be one of the inputs.
@@ -192,9 +192,9 @@ impl<'a> Recorder<'a> {
         let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;
         let (search, k) = (Search::new(terms, a, b), terms.nearest.map_or(1, |nearest| nearest.k));
         search.check()?;
-        self.run("k nearest", |plan| {
-            search.plan_neighbours(plan, k, 0..a.len, NEIGHBOUR_ROUNDS, Range::of("output", output))
-        })
+        require(!search.other().flat, "the searched index", "must not be flat")?;
+        let lists = Lists { k, by_group: false, most_leaves: MOST_LEAVES, output: Range::of("output", output) };
+        self.run("k nearest", |plan| search.plan_nearest(plan, 0..a.len, lists))
     }
 
     /// Writes every distance as an `f32`, a row for each item of `a`; NaN where an item is invalid.
@@ -210,16 +210,19 @@ impl<'a> Recorder<'a> {
         })
     }
 
-    /// Writes the nearest [`Neighbour`](crate::geometry::Neighbour) in `b` of each item of `a`, by
-    /// trying every pair. Flat indexes will do.
+    /// Writes the nearest [`Neighbour`](crate::geometry::Neighbour) in `b` of each item of `a`, however many it has to
+    /// look at. Flat indexes will do, but it then looks at all.
     pub fn min_distances<const N: usize>(
         mut self,
         a: &Index<Segment<f32, N>>,
         b: &Index<Segment<f32, N>>,
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
+        super::tile::require_plain(&a.tree, &b.tree)?;
+        let terms = &Terms::nearest_segments();
+        let lists = Lists { k: 1, by_group: false, most_leaves: u32::MAX, output: Range::of("output", output) };
         self.run("minimum distances", |plan| {
-            super::tile::plan_minima(plan, &a.tree, &b.tree, Range::of("output", output))
+            Search::new(terms, &a.tree, Some(&b.tree)).plan_nearest(plan, 0..a.tree.len, lists)
         })
     }
 }

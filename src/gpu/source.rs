@@ -8,8 +8,12 @@ use crate::shader::{Kernel, Range};
 /// No device needs a binding's start to be aligned more coarsely than this.
 const BINDING_ALIGNMENT: u64 = 256;
 
-/// `MOST_WORDS` in `item.wgsl` for the moving parts of a mesh: a face at two times, and the numbers of its vertices.
-pub(super) const MOVING_WORDS: u32 = 21;
+/// `MOST_WORDS` in `item.wgsl`, and what it is raised to for larger items: a face at two times, and the numbers of its vertices.
+const MOST_WORDS: [u32; 2] = [12, 21];
+
+pub(super) fn with_room_for(kernel: Kernel, words: u32) -> Kernel {
+    if words > MOST_WORDS[0] { kernel.constant("MOST_WORDS", MOST_WORDS[1]) } else { kernel }
+}
 
 /// An [`Input`](super::Input) without its type.
 #[derive(Clone, Debug)]
@@ -179,7 +183,7 @@ impl Source {
         let end = self.end.as_ref().map(|end| binding(end, self.bytes_of(vertices.clone())).0);
         let radii =
             self.vertex_radii.clone().map(|radii| trimmed(radii, 4 * (vertices.end - vertices.start))).transpose()?;
-        let kernel = if self.moving_corners > 0 { kernel.constant("MOST_WORDS", MOVING_WORDS) } else { kernel };
+        let kernel = with_room_for(kernel, self.words + self.moving_corners);
         // A shader reads whole words, even where the last holds only one 16-bit index.
         let indices = self.used_indices().map(|(indices, bytes, used)| {
             let (range, skipped) = binding(indices, used.start * bytes..used.end * bytes);

@@ -17,6 +17,8 @@ pub(crate) struct Sizes {
     pub pair_workgroup: u32,
     /// Queries that walk the tree together; at most 8.
     pub packet: u32,
+    /// The candidates that an invocation collects before it tests any.
+    pub batch: u32,
     /// Into how many pieces each round splits the range of leaves that a walk has left.
     pub fan: u32,
     /// Queries that one invocation of the tile kernel keeps in registers.
@@ -40,6 +42,7 @@ impl Tuning {
                 workgroup: 64,
                 pair_workgroup: 64,
                 packet: 1,
+                batch: 16,
                 fan: 64,
                 tile_rows: 2,
                 tile_span: 4096,
@@ -50,6 +53,7 @@ impl Tuning {
                 workgroup: 64,
                 pair_workgroup: 256,
                 packet: 8,
+                batch: 32,
                 fan: 16,
                 tile_rows: 8,
                 tile_span: 4096,

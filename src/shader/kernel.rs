@@ -45,12 +45,6 @@ impl Kernel {
         Self { recipe: Recipe::new(Text::File(entry)), words: BTreeMap::new(), buffers: BTreeMap::new() }
     }
 
-    /// The same choices and values under another entry point.
-    pub(crate) fn with_entry(mut self, entry: &'static str) -> Self {
-        self.recipe.entry = Text::File(entry);
-        self
-    }
-
     /// Picks the file for an `#import role = …`.
     pub(crate) fn choose(mut self, role: &'static str, path: &'static str) -> Self {
         self.recipe.choices.insert(role, Text::File(path));

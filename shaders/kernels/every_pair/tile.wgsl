@@ -1,4 +1,4 @@
-// Every distance between two sets of segments, as a matrix or as each query's minimum.
+// Every distance between two sets of segments, as a matrix.
 // An invocation keeps ROWS queries in registers and streams a span of the other set past them, so
 // each loaded segment is used ROWS times. Neighbouring invocations hold neighbouring queries.
 
@@ -9,12 +9,9 @@
 #import join/side as tree
 
 override ROWS: u32 = 8u;
-// Whether to fill `matrix`. Otherwise `minima` is updated.
-override MATRIX: bool = false;
 
-// The streamed set is cut, from `start` on, into so many slices of `span` segments.
+// The streamed set is cut into so many slices of `span` segments.
 struct Tile {
-    start: u32,
     span: u32,
     slices: u32,
 }
@@ -22,8 +19,6 @@ struct Tile {
 var<uniform> tile: Tile;
 // The bits of each distance, with a row for each streamed segment.
 var<storage, read_write> matrix: array<u32>;
-// For each slice, a neighbour for each query.
-var<storage, read_write> minima: array<vec2u>;
 
 struct Prepared {
     start: vec4f,
@@ -44,24 +39,18 @@ fn run(invocation: u32) {
         return;
     }
     let first = invocation % lanes;
-    let kept = slice * queries.leaves;
     let are_built = queries_is_built() && tree_is_built();
     var rows: array<Prepared, ROWS>;
-    var best: array<vec2u, ROWS>;
     #unroll
     for (var row = 0u; row < ROWS; row++) {
         // Rows past the end repeat the invocation's first, and so write what it writes.
         let place = select(first, first + row * lanes, first + row * lanes < queries.leaves);
         rows[row] = prepared(queries_item(place), place, are_built);
-        best[row] = NOBODY;
-        if !MATRIX && tile.start != 0u {
-            best[row] = minima[kept + (rows[row].id & ID_MASK)];
-        }
     }
     var pairs: array<SkewlinePair, ROWS>;
     var steps: array<vec2f, ROWS>;
     var gaps: array<vec4f, ROWS>;
-    let start = tile.start + slice * tile.span;
+    let start = slice * tile.span;
     for (var place = start; place < min(start + tile.span, tree.leaves); place++) {
         let other = prepared(tree_item(place), place, are_built);
         // `skewline_distance`, a stage at a time for all rows, since each stage of one row waits for the last.
@@ -84,20 +73,10 @@ fn run(invocation: u32) {
         }
         #unroll
         for (var row = 0u; row < ROWS; row++) {
-            // Bits, which order as the distances do; NaN when the other item is invalid.
+            // NaN when the other item is invalid.
             let distance = bitcast<u32>(skewline_length(gaps[row])) | select(0u, UNKNOWN.y, other.id >= VOID);
-            if MATRIX {
-                let cell = (other.id & ID_MASK) * queries.leaves + (rows[row].id & ID_MASK);
-                matrix[cell] = select(distance, UNKNOWN.y, rows[row].id >= VOID);
-            } else {
-                best[row] = nearer(best[row], vec2u(other.id, distance));
-            }
-        }
-    }
-    #unroll
-    for (var row = 0u; row < ROWS; row++) {
-        if !MATRIX {
-            minima[kept + (rows[row].id & ID_MASK)] = select(best[row], UNKNOWN, rows[row].id >= VOID);
+            let cell = (other.id & ID_MASK) * queries.leaves + (rows[row].id & ID_MASK);
+            matrix[cell] = select(distance, UNKNOWN.y, rows[row].id >= VOID);
         }
     }
 }

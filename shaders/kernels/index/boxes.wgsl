@@ -21,7 +21,8 @@ fn merged(node: Node, child_number: u32) -> Node {
         return node;
     }
     let high = select(max(node.box.high, child.box.high), child.box.high, node.id >= VOID);
-    return Node(Box(min(node.box.low, child.box.low), high), 0u, min(node.id, child.id));
+    let group = select(MIXED, child.group, node.id >= VOID || node.group == child.group);
+    return Node(Box(min(node.box.low, child.box.low), high), group, min(node.id, child.id));
 }
 
 fn run(invocation: u32) {

@@ -9,6 +9,8 @@
 
 // Set in the id of a leaf whose item is invalid or absent, and of a node with only such leaves.
 const VOID: u32 = 0x80000000u;
+// In place of a group, for a node whose items are in several.
+const MIXED: u32 = 0xffffffffu;
 // A sort key has 24 bits for the id.
 const ID_BITS: u32 = 24u;
 const ID_MASK: u32 = (1u << ID_BITS) - 1u;
@@ -26,7 +28,7 @@ struct Header {
 
 struct Node {
     box: Box,
-    // Of a leaf's item.
+    // That of all the items below, or MIXED.
     group: u32,
     // The least position in the input of the items below.
     id: u32,

@@ -6,7 +6,7 @@
 // and then run fewer invocations at a time. On a software adapter a private array is the cheaper.
 override IN_WORKGROUP: bool = false;
 
-const BATCH: u32 = select(32u, 16u, IN_WORKGROUP);
+override BATCH: u32 = 32u;
 
 var<private> own_candidates: array<u32, BATCH>;
 // Each invocation has one column, so no barrier is needed and neighbours use different banks.

@@ -1,7 +1,8 @@
 // The test of one candidate pair, whatever its items are.
 
 #import join/outcome
-#import predicate = join/predicates/near
+// Supplies `test_items`.
+#import edges = join/edges/single
 // Supplies `HAS_FILTER` and `is_ruled_out`, a quick test that may spare a costly predicate.
 #import filter = join/filters/none
 // Supplies `is_excluded`.
@@ -25,9 +26,9 @@ fn passes_filter(query: Item, found: Item) -> bool {
 fn test_pair(query: Item, found: Item) -> Outcome {
     var outcome: Outcome;
     if SWAPPED {
-        outcome = predicate(found, query);
+        outcome = test_items(found, query);
     } else {
-        outcome = predicate(query, found);
+        outcome = test_items(query, found);
     }
     if is_left_out(query, found) {
         outcome.verdict = NO;

@@ -1,8 +1,9 @@
-// The one traversal behind every threshold join. The imports choose the items, the test and what is kept.
+// The one traversal behind every join. The imports choose the items, the test, the reach and what is kept.
 //
 // An invocation takes ROWS neighbouring queries through a range of the tree's leaves. Its work is
 // bounded; what is left goes to a queue, and the next round splits each range among several
 // invocations. A few rounds therefore finish any walk, and share a heavy one over the device.
+// A query whose reach shrinks keeps its range whole, since it has one list of the nearest.
 
 #import dispatch
 #import join/side as queries
@@ -10,13 +11,14 @@
 #import join/candidates
 #import join/probe
 #import join/narrow_phase
+#import join/task
+// Supplies `SHRINKS`, `start_rows`, `update_reach`, `reaches`, `select_row` and `finish_rows`.
+#import reach = join/reach/fixed
 // Supplies `item_bounds`, for the queries.
 #import bounds = items/segment
-// Supplies `has_enough`, `keep` and `finish_keeping`.
+// Supplies `has_enough`, `is_decided`, `keep` and `finish_keeping`.
 #import keep = join/keep/pairs
 
-// At most 8.
-override ROWS: u32 = 8u;
 // Whether to ignore the tree and try every leaf, a short range in each invocation.
 override TILED: bool = false;
 // Whether the work comes from the queue.
@@ -35,9 +37,10 @@ struct Walk {
     one_way: u32,
     // The queries are B's long items, and the tree is A.
     reverse: u32,
-    // An invocation's budget.
+    // An invocation's budget: its steps in all and in one batch, and its batches.
     steps: u32,
-    candidates: u32,
+    batch_steps: u32,
+    batches: u32,
     // Which half of `queue` is read, how long each half is, and how much of the other may be filled.
     queue: u32,
     queue_capacity: u32,
@@ -49,21 +52,13 @@ struct Walk {
 
 var<uniform> walk: Walk;
 // Tasks that an invocation could not finish.
-var<storage, read_write> queue: array<vec4u>;
+var<storage, read_write> queue: array<Task>;
 
 // The leaves that one invocation tries without a tree.
 const TILE_SPAN: u32 = 32u;
 // A candidate is a leaf's place above a bit for each row.
 const ROW_BITS: u32 = 8u;
 const ROW_MASK: u32 = (1u << ROW_BITS) - 1u;
-
-// Some consecutive queries, and the range of leaves that they have yet to search.
-struct Task {
-    query: u32,
-    rows: u32,
-    start: u32,
-    end: u32,
-}
 
 // A long item's box would catch every short query, so long items search for short ones and never the
 // other way round. This many of B's first leaves are therefore skipped by A, and ask in a second pass.
@@ -95,16 +90,16 @@ fn queued_task(invocation: u32) -> Task {
     }
     let left = queue[walk.queue * walk.queue_capacity + invocation / walk.fan];
     if walk.splits_queries != 0u {
-        return Task(left.x + piece, u32(piece < left.y), left.z, left.w);
+        return Task(left.query + piece, u32(piece < left.rows), left.start, left.end);
     }
-    let size = (left.w - left.z + walk.fan - 1u) / walk.fan;
-    return Task(left.x, 1u, left.z + piece * size, min(left.z + (piece + 1u) * size, left.w));
+    let size = (left.end - left.start + walk.fan - 1u) / walk.fan;
+    return Task(left.query, left.rows, left.start + piece * size, min(left.start + (piece + 1u) * size, left.end));
 }
 
 fn defer(task: Task) {
     let slot = atomicAdd(&counters.queued[1u - walk.queue], 1u);
     if slot < walk.queue_room {
-        queue[(1u - walk.queue) * walk.queue_capacity + slot] = vec4u(task.query, task.rows, task.start, task.end);
+        queue[(1u - walk.queue) * walk.queue_capacity + slot] = task;
     } else {
         atomicAdd(&counters.dropped, 1u);
     }
@@ -147,15 +142,19 @@ fn test_batch(lane: u32, first_query: u32, count: u32) {
             left--;
             candidate = get_candidate(lane, left);
         }
-        let query = queries_item(first_query + firstTrailingBit(candidate));
+        let row = firstTrailingBit(candidate);
+        let query = queries_item(first_query + row);
         let found = tree_item(candidate >> ROW_BITS);
-        let outcome = test_pair(query, found);
-        if outcome.verdict != NO {
-            // A's item goes first, and in a self-join the earlier one.
-            let ids = vec2u(query.id, found.id);
-            let groups = vec2u(query.group, found.group);
-            let turned = walk.reverse != 0u || (walk.is_self != 0u && found.id < query.id);
-            keep(select(ids, ids.yx, turned), select(groups, groups.yx, turned), outcome);
+        // A's item goes first, and in a threshold self-join the earlier one.
+        let turned = !SHRINKS && (walk.reverse != 0u || (walk.is_self != 0u && found.id < query.id));
+        let ids = select(vec2u(query.id, found.id), vec2u(found.id, query.id), turned);
+        let groups = select(vec2u(query.group, found.group), vec2u(found.group, query.group), turned);
+        if !is_decided(groups) {
+            select_row(row);
+            let outcome = test_pair(query, found);
+            if outcome.verdict != NO {
+                keep(row, ids, groups, outcome);
+            }
         }
         candidate &= candidate - 1u;
     }
@@ -172,6 +171,14 @@ fn probes_of(task: Task) -> array<Probe, ROWS> {
     return probes;
 }
 
+// A bit for each query that may be paired with the leaf at `place`.
+// In a threshold self-join a query looks only at later leaves, so each pair comes once.
+fn partners(task: Task, place: u32) -> u32 {
+    let all = (1u << task.rows) - 1u;
+    let own_bit = 1u << min(place - task.query, ROWS);
+    return select(all, all & select(own_bit - 1u, ~own_bit, SHRINKS), walk.is_self != 0u);
+}
+
 fn run(lane: u32, invocation: u32) {
     var task: Task;
     if RESUMED {
@@ -182,43 +189,52 @@ fn run(lane: u32, invocation: u32) {
     if task.rows == 0u || has_enough() {
         return;
     }
-    // In a self-join a query looks only at later leaves, so each pair comes once.
-    let is_self = walk.is_self != 0u;
-    task.start = max(task.start, select(0u, task.query + 1u, is_self));
+    task.start = max(task.start, select(0u, task.query + 1u, walk.is_self != 0u && !SHRINKS));
+    task = start_rows(task, !RESUMED || walk.splits_queries != 0u);
     var probes = probes_of(task);
+    var groups: array<u32, ROWS>;
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        groups[row] = queries_node(Cursor(0u, task.query + min(row, task.rows - 1u))).group;
+    }
     let top = select(tree.top, 0u, TILED);
-    var cursor = climb(Cursor(0u, task.start), top);
     var steps = 0u;
-    for (var batch = 0u; batch < walk.candidates / BATCH && steps < walk.steps && position(cursor) < task.end; batch++) {
+    for (var batch = 0u; batch < walk.batches && steps < walk.steps && task.start < task.end; batch++) {
         // Making a probe again frees its registers during the tests.
         if IN_WORKGROUP {
             probes = probes_of(task);
         }
+        update_reach();
+        let lap = select(0u, tree.leaves, task.start >= tree.leaves);
+        let end = min(task.end - lap, tree.leaves);
+        let last_step = min(steps + walk.batch_steps, walk.steps);
+        var cursor = climb(Cursor(0u, task.start - lap), top);
         // Collecting first keeps the lanes together: all walk, and then all test.
         var count = 0u;
-        for (; count < BATCH && steps < walk.steps && position(cursor) < task.end; steps++) {
-            let box = tree_node(cursor).box;
+        for (; count < BATCH && steps < last_step && position(cursor) < end; steps++) {
+            let node = tree_node(cursor);
             var mask = 0u;
             #unroll
             for (var row = 0u; row < ROWS; row++) {
-                // The line test is costly, and a long query soon runs out of steps and goes on alone.
-                mask |= select(0u, 1u << row, overlaps(probes[row], box) && (ROWS > 1u || passes_by(probes[row], box)));
+                let is_own_group = SKIP_SAME_GROUP && node.group == groups[row] && node.group != MIXED;
+                mask |= select(0u, 1u << row, reaches(row, probes[row], node) && !is_own_group);
             }
             if cursor.level == 0u {
-                mask &= (1u << min(task.rows, select(ROWS, cursor.node - task.query, is_self))) - 1u;
+                mask &= partners(task, cursor.node);
                 set_candidate(lane, count, (cursor.node << ROW_BITS) | mask);
                 count += u32(mask != 0u);
             }
             cursor = advance(cursor, mask != 0u, top);
         }
+        task.start = lap + min(position(cursor), end);
         if HAS_FILTER {
             count = filter_batch(lane, task.query, count);
         }
         test_batch(lane, task.query, count);
     }
     finish_keeping();
-    if position(cursor) < task.end {
-        defer(Task(task.query, task.rows, position(cursor), task.end));
+    if finish_rows(task, task.start >= task.end) && task.start < task.end {
+        defer(task);
     }
 }
 

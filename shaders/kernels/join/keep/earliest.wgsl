@@ -2,6 +2,7 @@
 // It also counts the pairs whose test ran out of steps.
 
 #import counters
+#import join/keep/undecided
 #import join/outcome
 
 fn has_enough() -> bool {
@@ -12,7 +13,7 @@ fn has_enough() -> bool {
     return worth_keeping == 0.0;
 }
 
-fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
     worth_keeping = min(worth_keeping, outcome.gap);
     atomicMax(&counters.earliest, ~bitcast<u32>(abs(outcome.gap)));
     if outcome.error != 0.0 {

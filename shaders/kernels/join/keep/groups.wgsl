@@ -13,7 +13,13 @@ fn has_enough() -> bool {
     return false;
 }
 
-fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
+// Only the first slot is tried, where most pairs are.
+fn is_decided(groups: vec2u) -> bool {
+    let slot = SLOT_WORDS * (first_place(groups) & table.mask);
+    return atomicLoad(&slots[slot + 2u]) != EMPTY && atomicLoad(&slots[slot]) == groups.x && atomicLoad(&slots[slot + 1u]) == groups.y;
+}
+
+fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
     let slot = find_slot(groups, TRIES);
     let is_sure = outcome.verdict == YES;
     // A slot's word is EMPTY until a sure hit clears it.

@@ -5,6 +5,7 @@
 
 #import join/keep/list
 #import join/keep/table
+#import join/keep/undecided
 
 // A pair that finds no slot in this many tries is simply listed.
 const TRIES: u32 = 8u;
@@ -13,7 +14,7 @@ fn has_enough() -> bool {
     return false;
 }
 
-fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
     let slot = find_slot(groups, TRIES);
     var least = EMPTY;
     if slot != EMPTY {

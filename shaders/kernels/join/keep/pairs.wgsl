@@ -1,6 +1,7 @@
 // Keeps every pair, or only their number, or only whether there is one. Unsure pairs are always listed.
 
 #import join/keep/list
+#import join/keep/undecided
 
 // These are uniforms so that the three forms share a pipeline.
 struct Keeping {
@@ -17,7 +18,7 @@ fn has_enough() -> bool {
     return keeping.stops_at_first != 0u && atomicLoad(&counters.counted[0]) != 0u;
 }
 
-fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
     if keeping.only_counts != 0u && outcome.verdict == YES {
         counted++;
     } else {

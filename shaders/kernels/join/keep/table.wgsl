@@ -28,13 +28,17 @@ fn claim(at: u32, group: u32) -> u32 {
     return select(swap.old_value, group, swap.exchanged);
 }
 
+fn first_place(groups: vec2u) -> u32 {
+    let mixed = groups * MIXERS;
+    return ((mixed.x ^ (mixed.y + (mixed.x >> 15u))) * MIXERS.x) >> 10u;
+}
+
 // Where the words that are kept for two groups start, or EMPTY if no slot is found in so many tries.
 //
 // WGSL has no 64-bit atomics, so a slot is claimed a word at a time. That needs no lock: whoever sets
 // the second word has matched the first, and everyone else moves on.
 fn find_slot(groups: vec2u, tries: u32) -> u32 {
-    let mixed = groups * MIXERS;
-    var place = ((mixed.x ^ (mixed.y + (mixed.x >> 15u))) * MIXERS.x) >> 10u;
+    var place = first_place(groups);
     for (var tried = 0u; tried < tries && all(groups != vec2u(EMPTY)); tried++) {
         let slot = SLOT_WORDS * (place & table.mask);
         var owner = claim(slot, groups.x);
