@@ -21,6 +21,10 @@ pub struct Terms {
     pub(crate) nearest: Option<KNearest>,
     /// The walk with this join's test of a pair, and the values that the test is given.
     pub(crate) walk: Kernel,
+    /// The most iterations of the loops in that test, for a search for the nearest.
+    pub(crate) test_loops: u32,
+    /// Whether the shader must leave exact signs to the host, even for items that it has exactly.
+    pub(crate) is_rough: bool,
 }
 
 impl Terms {
@@ -30,15 +34,22 @@ impl Terms {
             horizon: 0.0,
             nearest: None,
             walk: Kernel::new("join/walk").choose("predicate", predicate),
+            test_loops: 0,
+            is_rough: false,
         }
     }
 
-    fn near(distance: &'static str, within: f64) -> Self {
+    pub(super) fn near(distance: &'static str, within: f64) -> Self {
         let terms = Self::new("join/predicates/near", within);
         Self { walk: terms.walk.choose("distance", distance).float("options.within", within), ..terms }
     }
 
-    fn cross() -> Self {
+    pub(crate) fn nearest_segments() -> Self {
+        let query = KNearest::new(1);
+        Self { nearest: Some(query), ..Self::near("join/distances/segments", query.reach()) }
+    }
+
+    pub(super) fn cross() -> Self {
         Self::new("join/predicates/cross", 0.0)
     }
 }
@@ -51,6 +62,10 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     /// Whether the test is only a look at the result, so that a list of results need not make it first.
     #[doc(hidden)]
     const TESTS_BY_RESULT: bool = false;
+
+    /// Whether it seeks the nearest segments, whose distances the host can bound in vector lanes.
+    #[doc(hidden)]
+    const SEEKS_SEGMENTS: bool = false;
 
     /// That look.
     #[doc(hidden)]
@@ -137,6 +152,7 @@ macro_rules! distance_joins {
 
         impl<T: Real> JoinQuery<$a, $b> for KNearest {
             type Output = $output;
+            const SEEKS_SEGMENTS: bool = true;
 
             fn terms(&self, has_radii: bool) -> Result<Terms> {
                 self.check().and(refuse_radii(has_radii))?;

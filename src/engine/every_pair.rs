@@ -5,24 +5,23 @@ use super::job::{Job, Progress, fill_chunks};
 use super::join::upload::Frame;
 use super::probe::Unit;
 use super::rates::Work;
-use super::route::{Route, Stopwatch};
+use super::route::Route;
 use super::{Engine, GRAIN, check_items, zeroed};
 use crate::catalog::JoinQuery;
 use crate::cpu::tile::{self, Prepared};
 use crate::error::{Error, Result, Side, require_at_most};
 use crate::geometry::vector::{largest, sub};
 use crate::geometry::{Indexable, Item, NearestPoints, Neighbour, Real, Segment, recast_item};
-use crate::gpu::tile::{plan_matrix, plan_minima};
-use crate::parallel::blocks;
+use crate::gpu::tile::plan_matrix;
+use crate::parallel::{self, blocks};
 use crate::query::KNearest;
 use crate::reference;
 
-/// Pairs in one submission, which a software adapter does in well under a second.
-const SUBMISSION_PAIRS: usize = 1 << 27;
 /// Cells of the matrix in one submission.
 const SUBMISSION_CELLS: usize = 1 << 22;
-/// Pairs in one task of the thread pool.
+/// Cells of the matrix, and minima, in one task of the thread pool.
 const TASK_PAIRS: usize = 1 << 20;
+const TASK_ROWS: usize = 1 << 10;
 
 fn distance<T: Real, const N: usize>(a: &Segment<T, N>, b: &Segment<T, N>) -> f64 {
     reference::distance::distance::<N>(&recast_item(a), &recast_item(b))
@@ -47,7 +46,14 @@ impl Engine {
         Segment<T, N>: Indexable<Scalar = T>,
     {
         Job::new(move |progress| async move {
-            let (mut route, stopwatch) = self.weigh_every_pair(a, b, "matrix", &progress).await?;
+            check_items(Side::A, a, Item::fault)?;
+            check_items(Side::B, b, Item::fault)?;
+            require_at_most("a set", a.len().max(b.len()) as u64, u64::from(u32::MAX) - 1)?;
+            let work = Work {
+                kind: [std::any::type_name::<Segment<T, N>>(), "matrix"],
+                size: a.len() as f64 * b.len() as f64,
+            };
+            let (mut route, stopwatch) = self.weigh(work, Unit::Pair, &progress).await?;
             let mut out = zeroed(a.len().checked_mul(b.len()).ok_or(Error::OutOfMemory)?)?;
             if out.is_empty() {
                 return Ok(out);
@@ -74,8 +80,7 @@ impl Engine {
         })
     }
 
-    /// The nearest of `b` for each segment of `a`, within 8 ε L, by trying every pair.
-    /// For large sets of short segments a [`KNearest`] join is faster.
+    /// The nearest of `b` for each segment of `a`, and its distance. It is a [`KNearest`] join in a plainer form.
     ///
     /// ```
     /// use skewline::{Engine, Segment};
@@ -95,56 +100,15 @@ impl Engine {
         KNearest: JoinQuery<Segment<T, N>, Output = NearestPoints<T, N>>,
     {
         Job::new(move |progress| async move {
-            let (mut route, stopwatch) = self.weigh_every_pair(a, b, "minima", &progress).await?;
-            let mut out = vec![Neighbour::new(None, f64::INFINITY); a.len()];
-            if let Route::Gpu(gpu) = route {
-                if size_of::<T>() == size_of::<f64>() {
-                    // The tile kernel's minimum is only as good as f32. The join proves its answer in f64.
-                    let hits = self.join(KNearest::new(1), a, b).limit(u64::MAX).collect().within(&progress).await?;
-                    hits.iter()
-                        .for_each(|hit| out[hit.a as usize] = Neighbour::new(Some(hit.b), hit.result.distance.widen()));
-                    return Ok(stopwatch.stop(out));
+            let pairs = self.join(KNearest::new(1), a, b).limit(u64::MAX).positions().within(&progress).await?;
+            let mut nearest = vec![Neighbour::new(None, f64::INFINITY); a.len()];
+            parallel::chunks(&mut nearest[..pairs.len()], TASK_ROWS, |start, chunk| {
+                for (nearest, &[own, other]) in chunk.iter_mut().zip(&pairs[start..]) {
+                    *nearest = Neighbour::new(Some(other), distance(&a[own as usize], &b[other as usize]));
                 }
-                match minima_on_gpu(gpu, &Frame::new(a, b), a, b, &mut out, &progress).await {
-                    Ok(()) => return Ok(stopwatch.stop(out)),
-                    Err(error) => route = self.fall_back(error, &progress)?,
-                }
-            }
-            let columns = matches!(route, Route::Cpu).then(|| Prepared::new(b));
-            fill_chunks(
-                &progress,
-                &mut out,
-                TASK_PAIRS.div_ceil(b.len().max(1)).next_multiple_of(64),
-                |start, nearest| {
-                    let rows = &a[start..][..nearest.len()];
-                    match &columns {
-                        Some(columns) => tile::minima(self.level(), &Prepared::new(rows), columns, nearest),
-                        None => nearest.iter_mut().zip(rows).for_each(|(nearest, row)| {
-                            let least =
-                                b.iter().map(|other| distance(row, other)).zip(0..).min_by(|p, q| p.0.total_cmp(&q.0));
-                            *nearest =
-                                least.map_or(*nearest, |(distance, index)| Neighbour::new(Some(index), distance));
-                        }),
-                    }
-                    Ok(())
-                },
-            )?;
-            Ok(stopwatch.stop(out))
+            });
+            Ok(nearest)
         })
-    }
-
-    async fn weigh_every_pair<I: Item>(
-        &self,
-        a: &[I],
-        b: &[I],
-        form: &'static str,
-        progress: &Progress<'_>,
-    ) -> Result<(Route<'_>, Stopwatch<'_>)> {
-        check_items(Side::A, a, I::fault)?;
-        check_items(Side::B, b, I::fault)?;
-        require_at_most("a set", a.len().max(b.len()) as u64, u64::from(u32::MAX) - 1)?;
-        let work = Work { kind: [std::any::type_name::<I>(), form], size: a.len() as f64 * b.len() as f64 };
-        self.weigh(work, Unit::Pair, progress).await
     }
 }
 
@@ -195,36 +159,6 @@ where
                     Ok(())
                 },
             )?;
-        }
-    }
-    Ok(())
-}
-
-async fn minima_on_gpu<I: Indexable>(
-    gpu: &Gpu,
-    frame: &Frame,
-    a: &[I],
-    b: &[I],
-    out: &mut [Neighbour<I::Scalar>],
-    progress: &Progress<'_>,
-) -> Result<()> {
-    use crate::geometry::Scalar;
-    let capacity = gpu.kernels.max_index_capacity() as usize;
-    for columns in blocks(b.len(), capacity.min(SUBMISSION_PAIRS >> 10)) {
-        let second = frame.flat(gpu, &b[columns.clone()], progress).await?;
-        for rows in blocks(a.len(), capacity.min(SUBMISSION_PAIRS / columns.len())) {
-            let first = frame.flat(gpu, &a[rows.clone()], progress).await?;
-            let output = gpu.lease("minima", 8 * rows.len() as u64)?;
-            let pending =
-                gpu.submit(Some(&output.range), &mut |plan| plan_minima(plan, &first, &second, output.range.clone()))?;
-            let (words, _) = pending.read(progress, |stages| &mut stages.traversal).await?;
-            for (kept, found) in out[rows.clone()].iter_mut().zip(bytemuck::cast_slice::<u32, Neighbour>(&words)) {
-                if f64::from(found.distance) < kept.distance.widen() {
-                    *kept =
-                        Neighbour::new(found.index().map(|index| index + columns.start as u32), found.distance.into());
-                }
-            }
-            progress.part(&columns, b.len()).tick(rows.end, a.len())?;
         }
     }
     Ok(())

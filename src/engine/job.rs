@@ -12,7 +12,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 use web_time::Instant;
 
-pub(super) type Boxed<'a, R> = Pin<Box<dyn Future<Output = Result<R>> + Send + 'a>>;
+pub(crate) type Boxed<'a, R> = Pin<Box<dyn Future<Output = Result<R>> + Send + 'a>>;
 type Watcher<'a> = Box<dyn FnMut(f64) -> ControlFlow<()> + Send + 'a>;
 
 /// Work for an [`Engine`](super::Engine). Call [`run`](Self::run) to block, or `.await` it.
@@ -138,6 +138,10 @@ impl Progress<'_> {
         Self { state: self.state.clone(), start: self.start + unit * part.start as f64, len: unit * part.len() as f64 }
     }
 
+    pub fn halves(&self) -> [Self; 2] {
+        [self.part(&(0..1), 2), self.part(&(1..2), 2)]
+    }
+
     /// Fails once the caller has cancelled.
     pub fn tick(&self, done: usize, whole: usize) -> Result<()> {
         self.state.reach(self.start + self.len * if whole == 0 { 1.0 } else { done as f64 / whole as f64 })
@@ -149,7 +153,9 @@ impl Progress<'_> {
 
     pub fn count_host_answers(&self, pairs: usize) {
         if pairs > 0 {
-            self.report(|report| report.answered_by_host += pairs as u64);
+            self.report(|report| {
+                report.answered_by_host += if report.backend == Backend::Gpu { pairs as u64 } else { 0 }
+            });
         }
     }
 

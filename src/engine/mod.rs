@@ -24,14 +24,15 @@ pub use adapters::adapters;
 pub use builder::{Backend, EngineBuilder};
 pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;
-pub(crate) use job::{Progress, fill_chunks};
+pub(crate) use job::{Boxed, Progress};
 #[cfg(feature = "io")]
 pub(crate) use join::Joints;
+pub(crate) use join::{Built, Finder, Listed, Pair, Problem, keepers, shortlists, stretches, tasks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
-pub(crate) use join::{NarrowPhase, Pair, Problem, keepers, stretches, tasks};
 pub use mesh::MovingMesh;
 pub use report::{Report, Stages};
 pub(crate) use route::Route;
+pub(crate) use {probe::Unit, rates::Work};
 
 use crate::error::{Error, Result, Side};
 use crate::geometry::Item;

@@ -39,7 +39,7 @@ impl Engine {
             let clock = Instant::now();
             match unit {
                 Unit::Item => cpu.self_join(Near::within(0.25), &segments).count().await.map(drop),
-                Unit::Pair => cpu.min_distances(&segments[..few], &segments[..few]).await.map(drop),
+                Unit::Pair => cpu.distance_matrix(&segments[..few], &segments[..few]).await.map(drop),
             }
             .ok()?;
             least = least.min(clock.elapsed().as_secs_f64());

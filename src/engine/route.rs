@@ -18,7 +18,7 @@ pub(crate) enum Route<'e> {
 }
 
 /// Times a job whose route `Auto` chose, for its later choices.
-pub(super) struct Stopwatch<'e> {
+pub(crate) struct Stopwatch<'e> {
     /// None if there was no choice.
     rates: Option<&'e Mutex<Rates>>,
     work: Work,
@@ -57,7 +57,7 @@ impl Engine {
     }
 
     /// For work that `Auto` gives to whichever processor has been faster at it.
-    pub(super) async fn weigh(
+    pub(crate) async fn weigh(
         &self,
         work: Work,
         unit: Unit,
@@ -87,7 +87,7 @@ impl Engine {
     }
 
     /// After an error on the GPU route: the CPU if that is allowed and would help, else the error.
-    pub(super) fn fall_back(&self, error: Error, progress: &Progress<'_>) -> Result<Route<'_>> {
+    pub(crate) fn fall_back(&self, error: Error, progress: &Progress<'_>) -> Result<Route<'_>> {
         if self.settings.backend != Backend::Auto || !error.is_gpu_fault() {
             return Err(error);
         }

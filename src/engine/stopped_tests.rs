@@ -7,7 +7,7 @@ use crate::shader::{Kernel, Text};
 use crate::{Error, Segment};
 use std::sync::{Arc, OnceLock};
 
-/// An engine whose tile kernel streams all of B through each invocation.
+/// An engine whose tile kernel streams all of A through each invocation.
 fn with_endless_tiles(backend: Backend) -> Engine {
     let settings = EngineBuilder::default().backend(backend).prefer_gpu();
     let mut gpu = Gpu::open(&settings).unwrap();
@@ -17,15 +17,16 @@ fn with_endless_tiles(backend: Backend) -> Engine {
 
 #[test]
 fn the_host_notices_when_mesa_ends_a_loop() {
-    // The nearest is last, so a loop that ends early gives a plausible wrong answer.
+    // A loop that ends early leaves the last distance at a plausible 0.
     let rungs: Vec<_> = (1..=100_000).rev().map(|y| Segment::new([0.0, y as f32], [1.0, y as f32])).collect();
     let floor = [Segment::new([0.0; 2], [1.0, 0.0])];
     let gpu = with_endless_tiles(Backend::Gpu);
     let has_limit = gpu.gpu().unwrap().info.name.contains("llvmpipe");
-    let found = gpu.min_distances(&floor, &rungs).run().map(|found| found[0].distance);
+    let found = gpu.distance_matrix(&rungs, &floor).run().map(|found| found[99_999]);
     assert_eq!(found, if has_limit { Err(Error::StoppedEarly) } else { Ok(1.0) });
-    let (found, report) = with_endless_tiles(Backend::Auto).min_distances(&floor, &rungs).with_report().run().unwrap();
-    assert_eq!((found[0].distance, report.fallback), (1.0, has_limit.then_some(Error::StoppedEarly)));
+    let (found, report) =
+        with_endless_tiles(Backend::Auto).distance_matrix(&rungs, &floor).with_report().run().unwrap();
+    assert_eq!((found[99_999], report.fallback), (1.0, has_limit.then_some(Error::StoppedEarly)));
 }
 
 /// As when a watchdog kills a dispatch: a workgroup is not heard from.

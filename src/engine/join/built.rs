@@ -29,8 +29,8 @@ impl<I: Indexable> Built<I> {
     pub(super) fn on_host(&self, level: Level, set: &Capsules<'_, I>, progress: &Progress<'_>) -> Arc<Forest<I>> {
         let kept = locked(&self.on_host).clone().filter(|forest| forest.horizon >= set.horizon);
         kept.unwrap_or_else(|| {
-            let forest =
-                progress.timed(|stages| &mut stages.build, || Forest::new(level, set, 0..set.items.len(), 0.0));
+            let forest = progress
+                .timed(|stages| &mut stages.build, || Forest::new(level, set, &Ids::Run(0..set.items.len()), 0.0));
             locked(&self.on_host).insert(Arc::new(forest)).clone()
         })
     }

@@ -5,12 +5,13 @@ use super::on_gpu::GpuSearch;
 use super::on_host::HostSearch;
 use super::patches::{Patch, Planner};
 use super::problem::{NarrowPhase, Problem};
-use super::rows::{self, Row};
+use super::shortlists::{self, Shortlister, Shortlists};
 use super::stretches::Stretches;
 use super::upload::{Builds, Frame, Indexing, Uploaded};
 use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::ids::Ids;
-use crate::cpu::pair::Pair;
+use crate::cpu::pair::{Pair, by_row, sorted};
+use crate::cpu::ranking::Wanted;
 use crate::engine::Engine;
 use crate::engine::device::Gpu;
 use crate::engine::job::{Boxed, Progress};
@@ -19,16 +20,17 @@ use crate::engine::rates::Work;
 use crate::engine::route::{Route, Stopwatch};
 use crate::error::Result;
 use crate::geometry::vector::length;
-use crate::geometry::{Indexable, MAX_COORDINATE};
-use crate::gpu::keep::Keep;
+use crate::geometry::{Indexable, MAX_COORDINATE, Neighbour};
+use crate::gpu::index::Tree;
+use crate::gpu::join::{MOST_NEIGHBOURS, Refinement};
 use crate::parallel;
-use crate::query::{KNearest, Near};
+use crate::query::Near;
 use std::ops::Range;
 
 /// A search for the k nearest costs about this many times a threshold join, plus k.
 const NEAREST_EFFORT: usize = 8;
-/// The effort that k-nearest rows are found in at a time. When one hit is enough, it is a 256th of this.
-const NEAREST_BATCH: usize = 1 << 22;
+/// Spare places in a shortlist, for the segments that share a joint with the query.
+const SPARE_FOR_JOINTS: u32 = 2;
 /// Building and walking an index for one item costs the GPU about as much as this many box tests.
 const TESTS_AN_ITEM: u64 = 128;
 /// The dispatches of a build cost about this many, however few items there are.
@@ -44,7 +46,15 @@ fn is_same(first: Option<&[u32]>, second: Option<&[u32]>) -> bool {
     first.map(std::ptr::from_ref) == second.map(std::ptr::from_ref)
 }
 
-pub(super) struct Finder<'f, Q, A: Indexable, B: Indexable> {
+pub(crate) enum Listed {
+    All(Vec<Pair>),
+    /// With the share of the work that found that out.
+    TooMany {
+        share_done: f64,
+    },
+}
+
+pub(crate) struct Finder<'f, Q, A: Indexable, B: Indexable> {
     engine: &'f Engine,
     problem: &'f Problem<'f, Q, A, B>,
     terms: Terms,
@@ -71,11 +81,15 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         Ok((Self::on(route, engine, problem, terms), stopwatch))
     }
 
-    fn on(route: Route<'f>, engine: &'f Engine, problem: &'f Problem<'f, Q, A, B>, terms: Terms) -> Self {
+    pub fn on(route: Route<'f>, engine: &'f Engine, problem: &'f Problem<'f, Q, A, B>, terms: Terms) -> Self {
         let gpu = if let Route::Gpu(gpu) = route { Some(gpu) } else { None };
         let host =
             HostSearch::new(problem, terms.clone(), (!matches!(route, Route::Reference)).then(|| engine.level()));
         Self { engine, problem, terms, gpu, uploaded: None, host }
+    }
+
+    pub fn is_on_gpu(&self) -> bool {
+        self.gpu.is_some()
     }
 
     /// Whether it is a threshold join on the GPU.
@@ -95,23 +109,16 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         self.find(self.all_rows(), &count, progress).await.map(|_| count.get())
     }
 
-    /// The hits in their final order. If there are more than `most`, the share of the work that found that out.
-    pub async fn list(
-        &mut self,
-        rows: Range<usize>,
-        most: u64,
-        progress: &Progress<'_>,
-    ) -> Result<Result<Vec<Pair>, f64>> {
+    /// The hits in their final order. There may be at most `most`.
+    pub async fn list(&mut self, rows: Range<usize>, most: u64, progress: &Progress<'_>) -> Result<Listed> {
         if let Some(count) = self.known_count(rows.clone()).filter(|&count| count > most) {
-            return Ok(Err(most as f64 / count as f64));
+            return Ok(Listed::TooMany { share_done: most as f64 / count as f64 });
         }
         let list = List::to_be_sorted(most);
-        let share = self.find(rows, &list, progress).await?;
-        let Some(mut pairs) = list.into_pairs() else { return Ok(Err(share)) };
-        if self.terms.nearest.is_none() {
-            progress.timed(|stages| &mut stages.results, || parallel::sort(bytemuck::cast_slice_mut(&mut pairs)));
-        }
-        Ok(Ok(pairs))
+        let share_done = self.find(rows.clone(), &list, progress).await?;
+        let Some(pairs) = list.into_pairs() else { return Ok(Listed::TooMany { share_done }) };
+        let sort = || if self.terms.nearest.is_some() { by_row(pairs, rows) } else { sorted(pairs) };
+        Ok(Listed::All(progress.timed(|stages| &mut stages.results, sort)))
     }
 
     /// With no limit on the distance and no exclusions, every row has the same number of neighbours.
@@ -122,13 +129,14 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
     }
 
     /// Passes the hits to `keeper`, and returns the share of the work that it got through.
-    /// Only a k-nearest join passes them in order.
+    /// A row's nearest are passed together and in order.
     pub async fn find(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
         if rows.is_empty() || self.problem.b.items.is_empty() {
             return progress.tick(1, 1).map(|()| 1.0);
         }
         if let Some(query) = self.terms.nearest {
-            return self.find_nearest(query, rows, keeper, progress).await;
+            let wanted = Wanted { k: query.k, within: query.reach(), ties: false };
+            return self.find_nearest(wanted, rows, keeper, progress).await;
         }
         let (Problem { a, b, is_self, .. }, Terms { reach, horizon, .. }) = (self.problem, &self.terms);
         let planner = Planner {
@@ -173,45 +181,35 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
 
     async fn find_nearest(
         &mut self,
-        query: KNearest,
+        wanted: Wanted,
         rows: Range<usize>,
         keeper: &dyn Keeper,
         progress: &Progress<'_>,
     ) -> Result<f64> {
-        let effort = if keeper.on_gpu() == Keep::Any { NEAREST_BATCH / 256 } else { NEAREST_BATCH };
-        let batch = effort.div_ceil(NEAREST_EFFORT + self.problem.b.items.len().min(query.k as usize));
-        for part in parallel::blocks(rows.len(), batch) {
-            let (some, progress) = (rows.start + part.start..rows.start + part.end, progress.part(&part, rows.len()));
-            let mut found = None;
-            if let Some(gpu) = self.gpu {
-                match self.nearest_on_gpu(gpu, query, some.clone(), &progress).await {
-                    Ok(rows) => found = Some(rows),
-                    Err(error) => self.gpu = self.engine.fall_back(error, &progress).map(|_| None)?,
+        let (problem, mut open) = (self.problem, Ids::Run(rows.clone()));
+        if self.gpu.is_some() {
+            match shortlists::nearest(self, rows, (wanted, problem), keeper, progress).await {
+                Ok(undecided) if undecided.is_empty() || keeper.has_enough() => return Ok(1.0),
+                Ok(undecided) => open = Ids::Chosen(undecided),
+                Err(error) => {
+                    self.gpu = self.engine.fall_back(error, progress).map(|_| None)?;
+                    keeper.clear();
                 }
             }
-            let mut found = found.unwrap_or_else(|| self.host.unknown_rows(some));
-            self.host.complete(query, &mut found, &progress)?;
-            progress.timed(
-                |stages| &mut stages.results,
-                || {
-                    let hits = rows::in_order(found);
-                    keeper.take(&hits, &|hit| self.problem.gap(hits[hit]).unwrap_or(f64::INFINITY));
-                },
-            );
-            if keeper.has_enough() {
-                return Ok(part.end as f64 / rows.len() as f64);
-            }
+            progress.count_host_answers(open.len());
         }
-        Ok(1.0)
+        self.host.find_nearest(&open, wanted, keeper, progress)
     }
 
     /// An index on the GPU holds one group for each item. `groups` are those, which a keeper may have
     /// put in place of the sets' own.
     fn gpu_search(&self, gpu: &'f Gpu, frame: Frame, groups: [Option<&[u32]>; 2]) -> GpuSearch<'_> {
         let Problem { ref a, ref b, is_self, .. } = *self.problem;
-        let skips_same_group = is_same(groups[0], a.groups) && is_same(groups[1], b.groups);
-        let host_excludes = self.problem.skips_joints() || (a.groups.is_some() && !skips_same_group);
-        let (terms, narrow_phase, refinement) = (&self.terms, self.problem, frame.refinement());
+        let groups_exclude = self.problem.groups_exclude && a.groups.is_some();
+        let skips_same_group = groups_exclude && is_same(groups[0], a.groups) && is_same(groups[1], b.groups);
+        let host_excludes = self.problem.skips_joints() || (groups_exclude && !skips_same_group);
+        let (terms, narrow_phase) = (&self.terms, self.problem);
+        let refinement = if frame.rounded || terms.is_rough { Refinement::OfRounded } else { Refinement::OfExact };
         let one_way = b.built.is_some() && a.items.len() * FEW_QUERIES <= b.items.len();
         GpuSearch { gpu, terms, narrow_phase, refinement, is_self, one_way, skips_same_group, host_excludes }
     }
@@ -224,7 +222,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         progress: &Progress<'_>,
     ) -> Result<Uploaded> {
         let Problem { a, b, is_self, .. } = self.problem;
-        let (gpu, capsules) = (builds.gpu, b.capsules(self.terms.horizon));
+        let (gpu, capsules) = (builds.gpu, self.problem.capsules(self.terms.horizon).1);
         if let Some(built) = b.built.filter(|_| self.uploaded.is_none() && is_same(groups, b.groups)) {
             let Uploaded { frame, parts } = built.on_gpu(gpu, &capsules, groups, progress).await?;
             self.uploaded =
@@ -233,7 +231,8 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         if let Some(uploaded) = &self.uploaded {
             return Ok(uploaded.clone());
         }
-        let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
+        let mut frame = progress.timed(|stages| &mut stages.upload, || Frame::new(a.items, b.items));
+        frame.rounded |= capsules.drift != [0.0; 3];
         let parts = frame
             .parts(
                 builds,
@@ -262,35 +261,72 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let mut first = None;
         if !(*is_self && rows == self.all_rows()) {
             let indexing = Indexing { corner_ids: a.corner_ids, ..Indexing::new(gpu, flat, groups[0]) };
-            first =
-                Some(frame.parts(builds, &a.capsules(self.terms.horizon), Ids::Run(rows), indexing, progress).await?);
+            let capsules = self.problem.capsules(self.terms.horizon).0;
+            first = Some(frame.parts(builds, &capsules, Ids::Run(rows), indexing, progress).await?);
         }
         builds.finish(progress).await?;
         self.gpu_search(gpu, frame, groups).find(first.as_deref(), &second, keeper, progress).await
     }
 
-    async fn nearest_on_gpu(
+    /// Lists of the `len` nearest for some items of A. With `by_group` they name B's groups in place of its items.
+    pub async fn nearest_lists(
         &mut self,
-        gpu: &'f Gpu,
-        query: KNearest,
-        rows: Range<usize>,
+        ids: &Ids,
+        mut len: u32,
+        by_group: bool,
         progress: &Progress<'_>,
-    ) -> Result<Vec<Row>> {
-        let Problem { a, b, .. } = self.problem;
+    ) -> Result<Shortlists> {
+        let Problem { a, b, is_self, .. } = self.problem;
+        let lists = |len: u32, tables| Shortlists {
+            len: len as usize,
+            tables,
+            offsets: Vec::new(),
+            are_tight: true,
+            others: Vec::new(),
+        };
+        let Some(gpu) = self.gpu else {
+            let (wanted, found) = (Wanted { k: len, within: self.terms.reach[0], ties: false }, List::new(u64::MAX));
+            self.host.find_nearest(ids, wanted, &found, progress)?;
+            let table = self.host.as_lists(ids, found.into_pairs().unwrap_or_default(), len as usize);
+            return Ok(Shortlists { are_tight: false, ..lists(len, vec![table]) });
+        };
         let builds = &mut Builds::on(gpu);
-        let Uploaded { frame, parts: second } = self.upload_b(builds, false, b.groups, progress).await?;
+        let Uploaded { frame, parts } = self.upload_b(builds, false, b.groups, progress).await?;
         let search = self.gpu_search(gpu, frame, [a.groups, b.groups]);
-        let rows_that_fit = gpu.transfer_limit() / (8 * u64::from(search.shortlist_len(query) + 1));
-        let capacity = rows_that_fit.min(gpu.kernels.max_index_capacity().into()) as usize;
-        let indexing = Indexing { capacity, ..Indexing::new(gpu, false, a.groups) };
-        let mut found = Vec::with_capacity(rows.len());
-        let first = frame.parts(builds, &a.capsules(0.0), Ids::Run(rows.clone()), indexing, progress).await?;
-        builds.finish(progress).await?;
-        for part in first {
-            let progress = progress.part(&(found.len()..found.len() + part.ids.len()), rows.len());
-            found.extend(search.neighbours(query, &part, &second, &progress).await?);
+        let is_symmetric = *is_self && parts.len() == 1 && ids.len() == a.items.len();
+        let spare =
+            u32::from(*is_self && !is_symmetric && !by_group) + SPARE_FOR_JOINTS * u32::from(search.host_excludes);
+        len = (len + spare).min(MOST_NEIGHBOURS);
+        let fitting =
+            ((gpu.transfer_limit() / (8 * u64::from(len + 1))) as usize).min(Tree::most_items::<A>(&gpu.kernels));
+        let mut tables: Vec<Vec<Neighbour>> = vec![Vec::new(); parts.len()];
+        if is_symmetric && ids.len() <= fitting {
+            builds.finish(progress).await?;
+            search.add_shortlists((&parts[0], None), (len, by_group), &mut tables[0], progress).await?;
+            return Ok(lists(len, tables));
         }
-        Ok(found)
+        for places in parallel::blocks(ids.len(), fitting) {
+            let (share, indexing) = (progress.part(&places, ids.len()), Indexing::new(gpu, false, a.groups));
+            let queries = frame.parts(builds, &a.capsules(0.0), ids.slice(places), indexing, &share).await?;
+            builds.finish(&share).await?;
+            for (at, (part, table)) in parts.iter().zip(&mut tables).enumerate() {
+                search
+                    .add_shortlists(
+                        (&queries[0], Some(part)),
+                        (len, by_group),
+                        table,
+                        &share.part(&(at..at + 1), parts.len()),
+                    )
+                    .await?;
+            }
+        }
+        Ok(lists(len, tables))
+    }
+}
+
+impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Shortlister for Finder<'_, Q, A, B> {
+    fn shortlists<'s>(&'s mut self, rows: &'s Ids, len: u32, progress: &'s Progress<'_>) -> Boxed<'s, Shortlists> {
+        Box::pin(self.nearest_lists(rows, len, false, progress))
     }
 }
 

@@ -152,17 +152,18 @@ impl Grouping<'_> {
     }
 }
 
-/// The pairs of groups that have a hit.
+/// The pairs of groups that have a hit, unless there are more than `most`.
 pub(crate) struct GroupPairs<'g> {
     grouping: Grouping<'g>,
     /// Those that came in order, as they do from a GPU that sorted them.
     ascending: Mutex<Vec<Pair>>,
     others: Mutex<FxHashSet<Pair>>,
+    most: u64,
 }
 
 impl<'g> GroupPairs<'g> {
-    pub fn new(grouping: Grouping<'g>) -> Self {
-        Self { grouping, ascending: Mutex::default(), others: Mutex::default() }
+    pub fn new(grouping: Grouping<'g>, most: u64) -> Self {
+        Self { grouping, ascending: Mutex::default(), others: Mutex::default(), most }
     }
 
     /// Some may come twice. From a GPU, most are in order.
@@ -202,6 +203,11 @@ impl Keeper for GroupPairs<'_> {
         let mut groups: Vec<Pair> = hits.iter().map(|&hit| self.grouping.of(hit)).collect();
         groups.dedup();
         locked(&self.others).extend(groups);
+    }
+
+    fn has_enough(&self) -> bool {
+        let ascending = locked(&self.ascending).len();
+        (ascending + locked(&self.others).len()) as u64 > self.most
     }
 
     fn clear(&self) {

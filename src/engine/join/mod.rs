@@ -15,19 +15,20 @@ mod on_host;
 mod patches;
 mod pose;
 mod problem;
-mod rows;
 mod set;
-mod shortlists;
+pub(crate) mod shortlists;
 pub(crate) mod stretches;
 pub(crate) mod tasks;
 pub(super) mod upload;
 mod window;
 
 pub(crate) use crate::cpu::pair::Pair;
+pub(crate) use built::Built;
+pub(crate) use finder::{Finder, Listed};
 pub use indexed::Indexed;
 #[cfg(feature = "io")]
 pub(crate) use joints::Joints;
-pub(crate) use problem::{NarrowPhase, Problem};
+pub(crate) use problem::Problem;
 pub use set::Set;
 
 use super::Engine;
@@ -37,8 +38,7 @@ use crate::catalog::{JoinQuery, ThresholdQuery};
 use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
 use described::Described;
-use finder::Finder;
-use keepers::{GroupPairs, Grouping, Keeper, Least, Lowest};
+use keepers::{Grouping, Keeper, Least, Lowest};
 use std::ops::ControlFlow;
 use stretches::Stretches;
 use web_time::Instant;
@@ -140,13 +140,10 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     /// ```
     pub fn positions(self) -> Job<'a, Vec<[u32; 2]>> {
         Job::new(move |progress| async move {
-            Ok(self.sorted_pairs(&progress).await?.into_iter().map(|pair| [pair.a(), pair.b()]).collect())
+            let (mut finder, stopwatch) = self.finder("positions", &progress).await?;
+            let pairs = self.list(&mut finder, &progress).await?;
+            Ok(stopwatch.stop(pairs.into_iter().map(|pair| [pair.a(), pair.b()]).collect()))
         })
-    }
-
-    pub(crate) async fn sorted_pairs(&self, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        let (mut finder, stopwatch) = self.finder("positions", progress).await?;
-        self.list(&mut finder, progress).await.map(|pairs| stopwatch.stop(pairs))
     }
 
     async fn finder(
@@ -159,8 +156,8 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
 
     async fn list(&self, finder: &mut Finder<'_, Q, A, B>, progress: &Progress<'_>) -> Result<Vec<Pair>> {
         match finder.list(finder.all_rows(), self.limit, progress).await? {
-            Ok(pairs) => Ok(pairs),
-            Err(_) => Err(self.too_many(finder, progress).await?),
+            Listed::All(pairs) => Ok(pairs),
+            Listed::TooMany { .. } => Err(self.too_many(finder, progress).await?),
         }
     }
 
@@ -189,9 +186,10 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
             let (mut stretches, mut total, mut hits) = (Stretches::new(whole), 0, Vec::new());
             while let Some((rows, most)) = stretches.current() {
                 let share = progress.part(&rows, whole);
-                let pairs = match finder.list(rows.clone(), most, &share.part(&(0..1), 2)).await? {
-                    Ok(pairs) => pairs,
-                    Err(share_done) => {
+                let [finding, describing] = share.halves();
+                let pairs = match finder.list(rows.clone(), most, &finding).await? {
+                    Listed::All(pairs) => pairs,
+                    Listed::TooMany { share_done } => {
                         stretches.overflowed(share_done);
                         continue;
                     }
@@ -201,7 +199,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
                     if take(&hits).is_break() {
                         return Err(Error::Cancelled);
                     }
-                    share.part(&(1..2), 2).tick(number * STREAM_HITS, pairs.len())?;
+                    describing.tick(number * STREAM_HITS, pairs.len())?;
                 }
                 total += pairs.len() as u64;
                 stretches.advance(pairs.len());
@@ -243,13 +241,6 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
             }
             self.results(&pairs, &mut hits, &progress).map(|()| stopwatch.stop(hits))
         })
-    }
-
-    /// The pairs of groups that have a hit. They still need sorting, and some may come twice.
-    pub(crate) async fn group_pairs(self, groups: [&[u32]; 2], progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        let found = GroupPairs::new(Grouping { groups, is_self: self.problem.is_self });
-        let (mut finder, stopwatch) = self.finder("groups", progress).await?;
-        finder.find(finder.all_rows(), &found, progress).await.map(|_| stopwatch.stop(found.into_pairs()))
     }
 
     /// The hit with the least gap, and that gap in `f64`.

@@ -1,4 +1,4 @@
-//! Threshold joins on the GPU, in windows of queries that keep each submission short.
+//! Joins on the GPU, in windows of queries that keep each submission short.
 
 use super::keepers::Keeper;
 use super::listing::Listing;
@@ -10,7 +10,8 @@ use crate::cpu::pair::Pair;
 use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
 use crate::error::{Error, Result};
-use crate::gpu::join::{Pass, Refinement, Search};
+use crate::geometry::Neighbour;
+use crate::gpu::join::{Lists, Pass, Refinement, Search};
 use crate::gpu::keep::{Keep, UNSURE_BIT};
 use crate::parallel;
 use web_time::Instant;
@@ -23,6 +24,8 @@ const QUEUE_ROOM: u32 = 1 << 14;
 const WINDOW: [u32; 2] = [1 << 15, 1 << 19];
 /// The most box tests in one submission that tries every pair.
 const MOST_TILED: u32 = 1 << 28;
+/// Searches for the nearest that look at more leaves than this are few, and quicker on the host.
+const MOST_LEAVES: u32 = 1 << 12;
 /// Listed pairs in one task of the thread pool.
 const TASK_PAIRS: usize = 1 << 10;
 
@@ -74,6 +77,37 @@ impl GpuSearch<'_> {
             }
         }
         Ok(1.0)
+    }
+
+    /// Appends a list of `k` and its error for each item of `a`, from `b` or else from `a` itself.
+    /// Unless they name groups, the lists give positions in the whole of B.
+    pub async fn add_shortlists(
+        &self,
+        (a, b): (&Part, Option<&Part>),
+        (k, by_group): (u32, bool),
+        table: &mut Vec<Neighbour>,
+        progress: &Progress<'_>,
+    ) -> Result<()> {
+        let search = self.search(a, b);
+        let output = self.gpu.lease("neighbours", 8 * u64::from(search.row_len(k)) * u64::from(a.tree.len))?;
+        let (mut window, mut start) = (Window::new(WINDOW[0] / k.div_ceil(4), WINDOW[1]), 0);
+        while start < a.tree.len {
+            let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
+            let lists = || Lists { k, by_group, most_leaves: MOST_LEAVES, output: output.range.clone() };
+            let pending = self.gpu.submit(None, &mut |plan| search.plan_nearest(plan, queries.clone(), lists()))?;
+            pending.read(progress, |stages| &mut stages.traversal).await?;
+            progress.tick(queries.end as usize, a.tree.len as usize)?;
+            window.took(clock.elapsed());
+            start = queries.end;
+        }
+        let pending = self.gpu.submit(Some(&output.range), &mut |_| Ok(()))?;
+        let (words, ids) = (pending.read(progress, |stages| &mut stages.read_back).await?.0, &b.unwrap_or(a).ids);
+        let in_whole = |found: &Neighbour| match found.index().filter(|_| !by_group) {
+            Some(at) => Neighbour { index: ids.get(at as usize), ..*found },
+            None => *found,
+        };
+        table.extend(bytemuck::cast_slice(&words).iter().map(in_whole));
+        Ok(())
     }
 }
 

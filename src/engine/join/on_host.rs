@@ -2,24 +2,25 @@
 
 use super::keepers::Keeper;
 use super::patches::Planner;
-use super::pose::Pose;
 use super::problem::{NarrowPhase, Problem};
-use super::rows::{Row, TASK_QUERIES};
 use super::set::Set;
-use super::tasks::run_tasks;
+use super::tasks::{find_nearest, rank_every_pair, run_tasks};
 use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::capsules::{Capsules, rounded_up};
-use crate::cpu::forest::{Forest, Tree};
-use crate::cpu::neighbours::{self, Pending, Query, Shortlist, rank};
+use crate::cpu::forest::Forest;
+use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
-use crate::cpu::walk::{self, Found, Side};
-use crate::engine::job::{Progress, fill_chunks};
+use crate::cpu::ranking::Wanted;
+use crate::cpu::shrinking::Search;
+use crate::cpu::tasks::{self, Side};
+use crate::cpu::within::Found;
+use crate::engine::job::Progress;
 use crate::error::Result;
-use crate::geometry::{Indexable, Scalar, Segment3};
-use crate::query::KNearest;
+use crate::geometry::{Indexable, Neighbour, Scalar};
+use crate::parallel;
 use fearless_simd::Level;
 use std::ops::Range;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
     problem: &'f Problem<'f, Q, A, B>,
@@ -28,8 +29,6 @@ pub(super) struct HostSearch<'f, Q, A: Indexable, B: Indexable> {
     level: Option<Level>,
     /// The index of B, kept from one stretch of rows to the next.
     forest: Option<Arc<Forest<B>>>,
-    /// What a search for the nearest uses instead, if B's boxes fit much better in another pose.
-    turned: OnceLock<Option<(Pose, Forest<Segment3<f64>>)>>,
 }
 
 /// The arrays that one task reuses for its batches.
@@ -44,7 +43,7 @@ struct Batch<A: Indexable, B> {
 
 impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> HostSearch<'f, Q, A, B> {
     pub fn new(problem: &'f Problem<'f, Q, A, B>, terms: Terms, level: Option<Level>) -> Self {
-        Self { problem, terms, level, forest: None, turned: OnceLock::new() }
+        Self { problem, terms, level, forest: None }
     }
 
     /// False for the reference.
@@ -55,46 +54,58 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
     fn index<I: Indexable>(
         &self,
         level: Level,
-        set: &Set<'_, I>,
-        rows: Range<usize>,
+        (set, capsules): (&Set<'_, I>, &Capsules<'_, I>),
+        ids: &Ids,
         progress: &Progress<'_>,
     ) -> Arc<Forest<I>> {
-        if let Some(built) = set.built.filter(|_| rows.len() == set.items.len()) {
-            return built.on_host(level, &set.capsules(self.terms.horizon), progress);
+        if let Some(built) = set.built.filter(|_| ids.len() == set.items.len()) {
+            // A later join may leave out pairs within a group, even if this one does not.
+            return built.on_host(level, &Capsules { groups: set.groups, ..*capsules }, progress);
         }
         let reach = if self.terms.nearest.is_some() { 0.0 } else { self.terms.reach[0] };
-        let build = || Arc::new(Forest::new(level, &set.capsules(self.terms.horizon), rows, reach));
-        progress.timed(|stages| &mut stages.build, build)
+        progress.timed(|stages| &mut stages.build, || Arc::new(Forest::new(level, capsules, ids, reach)))
     }
 
-    fn index_b(&mut self, level: Level, progress: &Progress<'_>) -> Arc<Forest<B>> {
-        let set = &self.problem.b;
-        let forest = self.forest.take().unwrap_or_else(|| self.index(level, set, 0..set.items.len(), progress));
-        self.forest.insert(forest).clone()
+    /// The forests of some of A and of all of B. The first is left out if it would be the second.
+    fn forests(
+        &mut self,
+        level: Level,
+        rows: &Ids,
+        progress: &Progress<'_>,
+    ) -> (Option<Arc<Forest<A>>>, Arc<Forest<B>>) {
+        let (Problem { a, b, is_self, .. }, capsules) = (self.problem, self.problem.capsules(self.terms.horizon));
+        let second = self
+            .forest
+            .take()
+            .unwrap_or_else(|| self.index(level, (b, &capsules.1), &Ids::Run(0..b.items.len()), progress));
+        let is_symmetric = *is_self && rows.len() == a.items.len();
+        (
+            (!is_symmetric).then(|| self.index(level, (a, &capsules.0), rows, progress)),
+            self.forest.insert(second).clone(),
+        )
     }
 
     /// Passes the hits of some rows of A to `keeper`. Returns the share of the work that it got through.
     pub fn find(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
         let Some(level) = self.level else { return self.brute_force(rows, keeper, progress) };
-        let (problem, second) = (self.problem, self.index_b(level, progress));
-        let is_symmetric = problem.is_self && rows.len() == problem.a.items.len();
-        let first = (!is_symmetric).then(|| self.index(level, &problem.a, rows, progress));
-        let capsules = (problem.a.capsules(self.terms.horizon), problem.b.capsules(self.terms.horizon));
+        let (problem, (first, second)) = (self.problem, self.forests(level, &Ids::Run(rows), progress));
+        let capsules = problem.capsules(self.terms.horizon);
         let (a_line, b_line) = (|id| capsules.0.line(id), |id| capsules.1.line(id));
         let b = Side { trees: &second.trees, line: &b_line };
         let (tasks, a_items) = match &first {
-            Some(first) => {
-                (walk::tasks(Side { trees: &first.trees, line: &a_line }, Some(b), A::DIMENSIONS), &first.items[..])
-            }
+            Some(first) => (
+                tasks::for_pairs(Side { trees: &first.trees, line: &a_line }, Some(b), A::DIMENSIONS),
+                &first.items[..],
+            ),
             // In a self-join A and B are one type.
-            None => (walk::tasks(b, None, A::DIMENSIONS), bytemuck::cast_slice(&second.items)),
+            None => (tasks::for_pairs(b, None, A::DIMENSIONS), bytemuck::cast_slice(&second.items)),
         };
         let reach = rounded_up(self.terms.reach);
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
             let mut batch =
                 Batch { a: Vec::new(), b: Vec::new(), excess: Vec::new(), hits: Vec::new(), origins: Vec::new() };
             let mut unrelated = Vec::new();
-            tasks[task].run(level, A::DIMENSIONS, reach, &mut |all| {
+            tasks[task].find_within(level, A::DIMENSIONS, reach, &mut |all| {
                 let mut candidates = all;
                 // In a mesh, a large share of the candidates are neighbours, whose items need not even be fetched.
                 if A::MOVING_CORNERS > 0 {
@@ -141,7 +152,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
     /// Every pair, with only a comparison of boxes before the test.
     fn brute_force(&self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
         let (problem, reach) = (self.problem, rounded_up::<f64>(self.terms.reach));
-        let (first, second) = (problem.a.capsules(self.terms.horizon), problem.b.capsules(self.terms.horizon));
+        let (first, second) = problem.capsules(self.terms.horizon);
         let boxes: Vec<_> = (0..second.items.len() as u32).map(|b| second.corners(b)).collect();
         run_tasks(rows.len(), keeper, progress, &|row, proceed| {
             let a = (rows.start + row) as u32;
@@ -158,84 +169,65 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         })
     }
 
-    /// Rows with no neighbours yet, in an order in which one search warms the cache for the next.
-    pub fn unknown_rows(&self, rows: Range<usize>) -> Vec<Row> {
-        let order = match self.level {
-            Some(level) => self.problem.a.capsules(0.0).sorted(level, rows),
-            None => (rows.start as u32..rows.end as u32).collect(),
+    /// Passes the nearest of some rows of A to `keeper`. Returns the share of the work that it got through.
+    pub fn find_nearest(
+        &mut self,
+        rows: &Ids,
+        wanted: Wanted,
+        keeper: &dyn Keeper,
+        progress: &Progress<'_>,
+    ) -> Result<f64> {
+        let problem @ Problem { a, b, is_self, .. } = self.problem;
+        let Some(level) = self.level else {
+            return rank_every_pair(rows, b.items.len(), (wanted, problem), keeper, progress);
         };
-        order.into_iter().map(|a| Row { a, nearest: None }).collect()
-    }
-
-    fn turned(&self, level: Level, progress: &Progress<'_>) -> Option<(Pose, Forest<Segment3<f64>>)> {
-        let Problem { a, b, .. } = self.problem;
+        let search =
+            Search { wanted, judge: problem, is_self: *is_self, has_exclusions: problem.skips_joints(), repeats: &[] };
         let planner =
             Planner { spines: [&|id| a.spine(id, 0.0), &|id| b.spine(id, 0.0)], reach: 0.0, is_on_gpu: false };
-        let pose = b.built.is_none().then(|| planner.better_pose(0..a.items.len(), b.items.len()))??;
-        let stand_ins = || pose.capsules(b.items.len(), |id| b.spine(id as u32, 0.0));
-        let build = || Forest::new(level, &stand_ins().set().capsules(0.0), 0..b.items.len(), 0.0);
-        Some((pose, progress.timed(|stages| &mut stages.build, build)))
-    }
-
-    /// Finds the neighbours of the rows that have none yet.
-    pub fn complete(&mut self, query: KNearest, rows: &mut [Row], progress: &Progress<'_>) -> Result<()> {
-        let level = self.level.filter(|_| rows.iter().any(|row| row.nearest.is_none()));
-        let is_turned = |level| self.turned.get_or_init(|| self.turned(level, progress)).is_some();
-        let forest = level.filter(|&level| !is_turned(level)).map(|level| self.index_b(level, progress));
-        let (problem, queries) = (self.problem, self.problem.a.capsules(0.0));
-        let search = |a: u32, pending: &mut Pending| {
-            let (mut best, own) = (Shortlist::new(query.k, query.reach()), &problem.a.items[a as usize]);
-            let by_id = |found: Found| problem.gap(Pair::new(a, found.id));
-            match (level, &forest, self.turned.get()) {
-                (Some(level), Some(forest), _) => {
-                    let by_place =
-                        |found: Found| problem.gap_of(Pair::new(a, found.id), own, &forest.items[found.place as usize]);
-                    search_forest(level, &forest.trees, (&queries, a), by_place, &mut best, pending);
-                }
-                (Some(level), None, Some(Some((pose, forest)))) => {
-                    let spine = pose.apply(problem.a.spine(a, 0.0));
-                    let stand_in = Capsules { items: &[spine.axis], radii: Some(&[spine.radius]), horizon: 0.0 };
-                    search_forest(level, &forest.trees, (&stand_in, 0), by_id, &mut best, pending);
-                }
-                _ => {
-                    let all = 0..problem.b.items.len() as u32;
-                    all.filter_map(|b| Some(rank(problem.gap(Pair::new(a, b))?, b)))
-                        .for_each(|ranked| best.offer(ranked));
-                }
-            }
-            best.into_ids().collect()
-        };
-        progress.timed(
-            |stages| &mut stages.traversal,
-            || {
-                fill_chunks(progress, rows, TASK_QUERIES, |_, rows| {
-                    let mut pending = Pending::default();
-                    rows.iter_mut()
-                        .filter(|row| row.nearest.is_none())
-                        .for_each(|row| row.nearest = Some(search(row.a, &mut pending)));
-                    Ok(())
-                })
-            },
-        )
-    }
-}
-
-/// Offers `best` what is nearest to one of `queries`. `gap` measures a found item, or leaves it out.
-fn search_forest<I: Indexable>(
-    level: Level,
-    trees: &[Tree<I::Scalar>],
-    (queries, id): (&Capsules<'_, I>, u32),
-    gap: impl Fn(Found) -> Option<f64>,
-    best: &mut Shortlist,
-    pending: &mut Pending,
-) {
-    let worst = best.worst();
-    let visit = &mut |found: Found| {
-        if let Some(gap) = gap(found) {
-            best.offer(rank(gap, found.id));
+        let may_turn = b.built.is_none() && self.forest.is_none();
+        if let Some(pose) = may_turn.then(|| planner.better_pose(0..a.items.len(), b.items.len())).flatten() {
+            // The boxes fit much better in another pose, where stand-ins take the items' places.
+            let stand_ins = [(0, a.items.len()), (1, b.items.len())]
+                .map(|(side, len)| pose.capsules(len, |id| planner.spines[side](id as u32)));
+            let [queries, others] = stand_ins.each_ref().map(|stand_ins| stand_ins.set().capsules(0.0));
+            let build = || {
+                [Forest::new(level, &queries, rows, 0.0), Forest::new(level, &others, &Ids::Run(0..b.items.len()), 0.0)]
+            };
+            let [first, second] = progress.timed(|stages| &mut stages.build, build);
+            let queries = Side { trees: &first.trees, line: &|id| queries.line(id) };
+            return find_nearest(queries, &second.trees, keeper, progress, &|task, take| {
+                task.find_nearest_boxes(level, 3, search, take)
+            });
         }
-        best.worst()
-    };
-    let query = Query { bounds: queries.bounds(id), line: Some(queries.line(id)), worst, visit };
-    neighbours::search(level, I::DIMENSIONS, trees, query, pending);
+        let ((first, second), capsules) = (self.forests(level, rows, progress), problem.capsules(0.0));
+        let (trees, items) = match &first {
+            Some(first) => (&first.trees, &first.items[..]),
+            None => (&second.trees, bytemuck::cast_slice(&second.items)),
+        };
+        let are_left_out_alike = capsules.1.groups.is_none() && b.vertex_ids.is_none() && b.radii.is_none();
+        let search = Search { repeats: if are_left_out_alike { second.repeats(|_, _| true) } else { &[] }, ..search };
+        find_nearest(Side { trees, line: &|id| capsules.0.line(id) }, &second.trees, keeper, progress, &|task, take| {
+            if const { Q::SEEKS_SEGMENTS } {
+                task.find_nearest_segments(level, (items, &second.items), search, take)
+            } else {
+                task.find_nearest_boxes(level, A::DIMENSIONS, search, take)
+            }
+        })
+    }
+
+    /// The nearest of some rows, laid out as a GPU's lists by group would be. A group may come more than once.
+    pub fn as_lists(&self, rows: &Ids, mut pairs: Vec<Pair>, len: usize) -> Vec<Neighbour> {
+        pairs.sort_by_key(|pair| pair.a());
+        let mut table = vec![Neighbour::new(None, f64::INFINITY); rows.len() * (len + 1)];
+        parallel::chunks(&mut table, len + 1, |start, list| {
+            let row = rows.get(start / (len + 1));
+            let own = pairs[pairs.partition_point(|pair| pair.a() < row)..].iter().take_while(|pair| pair.a() == row);
+            for (entry, &pair) in list.iter_mut().zip(own) {
+                let least = (self.problem.gap(pair).unwrap_or(0.0) as f32).next_down().max(0.0);
+                *entry = Neighbour::new(self.problem.b.groups.map(|groups| groups[pair.b() as usize]), least.into());
+            }
+        });
+        table
+    }
 }

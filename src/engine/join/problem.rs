@@ -3,16 +3,15 @@
 use super::joints::Joints;
 use super::set::Set;
 use crate::catalog::{JoinQuery, Terms};
+use crate::cpu::capsules::Capsules;
 use crate::cpu::pair::Pair;
+use crate::cpu::ranking::Judge;
 use crate::error::{Result, Side, require};
-use crate::geometry::{Hit, Indexable};
+use crate::geometry::{Hit, Indexable, MAX_COORDINATE, Scalar};
 use crate::reference::sign::folds_back;
 
 /// The test of a pair without the types of its items, so that the GPU's side of a join is compiled once.
-pub(crate) trait NarrowPhase: Sync {
-    /// Whether the sets' exclusions name this pair. An item is never paired with itself.
-    fn leaves_out(&self, pair: Pair) -> bool;
-
+pub(crate) trait NarrowPhase: Judge {
     /// The distance less the radii, or the time of contact, of a pair that passes the test and is not left out.
     fn gap(&self, pair: Pair) -> Option<f64>;
 
@@ -27,13 +26,38 @@ pub(crate) struct Problem<'a, Q, A: Indexable, B: Indexable> {
     pub a: Set<'a, A>,
     pub b: Set<'a, B>,
     pub is_self: bool,
+    /// False if the sets' groups only say which feature each item is of.
+    pub groups_exclude: bool,
     joints: Joints,
+    /// As in [`Capsules`].
+    drift: [f64; 3],
+}
+
+/// The median move of a sample of moving parts.
+fn drift<I: Indexable>(items: &[I]) -> [f64; 3] {
+    const SAMPLES: usize = 63;
+    let median = |axis: usize| {
+        let moved = |item: &I| item.words()[3 * I::MOVING_CORNERS + axis].widen() - item.words()[axis].widen();
+        let mut moves = Vec::from_iter(items.iter().step_by((items.len() / SAMPLES) | 1).map(moved));
+        moves.sort_unstable_by(f64::total_cmp);
+        // A larger one could take a place out of range.
+        moves.get(moves.len() / 2).copied().filter(|moved| moved.abs() <= MAX_COORDINATE / 1e9).unwrap_or(0.0)
+    };
+    [0, 1, 2].map(median)
 }
 
 impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Problem<'a, Q, A, B> {
     pub fn new(query: Q, a: Set<'a, A>, b: Set<'a, B>, is_self: bool) -> Self {
         let repeats = if is_self { Joints::repeats(&a) } else { [Joints::repeats(&a), Joints::repeats(&b)].concat() };
-        Self { query, a, b, is_self, joints: Joints::new(&repeats) }
+        let drift =
+            if B::MOVING_CORNERS > 0 && a.built.is_none() && b.built.is_none() { drift(b.items) } else { [0.0; 3] };
+        Self { query, a, b, is_self, groups_exclude: true, joints: Joints::new(&repeats), drift }
+    }
+
+    pub(super) fn capsules(&self, horizon: f64) -> (Capsules<'a, A>, Capsules<'a, B>) {
+        let (a, b, drift) = (self.a.capsules(horizon), self.b.capsules(horizon), self.drift);
+        let groups = |own: Option<&'a [u32]>| own.filter(|_| self.groups_exclude);
+        (Capsules { drift, groups: groups(a.groups), ..a }, Capsules { drift, groups: groups(b.groups), ..b })
     }
 
     /// The query's terms, once the options and both sets have been checked.
@@ -58,7 +82,7 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
     }
 
     pub fn has_exclusions(&self) -> bool {
-        self.a.groups.is_some() || self.skips_joints()
+        (self.groups_exclude && self.a.groups.is_some()) || self.skips_joints()
     }
 
     #[inline(always)]
@@ -95,12 +119,13 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         self.query.test(a, b, self.radii(pair))
     }
 
-    /// As [`NarrowPhase::leaves_out`], for items that are at hand.
+    /// As [`Judge::leaves_out`], for items that are at hand.
     #[inline(always)]
     pub fn excludes(&self, pair: Pair, a: &A, b: &B) -> bool {
         let [i, j] = [pair.a(), pair.b()].map(|id| id as usize);
         (self.is_self && i == j)
-            || self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[i] == second[j])
+            || (self.groups_exclude
+                && self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[i] == second[j]))
             || self.share_a_corner(pair)
             || (self.skips_joints() && self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]))
     }
@@ -125,12 +150,19 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
     }
 }
 
-impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> NarrowPhase for Problem<'_, Q, A, B> {
+impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Judge for Problem<'_, Q, A, B> {
+    fn distance(&self, pair: Pair, _: f64) -> Option<f64> {
+        self.gap(pair)
+    }
+
+    /// An item is never paired with itself.
     fn leaves_out(&self, pair: Pair) -> bool {
         let (a, b) = self.items(pair);
         self.excludes(pair, a, b)
     }
+}
 
+impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> NarrowPhase for Problem<'_, Q, A, B> {
     fn gap(&self, pair: Pair) -> Option<f64> {
         let (a, b) = self.items(pair);
         self.gap_of(pair, a, b)

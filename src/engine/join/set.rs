@@ -31,7 +31,7 @@ pub struct Set<'a, I: Indexable> {
     /// For moving parts of one mesh: the vertices of each item in turn. Pairs that share one are left out.
     pub(crate) corner_ids: Option<&'a [u32]>,
     /// Set if it came from an [`Indexed`](super::Indexed), which has checked its items.
-    pub(super) built: Option<&'a Built<I>>,
+    pub(crate) built: Option<&'a Built<I>>,
 }
 
 impl<'a, I: Indexable> Set<'a, I> {
@@ -67,11 +67,11 @@ impl<'a, I: Indexable> Set<'a, I> {
         let ends = self.items[id as usize].ends(horizon);
         // A track's far end is computed, and rounded at the size of its coordinates.
         let rounding = if I::SWEPT { 4.0 * f64::EPSILON * largest(ends.map(largest)) } else { 0.0 };
-        Spine { axis: ends.into(), radius: self.radius(id) + rounding }
+        Spine { axis: ends.into(), radius: self.radius(id) + self.items[id as usize].stray() + rounding }
     }
 
     pub(crate) fn capsules(&self, horizon: f64) -> Capsules<'a, I> {
-        Capsules { items: self.items, radii: self.radii, horizon }
+        Capsules { radii: self.radii, horizon, groups: self.groups, ..Capsules::new(self.items) }
     }
 
     pub(super) fn check(&self, side: Side, horizon: f64) -> Result<()> {

@@ -1,127 +1,153 @@
-//! The k-nearest join on the GPU.
+//! Turns shortlists into the nearest.
 //!
-//! The shader shortlists a few more than k by a lower bound on their distance. If those bounds are
-//! further apart than its error, their order stands. Otherwise the host measures the shortlist in `f64`,
-//! and if even that cannot rule out the items beyond it, leaves the row to its own search.
+//! The GPU lists one more than k, by a lower bound on their distance. If those bounds are further apart than its error,
+//! their order stands. Otherwise the host measures the list in `f64`. Where even that cannot rule out what is beyond
+//! the list, as among ties, the row gets a longer one, and after that it is left to the host's own walk.
 
-use super::on_gpu::GpuSearch;
-use super::rows::{Row, TASK_QUERIES};
-use super::upload::Part;
-use super::window::Window;
-use crate::cpu::neighbours::{Rank, Shortlist, rank};
+use super::keepers::Keeper;
+use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
-use crate::engine::job::Progress;
+use crate::cpu::ranking::{Judge, Rank, Ranking, Wanted, rank};
+use crate::engine::job::{Boxed, Progress};
 use crate::error::Result;
 use crate::geometry::Neighbour;
 use crate::gpu::join::MOST_NEIGHBOURS;
+use crate::gpu::keep::Keep;
 use crate::parallel;
-use crate::query::KNearest;
-use web_time::Instant;
+use std::ops::Range;
 
-/// Searches that need more rounds than this are few, and quicker on the host.
-const ROUNDS: u32 = 4;
-/// The queries of the first submission, and the most in any.
-const WINDOW: [u32; 2] = [1 << 13, 1 << 17];
-/// Spare places in a shortlist: for ties, and for the segments that share a joint with the query.
-const SPARE: u32 = 3;
-const SPARE_FOR_JOINTS: u32 = 4;
+/// Rows in one task of the thread pool.
+const TASK_ROWS: usize = 1 << 10;
+/// The entries of the lists that are held at a time. When one hit is enough, it is a 256th of this.
+const MOST_ENTRIES: usize = 1 << 23;
 /// After every other rank.
 const LAST: Rank = (u64::MAX, u32::MAX);
 
-/// One query's shortlists from all parts of B.
+/// Lists for some rows. A row may have several queries, and a query has a list from each part of B.
+pub(crate) struct Shortlists {
+    pub len: usize,
+    /// For each part, each query's list and then an entry that holds its error. A search that did not finish has NaN.
+    pub tables: Vec<Vec<Neighbour>>,
+    /// Where each row's queries start, and where the last one's end. It is empty if each row is one.
+    pub offsets: Vec<u32>,
+    /// Whether the true distances are within the errors. If not, the bounds are only lower ones.
+    pub are_tight: bool,
+    /// Further pairs that may be at any distance, sorted.
+    pub others: Vec<Pair>,
+}
+
+pub(crate) trait Shortlister: Send {
+    /// Lists of `len`, or longer by what it cannot leave out.
+    fn shortlists<'s>(&'s mut self, rows: &'s Ids, len: u32, progress: &'s Progress<'_>) -> Boxed<'s, Shortlists>;
+}
+
+/// Passes the nearest of some rows to `keeper`, and returns the rows that it could not decide.
+pub(crate) async fn nearest(
+    lister: &mut dyn Shortlister,
+    rows: Range<usize>,
+    (wanted, judge): (Wanted, &dyn Judge),
+    keeper: &dyn Keeper,
+    progress: &Progress<'_>,
+) -> Result<Vec<u32>> {
+    let lens = [wanted.k.saturating_add(1), wanted.k.saturating_mul(2).saturating_add(12)];
+    let mut open = Ids::Run(rows);
+    for (pass, len) in lens.into_iter().map(|len| len.min(MOST_NEIGHBOURS)).enumerate() {
+        let entries = if keeper.on_gpu() == Keep::Any { MOST_ENTRIES / 256 } else { MOST_ENTRIES };
+        let (mut undecided, share) = (Vec::new(), progress.part(&[0..7, 7..8][pass], 8));
+        for places in parallel::blocks(open.len(), entries / (len as usize + 1)).take_while(|_| !keeper.has_enough()) {
+            let (some, share) = (open.slice(places.clone()), share.part(&places, open.len()));
+            let lists = lister.shortlists(&some, len, &share).await?;
+            let decide = |places| lists.decide(&some, places, (wanted, judge), keeper, progress);
+            let tasks = parallel::blocks(some.len(), TASK_ROWS);
+            undecided.extend(progress.timed(|stages| &mut stages.results, || parallel::map(tasks, decide)).concat());
+            share.tick(1, 1)?;
+        }
+        open = Ids::Chosen(undecided);
+    }
+    Ok(open.iter(0..open.len()).collect())
+}
+
+/// One row's lists together.
+#[derive(Default)]
 struct Candidates {
     /// Lower bounds, least first.
     listed: Vec<Rank>,
-    /// A lower bound for every item that is not listed.
+    /// A lower bound for all that is not listed.
     unlisted: Rank,
     /// The most by which a listed distance can exceed its bound.
     error: f64,
 }
 
-impl GpuSearch<'_> {
-    pub fn shortlist_len(&self, query: KNearest) -> u32 {
-        let spare = SPARE + u32::from(self.is_self) + SPARE_FOR_JOINTS * u32::from(self.host_excludes);
-        query.k.saturating_add(query.k / 4 + spare).min(MOST_NEIGHBOURS)
+impl Shortlists {
+    fn decide(
+        &self,
+        rows: &Ids,
+        places: Range<usize>,
+        (wanted, judge): (Wanted, &dyn Judge),
+        keeper: &dyn Keeper,
+        progress: &Progress<'_>,
+    ) -> Vec<u32> {
+        let (mut candidates, mut ranking) = (Candidates::default(), Ranking::new(wanted));
+        let (mut pairs, mut undecided, mut measured) = (Vec::new(), Vec::new(), 0);
+        for (place, row) in places.clone().zip(rows.iter(places)) {
+            self.merge(place, row, judge, &mut candidates);
+            if self.are_tight && candidates.prove_their_order(wanted) {
+                pairs.extend(candidates.listed.iter().take(wanted.k as usize).map(|&(_, other)| Pair::new(row, other)));
+                continue;
+            }
+            for &(least, other) in &candidates.listed {
+                if f64::from_bits(least) <= judge.reach(ranking.limit()) {
+                    ranking.offer(Pair::new(row, other), judge);
+                    measured += 1;
+                }
+            }
+            if candidates.unlisted >= rank(judge.reach(ranking.limit()), ranking.worst().1) {
+                ranking.finish(row, &mut pairs);
+            } else {
+                ranking.clear();
+                undecided.push(row);
+            }
+        }
+        progress.count_host_answers(measured);
+        keeper.take(&pairs, &|_| 0.0);
+        undecided
     }
 
-    /// A row for each item of `a`.
-    pub async fn neighbours(&self, query: KNearest, a: &Part, b: &[Part], progress: &Progress<'_>) -> Result<Vec<Row>> {
-        let (len, mut lists) = (self.shortlist_len(query), Vec::new());
-        for (at, part) in b.iter().enumerate() {
-            lists.push(self.shortlists(a, part, len, &progress.part(&(at..at + 1), b.len())).await?);
+    fn merge(&self, place: usize, row: u32, judge: &dyn Judge, all: &mut Candidates) {
+        let queries =
+            self.offsets.get(place..place + 2).map_or(place..place + 1, |ends| ends[0] as usize..ends[1] as usize);
+        let others =
+            self.others[self.others.partition_point(|pair| pair.a() < row)..].iter().take_while(|pair| pair.a() == row);
+        all.listed.clear();
+        all.listed.extend(others.map(|pair| rank(0.0, pair.b())));
+        (all.unlisted, all.error) = (LAST, if all.listed.is_empty() { 0.0 } else { f64::INFINITY });
+        for table in &self.tables {
+            for list in table[queries.start * (self.len + 1)..queries.end * (self.len + 1)].chunks(self.len + 1) {
+                let ranked = |found: &Neighbour| Some(rank(found.distance.into(), found.index()?));
+                let (last, error) = (&list[self.len - 1], list[self.len].distance);
+                all.listed.extend(list[..self.len].iter().filter_map(ranked));
+                all.unlisted =
+                    all.unlisted.min(if last.distance.is_nan() { (0, 0) } else { ranked(last).unwrap_or(LAST) });
+                all.error = all.error.max(error.into());
+            }
         }
-        let rows_at = |places: std::ops::Range<usize>| {
-            let mut measured = 0;
-            let row = |at: usize| {
-                let rows = lists.iter().map(|list| &list[at * (len as usize + 1)..][..len as usize + 1]);
-                let (id, candidates) = (a.ids.get(at), self.merged(a.ids.get(at), b.iter().zip(rows)));
-                let nearest = candidates.as_ref().and_then(|candidates| candidates.proven_order(query)).or_else(|| {
-                    measured += candidates.as_ref().map_or(len as usize, |candidates| candidates.listed.len());
-                    self.measured_order(query, id, candidates.as_ref()?)
-                });
-                Row { a: id, nearest }
-            };
-            let rows: Vec<Row> = places.map(row).collect();
-            progress.count_host_answers(measured);
-            rows
-        };
-        let rows =
-            || parallel::map(parallel::blocks(a.ids.len(), TASK_QUERIES), rows_at).into_iter().flatten().collect();
-        Ok(progress.timed(|stages| &mut stages.results, rows))
-    }
-
-    /// Nothing if a search did not finish. Each row ends with an entry that holds its error.
-    fn merged<'r>(&self, a: u32, rows: impl Iterator<Item = (&'r Part, &'r [Neighbour])>) -> Option<Candidates> {
-        let mut all = Candidates { listed: Vec::new(), unlisted: LAST, error: 0.0 };
-        for (part, row) in rows {
-            let (error, row) = row.split_last()?;
-            let ranked = |found: &Neighbour| Some(rank(found.distance.into(), part.ids.get(found.index()? as usize)));
-            let last = row.last().filter(|last| !last.distance.is_nan())?;
-            all.listed.extend(row.iter().filter_map(ranked));
-            all.unlisted = all.unlisted.min(ranked(last).unwrap_or(LAST));
-            all.error = all.error.max(error.distance.into());
+        if !self.offsets.is_empty() {
+            // Several runs may have found one feature. Its nearest counts.
+            all.listed.sort_unstable_by_key(|&(least, other)| (other, least));
+            all.listed.dedup_by_key(|&mut (_, other)| other);
         }
-        all.listed.retain(|&(_, b)| !self.narrow_phase.leaves_out(Pair::new(a, b)));
+        all.listed.retain(|&(_, other)| !judge.leaves_out(Pair::new(row, other)));
         all.listed.sort_unstable();
-        Some(all)
-    }
-
-    fn measured_order(&self, query: KNearest, a: u32, candidates: &Candidates) -> Option<Vec<u32>> {
-        let mut best = Shortlist::new(query.k, query.reach());
-        let measured =
-            candidates.listed.iter().filter_map(|&(_, b)| Some(rank(self.narrow_phase.gap(Pair::new(a, b))?, b)));
-        measured.for_each(|ranked| best.offer(ranked));
-        (candidates.unlisted >= best.worst()).then(|| best.into_ids().collect())
-    }
-
-    async fn shortlists(&self, a: &Part, b: &Part, len: u32, progress: &Progress<'_>) -> Result<Vec<Neighbour>> {
-        let search = self.search(a, Some(b));
-        let output = self.gpu.lease("neighbours", 8 * u64::from(search.row_len(len)) * u64::from(a.tree.len))?;
-        let (mut window, mut start) = (Window::new(WINDOW[0], WINDOW[1]), 0);
-        while start < a.tree.len {
-            let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
-            let pending = self.gpu.submit(None, &mut |plan| {
-                search.plan_neighbours(plan, len, queries.clone(), ROUNDS, output.range.clone())
-            })?;
-            pending.read(progress, |stages| &mut stages.traversal).await?;
-            progress.tick(queries.end as usize, a.tree.len as usize)?;
-            window.took(clock.elapsed());
-            start = queries.end;
-        }
-        let pending = self.gpu.submit(Some(&output.range), &mut |_| Ok(()))?;
-        Ok(bytemuck::cast_slice(&pending.read(progress, |stages| &mut stages.read_back).await?.0).to_vec())
     }
 }
 
 impl Candidates {
-    fn proven_order(&self, query: KNearest) -> Option<Vec<u32>> {
-        let nearest = &self.listed[..self.listed.len().min(query.k as usize)];
-        let is_before_the_next = |(place, &(bound, _)): (usize, &Rank)| {
-            let most = f64::from_bits(bound) + self.error;
-            most <= query.reach() && most.to_bits() < self.listed.get(place + 1).unwrap_or(&LAST).0.min(self.unlisted.0)
+    fn prove_their_order(&self, Wanted { k, within, .. }: Wanted) -> bool {
+        let nearest = &self.listed[..self.listed.len().min(k as usize)];
+        let is_before_the_next = |(place, &(least, _)): (usize, &Rank)| {
+            let most = f64::from_bits(least) + self.error;
+            most <= within && most.to_bits() < self.listed.get(place + 1).unwrap_or(&LAST).0.min(self.unlisted.0)
         };
-        let is_whole = nearest.len() == query.k as usize || self.unlisted == LAST;
-        (is_whole && nearest.iter().enumerate().all(is_before_the_next))
-            .then(|| nearest.iter().map(|&(_, b)| b).collect())
+        (nearest.len() == k as usize || self.unlisted == LAST) && nearest.iter().enumerate().all(is_before_the_next)
     }
 }

@@ -1,14 +1,23 @@
 //! Runs a search's tasks on the thread pool.
 
 use super::keepers::Keeper;
+use crate::cpu::forest::Tree;
+use crate::cpu::ids::Ids;
+use crate::cpu::pair::Pair;
+use crate::cpu::ranking::{Judge, Ranking, Wanted};
+use crate::cpu::shrinking::Take;
+use crate::cpu::tasks::{Side, Task, for_rows};
 use crate::engine::job::Progress;
 use crate::error::Result;
+use crate::geometry::Real;
 use crate::parallel;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
+use web_time::Instant;
 
-/// Batches between two looks at the caller, within one long task.
-const BATCHES_A_TICK: usize = 1024;
+/// The time between two looks at the caller, within one long task.
+const TICK: Duration = Duration::from_millis(50);
 
 /// Says after each batch whether a task should go on.
 type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
@@ -27,10 +36,12 @@ pub(crate) fn run_tasks(
         if keeper.has_enough() {
             return Ok(());
         }
-        let mut batches = 0;
+        let mut clock = Instant::now();
         let flow = run(task, &mut || {
-            batches += 1;
-            let is_cancelled = batches % BATCHES_A_TICK == 0 && progress.tick(0, 1).is_err();
+            let mut is_cancelled = false;
+            if clock.elapsed() > TICK {
+                (clock, is_cancelled) = (Instant::now(), progress.tick(0, 1).is_err());
+            }
             if is_cancelled || keeper.has_enough() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
         });
         let step = usize::from(flow.is_continue());
@@ -39,4 +50,40 @@ pub(crate) fn run_tasks(
     progress
         .timed(|stages| &mut stages.traversal, || parallel::map(0..tasks, one).into_iter().collect::<Result<()>>())?;
     Ok(done.into_inner() as f64 / tasks as f64)
+}
+
+/// Searches the trees for each query's nearest. `search` runs one task.
+pub(crate) fn find_nearest<T: Real>(
+    queries: Side<'_, T>,
+    trees: &[Tree<T>],
+    keeper: &dyn Keeper,
+    progress: &Progress<'_>,
+    search: &(dyn Fn(&Task<'_, T>, &mut Take<'_>) -> ControlFlow<()> + Sync),
+) -> Result<f64> {
+    let tasks = for_rows(queries, trees);
+    run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+        search(&tasks[task], &mut |pairs| {
+            if !pairs.is_empty() {
+                keeper.take(pairs, &|_| 0.0);
+            }
+            proceed()
+        })
+    })
+}
+
+/// The reference's search for the nearest, which measures each row against all `others`.
+pub(crate) fn rank_every_pair(
+    rows: &Ids,
+    others: usize,
+    (wanted, judge): (Wanted, &dyn Judge),
+    keeper: &dyn Keeper,
+    progress: &Progress<'_>,
+) -> Result<f64> {
+    run_tasks(rows.len(), keeper, progress, &|place, proceed| {
+        let (row, mut ranking, mut pairs) = (rows.get(place), Ranking::new(wanted), Vec::new());
+        (0..others as u32).for_each(|other| ranking.offer(Pair::new(row, other), judge));
+        ranking.finish(row, &mut pairs);
+        keeper.take(&pairs, &|_| 0.0);
+        proceed()
+    })
 }

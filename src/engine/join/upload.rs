@@ -9,7 +9,6 @@ use crate::error::{Error, Result};
 use crate::geometry::vector::{largest, main_axis};
 use crate::geometry::{Indexable, MAX_COORDINATE, Scalar};
 use crate::gpu::index::Tree;
-use crate::gpu::join::Refinement;
 use crate::gpu::source::Source;
 use crate::parallel;
 use std::borrow::Cow;
@@ -111,7 +110,7 @@ fn split<I: Indexable>(set: &Capsules<'_, I>, ids: Ids, capacity: usize) -> Vec<
 /// Whether the items stay in range, whichever of them becomes the origin.
 fn can_move<I: Indexable>(items: &[I]) -> bool {
     let horizon = if I::SWEPT { 0.0 } else { 1.0 };
-    parallel::all(items, |item| item.ends(horizon).iter().all(|&end| largest(end) <= 0.5 * MAX_COORDINATE))
+    parallel::all(items, |item| largest(item.ends(horizon).map(largest)) + item.stray() <= 0.5 * MAX_COORDINATE)
 }
 
 impl Frame {
@@ -130,20 +129,18 @@ impl Frame {
         (self.origin == [0.0; 3] || can_move(items)).then(|| Self { rounded: self.rounded || !fits_f32(items), ..self })
     }
 
-    pub(super) fn refinement(&self) -> Refinement {
-        if self.rounded { Refinement::OfRounded } else { Refinement::OfExact }
-    }
-
-    fn words<'a, I: Indexable>(&self, items: &'a [I], ids: &Ids) -> Cow<'a, [f32]> {
-        if let (Ids::Run(range), 4) = (ids, size_of::<I::Scalar>()) {
+    fn words<'a, I: Indexable>(&self, &Capsules { items, drift, .. }: &Capsules<'a, I>, ids: &Ids) -> Cow<'a, [f32]> {
+        if let (Ids::Run(range), 4, false) = (ids, size_of::<I::Scalar>(), self.rounded) {
             return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
         }
         let len = size_of::<I>() / size_of::<I::Scalar>();
         let mut words = vec![0.0; ids.len() * len];
-        // A velocity stays as it is.
-        let origin: Vec<f64> = (0..len)
-            .map(|at| if I::SWEPT && at >= I::DIMENSIONS { 0.0 } else { self.origin[at % I::DIMENSIONS] })
-            .collect();
+        // A velocity stays as it is, and the end of a mesh's step is moved back by the drift.
+        let origin = |at: usize| match at % I::DIMENSIONS {
+            _ if I::SWEPT && at >= I::DIMENSIONS => 0.0,
+            axis => self.origin[axis] + if 2 * at >= len { drift[axis] } else { 0.0 },
+        };
+        let origin = Vec::from_iter((0..len).map(origin));
         parallel::chunks(&mut words, GRAIN * len, |start, chunk| {
             for (words, id) in chunk.chunks_exact_mut(len).zip(ids.iter(start / len..ids.len())) {
                 words
@@ -165,7 +162,7 @@ impl Frame {
         progress: &Progress<'_>,
     ) -> Result<Tree> {
         let (gpu, mut clock) = (builds.gpu, Instant::now());
-        let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set.items, ids)))?;
+        let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set, ids)))?;
         let radii = set
             .radii
             .map(|radii| ids.iter(0..ids.len()).map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
@@ -192,7 +189,7 @@ impl Frame {
 
     /// The items alone, for the tile kernel.
     pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I], progress: &Progress<'_>) -> Result<Tree> {
-        let set = Capsules { items, radii: None, horizon: 0.0 };
+        let set = Capsules::new(items);
         let (mut builds, indexing) = (Builds::on(gpu), Indexing::new(gpu, true, None));
         let tree = self.index(&mut builds, &set, &Ids::Run(0..items.len()), indexing, progress).await?;
         builds.finish(progress).await.map(|()| tree)

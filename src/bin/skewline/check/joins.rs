@@ -106,5 +106,5 @@ pub fn every_pair(checker: &Checker) -> Result<Vec<Finding>> {
             .filter(|_| least.index().is_some())
             .unwrap_or(f64::NAN)
     });
-    Ok(vec![matrix, Finding::new("minimum distances", 8.0, errors, by_host)])
+    Ok(vec![matrix, Finding { host_may_answer: true, ..Finding::new("minimum distances", 8.0, errors, by_host) }])
 }
