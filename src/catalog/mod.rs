@@ -9,6 +9,7 @@ pub(crate) mod legs;
 mod lines;
 mod motion;
 mod planes;
+pub(crate) mod runs;
 
 pub(crate) use joins::Terms;
 pub use joins::{JoinQuery, ThresholdQuery};
