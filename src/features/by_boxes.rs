@@ -1,154 +1,171 @@
-//! Finds pairs of features on the host, from their boxes. Nothing is built over the edges of a feature that has no candidate.
+//! Walks the features' boxes, on the host. Nothing is built over the edges of a feature that has no candidate.
 
 use super::narrow_phase::Sides;
-use super::ranking::{Ranking, Wanted};
+use super::outline::Node;
+use super::prepared::Prepared;
+use super::runs::Surroundings;
 use super::space::Space;
 use super::strips::Strips;
 use crate::cpu::capsules::{Capsules, rounded_up};
 use crate::cpu::forest::Forest;
-use crate::cpu::neighbours::{self, Pending, Query};
+use crate::cpu::ids::Ids;
 use crate::cpu::node::Line;
-use crate::cpu::walk::{self, Found, Side};
-use crate::engine::keepers::Keeper;
-use crate::engine::tasks::run_tasks;
-use crate::engine::{Pair, Progress, fill_chunks};
+use crate::cpu::ranking::Wanted;
+use crate::cpu::shrinking::Search;
+use crate::cpu::tasks::{self, Side};
+use crate::engine::keepers::{Count, Keeper};
+use crate::engine::tasks::{find_nearest, rank_every_pair, run_tasks};
+use crate::engine::{Pair, Progress};
 use crate::error::Result;
 use crate::geometry::{Indexable, Segment};
-use crate::parallel;
+use crate::{locked, parallel};
 use fearless_simd::Level;
 use std::ops::Range;
-
-/// The most rows in one task of a search for the nearest, and the fewest tasks if there are that many rows.
-const TASK_ROWS: usize = 512;
-const LEAST_TASKS: usize = 64;
+use std::sync::{Arc, Mutex};
 
 /// The forests hold each box as its diagonal, and a feature can lie anywhere in its box. This line rules nothing out.
 const ANYWHERE: Line<f64> = Line { start: [0.0; 3], step: [0.0; 3], reach: [0.0; 3] };
 
-pub(super) struct BoxSearch<'s, S, const D: usize>
-where
-    Segment<f64, D>: Indexable<Scalar = f64>,
-{
-    sides: &'s Sides<'s, S, D>,
-    level: Level,
-    /// A's boxes.
-    queries: Vec<Segment<f64, D>>,
-    /// Over B's boxes. The reference has none.
-    forest: Option<Forest<Segment<f64, D>>>,
+type Boxes<const D: usize> = Arc<Forest<Segment<f64, D>>>;
+
+pub(super) struct BoxSearch<'s, S, const D: usize> {
+    pub sides: &'s Sides<'s, S, D>,
+    pub level: Level,
 }
 
-fn capsules<const D: usize>(items: &[Segment<f64, D>]) -> Capsules<'_, Segment<f64, D>>
+impl<S: Space<D>, const D: usize> BoxSearch<'_, S, D>
 where
     Segment<f64, D>: Indexable<Scalar = f64>,
 {
-    Capsules { items, radii: None, horizon: 0.0 }
-}
-
-impl<'s, S: Space<D>, const D: usize> BoxSearch<'s, S, D>
-where
-    Segment<f64, D>: Indexable<Scalar = f64>,
-{
-    pub fn new(sides: &'s Sides<'s, S, D>, level: Level, progress: &Progress<'_>) -> Self {
-        progress.timed(
-            |stages| &mut stages.build,
-            || {
-                let (queries, others) = (sides.a.diagonals(), (!sides.is_self).then(|| sides.b.diagonals()));
-                let boxes = others.as_ref().unwrap_or(&queries);
-                let forest = (!sides.is_reference).then(|| Forest::new(level, &capsules(boxes), 0..boxes.len(), 0.0));
-                Self { sides, level, queries, forest }
-            },
-        )
+    /// The forests of some of A, for a walk with this reach, and of all of B. The first is left out if it would be the second.
+    fn forests(&self, rows: &Ids, reach: f64, progress: &Progress<'_>) -> (Option<Boxes<D>>, Boxes<D>) {
+        let Sides { a, b, is_self, twins, .. } = self.sides;
+        let forest = |layer: &Prepared<'_, S, D>, side: usize, rows: &Ids, reach: f64| {
+            let own_reach = |row: usize| S::longest_chord(self.sides.limit_of(row as u32));
+            let radii =
+                (side == 0 && self.sides.limits.is_some()).then(|| parallel::collect(layer.features.len(), own_reach));
+            let (diagonals, groups) = (layer.diagonals(), twins.as_ref().map(|twins| &twins[side][..]));
+            Forest::new(
+                self.level,
+                &Capsules { radii: radii.as_deref(), groups, ..Capsules::new(&diagonals) },
+                rows,
+                reach,
+            )
+        };
+        let build = || {
+            let of_b = || forest(b, 1, &Ids::Run(0..b.features.len()), 0.0);
+            let second = if twins.is_some() { Arc::new(of_b()) } else { b.shelf.get(of_b) };
+            ((!is_self || rows.len() < a.features.len()).then(|| Arc::new(forest(a, 0, rows, reach))), second)
+        };
+        progress.timed(|stages| &mut stages.build, build)
     }
 
-    /// Gives `keeper` the pairs whose boxes are within `limit` and that pass a test. Returns the share of the work
-    /// that it got through. `strips` may be given if the test is whether the features are within `limit`.
-    pub fn pairs(
+    /// Gives `keeper` the pairs that are within their limit. Returns the share of the work that it got through.
+    pub fn find_within(&self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
+        let (sides, strips) = (self.sides, progress.timed(|stages| &mut stages.build, || Strips::new(self.sides)));
+        let passes = |pair: Pair| sides.are_within(pair, sides.limit_of(pair.a()));
+        if !sides.is_reference {
+            return self.walk(&Ids::Run(rows), (self.shared_reach(), strips.as_ref()), passes, keeper, progress);
+        }
+        run_tasks(rows.len(), keeper, progress, &|row, proceed| {
+            let all = (0..sides.b.features.len() as u32).map(|b| Pair::new((rows.start + row) as u32, b));
+            let near = all.filter(|&pair| sides.may_be_within(pair, sides.limit) && sides.is_wanted(pair));
+            keeper.take(&Vec::from_iter(near.filter(|&pair| passes(pair))), &|_| 0.0);
+            proceed()
+        })
+    }
+
+    /// The same for the pairs of which one has a part that starts inside the other.
+    pub fn find_inside(&self, rows: &Ids, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
+        self.walk(rows, (0.0, None), |pair| self.sides.inside(pair).is_some(), keeper, progress)
+    }
+
+    /// Long features mostly lie far from all others. With this, only the edges near those need be indexed.
+    pub fn surroundings(&self, progress: &Progress<'_>) -> Result<[Surroundings<D>; 2]> {
+        let sides = self.sides;
+        let boxes = Mutex::new([sides.a, sides.b].map(|layer| vec![Node::NOTHING; layer.features.len()]));
+        let widen = |pair: Pair| {
+            let ([a, b], mut boxes) = (sides.features(pair), locked(&boxes));
+            for (side, row, other) in [(0, pair.a(), b), (usize::from(!sides.is_self), pair.b(), a)] {
+                boxes[side][row as usize] = boxes[side][row as usize].union(other.node);
+            }
+            false
+        };
+        self.walk(
+            &Ids::Run(0..sides.a.features.len()),
+            (self.shared_reach(), None),
+            widen,
+            &Count::new(false),
+            progress,
+        )?;
+        Ok(locked(&boxes).each_mut().map(|boxes| Surroundings { boxes: std::mem::take(boxes), limit: sides.limit }))
+    }
+
+    /// Rows with limits of their own carry those as radii.
+    fn shared_reach(&self) -> f64 {
+        if self.sides.limits.is_some() { 0.0 } else { S::longest_chord(self.sides.limit) }
+    }
+
+    fn walk(
         &self,
-        rows: Range<usize>,
-        limit: f64,
-        strips: Option<&Strips>,
+        rows: &Ids,
+        (reach, strips): (f64, Option<&Strips>),
         passes: impl Fn(Pair) -> bool + Sync,
         keeper: &dyn Keeper,
         progress: &Progress<'_>,
     ) -> Result<f64> {
-        let sides = self.sides;
-        let is_wanted = |&pair: &Pair| (!sides.is_self || pair.a() < pair.b()) && !sides.leaves_out(pair);
-        let is_hit = |pair: &Pair| is_wanted(pair) && passes(*pair);
-        let Some(second) = &self.forest else {
-            return run_tasks(rows.len(), keeper, progress, &|row, proceed| {
-                let all = (0..sides.b.features.len() as u32).map(|b| Pair::new((rows.start + row) as u32, b));
-                let hits: Vec<Pair> = all.filter(|&pair| sides.may_be_within(pair, limit)).filter(is_hit).collect();
-                keeper.take(&hits, &|_| 0.0);
-                proceed()
-            });
-        };
-        let reach = S::longest_chord(limit);
-        let build = || Forest::new(self.level, &capsules(&self.queries), rows.clone(), reach);
-        let first = (!sides.is_self || rows.len() < self.queries.len())
-            .then(|| progress.timed(|stages| &mut stages.build, build));
+        let (sides, (first, second)) = (self.sides, self.forests(rows, reach, progress));
         let b = Side { trees: &second.trees, line: &|_| ANYWHERE };
         let tasks = match &first {
-            Some(first) => walk::tasks(Side { trees: &first.trees, ..b }, Some(b), D),
-            None => walk::tasks(b, None, D),
+            Some(first) => tasks::for_pairs(Side { trees: &first.trees, ..b }, Some(b), D),
+            None => tasks::for_pairs(b, None, D),
         };
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
             let (mut hits, mut crossing) = (Vec::new(), Vec::new());
-            tasks[task].run(self.level, D, rounded_up([reach; 3]), &mut |candidates| {
+            tasks[task].find_within(self.level, D, rounded_up([reach; 3]), &mut |candidates| {
                 hits.clear();
                 hits.extend(candidates.iter().map(|[a, b]| Pair::new(a.id, b.id)));
-                strips.into_iter().for_each(|strips| strips.sift(&mut hits, limit, &mut crossing));
+                strips.into_iter().for_each(|strips| strips.sift(&mut hits, sides.limit, &mut crossing));
                 sides.warm(&hits);
-                hits.retain(is_hit);
-                hits.extend(crossing.drain(..).filter(is_wanted));
+                hits.retain(|&pair| sides.is_wanted(pair) && passes(pair));
+                hits.extend(crossing.drain(..).filter(|&pair| sides.is_wanted(pair)));
                 keeper.take(&hits, &|_| 0.0);
                 proceed()
             })
         })
     }
 
-    /// The nearest of each of these rows. A row's pairs are together and in order, but the rows are in none.
-    pub fn nearest(
+    /// The same for the nearest. A row's pairs are passed together and in order.
+    pub fn find_nearest(
         &self,
-        rows: Range<usize>,
-        is_asked: impl Fn(u32) -> bool,
+        rows: &Ids,
         wanted: Wanted,
+        keeper: &dyn Keeper,
         progress: &Progress<'_>,
-    ) -> Result<Vec<Pair>> {
-        let queries = capsules(&self.queries);
-        let mut order = progress.timed(|stages| &mut stages.build, || queries.sorted(self.level, rows));
-        order.retain(|&row| is_asked(row));
-        let grain = order.len().div_ceil(LEAST_TASKS).clamp(1, TASK_ROWS);
-        let mut found: Vec<Vec<Pair>> = parallel::blocks(order.len(), grain).map(|_| Vec::new()).collect();
-        let search = |task: usize, found: &mut [Vec<Pair>]| {
-            let (mut ranking, mut pending, found) =
-                (Ranking::new(self.sides, wanted), Pending::default(), &mut found[0]);
-            let rows = &order[task * grain..order.len().min((task + 1) * grain)];
-            // The rows lie all over memory. Read together, their cache misses overlap.
-            self.sides.warm(&Vec::from_iter(rows.iter().map(|&row| Pair::new(row, 0))));
-            let boxes = Vec::from_iter(rows.iter().map(|&row| queries.bounds(row)));
-            for (&row, bounds) in rows.iter().zip(boxes) {
-                ranking.start(row);
-                if let Some(forest) = &self.forest {
-                    // The row before lies nearby, so its answer gives a tight limit from the start.
-                    let guess = found.last().map(|pair| pair.b());
-                    guess.into_iter().for_each(|other| ranking.offer(other));
-                    let worst = ranking.worst_box();
-                    let visit = &mut |Found { id, .. }| {
-                        if guess != Some(id) {
-                            ranking.offer(id);
-                        }
-                        ranking.worst_box()
-                    };
-                    let query = Query { bounds, line: None, worst, visit };
-                    neighbours::search(self.level, D, &forest.trees, query, &mut pending);
+    ) -> Result<f64> {
+        let sides @ Sides { b, is_self, exclusions, .. } = self.sides;
+        if sides.is_reference {
+            return rank_every_pair(rows, b.features.len(), (wanted, sides), keeper, progress);
+        }
+        let (first, second) = self.forests(rows, 0.0, progress);
+        let has_spare_copies = !wanted.ties && exclusions.is_none();
+        let repeats =
+            if has_spare_copies { second.repeats(|one, other| b.drawing(one) == b.drawing(other)) } else { &[] };
+        let search = Search { wanted, judge: sides, is_self: *is_self, has_exclusions: exclusions.is_some(), repeats };
+        let (first, paths) = (first.as_ref().unwrap_or(&second), |row: u32| b.short_path(row).as_flattened());
+        let are_points = !S::IS_CURVED && first.items.iter().all(|diagonal| diagonal.start == diagonal.end);
+        find_nearest(
+            Side { trees: &first.trees, line: &|_| ANYWHERE },
+            &second.trees,
+            keeper,
+            progress,
+            &|task, take| {
+                if are_points {
+                    task.find_nearest_paths::<D>(self.level, (bytemuck::cast_slice(&first.items), &paths), search, take)
                 } else {
-                    (0..self.sides.b.features.len() as u32).for_each(|other| ranking.offer(other));
+                    task.find_nearest_boxes(self.level, D, search, take)
                 }
-                found.extend(ranking.finish());
-            }
-            Ok(())
-        };
-        progress.timed(|stages| &mut stages.traversal, || fill_chunks(progress, &mut found, 1, search))?;
-        Ok(found.concat())
+            },
+        )
     }
 }

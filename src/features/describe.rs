@@ -1,12 +1,13 @@
 //! Turns the pairs that a search found into hits.
 
 use super::layer::Edge;
+use super::lengths::{self, Lengths};
 use super::narrow_phase::{Sides, Witness};
+use super::places;
 use super::space::Space;
-use super::{lengths, places};
 use crate::engine::Pair;
 use crate::geometry::{Intersection, NearestPoints};
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// One pair of features that a join found.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -54,19 +55,19 @@ pub trait Describe<const N: usize>: Sync {
 
 pub(super) struct Describer<'d, S, const D: usize> {
     sides: &'d Sides<'d, S, D>,
-    limit: f64,
-    /// For each vertex of A, and unless they are the same of B.
-    lengths: OnceLock<Vec<Vec<f64>>>,
+    /// Of A and of B.
+    lengths: OnceLock<[Arc<Lengths>; 2]>,
 }
 
 impl<'d, S: Space<D>, const D: usize> Describer<'d, S, D> {
-    pub fn new(sides: &'d Sides<'d, S, D>, limit: f64) -> Self {
-        Self { sides, limit, lengths: OnceLock::new() }
+    pub fn new(sides: &'d Sides<'d, S, D>) -> Self {
+        Self { sides, lengths: OnceLock::new() }
     }
 
-    fn lengths(&self) -> &[Vec<f64>] {
-        let layers = [self.sides.a, self.sides.b].into_iter().take(2 - usize::from(self.sides.is_self));
-        self.lengths.get_or_init(|| layers.map(|layer| lengths::from_starts(&layer.space, layer.layout)).collect())
+    fn lengths(&self) -> &[Arc<Lengths>; 2] {
+        let layers = [self.sides.a, self.sides.b];
+        self.lengths
+            .get_or_init(|| layers.map(|layer| layer.shelf.get(|| lengths::from_starts(&layer.space, layer.layout))))
     }
 
     /// `answer` gives the result for two edges, and its parameters along them.
@@ -86,8 +87,7 @@ impl<'d, S: Space<D>, const D: usize> Describer<'d, S, D> {
             Witness::Edges { edges, .. } => {
                 let ((result, shares), lengths) = (answer(spaces[0], edges[0], spaces[1], edges[1]), self.lengths());
                 let along = |side: usize| {
-                    lengths[side % lengths.len()][edges[side][0] as usize]
-                        + spaces[side].length(edges[side], shares[side])
+                    lengths[side].0[edges[side][0] as usize] + spaces[side].length(edges[side], shares[side])
                 };
                 FeatureHit {
                     a,
@@ -118,7 +118,7 @@ impl<S: Space<D, Nearest = NearestPoints<f64, N>>, const D: usize, const N: usiz
 
     fn nearest(&self, [a, b]: [u32; 2]) -> Option<FeatureHit<NearestPoints<f64, N>>> {
         let rows = Pair::new(a, b);
-        Some(self.hit(rows, self.sides.witness(rows, self.limit)?, S::nearest))
+        Some(self.hit(rows, self.sides.witness(rows, self.sides.limit)?, S::nearest))
     }
 
     fn crossing(&self, [a, b]: [u32; 2]) -> Option<FeatureHit<Intersection<f64>>> {

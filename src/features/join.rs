@@ -32,11 +32,11 @@ pub trait FeatureQuery<const N: usize>: Sealed + 'static {
 }
 
 fn in_a_plane<'r>(request: Request<'r, 2>, taker: Taker<'r, 2>) -> Job<'r, ()> {
-    Job::new(move |progress| request.run(Flat, taker, progress))
+    Job::new(move |progress| request.run("flat", |places, _| Flat(places), taker, progress))
 }
 
 fn in_space<'r>(request: Request<'r, 3>, taker: Taker<'r, 3>) -> Job<'r, ()> {
-    Job::new(move |progress| request.run(Flat, taker, progress))
+    Job::new(move |progress| request.run("flat", |places, _| Flat(places), taker, progress))
 }
 
 macro_rules! feature_queries {
@@ -100,7 +100,8 @@ impl Engine {
 impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
     pub(crate) fn new(engine: &'a Engine, query: Q, a: &'a Features<'a, N>, b: Option<&'a Features<'a, N>>) -> Self {
         let (question, start) = query.question();
-        let request = Request { engine, question, a, b, outlines: false, ties: false };
+        let request =
+            Request { engine, question, a, b, outlines: false, ties: false, is_exclusive: false, limits: None };
         Self { request, start, limit: DEFAULT_HIT_LIMIT, query: PhantomData }
     }
 
@@ -210,6 +211,21 @@ impl<const N: usize> FeatureJoin<'_, KNearest, N> {
     /// Also lists all features that are as near as the k-th.
     pub fn ties(mut self) -> Self {
         self.request.ties = true;
+        self
+    }
+
+    /// Passes over the features that equal the one which asks: those with the same vertices in the same order,
+    /// and those that lie at the same single place.
+    pub fn exclusive(mut self) -> Self {
+        self.request.is_exclusive = true;
+        self
+    }
+}
+
+impl<'a, const N: usize> FeatureJoin<'a, Near, N> {
+    /// A distance for each feature of `a`. A pair must be within that as well as the query's. It needs two layers.
+    pub fn within_each(mut self, distances: &'a [f64]) -> Self {
+        self.request.limits = Some(distances);
         self
     }
 }

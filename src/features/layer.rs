@@ -1,10 +1,12 @@
 //! A layer of features, as coordinates and offsets.
 
+use super::kept::Kept;
 use crate::Set;
 use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Indexable, Segment};
 use std::borrow::Cow;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// In place of a position.
 pub(crate) const NONE: u32 = u32::MAX;
@@ -71,6 +73,7 @@ pub(crate) struct Path {
     pub vertices: Range<u32>,
     /// The part whose ring it is, or `NONE`.
     pub polygon: u32,
+    pub has_radii: bool,
 }
 
 /// All of a layer but its coordinates. Vertices make paths, paths make parts, and parts make features.
@@ -109,7 +112,11 @@ impl Layout<'_> {
     pub fn paths(&self, feature: u32) -> impl Iterator<Item = Path> {
         let of_part = move |part: u32| {
             let polygon = if self.is_polygon(part) { part } else { NONE };
-            self.parts.of(part).map(move |number| Path { vertices: self.paths.of(number), polygon })
+            self.parts.of(part).map(move |number| Path {
+                vertices: self.paths.of(number),
+                polygon,
+                has_radii: self.radii.is_some(),
+            })
         };
         self.features.of(feature).flat_map(of_part).filter(|path| !path.vertices.is_empty())
     }
@@ -142,13 +149,15 @@ pub struct Features<'a, const N: usize> {
     pub(crate) layout: Layout<'a>,
     /// Set if each feature is one segment of a set.
     pub(crate) exclusions: Option<Exclusions<'a>>,
+    /// Set if it is indexed.
+    pub(crate) kept: Option<Arc<Kept>>,
 }
 
 impl<'a, const N: usize> Features<'a, N> {
     pub(crate) fn of_paths(coordinates: Cow<'a, [[f64; N]]>, paths: Offsets<'a>) -> Self {
         let (parts, features) = (Offsets::each_alone(paths.len()), Offsets::each_alone(paths.len()));
         let layout = Layout { paths, parts, features, areas: Areas::All(false), radii: None, continues: None };
-        Self { coordinates, layout, exclusions: None }
+        Self { coordinates, layout, exclusions: None, kept: None }
     }
 
     /// Each point is a feature.
@@ -190,21 +199,46 @@ impl<'a, const N: usize> Features<'a, N> {
     /// Gathers consecutive points, lines or polygons into one feature each. `offsets` index them.
     pub fn multipart(mut self, offsets: &'a [u32]) -> Self {
         self.layout.features = Offsets::Listed(offsets.into());
-        self
+        self.changed()
     }
 
     /// For a layer of mixed kinds, made by [`polygons`](Self::polygons): whether each of those is one.
     /// The rings of the others are lines, or points if they have one vertex.
     pub fn mixed(mut self, is_polygon: &[bool]) -> Self {
         self.layout.areas = Areas::Listed(is_polygon.into());
-        self
+        self.changed()
     }
 
     /// For each vertex, the radius of the segment that starts there. [`Near`](crate::query::Near) then
     /// measures between surfaces.
     pub fn radii(mut self, radii: &'a [f64]) -> Self {
         self.layout.radii = Some(radii.into());
-        self
+        self.changed()
+    }
+
+    /// Keeps what joins build over it, so that it is indexed once and can be asked many times, from any thread.
+    ///
+    /// The first join builds the index, on the host or on the GPU as that join runs, flat or on the Earth.
+    /// Later ones of any query and distance use it. Pass the layer as `b`, or to a self-join. Clones share the index.
+    ///
+    /// ```
+    /// use skewline::{Engine, features::Features, query::KNearest};
+    ///
+    /// let corners = [[0.0, 0.0], [9.0, 0.0], [0.0, 5.0], [9.0, 5.0]];
+    /// let (engine, streets) = (Engine::new(), Features::lines(&corners, &[0, 2, 4]).indexed());
+    /// for (fix, street) in [([[1.0, 1.0]], 0), ([[1.0, 4.0]], 1)] {
+    ///     let fix = Features::points(&fix);
+    ///     assert_eq!(engine.join_features(KNearest::new(1), &fix, &streets).positions().run()?, [[0, street]]);
+    /// }
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn indexed(self) -> Self {
+        Self { kept: Some(self.kept.unwrap_or_default()), ..self }
+    }
+
+    /// What was built before no longer fits.
+    fn changed(self) -> Self {
+        Self { kept: self.kept.map(|_| Arc::default()), ..self }
     }
 
     /// How many features it has.
@@ -216,7 +250,7 @@ impl<'a, const N: usize> Features<'a, N> {
     /// It fails where a join would refuse the offsets.
     pub fn paths(&self) -> Result<impl Iterator<Item = impl Iterator<Item = (&[[f64; N]], Option<u32>)>>> {
         self.check()?;
-        let vertices = |Path { vertices, polygon }| {
+        let vertices = |Path { vertices, polygon, .. }| {
             (&self.coordinates[vertices.start as usize..vertices.end as usize], (polygon != NONE).then_some(polygon))
         };
         Ok((0..self.len() as u32).map(move |feature| self.layout.paths(feature).map(vertices)))

@@ -4,7 +4,9 @@ use super::layer::{Layout, NONE};
 use super::space::Space;
 use crate::parallel::{self, GRAIN};
 
-pub(super) fn from_starts<const D: usize>(space: &impl Space<D>, layout: &Layout<'_>) -> Vec<f64> {
+pub(super) struct Lengths(pub Vec<f64>);
+
+pub(super) fn from_starts<const D: usize>(space: &impl Space<D>, layout: &Layout<'_>) -> Lengths {
     let mut lengths = vec![0.0; space.places().len()];
     // Each task gets the vertices of some whole features.
     let (mut rest, mut passed) = (&mut lengths[..], 0);
@@ -31,7 +33,7 @@ pub(super) fn from_starts<const D: usize>(space: &impl Space<D>, layout: &Layout
     if let Some(continues) = &layout.continues {
         link(&mut lengths, layout, continues);
     }
-    lengths
+    Lengths(lengths)
 }
 
 /// Adds to each path the length at the end of the one that it continues, which may come later in the layer.

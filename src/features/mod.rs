@@ -23,16 +23,18 @@ pub(crate) mod flat;
 #[cfg(feature = "geo-types")]
 mod from_geo;
 pub(crate) mod join;
+pub(crate) mod kept;
 pub(crate) mod layer;
 mod lengths;
 mod narrow_phase;
 mod outline;
 mod places;
 mod prepared;
-mod ranking;
+mod runs;
 pub(crate) mod search;
 pub(crate) mod space;
 mod strips;
+mod twins;
 mod validity;
 
 pub use describe::FeatureHit;

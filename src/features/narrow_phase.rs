@@ -6,7 +6,8 @@ use super::outline::{Node, Outline, Run};
 use super::prepared::{Feature, MOST_PLAIN_EDGES, Prepared};
 use super::space::Space;
 use crate::cpu::lanes::bits;
-use crate::engine::{NarrowPhase, Pair};
+use crate::cpu::ranking::Judge;
+use crate::engine::Pair;
 use crate::geometry::vector::{along, dot, greater, lesser, sub};
 use std::ops::ControlFlow;
 
@@ -34,7 +35,13 @@ pub(super) struct Sides<'s, S, const D: usize> {
     pub b: &'s Prepared<'s, S, D>,
     pub is_self: bool,
     /// Set for sets of segments, whose rows are their positions.
-    pub exclusions: Option<&'s dyn NarrowPhase>,
+    pub exclusions: Option<&'s dyn Judge>,
+    /// Set if features that are drawn alike are left out: a group for each row of A and of B.
+    pub twins: Option<[Vec<u32>; 2]>,
+    /// The largest gap that counts.
+    pub limit: f64,
+    /// A further limit for each feature of A.
+    pub limits: Option<&'s [f64]>,
     /// The reference tries every pair of edges, with no trees.
     pub is_reference: bool,
 }
@@ -117,12 +124,18 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
     }
 
     pub fn has_fills(&self) -> bool {
-        [self.a, self.b].iter().any(|layer| layer.features.iter().any(|feature| feature.is_filled))
+        self.a.has_fills || self.b.has_fills
     }
 
     #[inline(always)]
-    pub fn leaves_out(&self, rows: Pair) -> bool {
-        (self.is_self && rows.a() == rows.b()) || self.exclusions.is_some_and(|sets| sets.leaves_out(rows))
+    pub fn limit_of(&self, row: u32) -> f64 {
+        self.limits.map_or(self.limit, |limits| lesser(limits[self.a.number(row) as usize], self.limit))
+    }
+
+    /// Whether a threshold join lists the pair, if it is near enough.
+    #[inline(always)]
+    pub fn is_wanted(&self, rows: Pair) -> bool {
+        (!self.is_self || rows.a() < rows.b()) && !self.leaves_out(rows)
     }
 
     /// Reads what the tests of these pairs will start with. Read apart from any branches, their cache misses overlap.
@@ -208,6 +221,28 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
             walk.descend(self.a.outline(a), self.b.outline(b))
         };
         (walk.goal, flow)
+    }
+}
+
+impl<S: Space<D>, const D: usize> Judge for Sides<'_, S, D> {
+    fn distance(&self, rows: Pair, limit: f64) -> Option<f64> {
+        if self.leaves_out(rows) { None } else { self.witness(rows, limit).map(|witness| witness.gap()) }
+    }
+
+    #[inline(always)]
+    fn leaves_out(&self, rows: Pair) -> bool {
+        (self.is_self && rows.a() == rows.b())
+            || self.exclusions.is_some_and(|sets| sets.leaves_out(rows))
+            || self.twins.as_ref().is_some_and(|[a, b]| a[rows.a() as usize] == b[rows.b() as usize])
+    }
+
+    fn reach(&self, distance: f64) -> f64 {
+        S::longest_chord(distance)
+    }
+
+    fn prepare(&self, rows: &[u32]) {
+        let first = |&row: &u32| self.a.space.places()[self.a.features[row as usize].run.from as usize][0];
+        std::hint::black_box(rows.iter().map(first).sum::<f64>());
     }
 }
 

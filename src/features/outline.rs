@@ -65,12 +65,14 @@ impl Run {
 
 impl Path {
     pub(super) fn is_unclosed<const D: usize>(&self, space: &impl Space<D>) -> bool {
-        let [first, last] = [self.vertices.start, self.vertices.end - 1];
-        let ends = space.chord([first, last]);
-        self.polygon != NONE && (ends[0] != ends[1] || space.coordinates(first) != space.coordinates(last))
+        self.polygon != NONE && !space.are_one_place([self.vertices.start, self.vertices.end - 1])
     }
 
-    pub(super) fn runs<const D: usize, S: Space<D>>(&self, space: &S) -> impl Iterator<Item = Run> + use<D, S> {
+    /// Where the path rests at one place, only the first run of that rest is given. The others could add nothing.
+    pub(super) fn runs<'s, const D: usize, S: Space<D>>(
+        &self,
+        space: &'s S,
+    ) -> impl Iterator<Item = Run> + use<'s, D, S> {
         let (first, last, polygon) = (self.vertices.start, self.vertices.end - 1, self.polygon);
         let run = move |from: u32| Run {
             from,
@@ -79,7 +81,13 @@ impl Path {
             opens_path: from == first,
         };
         let closing = self.is_unclosed(space).then_some(Run { from: last, to: first, polygon, opens_path: false });
-        (first..last.max(first + 1)).step_by(RUN_EDGES as usize).map(run).chain(closing)
+        let has_radii = self.has_radii;
+        let is_new = move |run: &Run| {
+            has_radii
+                || run.opens_path
+                || !(run.from - RUN_EDGES..run.to).all(|vertex| space.are_one_place([vertex, run.to]))
+        };
+        (first..last.max(first + 1)).step_by(RUN_EDGES as usize).map(run).filter(is_new).chain(closing)
     }
 }
 

@@ -1,13 +1,15 @@
 //! A layer that is ready to be searched: a box for each feature, and a tree for those that turn out to need one.
 
+use super::Features;
 use super::bounds::Bounds;
+use super::kept::Shelf;
 use super::layer::{Edge, Layout, NONE};
 use super::outline::{Node, Outline, Run, Tree, around_ray_end};
 use super::space::{Probe, Space};
 use crate::error::{Error, Result, Side};
 use crate::geometry::{MAX_COORDINATE, Segment};
 use crate::parallel;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 /// A path of at most this many edges is searched without a tree.
 pub(super) const MOST_PLAIN_EDGES: usize = 32;
@@ -33,13 +35,51 @@ pub(super) struct Prepared<'a, S, const D: usize> {
     pub space: S,
     pub layout: &'a Layout<'a>,
     /// A search calls the places in this list *rows*.
-    pub features: Vec<Feature<D>>,
-    trees: Vec<OnceLock<Tree<D>>>,
+    pub features: Arc<Vec<Feature<D>>>,
+    trees: Arc<Vec<OnceLock<Tree<D>>>>,
+    pub has_fills: bool,
+    /// Holds all else that is built over it.
+    pub shelf: Arc<Shelf>,
+    /// Whether that outlasts the join.
+    pub is_indexed: bool,
+}
+
+/// The fields of the same names.
+struct Summary<const D: usize> {
+    features: Arc<Vec<Feature<D>>>,
+    trees: Arc<Vec<OnceLock<Tree<D>>>>,
+    has_fills: bool,
 }
 
 impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
-    pub fn new(side: Side, space: S, layout: &'a Layout<'a>, fills: bool) -> Result<Self> {
-        let mut layer = Self { space, layout, features: Vec::new(), trees: Vec::new() };
+    /// `place` puts a layer's coordinates in the space, which `name` tells from all others.
+    pub fn new<const N: usize>(
+        (side, given): (Side, &'a Features<'a, N>),
+        (name, place): (&'static str, &impl Fn(&'a [[f64; N]], &Shelf) -> S),
+        fills: bool,
+    ) -> Result<Self> {
+        let shelf = given.kept.as_ref().map_or_else(Arc::default, |kept| kept.shelf(name, fills));
+        let (space, layout, is_indexed) = (place(&given.coordinates, &shelf), &given.layout, given.kept.is_some());
+        let layer = Self {
+            space,
+            layout,
+            features: Arc::default(),
+            trees: Arc::default(),
+            has_fills: false,
+            shelf,
+            is_indexed,
+        };
+        let summary = layer.shelf.try_get(|| given.check().and_then(|()| layer.summary(side, fills)))?;
+        Ok(Self {
+            features: summary.features.clone(),
+            trees: summary.trees.clone(),
+            has_fills: summary.has_fills,
+            ..layer
+        })
+    }
+
+    fn summary(&self, side: Side, fills: bool) -> Result<Summary<D>> {
+        let (mut trees, mut has_fills) = (Vec::new(), false);
         let empty = Feature {
             node: Node::NOTHING,
             run: Run { from: 0, to: 0, polygon: NONE, opens_path: true },
@@ -47,11 +87,11 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
             tree: NONE,
             is_filled: false,
         };
-        let mut features = parallel::collect(layout.features.len(), |_| empty);
-        let grain = features.len().div_ceil((layer.space.places().len() / LEAST_TASK_VERTICES).clamp(1, TASKS)).max(1);
+        let mut features = parallel::collect(self.layout.features.len(), |_| empty);
+        let grain = features.len().div_ceil((self.space.places().len() / LEAST_TASK_VERTICES).clamp(1, TASKS)).max(1);
         let outcomes = parallel::chunks(&mut features, grain, |start, chunk| {
             chunk.iter_mut().zip(start..).try_for_each(|(feature, index)| {
-                layer.summarise(feature, index as u32, fills && S::HAS_AREAS).map_err(|cause| Error::InvalidItem {
+                self.summarise(feature, index as u32, fills && S::HAS_AREAS).map_err(|cause| Error::InvalidItem {
                     side,
                     index,
                     cause,
@@ -61,12 +101,13 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         outcomes.into_iter().collect::<Result<()>>()?;
         features.retain_mut(|feature| {
             if feature.tree != NONE {
-                feature.tree = layer.trees.len() as u32;
-                layer.trees.push(OnceLock::new());
+                feature.tree = trees.len() as u32;
+                trees.push(OnceLock::new());
             }
+            has_fills |= feature.is_filled;
             feature.number != NONE
         });
-        Ok(Self { features, ..layer })
+        Ok(Summary { features: features.into(), trees: trees.into(), has_fills })
     }
 
     #[inline(always)]
@@ -123,6 +164,13 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
             Segment::new(low, high)
         });
         diagonals
+    }
+
+    /// The places of a row's vertices if it is one path that needs no tree, and otherwise none.
+    #[inline(always)]
+    pub fn short_path(&self, row: u32) -> &[[f64; D]] {
+        let Feature { run, tree, .. } = &self.features[row as usize];
+        if *tree == NONE { &self.space.places()[run.from as usize..=run.to as usize] } else { &[] }
     }
 
     #[inline(always)]

@@ -5,20 +5,22 @@ use super::by_boxes::BoxSearch;
 use super::by_edges::EdgeSearch;
 use super::describe::{Describe, Describer};
 use super::narrow_phase::Sides;
-use super::prepared::Prepared;
-use super::ranking::Wanted;
+use super::prepared::{MOST_PLAIN_EDGES, Prepared};
 use super::space::Space;
-use super::strips::Strips;
+use super::{kept::Shelf, twins};
+use crate::catalog::runs::Run;
+use crate::cpu::ids::Ids;
+use crate::cpu::pair::{by_row, sorted};
+use crate::cpu::ranking::{Judge, Wanted};
 use crate::engine::keepers::List;
 use crate::engine::stretches::Stretches;
-use crate::engine::{NarrowPhase, Pair, Problem, Progress, Route};
-use crate::error::{Result, Side, require};
+use crate::engine::{Finder, Listed, Pair, Problem, Progress, Route, Unit, Work};
+use crate::error::{Result, Side, require, require_length};
 use crate::geometry::{Indexable, NearestPoints, Segment};
 use crate::query::{KNearest, Near};
-use crate::{Engine, JoinQuery, parallel};
+use crate::{Engine, JoinQuery};
+use std::ops::Range;
 
-/// About how many nearest are found at a time.
-const NEAREST_BATCH: usize = 1 << 21;
 /// Rows of each layer that are paired to see how crowded the boxes are, and how many of those pairs are tested.
 const SAMPLE_ROWS: usize = 128;
 const SAMPLE_TESTS: usize = 32;
@@ -33,7 +35,11 @@ pub enum Question {
 }
 
 impl Question {
-    pub(super) fn limit(&self) -> f64 {
+    fn name(&self) -> &'static str {
+        if let Self::Nearest(_) = self { "nearest features" } else { "features" }
+    }
+
+    fn limit(&self) -> f64 {
         match self {
             Self::Near(query) => query.within,
             Self::Cross => 0.0,
@@ -51,6 +57,9 @@ pub struct Request<'a, const N: usize> {
     pub(crate) b: Option<&'a Features<'a, N>>,
     pub(crate) outlines: bool,
     pub(crate) ties: bool,
+    pub(crate) is_exclusive: bool,
+    /// A distance for each feature of A.
+    pub(crate) limits: Option<&'a [f64]>,
 }
 
 /// Takes the next pairs of rows, in their final order.
@@ -76,11 +85,18 @@ where
             Question::Cross => {}
         }
         require(!self.has_radii() || matches!(self.question, Question::Near(_)), "radii", "apply only to a near join")?;
-        self.a.check().and(self.b.map_or(Ok(()), Features::check))
+        let Some(limits) = self.limits else { return Ok(()) };
+        require(self.b.is_some(), "within_each", "needs two layers")?;
+        require_length("within_each", limits.len(), self.a.len())?;
+        require(
+            limits.iter().all(|&limit| limit >= 0.0),
+            "within_each",
+            "must hold no distance that is negative or NaN",
+        )
     }
 
     /// The join of the sets that the layers were made of, if those leave any pairs out.
-    fn exclusions(&self) -> Result<Option<Box<dyn NarrowPhase + Send + 'a>>> {
+    fn exclusions(&self) -> Result<Option<Box<dyn Judge + Send + 'a>>> {
         let b = self.b.unwrap_or(self.a);
         if !self.a.has_exclusions() && !b.has_exclusions() {
             return Ok(None);
@@ -92,104 +108,107 @@ where
         Ok(problem.map(|problem| Box::new(problem) as _))
     }
 
-    /// `place` puts a layer's coordinates in the space that is measured in.
+    /// For `Auto`, about as many items as a join of segments would have that takes as long.
+    fn size(&self) -> f64 {
+        let unbuilt = self.b.filter(|b| b.kept.is_none());
+        unbuilt.into_iter().chain([self.a]).map(|layer| layer.len() + layer.coordinates.len() / 8).sum::<usize>() as f64
+    }
+
+    /// `place` puts a layer's coordinates in the space that is measured in, which `space` tells from all others.
     pub(crate) async fn run<S, const D: usize>(
         self,
-        place: impl Fn(&'a [[f64; N]]) -> S,
+        space: &'static str,
+        place: impl Fn(&'a [[f64; N]], &Shelf) -> S,
         Taker(take): Taker<'_, N>,
         progress: Progress<'_>,
     ) -> Result<()>
     where
         S: Space<D, Nearest = NearestPoints<f64, N>>,
         Segment<f64, D>: Indexable<Scalar = f64>,
-        Near: JoinQuery<Segment<f64, D>>,
-        KNearest: JoinQuery<Segment<f64, D>>,
     {
         self.check()?;
         let exclusions = self.exclusions()?;
-        // Stopping at a pair's first hit saves the host more than a GPU could, so `Auto` starts there.
-        let route = self.engine.route(&progress)?;
+        let work = Work { kind: [space, self.question.name()], size: self.size() };
+        let (route, stopwatch) = self.engine.weigh(work, Unit::Item, &progress).await?;
         let prepare = |side: Side, layer: &'a Features<'a, N>| {
-            progress.timed(
-                |stages| &mut stages.build,
-                || Prepared::new(side, place(&layer.coordinates), &layer.layout, !self.outlines),
-            )
+            progress.timed(|stages| &mut stages.build, || Prepared::new((side, layer), (space, &place), !self.outlines))
         };
-        let (a, b) = (prepare(Side::A, self.a)?, self.b.map(|b| prepare(Side::B, b)).transpose()?);
-        let sides = &Sides {
-            a: &a,
-            b: b.as_ref().unwrap_or(&a),
-            is_self: b.is_none(),
-            exclusions: exclusions.as_deref().map(|sets| sets as &dyn NarrowPhase),
-            is_reference: matches!(route, Route::Reference),
-        };
-        let (rows, limit) = (a.features.len(), self.question.limit());
-        if rows == 0 || sides.b.features.is_empty() {
+        let (a, second) = (&prepare(Side::A, self.a)?, self.b.map(|b| prepare(Side::B, b)).transpose()?);
+        let b = second.as_ref().unwrap_or(a);
+        if a.features.is_empty() || b.features.is_empty() {
             return progress.tick(1, 1);
         }
-        let wanted =
-            if let Question::Nearest(query) = self.question { Some(Wanted { query, ties: self.ties }) } else { None };
-        let (boxes, describer) = (&BoxSearch::new(sides, self.engine.level(), &progress), Describer::new(sides, limit));
-        let mut take = |pairs: &[Pair], share: &Progress<'_>| take(pairs, &describer, &share.part(&(1..2), 2));
-        let is_on_gpu = matches!(route, Route::Gpu(_));
-        let is_crowded = !sides.is_reference && is_crowded(sides, if wanted.is_some() { 0.0 } else { limit });
-        if is_on_gpu || is_crowded {
-            let (edges, share) =
-                (EdgeSearch { engine: self.engine, sides, boxes, is_on_gpu, is_crowded }, progress.part(&(0..1), 2));
-            let pairs = match wanted {
-                Some(wanted) => by_row(edges.nearest(wanted, &share).await?, 0..rows),
-                None => edges.pairs(limit, &share).await?,
-            };
-            take(&pairs, &progress)?;
-        } else if let Some(wanted) = wanted {
-            for some in
-                parallel::blocks(rows, NEAREST_BATCH.div_ceil(sides.b.features.len().min(wanted.query.k as usize)))
-            {
-                let share = progress.part(&some, rows);
-                take(&by_row(boxes.nearest(some.clone(), |_| true, wanted, &share.part(&(0..1), 2))?, some), &share)?;
-            }
-        } else {
-            let (mut stretches, strips) =
-                (Stretches::new(rows), progress.timed(|stages| &mut stages.build, || Strips::new(sides)));
-            while let Some((some, most)) = stretches.current() {
-                let (share, list) = (progress.part(&some, rows), List::new(most));
-                let done = boxes.pairs(
-                    some,
-                    limit,
-                    strips.as_ref(),
-                    |pair| sides.are_within(pair, limit),
-                    &list,
-                    &share.part(&(0..1), 2),
-                )?;
-                let Some(mut pairs) = list.into_pairs() else {
-                    stretches.overflowed(done);
-                    continue;
-                };
-                progress.timed(|stages| &mut stages.results, || parallel::sort(bytemuck::cast_slice_mut(&mut pairs)));
-                take(&pairs, &share)?;
-                stretches.advance(pairs.len());
+        let sides = &Sides {
+            a,
+            b,
+            is_self: second.is_none(),
+            exclusions: exclusions.as_deref().map(|sets| sets as &dyn Judge),
+            twins: self.is_exclusive.then(|| twins::groups(a, b)),
+            limit: self.question.limit(),
+            limits: self.limits,
+            is_reference: matches!(route, Route::Reference),
+        };
+        let wanted = match self.question {
+            Question::Nearest(query) => Some(Wanted { k: query.k, within: query.reach(), ties: self.ties }),
+            _ => None,
+        };
+        let (engine, boxes, describer) =
+            (self.engine, &BoxSearch { sides, level: self.engine.level() }, Describer::new(sides));
+        let (is_on_gpu, is_crowded) =
+            (matches!(route, Route::Gpu(_)), !sides.is_reference && is_crowded(sides, wanted.is_some()));
+        let are_long =
+            a.space.places().len() + b.space.places().len() > MOST_PLAIN_EDGES * (a.features.len() + b.features.len());
+        let trims = is_on_gpu && are_long && !is_crowded && wanted.is_none() && !b.is_indexed;
+        let surroundings = trims.then(|| boxes.surroundings(&progress.part(&(0..0), 1))).transpose()?;
+        let runs =
+            (is_on_gpu || is_crowded).then(|| progress.timed(|stages| &mut stages.upload, || sides.runs(surroundings)));
+        let join = runs.as_ref().map(|runs| sides.join_of(runs, wanted.is_some()));
+        let mut edges = None;
+        if let Some((runs, join)) = runs.as_ref().zip(join.as_ref()) {
+            let terms = JoinQuery::<Run<D>>::terms(&join.query, runs.iter().any(|runs| runs.has_radii()))?;
+            edges = Some(EdgeSearch { engine, boxes, runs, finder: Finder::on(route, engine, join, terms) });
+        }
+        let mut stretches = Stretches::new(a.features.len());
+        while let Some((rows, most)) = stretches.current() {
+            let [finding, taking] = progress.part(&rows, a.features.len()).halves();
+            match list((boxes, edges.as_mut()), rows, wanted, most, &finding).await? {
+                Listed::TooMany { share_done } => stretches.overflowed(share_done),
+                Listed::All(pairs) => {
+                    take(&pairs, &describer, &taking)?;
+                    stretches.advance(pairs.len());
+                }
             }
         }
-        progress.tick(1, 1)
+        stopwatch.stop(progress.tick(1, 1))
     }
 }
 
-/// Sorts by the row of A, and keeps each row's pairs in their order.
-fn by_row(pairs: Vec<Pair>, rows: std::ops::Range<usize>) -> Vec<Pair> {
-    let mut next = vec![0_usize; rows.len() + 1];
-    pairs.iter().for_each(|pair| next[pair.a() as usize - rows.start + 1] += 1);
-    (1..next.len()).for_each(|row| next[row] += next[row - 1]);
-    let mut sorted = bytemuck::zeroed_vec(pairs.len());
-    for pair in pairs {
-        let place = &mut next[pair.a() as usize - rows.start];
-        sorted[*place] = pair;
-        *place += 1;
-    }
-    sorted
+/// The pairs of some rows, in their final order. There may be at most `most`.
+async fn list<S: Space<D>, const D: usize>(
+    (boxes, edges): (&BoxSearch<'_, S, D>, Option<&mut EdgeSearch<'_, S, D>>),
+    rows: Range<usize>,
+    wanted: Option<Wanted>,
+    most: u64,
+    progress: &Progress<'_>,
+) -> Result<Listed>
+where
+    Segment<f64, D>: Indexable<Scalar = f64>,
+{
+    let list = List::new(most);
+    let share_done = match (edges, wanted) {
+        (Some(edges), None) => return edges.list_within(rows, most, progress).await,
+        (Some(edges), Some(wanted)) => edges.find_nearest(rows.clone(), wanted, &list, progress).await?,
+        (None, Some(wanted)) => boxes.find_nearest(&Ids::Run(rows.clone()), wanted, &list, progress)?,
+        (None, None) => boxes.find_within(rows.clone(), &list, progress)?,
+    };
+    let Some(pairs) = list.into_pairs() else { return Ok(Listed::TooMany { share_done }) };
+    let sort = || if wanted.is_some() { by_row(pairs, rows) } else { sorted(pairs) };
+    Ok(Listed::All(progress.timed(|stages| &mut stages.results, sort)))
 }
 
-/// Whether a sample shows a great many pairs of boxes within `limit` whose features are not, as among streamlines.
-fn is_crowded<S: Space<D>, const D: usize>(sides: &Sides<'_, S, D>, limit: f64) -> bool {
+/// Whether a sample shows a great many pairs of boxes within their limit whose features are not, as among streamlines.
+fn is_crowded<S: Space<D>, const D: usize>(sides: &Sides<'_, S, D>, seeks_nearest: bool) -> bool {
+    let limit = |pair: Pair| if seeks_nearest { 0.0 } else { sides.limit_of(pair.a()) };
     let [n, m] = [sides.a, sides.b].map(|layer| layer.features.len());
     let affordable = TESTS_A_VERTEX * (sides.a.space.places().len() + sides.b.space.places().len()) as f64;
     if n as f64 * m as f64 <= affordable {
@@ -200,10 +219,10 @@ fn is_crowded<S: Space<D>, const D: usize>(sides: &Sides<'_, S, D>, limit: f64) 
         |len: usize, phase: usize| (0..SAMPLE_ROWS).map(move |at| ((3 * at + phase) * len / (3 * SAMPLE_ROWS)) as u32);
     let all = sample(n, 0).flat_map(|a| sample(m, 1).map(move |b| Pair::new(a, b)));
     let candidates: Vec<Pair> =
-        all.filter(|&pair| !sides.leaves_out(pair) && sides.may_be_within(pair, limit)).collect();
+        all.filter(|&pair| !sides.leaves_out(pair) && sides.may_be_within(pair, limit(pair))).collect();
     let estimate = candidates.len() as f64 / SAMPLE_ROWS.pow(2) as f64 * n as f64 * m as f64;
     let tested = || candidates.iter().step_by(candidates.len() / SAMPLE_TESTS).take(SAMPLE_TESTS);
     candidates.len() >= SAMPLE_TESTS
         && estimate > affordable
-        && tested().filter(|&&pair| sides.are_within(pair, limit)).count() < SAMPLE_TESTS / 4
+        && tested().filter(|&&pair| sides.are_within(pair, limit(pair))).count() < SAMPLE_TESTS / 4
 }

@@ -75,6 +75,13 @@ pub(crate) trait Space<const D: usize>: Send + Sync {
         Probe { coordinates: self.coordinates(vertex), place: self.places()[vertex as usize] }
     }
 
+    /// Whether an edge's ends are given alike.
+    #[inline(always)]
+    fn are_one_place(&self, edge @ [first, second]: Edge) -> bool {
+        let [start, end] = self.chord(edge);
+        start == end && self.coordinates(first) == self.coordinates(second)
+    }
+
     /// An edge in its first two coordinates.
     #[inline(always)]
     fn drawn(&self, [start, end]: Edge) -> Segment2<f64> {

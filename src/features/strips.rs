@@ -10,6 +10,7 @@ use super::space::Space;
 use crate::engine::Pair;
 use crate::geometry::vector::{Vector, dot, greater, largest, length, lesser, scale, sub};
 use crate::parallel;
+use std::sync::Arc;
 
 /// The mean vertices of a feature for which strips repay their making. With fewer the exact test is as quick, and longer lines
 /// wind too much.
@@ -64,7 +65,7 @@ impl Strip {
 }
 
 /// A strip for each row of both layers.
-pub(super) struct Strips(Vec<Vec<Strip>>);
+pub(super) struct Strips(Vec<Arc<Vec<Strip>>>);
 
 impl Strips {
     /// None where they would not help, or do not apply.
@@ -73,9 +74,10 @@ impl Strips {
         let helps = |layer: &&Prepared<'_, S, D>| {
             USEFUL_VERTICES.contains(&(layer.space.places().len() / layer.features.len().max(1)))
         };
-        let of_layer =
-            |layer: &&Prepared<'_, S, D>| parallel::collect(layer.features.len(), |row| Strip::new(layer, row));
-        let applies = D == 2 && !S::IS_CURVED && !sides.has_radii() && !sides.is_reference;
+        let of_layer = |layer: &&Prepared<'_, S, D>| {
+            layer.shelf.get(|| parallel::collect(layer.features.len(), |row| Strip::new(layer, row)))
+        };
+        let applies = D == 2 && !S::IS_CURVED && !sides.has_radii() && sides.limits.is_none() && !sides.is_reference;
         (applies && layers.iter().all(helps)).then(|| Self(layers.iter().map(of_layer).collect()))
     }
 

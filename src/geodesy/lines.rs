@@ -37,7 +37,8 @@ impl<Q> FeatureJoin<'_, Q, 2> {
 fn start<'r>(edges: Edges, request: Request<'r, 2>, taker: Taker<'r, 2>) -> Job<'r, ()> {
     Job::new(move |progress| async move {
         require(!request.has_radii(), "radii", "do not apply on the ellipsoid")?;
-        request.run(|degrees| Surface::new(edges, degrees), taker, progress).await
+        let space = if edges == Edges::Geodesic { "geodesic" } else { "straight" };
+        request.run(space, |degrees, shelf| Surface::new(edges, degrees, shelf), taker, progress).await
     })
 }
 

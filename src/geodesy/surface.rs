@@ -7,6 +7,7 @@ use super::ellipsoid::{EQUATORIAL_RADIUS, Position, Site, geodesic};
 use super::separation::{Point, SLACK, Separation, between, separation, to_arc};
 use crate::features::bounds::Bounds;
 use crate::features::flat::passes_above;
+use crate::features::kept::Shelf;
 use crate::features::layer::Edge;
 use crate::features::space::{Probe, Space};
 use crate::geometry::vector::{Vector, greater, lesser, midpoint};
@@ -27,13 +28,12 @@ const SUMMITS: [[f64; 2]; 6] = [[0.0, 0.0], [180.0, 0.0], [90.0, 0.0], [-90.0, 0
 pub(super) struct Surface<'a> {
     edges: Edges,
     degrees: &'a [[f64; 2]],
-    places: Vec<[f64; 3]>,
+    places: std::sync::Arc<Vec<[f64; 3]>>,
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(edges: Edges, degrees: &'a [[f64; 2]]) -> Self {
-        let mut places = vec![[0.0; 3]; degrees.len()];
-        parallel::fill(&mut places, |vertex| Site::new(degrees[vertex]).place);
+    pub fn new(edges: Edges, degrees: &'a [[f64; 2]], shelf: &Shelf) -> Self {
+        let places = shelf.get(|| parallel::collect(degrees.len(), |vertex| Site::new(degrees[vertex]).place));
         Self { edges, degrees, places }
     }
 
