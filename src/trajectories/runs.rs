@@ -68,6 +68,10 @@ impl<'p> Run<'p> {
         self.knots.windows(2).any(|leg| leg[0].leg == Leg::Moving && (leg[0].time..=leg[1].time).contains(&time))
     }
 
+    pub fn is_slow(&self) -> bool {
+        self.knots.windows(2).all(|leg| leg[0].leg != Leg::Moving)
+    }
+
     fn ends(&self) -> [&'p Knot; 2] {
         [&self.knots[0], &self.knots[self.knots.len() - 1]]
     }

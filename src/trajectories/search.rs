@@ -12,23 +12,25 @@ use std::ops::ControlFlow;
 /// Pairs of runs in one task of the thread pool.
 const TASK_PAIRS: usize = 1 << 11;
 
-/// One set as the join takes it. A run's group is its path, so that no id is paired with itself.
+/// The group of all runs that are too slow throughout. Two of them have no encounter.
+const SLOW: u32 = u32::MAX - 1;
+
+/// One set as the join takes it.
 struct StandIns {
     legs: Vec<TimedLeg>,
     radii: Vec<f32>,
-    paths: Vec<u32>,
+    groups: Vec<u32>,
 }
 
 impl StandIns {
-    fn new(runs: &[Run<'_>], frame: &Frame) -> Self {
+    /// `group` is that of a run that is not slow.
+    fn new(runs: &[Run<'_>], frame: &Frame, group: impl Fn(&Run<'_>) -> u32) -> Self {
         let (legs, radii) = runs.iter().map(|run| frame.stand_in(run)).unzip();
-        Self { legs, radii, paths: runs.iter().map(|run| run.path).collect() }
+        Self { legs, radii, groups: runs.iter().map(|run| if run.is_slow() { SLOW } else { group(run) }).collect() }
     }
 
     fn set(&self) -> Set<'_, TimedLeg> {
-        let mut set = Set::new(&self.legs);
-        set.radii = Some(&self.radii);
-        set
+        Set { radii: Some(&self.radii), ..Set::new(&self.legs).groups(&self.groups) }
     }
 }
 
@@ -55,6 +57,8 @@ impl Fold {
     fn add(&mut self, pairs: &[Hit<Meeting<f32>>], [a, b]: [&[Run<'_>]; 2], query: &Encounters) {
         let stretches = |pairs: &[Hit<Meeting<f32>>]| {
             let mut runs = Vec::from_iter(pairs.iter().map(|pair| [&a[pair.a as usize], &b[pair.b as usize]]));
+            // A path's slow runs are not in its group.
+            runs.retain(|[own, other]| !std::ptr::eq(a, b) || own.path != other.path);
             // The sort is stable, so the runs of two paths stay in order of time, and their stretches join at once.
             runs.sort_by_key(|[a, b]| [a.path, b.path]);
             let mut stretches = Vec::new();
@@ -75,12 +79,16 @@ pub(super) fn stretches<'a>(engine: &'a Engine, query: Encounters, sets: &'a [Ve
         let cut = || {
             let runs = Vec::from_iter(sets.iter().map(|paths| Run::all(paths, query.within)));
             let frame = Frame::new(&runs, query.within);
-            (parallel::map(&runs, |runs| StandIns::new(runs, &frame)), runs, LegsWithin(frame.distance(query.within)))
+            // Within one set a run's group is its path, so that no id is paired with itself.
+            let stand_ins = |(side, own): (u32, &Vec<Run<'_>>)| {
+                StandIns::new(own, &frame, |run| if sets.len() == 1 { run.path } else { side })
+            };
+            (parallel::map((0..).zip(&runs), stand_ins), runs, LegsWithin(frame.distance(query.within)))
         };
         let (stand_ins, runs, legs_within) = progress.timed(|stages| &mut stages.results, cut);
         let join = match &stand_ins[..] {
             [a, b] => engine.join(legs_within, a.set(), b.set()),
-            one => engine.self_join(legs_within, one[0].set().groups(&one[0].paths)),
+            one => engine.self_join(legs_within, one[0].set()),
         };
         let mut fold = Fold::default();
         let take = |pairs: &[Hit<Meeting<f32>>]| {
