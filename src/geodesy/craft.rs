@@ -2,11 +2,11 @@
 
 use super::ellipsoid::{Position, geodesic, longest_chord};
 use crate::engine::check_items;
-use crate::error::Side;
+use crate::error::{Side, require};
 use crate::geometry::vector::{scale, sub};
 use crate::geometry::{ConflictKind, Hit, Track, Track3};
 use crate::query::Conflicts;
-use crate::{Engine, Job, reference};
+use crate::{Engine, Job, Set, reference};
 use std::collections::BTreeMap;
 
 /// A path is cut into straight legs whose sag is at most this share of the distance asked for...
@@ -144,13 +144,35 @@ pub fn conflicts<'a>(
     a: &'a [Craft],
     b: Option<&'a [Craft]>,
 ) -> Job<'a, Vec<Hit<Encounter>>> {
+    conflicts_under_way(engine, query, 0.0, a, b)
+}
+
+/// The same without the pairs in which both are slower than `min_speed`, in metres a second.
+/// Those cost nothing, however many lie in one harbour.
+pub fn conflicts_under_way<'a>(
+    engine: &'a Engine,
+    query: Conflicts,
+    min_speed: f64,
+    a: &'a [Craft],
+    b: Option<&'a [Craft]>,
+) -> Job<'a, Vec<Hit<Encounter>>> {
     Job::new(move |progress| async move {
         query.check(3)?;
+        require(min_speed >= 0.0, "min_speed", "must not be negative or NaN")?;
         check_items(Side::A, a, Craft::fault)?;
         check_items(Side::B, b.unwrap_or_default(), Craft::fault)?;
         let fastest = a.iter().chain(b.unwrap_or_default()).fold(0.0, |most, craft| craft.speed.abs().max(most));
         let legs = straight_pieces(fastest * query.horizon, query.within);
         let seconds = query.horizon / legs as f64;
+        // The slow share a group, which the join leaves out. Each of the others has its own.
+        let groups = |set: &[Craft], first: usize| {
+            Vec::from_iter(
+                set.iter()
+                    .zip(first as u32 + 1..)
+                    .map(|(craft, own)| if craft.speed.abs() < min_speed { 0 } else { own }),
+            )
+        };
+        let groups = [groups(a, 0), groups(b.unwrap_or_default(), a.len())];
         let mut pairs: BTreeMap<[u32; 2], Closest> = BTreeMap::new();
         for leg in 0..legs {
             let start = leg as f64 * seconds;
@@ -159,9 +181,14 @@ pub fn conflicts<'a>(
             };
             let (first, second) = (tracks(a), b.map(tracks));
             let level = Conflicts::new(query.within, seconds);
-            let join = second
-                .as_ref()
-                .map_or_else(|| engine.self_join(level, &first), |second| engine.join(level, &first, second));
+            let set = |side: usize, tracks| Set {
+                groups: (min_speed > 0.0).then_some(&groups[side][..]),
+                ..Set::new(tracks)
+            };
+            let join = match &second {
+                Some(second) => engine.join(level, set(0, &first[..]), set(1, second)),
+                None => engine.self_join(level, set(0, &first)),
+            };
             for hit in join.collect().within(&progress.part(&(leg..leg + 1), legs)).await? {
                 let with_height = |track: &Track3<f64>, craft: &Craft| {
                     let ([x, y, z], [vx, vy, vz]) = (track.position, track.velocity);

@@ -14,7 +14,7 @@ mod surface;
 
 pub use arc::Edges;
 pub(crate) use craft::leg_points;
-pub use craft::{Craft, Encounter, conflicts};
+pub use craft::{Craft, Encounter, conflicts, conflicts_under_way};
 pub use ellipsoid::Position;
 pub use lines::{Closest, near, nearest};
 

@@ -73,11 +73,7 @@ fn among_tracks(
     let groups = |file: &TrackTable, first: u32| -> Vec<u32> {
         let is_slow =
             |[x, y, z]: [f64; 3]| flags.min_speed.is_some_and(|least| x.hypot(y).hypot(z) < least.in_unit(unit));
-        file.tracks
-            .iter()
-            .zip(first..)
-            .map(|(track, own)| if is_slow(track.velocity) { u32::MAX } else { own })
-            .collect()
+        file.tracks.iter().zip(first + 1..).map(|(track, own)| if is_slow(track.velocity) { 0 } else { own }).collect()
     };
     let groups = [groups(a, 0), groups(b, a.tracks.len() as u32)];
     let set = |side: usize| {
@@ -139,7 +135,7 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
     let scene = || Scene { layers: feeds.iter().map(strokes).collect(), is_lonlat: true, metres_a_unit: None };
     let mut results = Results::new(session, &flags.files.output, layout, "conflict", scene)?;
 
-    let (mut tracks, mut stale) = (0, 0);
+    let (mut tracks, mut stale, min_speed) = (0, 0, flags.min_speed.map_or(0.0, |least| least.value));
     for (step, &at) in moments.iter().enumerate() {
         let snapshots: Vec<Snapshot> = feeds.iter().map(|feed| feed.at(at, max_age)).collect();
         for (feed, Snapshot { later, superseded, stale: old, .. }) in feeds.iter().zip(&snapshots) {
@@ -155,15 +151,16 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         tracks += snapshots.iter().map(|snapshot| snapshot.craft.len()).sum::<usize>();
         let [a, b] = sides(&snapshots);
         let mut hits = session.run_step(
-            geodesy::conflicts(&session.engine, query, &a.craft, snapshots.get(1).map(|b| &b.craft[..])),
+            geodesy::conflicts_under_way(
+                &session.engine,
+                query,
+                min_speed,
+                &a.craft,
+                snapshots.get(1).map(|b| &b.craft[..]),
+            ),
             step,
             moments.len(),
         )?;
-        hits.retain(|hit| {
-            flags
-                .min_speed
-                .is_none_or(|least| a.craft[hit.a as usize].speed.max(b.craft[hit.b as usize].speed) >= least.value)
-        });
         hits.iter_mut().for_each(|hit| (hit.a, hit.b) = (a.ids[hit.a as usize], b.ids[hit.b as usize]));
         let stamp = flags.every.map(|_| format_time(at));
         let fill_ids = |hit: &Hit<Encounter>, row: &mut Row<'_>| {
