@@ -120,7 +120,7 @@ class Index:
             "nearest", backend, within, k, bool(all_matches), edges=self._edges(asked, use_z, metres, edges)
         )
         if exclusive:
-            columns = self._nearest_others(replace(question, output="distances"), asked, use_z)
+            columns = self._nearest_others(replace(question, output="distances", exclusive=True), asked, use_z)
         else:
             columns = self._join(
                 replace(question, output="distances" if return_distance else "positions"), asked, use_z
@@ -150,16 +150,13 @@ class Index:
         reach = np.where(distances >= 0, np.minimum(distances, LARGEST), 0.0)
         if distances.ndim == 0:
             columns = self._join(replace(question, within=float(reach)), asked, use_z, reach)
-        elif question.edges:
-            columns = self._join(replace(question, within=reach.max(initial=0), output="distances"), asked, use_z)
-            columns = _taken(columns, columns["gap"] <= reach[columns["a"]])
         else:
-            columns = self._join(question, asked, use_z, reach, radii=reach)
+            columns = self._join(replace(question, within=LARGEST), asked, use_z, reach, distances=reach)
         is_asked = np.broadcast_to(distances >= 0, len(asked))
         return columns if np.all(distances >= 0) else _taken(columns, is_asked[columns["a"]])
 
     def _nearest_others(self, question: Question, asked: Geometry, use_z: bool) -> dict[str, Any]:
-        """Asks for as many more as any input has equals, and then leaves those out."""
+        """The join passes over what is drawn alike. For equals that are drawn otherwise, this asks for more."""
         a, b = self._equal_pairs(asked, use_z)
         spare = int(np.bincount(a).max(initial=0))
         columns = self._join(replace(question, k=question.k + spare), asked, use_z)
@@ -170,19 +167,20 @@ class Index:
     def _equal_pairs(self, asked: Geometry, use_z: bool) -> tuple[Positions, Positions]:
         if use_z:
             raise NotImplementedError("skewline lacks exclusive=True in 3D; nearest(a) passes over each item itself")
-        # Equal geometries have equal boxes, so it is enough to look at a corner.
-        touching = self._tree.overlaps(np.ascontiguousarray(asked.bounds[:, [0, 1, 0, 1]]))
-        a, b = touching["a"], touching["b"]
+        # Equal geometries have equal boxes, so it is enough to look at a corner. A box that is a point holds
+        # nothing else, and the join knows those for equal.
+        inputs = np.flatnonzero((asked.bounds[:, :2] < asked.bounds[:, 2:]).any(axis=1))
+        touching = self._tree.overlaps(np.ascontiguousarray(asked.bounds[inputs][:, [0, 1, 0, 1]]))
+        a, b = inputs[touching["a"]], touching["b"]
         is_same = (asked.bounds[a] == self._source.bounds[b]).all(axis=1)
         a, b = a[is_same], b[is_same]
-        # A box that is a point holds nothing else.
-        is_equal = (asked.bounds[a, :2] == asked.bounds[a, 2:]).all(axis=1)
-        if not is_equal.all():
-            if asked.objects is None or self._source.objects is None:
-                raise NotImplementedError("exclusive=True needs points, or shapely geometries on both sides")
-            from . import _shapely
+        if not len(a):
+            return a, b
+        if asked.objects is None or self._source.objects is None:
+            raise NotImplementedError("exclusive=True needs points, or shapely geometries on both sides")
+        from . import _shapely
 
-            is_equal |= _shapely.are_equal(asked.objects[a], self._source.objects[b])
+        is_equal = _shapely.are_equal(asked.objects[a], self._source.objects[b])
         return a[is_equal], b[is_equal]
 
     def _join(
@@ -191,14 +189,13 @@ class Index:
         asked: Geometry,
         use_z: bool,
         reach: ArrayLike | None = None,
-        radii: Floats | None = None,
+        distances: Floats | None = None,
     ) -> dict[str, Any]:
         """`reach` is the farthest that a match can be from each input, if that is known."""
 
         def run(a: Positions | None, b: Positions | None) -> dict[str, Any]:
-            shapes = asked.shapes(use_z, a)
-            shapes = shapes if radii is None else shapes.with_radii(radii if a is None else radii[a])
-            columns = _native.join_features(question, shapes, self._source.shapes(use_z, b))
+            own = distances if distances is None or a is None else distances[a]
+            columns = _native.join_features(question, asked.shapes(use_z, a), self._source.shapes(use_z, b), own)
             return columns | {side: rows[columns[side]] for side, rows in (("a", a), ("b", b)) if rows is not None}
 
         candidates = self._candidates(question, asked, use_z, reach)

@@ -32,6 +32,8 @@ class Question:
     edges: str | None = None
     output: Literal["positions", "distances", "rows"] = "rows"
     limit: int = NO_LIMIT
+    # Passes over features that are drawn like the one which asks.
+    exclusive: bool = False
 
     def __post_init__(self) -> None:
         if not 1 <= operator.index(self.k) < 2**32:

@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use skewline::Engine;
 use skewline::features::{FeatureJoin, FeatureQuery, Features};
 use skewline::geodesy::Edges;
-use skewline::query::{Cross, KNearest};
+use skewline::query::{Cross, KNearest, Near};
 
 /// The arrays of the Python class of this name.
 #[derive(FromPyObject)]
@@ -53,6 +53,7 @@ fn start<'a, Q: FeatureQuery<N>, const N: usize>(
 
 impl Question {
     fn tied<'a, const N: usize>(&self, join: FeatureJoin<'a, KNearest, N>) -> FeatureJoin<'a, KNearest, N> {
+        let join = if self.exclusive { join.exclusive() } else { join };
         if self.ties { join.ties() } else { join }
     }
 
@@ -87,15 +88,30 @@ impl Question {
     }
 }
 
+fn limited<'a, const N: usize>(
+    join: FeatureJoin<'a, Near, N>,
+    distances: Option<&'a [f64]>,
+) -> FeatureJoin<'a, Near, N> {
+    distances.into_iter().fold(join, FeatureJoin::within_each)
+}
+
+/// `distances` has one for each feature of `a`.
 #[pyfunction]
-pub fn join_features(py: Python<'_>, question: Question, a: Shapes<'_>, b: Option<Shapes<'_>>) -> PyResult<Table> {
-    let asked = &question;
+#[pyo3(signature = (question, a, b, distances=None))]
+pub fn join_features(
+    py: Python<'_>,
+    question: Question,
+    a: Shapes<'_>,
+    b: Option<Shapes<'_>>,
+    distances: Option<PyReadonlyArray1<'_, f64>>,
+) -> PyResult<Table> {
+    let (asked, distances) = (&question, slice(&distances)?);
     if Rows::of(&a.coordinates)?.width == 2 {
         let layers: &Layers<'_, 2> = &(a.features()?, b.as_ref().map(Shapes::features).transpose()?);
         return call(py, |call| {
             let engine = &call.engine(&asked.backend)?;
             match asked.kind.as_str() {
-                "near" => asked.answer(call, asked.placed(start(engine, asked.near(), layers))),
+                "near" => asked.answer(call, asked.placed(limited(start(engine, asked.near(), layers), distances))),
                 "nearest" => asked.answer(call, asked.placed(asked.tied(start(engine, asked.nearest(), layers)))),
                 _ => asked.answer(call, asked.placed(start(engine, Cross::new(), layers))),
             }
@@ -106,7 +122,7 @@ pub fn join_features(py: Python<'_>, question: Question, a: Shapes<'_>, b: Optio
         let engine = &call.engine(&asked.backend)?;
         match asked.kind.as_str() {
             "nearest" => asked.answer(call, asked.tied(start(engine, asked.nearest(), layers))),
-            _ => asked.answer(call, start(engine, asked.near(), layers)),
+            _ => asked.answer(call, limited(start(engine, asked.near(), layers), distances)),
         }
     })
 }

@@ -50,6 +50,7 @@ pub struct Question {
     pub within: Option<f64>,
     pub k: u32,
     pub ties: bool,
+    pub exclusive: bool,
     pub outlines: bool,
     /// Set to `straight` or `geodesic` for metres on the Earth.
     pub edges: Option<String>,
