@@ -175,3 +175,25 @@ fn lines_that_touch_double_back_or_close_are_decided_as_by_the_reference() {
         assert!(found == wanted && wanted.len() > 1600);
     }
 }
+
+#[test]
+fn a_rest_at_one_place_is_one_crossing_and_no_fault() {
+    let track = |y: f64| [vec![[0.0, y]], vec![[5.0, 5.0]; 50_000], vec![[9.0, y], [0.0, y]]].concat();
+    let (low, high, ends) = (track(0.0), track(9.0), [0, 50_003]);
+    let (cpu, [a, b]) = (engine(Backend::Cpu), [&low, &high].map(|track| Features::lines(track, &ends)));
+    let places = cpu.join_features(Cross::new(), &a, &b).places().run().unwrap();
+    assert_eq!((places.len(), places[0].result.start, places[0].vertices), (1, [5.0, 5.0], Some([0, 0])));
+    assert_eq!(Features::polygons(&low, &ends, &[0, 1]).invalid_polygons(), Ok(vec![]));
+}
+
+#[test]
+fn an_index_of_crowded_fibres_serves_a_join_and_then_a_self_join() {
+    let ((coordinates, offsets, _), cpu) = (fibres(1200), engine(Backend::Cpu));
+    let (plain, some) = (Features::lines(&coordinates, &offsets), Features::lines(&coordinates, &offsets[..1000]));
+    let both = |layer: &Features<'_, 3>| {
+        let near = cpu.join_features(Near::within(1e-4), &some, layer).positions().run().unwrap();
+        (near, cpu.self_join_features(KNearest::new(2), layer).positions().run().unwrap())
+    };
+    let (near, nearest) = both(&plain.clone().indexed());
+    assert!(near.len() > 1000 && nearest.len() == 2400 && (near, nearest) == both(&plain));
+}

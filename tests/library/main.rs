@@ -22,6 +22,7 @@ mod intersect;
 #[cfg(feature = "io")]
 mod io;
 mod joins;
+mod k_nearest;
 mod least;
 mod margins;
 mod meshes;

@@ -3,6 +3,8 @@
 # Each with its file in src, and the tests that should notice.
 BOUNDS: list[tuple[str, str, str]] = [
     ("cpu/capsules.rs", "margins::", "(2.0 * I::Scalar::ULP + 16.0 * f64::EPSILON)"),
+    # The walk then prunes all that does not touch a query.
+    ("cpu/shrinking.rs", "k_nearest::in_", "self.search.judge.reach(distance) * (1.0 + 4.0 * T::ULP)"),
     ("cpu/nearest.rs", "margins::segments_at", "40.0 * EPSILON"),
     ("cpu/intersect.rs", "intersect::", "3.0 * T::ULP"),
     ("cpu/collide.rs", "margins::edges", "(HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE)"),

@@ -24,7 +24,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/exclusions/shared_ends", "recorded_joins::radii", changed("any(at_start | at_end)", "any(at_start)")),
     ("join/exclusions/shared_vertices", "collide_meshes::a_recorded", changed(" | (own == other.zxy)", "")),
     ("join/narrow_phase", "joins::exclusions", changed("query.group == found.group", "false")),
-    ("join/walk", "recorded_joins::heavy", changed("task.rows, position(cursor), task.end", "task.rows, position(cursor) + 1u, task.end")),
+    ("join/walk", "recorded_joins::heavy", changed("min(position(cursor), end);", "min(position(cursor) + 1u, end);")),
     ("join/keep/pairs", "joins::near_equals", changed(" && outcome.verdict == YES", "")),
     ("join/keep/least", "least::", changed("outcome.gap - outcome.error", "outcome.gap + outcome.error + 1e-9")),
     ("join/keep/only_least", "least::a_recorded", changed("sweep.number < 1u ||", "true ||")),
@@ -39,5 +39,6 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("input", "meshes::", changed("vertex < input.vertices", "true")),
     ("pairs", "recorded_pairs::bad_values", changed("a.valid && b.valid", "a.valid")),
     ("pairs/gather", "collide_meshes::two_meshes", changed("bitcast<u32>(item.radius)", "0u")),
-    ("every_pair/minima", "every_pair::", changed("var slice = 1u", "var slice = 2u")),
+    ("join/reach/shrinking", "k_nearest::recorded", changed("last * (1.0 + 16.0 * SKEWLINE_EPSILON)", "last * 0.9")),
+    ("join/keep/nearest", "k_nearest::an_indexed", changed("BY_GROUP && entry.x == offered", "BY_GROUP")),
 ]

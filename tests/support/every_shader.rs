@@ -104,8 +104,9 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     );
     engine.self_join(Near::within(1.0), &lines).least_by(&[0, 1], &[0, 1]).run().unwrap();
     engine.self_join(Cross::new(), &lines).count().run().unwrap();
-    let ends = [[0.1; 2], [1.0; 2]];
-    let layer = skewline::features::Features::lines(&ends, &[0, 2]);
+    let corners = [0.1, 1.0, 2.0, 3.0, 4.0].map(|x| [x; 2]);
+    let layer = skewline::features::Features::lines(&corners, &[0, 5]);
+    engine.join_features(KNearest::new(1), &layer, &layer).positions().run().unwrap();
     engine.join_features(Cross::new(), &layer, &layer).positions().run().unwrap();
     let solid = Vec::from_iter((0..2000).map(|x| Segment::new([f64::from(x) + 0.1; 3], [f64::from(x) + 0.2; 3])));
     engine.self_join(Near::within(0.01), &solid).positions().run().unwrap();
