@@ -57,12 +57,12 @@ pub fn run(engines: &Engines, files: &[PathBuf]) -> Result<()> {
     let (streets, rail, borders) = (city.tiled(16, 50e3), rail.tiled(16, 400.0), borders.tiled(16, 400.0));
     let (others, points) = (shifted(&streets), streets.points_over(1_000_000));
     heading(&["Work, with build", "Pairs", "shapely", "`cpu`", "WGSL"]);
-    for (name, work, a, b, target) in [
-        ("300,000 streets against as many, intersects", Work::Intersects, &streets, &others, 6.0),
-        ("The same, within 20 m", Work::Within(20.0), &streets, &others, 15.0),
-        ("Long, sparse lines, intersects", Work::Intersects, &rail, &borders, 3.0),
-        ("The same, within 0.2°", Work::Within(0.2), &rail, &borders, 3.0),
-        ("A million points, each one's nearest street", Work::Nearest, &points, &streets, 25.0),
+    for (name, work, a, b, targets) in [
+        ("300,000 streets against as many, intersects", Work::Intersects, &streets, &others, [6.0, 2.5]),
+        ("The same, within 20 m", Work::Within(20.0), &streets, &others, [15.0, 5.0]),
+        ("Long, sparse lines, intersects", Work::Intersects, &rail, &borders, [3.0, 0.5]),
+        ("The same, within 0.2°", Work::Within(0.2), &rail, &borders, [3.0, 1.0]),
+        ("A million points, each one's nearest street", Work::Nearest, &points, &streets, [25.0, 15.0]),
     ] {
         let (peer, count) = work.by_shapely(a, b)?;
         let found = [work.pairs(&engines.cpu, a, b)?, work.pairs(&engines.gpu, a, b)?];
@@ -73,8 +73,8 @@ pub fn run(engines: &Engines, files: &[PathBuf]) -> Result<()> {
         println!(
             "| {name} | {count} | {} | {} | {} |",
             milliseconds(peer),
-            ratio(peer, cpu, Some(target)),
-            ratio(peer, gpu, Some((10.0 * target / 3.0).round() / 10.0))
+            ratio(peer, cpu, Some(targets[0])),
+            ratio(peer, gpu, Some(targets[1]))
         );
     }
     on_earth(&engines.cpu, &streets, &others)?;

@@ -7,11 +7,9 @@ use crate::support::{exact, families::extent, wide};
 use crate::timing::{heading, milliseconds, race, ratio, seconds};
 use anyhow::{Context, Result, ensure};
 use parry3d::partitioning::BvhBuildStrategy::{Binned, Ploc};
-use rstar::PointDistance;
-use rstar::primitives::Line;
 use skewline::geometry::{EPSILON, Indexable, IntersectionKind};
-use skewline::query::{Conflicts, Cross, KNearest, Near};
-use skewline::{Engine, JoinQuery, Segment2, Segment3, Shape, Track3};
+use skewline::query::{Conflicts, Cross, Near};
+use skewline::{JoinQuery, Segment2, Segment3, Shape, Track3};
 use std::collections::HashSet;
 
 pub const COUNT: usize = 1 << 20;
@@ -106,27 +104,6 @@ fn conflicts(engines: &Engines, name: &str, targets: Targets, tracks: &[Track3])
     compare(engines, name, targets, (Conflicts::new(SEPARATION, HORIZON), tracks), &[peer], truth)
 }
 
-/// Prints a row for a join of the nearest. Ties may name other items, so the distances are compared.
-fn nearest<const K: usize>(
-    engines: &Engines,
-    name: &str,
-    ours: impl Fn(&Engine) -> skewline::Result<Vec<[u32; 2]>>,
-    (peer_name, peer): (&str, &dyn Fn() -> Vec<[f32; K]>),
-    distance: impl Fn([usize; 2]) -> f32,
-) -> Result<()> {
-    let (found, theirs) = (ours(&engines.cpu)?, peer().into_flattened());
-    ensure!(found == ours(&engines.gpu)?, "the back ends disagree on {name}");
-    let agrees = |(pair, theirs): (&[u32; 2], &f32)| (distance(pair.map(|at| at as usize)) - theirs).abs() < 1e-3;
-    ensure!(found.len() == theirs.len() && found.iter().zip(&theirs).all(agrees), "the peer disagrees on {name}");
-    let [peer, cpu, gpu] =
-        race([&mut || seconds(|| anyhow::Ok(peer())), &mut || seconds(|| ours(&engines.cpu)), &mut || {
-            seconds(|| ours(&engines.gpu))
-        }])?;
-    let [cpu, gpu] = [cpu, gpu].map(|ours| ratio(peer, ours, None));
-    println!("| {name} | {}, the same | {peer_name}, {} | {cpu} | {gpu} |", found.len(), milliseconds(peer));
-    Ok(())
-}
-
 pub fn run(engines: &Engines) -> Result<()> {
     columns();
     for spread in [Spread::Uniform, Spread::Clustered, Spread::Uneven] {
@@ -136,21 +113,5 @@ pub fn run(engines: &Engines) -> Result<()> {
         cross(engines, &named("2D crossings, 2²⁰"), targets(3.0), &scenes::segments(COUNT, spread, 1))?;
         conflicts(engines, &named("Conflicts, 100,000 tracks"), targets(3.0), &scenes::tracks(TRACKS, spread))?;
     }
-    let solid = scenes::segments::<3>(COUNT / 4, Spread::Uniform, 1);
-    nearest(
-        engines,
-        "The 4 nearest of each of 2¹⁸, 3D",
-        |engine| engine.self_join(KNearest::new(4), &solid).positions().run(),
-        ("parry3d", &|| peers::parry_nearest_k::<4>(&solid, None)),
-        |[a, b]| peers::parry_nearest(&solid[a], &solid[b]).2,
-    )?;
-    let flat = scenes::segments::<2>(COUNT, Spread::Uniform, 1);
-    let points: Vec<[f32; 2]> = scenes::segments(COUNT, Spread::Uniform, 2).iter().map(|line| line.start).collect();
-    nearest(
-        engines,
-        "The nearest of 2²⁰ segments to each of 2²⁰ points",
-        |engine| engine.join_mixed(KNearest::new(1), &points, &flat).positions().run(),
-        ("rstar", &|| peers::rstar_nearest(&points, &flat)),
-        |[a, b]| Line::new(flat[b].start, flat[b].end).distance_2(&points[a]).sqrt(),
-    )
+    Ok(())
 }

@@ -18,6 +18,7 @@ mod host_share;
 mod joins;
 mod kernels;
 mod maps;
+mod nearest;
 mod pairs;
 mod peers;
 mod registers;
@@ -32,7 +33,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, host, hardware, features, cloth, encounters, shapes, scaling, accuracy, files and formats; all by default
+    /// Of pairs, kernels, joins, nearest, host, hardware, features, cloth, encounters, shapes, scaling, accuracy, files and formats; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -97,10 +98,11 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 13] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 14] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
+        ("nearest", &|| nearest::run(&engines)),
         ("host", &|| host_share::run(&engines)),
         ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),

@@ -25,7 +25,6 @@ pub fn run(engines: &Engines) -> Result<()> {
     heading(&["Work", "Peer", "`cpu`", "WGSL"]);
     nearest_in_cache(engines)?;
     nearest_streamed(engines)?;
-    minima(engines)?;
     intersect_in_cache(engines)
 }
 
@@ -82,7 +81,7 @@ fn nearest_streamed(engines: &Engines) -> Result<()> {
     Ok(())
 }
 
-fn minima(engines: &Engines) -> Result<()> {
+pub fn minima(engines: &Engines) -> Result<()> {
     let (a, b) = (
         crate::scenes::segments::<3>(EVERY, crate::scenes::Spread::Uniform, 1),
         crate::scenes::segments::<3>(EVERY, crate::scenes::Spread::Uniform, 2),
@@ -106,10 +105,10 @@ fn minima(engines: &Engines) -> Result<()> {
         &mut || seconds(|| engines.gpu.min_distances(&a, &b).run()),
     ])?;
     println!(
-        "| Every-pair minimum, 8,192² | parry3d's tree, {} | {} | {} |",
+        "| Every-pair minimum, 8,192² | 8192, the same | parry3d's tree, {} | {} | {} |",
         milliseconds(peer),
-        ratio(peer, cpu, None),
-        ratio(peer, gpu, None)
+        ratio(peer, cpu, Some(3.0)),
+        ratio(peer, gpu, Some(0.5))
     );
     Ok(())
 }

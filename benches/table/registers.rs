@@ -124,14 +124,14 @@ fn row_name(source: &str) -> String {
         source.lines().next().unwrap_or_default().trim_start_matches("// ").split(" with ").collect();
     let chosen = |folder: &str| files.iter().find_map(|file| file.strip_prefix(folder));
     match (files[0], chosen("join/predicates/"), chosen("pairs/")) {
+        ("join/walk", ..) if chosen("join/edges/").is_some() => "join/walk, features".into(),
+        ("join/walk", ..) if chosen("join/reach/").is_some() => "join/walk, nearest".into(),
         ("join/walk", Some(predicate), _) => format!("join/walk, {predicate}"),
         ("pairs", ..) => {
             format!("pairs{}", if source.contains("const EXACT: bool = true;") { ", exact stage" } else { "" })
         }
-        (entry, ..) if entry.starts_with("join/") && entry != "join/neighbours" => "others".into(),
-        (entry, ..) => {
-            entry.split_once('/').map_or("others", |(folder, _)| if folder == "join" { entry } else { folder }).into()
-        }
+        (entry, ..) if entry.starts_with("join/") => "others".into(),
+        (entry, ..) => entry.split_once('/').map_or("others", |(folder, _)| folder).into(),
     }
 }
 
