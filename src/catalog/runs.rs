@@ -80,6 +80,7 @@ impl<const N: usize> JoinQuery<Run<N>> for RunsWithin {
         Ok(Terms {
             nearest: keeps_nearest.then(|| KNearest::new(1).within(within)),
             test_loops: a * b,
+            // Exact signs for sixteen pairs of edges would pass the number of loops that a driver allows.
             is_rough: true,
             ..terms
         })

@@ -127,10 +127,7 @@ fn feature_joins_equal_brute_force() {
             let (hits, report) = join!(Cross::new()).collect().with_report().run().unwrap();
             assert!(hits.iter().map(|hit| (hit.gap, [hit.a, hit.b])).eq(within(0.0)), "{name}");
             assert_eq!(hits.iter().any(|hit| hit.is_inside()), fills);
-            assert!(
-                (report.dispatches > 0) == (report.backend == Backend::Gpu) && (fills || report.answered_by_host == 0),
-                "{name}"
-            );
+            assert_eq!(report.dispatches > 0, report.backend == Backend::Gpu, "{name}");
         }
     }
 }

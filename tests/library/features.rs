@@ -197,3 +197,24 @@ fn an_index_of_crowded_fibres_serves_a_join_and_then_a_self_join() {
     let (near, nearest) = both(&plain.clone().indexed());
     assert!(near.len() > 1000 && nearest.len() == 2400 && (near, nearest) == both(&plain));
 }
+
+#[test]
+fn the_shader_decides_features_that_neither_touch_nor_tie() {
+    let (coordinates, offsets, _) = fibres(200);
+    let flat = Vec::from_iter(coordinates.iter().map(|&[x, y, z]| [x + 9.0 * z, y]));
+    let (a, b) = (Features::lines(&flat, &offsets[..101]), Features::lines(&flat, &offsets[100..]));
+    let far = Vec::from_iter((0..500).map(|at| [f64::from(at) / 50.0, 3.0]));
+    let (cpu, far) = (engine(Backend::Cpu), Features::points(&far));
+    let jobs = |engine| {
+        let engine: &skewline::Engine = engine;
+        [
+            engine.join_features(Cross::new(), &a, &b).positions(),
+            engine.join_features(Near::within(0.1), &a, &b).positions(),
+            engine.join_features(KNearest::new(1), &far, &b).positions(),
+        ]
+    };
+    for (job, wanted) in jobs(&GPU).into_iter().zip(jobs(&cpu)) {
+        let (found, report) = job.with_report().run().unwrap();
+        assert!(found == wanted.run().unwrap() && found.len() >= 500 && report.answered_by_host < 10, "{report:?}");
+    }
+}
