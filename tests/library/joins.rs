@@ -308,7 +308,10 @@ fn exclusions_leave_out_only_what_they_name() {
     by_ids([1, 8], &[(0, 3), (0, 4), (1, 2), (1, 3), (3, 5)]);
     // The zero-length segment now links vertices 1 and 4, which makes them one joint.
     by_ids([1, 4], &[(0, 4), (1, 2)]);
-    check(&ALL, Cross::new(), set.groups(&[7, 7, 7, 8, 7, 8]), None, &[(0, 3), (0, 5), (1, 3), (1, 5)]);
+    // The index has a use of its own for the largest number, which must not show.
+    for own in [7, u32::MAX] {
+        check(&ALL, Cross::new(), set.groups(&[own, own, own, 8, own, 8]), None, &[(0, 3), (0, 5), (1, 3), (1, 5)]);
+    }
     check(&ALL, KNearest::new(1).within(0.5), set.skip_shared_ends(), None, &[(0, 4), (1, 2), (2, 1), (4, 0)]);
 }
 

@@ -41,6 +41,7 @@ fn assert_alike<Q: JoinQuery<I>, I: Indexable>(query: Q, a: Set<'_, I>, b: Set<'
     let wanted = engine(Backend::Reference).join(query, a, b).positions().run().unwrap();
     for (name, engine) in ALL.iter().filter(|(name, _)| name != "cramped") {
         assert!(engine.join(query, a, b).positions().run().unwrap() == wanted, "{name}");
+        assert_eq!(engine.join(query, a, b).count().run(), Ok(wanted.len() as u64), "{name}");
     }
     let own = Vec::from_iter(wanted.iter().filter(|[a, b]| a == b).map(|&[a, _]| a));
     assert!((60..540).contains(&own.len()), "{} of the pairs are hits", own.len());
@@ -79,13 +80,11 @@ fn conflicts<T: Real>() {
 /// B's edges come to rest at the gap.
 fn collisions<T: Real>() {
     let [a, b] = grazing::<3>(GAP, 0.02);
+    // Far from the others, a pair's rounding to `f32` is more than the tolerance of a contact.
     let moving = |start: &[[[f64; 3]; 2]], end: &[[[f64; 3]; 2]]| {
-        Vec::from_iter(
-            start
-                .iter()
-                .zip(end)
-                .map(|(start, end)| item::<Moving<T, 2>>([*start, *end].as_flattened().as_flattened())),
-        )
+        let edge =
+            |at: usize| [start[at], end[at]].map(|ends| ends.map(|point| point.map(|x| x + 200.0 * (at % 3) as f64)));
+        Vec::from_iter((0..start.len()).map(|at| item::<Moving<T, 2>>(edge(at).as_flattened().as_flattened())))
     };
     let (a, b) = (moving(&a, &a), moving(&grazing::<3>(9.0 * GAP, 0.02)[1], &b));
     // A contact is taken a little early, so the gap at which they begin to miss is a little less.

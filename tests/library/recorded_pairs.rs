@@ -88,10 +88,10 @@ fn a_count_can_come_from_an_earlier_pass() {
 
 #[test]
 fn bad_values_spoil_only_their_own_results() {
-    let (rig, mut a, b) = (Rig::new(), scattered::<f32, 3>(64, 0.3, 1), scattered::<f32, 3>(64, 0.3, 2));
+    let (rig, mut a, mut b) = (Rig::new(), scattered::<f32, 3>(64, 0.3, 1), scattered::<f32, 3>(64, 0.3, 2));
     let clean = nearest(&rig, Input::new(rig.upload(&a).slice(..)), Input::new(rig.upload(&b).slice(..)), 64);
     assert_close(&clean, &a, &b);
-    (a[3].start[0], a[4].end[2], a[40].end[1], a[63].start[1]) = (f32::NAN, f32::INFINITY, -1.1e30, f32::NEG_INFINITY);
+    (a[3].start[0], a[4].end[2], b[40].end[1], a[63].start[1]) = (f32::NAN, f32::INFINITY, -1.1e30, f32::NEG_INFINITY);
     for (i, r) in
         nearest(&rig, Input::new(rig.upload(&a).slice(..)), Input::new(rig.upload(&b).slice(..)), 64).iter().enumerate()
     {
