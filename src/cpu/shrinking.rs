@@ -187,11 +187,14 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
     #[inline(always)]
     fn find<S: Simd>(mut self, simd: S, take: &mut Take<'_>) -> ControlFlow<()> {
         let (task, mut pending, mut pairs) = (self.task, Pending::default(), Vec::new());
-        let (size, limit) = (task.trees[0].typical_leaf().magnitude(), self.reach_of(self.search.wanted.within));
+        let size = task.trees.iter().map(|tree| tree.root.0.magnitude()).fold(0.0, greater);
+        let limit = self.reach_of(self.search.wanted.within);
         for leaf in task.leaves.clone() {
             for number in 0..task.packets(leaf) {
                 let packet = &task.packet(leaf, number, [T::default(); 3]);
-                self.scale = T::narrow(binade(greater(greater(size, packet.hull.magnitude()), T::TINY)).1);
+                // The largest gap's square then just fits, which leaves the most room for the small ones.
+                let unit = 32.0 * T::TINY.sqrt() * greater(size, packet.hull.magnitude());
+                self.scale = T::narrow(binade(greater(unit, T::TINY)).1);
                 (self.reach, self.touching) = ([limit; WIDTH], 0);
                 self.bounds.fill([limit; WIDTH]);
                 self.gaps.start(packet.place);
