@@ -3,7 +3,7 @@
 use super::kernels::{Kernels, Program, miswired};
 use crate::error::{Error, Result, require_at_most};
 use crate::locked;
-use crate::shader::{Binding, Kernel, Range, Word};
+use crate::shader::{BLOCK_BYTES, Binding, Kernel, Range, Word};
 use bytemuck::{Pod, Zeroable};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -25,9 +25,6 @@ pub(crate) struct Counters {
     pub invalid: u32,
     pub stamp: u32,
 }
-
-/// The bytes bound for each uniform block.
-const BLOCK_BYTES: u64 = 256;
 
 /// What one binding of a dispatch gets.
 enum Argument {
@@ -198,7 +195,7 @@ impl<'k> Plan<'k> {
     ) -> Result<()> {
         let kernels = self.kernels;
         let slot = u64::from(kernels.limits.min_uniform_buffer_offset_alignment).max(BLOCK_BYTES);
-        // Most blocks are the same in many dispatches, and are stored once.
+        // Equal blocks are stored once.
         #[allow(clippy::mutable_key_type, reason = "a buffer hashes by its identity, which never changes")]
         let mut offsets: HashMap<&[Word], u64> = HashMap::new();
         let (mut words, mut copies) = (Vec::new(), Vec::new());

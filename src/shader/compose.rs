@@ -9,9 +9,10 @@
 //! | `#import predicate = join/predicates/near` | the file that the host chose as `predicate`, or else this one |
 //! | `override ROWS: u32 = 8u;` | a `const` with the host's value, or else this one. Real overrides cannot size arrays. |
 //! | `var<storage, read> tree: array<vec4u>;` | the next binding, or a private dummy if the host has no such buffer |
-//! | `var<uniform> walk: Walk;` | the next binding, which the host fills by the names of the struct's fields |
+//! | `var<uniform> walk: Walk;` | fields of the kernel's one uniform buffer, which the host fills by their names |
 //! | `#unroll` above `for (var i = 0u; i < ROWS; i++) {` | the body once for each `i`. Drivers do not unroll naga's loops. |
 
+use super::parameters::{Parameters, UNIFORM};
 use crate::wgsl::{self, Module};
 use include_dir::{Dir, include_dir};
 use std::collections::{BTreeMap, BTreeSet};
@@ -56,7 +57,7 @@ pub(crate) struct Shader {
 }
 
 /// A mistake in a kernel file or in its recipe.
-type Fault = String;
+pub(super) type Fault = String;
 
 impl Recipe {
     pub fn new(entry: Text) -> Self {
@@ -92,47 +93,38 @@ impl Recipe {
         }
         let mut shader =
             Shader { source: format!("// {}\n{}", self.label(), wgsl::compose(&modules)), bindings: Vec::new() };
-        for line in unrolled(&lines, &constants)? {
+        let parameters = Parameters::of(&lines)?;
+        for line in unrolled(&lines, &constants)?.into_iter().filter(|line| declared(line, UNIFORM).is_none()) {
             let line = match declared(&line, "override ") {
                 Some((name, type_name, _)) => format!("const {name}: {type_name} = {};", constants[name]),
-                None => self.bound(line, &lines, &mut shader.bindings),
+                None => self.bound(parameters.applied_to(line), &mut shader.bindings),
             };
             let share = |line: String, (name, other)| line.replace(&format!("{name}["), &format!("{other}["));
             shader.source.extend([&self.shared_buffers.iter().fold(line, share), "\n"]);
         }
+        parameters.declare(&mut shader);
         Ok(shader)
     }
 
     /// Numbers the binding that `line` declares, if it declares one.
-    fn bound(&self, line: String, all: &[String], bindings: &mut Vec<Binding>) -> String {
+    fn bound(&self, line: String, bindings: &mut Vec<Binding>) -> String {
         let written = declared(&line, "var<storage, read_write> ");
-        let binding = if let Some((name, type_name, _)) = written.or(declared(&line, "var<storage, read> ")) {
-            if self.absent_buffers.contains(name) {
-                return format!("var<private> {name}: {}, 1>;", type_name.strip_suffix('>').unwrap_or(type_name));
-            }
-            Binding::Storage { name: name.into(), is_written: written.is_some() }
-        } else if let Some((block, type_name, _)) = declared(&line, "var<uniform> ") {
-            let body = all
-                .iter()
-                .skip_while(|line| **line != format!("struct {type_name} {{"))
-                .take_while(|line| *line != "}");
-            let fields = body.filter_map(|line| code(line).trim().split_once(':'));
-            Binding::Uniform(fields.map(|(field, _)| format!("{block}.{field}")).collect())
-        } else {
-            return line;
-        };
-        bindings.push(binding);
+        let Some((name, type_name, _)) = written.or(declared(&line, "var<storage, read> ")) else { return line };
+        if self.absent_buffers.contains(name) {
+            return format!("var<private> {name}: {}, 1>;", type_name.strip_suffix('>').unwrap_or(type_name));
+        }
+        bindings.push(Binding::Storage { name: name.into(), is_written: written.is_some() });
         format!("@group(0) @binding({}) {line}", bindings.len() - 1)
     }
 }
 
 /// A line without its comment.
-fn code(line: &str) -> &str {
+pub(super) fn code(line: &str) -> &str {
     line.split("//").next().unwrap_or(line)
 }
 
 /// The name, the type and the value, if any, of a declaration that starts with `keyword`.
-fn declared<'l>(line: &'l str, keyword: &str) -> Option<(&'l str, &'l str, &'l str)> {
+pub(super) fn declared<'l>(line: &'l str, keyword: &str) -> Option<(&'l str, &'l str, &'l str)> {
     let (name, rest) = line.strip_prefix(keyword)?.strip_suffix(';')?.split_once(": ")?;
     let (type_name, value) = rest.split_once(" = ").unwrap_or((rest, ""));
     Some((name, type_name, value))

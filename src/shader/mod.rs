@@ -2,7 +2,9 @@
 
 mod compose;
 mod kernel;
+mod parameters;
 
 pub(crate) use compose::{Binding, Recipe, Shader, Text};
 pub use kernel::Kernel;
 pub(crate) use kernel::{Range, Word};
+pub(crate) use parameters::BLOCK_BYTES;
