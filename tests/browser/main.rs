@@ -60,6 +60,7 @@ fn describe<I: Item, J: Item, R>(name: &str, shaders: &[String], (a, b): &(Vec<I
             && source.contains(&format!("const DIMENSIONS: u32 = {}u;", I::DIMENSIONS))
             && source.contains(&format!("const RECORD_WORDS: u32 = {}u;", size_of::<R>() / 4))
             && source.contains(&format!("const INPUT_A_WORDS: u32 = {}u;", size_of::<I>() / 4))
+            && source.contains("const GATHERED_WORDS: u32 = 0u;")
     };
     let mut stages: Vec<&String> = shaders.iter().filter(is_own).collect();
     stages.sort_by_key(|source| source.contains("const EXACT: bool = true;"));

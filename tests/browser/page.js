@@ -37,7 +37,8 @@ async function execute(device, run) {
     const bindings = [];
     for (const [, space, name, type] of code.matchAll(/@binding\(\d+\) var<([\w, ]+)> (\w+): (\w+)/g)) {
       if (space === "uniform") {
-        const fields = [...code.split(`struct ${type} {`)[1].split("}")[0].matchAll(/^ +(\w+):/gm)];
+        // A parameter is named after its block and its field, and the field alone picks its value.
+        const fields = [...code.split(`struct ${type} {`)[1].split("}")[0].matchAll(/^ +\w+_([a-z]+):/gm)];
         const values = Array.from({ length: 64 }, (_, at) => run.params[fields[at]?.[1]] ?? 0);
         bindings.push(["uniform", filled(values, GPUBufferUsage.UNIFORM)]);
       } else {
