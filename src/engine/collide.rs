@@ -97,14 +97,14 @@ impl<T: Real> Sides<'_, T> {
     }
 
     async fn count(&self, query: Collide, progress: &Progress<'_>) -> Result<u64> {
-        let edges = self.edge_join(query).count().within(&progress.part(&(0..1), 2)).await?;
-        Ok(edges + self.face_join(query).count().within(&progress.part(&(1..2), 2)).await?)
+        let edges = self.edge_join(query).count().within(&progress.step(0, 2)).await?;
+        Ok(edges + self.face_join(query).count().within(&progress.step(1, 2)).await?)
     }
 
     async fn collect(&self, query: Collide, limit: u64, progress: &Progress<'_>) -> Result<Vec<MeshHit<T>>> {
-        let edges = self.edge_join(query).limit(limit).collect().within(&progress.part(&(0..1), 2)).await?;
+        let edges = self.edge_join(query).limit(limit).collect().within(&progress.step(0, 2)).await?;
         let faces = self.face_join(query).limit(limit - edges.len() as u64).collect();
-        let faces = faces.within(&progress.part(&(1..2), 2)).await?;
+        let faces = faces.within(&progress.step(1, 2)).await?;
         Ok(edges
             .into_iter()
             .map(|hit| self.edge_hit(hit))
@@ -115,10 +115,10 @@ impl<T: Real> Sides<'_, T> {
     /// Lowers the query's horizon to the time of the contact that it returns.
     async fn earliest(&self, query: &mut Collide, progress: &Progress<'_>) -> Result<Option<MeshHit<T>>> {
         let mut earliest = None;
-        if let Some((time, hit)) = self.face_join(*query).lowest(&progress.part(&(0..1), 2)).await? {
+        if let Some((time, hit)) = self.face_join(*query).lowest(&progress.step(0, 2)).await? {
             (query.horizon, earliest) = (time, Some(self.face_hit(hit)));
         }
-        if let Some((time, hit)) = self.edge_join(*query).lowest(&progress.part(&(1..2), 2)).await? {
+        if let Some((time, hit)) = self.edge_join(*query).lowest(&progress.step(1, 2)).await? {
             (query.horizon, earliest) = (time, Some(self.edge_hit(hit)));
         }
         Ok(earliest)
@@ -162,11 +162,11 @@ impl<'a, T: Real> Collisions<'a, T> {
     pub fn earliest(self) -> Job<'a, Option<MeshHit<T>>> {
         Job::new(move |progress| async move {
             let (edges, mut query) = (self.checked_edges(&progress)?, self.query);
+            let [sampling, rest] = progress.split(1.0 / SAMPLE_STRIDE as f64);
             if edges.len() >= LEAST_TO_SAMPLE {
                 let sample = self.sides(&edges, SAMPLE_STRIDE, &progress)?;
-                sample.earliest(&mut query, &progress.part(&(0..1), SAMPLE_STRIDE)).await?;
+                sample.earliest(&mut query, &sampling).await?;
             }
-            let rest = progress.part(&(1..SAMPLE_STRIDE), SAMPLE_STRIDE);
             self.sides(&edges, 1, &progress)?.earliest(&mut query, &rest).await
         })
     }

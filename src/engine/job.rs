@@ -138,8 +138,19 @@ impl Progress<'_> {
         Self { state: self.state.clone(), start: self.start + unit * part.start as f64, len: unit * part.len() as f64 }
     }
 
+    /// The share of one of so many equal steps.
+    pub fn step(&self, step: usize, steps: usize) -> Self {
+        self.part(&(step..step + 1), steps)
+    }
+
+    /// The first `share` of it, from 0 to 1, and the rest.
+    pub fn split(&self, share: f64) -> [Self; 2] {
+        let first = share * self.len;
+        [Self { len: first, ..self.clone() }, Self { start: self.start + first, len: self.len - first, ..self.clone() }]
+    }
+
     pub fn halves(&self) -> [Self; 2] {
-        [self.part(&(0..1), 2), self.part(&(1..2), 2)]
+        self.split(0.5)
     }
 
     /// Fails once the caller has cancelled.

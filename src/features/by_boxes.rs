@@ -125,7 +125,9 @@ where
             tasks[task].find_within(self.level, D, rounded_up([reach; 3]), &mut |candidates| {
                 hits.clear();
                 hits.extend(candidates.iter().map(|[a, b]| Pair::new(a.id, b.id)));
-                strips.into_iter().for_each(|strips| strips.sift(&mut hits, sides.limit, &mut crossing));
+                if let Some(strips) = strips {
+                    strips.sift(&mut hits, sides.limit, &mut crossing);
+                }
                 sides.warm(&hits);
                 hits.retain(|&pair| sides.is_wanted(pair) && passes(pair));
                 hits.extend(crossing.drain(..).filter(|&pair| sides.is_wanted(pair)));

@@ -64,7 +64,8 @@ where
     pub async fn list_within(&mut self, rows: Range<usize>, most: u64, progress: &Progress<'_>) -> Result<Listed> {
         let (sides, [a, b]) = (self.boxes.sides, self.runs);
         let found = GroupPairs::new(Grouping { groups: [a.rows(), b.rows()], is_self: sides.is_self }, most);
-        let share_done = self.finder.find(a.of(rows.clone()), &found, &progress.part(&(0..7), 8)).await?;
+        let [walking, filling] = progress.split(0.875);
+        let share_done = self.finder.find(a.of(rows.clone()), &found, &walking).await?;
         if found.has_enough() {
             return Ok(Listed::TooMany { share_done });
         }
@@ -78,7 +79,7 @@ where
             pairs = progress
                 .timed(|stages| &mut stages.results, || parallel::map(pairs.chunks(TASK_PAIRS), refine).concat());
         }
-        match self.inside(&Ids::Run(rows), most, &progress.part(&(7..8), 8))? {
+        match self.inside(&Ids::Run(rows), most, &filling)? {
             Listed::All(inside) => pairs.extend(inside),
             too_many => return Ok(too_many),
         }

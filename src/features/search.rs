@@ -159,7 +159,8 @@ where
         let are_long =
             a.space.places().len() + b.space.places().len() > MOST_PLAIN_EDGES * (a.features.len() + b.features.len());
         let trims = is_on_gpu && are_long && !is_crowded && wanted.is_none() && !b.is_indexed;
-        let surroundings = trims.then(|| boxes.surroundings(&progress.part(&(0..0), 1))).transpose()?;
+        let [preparing, _] = progress.split(0.0);
+        let surroundings = if trims { Some(boxes.surroundings(&preparing)?) } else { None };
         let runs =
             (is_on_gpu || is_crowded).then(|| progress.timed(|stages| &mut stages.upload, || sides.runs(surroundings)));
         let join = runs.as_ref().map(|runs| sides.join_of(runs, wanted.is_some()));

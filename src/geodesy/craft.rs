@@ -189,7 +189,7 @@ pub fn conflicts_under_way<'a>(
                 Some(second) => engine.join(level, set(0, &first[..]), set(1, second)),
                 None => engine.self_join(level, set(0, &first)),
             };
-            for hit in join.collect().within(&progress.part(&(leg..leg + 1), legs)).await? {
+            for hit in join.collect().within(&progress.step(leg, legs)).await? {
                 let with_height = |track: &Track3<f64>, craft: &Craft| {
                     let ([x, y, z], [vx, vy, vz]) = (track.position, track.velocity);
                     Track::new([x, y, z, craft.position.height + craft.climb * start], [vx, vy, vz, craft.climb])

@@ -18,7 +18,7 @@ use crate::engine::job::{Boxed, Progress};
 use crate::engine::probe::Unit;
 use crate::engine::rates::Work;
 use crate::engine::route::{Route, Stopwatch};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::geometry::vector::length;
 use crate::geometry::{Indexable, MAX_COORDINATE, Neighbour};
 use crate::gpu::index::Tree;
@@ -159,7 +159,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             keeper,
         };
         for (done, patch) in patches.iter().enumerate() {
-            search.find(patch, &progress.part(&(done..done + 1), patches.len())).await?;
+            search.find(patch, &progress.step(done, patches.len())).await?;
             if keeper.has_enough() {
                 return Ok(done as f64 / patches.len() as f64);
             }
@@ -172,11 +172,18 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         if let Some(gpu) = self.gpu {
             match self.find_on_gpu(gpu, rows.clone(), keeper, progress).await {
                 Ok(share) => return Ok(share),
-                Err(error) => self.gpu = self.engine.fall_back(error, progress).map(|_| None)?,
+                Err(error) => self.leave_gpu(error, keeper, progress)?,
             }
-            keeper.clear();
         }
         self.host.find(rows, keeper, progress)
+    }
+
+    /// Makes the search start again on the host, if the error allows that.
+    fn leave_gpu(&mut self, error: Error, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<()> {
+        self.engine.fall_back(error, progress)?;
+        self.gpu = None;
+        keeper.clear();
+        Ok(())
     }
 
     async fn find_nearest(
@@ -191,10 +198,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             match shortlists::nearest(self, rows, (wanted, problem), keeper, progress).await {
                 Ok(undecided) if undecided.is_empty() || keeper.has_enough() => return Ok(1.0),
                 Ok(undecided) => open = Ids::Chosen(undecided),
-                Err(error) => {
-                    self.gpu = self.engine.fall_back(error, progress).map(|_| None)?;
-                    keeper.clear();
-                }
+                Err(error) => self.leave_gpu(error, keeper, progress)?,
             }
             progress.count_host_answers(open.len());
         }
@@ -311,12 +315,7 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             builds.finish(&share).await?;
             for (at, (part, table)) in parts.iter().zip(&mut tables).enumerate() {
                 search
-                    .add_shortlists(
-                        (&queries[0], Some(part)),
-                        (len, by_group),
-                        table,
-                        &share.part(&(at..at + 1), parts.len()),
-                    )
+                    .add_shortlists((&queries[0], Some(part)), (len, by_group), table, &share.step(at, parts.len()))
                     .await?;
             }
         }

@@ -71,7 +71,7 @@ impl GpuSearch<'_> {
         let sorts = keeper.wants_order() && keep == wanted && meetings.len() == 1;
         for (at, &(a, b)) in meetings.iter().enumerate() {
             let meeting = Meeting { join: self, a, b, sees_once, keep, keeper };
-            let share = meeting.sweep(sorts, &progress.part(&(at..at + 1), meetings.len())).await?;
+            let share = meeting.sweep(sorts, &progress.step(at, meetings.len())).await?;
             if keeper.has_enough() {
                 return Ok((at as f64 + share) / meetings.len() as f64);
             }
@@ -140,7 +140,7 @@ impl Meeting<'_> {
         let queue_room = QUEUE_ROOM.max(longest / 128);
         let directions = search.directions();
         for (direction, &(reverse, count)) in directions.iter().enumerate() {
-            let progress = progress.part(&(direction..direction + 1), directions.len());
+            let progress = progress.step(direction, directions.len());
             let most = if search.is_tiled() { (MOST_TILED / search.other().len).min(2 * WINDOW[1]) } else { WINDOW[1] };
             let (mut window, mut start, mut pairs_a_query) = (Window::new(WINDOW[0], most), 0, 0.0);
             while start < count {

@@ -51,9 +51,11 @@ pub(crate) async fn nearest(
 ) -> Result<Vec<u32>> {
     let lens = [wanted.k.saturating_add(1), wanted.k.saturating_mul(2).saturating_add(12)];
     let mut open = Ids::Run(rows);
-    for (pass, len) in lens.into_iter().map(|len| len.min(MOST_NEIGHBOURS)).enumerate() {
+    // Few rows need the longer list.
+    for (len, share) in lens.into_iter().zip(progress.split(0.875)) {
+        let len = len.min(MOST_NEIGHBOURS);
         let entries = if keeper.on_gpu() == Keep::Any { MOST_ENTRIES / 256 } else { MOST_ENTRIES };
-        let (mut undecided, share) = (Vec::new(), progress.part(&[0..7, 7..8][pass], 8));
+        let mut undecided = Vec::new();
         for places in parallel::blocks(open.len(), entries / (len as usize + 1)).take_while(|_| !keeper.has_enough()) {
             let (some, share) = (open.slice(places.clone()), share.part(&places, open.len()));
             let lists = lister.shortlists(&some, len, &share).await?;

@@ -152,7 +152,10 @@ pub fn parse(text: &str) -> Result<Value> {
         let axes = axes("vertical", &["up"], &length_unit("unnamed", metres));
         json!({"type": "VerticalCRS", "name": "unknown", "datum": {"type": "VerticalReferenceFrame", "name": "unknown"}, "coordinate_system": axes})
     };
-    Ok(height_unit.map(vertical).into_iter().fold(system, compound))
+    Ok(match height_unit {
+        Some(unit) => compound(system, vertical(unit)),
+        None => system,
+    })
 }
 
 fn directions(letters: &str) -> Result<[&'static str; 2]> {

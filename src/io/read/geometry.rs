@@ -14,7 +14,9 @@ fn vertex(point: impl CoordTrait<T = f64>) -> Vertex {
 }
 
 fn add_point(layer: &mut Layer, point: &impl PointTrait<T = f64>) {
-    point.coord().into_iter().for_each(|point| layer.push_point(Ok(vertex(point))));
+    if let Some(point) = point.coord() {
+        layer.push_point(Ok(vertex(point)));
+    }
 }
 
 fn add_polygon(layer: &mut Layer, polygon: &impl PolygonTrait<T = f64>) -> Result<()> {

@@ -158,7 +158,9 @@ fn open(mut document: Document, size: usize) -> Result<Connection> {
             OpenFlags::SQLITE_OPEN_READ_ONLY | OpenFlags::SQLITE_OPEN_NO_MUTEX,
         )?,
         None => {
-            document.bytes.get_mut(JOURNAL_AT).into_iter().for_each(|versions| versions.fill(1));
+            if let Some(versions) = document.bytes.get_mut(JOURNAL_AT) {
+                versions.fill(1);
+            }
             let mut database = Connection::open_in_memory()?;
             database.deserialize_read_exact(MAIN_DB, &document.bytes[..], document.bytes.len(), true)?;
             database

@@ -67,7 +67,9 @@ pub fn mesh(document: Document, reader: &Reader, radii: bool) -> Result<Mesh> {
     for ((node, parent), place) in nodes.iter().zip(parents).zip(0..) {
         mesh.vertices.push(node.point);
         mesh.names.push(node.id);
-        parent.into_iter().for_each(|parent| mesh.push(&[parent as u32, place], false));
+        if let Some(parent) = parent {
+            mesh.push(&[parent as u32, place], false);
+        }
     }
     mesh.radii = radii.then(|| nodes.iter().map(|node| node.radius).collect());
     Ok(mesh)

@@ -38,7 +38,9 @@ fn named(node: &Node, mut members: Value) -> Value {
     if let Some([authority, code, ..]) = node.child(&["ID", "AUTHORITY"]).map(|id| &id.values[..]) {
         members["id"] = json!({"authority": authority, "code": code.parse::<u32>().map_or(json!(code), Value::from)});
     }
-    members.as_object_mut().into_iter().for_each(|members| members.retain(|_, value| !value.is_null()));
+    if let Some(members) = members.as_object_mut() {
+        members.retain(|_, value| !value.is_null());
+    }
     members
 }
 

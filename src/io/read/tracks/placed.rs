@@ -51,8 +51,10 @@ pub fn table<'t, R: Records + 't>(
     let is_one_point_each = layer.point_count() == layer.len() && layer.features.is_sorted_by(|p, q| p < q);
     ensure!(is_one_point_each, "tracks need one point in each row, and it has other geometries");
     let mut axes = if layer.crs.is_stated() { vec!["lon", "lat", "altitude (m)"] } else { vec!["x", "y", "z"] };
-    if layer.crs.is_stated() {
-        layer.convert_to(&Crs::crs84())?.into_iter().for_each(|note| reader.note(note));
+    if layer.crs.is_stated()
+        && let Some(note) = layer.convert_to(&Crs::crs84())?
+    {
+        reader.note(note);
     }
     let has_altitudes = names.iter().any(|name| name == "z" || name == "height" || name.contains("alt"));
     axes.truncate(if has_altitudes { 2 } else { layer.dimensions() });
