@@ -70,6 +70,11 @@ impl<'a, R: 'a> Job<'a, R> {
         Job { watcher, ..reporting }
     }
 
+    /// The same job, with its result changed.
+    pub(crate) fn map<T: 'a>(self, change: impl FnOnce(R) -> T + Send + 'a) -> Job<'a, T> {
+        Job::new(move |progress| async move { (self.start)(progress).await.map(change) })
+    }
+
     /// Runs this job as a part of another.
     pub(crate) fn within<'outer: 'a>(self, progress: &Progress<'outer>) -> Boxed<'a, R> {
         (self.start)(progress.clone())

@@ -63,7 +63,8 @@ feature_queries! {
     Cross, 2 => Intersection<f64>: |_| Question::Cross, in_a_plane, crossing;
 }
 
-/// A join of features that still needs a form: all its hits, a stream of them, their positions or their number.
+/// A join of features that still needs a form: all its hits, a stream of them, their positions, their number, or
+/// whether there is any.
 ///
 /// Hits are sorted by `a` and then `b` (for [`KNearest`], by `a` and then distance), and are the same on every back end.
 /// An error names a bad feature by its position.
@@ -100,8 +101,17 @@ impl Engine {
 impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
     pub(crate) fn new(engine: &'a Engine, query: Q, a: &'a Features<'a, N>, b: Option<&'a Features<'a, N>>) -> Self {
         let (question, start) = query.question();
-        let request =
-            Request { engine, question, a, b, outlines: false, ties: false, is_exclusive: false, limits: None };
+        let request = Request {
+            engine,
+            question,
+            a,
+            b,
+            outlines: false,
+            ties: false,
+            is_exclusive: false,
+            stops_at_first: false,
+            limits: None,
+        };
         Self { request, start, limit: DEFAULT_HIT_LIMIT, query: PhantomData }
     }
 
@@ -148,14 +158,17 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
 
     /// How many hits there are.
     pub fn count(self) -> Job<'a, u64> {
-        self.fold(
-            0,
-            |count, pairs, _, _| {
-                *count += pairs.len() as u64;
-                Ok(())
-            },
-            Ok,
-        )
+        let add = |count: &mut u64, pairs: &[Pair], _: &dyn Describe<N>, _: &Progress<'_>| {
+            *count += pairs.len() as u64;
+            Ok(())
+        };
+        self.fold(0, add, Ok)
+    }
+
+    /// Whether there is a hit. It stops soon after the first.
+    pub fn any(mut self) -> Job<'a, bool> {
+        self.request.stops_at_first = true;
+        self.count().map(|count| count > 0)
     }
 
     fn list<H: Send + 'a>(

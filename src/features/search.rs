@@ -26,6 +26,8 @@ const SAMPLE_ROWS: usize = 128;
 const SAMPLE_TESTS: usize = 32;
 /// Joining the edges costs about as much as testing this many pairs of features for each vertex.
 const TESTS_A_VERTEX: f64 = 8.0;
+/// A search for any hit gives up a stretch of rows after so many pairs, and tries a shorter one.
+const PAIRS_FOR_ANY: u64 = 1 << 10;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Question {
@@ -58,6 +60,7 @@ pub struct Request<'a, const N: usize> {
     pub(crate) outlines: bool,
     pub(crate) ties: bool,
     pub(crate) is_exclusive: bool,
+    pub(crate) stops_at_first: bool,
     /// A distance for each feature of A.
     pub(crate) limits: Option<&'a [f64]>,
 }
@@ -169,13 +172,19 @@ where
             let terms = JoinQuery::<Run<D>>::terms(&join.query, runs.iter().any(|runs| runs.has_radii()))?;
             edges = Some(EdgeSearch { engine, boxes, runs, finder: Finder::on(route, engine, join, terms) });
         }
-        let mut stretches = Stretches::new(a.features.len());
+        let mut stretches = match self.stops_at_first {
+            true => Stretches::holding(a.features.len(), PAIRS_FOR_ANY),
+            false => Stretches::new(a.features.len()),
+        };
         while let Some((rows, most)) = stretches.current() {
             let [finding, taking] = progress.part(&rows, a.features.len()).halves();
             match list((boxes, edges.as_mut()), rows, wanted, most, &finding).await? {
                 Listed::TooMany { share_done } => stretches.overflowed(share_done),
                 Listed::All(pairs) => {
                     take(&pairs, &describer, &taking)?;
+                    if self.stops_at_first && !pairs.is_empty() {
+                        break;
+                    }
                     stretches.advance(pairs.len());
                 }
             }

@@ -9,11 +9,17 @@ pub(crate) struct Stretches {
     start: usize,
     len: usize,
     whole: usize,
+    /// The most pairs in a stretch of several rows.
+    most: u64,
 }
 
 impl Stretches {
     pub fn new(whole: usize) -> Self {
-        Self { start: 0, len: whole, whole }
+        Self::holding(whole, STREAM_PAIRS)
+    }
+
+    pub fn holding(whole: usize, most: u64) -> Self {
+        Self { start: 0, len: whole, whole, most }
     }
 
     fn rows(&self) -> Range<usize> {
@@ -22,7 +28,7 @@ impl Stretches {
 
     /// The rows to try, and the most pairs that they may have.
     pub fn current(&self) -> Option<(Range<usize>, u64)> {
-        let most = if self.rows().len() == 1 { u64::MAX } else { STREAM_PAIRS };
+        let most = if self.rows().len() == 1 { u64::MAX } else { self.most };
         (self.start < self.whole).then(|| (self.rows(), most))
     }
 
@@ -33,7 +39,7 @@ impl Stretches {
 
     pub fn advance(&mut self, pairs: usize) {
         self.start = self.rows().end;
-        if (pairs as u64) < STREAM_PAIRS / 3 {
+        if (pairs as u64) < self.most / 3 {
             self.len = (2 * self.len).min(self.whole);
         }
     }
