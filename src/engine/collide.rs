@@ -5,6 +5,7 @@ use super::{DEFAULT_HIT_LIMIT, Engine, Job, Join, Progress};
 use crate::error::{Error, Result};
 use crate::geometry::{Collision, Hit, MovingEdge, MovingFace, MovingVertex, Real};
 use crate::query::Collide;
+use std::ops::ControlFlow;
 
 /// The earliest contact is first sought in a sample of one part in this many.
 /// Any contact there bounds the time, and so shrinks the boxes of the whole search.
@@ -38,8 +39,8 @@ pub struct MeshHit<T: Real> {
     pub result: Collision<T>,
 }
 
-/// A search for contacts that still needs a form: all of them, their number, or the earliest.
-/// Every back end gives the same.
+/// A search for contacts that still needs a form: all of them, a stream of them, their number, whether there
+/// is any, or the earliest. Every back end gives the same.
 #[derive(Debug)]
 #[must_use = "choose a form, such as `earliest`"]
 pub struct Collisions<'a, T> {
@@ -155,6 +156,33 @@ impl<'a, T: Real> Collisions<'a, T> {
     pub fn count(self) -> Job<'a, u64> {
         Job::new(move |progress| async move {
             self.sides(&self.checked_edges(&progress)?, 1, &progress)?.count(self.query, &progress).await
+        })
+    }
+
+    /// Passes the contacts to `take` in the order of [`collect`](Self::collect), some thousands at a time, with no limit
+    /// on their number. Gives that number, or [`Error::Cancelled`] if `take` breaks.
+    pub fn for_each(self, mut take: impl FnMut(&[MeshHit<T>]) -> ControlFlow<()> + Send + 'a) -> Job<'a, u64> {
+        Job::new(move |progress| async move {
+            let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
+            let [of_edges, of_faces] = progress.halves();
+            let edges = sides
+                .edge_join(self.query)
+                .for_each(|hits| take(&Vec::from_iter(hits.iter().map(|&hit| sides.edge_hit(hit)))));
+            let edges = edges.within(&of_edges).await?;
+            let faces = sides
+                .face_join(self.query)
+                .for_each(|hits| take(&Vec::from_iter(hits.iter().map(|&hit| sides.face_hit(hit)))));
+            Ok(edges + faces.within(&of_faces).await?)
+        })
+    }
+
+    /// Whether anything touches. It stops soon after the first contact.
+    pub fn any(self) -> Job<'a, bool> {
+        Job::new(move |progress| async move {
+            let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
+            let [of_faces, of_edges] = progress.halves();
+            Ok(sides.face_join(self.query).any().within(&of_faces).await?
+                || sides.edge_join(self.query).any().within(&of_edges).await?)
         })
     }
 
