@@ -5,6 +5,7 @@ mod builder;
 mod collide;
 pub(crate) mod device;
 mod every_pair;
+pub(crate) mod forms;
 mod job;
 mod join;
 mod mesh;

@@ -5,6 +5,7 @@
 
 mod arc;
 mod chords;
+pub(crate) mod conflicts;
 mod contact;
 mod craft;
 mod ellipsoid;
@@ -13,8 +14,9 @@ mod separation;
 mod surface;
 
 pub use arc::Edges;
+pub use conflicts::{CraftJoin, conflicts};
 pub(crate) use craft::leg_points;
-pub use craft::{Craft, Encounter, conflicts, conflicts_under_way};
+pub use craft::{Craft, Encounter};
 pub use ellipsoid::Position;
 pub use lines::{Closest, near, nearest};
 

@@ -16,6 +16,7 @@
 //! # Ok::<(), skewline::Error>(())
 //! ```
 
+mod join;
 mod overlap;
 mod path;
 mod place;
@@ -24,13 +25,9 @@ mod search;
 
 pub use place::Place;
 
-use crate::engine::check_items;
-use crate::error::{Side, require_at_most};
-use crate::geometry::{Hit, Item};
-use crate::query::Encounters;
-use crate::{Engine, Job, parallel};
-use overlap::Stretch;
-use path::Path;
+pub use join::TrajectoryJoin;
+
+use crate::geometry::Hit;
 
 /// Where an id was at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,47 +97,4 @@ pub struct Episodes<P> {
     pub episodes: Vec<Hit<Episode<P>>>,
     /// Of each set.
     pub skipped: Vec<Skipped>,
-}
-
-impl Engine {
-    /// The episodes among the ids of `a`, or between those of `a` and of `b`. Fixes may come in any order.
-    ///
-    /// Every back end gives the same, with times and distances computed in `f64`. Memory follows the fixes and the episodes.
-    /// On the Earth a leg is a geodesic, followed to within 0.25 m or a thousandth of the distance asked for.
-    pub fn encounters<'a, P: Place>(
-        &'a self,
-        query: Encounters,
-        a: &'a [Fix<P>],
-        b: Option<&'a [Fix<P>]>,
-    ) -> Job<'a, Episodes<P>> {
-        Job::new(move |progress| async move {
-            query.check(P::HAS_HEIGHT)?;
-            let (mut sets, mut skipped) = (Vec::new(), Vec::new());
-            for (side, fixes) in [(Side::A, a)].into_iter().chain(b.map(|b| (Side::B, b))) {
-                require_at_most("a set", fixes.len() as u64, u64::from(u32::MAX) - 1)?;
-                check_items(side, fixes, |fix| [fix.time].fault().or(fix.position.place_fault()))?;
-                let (paths, left_out) =
-                    progress.timed(|stages| &mut stages.results, || Path::all(fixes, &query, &progress))?;
-                sets.push(paths);
-                skipped.push(left_out);
-            }
-            let stretches = search::stretches(self, query, &sets).within(&progress).await?;
-            let sides = [&sets[0], &sets[sets.len() - 1]];
-            let episode = |&Stretch { paths, start, end, time, distance_squared }: &Stretch| {
-                let [a, b] = [0, 1].map(|side| &sides[side][paths[side] as usize]);
-                let [c, d] = [a, b].map(|path| path.at(time));
-                let [c, d, p] = [c, d, c.toward(d, 0.5)].map(P::from_spot);
-                Hit {
-                    a: a.id,
-                    b: b.id,
-                    result: Episode { start, end, time, distance: distance_squared.sqrt(), c, d, p },
-                }
-            };
-            let describe = || {
-                parallel::map(stretches.chunks(parallel::GRAIN), |some| Vec::from_iter(some.iter().map(episode)))
-                    .concat()
-            };
-            Ok(Episodes { episodes: progress.timed(|stages| &mut stages.results, describe), skipped })
-        })
-    }
 }

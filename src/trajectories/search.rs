@@ -4,6 +4,7 @@ use super::overlap::{Stretch, add_stretches};
 use super::path::Path;
 use super::runs::{Frame, Run};
 use crate::catalog::legs::{LegsWithin, TimedLeg};
+use crate::engine::forms::Take;
 use crate::geometry::{Hit, Meeting};
 use crate::query::Encounters;
 use crate::{Backend, Engine, Job, Set, parallel};
@@ -73,8 +74,13 @@ impl Fold {
     }
 }
 
-/// The episodes within one set of paths or between two, by their paths and then by time.
-pub(super) fn stretches<'a>(engine: &'a Engine, query: Encounters, sets: &'a [Vec<Path>]) -> Job<'a, Vec<Stretch>> {
+/// Passes on the episodes within one set of paths or between two, by their paths and then by time, until `take` breaks.
+pub(super) fn stretches<'a>(
+    engine: &'a Engine,
+    query: Encounters,
+    sets: &'a [Vec<Path>],
+    take: &'a mut Take<'a, Stretch>,
+) -> Job<'a, ()> {
     Job::new(move |progress| async move {
         let cut = || {
             let runs = Vec::from_iter(sets.iter().map(|paths| Run::all(paths, query.within)));
@@ -90,18 +96,24 @@ pub(super) fn stretches<'a>(engine: &'a Engine, query: Encounters, sets: &'a [Ve
             [a, b] => engine.join(legs_within, a.set(), b.set()),
             one => engine.self_join(legs_within, one[0].set()),
         };
-        let mut fold = Fold::default();
-        let take = |pairs: &[Hit<Meeting<f32>>]| {
-            progress.timed(|stages| &mut stages.results, || fold.add(pairs, [&runs[0], &runs[runs.len() - 1]], &query));
-            ControlFlow::Continue(())
+        let (mut fold, mut flow, mut pairs) = (Fold::default(), ControlFlow::Continue(()), 0);
+        let add = |some: &[Hit<Meeting<f32>>]| {
+            progress.timed(|stages| &mut stages.results, || fold.add(some, [&runs[0], &runs[runs.len() - 1]], &query));
+            pairs += some.len() as u64;
+            flow = take(&std::mem::take(&mut fold.finished));
+            flow
         };
-        let pairs = join.for_each(take).within(&progress).await?;
+        let outcome = join.for_each(add).within(&progress).await;
         // The host goes through the legs of every pair of runs that the shader found.
         progress.report(|report| {
             report.answered_by_host =
                 if report.backend == Backend::Gpu { report.answered_by_host.max(pairs) } else { 0 }
         });
-        fold.settle(u32::MAX, &query);
-        Ok(fold.finished)
+        if flow.is_continue() {
+            outcome?;
+            fold.settle(u32::MAX, &query);
+            let _ = take(&fold.finished);
+        }
+        Ok(())
     })
 }

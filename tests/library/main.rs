@@ -13,6 +13,7 @@ mod faults;
 #[cfg(feature = "geo-types")]
 mod feature_maps;
 mod features;
+mod forms;
 mod geodesy;
 mod ground;
 mod host_share;

@@ -7,7 +7,7 @@ use crate::messages::{counted, note, usage};
 use crate::plot::{Scene, Strokes};
 use crate::session::Session;
 use anyhow::{Result, bail};
-use skewline::geodesy::{self, Craft, Encounter};
+use skewline::geodesy::{Craft, Encounter};
 use skewline::geometry::Conflict;
 use skewline::io::{Cells, Columns, Row};
 use skewline::io::{Feed, Snapshot, TrackTable, Tracks, format_time};
@@ -151,13 +151,12 @@ fn among_craft(session: &Session, flags: &args::Conflicts, query: Conflicts, fee
         tracks += snapshots.iter().map(|snapshot| snapshot.craft.len()).sum::<usize>();
         let [a, b] = sides(&snapshots);
         let mut hits = session.run_step(
-            geodesy::conflicts_under_way(
-                &session.engine,
-                query,
-                min_speed,
-                &a.craft,
-                snapshots.get(1).map(|b| &b.craft[..]),
-            ),
+            session
+                .engine
+                .join_craft(query, &a.craft, snapshots.get(1).map(|b| &b.craft[..]))
+                .min_speed(min_speed)
+                .limit(u64::MAX)
+                .collect(),
             step,
             moments.len(),
         )?;
