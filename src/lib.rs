@@ -36,6 +36,8 @@ mod parallel;
 pub mod query;
 pub mod reference;
 mod shader;
+#[cfg(feature = "io")]
+mod table;
 pub mod trajectories;
 pub mod wgsl;
 

@@ -83,7 +83,7 @@ impl Crs {
         crs
     }
 
-    pub(super) fn from_code(code: impl fmt::Display) -> Self {
+    pub(crate) fn from_code(code: impl fmt::Display) -> Self {
         Self::from_prj(&format!("EPSG:{code}"))
     }
 

@@ -10,13 +10,25 @@ pub struct Labels {
 }
 
 impl Labels {
-    pub(super) fn push(&mut self, label: impl Display) {
+    pub(crate) fn push(&mut self, label: impl Display) {
         // Writing to a string cannot fail.
         let _ = write!(self.text, "{label}");
         self.ends.push(self.text.len());
     }
 
-    pub(super) fn len(&self) -> usize {
+    #[inline]
+    pub(crate) fn push_str(&mut self, label: &str) {
+        self.text.push_str(label);
+        self.ends.push(self.text.len());
+    }
+
+    pub(crate) fn append(&mut self, other: &Self) {
+        let before = self.text.len();
+        self.text.push_str(&other.text);
+        self.ends.extend(other.ends.iter().map(|end| before + end));
+    }
+
+    pub(crate) fn len(&self) -> usize {
         self.ends.len()
     }
 

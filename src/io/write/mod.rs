@@ -1,28 +1,25 @@
 //! Streams rows as CSV, GeoJSON, Parquet or `.npy`.
 
-mod cells;
-mod columns;
 mod destination;
 mod draft;
+mod format;
 mod npy;
 mod parquet;
-mod row;
+mod text;
+mod wkb;
 
-pub use cells::Cells;
-pub use columns::{Columns, OutputFormat};
 pub use destination::Destination;
-pub use row::Row;
+pub use format::OutputFormat;
 
 use super::messages::{quoted, usage};
 use super::{Error, Result};
 use crate::parallel;
+use crate::table::{Columns, Row, Table};
 
 /// Rows that one task formats.
 const TASK_ROWS: usize = 1 << 11;
 /// Rows whose text is held at a time.
 const BATCH_ROWS: usize = 1 << 15;
-/// Enough bytes for most cells.
-const CELL_BYTES: usize = 32;
 
 /// Writes rows as they come, formatting them on all cores.
 ///
@@ -65,14 +62,8 @@ impl Writer {
             ))));
         }
         let header = match format {
-            OutputFormat::Csv => (names.join(",") + "\n").into_bytes(),
-            OutputFormat::GeoJson => {
-                let member = |name: String| {
-                    format!(r#""crs":{{"type":"name","properties":{{"name":{}}}}},"#, serde_json::Value::from(name))
-                };
-                let crs = columns.system().geojson_name().map_or(String::new(), member);
-                format!(r#"{{"type":"FeatureCollection",{crs}"features":["#).into_bytes()
-            }
+            OutputFormat::Csv => text::csv_header(&columns),
+            OutputFormat::GeoJson => text::geojson_header(&columns),
             OutputFormat::Npy => npy::header(&columns, 0),
             OutputFormat::Parquet => Vec::new(),
         };
@@ -86,29 +77,37 @@ impl Writer {
 
     /// Writes a row for each item. `fill` gives its cells in the order of the columns, and is called from many threads.
     pub fn write<T: Sync>(&mut self, items: &[T], fill: impl Fn(&T, &mut Row<'_>) + Sync) -> Result<()> {
-        let (format, columns) = (self.format, &self.columns);
-        let text = |items: &[T]| {
-            let mut row = Row::new(format, columns, CELL_BYTES * items.len() * columns.columns.len());
-            for item in items {
-                fill(item, &mut row);
-                row.end();
-            }
-            row.into_bytes()
-        };
-        let mut is_first = self.rows == 0;
-        self.rows += items.len() as u64;
         for batch in items.chunks(BATCH_ROWS) {
+            let table = Table::of(&self.columns, batch, &fill);
+            self.write_table(&table.ok_or_else(|| Error::new(usage("a row's cells do not match the columns")))?)?;
+        }
+        Ok(())
+    }
+
+    /// Writes the rows of a table that has this writer's columns.
+    pub fn write_table(&mut self, table: &Table) -> Result<()> {
+        if table.columns().columns != self.columns.columns {
+            return Err(Error::new(usage("the table's columns are not the writer's")));
+        }
+        let mut is_first = self.rows == 0;
+        self.rows += table.len() as u64;
+        if let Some(encoder) = &mut self.parquet {
+            return self.destination.write(&encoder.add(table).map_err(Error::new)?);
+        }
+        let encode = match self.format {
+            OutputFormat::GeoJson => text::geojson,
+            OutputFormat::Npy => npy::records,
+            _ => text::csv,
+        };
+        for batch in parallel::blocks(table.len(), BATCH_ROWS) {
             if self.destination.is_closed() {
                 break;
             }
-            for bytes in parallel::map(batch.chunks(TASK_ROWS), text) {
-                let bytes = bytes.ok_or_else(|| Error::new(usage("a row's cells do not match the columns")))?;
-                // Every feature starts with a comma, which the first must lose.
-                let start = usize::from(std::mem::take(&mut is_first) && format == OutputFormat::GeoJson);
-                match &mut self.parquet {
-                    Some(encoder) => self.destination.write(&encoder.add(&bytes).map_err(Error::new)?)?,
-                    None => self.destination.write(&bytes[start..])?,
-                }
+            let tasks =
+                parallel::blocks(batch.len(), TASK_ROWS).map(|rows| batch.start + rows.start..batch.start + rows.end);
+            for bytes in parallel::map(tasks, |rows| encode(table, rows)) {
+                let comma = usize::from(std::mem::take(&mut is_first) && self.format == OutputFormat::GeoJson);
+                self.destination.write(&bytes[comma..])?;
             }
         }
         Ok(())
@@ -122,7 +121,7 @@ impl Writer {
                 let rest = self.parquet.take().map(|encoder| encoder.finish()).transpose().map_err(Error::new)?;
                 self.destination.write(&rest.unwrap_or_default())?;
             }
-            OutputFormat::GeoJson => self.destination.write(b"\n]}\n")?,
+            OutputFormat::GeoJson => self.destination.write(text::GEOJSON_END)?,
             OutputFormat::Npy => self.destination.rewrite_start(&npy::header(&self.columns, self.rows))?,
         }
         self.destination.commit()

@@ -1,6 +1,8 @@
-//! The header of a `.npy` file that holds one record for each row.
+//! A `.npy` file that holds one record for each row.
 
-use super::columns::{Columns, Type};
+use crate::io::format_time;
+use crate::table::{Columns, TIME_WIDTH, Table, Type, Values};
+use std::ops::Range;
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 
@@ -10,9 +12,31 @@ pub(super) fn header(layout: &Columns, rows: u64) -> Vec<u8> {
         Type::Integer => format!("('{name}', '<i8'), "),
         Type::Number => format!("('{name}', '<f8'), "),
         Type::Text(width) => format!("('{name}', '<U{width}'), "),
+        Type::Time => format!("('{name}', '<U{TIME_WIDTH}'), "),
     };
     let fields: String = layout.columns.iter().map(field).collect();
     let text = format!("{{'descr': [{fields}], 'fortran_order': False, 'shape': ({rows:20},), }}");
     let length = (MAGIC.len() + 2 + text.len() + 1).next_multiple_of(64) - MAGIC.len() - 2;
     [MAGIC, &(length as u16).to_le_bytes(), format!("{text:0$}\n", length - 1).as_bytes()].concat()
+}
+
+pub(super) fn records(table: &Table, rows: Range<usize>) -> Vec<u8> {
+    let mut out = Vec::new();
+    for row in rows {
+        for (column, &(_, kind)) in table.columns.iter().zip(&table.columns().columns) {
+            let width = if let Type::Text(width) = kind { width } else { TIME_WIDTH };
+            match &column.values {
+                Values::Integers(all) => out.extend(all[row].to_le_bytes()),
+                Values::Numbers(all) => out.extend(all[row].to_le_bytes()),
+                Values::Texts(all) => put_text(&mut out, all.get(row).unwrap_or_default(), width),
+                Values::Times(all) => put_text(&mut out, &format_time(all[row]), width),
+            }
+        }
+    }
+    out
+}
+
+/// As so many characters of UTF-32.
+fn put_text(out: &mut Vec<u8>, text: &str, width: usize) {
+    out.extend(text.chars().map(u32::from).chain(std::iter::repeat(0)).take(width).flat_map(u32::to_le_bytes));
 }

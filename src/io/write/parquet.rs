@@ -1,151 +1,112 @@
-//! Turns rows into the columns of a Parquet file, a row group at a time.
-//!
-//! A row arrives as its cells one after another: 8 bytes for a number, and a length before a text or a geometry.
-//! An unused cell is NaN, -1 or an empty geometry there, and null in the file.
+//! Tables as the row groups of a Parquet file. An unused cell is null there.
 
-use super::columns::{Columns, Type};
+use crate::io::format_time;
+use crate::table::{Column, Columns, Table, Type, Values};
 use anyhow::{Context, Result};
-use bytes::{Buf, Bytes};
 use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
-use parquet::data_type::{ByteArray, ByteArrayType, DoubleType, Int64Type};
+use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
-use parquet::file::writer::SerializedFileWriter;
+use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
 use parquet::schema::types::Type as Field;
 use std::sync::Arc;
 
 const GROUP_ROWS: usize = 1 << 17;
 const GEOMETRY: &str = "geometry";
 
-pub fn put_sized(row: &mut Vec<u8>, cell: &[u8]) {
-    row.extend((cell.len() as u32).to_le_bytes());
-    row.extend(cell);
-}
-
-/// As little-endian WKB: a line, or a point where its ends are the same.
-pub fn put_place(row: &mut Vec<u8>, place: Option<[[f64; 3]; 2]>, layout: &Columns) {
-    const POINT: u32 = 1;
-    const LINE: u32 = 2;
-    const WITH_Z: u32 = 1000;
-    if layout.is_placeless {
-        return;
-    }
-    let mut wkb = Vec::new();
-    if let Some(ends) = place {
-        let (kind, count) = if ends[0] == ends[1] { (POINT, 1) } else { (LINE, 2) };
-        wkb.push(1);
-        wkb.extend((kind + if layout.has_z { WITH_Z } else { 0 }).to_le_bytes());
-        wkb.extend((kind == LINE).then_some(2_u32.to_le_bytes()).into_iter().flatten());
-        wkb.extend(
-            ends[..count].iter().flat_map(|end| &end[..2 + usize::from(layout.has_z)]).flat_map(|x| x.to_le_bytes()),
-        );
-    }
-    put_sized(row, &wkb);
-}
-
-#[derive(Debug)]
-enum Values {
-    Integers(Vec<i64>),
-    Numbers(Vec<f64>),
-    Texts(Vec<ByteArray>),
-    Geometries(Vec<ByteArray>),
-}
-
 #[derive(Debug)]
 pub struct Encoder {
     writer: SerializedFileWriter<Vec<u8>>,
-    /// Each column's values in the current group, and for each row 1 if it has one.
-    columns: Vec<(Values, Vec<i16>)>,
+    /// The rows of the current group.
+    waiting: Table,
+}
+
+fn field(name: &str, physical: Physical, logical: Option<LogicalType>) -> Result<Arc<Field>> {
+    let builder = Field::primitive_type_builder(name, physical).with_repetition(Repetition::OPTIONAL);
+    Ok(Arc::new(builder.with_logical_type(logical).build()?))
 }
 
 impl Encoder {
     pub fn new(layout: &Columns) -> Result<Self> {
-        let values = |kind: Type| match kind {
-            Type::Integer => Values::Integers(Vec::new()),
-            Type::Number => Values::Numbers(Vec::new()),
-            Type::Text(_) => Values::Texts(Vec::new()),
-        };
-        let geometry = (!layout.is_placeless).then(|| (GEOMETRY, Values::Geometries(Vec::new())));
-        let named =
-            Vec::from_iter(layout.columns.iter().map(|(name, kind)| (name.as_str(), values(*kind))).chain(geometry));
-        let field = |(name, values): &(&str, Values)| {
-            let (physical, logical) = match values {
-                Values::Integers(_) => (Physical::INT64, None),
-                Values::Numbers(_) => (Physical::DOUBLE, None),
-                Values::Texts(_) => (Physical::BYTE_ARRAY, Some(LogicalType::String)),
-                Values::Geometries(_) => (Physical::BYTE_ARRAY, None),
-            };
-            Field::primitive_type_builder(name, physical)
-                .with_repetition(Repetition::OPTIONAL)
-                .with_logical_type(logical)
-                .build()
-                .map(Arc::new)
-        };
-        let schema = Field::group_type_builder("schema")
-            .with_fields(named.iter().map(field).collect::<Result<_, _>>()?)
-            .build()?;
-        let about =
-            serde_json::json!({"encoding": "WKB", "geometry_types": [], "crs": layout.system().geoparquet_value()});
-        let geo = serde_json::json!({"version": "1.1.0", "primary_column": GEOMETRY, "columns": {GEOMETRY: about}});
-        let metadata = (!layout.is_placeless).then(|| vec![KeyValue::new("geo".into(), geo.to_string())]);
-        let properties =
-            WriterProperties::builder().set_compression(Compression::SNAPPY).set_key_value_metadata(metadata).build();
-        let writer = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties))?;
-        Ok(Self { writer, columns: named.into_iter().map(|(_, values)| (values, Vec::new())).collect() })
+        let mut fields = Vec::new();
+        for (name, kind) in &layout.columns {
+            fields.push(match kind {
+                Type::Integer => field(name, Physical::INT64, None),
+                Type::Number => field(name, Physical::DOUBLE, None),
+                Type::Text(_) | Type::Time => field(name, Physical::BYTE_ARRAY, Some(LogicalType::String)),
+            }?);
+        }
+        let mut properties = WriterProperties::builder().set_compression(Compression::SNAPPY);
+        if !layout.is_placeless {
+            fields.push(field(GEOMETRY, Physical::BYTE_ARRAY, None)?);
+            let about =
+                serde_json::json!({"encoding": "WKB", "geometry_types": [], "crs": layout.system().geoparquet_value()});
+            let geo = serde_json::json!({"version": "1.1.0", "primary_column": GEOMETRY, "columns": {GEOMETRY: about}});
+            properties = properties.set_key_value_metadata(Some(vec![KeyValue::new("geo".into(), geo.to_string())]));
+        }
+        let schema = Field::group_type_builder("schema").with_fields(fields).build()?;
+        let writer = SerializedFileWriter::new(Vec::new(), Arc::new(schema), Arc::new(properties.build()))?;
+        Ok(Self { writer, waiting: Table::new(layout) })
     }
 
-    /// Takes whole rows, and gives the bytes of the file that are ready.
-    pub fn add(&mut self, rows: &[u8]) -> Result<Vec<u8>> {
-        let mut rows = Bytes::copy_from_slice(rows);
-        let sized = |rows: &mut Bytes| {
-            let len = rows.get_u32_le() as usize;
-            ByteArray::from(rows.split_to(len))
-        };
-        while !rows.is_empty() {
-            for (values, levels) in &mut self.columns {
-                let is_there = match values {
-                    Values::Integers(all) => {
-                        Some(rows.get_i64_le()).filter(|&value| value >= 0).map(|value| all.push(value))
-                    }
-                    Values::Numbers(all) => {
-                        Some(rows.get_f64_le()).filter(|value| !value.is_nan()).map(|value| all.push(value))
-                    }
-                    Values::Texts(all) => Some(sized(&mut rows)).map(|value| all.push(value)),
-                    Values::Geometries(all) => {
-                        Some(sized(&mut rows)).filter(|value| !value.is_empty()).map(|value| all.push(value))
-                    }
-                };
-                levels.push(is_there.is_some().into());
-            }
-        }
-        if self.columns[0].1.len() >= GROUP_ROWS {
+    /// Gives the bytes of the file that are ready.
+    pub fn add(&mut self, table: &Table) -> Result<Vec<u8>> {
+        self.waiting.append(std::slice::from_ref(table));
+        if self.waiting.len() >= GROUP_ROWS {
             self.write_group()?;
         }
         Ok(std::mem::take(self.writer.inner_mut()))
     }
 
     fn write_group(&mut self) -> Result<()> {
+        let empty = Table::new(self.waiting.columns());
+        let table = std::mem::replace(&mut self.waiting, empty);
         let mut group = self.writer.next_row_group()?;
-        for (values, levels) in &mut self.columns {
-            let mut column = group.next_column()?.context("the schema has too few columns")?;
-            let levels = Some(&std::mem::take(levels)[..]);
-            match values {
-                Values::Integers(all) => column.typed::<Int64Type>().write_batch(&std::mem::take(all), levels, None),
-                Values::Numbers(all) => column.typed::<DoubleType>().write_batch(&std::mem::take(all), levels, None),
-                Values::Texts(all) | Values::Geometries(all) => {
-                    column.typed::<ByteArrayType>().write_batch(&std::mem::take(all), levels, None)
-                }
-            }?;
-            column.close()?;
+        for column in &table.columns {
+            write_values(&mut group, column, table.len())?;
         }
-        Ok(group.close().map(drop)?)
+        if !table.columns().is_placeless {
+            let geometry = |row: usize| {
+                let (mut wkb, vertices) = (Vec::new(), Some(table.place(row)).filter(|vertices| !vertices.is_empty())?);
+                super::wkb::put(&mut wkb, vertices, table.columns().has_z);
+                Some(ByteArray::from(wkb))
+            };
+            write_cells::<ByteArrayType>(&mut group, table.len(), &geometry)?;
+        }
+        group.close()?;
+        Ok(())
     }
 
     /// The rest of the file.
     pub fn finish(mut self) -> Result<Vec<u8>> {
-        if !self.columns[0].1.is_empty() {
+        if !self.waiting.is_empty() {
             self.write_group()?;
         }
         Ok(self.writer.into_inner()?)
     }
+}
+
+type Group<'g> = SerializedRowGroupWriter<'g, Vec<u8>>;
+
+fn write_values(group: &mut Group<'_>, column: &Column, len: usize) -> Result<()> {
+    let used = |row: usize| (!column.is_unused(row)).then_some(row);
+    match &column.values {
+        Values::Integers(all) => write_cells::<Int64Type>(group, len, &|row| Some(all[used(row)?])),
+        Values::Numbers(all) => write_cells::<DoubleType>(group, len, &|row| Some(all[row]).filter(|x| !x.is_nan())),
+        Values::Texts(all) => write_cells::<ByteArrayType>(group, len, &|row| all.get(used(row)?).map(ByteArray::from)),
+        Values::Times(all) => {
+            write_cells::<ByteArrayType>(group, len, &|row| Some(format_time(all[used(row)?]).into_bytes().into()))
+        }
+    }
+}
+
+fn write_cells<T: DataType>(group: &mut Group<'_>, len: usize, cell: &dyn Fn(usize) -> Option<T::T>) -> Result<()> {
+    let (mut values, mut is_there) = (Vec::with_capacity(len), Vec::with_capacity(len));
+    for cell in (0..len).map(cell) {
+        is_there.push(i16::from(cell.is_some()));
+        values.extend(cell);
+    }
+    let mut column = group.next_column()?.context("the schema has too few columns")?;
+    column.typed::<T>().write_batch(&values, Some(&is_there), None)?;
+    Ok(column.close()?)
 }

@@ -20,7 +20,9 @@ pub trait Cells: Sealed + Sync {
 
 fn fill_points(row: &mut Row<'_>, before: &[f64], points: [&[f64]; 3], after: &[f64]) {
     row.numbers(before);
-    points.into_iter().for_each(|point| row.point(point));
+    for point in points {
+        row.point(point);
+    }
     row.numbers(after);
 }
 

@@ -1,44 +1,20 @@
-//! The columns of an output, and the formats that can hold them.
+//! The schema of a table: the names and types of its columns.
 
 use crate::io::Crs;
-use std::path::Path;
 
 /// More than the longest word that names a kind.
 const KIND_WIDTH: usize = 20;
-
-/// A format that can be written.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum OutputFormat {
-    /// With a header, and with digits that read back as the same numbers.
-    Csv,
-    /// A feature for each row, with the columns as its properties.
-    GeoJson,
-    /// A NumPy structured array. It needs a regular file.
-    Npy,
-    /// GeoParquet with each row's place as its geometry, or plain Parquet for results that have no place.
-    Parquet,
-}
-
-impl OutputFormat {
-    /// By a path's extension; CSV if it has none.
-    pub fn of(path: impl AsRef<Path>) -> Option<Self> {
-        match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
-            None | Some("csv") => Some(Self::Csv),
-            Some("geojson" | "json") => Some(Self::GeoJson),
-            Some("npy") => Some(Self::Npy),
-            Some("parquet" | "geoparquet") => Some(Self::Parquet),
-            Some(_) => None,
-        }
-    }
-}
+/// The longest that `format_time` gets.
+pub(crate) const TIME_WIDTH: usize = 28;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Type {
+pub(crate) enum Type {
     Integer,
     Number,
     /// Of at most so many characters.
     Text(usize),
+    /// Unix seconds, which a format with no type for them writes in ISO 8601.
+    Time,
 }
 
 /// The columns of an output, and what else a format needs to know beforehand.
@@ -47,7 +23,7 @@ pub(super) enum Type {
 #[derive(Clone, Debug, Default)]
 #[must_use]
 pub struct Columns {
-    pub(super) columns: Vec<(String, Type)>,
+    pub(crate) columns: Vec<(String, Type)>,
     /// The coordinate system of the places, by its code. It is used if `crs` says nothing.
     pub epsg: Option<u32>,
     /// The coordinate system of the places, for GeoJSON and GeoParquet.
@@ -55,11 +31,11 @@ pub struct Columns {
     /// Whether the places have a z.
     pub has_z: bool,
     /// Whether no row has a place.
-    pub(super) is_placeless: bool,
+    pub(crate) is_placeless: bool,
 }
 
 impl Columns {
-    pub(super) fn system(&self) -> Crs {
+    pub(crate) fn system(&self) -> Crs {
         self.epsg.filter(|_| !self.crs.is_stated()).map_or_else(|| self.crs.clone(), Crs::from_code)
     }
 
@@ -81,6 +57,15 @@ impl Columns {
     /// For short words, such as the name of a kind.
     pub fn words(self, names: &str) -> Self {
         self.with(names, Type::Text(KIND_WIDTH))
+    }
+
+    pub(crate) fn times(self, names: &str) -> Self {
+        self.with(names, Type::Time)
+    }
+
+    /// The names, in order.
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.columns.iter().map(|(name, _)| name.as_str())
     }
 
     /// For [`Row::text`](super::Row::text). `width` is the most characters, which a `.npy` file must know.

@@ -1,0 +1,169 @@
+//! Results as named columns. Every join of layers gives these, and every writer takes them.
+
+mod cells;
+mod columns;
+mod row;
+
+pub use cells::Cells;
+pub use columns::Columns;
+pub(crate) use columns::{TIME_WIDTH, Type};
+pub use row::Row;
+
+use crate::io::Labels;
+use crate::parallel;
+
+/// Rows that one task fills.
+const TASK_ROWS: usize = 1 << 11;
+
+/// The cells of one column.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Values {
+    /// An unused cell holds -1.
+    Integers(Vec<i64>),
+    /// An unused cell holds NaN.
+    Numbers(Vec<f64>),
+    /// Names, and the words for kinds.
+    Texts(Labels),
+    /// Unix seconds.
+    Times(Vec<f64>),
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Column {
+    pub values: Values,
+    /// It ends after the last unused cell.
+    unused: Vec<bool>,
+}
+
+impl Column {
+    fn new(kind: Type) -> Self {
+        let values = match kind {
+            Type::Integer => Values::Integers(Vec::new()),
+            Type::Number => Values::Numbers(Vec::new()),
+            Type::Text(_) => Values::Texts(Labels::default()),
+            Type::Time => Values::Times(Vec::new()),
+        };
+        Self { values, unused: Vec::new() }
+    }
+
+    #[inline]
+    pub fn is_unused(&self, row: usize) -> bool {
+        self.unused.get(row) == Some(&true)
+    }
+
+    /// `len` is its number of cells so far.
+    fn append(&mut self, other: &Self, len: usize) {
+        if !other.unused.is_empty() {
+            self.unused.resize(len, false);
+            self.unused.extend(&other.unused);
+        }
+        match (&mut self.values, &other.values) {
+            (Values::Integers(all), Values::Integers(more)) => all.extend(more),
+            (Values::Numbers(all), Values::Numbers(more)) | (Values::Times(all), Values::Times(more)) => {
+                all.extend(more)
+            }
+            (Values::Texts(all), Values::Texts(more)) => all.append(more),
+            // Only tables with the same columns are joined.
+            _ => {}
+        }
+    }
+}
+
+/// Where each row is on a map: nowhere, at a point, or along a line.
+#[derive(Clone, Debug, Default)]
+struct Places {
+    vertices: Vec<[f64; 3]>,
+    /// Where each row's vertices end.
+    ends: Vec<usize>,
+}
+
+/// The rows of a join, column by column. [`layers`](crate::layers) has an example.
+#[derive(Clone, Debug)]
+pub struct Table {
+    schema: Columns,
+    pub(crate) columns: Vec<Column>,
+    places: Places,
+    len: usize,
+}
+
+impl Table {
+    pub(crate) fn new(schema: &Columns) -> Self {
+        let columns = schema.columns.iter().map(|&(_, kind)| Column::new(kind)).collect();
+        Self { schema: schema.clone(), columns, places: Places::default(), len: 0 }
+    }
+
+    /// A row for each item, filled on all cores. None if a row's cells do not match the columns.
+    pub(crate) fn of<T: Sync>(schema: &Columns, items: &[T], fill: impl Fn(&T, &mut Row<'_>) + Sync) -> Option<Self> {
+        Self::of_rows(schema, items.len(), &|at, row| fill(&items[at], row))
+    }
+
+    fn of_rows(schema: &Columns, len: usize, fill: &(dyn Fn(usize, &mut Row<'_>) + Sync)) -> Option<Self> {
+        let piece = |rows: std::ops::Range<usize>| {
+            let mut row = Row::new(schema);
+            for at in rows {
+                fill(at, &mut row);
+                row.end();
+            }
+            row.into_table()
+        };
+        let pieces: Vec<Self> =
+            parallel::map(parallel::blocks(len, TASK_ROWS), piece).into_iter().collect::<Option<_>>()?;
+        let mut table = Self::new(schema);
+        table.append(&pieces);
+        Some(table)
+    }
+
+    /// Adds the rows of tables that have the same columns.
+    pub(crate) fn append(&mut self, others: &[Self]) {
+        let append_column = |(at, column): (usize, &mut Column)| {
+            let mut len = self.len;
+            for other in others {
+                column.append(&other.columns[at], len);
+                len += other.len;
+            }
+        };
+        if others.iter().map(Self::len).sum::<usize>() > TASK_ROWS {
+            parallel::map(self.columns.iter_mut().enumerate(), append_column);
+        } else {
+            self.columns.iter_mut().enumerate().for_each(append_column);
+        }
+        for other in others {
+            let before = self.places.vertices.len();
+            self.places.vertices.extend(&other.places.vertices);
+            self.places.ends.extend(other.places.ends.iter().map(|end| before + end));
+            self.len += other.len;
+        }
+    }
+
+    /// How many rows it has.
+    pub fn len(&self) -> usize {
+        self.len
+    }
+
+    /// Whether it has no rows.
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The names and types of its columns, and the coordinate system of its places.
+    pub fn columns(&self) -> &Columns {
+        &self.schema
+    }
+
+    /// The column with this name.
+    pub fn column(&self, name: &str) -> Option<&Values> {
+        self.schema.names().position(|own| own == name).map(|at| &self.columns[at].values)
+    }
+
+    /// Each column with its name.
+    pub fn into_columns(self) -> impl Iterator<Item = (String, Values)> {
+        self.schema.columns.into_iter().zip(self.columns).map(|((name, _), column)| (name, column.values))
+    }
+
+    /// Where a row is on a map: one vertex for a point, several for a line, or none.
+    pub fn place(&self, row: usize) -> &[[f64; 3]] {
+        let Some(&end) = self.places.ends.get(row) else { return &[] };
+        &self.places.vertices[row.checked_sub(1).map_or(0, |before| self.places.ends[before])..end]
+    }
+}
