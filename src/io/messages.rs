@@ -29,3 +29,20 @@ pub fn listed(names: impl ExactSizeIterator<Item = impl AsRef<str>>) -> String {
     let more = if names.len() > MOST_SHOWN { ", …" } else { "" };
     Vec::from_iter(names.take(MOST_SHOWN).map(|name| quoted(name.as_ref()))).join(", ") + more
 }
+
+/// Rewrites each option that a message names, as `` `name` `` or `` `name=value` ``, in a front end's own words.
+/// What `spell` gives nothing for stays as it is.
+pub fn respell_options(message: &str, spell: &dyn Fn(&str, Option<&str>) -> Option<String>) -> String {
+    let (mut respelled, mut rest) = (String::new(), message);
+    while let Some((before, after)) = rest.split_once('`') {
+        respelled += before;
+        let spelled = after.split_once('`').and_then(|(option, after)| {
+            let (name, value) = option.split_once('=').map_or((option, None), |(name, value)| (name, Some(value)));
+            Some((spell(name, value)?, after))
+        });
+        let (words, after) = spelled.unwrap_or(("`".into(), after));
+        respelled += &words;
+        rest = after;
+    }
+    respelled + rest
+}

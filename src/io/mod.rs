@@ -1,7 +1,7 @@
 //! Files as people have them: readers for maps, meshes, skeletons, tables and tracks, and writers for results.
 //!
 //! Nothing here prints. What a person should hear of, such as a skipped title line, comes back as a note.
-//! Notes and errors name an option by its flag on the command line: `--decimal` is [`Options::decimal`].
+//! Notes and errors name an option in backticks, with a value if they suggest one: `decimal=comma` is about [`Options::decimal`].
 //!
 //! ```
 //! use skewline::io::{Reader, Source};
@@ -24,6 +24,9 @@ mod write;
 
 pub use crs::{Crs, MapProjection};
 pub use error::{Error, Result};
+// For the command line and the Python package, and no part of the interface.
+#[doc(hidden)]
+pub use messages::{counted, respell_options};
 pub use options::{AltitudeUnit, DateOrder, Decimal, Format, Options};
 // For the Python package alone, and no part of the interface.
 #[doc(hidden)]
@@ -33,4 +36,6 @@ pub use read::tracks::time::{format_time, parse_time};
 pub use read::tracks::trajectories::{Fixes, Trajectories};
 pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
 pub use read::{FeatureLayer, Frames, Labels, Layer, Reader, Source};
-pub use write::{Cells, Columns, Destination, OutputFormat, Row, Writer};
+pub use write::{Destination, OutputFormat, Writer};
+
+pub use crate::table::{Cells, Columns, Row, Table, Values};

@@ -1,5 +1,9 @@
 //! What goes to standard error.
 
+use crate::args::Arguments;
+use clap::CommandFactory;
+pub use skewline::io::counted;
+use skewline::io::respell_options;
 use std::fmt::Display;
 use std::io::Write;
 
@@ -12,17 +16,23 @@ pub fn usage(message: impl Display) -> anyhow::Error {
     Usage(message.to_string()).into()
 }
 
-/// Unlike `eprintln!`, this does not panic when standard error is closed.
+/// Unlike `eprintln!`, this does not panic when standard error is closed. The library's names for options become flags.
 pub fn say(message: impl Display) {
-    let _ = writeln!(std::io::stderr(), "{message}");
+    let _ = writeln!(std::io::stderr(), "{}", respell_options(&message.to_string(), &as_flag));
 }
 
 pub fn note(message: impl Display) {
     say(format_args!("note: {message}"));
 }
 
-/// "1 row", "2 rows".
-pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
-    let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+fn as_flag(option: &str, value: Option<&str>) -> Option<String> {
+    fn has_flag(command: &clap::Command, name: &str) -> bool {
+        command.get_arguments().any(|flag| flag.get_long() == Some(name))
+            || command.get_subcommands().any(|command| has_flag(command, name))
+    }
+    let name = option.replace('_', "-");
+    has_flag(&Arguments::command(), &name).then(|| match value {
+        None | Some("true") => format!("--{name}"),
+        Some(value) => format!("--{name} {value}"),
+    })
 }

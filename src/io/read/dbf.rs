@@ -138,7 +138,7 @@ impl Attributes {
             _ if are_all_utf8 => CodePage::Web(UTF_8),
             _ => {
                 reader.note(format!(
-                    "{}: its names are not UTF-8, so they are read as windows-1252; --encoding sets another code page",
+                    "{}: its names are not UTF-8, so they are read as windows-1252; `encoding` sets another code page",
                     document.name
                 ));
                 CodePage::Web(WINDOWS_1252)

@@ -116,7 +116,7 @@ fn choose(name: &str, bundle: &Bundle, reader: &Reader, together: Option<Format>
         let is_named = |member: &&PathBuf| member.ends_with(layer) || member.with_extension("").ends_with(layer);
         let known = listed(members.iter().map(|member| member.to_string_lossy()));
         members.retain(is_named);
-        ensure!(!members.is_empty(), "it has no file {}, which --layer names; it has {known}", quoted(layer));
+        ensure!(!members.is_empty(), "it has no file {}, which `layer` names; it has {known}", quoted(layer));
     }
     // Tables and JSON beside files of geometry only describe them.
     let describes = |member: &&PathBuf| {
@@ -131,7 +131,7 @@ fn choose(name: &str, bundle: &Bundle, reader: &Reader, together: Option<Format>
     }
     ensure!(
         members.len() == 1 || members.iter().all(|member| format_of(member) == together),
-        "it holds {}; choose one with --layer: {}",
+        "it holds {}; choose one with `layer`: {}",
         counted(members.len(), "file"),
         listed(members.iter().map(|member| member.to_string_lossy()))
     );
@@ -173,7 +173,7 @@ impl Document {
     pub fn open(source: Source, reader: &Reader) -> Result<Self> {
         match Opened::new(source, reader, None)? {
             Opened::One(document) => Ok(document),
-            Opened::Many(collection) => bail!("{}: it holds several files; choose one with --layer", collection.name),
+            Opened::Many(collection) => bail!("{}: it holds several files; choose one with `layer`", collection.name),
         }
     }
 

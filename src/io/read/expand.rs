@@ -28,7 +28,7 @@ impl Budget {
     pub fn spend(&self, bytes: usize) -> Result<()> {
         let spent = self.left.fetch_update(Relaxed, Relaxed, |left| left.checked_sub(bytes));
         spent.map(drop).map_err(|_| {
-            anyhow!("it expands to more than the limit of {} bytes; --max-expanded raises that", self.limit)
+            anyhow!("it expands to more than the limit of {} bytes; `max_expanded` raises that", self.limit)
         })
     }
 
@@ -39,7 +39,7 @@ impl Budget {
             // Growing by hand keeps the last step from doubling far past the limit.
             let step = bytes.len().clamp(1 << 16, 1 << 26).min(self.left.load(Relaxed).saturating_add(1));
             bytes.try_reserve_exact(step + 1).map_err(|_| {
-                anyhow!("out of memory after expanding {} bytes; --max-expanded is {}", bytes.len(), self.limit)
+                anyhow!("out of memory after expanding {} bytes; `max_expanded` is {}", bytes.len(), self.limit)
             })?;
             let read = decoder.by_ref().take(step as u64).read_to_end(&mut bytes);
             let read = read.with_context(|| format!("the {kind} data is damaged or truncated"))?;

@@ -39,7 +39,7 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
         }
     }
     if let Some(id) = map.chosen_id.filter(|_| !map.id_was_found && map.layer.labels.len() > 0) {
-        bail!("no feature has the property \"{id}\" that --id names");
+        bail!("no feature has the property \"{id}\" that `id` names");
     }
     Ok(map.layer)
 }

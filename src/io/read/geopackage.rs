@@ -201,13 +201,13 @@ fn choose(name: &str, database: &Connection, reader: &Reader) -> Result<Table> {
         (Some(at), _) => at,
         _ if tables.is_empty() => bail!(without_layers("it has no vector layers")),
         (None, None) if tables.len() == 1 => 0,
-        // One --layer is given for both files of a join.
+        // One `layer` is given for both files of a join.
         (None, Some(chosen)) if tables.len() == 1 => {
             reader.note(format!("{name}: it has no layer {}, so its only one is read, {known}", quoted(chosen)));
             0
         }
-        (None, None) => bail!("it has {}; choose one with --layer: {known}", counted(tables.len(), "layer")),
-        (None, Some(chosen)) => bail!("it has no layer {}, which --layer names; it has {known}", quoted(chosen)),
+        (None, None) => bail!("it has {}; choose one with `layer`: {known}", counted(tables.len(), "layer")),
+        (None, Some(chosen)) => bail!("it has no layer {}, which `layer` names; it has {known}", quoted(chosen)),
     };
     Ok(tables.swap_remove(at))
 }

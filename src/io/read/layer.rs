@@ -226,7 +226,7 @@ impl Layer {
             reader.note(format!("{}: {features} with no segments (points, or no geometry)", self.name));
         }
         if leaves_points_out {
-            reader.note(format!("{}: its points are left out; --points or --by feature takes them", self.name));
+            reader.note(format!("{}: its points are left out; `points=true` or `by=feature` takes them", self.name));
         }
         if self.dimensions == 2 && (vertices.some_have_z || points.some_have_z) {
             reader.note(format!("{}: only some vertices have a z, so it is ignored", self.name));

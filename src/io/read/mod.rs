@@ -130,7 +130,7 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
             Format::Trk => trk::read(document, reader),
             Format::Tck => tck::read(document),
         }?;
-        ensure!(!radii || layer.radii.is_some(), "--radii needs an SWC file or a table with a radius column");
+        ensure!(!radii || layer.radii.is_some(), "`radii=true` needs an SWC file or a table with a radius column");
         layer.finished(format, reader)
     };
     read().context(name)

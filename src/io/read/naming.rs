@@ -4,14 +4,14 @@ use super::{Layer, Reader};
 use crate::io::messages::{listed, quoted};
 use anyhow::{Context, Result};
 
-/// The positions among a file's fields of the one that `--id` names, or else of `id` and of `name`.
+/// The positions among a file's fields of the one that `id` names, or else of `id` and of `name`.
 pub fn fields(names: &[impl AsRef<str>], reader: &Reader) -> Result<[Option<usize>; 2]> {
     let find = |wanted: &str| {
         let exact = names.iter().position(|name| name.as_ref() == wanted);
         exact.or_else(|| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(wanted)))
     };
     let Some(chosen) = &reader.options.id else { return Ok([find("id"), find("name")]) };
-    let missing = || format!("it has no field {}, which --id names; it has {}", quoted(chosen), listed(names.iter()));
+    let missing = || format!("it has no field {}, which `id` names; it has {}", quoted(chosen), listed(names.iter()));
     Ok([Some(find(chosen).with_context(missing)?), None])
 }
 

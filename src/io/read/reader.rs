@@ -67,7 +67,7 @@ impl Reader {
         match &self.options.crs {
             Some(given) if !own.is_stated() || (own.fault().is_some() && own.degrees_a_unit.is_none()) => given.clone(),
             Some(given) if !given.is_equivalent(&own) => {
-                self.note(format!("{name}: it names its own system, {own}, so --crs does not apply to it"));
+                self.note(format!("{name}: it names its own system, {own}, so `crs` does not apply to it"));
                 own
             }
             _ => own,

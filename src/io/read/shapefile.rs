@@ -32,7 +32,7 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
             reader.note(format!("{}: {error:#}; features go by their numbers", document.name));
             None
         }
-        (Ok(None), Some(_)) => bail!("--id needs a .dbf file beside it"),
+        (Ok(None), Some(_)) => bail!("`id` needs a .dbf file beside it"),
         (attributes, _) => attributes?,
     };
     if let Some(records) = attributes.as_ref().map(Attributes::len).filter(|&records| records != starts.len()) {

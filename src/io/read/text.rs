@@ -16,8 +16,8 @@ impl Document {
             None => String::from_utf8(self.bytes).or_else(|error| {
                 let bytes = error.as_bytes();
                 let line = line_at(bytes, error.utf8_error().valid_up_to());
-                ensure!(!bytes.contains(&0), "it is binary data in no format that is read; --format or --encoding can say what it is");
-                ensure!(reader.options.encoding.is_none(), "line {line}: it is not UTF-8, as --encoding says");
+                ensure!(!bytes.contains(&0), "it is binary data in no format that is read; `format` or `encoding` can say what it is");
+                ensure!(reader.options.encoding.is_none(), "line {line}: it is not UTF-8, as `encoding` says");
                 // A code page hardly ever forms valid sequences by chance, so more of those than faults is damaged UTF-8.
                 let (sound, faults) = bytes.utf8_chunks().fold((0, 0), |(sound, faults), chunk| (sound + chunk.valid().chars().filter(|c| !c.is_ascii()).count(), faults + chunk.invalid().len()));
                 if sound > 2 * faults {
@@ -25,7 +25,7 @@ impl Document {
                     return Ok(String::from_utf8_lossy(bytes).into_owned());
                 }
                 reader.note(format!(
-                    "{}: line {line} is not UTF-8, so names are read as windows-1252; --encoding sets another code page", self.name));
+                    "{}: line {line} is not UTF-8, so names are read as windows-1252; `encoding` sets another code page", self.name));
                 decode(bytes, WINDOWS_1252)
             })?,
         };

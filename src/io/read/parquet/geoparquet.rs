@@ -86,7 +86,7 @@ impl Geometry {
         }
         if self.has_geodesic_edges {
             reader.note(format!(
-                "{}: it says that its edges follow the globe; --edges geodesic takes them so",
+                "{}: it says that its edges follow the globe; `edges=geodesic` takes them so",
                 file.name
             ));
         }

@@ -38,7 +38,7 @@ impl ChunkReader for GuardedBytes {
         let rest = self.bytes.get_read(start)?.into_inner();
         match expanded_size(&rest).filter(|&size| size > self.largest_page as u64) {
             Some(size) => {
-                Err(ParquetError::General(format!("a page claims {size} bytes, more than --max-expanded allows")))
+                Err(ParquetError::General(format!("a page claims {size} bytes, more than `max_expanded` allows")))
             }
             None => Ok(rest.reader()),
         }

@@ -56,7 +56,7 @@ impl Table<'_> {
             self.reader.options.columns.iter().find(|(ours, _)| schema.names(ours).next().is_none())
         {
             let ours: Vec<&str> = schema.columns.iter().filter_map(|names| names.split('|').next()).collect();
-            return Err(usage(format_args!("--columns cannot map \"{unknown}\"; it can map {}", ours.join(", "))));
+            return Err(usage(format_args!("`columns` cannot map \"{unknown}\"; it can map {}", ours.join(", "))));
         }
         if let Some(header) = &self.dialect.header {
             self.keys = header.iter().map(|name| key(name)).collect();
@@ -86,7 +86,7 @@ impl Table<'_> {
                 .map(|(ours, number)| format!("{ours}={number},"))
                 .collect::<String>();
             bail!(
-                "{}there is no header, and {width} columns are not {}; number them with --columns {example}…",
+                "{}there is no header, and {width} columns are not {}; number them with `columns={example}…`",
                 self.header_place(),
                 schema.layouts.join(" or ")
             );
@@ -107,7 +107,7 @@ impl Table<'_> {
             [] => Ok(None),
             [at] => Ok(Some(self.column(at, theirs))),
             [first, second, ..] => bail!(
-                "columns {} and {} are both named {theirs}; choose one by its number with --columns",
+                "columns {} and {} are both named {theirs}; choose one by its number with `columns`",
                 first + 1,
                 second + 1
             ),
@@ -124,7 +124,7 @@ impl Table<'_> {
             // The other file of a join may have our own names.
             let found = numbered.map_or_else(|| self.named(theirs), |column| Ok(Some(column)))?.or(self.named(ours)?);
             return found
-                .with_context(|| format!("it has no column {}, which --columns names for {ours}", quoted(theirs)))
+                .with_context(|| format!("it has no column {}, which `columns` names for {ours}", quoted(theirs)))
                 .map(Some);
         }
         let renumbered = next_number(ours).filter(|_| self.numbered_from_one);
@@ -148,7 +148,7 @@ impl Table<'_> {
                 .map_or(String::new(), |header| format!(" among {}", quoted(&header.join(","))));
             self.find(ours)?.with_context(|| {
                 format!(
-                    "{}there is no column {ours}{header}; --columns {ours}=NAME maps another name to it",
+                    "{}there is no column {ours}{header}; `columns={ours}=NAME` maps another name to it",
                     self.header_place()
                 )
             })
@@ -170,7 +170,7 @@ impl Table<'_> {
         match &self.reader.options.id {
             Some(theirs) => self
                 .named(theirs)?
-                .with_context(|| format!("it has no column {}, which --id names", quoted(theirs)))
+                .with_context(|| format!("it has no column {}, which `id` names", quoted(theirs)))
                 .map(Some),
             None => self.find("id")?.map_or_else(|| self.find("name"), |id| Ok(Some(id))),
         }

@@ -12,7 +12,7 @@ const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', b' '];
 const MOST_TITLES: usize = 100;
 /// The start of a long line says enough about it, unless it is the header.
 const LEAST_READ: usize = 1 << 20;
-/// A header may be this share of `--max-expanded` long, since each name costs far more than its letters.
+/// A header may be this share of `max_expanded` long, since each name costs far more than its letters.
 const HEADER_SHARE: usize = 1 << 10;
 
 #[derive(Default)]
@@ -191,14 +191,14 @@ impl Dialect {
         let deciding = header.or(first_row).map_or(lines.first(), |(at, _)| lines.get(at));
         if let Some(line) = deciding.filter(|line| line.is_cut && !wkt::looks_like(line.text)) {
             bail!(
-                "line {}: its columns take more than the limit of {longest} bytes; --max-expanded raises that",
+                "line {}: its columns take more than the limit of {longest} bytes; `max_expanded` raises that",
                 line.number
             );
         }
         let Some((at, delimiter)) = header.or(first_row) else {
             let line = lines.iter().find(|line| !line.is_comment()).context("it has no header and no rows")?;
             bail!(
-                "line {}: found neither a header with {} nor a row of numbers; --columns, --delimiter or --format can say how to read it",
+                "line {}: found neither a header with {} nor a row of numbers; `columns`, `delimiter` or `format` can say how to read it",
                 line.number,
                 schema.layouts[0]
             );

@@ -50,12 +50,12 @@ impl Row<'_> {
             Ok(value) if value.is_finite() => bail!("{name} is {}, larger than 1e30", quoted(cell)),
             Ok(_) => bail!("{name} is {}, not a finite number", quoted(cell)),
             Err(Fault::Ambiguous) => bail!(
-                "{name} is {}, whose mark could be decimal or for thousands; say which with --decimal point or --decimal comma",
+                "{name} is {}, whose mark could be decimal or for thousands; say which with `decimal=point` or `decimal=comma`",
                 quoted(cell)
             ),
             Err(Fault::NotANumber) if cell.is_empty() => bail!("{name} is empty"),
             Err(Fault::NotANumber) if number::looks_numeric(cell) => {
-                bail!("{name} is {}, but the table's decimal mark is the other one; see --decimal", quoted(cell))
+                bail!("{name} is {}, but the table's decimal mark is the other one; see `decimal`", quoted(cell))
             }
             Err(Fault::NotANumber) => bail!("{name} is {}, not a number", quoted(cell)),
         }

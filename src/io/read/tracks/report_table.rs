@@ -75,7 +75,7 @@ fn vertical_units(table: &Table<'_>, altitude: Option<&Column>, reader: &Reader)
         AltitudeUnit::Metres => ([1.0; 2], "metres, and climb as metres a second"),
     };
     if let Some(column) = altitude.filter(|_| reader.options.altitude_unit.is_none()) {
-        reader.note(format!("{}: {} is taken as {words}; --altitude-unit says otherwise", table.name, column.name));
+        reader.note(format!("{}: {} is taken as {words}; `altitude_unit` says otherwise", table.name, column.name));
     }
     Ok(units)
 }
@@ -92,7 +92,7 @@ impl Ids {
         let mmsi = usual("mmsi")?;
         let column = mmsi.clone().or(usual("icao24")?).map_or_else(|| table.id_column(), |id| Ok(Some(id)))?;
         let column =
-            column.context("there is no column mmsi, icao24 or id; --columns id=NAME maps another name to it")?;
+            column.context("there is no column mmsi, icao24 or id; `columns=id=NAME` maps another name to it")?;
         Ok(Self { column, are_ship_numbers: mmsi.is_some() })
     }
 
@@ -108,7 +108,7 @@ pub fn feed(table: &Table<'_>, reader: &Reader) -> Result<Feed> {
     let feed = feed.finished(reader);
     ensure!(
         has_motion_columns || feed.has_motion(),
-        "no id has two positions, and there are no columns of speed and course; --columns sog=NAME (knots), velocity=NAME (m/s) and course=NAME say which yours are"
+        "no id has two positions, and there are no columns of speed and course; `columns=sog=NAME` (knots), velocity=NAME (m/s) and course=NAME say which yours are"
     );
     Ok(feed)
 }
@@ -141,7 +141,7 @@ fn read(
     let [height_unit, climb_unit] = vertical_units(table, altitude.as_ref().or(geoaltitude.as_ref()), reader)?;
     if time.is_none() {
         reader.note(format!(
-            "{name}: it has no time column, so all reports are taken as of one moment; --columns time=NAME maps one"
+            "{name}: it has no time column, so all reports are taken as of one moment; `columns=time=NAME` maps one"
         ));
     }
     let order = dates(table, time.as_ref(), reader)?;
@@ -234,7 +234,7 @@ pub fn moment(row: &Row<'_>, column: &Column, order: Option<DateOrder>, is_ais: 
             None if day_first == month_first => day_first,
             None if day_first.xor(month_first).is_some() => day_first.or(month_first),
             None => bail!(
-                "{name} is {}, which could start with the day or the month; say which with --dates day-first or --dates month-first",
+                "{name} is {}, which could start with the day or the month; say which with `dates=day-first` or `dates=month-first`",
                 quoted(cell)
             ),
         },
