@@ -33,6 +33,9 @@ pub enum Error {
     #[error("{name} {cause}")]
     InvalidOption { name: &'static str, cause: &'static str },
 
+    /// A layer cannot be used for this join. The message names it and the cause.
+    #[error("{0}")]
+    InvalidLayer(String),
     /// Two inputs that must be equally long are not.
     #[error("{what} has {found} entries where {expected} are needed")]
     LengthMismatch { what: &'static str, found: usize, expected: usize },

@@ -16,8 +16,8 @@ use std::collections::HashSet;
 pub struct MovingMesh<'a, T> {
     start: &'a [[T; 3]],
     end: &'a [[T; 3]],
-    lines: &'a [[u32; 2]],
-    pub(super) triangles: &'a [[u32; 3]],
+    pub(crate) lines: &'a [[u32; 2]],
+    pub(crate) triangles: &'a [[u32; 3]],
     radii: Option<&'a [T]>,
 }
 
@@ -42,8 +42,13 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         Self { radii: Some(radii), ..self }
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn frames(&self) -> [&'a [[T; 3]]; 2] {
+        [self.start, self.end]
+    }
+
     /// The start, the radii and the lines count as side A, and the end and the triangles as side B.
-    pub(super) fn check(&self) -> Result<()> {
+    pub(crate) fn check(&self) -> Result<()> {
         let len = self.start.len();
         require_at_most("a mesh", len as u64, u32::MAX.into())?;
         require_length("the end of the step", self.end.len(), len)?;

@@ -33,6 +33,9 @@ impl<const N: usize> Builder<N> {
         let [paths, parts, features] =
             [self.paths, self.parts, self.features].map(|offsets| Offsets::Listed(offsets.into()));
         let layer = Features::of_paths(self.coordinates.into(), paths);
-        Features { layout: Layout { parts, features, areas: Areas::Listed(self.areas), ..layer.layout }, ..layer }
+        Features {
+            layout: Layout { parts, features, areas: Areas::Listed(self.areas.into()), ..layer.layout },
+            ..layer
+        }
     }
 }

@@ -4,6 +4,7 @@ use super::layer::Edge;
 use super::lengths::{self, Lengths};
 use super::narrow_phase::{Sides, Witness};
 use super::places;
+use super::prepared::Prepared;
 use super::space::Space;
 use crate::engine::Pair;
 use crate::geometry::{Intersection, NearestPoints};
@@ -41,6 +42,9 @@ pub trait Describe<const N: usize>: Sync {
     /// The features' positions in their layers.
     fn numbers(&self, rows: [u32; 2]) -> [u32; 2];
 
+    /// The distance less the radii.
+    fn gap(&self, rows: [u32; 2]) -> Option<f64>;
+
     /// Must be called before the methods below, and not from a task of the thread pool, which it uses.
     fn measure_lengths(&self);
 
@@ -65,9 +69,11 @@ impl<'d, S: Space<D>, const D: usize> Describer<'d, S, D> {
     }
 
     fn lengths(&self) -> &[Arc<Lengths>; 2] {
-        let layers = [self.sides.a, self.sides.b];
-        self.lengths
-            .get_or_init(|| layers.map(|layer| layer.shelf.get(|| lengths::from_starts(&layer.space, layer.layout))))
+        let measure = |layer: &Prepared<'_, S, D>| {
+            let length = |edge: Edge| layer.space.length(edge, 1.0);
+            layer.shelf.get(|| lengths::from_starts(layer.space.places().len(), layer.layout, length))
+        };
+        self.lengths.get_or_init(|| [self.sides.a, self.sides.b].map(measure))
     }
 
     /// `answer` gives the result for two edges, and its parameters along them.
@@ -110,6 +116,10 @@ fn meeting<S: Space<D>, const D: usize>(a: &S, edge: Edge, b: &S, theirs: Edge) 
 impl<S: Space<D, Nearest = NearestPoints<f64, N>>, const D: usize, const N: usize> Describe<N> for Describer<'_, S, D> {
     fn numbers(&self, [a, b]: [u32; 2]) -> [u32; 2] {
         [self.sides.a.number(a), self.sides.b.number(b)]
+    }
+
+    fn gap(&self, [a, b]: [u32; 2]) -> Option<f64> {
+        self.sides.witness(Pair::new(a, b), self.sides.limit).map(|witness| witness.gap())
     }
 
     fn measure_lengths(&self) {

@@ -201,7 +201,7 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
     }
 
     /// Runs the search, and gives `add` its pairs a few at a time.
-    fn fold<T: Send + 'a, R: 'a>(
+    pub(crate) fn fold<T: Send + 'a, R: 'a>(
         self,
         mut total: T,
         mut add: impl FnMut(&mut T, &[Pair], &dyn Describe<N>, &Progress<'_>) -> Result<()> + Send + 'a,
@@ -263,7 +263,7 @@ impl<'a> FeatureJoin<'a, Cross, 2> {
     }
 }
 
-fn described<H: Send, Hits: IntoIterator<Item = H>, const N: usize>(
+pub(crate) fn described<H: Send, Hits: IntoIterator<Item = H>, const N: usize>(
     pairs: &[Pair],
     describer: &dyn Describe<N>,
     progress: &Progress<'_>,

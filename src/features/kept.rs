@@ -1,6 +1,5 @@
 //! What joins have built over a layer.
 
-use crate::error::Result;
 use crate::locked;
 use rustc_hash::FxHashMap;
 use std::any::{Any, TypeId};
@@ -38,7 +37,7 @@ impl Shelf {
         self.find().unwrap_or_else(|| self.put(build()))
     }
 
-    pub fn try_get<T: Any + Send + Sync>(&self, build: impl FnOnce() -> Result<T>) -> Result<Arc<T>> {
+    pub fn try_get<T: Any + Send + Sync, E>(&self, build: impl FnOnce() -> Result<T, E>) -> Result<Arc<T>, E> {
         self.find().map_or_else(|| build().map(|value| self.put(value)), Ok)
     }
 }

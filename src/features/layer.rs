@@ -26,6 +26,14 @@ impl Offsets<'_> {
         Self::Even { groups, size: 1 }
     }
 
+    #[cfg(feature = "io")]
+    fn view(&self) -> Offsets<'_> {
+        match self {
+            &Self::Even { groups, size } => Offsets::Even { groups, size },
+            Self::Listed(offsets) => Offsets::Listed(offsets[..].into()),
+        }
+    }
+
     pub fn len(&self) -> usize {
         match self {
             Self::Even { groups, .. } => *groups,
@@ -62,10 +70,9 @@ impl Offsets<'_> {
 
 /// Which parts are polygons.
 #[derive(Clone, Debug)]
-pub(crate) enum Areas {
+pub(crate) enum Areas<'a> {
     All(bool),
-
-    Listed(Vec<bool>),
+    Listed(Cow<'a, [bool]>),
 }
 
 /// One point, line or ring.
@@ -82,11 +89,11 @@ pub(crate) struct Layout<'a> {
     pub paths: Offsets<'a>,
     pub parts: Offsets<'a>,
     pub features: Offsets<'a>,
-    pub areas: Areas,
+    pub areas: Areas<'a>,
     /// Of the segment that starts at each vertex.
     pub radii: Option<Cow<'a, [f64]>>,
     /// For each path, the path from whose end its length counts on, or `NONE`. By default it is the one before in its feature.
-    pub continues: Option<Vec<u32>>,
+    pub continues: Option<Cow<'a, [u32]>>,
 }
 
 impl Layout<'_> {
@@ -205,7 +212,7 @@ impl<'a, const N: usize> Features<'a, N> {
     /// For a layer of mixed kinds, made by [`polygons`](Self::polygons): whether each of those is one.
     /// The rings of the others are lines, or points if they have one vertex.
     pub fn mixed(mut self, is_polygon: &[bool]) -> Self {
-        self.layout.areas = Areas::Listed(is_polygon.into());
+        self.layout.areas = Areas::Listed(is_polygon.to_vec().into());
         self.changed()
     }
 
@@ -236,8 +243,31 @@ impl<'a, const N: usize> Features<'a, N> {
         Self { kept: Some(self.kept.unwrap_or_default()), ..self }
     }
 
+    /// The same layer with the same index. Nothing is copied.
+    #[cfg(feature = "io")]
+    pub(crate) fn view(&self) -> Features<'_, N> {
+        let Layout { paths, parts, features, areas, radii, continues } = &self.layout;
+        let layout = Layout {
+            paths: paths.view(),
+            parts: parts.view(),
+            features: features.view(),
+            areas: match areas {
+                &Areas::All(all) => Areas::All(all),
+                Areas::Listed(parts) => Areas::Listed(parts[..].into()),
+            },
+            radii: radii.as_deref().map(Cow::from),
+            continues: continues.as_deref().map(Cow::from),
+        };
+        Features {
+            coordinates: self.coordinates[..].into(),
+            layout,
+            exclusions: self.exclusions,
+            kept: self.kept.clone(),
+        }
+    }
+
     /// What was built before no longer fits.
-    fn changed(self) -> Self {
+    pub(crate) fn changed(self) -> Self {
         Self { kept: self.kept.map(|_| Arc::default()), ..self }
     }
 
@@ -281,6 +311,17 @@ impl<'a, const N: usize> Features<'a, N> {
         let mut set = Set::new(bytemuck::cast_slice(ends));
         (set.groups, set.vertex_ids, set.skip_shared_ends) = (groups, vertex_ids, skip_shared_ends);
         Some(set)
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn has_polygons(&self) -> bool {
+        (0..self.layout.parts.len() as u32).any(|part| self.layout.is_polygon(part))
+    }
+
+    /// The feature that a vertex belongs to.
+    #[cfg(feature = "io")]
+    pub(crate) fn feature_of(&self, vertex: u32) -> u32 {
+        (0..self.len() as u32).find(|&feature| vertex < self.layout.vertices(feature).end).unwrap_or(0)
     }
 
     pub(crate) fn has_exclusions(&self) -> bool {

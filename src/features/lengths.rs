@@ -1,13 +1,12 @@
 //! How far along its feature each vertex is.
 
-use super::layer::{Layout, NONE};
-use super::space::Space;
+use super::layer::{Edge, Layout, NONE};
 use crate::parallel::{self, GRAIN};
 
-pub(super) struct Lengths(pub Vec<f64>);
+pub(crate) struct Lengths(pub Vec<f64>);
 
-pub(super) fn from_starts<const D: usize>(space: &impl Space<D>, layout: &Layout<'_>) -> Lengths {
-    let mut lengths = vec![0.0; space.places().len()];
+pub(crate) fn from_starts(vertices: usize, layout: &Layout<'_>, length: impl Fn(Edge) -> f64 + Sync) -> Lengths {
+    let mut lengths = vec![0.0; vertices];
     // Each task gets the vertices of some whole features.
     let (mut rest, mut passed) = (&mut lengths[..], 0);
     let tasks = parallel::blocks(layout.features.len(), GRAIN / 8).filter_map(|features| {
@@ -24,7 +23,7 @@ pub(super) fn from_starts<const D: usize>(space: &impl Space<D>, layout: &Layout
                     total = 0.0;
                 }
                 for vertex in path.vertices.clone() {
-                    total += if vertex > path.vertices.start { space.length([vertex - 1, vertex], 1.0) } else { 0.0 };
+                    total += if vertex > path.vertices.start { length([vertex - 1, vertex]) } else { 0.0 };
                     lengths[(vertex - first) as usize] = total;
                 }
             }

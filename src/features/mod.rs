@@ -18,14 +18,14 @@ pub(crate) mod bounds;
 pub(crate) mod builder;
 mod by_boxes;
 mod by_edges;
-mod describe;
+pub(crate) mod describe;
 pub(crate) mod flat;
 #[cfg(feature = "geo-types")]
 mod from_geo;
 pub(crate) mod join;
 pub(crate) mod kept;
 pub(crate) mod layer;
-mod lengths;
+pub(crate) mod lengths;
 mod narrow_phase;
 mod outline;
 mod places;

@@ -11,8 +11,13 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 pub struct Error(anyhow::Error);
 
 impl Error {
-    pub(super) fn new(error: anyhow::Error) -> Self {
+    pub(crate) fn new(error: anyhow::Error) -> Self {
         Self(error)
+    }
+
+    /// For a fault that shows only while a job runs.
+    pub(crate) fn in_job(self) -> crate::Error {
+        crate::Error::InvalidLayer(self.to_string())
     }
 
     /// Whether the options or the call are at fault, and not the file.

@@ -17,7 +17,7 @@
 
 mod crs;
 mod error;
-mod messages;
+pub(crate) mod messages;
 mod options;
 mod read;
 mod write;
@@ -36,6 +36,7 @@ pub use read::tracks::time::{format_time, parse_time};
 pub use read::tracks::trajectories::{Fixes, Trajectories};
 pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
 pub use read::{FeatureLayer, Frames, Labels, Layer, Reader, Source};
+pub(crate) use read::{Redrawn, Vertices};
 pub use write::{Destination, OutputFormat, Writer};
 
 pub use crate::table::{Cells, Columns, Row, Table, Values};

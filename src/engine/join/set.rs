@@ -54,7 +54,7 @@ impl<'a, I: Indexable> Set<'a, I> {
     }
 
     #[inline(always)]
-    pub(super) fn radius(&self, id: u32) -> f64 {
+    pub(crate) fn radius(&self, id: u32) -> f64 {
         self.radii.map_or(0.0, |radii| radii[id as usize].widen())
     }
 

@@ -4,10 +4,11 @@ use super::Crs;
 use super::shifts::{Route, routes};
 use super::system::System;
 use anyhow::Result;
+use std::sync::Arc;
 
 pub struct Conversion {
-    from: System,
-    to: System,
+    from: Arc<System>,
+    to: Arc<System>,
     routes: Vec<Route>,
 }
 

@@ -19,7 +19,9 @@ use super::messages::{quoted, usage};
 use anyhow::Context;
 use definition::{code_in, epsg_code, horizontal, name_of, unit_of, vertical};
 use serde_json::Value;
+use std::cell::RefCell;
 use std::fmt;
+use std::sync::Arc;
 use system::System;
 
 const WGS84: u32 = 4326;
@@ -141,8 +143,21 @@ impl Crs {
         }
     }
 
-    fn system(&self) -> anyhow::Result<System> {
-        System::new(&self.projjson()?)
+    /// The last few are remembered, because reading a definition takes far longer than a small query.
+    fn system(&self) -> anyhow::Result<Arc<System>> {
+        const REMEMBERED: usize = 4;
+        thread_local!(static KNOWN: RefCell<Vec<(Crs, Arc<System>)>> = const { RefCell::new(Vec::new()) });
+        if let Some(known) =
+            KNOWN.with_borrow(|known| known.iter().find(|(crs, _)| crs == self).map(|(_, known)| known.clone()))
+        {
+            return Ok(known);
+        }
+        let system = Arc::new(System::new(&self.projjson()?)?);
+        KNOWN.with_borrow_mut(|known| {
+            known.truncate(REMEMBERED - 1);
+            known.insert(0, (self.clone(), system.clone()));
+        });
+        Ok(system)
     }
 }
 

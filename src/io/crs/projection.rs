@@ -3,9 +3,10 @@
 use super::Crs;
 use super::system::System;
 use crate::geodesy::Position;
-use crate::io::Layer;
+use crate::io::{Layer, Vertices};
 use std::f64::consts::FRAC_PI_4;
 use std::fmt;
+use std::sync::Arc;
 
 /// The metres over which a scale is measured.
 const SCALE_STEP: f64 = 10.0;
@@ -20,7 +21,7 @@ const SCALE_STEP: f64 = 10.0;
 /// assert_eq!(web_mercator.worst_scale(&helsinki).round(), 2.0);
 /// # Ok::<(), skewline::io::Error>(())
 /// ```
-pub struct MapProjection(System);
+pub struct MapProjection(Arc<System>);
 
 impl Crs {
     /// None unless it is a projection of the Earth that can be converted from.
@@ -51,6 +52,10 @@ impl MapProjection {
     /// The length on the map over that on the ground, where and in the direction that it is farthest from 1.
     /// It is measured at a sample of the layer, which includes its outermost vertices.
     pub fn worst_scale(&self, layer: &Layer) -> f64 {
+        self.worst_scale_at(layer.vertices())
+    }
+
+    pub(crate) fn worst_scale_at(&self, vertices: Vertices<'_>) -> f64 {
         let step = SCALE_STEP / self.0.metres_a_unit();
         let scales = |[x, y]: [f64; 2]| {
             (0..4).filter_map(move |eighth| {
@@ -59,7 +64,7 @@ impl MapProjection {
             })
         };
         let worse = |worst: f64, scale: f64| if (scale - 1.0).abs() > (worst - 1.0).abs() { scale } else { worst };
-        layer.sample().into_iter().flat_map(scales).fold(1.0, worse)
+        vertices.sample().into_iter().flat_map(scales).fold(1.0, worse)
     }
 }
 

@@ -1,4 +1,4 @@
-//! Moves a layer into another coordinate system.
+//! Moves vertices into another coordinate system.
 
 use super::{Crs, Layer};
 use crate::io::crs::Conversion;
@@ -6,10 +6,24 @@ use crate::io::{Error, Result};
 use crate::parallel;
 use anyhow::anyhow;
 
-/// About how many segments stand for a whole layer.
-const SAMPLE_SEGMENTS: usize = 256;
+/// About how many places stand for a whole layer.
+const SAMPLE_PLACES: usize = 256;
 /// Two wordings of one system move a point by less than this share of its coordinates, through rounding alone.
 const ROUNDING: f64 = 1e-10;
+
+/// The vertices of a layer, one number after another.
+#[derive(Clone, Copy)]
+pub(crate) struct Vertices<'v> {
+    pub coordinates: &'v [f64],
+    pub dimensions: usize,
+}
+
+/// The same vertices in another system.
+pub(crate) struct Converted {
+    pub coordinates: Vec<f64>,
+    /// Says what was done.
+    pub note: String,
+}
 
 impl Layer {
     /// Converts its vertices to another system, and its heights to that system's unit. Gives a note that says so,
@@ -24,26 +38,52 @@ impl Layer {
     /// # Ok::<(), skewline::io::Error>(())
     /// ```
     pub fn convert_to(&mut self, target: &Crs) -> Result<Option<String>> {
-        let (source, sample) = (self.crs.clone(), self.sample());
-        let mut note = None;
-        if !sample.is_empty() && !source.is_equivalent(target) {
-            let conversion = Conversion::new(&source, target).map_err(|cause| {
-                Error::new(anyhow!(
-                    "{}: no conversion is known from its system, {source}, to {target}: {cause:#}",
-                    self.name
-                ))
+        let feature_of = |vertex: usize| self.feature(vertex as u32 / 2).0;
+        let converted = self.vertices().converted(&self.name, [&self.crs, target], &feature_of)?;
+        let radius_factor = self.crs.length_factor(target);
+        for radius in self.radii.iter_mut().flatten() {
+            *radius *= radius_factor;
+        }
+        self.crs = target.clone();
+        let Some(Converted { coordinates, note }) = converted else { return Ok(None) };
+        self.coordinates = coordinates;
+        Ok(Some(note))
+    }
+
+    pub(crate) fn vertices(&self) -> Vertices<'_> {
+        Vertices { coordinates: &self.coordinates, dimensions: self.dimensions }
+    }
+}
+
+impl Crs {
+    /// What a length in this system's unit is multiplied by to be in the other's.
+    pub(crate) fn length_factor(&self, target: &Self) -> f64 {
+        self.metres_a_unit.zip(target.metres_a_unit).map_or(1.0, |(from, to)| from / to)
+    }
+}
+
+impl Vertices<'_> {
+    /// None if nothing changes. `name` and `feature_of` a vertex are for messages.
+    pub fn converted(
+        self,
+        name: &str,
+        [source, target]: [&Crs; 2],
+        feature_of: &dyn Fn(usize) -> u32,
+    ) -> Result<Option<Converted>> {
+        let mut converted = None;
+        if !self.coordinates.is_empty() && !source.is_equivalent(target) {
+            let conversion = Conversion::new(source, target).map_err(|cause| {
+                Error::new(anyhow!("{name}: no conversion is known from its system, {source}, to {target}: {cause:#}"))
             })?;
             let stays = |&[x, y]: &[f64; 2]| {
                 conversion.apply([x, y]).is_some_and(|([u, v], _)| (u - x).hypot(v - y) <= ROUNDING * x.hypot(y))
             };
             // Rounding would part vertices that two layers in one system share.
-            if !sample.iter().all(stays) {
-                let accuracy;
-                (self.coordinates, accuracy) = self.converted(&conversion).map_err(|segment| {
-                    let feature = self.feature(segment as u32).0;
+            if !self.sample().iter().all(stays) {
+                let (coordinates, accuracy) = self.moved(&conversion).map_err(|vertex| {
+                    let feature = feature_of(vertex);
                     Error::new(anyhow!(
-                        "{}: feature {feature} cannot be converted from {source}, since {target} does not reach it",
-                        self.name
+                        "{name}: feature {feature} cannot be converted from {source}, since {target} does not reach it"
                     ))
                 })?;
                 let accuracy = match accuracy {
@@ -51,52 +91,59 @@ impl Layer {
                     f64::INFINITY => ", by a shift of datum whose accuracy there is not known".into(),
                     metres => format!(", by a shift of datum that is good to {} m", metres as f32),
                 };
-                note = Some(format!("{}: converted from {source} to {target}{accuracy}", self.name));
+                converted = Some(Converted {
+                    coordinates,
+                    note: format!("{name}: converted from {source} to {target}{accuracy}"),
+                });
             }
         }
         let height_factor = source.height_unit() / target.height_unit();
         if self.dimensions == 3 && (height_factor - 1.0).abs() > ROUNDING {
-            self.coordinates.iter_mut().skip(2).step_by(3).for_each(|z| *z *= height_factor);
-            note.get_or_insert_with(|| {
-                format!("{}: its heights are converted to a unit of {} m", self.name, target.height_unit())
+            let converted = converted.get_or_insert_with(|| Converted {
+                coordinates: self.coordinates.to_vec(),
+                note: format!("{name}: its heights are converted to a unit of {} m", target.height_unit()),
             });
+            converted.coordinates.iter_mut().skip(2).step_by(3).for_each(|z| *z *= height_factor);
         }
-        let radius_factor = source.metres_a_unit.zip(target.metres_a_unit).map_or(1.0, |(from, to)| from / to);
-        self.radii.iter_mut().flatten().for_each(|radius| *radius *= radius_factor);
-        self.crs = target.clone();
-        Ok(note)
+        Ok(converted)
     }
 
-    /// The new coordinates with the worst accuracy of their shifts, or the first segment that has none.
-    fn converted(&self, conversion: &Conversion) -> Result<(Vec<f64>, f64), usize> {
-        let (mut coordinates, width) = (self.coordinates.clone(), self.dimensions);
+    /// The new coordinates with the worst accuracy of their shifts, or the first vertex that has none.
+    fn moved(self, conversion: &Conversion) -> Result<(Vec<f64>, f64), usize> {
+        let (mut coordinates, width) = (self.coordinates.to_vec(), self.dimensions);
         let outcomes = parallel::chunks(&mut coordinates, parallel::GRAIN * width, |start, chunk| {
             // Along a path, a segment starts where the one before it ends.
-            let mut last = None;
-            chunk.chunks_exact_mut(width).zip(start / width..).try_fold(0.0, |worst: f64, (point, end)| {
+            let (mut last, mut worst) = (None, 0.0_f64);
+            for (point, vertex) in chunk.chunks_exact_mut(width).zip(start / width..) {
                 let from = [point[0], point[1]];
                 let again = last.filter(|&(before, _)| before == from).map(|(_, to)| to);
-                let (to, accuracy) = again.or_else(|| conversion.apply(from)).ok_or(end / 2)?;
+                let (to, accuracy) = again.or_else(|| conversion.apply(from)).ok_or(vertex)?;
                 point[..2].copy_from_slice(&to);
-                last = Some((from, (to, accuracy)));
-                Ok(worst.max(accuracy))
-            })
+                (last, worst) = (Some((from, (to, accuracy))), worst.max(accuracy));
+            }
+            Ok(worst)
         });
-        let worst = outcomes
-            .into_iter()
-            .try_fold(0.0, |worst, outcome: Result<f64, usize>| outcome.map(|own| own.max(worst)))?;
-        Ok((coordinates, worst))
+        let accuracies = outcomes.into_iter().collect::<Result<Vec<f64>, usize>>()?;
+        Ok((coordinates, accuracies.into_iter().fold(0.0, f64::max)))
     }
 
-    /// The middles of some segments, and the outermost vertices.
-    pub(in crate::io) fn sample(&self) -> Vec<[f64; 2]> {
+    /// The middles of some pairs of consecutive vertices, and the outermost vertices.
+    pub fn sample(self) -> Vec<[f64; 2]> {
         let width = self.dimensions;
-        let vertices = || self.coordinates.chunks_exact(width).map(|point| [point[0], point[1]]);
-        let outermost =
-            [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)].into_iter().filter_map(|(axis, sign): (usize, f64)| {
-                vertices().max_by(|p, q| (sign * p[axis]).total_cmp(&(sign * q[axis])))
-            });
-        let some = self.coordinates.chunks_exact(2 * width).step_by(self.len() / SAMPLE_SEGMENTS + 1);
-        some.map(|ends| [0, 1].map(|axis| 0.5 * (ends[axis] + ends[width + axis]))).chain(outermost).collect()
+        let pairs = self.coordinates.chunks_exact(2 * width);
+        let some = pairs.clone().step_by(pairs.len() / SAMPLE_PLACES + 1);
+        let mut sample = Vec::from_iter(some.map(|ends| [0, 1].map(|axis| 0.5 * (ends[axis] + ends[width + axis]))));
+        for (axis, sign) in [(0, 1.0), (0, -1.0), (1, 1.0), (1, -1.0)] {
+            let vertices = self.coordinates.chunks_exact(width).map(|point| [point[0], point[1]]);
+            sample.extend(vertices.max_by(|p, q| (sign * p[axis]).total_cmp(&(sign * q[axis]))));
+        }
+        sample
+    }
+
+    /// Whether every x and y could be a longitude and a latitude in degrees.
+    pub fn fit_lonlat(self) -> bool {
+        self.coordinates
+            .chunks_exact(self.dimensions)
+            .all(|point| point[0].abs() <= 360.0 && point[1].abs() <= 90.000_001)
     }
 }

@@ -4,11 +4,13 @@ use super::sketch::PathKind;
 use super::{Labels, Layer};
 use crate::features::Features;
 use crate::features::builder::Builder;
-use crate::features::layer::{NONE, Offsets};
+use crate::features::layer::{Edge, NONE, Offsets};
 use crate::geometry::Indexable;
 use crate::io::Result;
 use crate::{Segment, Set};
 use rustc_hash::FxHashMap;
+use std::borrow::Cow;
+use std::sync::OnceLock;
 
 /// A [`Layer`] as [`Features`], with the way back from a hit to the file's own numbers and names.
 ///
@@ -25,12 +27,17 @@ use rustc_hash::FxHashMap;
 /// ```
 #[derive(Clone, Debug)]
 pub struct FeatureLayer<'l, const N: usize> {
-    pub(super) layer: &'l Layer,
-    pub(super) features: Features<'l, N>,
-    /// The segment that starts at each vertex. None if each segment is a feature.
-    pub(super) segments: Option<Vec<u32>>,
+    pub(super) name: &'l str,
+    /// None for features that came from no file.
+    layer: Option<&'l Layer>,
+    is_by_segment: bool,
+    /// In the layer's own coordinates.
+    pub(crate) drawn: Features<'l, N>,
+    /// Set if they are measured in other coordinates.
+    pub(super) redrawn: Option<Features<'l, N>>,
     /// If edges were cut, the piece that starts at each vertex.
-    pub(super) pieces: Option<Vec<Piece>>,
+    pub(super) pieces: Option<Cow<'l, [Piece]>>,
+    numbering: OnceLock<Numbering>,
 }
 
 /// Part of an edge.
@@ -42,31 +49,73 @@ pub(super) struct Piece {
     pub span: [f32; 2],
 }
 
-impl<const N: usize> FeatureLayer<'_, N> {
+/// Segments are numbered in order, and then the points.
+#[derive(Clone, Debug)]
+struct Numbering {
+    /// The segment that starts at each vertex.
+    segments: Vec<u32>,
+    first_point: u32,
+}
+
+impl Numbering {
+    fn new<const N: usize>(features: &Features<'_, N>) -> Self {
+        let (layout, mut segments, mut next) = (&features.layout, vec![NONE; features.coordinates.len()], 0);
+        let paths = || (0..features.len() as u32).flat_map(|feature| layout.paths(feature)).map(|path| path.vertices);
+        for vertex in paths().flat_map(|vertices| vertices.start..vertices.end - 1) {
+            (segments[vertex as usize], next) = (next, next + 1);
+        }
+        for (point, number) in paths().filter(|vertices| vertices.len() == 1).zip(next..) {
+            segments[point.start as usize] = number;
+        }
+        Self { segments, first_point: next }
+    }
+}
+
+impl<'l, const N: usize> FeatureLayer<'l, N> {
+    pub(crate) fn new(name: &'l str, drawn: Features<'l, N>) -> Self {
+        Self { name, layer: None, is_by_segment: false, drawn, redrawn: None, pieces: None, numbering: OnceLock::new() }
+    }
+
     /// What a join takes.
     pub fn features(&self) -> &Features<'_, N> {
-        &self.features
+        self.redrawn.as_ref().unwrap_or(&self.drawn)
+    }
+
+    /// The edge, as it is drawn, of the piece that starts at a vertex, and that edge's number.
+    pub(crate) fn edge(&self, vertex: u32) -> Option<(Edge, u32)> {
+        let start = match &self.pieces {
+            Some(pieces) => pieces.get(vertex as usize)?.vertex,
+            None => vertex,
+        };
+        if let Offsets::Even { groups, size } = self.drawn.layout.paths {
+            let number = start / size;
+            return ((number as usize) < groups).then_some(([number * size, number * size + size - 1], number));
+        }
+        let Numbering { segments, first_point } = self.numbering.get_or_init(|| Numbering::new(&self.drawn));
+        let number = segments.get(start as usize).copied().filter(|&number| number != NONE)?;
+        Some(([start, start + u32::from(number < *first_point)], number))
     }
 
     /// The file's number for the segment that starts at a vertex. What closes an unclosed ring has none.
     pub fn segment(&self, vertex: u32) -> Option<u32> {
-        let vertex = self.pieces.as_ref().map_or(Some(vertex), |pieces| Some(pieces.get(vertex as usize)?.vertex))?;
-        let segment =
-            self.segments.as_ref().map_or(Some(vertex / 2), |segments| segments.get(vertex as usize).copied());
-        segment.filter(|&segment| (segment as usize) < self.layer.len())
+        self.edge(vertex).map(|(_, number)| number)
     }
 
     /// The names that [`label`](Self::label) gives.
     pub fn labels(&self) -> &Labels {
-        self.layer.objects.as_ref().filter(|_| self.segments.is_some()).map_or(&self.layer.labels, |(_, names)| names)
+        static UNNAMED: Labels = Labels::new();
+        match self.layer {
+            Some(layer) if self.is_by_segment => layer.labels(),
+            Some(layer) => layer.feature_names(),
+            None => &UNNAMED,
+        }
     }
 
     /// The number and the name of the file's feature that a hit's `a` or `b` belongs to.
     pub fn label(&self, position: u32) -> (u32, Option<&str>) {
-        if self.segments.is_some() {
-            (position, self.labels().get(position as usize))
-        } else {
-            self.layer.feature(position)
+        match self.layer.filter(|_| self.is_by_segment) {
+            Some(layer) => layer.feature(position),
+            None => (position, self.labels().get(position as usize)),
         }
     }
 }
@@ -78,16 +127,29 @@ impl Layer {
     where
         Segment<f64, N>: Indexable<Scalar = f64>,
     {
-        let set = Set::new(self.segments()?);
-        let set = self.radii().map_or(set, |radii| set.radii(radii));
-        let mut features =
-            Features::segments(self.vertex_ids().filter(|_| skips_joints).map_or(set, |ids| set.vertex_ids(ids)));
+        Ok(self.each_segment(self.set(skips_joints)?))
+    }
+
+    pub(crate) fn set<const N: usize>(&self, skips_joints: bool) -> Result<Set<'_, Segment<f64, N>>>
+    where
+        Segment<f64, N>: Indexable<Scalar = f64>,
+    {
+        let vertex_ids = self.vertex_ids().filter(|_| skips_joints);
+        Ok(Set { radii: self.radii(), vertex_ids, ..Set::new(self.segments()?) })
+    }
+
+    /// `set` holds this layer's segments.
+    pub(crate) fn each_segment<'l, const N: usize>(&'l self, set: Set<'l, Segment<f64, N>>) -> FeatureLayer<'l, N>
+    where
+        Segment<f64, N>: Indexable<Scalar = f64>,
+    {
+        let mut features = Features::segments(set);
         let before = |segment: usize| {
             if segment > 0 && self.features[segment - 1] == self.features[segment] { segment as u32 - 1 } else { NONE }
         };
-        features.layout.continues =
-            self.parents().or_else(|| self.is_map().then(|| (0..self.len()).map(before).collect()));
-        Ok(FeatureLayer { layer: self, features, segments: None, pieces: None })
+        let continues = self.parents().or_else(|| self.is_map().then(|| (0..self.len()).map(before).collect()));
+        features.layout.continues = continues.map(Cow::from);
+        FeatureLayer { layer: Some(self), is_by_segment: true, ..FeatureLayer::new(&self.name, features) }
     }
 
     /// Whole features: those of a map, the rows of a table or an array, the objects of a mesh, or a whole skeleton,
@@ -102,8 +164,8 @@ impl Layer {
         let mut whole = self.by_segment(false)?;
         if let Some((starts, _)) = &self.objects {
             let offsets: Vec<u32> = starts.iter().copied().chain([self.len() as u32]).collect();
-            whole.features.layout.features = Offsets::Listed(offsets.into());
-            whole.segments = Some((0..2 * self.len() as u32).map(|vertex| vertex / 2).collect());
+            whole.drawn.layout.features = Offsets::Listed(offsets.into());
+            whole.is_by_segment = false;
         }
         Ok(whole)
     }
@@ -117,7 +179,7 @@ impl Layer {
     }
 
     fn map_features<const N: usize>(&self) -> Result<FeatureLayer<'_, N>> {
-        let (items, mut builder, mut segments) = (self.segments::<N>()?, Builder::new(), Vec::new());
+        let (items, mut builder, mut radii) = (self.segments::<N>()?, Builder::new(), Vec::new());
         let mut parts = self.paths.chunk_by(|_, next| next.kind == PathKind::Hole).peekable();
         let mut points = (self.len() - self.point_count..self.len()).peekable();
         for feature in 0..self.labels.len() as u32 {
@@ -127,19 +189,21 @@ impl Layer {
                     builder
                         .coordinates
                         .extend(own.iter().map(|segment| segment.start).chain(own.last().map(|last| last.end)));
-                    segments.extend(path.segments().map(|segment| segment as u32).chain([NONE]));
+                    radii.extend(self.radii().into_iter().flat_map(|all| all[path.segments()].iter().chain(&[0.0])));
                     builder.end_path();
                 }
                 builder.end_part(paths[0].kind != PathKind::Line);
             }
             while let Some(point) = points.next_if(|&point| self.features[point] == feature) {
                 builder.coordinates.push(items[point].start);
-                segments.push(point as u32);
+                radii.extend(self.radii().map(|all| all[point]));
                 builder.end_path();
                 builder.end_part(false);
             }
             builder.end_feature();
         }
-        Ok(FeatureLayer { layer: self, features: builder.finish(), segments: Some(segments), pieces: None })
+        let mut features = builder.finish();
+        features.layout.radii = self.radii.is_some().then(|| radii.into());
+        Ok(FeatureLayer { layer: Some(self), ..FeatureLayer::new(&self.name, features) })
     }
 }

@@ -9,6 +9,7 @@ use anyhow::{Context, Result, bail, ensure};
 /// The two ends of a step, which have the same vertices, faces and lines.
 #[derive(Debug)]
 pub struct Frames {
+    names: [String; 2],
     format: Format,
     start: Mesh,
     end: Vec<[f64; 3]>,
@@ -27,6 +28,11 @@ impl Frames {
     /// What the file calls a vertex: its number there, or its node in a skeleton.
     pub fn vertex_name(&self, vertex: u32) -> String {
         self.start.vertex_name(vertex)
+    }
+
+    /// The two files, as messages call them.
+    pub(crate) fn names(&self) -> [&str; 2] {
+        self.names.each_ref().map(String::as_str)
     }
 
     /// What the first file says of its coordinate system.
@@ -109,7 +115,7 @@ pub(super) fn pair([start, end]: [Frame; 2], reader: &Reader) -> Result<Frames> 
     for (radius, other) in start.radii.iter_mut().flatten().zip(end.radii.iter().flatten()) {
         *radius = radius.max(*other);
     }
-    Ok(Frames { format, start, end: end.vertices, lines, triangles })
+    Ok(Frames { names: [start_name, end_name], format, start, end: end.vertices, lines, triangles })
 }
 
 /// Vertices are numbered from 0 in file order. Rows of a table have their own, and a flat layer lies at z = 0.

@@ -10,6 +10,10 @@ pub struct Labels {
 }
 
 impl Labels {
+    pub(crate) const fn new() -> Self {
+        Self { text: String::new(), ends: Vec::new() }
+    }
+
     pub(crate) fn push(&mut self, label: impl Display) {
         // Writing to a string cannot fail.
         let _ = write!(self.text, "{label}");

@@ -3,9 +3,12 @@
 use super::sketch::{Path, PathKind, Sketch, unfold_paths, unfold_points};
 use super::{Crs, Format, Labels, Reader};
 use crate::Segment;
+use crate::features::Features;
+use crate::features::layer::NONE;
 use crate::geometry::MAX_COORDINATE;
+use crate::io::Options;
 use crate::io::messages::{counted, usage};
-use anyhow::{Result, bail};
+use anyhow::{Context, Result, bail};
 use std::fmt::Display;
 use std::ops::Range;
 
@@ -33,7 +36,7 @@ pub struct Layer {
     sketch: Sketch,
     /// The vertices that the file joins segments at; empty if it joins none.
     pub(super) vertex_ids: Vec<[u32; 2]>,
-    pub(super) radii: Option<Vec<f64>>,
+    pub(crate) radii: Option<Vec<f64>>,
     /// What the file says of its coordinate system. Correct it here if it is wrong.
     pub crs: Crs,
     format: Format,
@@ -276,8 +279,80 @@ impl Layer {
 
     /// Whether every x and y could be a longitude and a latitude in degrees.
     pub fn fits_lonlat(&self) -> bool {
-        self.coordinates
-            .chunks_exact(self.dimensions)
-            .all(|point| point[0].abs() <= 360.0 && point[1].abs() <= 90.000_001)
+        self.vertices().fit_lonlat()
+    }
+
+    /// Leaves out the points of a map that also has lines.
+    pub(crate) fn drop_points(&mut self) {
+        let len = self.len() - self.point_count;
+        self.coordinates.truncate(2 * self.dimensions * len);
+        self.features.truncate(len);
+        self.vertex_ids.truncate(len);
+        if let Some(radii) = &mut self.radii {
+            radii.truncate(len);
+        }
+        self.point_count = 0;
+    }
+
+    /// For each segment, the position of the whole feature that it is part of.
+    pub(crate) fn owners(&self) -> Vec<u32> {
+        let Some((starts, _)) = &self.objects else {
+            return (0..self.len() as u32).map(|segment| self.feature(segment).0).collect();
+        };
+        (0..self.len() as u32).map(|segment| starts.partition_point(|&start| start <= segment) as u32 - 1).collect()
+    }
+
+    /// The names of its whole features.
+    #[doc(hidden)]
+    pub fn feature_names(&self) -> &Labels {
+        self.objects.as_ref().map_or(&self.labels, |(_, names)| names)
+    }
+
+    /// How many whole features it has.
+    #[doc(hidden)]
+    pub fn feature_count(&self) -> usize {
+        match &self.objects {
+            Some((starts, _)) => starts.len(),
+            None if self.is_map() || self.is_empty() => self.labels.len(),
+            None => self.len(),
+        }
+    }
+
+    /// The segments of features that came from no file.
+    pub(crate) fn of_features<const N: usize>(name: &str, features: &Features<'_, N>) -> Result<Self> {
+        let (mut layer, mut radii, mut point_radii) = (Self::new(name, N), Vec::new(), Vec::new());
+        let (layout, vertex) = (&features.layout, |at: u32| {
+            let point = &features.coordinates[at as usize][..];
+            (point[0], point[1], point.get(2).copied())
+        });
+        features.check()?;
+        for feature in 0..features.len() as u32 {
+            let mut polygon = NONE;
+            for path in layout.paths(feature) {
+                let kind = match path.polygon {
+                    NONE => PathKind::Line,
+                    own if own == polygon => PathKind::Hole,
+                    _ => PathKind::Shell,
+                };
+                polygon = path.polygon;
+                let own_radii =
+                    layout.radii.iter().flat_map(|all| &all[path.vertices.start as usize..path.vertices.end as usize]);
+                if path.vertices.len() == 1 {
+                    layer.push_point(Ok(vertex(path.vertices.start)));
+                    point_radii.extend(own_radii);
+                } else {
+                    radii.extend(own_radii.take(path.vertices.len() - 1));
+                    layer
+                        .sketch
+                        .push_path(kind, path.vertices.map(vertex), feature)
+                        .with_context(|| format!("{name}[{feature}]"))?;
+                }
+            }
+            layer.labels.push(feature);
+        }
+        layer.radii = layout.radii.is_some().then(|| joined(radii, point_radii));
+        let sketch = std::mem::take(&mut layer.sketch);
+        layer.unfold(sketch, &Reader::new(Options { points: true, ..Options::default() })).context(name.to_owned())?;
+        Ok(layer)
     }
 }

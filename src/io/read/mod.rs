@@ -39,6 +39,7 @@ mod wkb;
 mod wkt;
 
 use crate::io::{Crs, Format};
+pub(crate) use converted::Vertices;
 use document::{Document, Opened};
 pub use feature_layer::FeatureLayer;
 pub use frames::Frames;
@@ -46,6 +47,7 @@ pub use labels::Labels;
 pub use layer::Layer;
 use mesh::Mesh;
 pub use reader::{Reader, Source};
+pub(crate) use to_scale::Redrawn;
 pub use wkb::for_each_wkb_part;
 
 use anyhow::{Context, Result, anyhow, ensure};
