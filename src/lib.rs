@@ -19,6 +19,7 @@
 //! | answer it for buffers, inside your own wgpu frame | [`gpu`] |
 //! | answer it in your own shader | [`wgsl`] |
 //! | answer it for one pair | [`reference`](mod@reference) |
+//! | answer it for files, with their systems and units | `layers`, with the feature `io` |
 //! | read and write files | `io`, with the feature of that name |
 //! | work in longitude and latitude | [`geodesy`] |
 
@@ -32,6 +33,8 @@ pub mod geometry;
 pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
+#[cfg(feature = "io")]
+pub mod layers;
 mod parallel;
 pub mod query;
 pub mod reference;

@@ -1,9 +1,9 @@
-//! Flag values with units.
+//! Lengths, speeds and times as people write them.
 
-use skewline::geodesy::{FOOT, KNOT};
-use skewline::geometry::MAX_COORDINATE;
+use crate::geodesy::{FOOT, KNOT};
+use crate::geometry::MAX_COORDINATE;
 
-pub const MICROMETRE: f64 = 1e-6;
+pub(super) const MICROMETRE: f64 = 1e-6;
 const NANOMETRE: f64 = 1e-9;
 const LENGTHS: &[(&str, f64)] = &[
     ("m", 1.0),
@@ -23,18 +23,46 @@ const DURATIONS: &[(&str, f64)] = &[("s", 1.0), ("min", 60.0), ("h", 3600.0), ("
 const SPEEDS: &[(&str, f64)] = &[("m/s", 1.0), ("km/h", 1.0 / 3.6), ("kn", KNOT), ("kt", KNOT), ("kts", KNOT)];
 const SIZES: &[(&str, f64)] = &[("KiB", 1024.0), ("MiB", 1_048_576.0), ("GiB", 1_073_741_824.0)];
 
-/// In metres if it had a unit, otherwise in the units of the input.
+/// A number in the layers' own unit, or a length with a unit of its own. A speed is such a length for each second.
+///
+/// ```
+/// use skewline::layers::Length;
+///
+/// assert_eq!("50m".parse(), Ok(Length::metres(50.0)));
+/// assert_eq!("0.5".parse(), Ok(Length::from(0.5)));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Length {
-    pub value: f64,
-    pub has_unit: bool,
+    /// In metres if it has a unit.
+    pub(super) value: f64,
+    pub(super) has_unit: bool,
     /// The size of that unit, or 1.
     unit: f64,
 }
 
+impl From<f64> for Length {
+    fn from(value: f64) -> Self {
+        Self { value, has_unit: false, unit: 1.0 }
+    }
+}
+
+/// Takes a number, alone or with one of `nm`, `um`, `mm`, `cm`, `m`, `km`, `ft`, `mi` and `nmi`.
+impl std::str::FromStr for Length {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        measure(text, LENGTHS)
+    }
+}
+
 impl Length {
+    /// So many metres, whatever unit the layers are in.
+    pub fn metres(metres: f64) -> Self {
+        Self { value: metres, has_unit: true, unit: 1.0 }
+    }
+
     /// In the input's own unit, which is so many metres.
-    pub fn in_unit(self, metres_a_unit: f64) -> f64 {
+    pub(super) fn in_unit(self, metres_a_unit: f64) -> f64 {
         if !self.has_unit || metres_a_unit == 1.0 {
             return self.value;
         }
@@ -44,14 +72,14 @@ impl Length {
     }
 
     /// Whether it was given in micrometres or nanometres.
-    pub fn is_microscopic(self) -> bool {
+    pub(super) fn is_microscopic(self) -> bool {
         self.has_unit && self.unit <= MICROMETRE
     }
 
     /// In metres, for a distance on the Earth. There "nm" is surely meant as nautical miles.
-    pub fn on_earth(self) -> anyhow::Result<f64> {
+    pub(super) fn on_earth(self) -> anyhow::Result<f64> {
         match self.unit {
-            NANOMETRE => Err(crate::messages::usage("nm is nanometres; write nautical miles as nmi")),
+            NANOMETRE => Err(crate::io::messages::usage("nm is nanometres; write nautical miles as nmi")),
             _ => Ok(self.value),
         }
     }
@@ -76,20 +104,19 @@ fn measure(text: &str, units: &[(&str, f64)]) -> Result<Length, String> {
     }
 }
 
-pub fn length(text: &str) -> Result<Length, String> {
-    measure(text, LENGTHS)
-}
-
+/// A duration such as "10min".
 pub fn seconds(text: &str) -> Result<f64, String> {
     measure(text, DURATIONS).map(|measured| measured.value)
 }
 
+/// A duration that a sweep can advance by.
 pub fn interval(text: &str) -> Result<f64, String> {
     Some(seconds(text)?).filter(|&seconds| seconds >= 0.001).ok_or_else(|| "it must be at least 0.001s".into())
 }
 
+/// A date, or Unix seconds.
 pub fn time(text: &str) -> Result<f64, &'static str> {
-    skewline::io::parse_time(text).ok_or("it must be a time such as 2024-01-31T12:00:00, or Unix seconds")
+    crate::io::parse_time(text).ok_or("it must be a time such as 2024-01-31T12:00:00, or Unix seconds")
 }
 
 /// A length for each second.
@@ -99,12 +126,13 @@ pub fn speed(text: &str) -> Result<Length, String> {
 
 /// The metres in "8nm", or in a bare "um".
 pub fn unit(text: &str) -> Result<f64, String> {
-    let one = length(text).or_else(|error| length(&format!("1{text}")).map_err(|_| error))?;
+    let one = measure(text, LENGTHS).or_else(|error| measure(&format!("1{text}"), LENGTHS).map_err(|_| error))?;
     Some(one.value)
         .filter(|&metres| one.has_unit && metres >= 1.0 / MAX_COORDINATE)
         .ok_or_else(|| "it must be a length with a unit, such as 8nm or um".into())
 }
 
+/// A size such as "1GiB".
 pub fn bytes(text: &str) -> Result<usize, String> {
     measure(text, SIZES).map(|measured| measured.value as usize)
 }

@@ -29,16 +29,17 @@ fn fill_points(row: &mut Row<'_>, before: &[f64], points: [&[f64]; 3], after: &[
 impl Sealed for Closest {}
 impl Sealed for Encounter {}
 
-fn on_map(position: Position) -> [f64; 3] {
+pub(crate) fn on_map(position: Position) -> [f64; 3] {
     [position.longitude, position.latitude, position.height]
 }
 
-/// Keeps a short connector across 180° from going round the world.
+/// Keeps a short line across 180° from going round the world.
+pub(crate) fn short_way([start, [longitude, latitude, height]]: [[f64; 3]; 2]) -> [[f64; 3]; 2] {
+    [start, [longitude - 360.0 * ((longitude - start[0]) / 360.0).round(), latitude, height]]
+}
+
 fn connector(c: Position, d: Position) -> Option<[[f64; 3]; 2]> {
-    Some([
-        on_map(c),
-        on_map(Position { longitude: d.longitude - 360.0 * ((d.longitude - c.longitude) / 360.0).round(), ..d }),
-    ])
+    Some(short_way([c, d].map(on_map)))
 }
 
 impl<const N: usize> Cells for NearestPoints<f64, N> {
@@ -111,7 +112,7 @@ impl<const N: usize> Cells for ClosestApproach<f64, N> {
     }
 }
 
-impl Cells for Conflict<f64, 3> {
+impl<const N: usize> Cells for Conflict<f64, N> {
     fn columns(before: Columns) -> Columns {
         before.numbers(APPROACH).numbers("enter,leave")
     }
@@ -121,7 +122,7 @@ impl Cells for Conflict<f64, 3> {
     }
 
     fn place(&self) -> Option<[[f64; 3]; 2]> {
-        Some([self.c, self.d])
+        Some([in_space(&self.c), in_space(&self.d)])
     }
 }
 
@@ -202,3 +203,34 @@ impl Cells for Collision<f64> {
         None
     }
 }
+
+/// A result in either precision, whose twin in `f64` has columns.
+pub trait Widen: Record {
+    type Wide: Cells + Record;
+
+    fn widen(&self) -> Self::Wide {
+        recast_record(self)
+    }
+
+    /// Between the two shapes, if it has one.
+    fn distance(&self) -> f64 {
+        0.0
+    }
+}
+
+impl<T: Real, const N: usize> Widen for NearestPoints<T, N> {
+    type Wide = NearestPoints<f64, N>;
+
+    fn distance(&self) -> f64 {
+        self.distance.widen()
+    }
+}
+
+impl<T: Real, const N: usize> Widen for ClosestApproach<T, N> {
+    type Wide = ClosestApproach<f64, N>;
+}
+
+macro_rules! widen {
+    ($($record:ident),+) => { $(impl<T: Real> Widen for $record<T> { type Wide = $record<f64>; })+ };
+}
+widen!(Intersection, PlaneHit, PlaneIntersection, Collision);

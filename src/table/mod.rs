@@ -5,6 +5,7 @@ mod columns;
 mod row;
 
 pub use cells::Cells;
+pub(crate) use cells::{Widen, on_map, short_way};
 pub use columns::Columns;
 pub(crate) use columns::{TIME_WIDTH, Type};
 pub use row::Row;

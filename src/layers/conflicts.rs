@@ -1,0 +1,348 @@
+//! `conflicts`.
+
+use super::join::{Form, Join, Run, Search, answer, listed, sides};
+use super::notes::Notes;
+use super::scene::{Scene, Strokes};
+use super::{Length, Options, measure};
+use crate::engine::Boxed;
+use crate::geodesy::conflicts::groups_by_speed;
+use crate::geodesy::{Craft, Encounter};
+use crate::geometry::vector::length;
+use crate::geometry::{Conflict, Indexable, Real, recast_record};
+use crate::io::messages::{counted, usage};
+use crate::io::{self, Cells, Columns, Feed, Labels, Row, Snapshot, TrackTable, Tracks, format_time};
+use crate::query::Conflicts;
+use crate::table::on_map;
+use crate::{Hit, JoinQuery, Set, Track};
+use anyhow::{Result, bail, ensure};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+const DEFAULT_MAX_AGE: f64 = 180.0;
+const MOST_STEPS: f64 = 1e6;
+
+/// Each pair of tracks, ships or aircraft that comes [`within`](Options::within) a distance in the next `horizon` seconds.
+/// Without `b`, each pair in `a` once.
+pub fn conflicts<'a>(a: &'a Tracks, b: Option<&'a Tracks>, horizon: f64, options: &'a Options) -> io::Result<Join<'a>> {
+    let (mut tables, mut feeds) = (Vec::new(), Vec::new());
+    for file in [a].into_iter().chain(b) {
+        match file {
+            Tracks::Plain(table) => tables.push(table),
+            Tracks::Geodetic(feed) => feeds.push(feed),
+        }
+    }
+    let join = match (tables.first(), feeds.first()) {
+        (Some(table), Some(feed)) => Err(anyhow::anyhow!(
+            "{} has latitude and longitude but {} has x and y; they cannot be joined",
+            feed.name,
+            table.name
+        )),
+        (Some(_), None) => among_tracks(tables.into_iter().map(TrackSet::of_table).collect(), horizon, options),
+        _ => among_craft(feeds.into_iter().map(Fleet::Reports).collect(), horizon, options),
+    };
+    join.map_err(io::Error::new)
+}
+
+/// The same for one or two sets of tracks that came from no file.
+pub fn conflicts_of_tracks<'a, T: Real, const N: usize>(
+    sets: Vec<TrackSet<'a, T, N>>,
+    horizon: f64,
+    options: &'a Options,
+) -> io::Result<Join<'a>>
+where
+    Track<T, N>: Indexable<Scalar = T>,
+    Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
+{
+    among_tracks(sets, horizon, options).map_err(io::Error::new)
+}
+
+/// The same for one or two fleets.
+pub fn conflicts_of_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -> io::Result<Join<'a>> {
+    among_craft(fleets, horizon, options).map_err(io::Error::new)
+}
+
+/// `unit` is the metres to a unit of the coordinates.
+fn query(within: Length, horizon: f64, options: &Options, unit: f64) -> Conflicts {
+    let sphere = Conflicts::new(within.in_unit(unit), horizon);
+    options.vertical.map_or(sphere, |vertical| sphere.vertical(vertical.in_unit(unit)))
+}
+
+fn layout<C: Cells>(names: [Option<&Labels>; 2]) -> Columns {
+    let columns = C::columns(Columns::default().integers("a,b"));
+    if names.iter().all(Option::is_none) {
+        return columns;
+    }
+    let [a, b] = names.map(|names| names.map_or(Labels::new().width(), Labels::width));
+    columns.texts("a_id", a).texts("b_id", b)
+}
+
+fn fill_names(names: [Option<&Labels>; 2], numbers: [u32; 2], row: &mut Row<'_>) {
+    if names.iter().any(Option::is_some) {
+        for (names, number) in names.into_iter().zip(numbers) {
+            row.label((number, names.and_then(|names| names.get(number as usize))));
+        }
+    }
+}
+
+/// Tracks in flat coordinates.
+#[allow(missing_docs, reason = "the fields are those of a file's table")]
+pub struct TrackSet<'a, T, const N: usize> {
+    pub name: &'a str,
+    pub tracks: &'a [Track<T, N>],
+    pub has_height: bool,
+    pub labels: Option<&'a Labels>,
+}
+
+impl<'a> TrackSet<'a, f64, 3> {
+    fn of_table(table: &'a TrackTable) -> Self {
+        Self { name: &table.name, tracks: &table.tracks, has_height: table.has_height, labels: Some(&table.labels) }
+    }
+}
+
+fn in_space<T: Real, const N: usize>(vector: [T; N]) -> [f64; 3] {
+    std::array::from_fn(|axis| vector.get(axis).map_or(0.0, |x| x.widen()))
+}
+
+struct AmongTracks<'a, T, const N: usize> {
+    sets: Vec<TrackSet<'a, T, N>>,
+    query: Conflicts,
+    /// In the tracks' own unit.
+    min_speed: Option<f64>,
+}
+
+fn among_tracks<'a, T: Real, const N: usize>(
+    sets: Vec<TrackSet<'a, T, N>>,
+    horizon: f64,
+    options: &Options,
+) -> Result<Join<'a>>
+where
+    Track<T, N>: Indexable<Scalar = T>,
+    Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
+{
+    let (notes, within) = (Notes::default(), options.within.ok_or_else(|| usage("conflicts needs `within`"))?);
+    let positions = sets.iter().flat_map(|set| set.tracks).map(|track| in_space(track.position));
+    let unit = measure::plain_unit(options, within, (sets[0].name, sets[0].has_height), positions, &notes)?;
+    ensure!(
+        options.at.or(options.every).or(options.max_age).is_none(),
+        usage("`at`, `every` and `max_age` need reports with times, latitude and longitude")
+    );
+    if let Some(flat) = sets.iter().find(|set| options.vertical.is_some() && !set.has_height) {
+        bail!("{}: `vertical` needs the columns z and vz", flat.name);
+    }
+    let columns = Columns {
+        has_z: sets.iter().any(|set| set.has_height),
+        crs: options.crs.clone().unwrap_or_default(),
+        ..layout::<Conflict<f64, 3>>(sides(&sets).map(|set| set.labels))
+    };
+    let (query, min_speed) =
+        (query(within, horizon, options, unit), options.min_speed.map(|least| least.in_unit(unit)));
+    Ok(Join::new(AmongTracks { sets, query, min_speed }, columns, "conflict", notes))
+}
+
+impl<T: Real, const N: usize> Search for AmongTracks<'_, T, N>
+where
+    Track<T, N>: Indexable<Scalar = T>,
+    Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
+{
+    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+        Box::pin(async move {
+            let [a, b] = sides(&self.sets);
+            let groups = [(a, 0), (b, a.tracks.len())].map(|(set, first)| {
+                let speeds = set.tracks.iter().map(|track| length(in_space(track.velocity)));
+                self.min_speed.map(|least| groups_by_speed(speeds, least, first))
+            });
+            let set = |side: usize| Set { groups: groups[side].as_deref(), ..Set::new([a, b][side].tracks) };
+            let join = match self.sets.len() {
+                1 => run.engine.self_join(self.query, set(0)),
+                _ => run.engine.join(self.query, set(0), set(1)),
+            };
+            answer!(run, run.progress.clone(), join, |hit, row| {
+                let result: Conflict<f64, N> = recast_record(&hit.result);
+                row.integer(hit.a);
+                row.integer(hit.b);
+                result.fill(row);
+                fill_names([a.labels, b.labels], [hit.a, hit.b], row);
+                row.place(result.place());
+            })
+        })
+    }
+
+    fn inputs(&self) -> String {
+        listed(self.sets.iter().map(|set| counted(set.tracks.len(), "track")))
+    }
+
+    fn scene(&self) -> crate::Result<Scene> {
+        let strokes = |set: &TrackSet<'_, T, N>| {
+            let ends = set.tracks.iter().flat_map(|track| track.ends(self.query.horizon)).flatten();
+            Strokes::new(set.name, 3, ends.collect()).into_tracks()
+        };
+        Ok(Scene { layers: self.sets.iter().map(strokes).collect(), ..Scene::default() })
+    }
+}
+
+/// Ships or aircraft on the Earth.
+#[allow(missing_docs, reason = "the fields are those of a file's table")]
+pub enum Fleet<'a> {
+    Reports(&'a Feed),
+    /// As they are at one moment.
+    Craft {
+        name: &'a str,
+        craft: &'a [Craft],
+        labels: Option<&'a Labels>,
+    },
+}
+
+impl Fleet<'_> {
+    fn feed(&self) -> Option<&Feed> {
+        if let Self::Reports(feed) = self { Some(feed) } else { None }
+    }
+
+    fn name(&self) -> &str {
+        match self {
+            Self::Reports(feed) => &feed.name,
+            Self::Craft { name, .. } => name,
+        }
+    }
+
+    fn labels(&self) -> Option<&Labels> {
+        match self {
+            Self::Reports(feed) => Some(&feed.labels),
+            Self::Craft { labels, .. } => *labels,
+        }
+    }
+
+    fn has_height(&self) -> bool {
+        match self {
+            Self::Reports(feed) => feed.has_height,
+            Self::Craft { craft, .. } => craft.iter().any(|craft| craft.position.height != 0.0 || craft.climb != 0.0),
+        }
+    }
+
+    fn at(&self, time: f64, max_age: f64) -> Snapshot {
+        match self {
+            Self::Reports(feed) => feed.at(time, max_age),
+            Self::Craft { craft, .. } => {
+                Snapshot { craft: craft.to_vec(), ids: (0..craft.len() as u32).collect(), ..Snapshot::default() }
+            }
+        }
+    }
+}
+
+struct AmongCraft<'a> {
+    fleets: Vec<Fleet<'a>>,
+    query: Conflicts,
+    moments: Vec<f64>,
+    options: &'a Options,
+    /// How many craft the last run looked at, over all its moments.
+    tracks: AtomicUsize,
+}
+
+/// The moments to look at.
+fn moments(options: &Options, fleets: &[Fleet<'_>]) -> Result<Vec<f64>> {
+    ensure!(
+        fleets.iter().all(|fleet| fleet.feed().is_some()) || options.at.or(options.every).or(options.max_age).is_none(),
+        usage("`at`, `every` and `max_age` need reports with times, latitude and longitude")
+    );
+    let spans = fleets.iter().filter_map(|fleet| fleet.feed()?.span);
+    let [first, last] = spans.reduce(|p, q| [p[0].min(q[0]), p[1].max(q[1])]).unwrap_or_default();
+    let Some(every) = options.every else { return Ok(vec![options.at.unwrap_or(last)]) };
+    ensure!(every > 0.0, usage("`every` must be more than 0"));
+    let start = options.at.unwrap_or(first);
+    let steps = ((last - start) / every).floor().max(0.0);
+    ensure!(
+        steps <= MOST_STEPS,
+        "`every` would take {steps} steps from {} to {}; the most is {MOST_STEPS}",
+        format_time(start),
+        format_time(last)
+    );
+    Ok((0..=steps as u32).map(|step| start + f64::from(step) * every).collect())
+}
+
+fn among_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -> Result<Join<'a>> {
+    let (notes, within) = (Notes::default(), options.within.ok_or_else(|| usage("conflicts needs `within`"))?);
+    within.on_earth()?;
+    let (moments, has_z) = (moments(options, &fleets)?, fleets.iter().any(Fleet::has_height));
+    if options.vertical.is_some() && !has_z {
+        notes.note("the reports have no altitude, so `vertical` separates nothing");
+    }
+    let mut columns =
+        layout::<Encounter>(sides(&fleets).map(Fleet::labels)).times(if options.every.is_some() { "at" } else { "" });
+    (columns.has_z, columns.crs.is_lonlat) = (has_z, Some(true));
+    let query = query(within, horizon, options, 1.0);
+    Ok(Join::new(AmongCraft { fleets, query, moments, options, tracks: 0.into() }, columns, "conflict", notes))
+}
+
+impl AmongCraft<'_> {
+    fn max_age(&self) -> f64 {
+        self.options.max_age.unwrap_or(DEFAULT_MAX_AGE)
+    }
+
+    fn note_skipped(&self, at: f64, snapshots: &[Snapshot], notes: &Notes) {
+        for (fleet, Snapshot { later, superseded, stale, .. }) in self.fleets.iter().zip(snapshots) {
+            if later + superseded + stale > 0 {
+                let (name, at, max_age) = (fleet.name(), format_time(at), self.max_age());
+                notes.note(format_args!(
+                    "{name}: at {at}, skipped {later} later, {superseded} superseded and {stale} older than {max_age} s"
+                ));
+            }
+        }
+    }
+
+    fn fill(&self, hit: &Hit<Encounter>, [a, b]: [&Snapshot; 2], at: f64, row: &mut Row<'_>) {
+        let numbers = [a.ids[hit.a as usize], b.ids[hit.b as usize]];
+        row.integer(numbers[0]);
+        row.integer(numbers[1]);
+        hit.result.fill(row);
+        fill_names(sides(&self.fleets).map(Fleet::labels), numbers, row);
+        if self.options.every.is_some() {
+            row.number(at);
+        }
+        row.place(hit.result.place());
+    }
+}
+
+impl Search for AmongCraft<'_> {
+    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+        Box::pin(async move {
+            let (mut rows, mut tracks, mut stale) = (0, 0, 0);
+            for (step, &at) in self.moments.iter().enumerate() {
+                let snapshots = Vec::from_iter(self.fleets.iter().map(|fleet| fleet.at(at, self.max_age())));
+                if self.options.every.is_none() {
+                    self.note_skipped(at, &snapshots, run.notes);
+                }
+                stale += snapshots.iter().map(|snapshot| snapshot.stale).sum::<usize>();
+                tracks += snapshots.iter().map(|snapshot| snapshot.craft.len()).sum::<usize>();
+                let join =
+                    run.engine.join_craft(self.query, &snapshots[0].craft, snapshots.get(1).map(|b| &b.craft[..]));
+                let join = join.min_speed(self.options.min_speed.map_or(0.0, |least| least.value));
+                let share = run.progress.step(step, self.moments.len());
+                rows += answer!(run, share, join, |hit, row| self.fill(hit, sides(&snapshots), at, row))?;
+                if rows > 0 && matches!(run.form, Form::Any) {
+                    break;
+                }
+            }
+            if self.options.every.is_some() {
+                let (steps, times, max_age) =
+                    (counted(self.moments.len(), "step"), counted(stale, "time"), self.max_age());
+                run.notes.note(format_args!(
+                    "over {steps}, an id was skipped {times} for a last report older than {max_age} s"
+                ));
+            }
+            self.tracks.store(tracks, Relaxed);
+            Ok(rows)
+        })
+    }
+
+    fn inputs(&self) -> String {
+        counted(self.tracks.load(Relaxed), "track")
+    }
+
+    fn scene(&self) -> crate::Result<Scene> {
+        let ahead = self.options.every.unwrap_or(self.query.horizon);
+        let strokes = |fleet: &Fleet<'_>| {
+            let craft = self.moments.iter().flat_map(|&at| fleet.at(at, self.max_age()).craft);
+            let ends = craft.flat_map(|craft| [craft, craft.advanced(ahead)]).flat_map(|craft| on_map(craft.position));
+            Strokes::new(fleet.name(), 3, ends.collect()).into_tracks()
+        };
+        Ok(Scene { layers: self.fleets.iter().map(strokes).collect(), is_lonlat: true, ..Scene::default() })
+    }
+}

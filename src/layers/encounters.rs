@@ -1,0 +1,215 @@
+//! `encounters`.
+
+use super::join::{Form, Join, Run, Search, listed, sides};
+use super::notes::Notes;
+use super::scene::{Scene, Strokes};
+use super::{Coordinates, Options, measure};
+use crate::Hit;
+use crate::engine::Boxed;
+use crate::error::Error;
+use crate::geodesy::Position;
+use crate::io::messages::{counted, usage};
+use crate::io::{self, Columns, Fixes, Row, Trajectories};
+use crate::query::Encounters;
+use crate::table::{on_map, short_way};
+use crate::trajectories::{Episode, Fix, Place, Skipped};
+use anyhow::{Result, bail, ensure};
+use std::borrow::Cow;
+use std::ops::ControlFlow;
+
+/// Each episode in which two recorded ids were [`within`](Options::within) a distance. Without `b`, those among the ids of `a`.
+pub fn encounters<'a>(a: &'a Trajectories, b: Option<&'a Trajectories>, options: &'a Options) -> io::Result<Join<'a>> {
+    settle(Vec::from_iter([a].into_iter().chain(b)), options).map_err(io::Error::new)
+}
+
+fn settle<'a>(files: Vec<&'a Trajectories>, options: &'a Options) -> Result<Join<'a>> {
+    let (notes, within) = (Notes::default(), options.within.ok_or_else(|| usage("encounters needs `within`"))?);
+    let (mut plain, mut on_earth) = (Vec::new(), Vec::new());
+    for file in &files {
+        match &file.fixes {
+            Fixes::Plain(fixes) if options.coordinates == Some(Coordinates::Lonlat) => {
+                on_earth.push(as_lonlat(file, fixes)?)
+            }
+            Fixes::Plain(fixes) => plain.push(Cow::from(&fixes[..])),
+            Fixes::Geodetic(fixes) => on_earth.push(Cow::from(&fixes[..])),
+        }
+    }
+    let [a, b] = sides(&files);
+    if on_earth.is_empty() {
+        if let Some(flat) = files.iter().find(|file| options.vertical.is_some() && !file.has_height) {
+            bail!("{}: `vertical` needs the column z", flat.name);
+        }
+        let positions = plain.iter().flat_map(|fixes| fixes.iter()).map(|fix| fix.position);
+        let unit = measure::plain_unit(options, within, (&a.name, a.has_height), positions, &notes)?;
+        return Ok(Recordings::join(files, plain, query(options, unit), options, notes));
+    }
+    ensure!(
+        plain.is_empty(),
+        "of {} and {}, one has latitude and longitude and the other x and y; they cannot be joined",
+        a.name,
+        b.name
+    );
+    within.on_earth()?;
+    if options.vertical.is_some() && !a.has_height && !b.has_height {
+        notes.note("the reports have no altitude, so `vertical` separates nothing");
+    }
+    Ok(Recordings::join(files, on_earth, query(options, 1.0), options, notes))
+}
+
+fn as_lonlat<'a>(file: &Trajectories, fixes: &[Fix<[f64; 3]>]) -> Result<Cow<'a, [Fix<Position>]>> {
+    ensure!(
+        fixes.iter().all(|fix| measure::fits_lonlat(fix.position)),
+        "{}: its coordinates are not longitude and latitude, as `coordinates` says they should be",
+        file.name
+    );
+    let on_earth = |&Fix { id, time, position: [longitude, latitude, height] }: &Fix<[f64; 3]>| {
+        Fix::new(id, time, Position { longitude, latitude, height })
+    };
+    Ok(fixes.iter().map(on_earth).collect())
+}
+
+/// `unit` is the metres to a unit of the coordinates.
+fn query(options: &Options, unit: f64) -> Encounters {
+    let within = options.within.unwrap_or_default().in_unit(unit);
+    let query = Encounters::within(within).max_gap(options.max_gap).min_duration(options.min_duration);
+    let query = options.vertical.map_or(query, |vertical| query.vertical(vertical.in_unit(unit)));
+    let query = options.min_speed.map_or(query, |speed| query.min_speed(speed.in_unit(unit)));
+    options.max_speed.map_or(query, |speed| query.max_speed(speed.in_unit(unit)))
+}
+
+/// How a kind of position is shown.
+trait Shown: Place + 'static {
+    const IS_LONLAT: bool;
+
+    /// The line between two, on a map.
+    fn line(ends: [Self; 2]) -> [[f64; 3]; 2];
+
+    fn fill(self, row: &mut Row<'_>);
+}
+
+impl Shown for [f64; 3] {
+    const IS_LONLAT: bool = false;
+
+    fn line(ends: [Self; 2]) -> [[f64; 3]; 2] {
+        ends
+    }
+
+    fn fill(self, row: &mut Row<'_>) {
+        row.numbers(&self);
+    }
+}
+
+impl Shown for Position {
+    const IS_LONLAT: bool = true;
+
+    fn line(ends: [Self; 2]) -> [[f64; 3]; 2] {
+        short_way(ends.map(on_map))
+    }
+
+    fn fill(self, row: &mut Row<'_>) {
+        row.numbers(&self.to_cartesian());
+        row.numbers(&[self.latitude, self.longitude, self.height]);
+    }
+}
+
+struct Recordings<'a, P: Clone> {
+    files: Vec<&'a Trajectories>,
+    /// Of each file.
+    fixes: Vec<Cow<'a, [Fix<P>]>>,
+    query: Encounters,
+    options: &'a Options,
+}
+
+impl<'a, P: Shown> Recordings<'a, P> {
+    fn join(
+        files: Vec<&'a Trajectories>,
+        fixes: Vec<Cow<'a, [Fix<P>]>>,
+        query: Encounters,
+        options: &'a Options,
+        notes: Notes,
+    ) -> Join<'a> {
+        let [a, b] = sides(&files);
+        let columns =
+            Columns::default().integers("a,b").texts("a_id", a.labels.width()).texts("b_id", b.labels.width());
+        let columns = if a.has_dates || b.has_dates {
+            columns.times("start,end,time")
+        } else {
+            columns.numbers("start,end,time")
+        };
+        let mut columns =
+            columns.numbers("duration,distance,px,py,pz").numbers(if P::IS_LONLAT { "lat,lon,alt" } else { "" });
+        columns.has_z = a.has_height || b.has_height;
+        columns.crs = options.crs.clone().filter(|crs| crs.is_lonlat == Some(P::IS_LONLAT)).unwrap_or_default();
+        columns.crs.is_lonlat = Some(P::IS_LONLAT);
+        Join::new(Self { files, fixes, query, options }, columns, "episode", notes)
+    }
+
+    fn fill(&self, hit: &Hit<Episode<P>>, row: &mut Row<'_>) {
+        let (Episode { start, end, time, distance, c, d, p }, [a, b]) = (hit.result, sides(&self.files));
+        row.integer(hit.a);
+        row.integer(hit.b);
+        row.label((hit.a, a.labels.get(hit.a as usize)));
+        row.label((hit.b, b.labels.get(hit.b as usize)));
+        row.numbers(&[start, end, time, end - start, distance]);
+        p.fill(row);
+        row.place(Some(P::line([c, d])));
+    }
+
+    fn note_skipped(&self, name: &str, skipped: &Skipped, notes: &Notes) {
+        if skipped.repeated + skipped.gaps + skipped.too_fast > 0 {
+            let (repeated, gaps) = (counted(skipped.repeated, "repeated time"), counted(skipped.gaps, "gap"));
+            let too_fast = match self.options.max_speed {
+                Some(_) => format!(", and {} over `max_speed`", counted(skipped.too_fast, "leg")),
+                None => String::new(),
+            };
+            notes.note(format_args!(
+                "{name}: skipped {repeated} and {gaps} of over {} s{too_fast}",
+                self.options.max_gap
+            ));
+        }
+        if skipped.implausible > 0 {
+            let legs = counted(skipped.implausible, "leg");
+            notes.note(format_args!("{name}: kept {legs} too fast to be likely; `max_speed` drops such jumps"));
+        }
+        if skipped.alone > 0 {
+            notes.note(format_args!("{name}: {} on no leg, and so in no episode", counted(skipped.alone, "position")));
+        }
+    }
+}
+
+impl<P: Shown> Search for Recordings<'_, P> {
+    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+        Box::pin(async move {
+            let join = run.engine.join_trajectories(self.query, &self.fixes[0], self.fixes.get(1).map(|b| &b[..]));
+            let (progress, mut rows, mut flow) = (run.progress.clone(), 0, ControlFlow::Continue(()));
+            let take = &mut |episodes: &[Hit<Episode<P>>]| {
+                rows += episodes.len() as u64;
+                flow = run.emit(episodes, |hit, row| self.fill(hit, row));
+                if rows > 0 && matches!(run.form, Form::Any) { ControlFlow::Break(()) } else { flow }
+            };
+            let skipped = join.search(take, &progress).await?;
+            flow.continue_value().ok_or(Error::Cancelled)?;
+            for (file, skipped) in self.files.iter().zip(&skipped) {
+                self.note_skipped(&file.name, skipped, run.notes);
+            }
+            Ok(rows)
+        })
+    }
+
+    fn inputs(&self) -> String {
+        listed(self.fixes.iter().map(|fixes| counted(fixes.len(), "position")))
+    }
+
+    fn scene(&self) -> crate::Result<Scene> {
+        let legs = |(file, fixes): (&&Trajectories, &Cow<'_, [Fix<P>]>)| {
+            let mut ordered = Vec::from_iter(fixes.iter());
+            ordered.sort_by(|p, q| p.id.cmp(&q.id).then(p.time.total_cmp(&q.time)));
+            let is_leg =
+                |ends: &&[&Fix<P>]| ends[0].id == ends[1].id && ends[1].time - ends[0].time <= self.options.max_gap;
+            let legs = ordered.windows(2).filter(is_leg).flat_map(|ends| P::line([ends[0].position, ends[1].position]));
+            Strokes::new(&file.name, 3, legs.flatten().collect())
+        };
+        let layers = self.files.iter().zip(&self.fixes).map(legs).collect();
+        Ok(Scene { layers, is_lonlat: P::IS_LONLAT, metres_a_unit: self.options.unit, ..Scene::default() })
+    }
+}

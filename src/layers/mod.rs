@@ -1,0 +1,56 @@
+//! Joins of layers as the command line and the Python package run them: coordinate systems, units, joints and
+//! sweeps through time are all settled here, and the answer is a [`Table`](crate::io::Table) with the command's columns.
+//!
+//! ```
+//! use skewline::io::{Reader, Source, Values};
+//! use skewline::layers::{self, Options};
+//!
+//! let reader = Reader::default();
+//! let well = reader.layer(Source::bytes("well.csv", "lon,lat\n15,0"))?;
+//! let road = reader.layer(Source::bytes("road.wkt", "SRID=32633;LINESTRING (500100 -50, 500100 50)"))?;
+//! let mut options = Options::default();
+//! options.metres = true;
+//! let table = layers::nearest(&well, Some(road.into()), &options)?.collect(&skewline::Engine::new()).run()?;
+//! assert!(matches!(table.column("distance"), Some(Values::Numbers(metres)) if metres[0].round() == 100.0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod collide;
+mod conflicts;
+mod encounters;
+mod feature_rows;
+mod input;
+mod join;
+mod lines;
+mod measure;
+mod notes;
+mod options;
+mod pairs;
+mod scene;
+mod segment_rows;
+mod systems;
+mod units;
+mod way_back;
+
+pub use collide::collide;
+pub use conflicts::conflicts;
+pub use encounters::encounters;
+pub use input::Input;
+pub use join::Join;
+pub use lines::{cross, near, nearest};
+pub use notes::Note;
+pub use options::{By, Coordinates, Options};
+pub use units::Length;
+
+/// What the command line and the Python package need beyond the rest. It is no part of the interface.
+#[doc(hidden)]
+pub mod front_end {
+    pub use super::collide::collide_mesh;
+    pub use super::conflicts::{Fleet, TrackSet, conflicts_of_craft, conflicts_of_tracks};
+    pub use super::lines::Question;
+    pub use super::options::Lookup;
+    pub use super::pairs::{Items, PairQuestion};
+    pub use super::scene::{Scene, Strokes};
+    pub use super::segment_rows::Joinable;
+    pub use super::units::{angles, bytes, interval, seconds, speed, time, unit};
+}

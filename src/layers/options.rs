@@ -1,0 +1,137 @@
+//! What a caller can say about a join of layers.
+
+use super::Length;
+use crate::geodesy::Edges;
+use crate::io::Crs;
+
+/// Each field is the command line's flag of that name, and a join heeds those that its command has.
+/// The defaults are the command line's too.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The largest distance that counts.
+    pub within: Option<Length>,
+    /// How many nearest are wanted.
+    pub k: u32,
+    /// Whether all that are as near as the k-th are wanted too.
+    pub ties: bool,
+    /// Whether the radii of a file's segments are added to the distance. The file must have been read with them.
+    pub radii: bool,
+    /// What a row stands for.
+    pub by: By,
+    /// Whether the points of a map that also has lines take part in a join by segment.
+    pub points: bool,
+    /// Whether polygons are only their rings.
+    pub outlines: bool,
+    /// Whether lengths are metres on the ground, whatever the layers' unit is.
+    pub metres: bool,
+    /// How an edge runs between its vertices. Geodesics imply `metres`.
+    pub edges: Edges,
+    /// Whether a layer that is joined with itself keeps the segments that share a joint.
+    pub adjacent: bool,
+    /// Whether it leaves out every pair of segments within one feature.
+    pub between: bool,
+    /// Whether z is ignored.
+    pub xy: bool,
+    /// What x and y are, where the layers do not say or say wrong.
+    pub coordinates: Option<Coordinates>,
+    /// The metres in one unit of the coordinates, where the layers do not say.
+    pub unit: Option<f64>,
+    /// The system of a table of tracks or positions with the columns x and y.
+    pub crs: Option<Crs>,
+    /// Makes distances between craft horizontal, and requires their heights to differ by less than this.
+    pub vertical: Option<Length>,
+    /// Leaves out craft while both are slower than this.
+    pub min_speed: Option<Length>,
+    /// Drops the legs of a trajectory that are faster than this.
+    pub max_speed: Option<Length>,
+    /// The moment that conflicts are predicted from, in Unix seconds. The default is the last of the reports.
+    pub at: Option<f64>,
+    /// Predicts conflicts again after each so many seconds, from `at` or the first of the reports.
+    pub every: Option<f64>,
+    /// The most seconds that a report may be old for a prediction. The default is 180.
+    pub max_age: Option<f64>,
+    /// An id is nowhere between two positions that are farther apart in time than this.
+    pub max_gap: f64,
+    /// Leaves out the episodes that are shorter than this.
+    pub min_duration: f64,
+    /// The parts of a moving mesh touch when they are this far apart.
+    pub gap: Length,
+    /// Whether only the earliest contact is wanted.
+    pub first: bool,
+    #[doc(hidden)]
+    pub lookup: Option<Lookup>,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            within: None,
+            k: 1,
+            ties: false,
+            radii: false,
+            by: By::Segment,
+            points: false,
+            outlines: false,
+            metres: false,
+            edges: Edges::Straight,
+            adjacent: false,
+            between: false,
+            xy: false,
+            coordinates: None,
+            unit: None,
+            crs: None,
+            vertical: None,
+            min_speed: None,
+            max_speed: None,
+            at: None,
+            every: None,
+            max_age: None,
+            max_gap: 600.0,
+            min_duration: 0.0,
+            gap: Length::default(),
+            first: false,
+            lookup: None,
+        }
+    }
+}
+
+impl Options {
+    pub(super) fn wants_metres(&self) -> bool {
+        self.metres || self.edges == Edges::Geodesic
+    }
+}
+
+/// What a row stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum By {
+    /// A pair of segments or points.
+    Segment,
+    /// A pair of whole features, with polygons filled.
+    Feature,
+    /// A place where two features meet.
+    Point,
+}
+
+/// What x and y are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Coordinates {
+    /// Longitude and latitude in degrees.
+    Lonlat,
+    /// Flat; metres if a length has a unit.
+    Planar,
+}
+
+/// For Python's `Index`, which wants only the columns `a` and `b` of a join by feature.
+#[doc(hidden)]
+#[derive(Clone, Debug, Default)]
+pub struct Lookup {
+    /// Adds the column `distance`.
+    pub with_distances: bool,
+    /// As [`FeatureJoin::exclusive`](crate::features::FeatureJoin::exclusive).
+    pub exclusive: bool,
+    /// As [`FeatureJoin::within_each`](crate::features::FeatureJoin::within_each).
+    pub within_each: Option<Vec<f64>>,
+}

@@ -1,0 +1,58 @@
+//! The inputs of a join, as a picture shows them.
+
+#![allow(missing_docs, reason = "it is for the command line and the Python package alone")]
+
+use crate::io::Layer;
+use std::ops::Range;
+
+/// One input, as both ends of each stroke.
+pub struct Strokes {
+    pub name: String,
+    pub is_tracks: bool,
+    pub dimensions: usize,
+    pub coordinates: Vec<f64>,
+    /// How many of the last strokes are points.
+    pub points: usize,
+    /// The rings of each polygon to fill, as ranges of strokes.
+    pub polygons: Vec<Vec<Range<usize>>>,
+}
+
+impl Strokes {
+    pub(super) fn new(name: &str, dimensions: usize, coordinates: Vec<f64>) -> Self {
+        Self { name: name.into(), is_tracks: false, dimensions, coordinates, points: 0, polygons: Vec::new() }
+    }
+
+    pub(super) fn of_layer(layer: &Layer, is_filled: bool) -> Self {
+        let (points, polygons) = (layer.point_count(), layer.polygons().filter(|_| is_filled).collect());
+        Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) }
+    }
+
+    /// From positions and velocities, as far as they go in so much time.
+    pub(super) fn of_tracks(name: &str, dimensions: usize, values: &[f64], time: f64) -> Self {
+        let mut coordinates = values.to_vec();
+        for track in coordinates.chunks_exact_mut(2 * dimensions) {
+            (0..dimensions).for_each(|axis| track[dimensions + axis] = track[axis] + time * track[dimensions + axis]);
+        }
+        Self::new(name, dimensions, coordinates).into_tracks()
+    }
+
+    pub(super) fn into_tracks(self) -> Self {
+        Self { is_tracks: true, ..self }
+    }
+
+    pub fn ends(&self) -> impl ExactSizeIterator<Item = [[f64; 3]; 2]> {
+        self.coordinates.chunks_exact(2 * self.dimensions).map(|ends| {
+            [0, self.dimensions]
+                .map(|at| [ends[at], ends[at + 1], if self.dimensions > 2 { ends[at + 2] } else { 0.0 }])
+        })
+    }
+}
+
+#[derive(Default)]
+pub struct Scene {
+    pub layers: Vec<Strokes>,
+    pub is_lonlat: bool,
+    pub metres_a_unit: Option<f64>,
+    /// What one row is.
+    pub noun: &'static str,
+}
