@@ -1,8 +1,8 @@
 //! The words and flags of every command.
 
 use crate::reading;
-use crate::units::{self, Length};
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use skewline::layers::{Length, front_end as units};
 use std::path::PathBuf;
 
 /// Nearest points, crossings and conflicts of segments and tracks, on the GPU or the CPU.
@@ -71,7 +71,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  skewline near axon.swc dendrite.swc --within 2 --plot contacts.svg")]
     Near {
         /// The distance; with a unit (200m, 0.5nmi) longitude and latitude are measured on the ellipsoid
-        #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true, required_unless_present = "radii")]
+        #[arg(long, value_name = "R", allow_hyphen_values = true, required_unless_present = "radii")]
         within: Option<Length>,
         /// Add both segments' radii to R: SWC's radius, or a table's `radius` column
         #[arg(long)]
@@ -89,7 +89,7 @@ pub enum Command {
         #[arg(long)]
         ties: bool,
         /// Only those this near; with a unit, longitude and latitude are measured on the ellipsoid
-        #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+        #[arg(long, value_name = "R", allow_hyphen_values = true)]
         within: Option<Length>,
         #[command(flatten)]
         layers: Layers,
@@ -179,7 +179,7 @@ pub enum Pairs {
     #[command(after_help = "Example:\n  skewline pairs collide edges.csv --gap 0.001")]
     Collide {
         /// They touch when they are this far apart
-        #[arg(long, value_name = "G", default_value = "0", value_parser = units::length, allow_hyphen_values = true)]
+        #[arg(long, value_name = "G", default_value = "0", allow_hyphen_values = true)]
         gap: Length,
         #[command(flatten)]
         rows: Rows,
@@ -255,6 +255,9 @@ pub struct Layers {
     /// With one file, keep the segments that it joins at a vertex
     #[arg(long)]
     pub adjacent: bool,
+    /// With one file, leave out every pair within one feature, such as a neuron of a folder
+    #[arg(long)]
+    pub between: bool,
     /// Ignore z
     #[arg(long)]
     pub xy: bool,
@@ -294,13 +297,13 @@ pub enum Coordinates {
 #[derive(Args)]
 pub struct Conflicts {
     /// The distance: 200m, 0.5nmi
-    #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub within: Length,
     /// How far ahead to look: 600s, 10min
     #[arg(long, value_name = "T", value_parser = units::seconds, allow_hyphen_values = true)]
     pub horizon: f64,
     /// Measure R horizontally, and require heights to differ by less than H: 1000ft
-    #[arg(long, value_name = "H", value_parser = units::length, allow_hyphen_values = true)]
+    #[arg(long, value_name = "H", allow_hyphen_values = true)]
     pub vertical: Option<Length>,
     /// Leave out pairs that are both slower than this: 0.5kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
@@ -324,10 +327,10 @@ pub struct Conflicts {
 #[derive(Args)]
 pub struct Encounters {
     /// The distance: 100m, 0.5nmi
-    #[arg(long, value_name = "R", value_parser = units::length, allow_hyphen_values = true)]
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub within: Length,
     /// Measure R horizontally, and require heights to differ by less than H: 1000ft
-    #[arg(long, value_name = "H", value_parser = units::length, allow_hyphen_values = true)]
+    #[arg(long, value_name = "H", allow_hyphen_values = true)]
     pub vertical: Option<Length>,
     /// An id is nowhere between two positions that are farther apart in time than this
     #[arg(long, value_name = "T", default_value = "10min", value_parser = units::seconds, allow_hyphen_values = true)]
@@ -355,7 +358,7 @@ pub struct Collide {
     /// The same at time 1
     pub end: PathBuf,
     /// Parts touch when they are this far apart
-    #[arg(long, value_name = "G", default_value = "0", value_parser = units::length, allow_hyphen_values = true)]
+    #[arg(long, value_name = "G", default_value = "0", allow_hyphen_values = true)]
     pub gap: Length,
     /// Add the vertices' radii to G: SWC's radius, or a table's `radius` column
     #[arg(long)]

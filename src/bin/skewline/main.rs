@@ -4,12 +4,12 @@ mod args;
 mod check;
 mod commands;
 mod messages;
+mod options;
 mod output;
 mod plot;
 mod reading;
 mod report;
 mod session;
-mod units;
 
 use clap::Parser;
 use messages::{Usage, say};

@@ -1,11 +1,11 @@
 //! The flags that say how a file is read.
 
 use crate::messages::note;
-use crate::units::{Length, MICROMETRE};
 use anyhow::Context;
 use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 use skewline::io::{self, Crs, Reader, Source};
+use skewline::layers::front_end as units;
 use std::io::Read;
 use std::path::Path;
 
@@ -40,13 +40,13 @@ pub struct Options {
     #[arg(long, value_name = "SYSTEM", value_parser = system)]
     pub crs: Option<Crs>,
     /// How long one unit of the coordinates is, where the file does not say: 8nm, um, ft
-    #[arg(long, value_name = "LENGTH", value_parser = crate::units::unit)]
+    #[arg(long, value_name = "LENGTH", value_parser = units::unit)]
     pub unit: Option<f64>,
     /// The unit of a report table's heights; with ft, climb is in feet a minute
     #[arg(long, value_enum, value_name = "UNIT")]
     pub altitude_unit: Option<AltitudeUnit>,
     /// The most that a compressed file or an archive may expand to
-    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = crate::units::bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "1GiB", value_parser = units::bytes)]
     pub max_expanded: usize,
 }
 
@@ -129,12 +129,6 @@ impl Options {
             .altitude_unit
             .map(|unit| if unit == AltitudeUnit::Ft { io::AltitudeUnit::Feet } else { io::AltitudeUnit::Metres });
         options
-    }
-
-    /// The metres to a unit of a file's coordinates, if anything says. `asked` is the length that is to be measured.
-    pub fn metres_a_unit(&self, crs: &Crs, format: io::Format, asked: Option<Length>) -> Option<f64> {
-        let is_microscopic = format == io::Format::Swc && asked.is_some_and(Length::is_microscopic);
-        crs.metres_a_unit.or(self.unit).or(is_microscopic.then_some(MICROMETRE))
     }
 }
 

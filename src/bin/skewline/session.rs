@@ -56,14 +56,9 @@ impl Session {
     }
 
     pub fn run<'a, R: 'a>(&'a self, job: Job<'a, R>) -> skewline::Result<R> {
-        self.run_step(job, 0, 1)
-    }
-
-    /// Runs one of so many equal steps.
-    pub fn run_step<'a, R: 'a>(&'a self, job: Job<'a, R>, step: usize, steps: usize) -> skewline::Result<R> {
         let show = move |done: f64| {
             if self.started.elapsed() > QUIET {
-                self.bar.set_position(((step as f64 + done) / steps as f64 * BAR_STEPS as f64) as u64);
+                self.bar.set_position((done * BAR_STEPS as f64) as u64);
             }
             ControlFlow::Continue(())
         };
@@ -72,9 +67,7 @@ impl Session {
             Some(total) => report::add(total, report),
             first => *first = Some(report),
         }
-        if step + 1 == steps {
-            self.bar.finish_and_clear();
-        }
+        self.bar.finish_and_clear();
         Ok(result)
     }
 
@@ -93,7 +86,7 @@ impl Session {
     }
 
     /// Writes the report, if one was asked for, and the closing line.
-    pub fn summarise(&self, rows: u64, noun: &str, inputs: &str) -> Result<()> {
+    pub fn summarise(&self, rows: u64, summary: &str) -> Result<()> {
         let report = self.report();
         if let (Some(report), Some(mut file)) = (&report, locked(&self.report_file).take()) {
             file.write(report::json(report, rows)?.as_bytes())?;
@@ -104,7 +97,7 @@ impl Session {
             format!("; the host answered {}", counted(report.answered_by_host, "pair"))
         });
         let seconds = self.started.elapsed().as_secs_f64();
-        say(format_args!("{} from {inputs}{place} in {seconds:.3} s{by_host}", counted(rows, noun)));
+        say(format_args!("{summary}{place} in {seconds:.3} s{by_host}"));
         Ok(())
     }
 }

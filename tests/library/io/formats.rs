@@ -66,7 +66,7 @@ fn every_map_format_gives_the_same_layer() {
         assert_eq!((layer.coordinates(), names(&layer).as_str()), (bytemuck::cast_slice(&LINES), "first second"));
         assert_eq!((layer.crs.epsg, layer.crs.metres_a_unit), (Some(32633), Some(1.0)));
         assert!(
-            read_with("unnamed", bytes, |options| options.id = Some("absent".into())).unwrap_err().contains("--id")
+            read_with("unnamed", bytes, |options| options.id = Some("absent".into())).unwrap_err().contains("`id`")
         );
     }
 }
@@ -177,7 +177,7 @@ fn layers_are_listed_and_chosen() {
     let two = samples::geopackage(
         "CREATE TABLE wells (geom); INSERT INTO wells VALUES (NULL); INSERT INTO gpkg_geometry_columns VALUES ('wells', 'geom', 0)",
     );
-    refused("a.gpkg", two.clone(), "2 layers; choose one with --layer");
+    refused("a.gpkg", two.clone(), "2 layers; choose one with `layer`");
     assert!(read_with("a.gpkg", two.clone(), |options| options.layer = Some("Wells".into())).unwrap().is_empty());
     assert!(
         read_with("a.gpkg", two, |options| options.layer = Some("wells; --".into())).unwrap_err().contains("\"wells\"")
@@ -258,13 +258,13 @@ fn hostile_files_are_refused_by_name() {
     refused("a.stl", with(samples::binary_stl(), 80), "claims 2147483647 triangles");
     refused("a.trk", with(samples::trk(u32::to_le_bytes), 1000), "streamline 0");
     refused("a.fgb", with(samples::flatgeobuf(), 8), "truncated");
-    refused("a.zip", samples::zip(&[("a.csv", vec![b'0'; 2 << 20])]), "--max-expanded");
+    refused("a.zip", samples::zip(&[("a.csv", vec![b'0'; 2 << 20])]), "`max_expanded`");
     refused(
         "a.zip",
         samples::zip(&["a.swc", "b.swc"].map(|name| (name, [&b"1 1 0 0 0 1 -1"[..], &[b'\n'; 600_000]].concat()))),
-        "--max-expanded",
+        "`max_expanded`",
     );
-    refused("a.csv.zst", zstd::encode_all(&vec![b'0'; 2 << 20][..], 1).unwrap(), "--max-expanded");
+    refused("a.csv.zst", zstd::encode_all(&vec![b'0'; 2 << 20][..], 1).unwrap(), "`max_expanded`");
     refused("a.zip", samples::zip(&[("../a.csv", vec![])]), "leaves its folder or archive");
     for (uri, cause) in [
         ("../secret.bin", "leaves its folder"),

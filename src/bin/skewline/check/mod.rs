@@ -84,7 +84,10 @@ pub fn run(device: Device, seed: u64) -> Result<()> {
     })?;
     sink.finish()?;
     let cases: usize = findings.iter().map(|finding| finding.cases).sum();
-    checker.session.summarise(findings.len() as u64, "check", &counted(cases, "case"))?;
+    checker.session.summarise(
+        findings.len() as u64,
+        &format!("{} from {}", counted(findings.len(), "check"), counted(cases, "case")),
+    )?;
     let failed = findings.iter().filter(|finding| !finding.passes()).count();
     ensure!(failed == 0, "{} failed; use --backend cpu on this machine", counted(failed, "check"));
     Ok(())

@@ -50,7 +50,10 @@ pub fn run(device: Device, seed: u64) -> Result<()> {
     let mut output = crate::output::destination(None)?;
     output.write(text.as_bytes())?;
     output.commit()?;
-    race.session.summarise(race.rows.len() as u64, "timing", "generated segments")
+    race.session.summarise(
+        race.rows.len() as u64,
+        &format!("{} from generated segments", crate::messages::counted(race.rows.len(), "timing")),
+    )
 }
 
 impl Race {

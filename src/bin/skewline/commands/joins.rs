@@ -1,87 +1,37 @@
-//! `near`, `nearest` and `cross`
+//! The commands that join files: each reads them, and gives the library its flags as options.
 
-use super::features::FeatureRows;
-use super::layers::Loaded;
-
-use crate::args::{By, Device, Layers};
-use crate::messages::usage;
-use crate::units::Length;
+use super::results;
+use crate::args::{self, Device};
+use crate::reading;
 use anyhow::Result;
-use skewline::geometry::Indexable;
-use skewline::io::{Cells, Layer, Row};
-use skewline::query::{Cross, KNearest, Near};
-use skewline::{Hit, JoinQuery, Segment, Set};
+use skewline::layers::front_end::Question;
+use skewline::layers::{self, By, Input, Options};
 
-pub fn near(device: &Device, flags: &Layers, within: Length, radii: bool) -> Result<()> {
-    let loaded = Loaded::new(device, flags, Some(within), radii, false)?;
-    let measure = &loaded.measure;
-    if radii && (measure.on_earth.is_some() || measure.projection.is_some()) {
-        return Err(usage("--radii does not apply to longitude and latitude, or to distances on the ellipsoid"));
-    }
-    let query = Near::within(measure.within.unwrap_or(0.0));
-    match (loaded.is_plain(), loaded.layers[0].dimensions()) {
-        (true, 2) => loaded.join::<_, 2>(query),
-        (true, _) => loaded.join::<_, 3>(query),
-        (false, 2) => FeatureRows::<2>::new(&loaded)?.stream(query, |join| measure.applied_to(join)),
-        (false, _) => FeatureRows::<3>::new(&loaded)?.stream(query, |join| join),
-    }
+/// `near`, `nearest` and `cross`. `options` has the flags that only one of them takes.
+pub fn lines(device: &Device, question: Question, flags: &args::Layers, options: Options) -> Result<()> {
+    let options = flags.added_to(options);
+    let mut reading = flags.files.reading.to_library();
+    (reading.radii, reading.points) = (options.radii, options.points || options.by == By::Feature);
+    let (session, a, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;
+    results::write(&session, &flags.files.output, question.of_layers(a.into(), b.map(Input::from), &options)?)
 }
 
-pub fn nearest(device: &Device, flags: &Layers, k: u32, ties: bool, within: Option<Length>) -> Result<()> {
-    let loaded = Loaded::new(device, flags, within, false, false)?;
-    let measure = &loaded.measure;
-    let query = measure.within.into_iter().fold(KNearest::new(k), KNearest::within);
-    match (loaded.is_plain() && !ties, loaded.layers[0].dimensions()) {
-        (true, 2) => loaded.join::<_, 2>(query),
-        (true, _) => loaded.join::<_, 3>(query),
-        (false, 2) => FeatureRows::<2>::new(&loaded)?
-            .stream(query, |join| measure.applied_to(if ties { join.ties() } else { join })),
-        (false, _) => FeatureRows::<3>::new(&loaded)?.stream(query, |join| if ties { join.ties() } else { join }),
-    }
+pub fn conflicts(device: &Device, flags: &args::Conflicts) -> Result<()> {
+    let (session, a, b) =
+        flags.files.read(device, flags.files.reading.to_library(), |reader, source| reader.tracks(source))?;
+    results::write(&session, &flags.files.output, layers::conflicts(&a, b.as_ref(), flags.horizon, &flags.options())?)
 }
 
-pub fn cross(device: &Device, flags: &Layers) -> Result<()> {
-    let loaded = Loaded::new(device, flags, None, false, true)?;
-    let measure = &loaded.measure;
-    match flags.by {
-        _ if loaded.is_plain() => loaded.join::<_, 2>(Cross::new()),
-        By::Point => FeatureRows::new(&loaded)?.places(),
-        _ => FeatureRows::new(&loaded)?.stream(Cross::new(), |join| measure.applied_to(join)),
-    }
+pub fn encounters(device: &Device, flags: &args::Encounters) -> Result<()> {
+    let (session, a, b) =
+        flags.files.read(device, flags.files.reading.to_library(), |reader, source| reader.trajectories(source))?;
+    results::write(&session, &flags.files.output, layers::encounters(&a, b.as_ref(), &flags.options())?)
 }
 
-impl Loaded<'_> {
-    /// Whether a join of bare segments gives all that is wanted.
-    fn is_plain(&self) -> bool {
-        self.flags.by == By::Segment && !self.has_points() && self.measure.is_plain()
-    }
-
-    fn set<'l, const N: usize>(&self, layer: &'l Layer) -> Result<Set<'l, Segment<f64, N>>>
-    where
-        Segment<f64, N>: Indexable<Scalar = f64>,
-    {
-        let set = Set::new(layer.segments()?);
-        let set = layer.radii().map_or(set, |radii| set.radii(radii));
-        Ok(layer.vertex_ids().filter(|_| self.skips_joints()).map_or(set, |ids| set.vertex_ids(ids)))
-    }
-
-    fn fill_ids<C>(&self, hit: &Hit<C>, row: &mut Row<'_>) {
-        let sides = self.sides().into_iter().zip([hit.a, hit.b]);
-        sides.clone().for_each(|(layer, segment)| row.label(layer.feature(segment)));
-        sides
-            .filter_map(|(layer, segment)| layer.radii()?.get(segment as usize))
-            .for_each(|&radius| row.number(radius));
-    }
-
-    fn join<Q: JoinQuery<Segment<f64, N>, Output: Cells>, const N: usize>(&self, query: Q) -> Result<()>
-    where
-        Segment<f64, N>: Indexable<Scalar = f64>,
-    {
-        let (a, b) = (self.set::<N>(&self.layers[0])?, self.layers.get(1).map(|b| self.set(b)).transpose()?);
-        let (engine, widths) = (&self.session.engine, self.sides().map(|layer| layer.labels().width()));
-        let mut results = self.results(Q::Output::columns, widths, |columns| columns)?;
-        let join = b.map_or_else(|| engine.self_join(query, a), |b| engine.join(query, a, b));
-        results.stream(&self.session, join, |hit, row| self.fill_ids(hit, row))?;
-        self.finish(results, &self.sizes())
-    }
+pub fn collide(device: &Device, flags: &args::Collide) -> Result<()> {
+    let session = super::start(device, &[&flags.start, &flags.end], &flags.output)?;
+    let (mut reading, end) = (flags.reading.to_library(), reading::source(&flags.end)?);
+    reading.radii = flags.radii;
+    let frames = reading::read(&flags.start, reading, |reader, start| reader.frames(start, end))?;
+    results::write(&session, &flags.output, layers::collide(&frames, &flags.options())?)
 }

@@ -1,17 +1,9 @@
 //! One module for each kind of command.
 
 mod adapters;
-mod collide;
-mod conflicts;
-mod encounters;
-mod features;
 mod joins;
-mod layers;
-mod measure;
 mod pairs;
 mod results;
-mod systems;
-mod way_back;
 
 use crate::args::{Arguments, Command, Files, Output};
 use crate::messages::usage;
@@ -19,16 +11,25 @@ use crate::reading;
 use crate::session::Session;
 use anyhow::Result;
 use skewline::io::{self, Reader, Source};
+use skewline::layers::Options;
+use skewline::layers::front_end::Question;
 use std::path::Path;
 
 pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
+    let mut options = Options::default();
     match command {
-        Command::Near { within, radii, layers } => joins::near(&device, &layers, within.unwrap_or_default(), radii),
-        Command::Nearest { k, ties, within, layers } => joins::nearest(&device, &layers, k, ties, within),
-        Command::Cross(layers) => joins::cross(&device, &layers),
-        Command::Conflicts(conflicts) => conflicts::run(&device, &conflicts),
-        Command::Encounters(flags) => encounters::run(&device, &flags),
-        Command::Collide(flags) => collide::run(&device, &flags),
+        Command::Near { within, radii, layers } => {
+            (options.within, options.radii) = (within, radii);
+            joins::lines(&device, Question::Near, &layers, options)
+        }
+        Command::Nearest { k, ties, within, layers } => {
+            (options.k, options.ties, options.within) = (k, ties, within);
+            joins::lines(&device, Question::Nearest, &layers, options)
+        }
+        Command::Cross(layers) => joins::lines(&device, Question::Cross, &layers, options),
+        Command::Conflicts(flags) => joins::conflicts(&device, &flags),
+        Command::Encounters(flags) => joins::encounters(&device, &flags),
+        Command::Collide(flags) => joins::collide(&device, &flags),
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
         Command::Adapters if device.report.is_some() => Err(usage("adapters runs no job, so it has no --report")),
         Command::Adapters => adapters::run(),
@@ -60,14 +61,6 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
     Session::new(device)
 }
 
-/// The first and the last, which are the same for one file.
-fn sides<T>(files: &[T]) -> [&T; 2] {
-    [&files[0], &files[files.len() - 1]]
-}
-
-/// The longest that `format_time` gets.
-const TIME_WIDTH: usize = 28;
-
 impl Files {
     /// Starts the session and reads the one or two files.
     fn read<T>(
@@ -75,17 +68,17 @@ impl Files {
         device: &crate::args::Device,
         options: io::Options,
         read: impl Fn(&Reader, Source) -> io::Result<T>,
-    ) -> Result<(Session, Vec<T>)> {
+    ) -> Result<(Session, T, Option<T>)> {
         let paths: Vec<&Path> = std::iter::once(&self.a).chain(&self.b).map(AsRef::as_ref).collect();
         if self.reading.layer.len() > paths.len() {
             return Err(usage("--layer is given more often than there are files"));
         }
         let session = start(device, &paths, &self.output)?;
-        let read_one = |(side, path): (usize, &&Path)| {
+        let read_one = |side: usize, path: &Path| {
             let mut options = options.clone();
             options.layer = self.reading.layer.get(side).cloned().or(options.layer);
             reading::read(path, options, &read)
         };
-        Ok((session, paths.iter().enumerate().map(read_one).collect::<Result<_>>()?))
+        Ok((session, read_one(0, &self.a)?, self.b.as_deref().map(|b| read_one(1, b)).transpose()?))
     }
 }

@@ -13,10 +13,10 @@ use anyhow::{Context, Result};
 use base64::Engine;
 use density::Density;
 use resvg::{tiny_skia, usvg};
-use skewline::io::{Destination, Layer};
+use skewline::io::{Destination, Table};
+use skewline::layers::front_end::Scene;
 use std::borrow::Cow;
 use std::collections::HashSet;
-use std::ops::Range;
 use std::path::Path;
 use svg::{Entry, Svg};
 use view::{Pixel, View};
@@ -44,55 +44,6 @@ impl Format {
     }
 }
 
-/// One input, as both ends of each stroke.
-pub struct Strokes {
-    pub name: String,
-    pub is_tracks: bool,
-    pub dimensions: usize,
-    pub coordinates: Vec<f64>,
-    /// How many of the last strokes are points.
-    points: usize,
-    /// The rings of each polygon to fill, as ranges of strokes.
-    polygons: Vec<Vec<Range<usize>>>,
-}
-
-impl Strokes {
-    pub fn new(name: &str, dimensions: usize, coordinates: Vec<f64>) -> Self {
-        Self { name: name.into(), is_tracks: false, dimensions, coordinates, points: 0, polygons: Vec::new() }
-    }
-
-    pub fn of_layer(layer: &Layer, is_filled: bool) -> Self {
-        let (points, polygons) = (layer.point_count(), layer.polygons().filter(|_| is_filled).collect());
-        Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) }
-    }
-
-    /// From positions and velocities, as far as they go in so much time.
-    pub fn of_tracks(name: &str, dimensions: usize, values: &[f64], time: f64) -> Self {
-        let mut coordinates = values.to_vec();
-        for track in coordinates.chunks_exact_mut(2 * dimensions) {
-            (0..dimensions).for_each(|axis| track[dimensions + axis] = track[axis] + time * track[dimensions + axis]);
-        }
-        Self::new(name, dimensions, coordinates).into_tracks()
-    }
-
-    pub fn into_tracks(self) -> Self {
-        Self { is_tracks: true, ..self }
-    }
-
-    fn ends(&self) -> impl ExactSizeIterator<Item = [[f64; 3]; 2]> {
-        self.coordinates.chunks_exact(2 * self.dimensions).map(|ends| {
-            [0, self.dimensions]
-                .map(|at| [ends[at], ends[at + 1], if self.dimensions > 2 { ends[at + 2] } else { 0.0 }])
-        })
-    }
-}
-
-pub struct Scene {
-    pub layers: Vec<Strokes>,
-    pub is_lonlat: bool,
-    pub metres_a_unit: Option<f64>,
-}
-
 pub struct Plot {
     format: Format,
     destination: Destination,
@@ -106,6 +57,7 @@ pub struct Plot {
     marked: HashSet<[[i32; 2]; 2]>,
     hit_density: Density,
     hits: u64,
+    noun: &'static str,
 }
 
 impl Plot {
@@ -160,10 +112,19 @@ impl Plot {
             marked: HashSet::new(),
             hit_density,
             hits: 0,
+            noun: scene.noun,
         })
     }
 
-    pub fn mark(&mut self, ends: [[f64; 3]; 2]) {
+    pub fn add(&mut self, table: &Table) {
+        for place in (0..table.len()).map(|row| table.place(row)) {
+            if let Some((&start, &end)) = place.first().zip(place.last()) {
+                self.mark([start, end]);
+            }
+        }
+    }
+
+    fn mark(&mut self, ends: [[f64; 3]; 2]) {
         let line = self.view.project(ends);
         self.hits += 1;
         self.hit_density.add_point([0, 1].map(|axis| 0.5 * (line[0][axis] + line[1][axis])));
@@ -174,7 +135,7 @@ impl Plot {
     }
 
     /// Writes the picture, which the caller then commits.
-    pub fn draw(mut self, noun: &str) -> Result<Destination> {
+    pub fn draw(mut self) -> Result<Destination> {
         let is_dense = self.marks.len() > MOST_VECTOR_HITS;
         let mut above = None;
         if is_dense {
@@ -183,7 +144,7 @@ impl Plot {
             self.svg.hits(&self.marks, HIT_COLOUR);
         }
         let shading = if is_dense { ", darker where denser" } else { "" };
-        self.legend.push(Entry { colour: HIT_COLOUR, is_dot: true, text: counted(self.hits, noun) + shading });
+        self.legend.push(Entry { colour: HIT_COLOUR, is_dot: true, text: counted(self.hits, self.noun) + shading });
         let images = [self.image, above];
         let bytes = match self.format {
             Format::Svg => {

@@ -1,0 +1,87 @@
+//! Flags as the library's options.
+
+use crate::args::{self, By, Coordinates, Edges};
+use crate::reading;
+use skewline::geodesy;
+use skewline::layers::{self, Options};
+
+impl From<Coordinates> for layers::Coordinates {
+    fn from(kind: Coordinates) -> Self {
+        match kind {
+            Coordinates::Lonlat => Self::Lonlat,
+            Coordinates::Planar => Self::Planar,
+        }
+    }
+}
+
+impl reading::Options {
+    fn added_to(&self, mut options: Options) -> Options {
+        (options.unit, options.crs) = (self.unit, self.crs.clone());
+        options
+    }
+}
+
+impl args::Shapes {
+    pub fn both(&self) -> [skewline::Shape; 2] {
+        [self.a_as.into(), self.b_as.into()]
+    }
+}
+
+impl args::Layers {
+    pub fn added_to(&self, options: Options) -> Options {
+        let mut options = self.files.reading.added_to(options);
+        options.by = match self.by {
+            By::Segment => layers::By::Segment,
+            By::Feature => layers::By::Feature,
+            By::Point => layers::By::Point,
+        };
+        options.edges = match self.edges {
+            Edges::Straight => geodesy::Edges::Straight,
+            Edges::Geodesic => geodesy::Edges::Geodesic,
+        };
+        options.points = self.points;
+        options.outlines = self.outlines;
+        options.metres = self.metres;
+        options.adjacent = self.adjacent;
+        options.between = self.between;
+        options.xy = self.xy;
+        options.coordinates = self.coordinates.map(Into::into);
+        options
+    }
+}
+
+impl args::Conflicts {
+    pub fn options(&self) -> Options {
+        let mut options = self.files.reading.added_to(Options::default());
+        options.within = Some(self.within);
+        options.vertical = self.vertical;
+        options.min_speed = self.min_speed;
+        options.at = self.at;
+        options.every = self.every;
+        options.max_age = self.max_age;
+        options.coordinates = self.coordinates.map(Into::into);
+        options
+    }
+}
+
+impl args::Encounters {
+    pub fn options(&self) -> Options {
+        let mut options = self.files.reading.added_to(Options::default());
+        options.within = Some(self.within);
+        options.vertical = self.vertical;
+        options.max_gap = self.max_gap;
+        options.min_duration = self.min_duration;
+        options.min_speed = self.min_speed;
+        options.max_speed = self.max_speed;
+        options.coordinates = self.coordinates.map(Into::into);
+        options
+    }
+}
+
+impl args::Collide {
+    pub fn options(&self) -> Options {
+        let mut options = self.reading.added_to(Options::default());
+        (options.gap, options.first) = (self.gap, self.first);
+        options
+    }
+}
