@@ -1,23 +1,22 @@
-//! Reads two map files and lists where their features cross. It needs only the `io` feature:
+//! Finds the features of two map files that are within 50 m of each other, whatever systems the files are in:
 //!
-//! `cargo run --no-default-features --features io --example join_files samples/roads.geojson samples/rivers.geojson`
+//! `cargo run --example join_files samples/roads.geojson samples/rivers.geojson near.geojson`
 
-use skewline::io::Reader;
-use skewline::{Engine, query::Cross};
+use skewline::io::{Destination, OutputFormat, Reader, Writer};
+use skewline::layers::{self, By, Length, Options};
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    let [_, first, second] = <[String; 3]>::try_from(Vec::from_iter(std::env::args())).map_err(|_| "give two files")?;
+    let [_, a, b, out] = <[String; 4]>::try_from(Vec::from_iter(std::env::args())).map_err(|_| "give three files")?;
     let reader = Reader::default();
-    let (mut a, mut b) = (reader.layer(first)?, reader.layer(second)?);
-    reader.take_notes().iter().for_each(|note| eprintln!("note: {note}"));
-    a.set_3d(false);
-    b.set_3d(false);
+    let mut options = Options::default();
+    (options.within, options.metres, options.by) = (Some(Length::metres(50.0)), true, By::Feature);
 
-    let engine = Engine::new();
-    for hit in engine.join(Cross::new(), a.segments::<2>()?, b.segments::<2>()?).collect().run()? {
-        let [own, other] =
-            [a.feature(hit.a), b.feature(hit.b)].map(|(number, name)| name.map_or(number.to_string(), str::to_owned));
-        println!("{own} meets {other} at {:?}", hit.result.start);
-    }
-    Ok(())
+    let join = layers::near(reader.layer(a)?, Some(reader.layer(b)?.into()), &options)?;
+    let table = join.collect(&skewline::Engine::new()).run()?;
+    join.take_notes().iter().for_each(|note| eprintln!("{note}"));
+
+    let format = OutputFormat::of(&out).ok_or("the output's format is not known")?;
+    let mut writer = Writer::new(Destination::file(&out)?, format, table.columns().clone())?;
+    writer.write_table(&table)?;
+    Ok(writer.finish()?)
 }
