@@ -53,6 +53,11 @@ impl<const D: usize> Bounds<D> {
         Self::at(start).union(Self::at(end))
     }
 
+    #[inline(always)]
+    pub fn contains(&self, other: &Self) -> bool {
+        (0..D).all(|i| self.low[i] <= other.low[i] && other.high[i] <= self.high[i])
+    }
+
     /// It has no branches.
     #[inline(always)]
     pub fn overlaps(&self, other: &Self) -> bool {

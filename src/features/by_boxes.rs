@@ -63,7 +63,7 @@ where
     /// Gives `keeper` the pairs that are within their limit. Returns the share of the work that it got through.
     pub fn find_within(&self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
         let (sides, strips) = (self.sides, progress.timed(|stages| &mut stages.build, || Strips::new(self.sides)));
-        let passes = |pair: Pair| sides.are_within(pair, sides.limit_of(pair.a()));
+        let passes = |pair: Pair| sides.is_hit(pair);
         if !sides.is_reference {
             return self.walk(&Ids::Run(rows), (self.shared_reach(), strips.as_ref()), passes, keeper, progress);
         }

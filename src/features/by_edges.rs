@@ -72,12 +72,8 @@ where
         let mut pairs = found.into_pairs();
         pairs.retain(|&pair| !sides.leaves_out(pair));
         // Capsules only hold curved edges, and a sum of radii is rounded in another way than a gap.
-        if a.has_radii() || b.has_radii() {
-            self.count_host_answers(pairs.len(), progress);
-            let is_hit = |&pair: &Pair| sides.are_within(pair, sides.limit_of(pair.a()));
-            let refine = |pairs: &[Pair]| Vec::from_iter(pairs.iter().copied().filter(is_hit));
-            pairs = progress
-                .timed(|stages| &mut stages.results, || parallel::map(pairs.chunks(TASK_PAIRS), refine).concat());
+        if (a.has_radii() || b.has_radii()) && sides.predicate.is_none() {
+            pairs = self.refined(&pairs, progress);
         }
         match self.inside(&Ids::Run(rows), most, &filling)? {
             Listed::All(inside) => pairs.extend(inside),
@@ -85,7 +81,15 @@ where
         }
         pairs = progress.timed(|stages| &mut stages.results, || sorted(pairs));
         pairs.dedup();
-        Ok(Listed::All(pairs))
+        Ok(Listed::All(if sides.predicate.is_some() { self.refined(&pairs, progress) } else { pairs }))
+    }
+
+    /// Those that pass the host's own test.
+    fn refined(&self, pairs: &[Pair], progress: &Progress<'_>) -> Vec<Pair> {
+        let sides = self.boxes.sides;
+        self.count_host_answers(pairs.len(), progress);
+        let refine = |pairs: &[Pair]| Vec::from_iter(pairs.iter().copied().filter(|&pair| sides.is_hit(pair)));
+        progress.timed(|stages| &mut stages.results, || parallel::map(pairs.chunks(TASK_PAIRS), refine).concat())
     }
 
     /// As [`BoxSearch::find_nearest`].

@@ -8,6 +8,7 @@ use super::prepared::Prepared;
 use super::space::Space;
 use crate::engine::Pair;
 use crate::geometry::{Intersection, NearestPoints};
+use rustc_hash::FxHashSet;
 use std::sync::{Arc, OnceLock};
 
 /// One pair of features that a join found.
@@ -41,6 +42,9 @@ impl<R> FeatureHit<R> {
 pub trait Describe<const N: usize>: Sync {
     /// The features' positions in their layers.
     fn numbers(&self, rows: [u32; 2]) -> [u32; 2];
+
+    /// Those of the hits since the last call whose predicate is undecided.
+    fn undecided(&self) -> FxHashSet<[u32; 2]>;
 
     /// The distance less the radii.
     fn gap(&self, rows: [u32; 2]) -> Option<f64>;
@@ -116,6 +120,10 @@ fn meeting<S: Space<D>, const D: usize>(a: &S, edge: Edge, b: &S, theirs: Edge) 
 impl<S: Space<D, Nearest = NearestPoints<f64, N>>, const D: usize, const N: usize> Describe<N> for Describer<'_, S, D> {
     fn numbers(&self, [a, b]: [u32; 2]) -> [u32; 2] {
         [self.sides.a.number(a), self.sides.b.number(b)]
+    }
+
+    fn undecided(&self) -> FxHashSet<[u32; 2]> {
+        crate::locked(&self.sides.undecided).drain().map(|pair| [pair.a(), pair.b()]).collect()
     }
 
     fn gap(&self, [a, b]: [u32; 2]) -> Option<f64> {

@@ -110,6 +110,7 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
             ties: false,
             is_exclusive: false,
             stops_at_first: false,
+            predicate: None,
             limits: None,
         };
         Self { request, start, limit: DEFAULT_HIT_LIMIT, query: PhantomData }
@@ -244,6 +245,13 @@ impl<'a, const N: usize> FeatureJoin<'a, Near, N> {
 }
 
 impl<'a> FeatureJoin<'a, Cross, 2> {
+    /// Keeps the pairs that satisfy a predicate, and those for which it is undecided.
+    #[cfg(feature = "io")]
+    pub(crate) fn satisfying(mut self, predicate: Option<super::relate::Predicate>) -> Self {
+        self.request.predicate = predicate;
+        self
+    }
+
     /// For each pair of features, each distinct place where their outlines meet, however many segments meet there.
     /// A shared stretch is one overlap for each pair of segments.
     ///

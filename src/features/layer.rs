@@ -56,6 +56,14 @@ impl Offsets<'_> {
         self.span(group..group + 1)
     }
 
+    /// The group that an entry is in.
+    pub fn holding(&self, entry: u32) -> u32 {
+        match self {
+            Self::Even { size, .. } => entry / size,
+            Self::Listed(offsets) => offsets.partition_point(|&start| start <= entry).saturating_sub(1) as u32,
+        }
+    }
+
     fn check(&self, entries: usize) -> Result<()> {
         require_at_most("a list of offsets", self.len() as u64, u64::from(NONE) - 1)?;
         let Self::Listed(offsets) = self else { return Ok(()) };
@@ -321,7 +329,8 @@ impl<'a, const N: usize> Features<'a, N> {
     /// The feature that a vertex belongs to.
     #[cfg(feature = "io")]
     pub(crate) fn feature_of(&self, vertex: u32) -> u32 {
-        (0..self.len() as u32).find(|&feature| vertex < self.layout.vertices(feature).end).unwrap_or(0)
+        let Layout { paths, parts, features, .. } = &self.layout;
+        features.holding(parts.holding(paths.holding(vertex)))
     }
 
     pub(crate) fn has_exclusions(&self) -> bool {

@@ -30,6 +30,7 @@ mod narrow_phase;
 mod outline;
 mod places;
 mod prepared;
+pub(crate) mod relate;
 mod runs;
 pub(crate) mod search;
 pub(crate) mod space;

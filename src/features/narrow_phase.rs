@@ -4,12 +4,16 @@ use super::bounds::Bounds;
 use super::layer::{Edge, NONE};
 use super::outline::{Node, Outline, Run};
 use super::prepared::{Feature, MOST_PLAIN_EDGES, Prepared};
+use super::relate::Predicate;
 use super::space::Space;
 use crate::cpu::lanes::bits;
 use crate::cpu::ranking::Judge;
 use crate::engine::Pair;
 use crate::geometry::vector::{along, dot, greater, lesser, sub};
+use crate::locked;
+use rustc_hash::FxHashSet;
 use std::ops::ControlFlow;
+use std::sync::Mutex;
 
 /// A computed distance is below the true one by less than this share of the pair's size.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -42,6 +46,10 @@ pub(super) struct Sides<'s, S, const D: usize> {
     pub limit: f64,
     /// A further limit for each feature of A.
     pub limits: Option<&'s [f64]>,
+    /// Set if pairs must do more than meet.
+    pub predicate: Option<Predicate>,
+    /// The hits for which that could not be decided.
+    pub undecided: Mutex<FxHashSet<Pair>>,
     /// The reference tries every pair of edges, with no trees.
     pub is_reference: bool,
 }
@@ -158,6 +166,20 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
     #[inline(always)]
     pub fn are_within(&self, rows: Pair, limit: f64) -> bool {
         self.inside(rows).is_some() || self.walk(rows, Any(limit)).1.is_break()
+    }
+
+    pub fn outlines_meet(&self, rows: Pair) -> bool {
+        self.walk(rows, Any(0.0)).1.is_break()
+    }
+
+    /// Whether a threshold join lists the pair.
+    #[inline(always)]
+    pub fn is_hit(&self, rows: Pair) -> bool {
+        let Some(predicate) = self.predicate else { return self.are_within(rows, self.limit_of(rows.a())) };
+        self.relate(rows, predicate).unwrap_or_else(|| {
+            locked(&self.undecided).insert(rows);
+            true
+        })
     }
 
     /// Nothing if the gap is over `limit`.

@@ -6,6 +6,7 @@ use super::by_edges::EdgeSearch;
 use super::describe::{Describe, Describer};
 use super::narrow_phase::Sides;
 use super::prepared::{MOST_PLAIN_EDGES, Prepared};
+use super::relate::Predicate;
 use super::space::Space;
 use super::{kept::Shelf, twins};
 use crate::catalog::runs::Run;
@@ -61,6 +62,7 @@ pub struct Request<'a, const N: usize> {
     pub(crate) ties: bool,
     pub(crate) is_exclusive: bool,
     pub(crate) stops_at_first: bool,
+    pub(crate) predicate: Option<Predicate>,
     /// A distance for each feature of A.
     pub(crate) limits: Option<&'a [f64]>,
 }
@@ -149,6 +151,8 @@ where
             twins: self.is_exclusive.then(|| twins::groups(a, b)),
             limit: self.question.limit(),
             limits: self.limits,
+            predicate: self.predicate,
+            undecided: Default::default(),
             is_reference: matches!(route, Route::Reference),
         };
         let wanted = match self.question {
@@ -157,8 +161,10 @@ where
         };
         let (engine, boxes, describer) =
             (self.engine, &BoxSearch { sides, level: self.engine.level() }, Describer::new(sides));
-        let (is_on_gpu, is_crowded) =
-            (matches!(route, Route::Gpu(_)), !sides.is_reference && is_crowded(sides, wanted.is_some()));
+        // Edges say nothing of whether boxes meet.
+        let may_use_edges = !sides.is_reference && self.predicate != Some(Predicate::BoxesMeet);
+        let is_on_gpu = may_use_edges && matches!(route, Route::Gpu(_));
+        let is_crowded = may_use_edges && is_crowded(sides, wanted.is_some());
         let are_long =
             a.space.places().len() + b.space.places().len() > MOST_PLAIN_EDGES * (a.features.len() + b.features.len());
         let trims = is_on_gpu && are_long && !is_crowded && wanted.is_none() && !b.is_indexed;

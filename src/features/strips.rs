@@ -77,7 +77,8 @@ impl Strips {
         let of_layer = |layer: &&Prepared<'_, S, D>| {
             layer.shelf.get(|| parallel::collect(layer.features.len(), |row| Strip::new(layer, row)))
         };
-        let applies = D == 2 && !S::IS_CURVED && !sides.has_radii() && sides.limits.is_none() && !sides.is_reference;
+        let is_plain = !sides.has_radii() && sides.limits.is_none() && sides.predicate.is_none();
+        let applies = D == 2 && !S::IS_CURVED && is_plain && !sides.is_reference;
         (applies && layers.iter().all(helps)).then(|| Self(layers.iter().map(of_layer).collect()))
     }
 

@@ -4,6 +4,7 @@ use super::input::Shapes;
 use super::join::{Form, Run, answer, sides};
 use super::lines::Layers;
 use super::measure::Measure;
+use super::options::Lookup;
 use super::way_back::WayBack;
 use super::{By, Input};
 use crate::engine::{Pair, Progress};
@@ -15,6 +16,7 @@ use crate::geometry::{Indexable, Intersection, NearestPoints};
 use crate::io::{self, Cells, Crs, FeatureLayer, Redrawn, Row};
 use crate::query::{Cross, KNearest, Near};
 use crate::{Engine, Segment};
+use rustc_hash::FxHashSet;
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -194,7 +196,7 @@ where
         join: FeatureJoin<'_, Q, N>,
     ) -> Result<u64> {
         if let Some(lookup) = &self.layers.options.lookup {
-            return self.look_up(run, join, lookup.with_distances).await;
+            return self.look_up(run, join, lookup).await;
         }
         let way_back = WayBack::new(&self.layers.measure, sides(&self.features));
         answer!(run, run.progress.clone(), join, |hit, row| self.fill(hit, way_back.as_ref(), row))
@@ -205,15 +207,19 @@ where
         &self,
         run: Run<'_>,
         join: FeatureJoin<'_, Q, N>,
-        with_distances: bool,
+        lookup: &Lookup,
     ) -> Result<u64> {
-        let (progress, scale) = (run.progress.clone(), self.layers.measure.scale);
+        let (progress, scale, mut undecided) = (run.progress.clone(), self.layers.measure.scale, FxHashSet::default());
         let add = |count: &mut u64, pairs: &[Pair], describer: &dyn Describe<N>, _: &Progress<'_>| {
+            undecided.extend(describer.undecided());
             let fill = |pair: &Pair, row: &mut Row<'_>| {
                 let [a, b] = describer.numbers([pair.a(), pair.b()]);
                 row.integer(a);
                 row.integer(b);
-                if with_distances {
+                if lookup.predicate.is_some() {
+                    row.integer(undecided.contains(&[pair.a(), pair.b()]).into());
+                }
+                if lookup.with_distances {
                     row.number(describer.gap([pair.a(), pair.b()]).map_or(f64::INFINITY, |gap| gap * scale));
                 }
             };

@@ -156,7 +156,9 @@ impl<'a> Layers<'a> {
 
     fn columns(&self, question: Question) -> Columns {
         if let Some(lookup) = &self.options.lookup {
-            return Columns::default().integers("a,b").numbers(if lookup.with_distances { "distance" } else { "" });
+            let positions =
+                Columns::default().integers(if lookup.predicate.is_some() { "a,b,undecided" } else { "a,b" });
+            return positions.numbers(if lookup.with_distances { "distance" } else { "" });
         }
         let is_by_segment = self.options.by == By::Segment;
         let mut columns = question.columns();
@@ -279,7 +281,10 @@ impl Lines<'_> {
             Question::Near => rows.answer(run, rows.placed(rows.near(engine, limits.as_deref()))).await,
             Question::Nearest => rows.answer(run, rows.placed(rows.nearest(engine))).await,
             Question::Cross if layers.options.by == By::Point => rows.places(run).await,
-            Question::Cross => rows.answer(run, rows.placed(rows.join(engine, Cross::new()))).await,
+            Question::Cross => {
+                let predicate = layers.options.lookup.as_ref().and_then(|lookup| lookup.predicate);
+                rows.answer(run, rows.placed(rows.join(engine, Cross::new()).satisfying(predicate))).await
+            }
         }
     }
 

@@ -53,4 +53,5 @@ pub mod front_end {
     pub use super::scene::{Scene, Strokes};
     pub use super::segment_rows::Joinable;
     pub use super::units::{angles, bytes, interval, seconds, speed, time, unit};
+    pub use crate::features::relate::Predicate;
 }

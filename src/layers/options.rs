@@ -1,6 +1,7 @@
 //! What a caller can say about a join of layers.
 
 use super::Length;
+use crate::features::relate::Predicate;
 use crate::geodesy::Edges;
 use crate::io::Crs;
 
@@ -128,6 +129,8 @@ pub enum Coordinates {
 #[doc(hidden)]
 #[derive(Clone, Debug, Default)]
 pub struct Lookup {
+    /// For `cross`. It adds the column `undecided`, which is 1 for a pair that may not satisfy it.
+    pub predicate: Option<Predicate>,
     /// Adds the column `distance`.
     pub with_distances: bool,
     /// As [`FeatureJoin::exclusive`](crate::features::FeatureJoin::exclusive).
