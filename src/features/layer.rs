@@ -211,6 +211,27 @@ impl<'a, const N: usize> Features<'a, N> {
         }
     }
 
+    /// A layer that owns its arrays, for the Python package. A level without offsets has one entry in each group.
+    /// `parts` also says which of them are polygons.
+    #[doc(hidden)]
+    pub fn owned(
+        coordinates: Vec<[f64; N]>,
+        paths: Option<Vec<u32>>,
+        parts: Option<(Vec<u32>, Vec<bool>)>,
+        features: Option<Vec<u32>>,
+    ) -> Self {
+        let level = |offsets: Option<Vec<u32>>, below: usize| {
+            offsets.map_or(Offsets::each_alone(below), |offsets| Offsets::Listed(offsets.into()))
+        };
+        let (parts, is_polygon) = parts.unzip();
+        let paths = level(paths, coordinates.len());
+        let parts = level(parts, paths.len());
+        let features = level(features, parts.len());
+        let areas = is_polygon.map_or(Areas::All(false), |is_polygon| Areas::Listed(is_polygon.into()));
+        let layout = Layout { paths, parts, features, areas, radii: None, continues: None };
+        Self { coordinates: coordinates.into(), layout, exclusions: None, kept: None }
+    }
+
     /// Gathers consecutive points, lines or polygons into one feature each. `offsets` index them.
     pub fn multipart(mut self, offsets: &'a [u32]) -> Self {
         self.layout.features = Offsets::Listed(offsets.into());

@@ -18,6 +18,8 @@ use crate::reference::sign::cross_sign;
 pub enum Predicate {
     /// Their boxes touch or overlap.
     BoxesMeet,
+    /// Their boxes are the same.
+    SameBox,
     /// A is covered by B, and does not lie wholly on its boundary.
     Within,
     /// B is within A.
@@ -46,6 +48,9 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
         let [a, b] = self.features(rows);
         let ((inside, inner), (outside, outer)) = match predicate {
             Predicate::BoxesMeet => return Some(a.node.bounds.overlaps(&b.node.bounds)),
+            Predicate::SameBox => {
+                return Some(a.node.bounds.contains(&b.node.bounds) && b.node.bounds.contains(&a.node.bounds));
+            }
             Predicate::Within | Predicate::CoveredBy => ((self.a, a), (self.b, b)),
             _ => ((self.b, b), (self.a, a)),
         };

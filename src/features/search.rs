@@ -162,7 +162,8 @@ where
         let (engine, boxes, describer) =
             (self.engine, &BoxSearch { sides, level: self.engine.level() }, Describer::new(sides));
         // Edges say nothing of whether boxes meet.
-        let may_use_edges = !sides.is_reference && self.predicate != Some(Predicate::BoxesMeet);
+        let may_use_edges =
+            !sides.is_reference && !matches!(self.predicate, Some(Predicate::BoxesMeet | Predicate::SameBox));
         let is_on_gpu = may_use_edges && matches!(route, Route::Gpu(_));
         let is_crowded = may_use_edges && is_crowded(sides, wanted.is_some());
         let are_long =
