@@ -19,7 +19,7 @@ mod crs;
 mod error;
 pub(crate) mod messages;
 mod options;
-mod read;
+pub(crate) mod read;
 mod write;
 
 pub use crs::{Crs, MapProjection};

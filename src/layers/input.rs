@@ -55,6 +55,33 @@ impl<'a> Input<'a> {
         Self { crs: Cow::Owned(crs), ..self }
     }
 
+    /// Starts anew what it keeps from join to join, which then includes the index of features that came from no file.
+    #[doc(hidden)]
+    pub fn indexed(mut self) -> Self {
+        match &mut self.shapes {
+            Shapes::File(_) => {}
+            Shapes::Flat(features) => features.kept = Some(Arc::default()),
+            Shapes::Solid(features) => features.kept = Some(Arc::default()),
+        }
+        Self { shelf: Arc::default(), ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn flat_features(&self) -> Option<&Features<'a, 2>> {
+        if let Shapes::Flat(features) = &self.shapes { Some(features) } else { None }
+    }
+
+    #[doc(hidden)]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Converts it to the other's system, if both state one.
+    #[doc(hidden)]
+    pub fn convert_like(&mut self, other: &Input<'_>) -> io::Result<Option<String>> {
+        if self.crs.is_stated() && other.crs.is_stated() { self.convert_to(&other.crs) } else { Ok(None) }
+    }
+
     /// Gives each of its features a radius.
     #[doc(hidden)]
     pub fn radii(mut self, radii: &[f64]) -> io::Result<Self> {
@@ -64,7 +91,7 @@ impl<'a> Input<'a> {
                 let vertices = features.layout.vertices(feature);
                 each[vertices.start as usize..vertices.end as usize].fill(radius);
             }
-            features.layout.radii = Some(each.into());
+            (features.layout.radii, features.kept) = (Some(each.into()), None);
         }
         let (name, count) = (&self.name, self.feature_count());
         if radii.len() != count {
@@ -152,6 +179,19 @@ impl<'a> Input<'a> {
         self.shelf.get(|| Fits(self.vertices().fit_lonlat())).0
     }
 
+    /// The first feature that is no longitude and latitude, such as "feature 3 is at 10, 91".
+    pub(super) fn beyond_lonlat(&self) -> Option<String> {
+        let vertices = self.vertices();
+        let vertex = vertices.first_beyond_lonlat()?;
+        let feature = match &self.shapes {
+            Shapes::File(layer) => layer.owners()[vertex / 2],
+            Shapes::Flat(features) => features.feature_of(vertex as u32),
+            Shapes::Solid(features) => features.feature_of(vertex as u32),
+        };
+        let point = &vertices.coordinates[vertex * vertices.dimensions..];
+        Some(format!("feature {feature} is at {}, {}", point[0], point[1]))
+    }
+
     /// As [`MapProjection::worst_scale`], for the projection of a system.
     pub(super) fn worst_scale(&self, crs: &Crs, projection: &MapProjection) -> f64 {
         let Ok(scale) =
@@ -230,8 +270,7 @@ impl<'a> Input<'a> {
     }
 
     /// As [`Layer::convert_to`].
-    #[doc(hidden)]
-    pub fn convert_to(&mut self, target: &Crs) -> io::Result<Option<String>> {
+    pub(super) fn convert_to(&mut self, target: &Crs) -> io::Result<Option<String>> {
         fn convert<const N: usize>(
             features: &mut Features<'_, N>,
             name: &str,

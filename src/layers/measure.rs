@@ -6,7 +6,7 @@ use super::units::MICROMETRE;
 use super::{Coordinates, Input, Length, Options};
 use crate::geodesy::Edges;
 use crate::io::messages::{counted, usage};
-use crate::io::{Crs, Format, MapProjection};
+use crate::io::{Crs, Format, MapProjection, Vertices};
 use anyhow::{Result, bail, ensure};
 
 /// A projection whose scale is within this share of true is used as it is.
@@ -155,6 +155,13 @@ pub fn require_true_scale(crs: &Crs, length: Length, point: Option<[f64; 3]>) ->
     Ok(())
 }
 
+/// The metres to a unit of a flat system, unless it is too far from true to scale at these points to be used as it is.
+pub fn true_unit(crs: &Crs, points: &[[f64; 2]]) -> Option<f64> {
+    let vertices = Vertices { coordinates: points.as_flattened(), dimensions: 2 };
+    let is_true = |projection: MapProjection| (projection.worst_scale_at(vertices) - 1.0).abs() <= SCALE_TOLERANCE;
+    crs.metres_a_unit.filter(|_| crs.projection().is_none_or(is_true))
+}
+
 /// Whether x and y could be a longitude and a latitude in degrees.
 pub fn fits_lonlat([x, y, _]: [f64; 3]) -> bool {
     x.abs() <= 360.0 && y.abs() <= 90.0
@@ -220,7 +227,8 @@ fn in_metres(
     let is_projected =
         |layer: &&Input<'_>| !layer.is_empty() && (layer.crs.is_lonlat == Some(false) || !layer.fits_lonlat());
     if let Some(layer) = layers.iter().find(is_projected).filter(|_| is_geodesic) {
-        bail!("{}: its coordinates are not longitude and latitude, which `edges=geodesic` needs", layer.name);
+        let place = layer.beyond_lonlat().map_or(String::new(), |place| format!(" ({place})"));
+        bail!("{}: its coordinates are not longitude and latitude, which `edges=geodesic` needs{place}", layer.name);
     }
     if is_geodesic {
         warn_of_whole_turns(layers, notes);
@@ -230,6 +238,9 @@ fn in_metres(
     }
     require_flat(layers, options, crs, metres_a_unit, notes)?;
     if let Some(projection) = crs.projection() {
+        if options.lookup.as_ref().is_some_and(|lookup| lookup.on_ellipsoid) {
+            return Measure::unprojected(within, projection);
+        }
         let scales = layers.iter().map(|layer| layer.worst_scale(crs, &projection));
         if let Some(scale) = scales.into_iter().find(|scale| (scale - 1.0).abs() > SCALE_TOLERANCE) {
             notes.note(format_args!(
@@ -264,10 +275,15 @@ fn require_flat(
 ) -> Result<()> {
     if let Some(layer) = layers.iter().find(|layer| layer.crs.is_lonlat == Some(true) && !layer.is_empty()) {
         let beyond = layers.iter().find(|layer| !layer.fits_lonlat()).unwrap_or(layer);
+        let why = if options.coordinates.is_some() {
+            "they are taken to be".into()
+        } else {
+            format!("{} says they should be", layer.name)
+        };
         bail!(
-            "{}: its coordinates are not longitude and latitude, as {} says they should be; `coordinates=planar` takes them as metres",
+            "{}: its coordinates are not longitude and latitude, as {why} ({}); `coordinates=planar` takes them as metres",
             beyond.name,
-            if options.coordinates.is_some() { "`coordinates`" } else { &layer.name }
+            beyond.beyond_lonlat().unwrap_or_default()
         );
     }
     if let Some(cause) = crs.fault() {

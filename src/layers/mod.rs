@@ -48,10 +48,12 @@ pub mod front_end {
     pub use super::collide::collide_mesh;
     pub use super::conflicts::{Fleet, TrackSet, conflicts_of_craft, conflicts_of_tracks};
     pub use super::lines::Question;
+    pub use super::measure::true_unit;
     pub use super::options::Lookup;
     pub use super::pairs::{Items, PairQuestion};
     pub use super::scene::{Scene, Strokes};
     pub use super::segment_rows::Joinable;
     pub use super::units::{angles, bytes, interval, seconds, speed, time, unit};
     pub use crate::features::relate::Predicate;
+    pub use crate::io::read::tracks::trajectories::position_columns;
 }

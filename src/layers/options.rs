@@ -131,6 +131,8 @@ pub enum Coordinates {
 pub struct Lookup {
     /// For `cross`. It adds the column `undecided`, which is 1 for a pair that may not satisfy it.
     pub predicate: Option<Predicate>,
+    /// Measures a projected layer on the ellipsoid even where it is true to scale, as other parts of it may not be.
+    pub on_ellipsoid: bool,
     /// Adds the column `distance`.
     pub with_distances: bool,
     /// As [`FeatureJoin::exclusive`](crate::features::FeatureJoin::exclusive).

@@ -142,8 +142,11 @@ impl Vertices<'_> {
 
     /// Whether every x and y could be a longitude and a latitude in degrees.
     pub fn fit_lonlat(self) -> bool {
-        self.coordinates
-            .chunks_exact(self.dimensions)
-            .all(|point| point[0].abs() <= 360.0 && point[1].abs() <= 90.000_001)
+        self.first_beyond_lonlat().is_none()
+    }
+
+    pub fn first_beyond_lonlat(self) -> Option<usize> {
+        let fits = |point: &[f64]| point[0].abs() <= 360.0 && point[1].abs() <= 90.000_001;
+        self.coordinates.chunks_exact(self.dimensions).position(|point| !fits(point))
     }
 }

@@ -46,3 +46,13 @@ impl Labels {
         (0..self.len()).filter_map(|at| self.get(at)).map(|label| label.chars().count()).fold(10, usize::max)
     }
 }
+
+impl<T: AsRef<str>> FromIterator<T> for Labels {
+    fn from_iter<I: IntoIterator<Item = T>>(names: I) -> Self {
+        let mut labels = Self::new();
+        for name in names {
+            labels.push_str(name.as_ref());
+        }
+        labels
+    }
+}

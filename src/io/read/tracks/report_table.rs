@@ -82,7 +82,7 @@ fn vertical_units(table: &Table<'_>, altitude: Option<&Column>, reader: &Reader)
 
 /// The column that tells one craft from another.
 pub struct Ids {
-    column: Column,
+    pub column: Column,
     are_ship_numbers: bool,
 }
 

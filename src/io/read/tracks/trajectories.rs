@@ -5,11 +5,11 @@ use super::report_table::{self, Ids};
 use super::time::Written;
 use crate::geodesy::Position;
 use crate::io::messages::counted;
-use crate::io::read::table::{Column, Schema, Table};
+use crate::io::read::table::{Column, Records, Schema, Table, Visit};
 use crate::io::read::{Format, Labels, Opened, Reader};
 use crate::trajectories::Fix;
 use anyhow::{Context, Result};
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 const SCHEMA: Schema = Schema { layouts: &["id,t,x,y", "id,t,x,y,z"], ..super::SCHEMA };
 
@@ -27,6 +27,34 @@ pub struct Trajectories {
     pub has_height: bool,
     /// In the file's order.
     pub fixes: Fixes,
+}
+
+impl Trajectories {
+    /// For a table that came from no file.
+    #[doc(hidden)]
+    pub fn new(name: String, labels: Labels, has_dates: bool, has_height: bool, fixes: Fixes) -> Self {
+        Self { name, labels, has_dates, has_height, fixes }
+    }
+}
+
+/// Which of a table's columns a file with these names would be read by: `id`, `time`, `lon`, `lat`, `altitude`, `x`, `y` and `z`,
+/// each with its position if it is there.
+pub fn position_columns(names: Vec<String>) -> Vec<(&'static str, usize)> {
+    struct Header(Vec<String>);
+    impl Records for Header {
+        fn names(&self) -> Vec<String> {
+            self.0.clone()
+        }
+
+        fn scan(&self, _: &BTreeSet<usize>, _: Visit<'_>) -> Result<()> {
+            Ok(())
+        }
+    }
+    let reader = Reader::default();
+    let Ok(table) = Table::of_records("", Header(names), &reader, &SCHEMA) else { return Vec::new() };
+    let id = Ids::new(&table, &reader).ok().map(|ids| ("id", ids.column.at));
+    let find = |ours: &'static str| Some((ours, table.find(ours).ok()??.at));
+    ["time", "lon", "lat", "altitude", "x", "y", "z"].into_iter().filter_map(find).chain(id).collect()
 }
 
 /// The two kinds of position that a file can have.
