@@ -6,8 +6,9 @@
 
 from . import pairs
 from ._adapters import Adapter, adapters
-from ._encounters import encounters, read_trajectories
-from ._files import Layer, read, read_frames, read_tracks
+from ._calls import Note
+from ._encounters import encounters
+from ._files import Layer, read, read_frames, read_tracks, read_trajectories
 from ._frames import sjoin, sjoin_nearest
 from ._index import Index
 from ._joins import cross, near, nearest
@@ -20,6 +21,7 @@ __all__ = [
     "Adapter",
     "Index",
     "Layer",
+    "Note",
     "Rows",
     "adapters",
     "collide",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -11,14 +11,31 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Array: TypeAlias = NDArray[Any]
 Floats: TypeAlias = NDArray[np.float64]
 Positions: TypeAlias = NDArray[np.int64]
-Sides: TypeAlias = tuple[Array, Array | None]
 Backend: TypeAlias = Literal["auto", "gpu", "cpu", "reference"]
+Edges: TypeAlias = Literal["straight", "geodesic"]
+# A number, or text with a unit, such as "200m", "10min" or "0.5kn".
+Quantity: TypeAlias = float | str
 
 # The largest coordinate or distance that a query takes.
 LARGEST = 1e30
 # The most rows that a call gives unless it is told otherwise, which is a few gigabytes.
 ROW_LIMIT = 2**24
 NO_LIMIT = 2**64 - 1
+
+
+class NotGeometry(TypeError, ValueError):
+    """Of both kinds, since shapely raises the first for it and NumPy the second."""
+
+
+class Nested(NamedTuple):
+    """Vertices make paths, paths make parts, and parts make features. A level without offsets has one in each."""
+
+    coordinates: Floats
+    paths: Array | None = None
+    parts: Array | None = None
+    features: Array | None = None
+    # Whether each part is a polygon. Without it, all are.
+    polygons: Array | None = None
 
 
 def laid_out(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:
@@ -35,20 +52,19 @@ def numbers(values: Any, name: str, *shapes: tuple[int, ...]) -> Array:
         return np.empty((0, *shapes[0]))
     if array.dtype.kind not in "fiu" or array.ndim == 0 or array.shape[1:] not in shapes:
         wanted = " or ".join(f"(n, {', '.join(map(str, shape))})" for shape in shapes)
-        raise ValueError(f"{name} must be numbers of the shape {wanted}, not {array.dtype} of the shape {array.shape}")
+        raise NotGeometry(f"{name} must be numbers of the shape {wanted}, not {array.dtype} of the shape {array.shape}")
     return array
 
 
-def sides(a: Array, b: Array | None) -> Sides:
-    """Each with an item in a row, in float32 if both are and otherwise in float64."""
-    dtype = np.float32 if a.dtype == np.float32 and (b is None or b.dtype == np.float32) else np.float64
-
-    def rows(array: Array) -> Array:
-        return laid_out(array, dtype).reshape(len(array), math.prod(array.shape[1:]))
-
-    return rows(a), None if b is None else rows(b)
+def sides(*arrays: Array) -> list[Array]:
+    """Each with an item in a row, in float32 if all are and otherwise in float64."""
+    dtype = np.float32 if all(array.dtype == np.float32 for array in arrays) else np.float64
+    return [laid_out(array, dtype).reshape(len(array), math.prod(array.shape[1:])) for array in arrays]
 
 
-def require_same_dimensions(a: int, b: int, hint: str = "") -> None:
-    if a != b:
-        raise ValueError(f"a is in {a}D and b is in {b}D{hint}")
+def column_names(table: Any) -> list[Any]:
+    """Of a mapping, a data frame, an Arrow table or a structured array. Anything else has none."""
+    if hasattr(table, "keys"):
+        return list(table.keys())
+    names = getattr(table, "column_names", None) or getattr(table, "columns", None)
+    return list(names or getattr(getattr(table, "dtype", None), "names", None) or ())

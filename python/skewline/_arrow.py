@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from typing import Any
+import json
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow
 
 from . import _native
-from ._arrays import Array, laid_out
-from ._shapes import Shapes
+from ._arrays import Array, Nested, laid_out
 
 # For each encoding, the levels that its lists stand for, from the outermost.
 LEVELS = {
@@ -30,7 +29,37 @@ def _encoding(field: pyarrow.Field) -> str | None:
     return name.split(".")[1] if name.startswith(("geoarrow.", "ogc.")) else None
 
 
-def _geometry_column(source: Any) -> tuple[str, pyarrow.Array]:
+def _metadata(field: pyarrow.Field, source: Any) -> dict[str, Any]:
+    """What GeoArrow says of a column, or else what the GeoParquet file that a table came from said."""
+    if hasattr(field.type, "__arrow_ext_serialize__"):
+        text = field.type.__arrow_ext_serialize__()
+    else:
+        text = (field.metadata or {}).get(b"ARROW:extension:metadata")
+    if own := json.loads(text or "{}"):
+        return dict(own)
+    of_file = (getattr(getattr(source, "schema", None), "metadata", None) or {}).get(b"geo", "{}")
+    column = json.loads(of_file).get("columns", {}).get(field.name)
+    return {} if column is None else {"crs": "OGC:CRS84"} | dict(column)
+
+
+class Column(NamedTuple):
+    """A column of geometries."""
+
+    encoding: str
+    array: pyarrow.Array
+    crs: str | None
+    has_straight_edges: bool
+
+    def shapes(self, taking: _native.Taking) -> _native.Shapes:
+        if self.encoding != "wkb":
+            return _native.Shapes(taking, *_nested(self.encoding, self.array))
+        cells = self.array.cast(pyarrow.large_binary()).fill_null(b"")
+        _, offsets, data = cells.buffers()
+        ends = np.frombuffer(offsets, np.int64)[cells.offset :][: len(cells) + 1]
+        return _native.from_wkb(np.frombuffer(data or b"", np.uint8), laid_out(ends, np.int64), taking)
+
+
+def column(source: Any) -> Column:
     """Of an array, a chunked array or a table. Only the field says what a bare list of points stands for."""
     if hasattr(source, "__arrow_c_array__"):
         field, array = pyarrow.Field._import_from_c_capsule(source.__arrow_c_array__()[0]), pyarrow.array(source)
@@ -51,7 +80,9 @@ def _geometry_column(source: Any) -> tuple[str, pyarrow.Array]:
         raise NotImplementedError(
             f"Arrow data of the type {encoding or field.type} is not read; give it as GeoArrow WKB"
         )
-    return encoding, array
+    metadata = _metadata(field, source)
+    crs = json.dumps(metadata["crs"]) if isinstance(metadata.get("crs"), dict) else metadata.get("crs")
+    return Column(encoding, array, crs, metadata.get("edges", "planar") == "planar")
 
 
 def _points(array: pyarrow.Array) -> Array:
@@ -64,7 +95,7 @@ def _points(array: pyarrow.Array) -> Array:
     return np.asarray(values[:, : 2 if array.type.value_field.name == "xym" else 3])
 
 
-def _nested(encoding: str, array: pyarrow.Array) -> Shapes:
+def _nested(encoding: str, array: pyarrow.Array) -> Nested:
     is_missing, levels = array.is_null().to_numpy(zero_copy_only=False), {}
     if array.null_count and LEVELS[encoding]:
         # A null may still have entries, and taking every row drops them.
@@ -76,16 +107,4 @@ def _nested(encoding: str, array: pyarrow.Array) -> Shapes:
         # An empty point is all NaN.
         exists = ~np.isnan(points[:, :2]).all(axis=1) & (~is_missing if encoding == "point" else True)
         points, levels["paths"] = laid_out(points[exists]), np.r_[0, np.cumsum(exists)].astype(np.uint32)
-    found = Shapes(points, **levels)
-    return found if found.parts is None else replace(found, polygons=np.ones(len(found.parts) - 1, bool))
-
-
-def shapes(source: Any) -> Shapes:
-    """A vertex without a z has none, or NaN."""
-    encoding, array = _geometry_column(source)
-    if encoding != "wkb":
-        return _nested(encoding, array)
-    cells = array.cast(pyarrow.large_binary()).fill_null(b"")
-    _, offsets, data = cells.buffers()
-    ends = np.frombuffer(offsets, np.int64)[cells.offset :][: len(cells) + 1]
-    return Shapes(*_native.from_wkb(np.frombuffer(data or b"", np.uint8), laid_out(ends, np.int64)))
+    return Nested(points, **levels)

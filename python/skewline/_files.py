@@ -3,19 +3,17 @@
 from __future__ import annotations
 
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from datetime import datetime, timezone
-from functools import cached_property
+from datetime import datetime, timedelta, timezone
 from os import PathLike
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, TypeGuard, cast
 
 import numpy as np
 
 from . import _native
-from ._arrays import Array, Floats
+from ._arrays import Array, Floats, Quantity
 from ._rows import Rows
-from ._shapes import Shapes
 
 Path: TypeAlias = str | PathLike[str]
 
@@ -34,51 +32,76 @@ class Options:
     dates: Literal["day-first", "month-first"] | None = None
     encoding: str | None = None
     altitude_unit: Literal["ft", "m"] | None = None
-    max_expanded: int = 2**30
+    max_expanded: int | str = 2**30
     radii: bool = False
+    points: bool = True
 
     def __post_init__(self) -> None:
-        self.crs = None if self.crs is None else _system(self.crs)
+        self.crs = None if self.crs is None else definition(self.crs)
         self.columns = {ours: str(theirs) for ours, theirs in (self.columns or {}).items()}
 
 
-def _system(crs: Any) -> str:
+def definition(crs: Any) -> str:
     return str(crs.to_wkt() if hasattr(crs, "to_wkt") else crs)
 
 
-def log(notes: Iterable[str]) -> None:
-    """What was assumed or skipped goes to the logger "skewline", which shows it unless it is told not to."""
-    for note in notes:
-        logging.getLogger("skewline").warning(note)
+def is_path(source: object) -> TypeGuard[Path]:
+    return isinstance(source, str | PathLike)
+
+
+def moment(at: datetime | np.datetime64 | Quantity | None) -> Quantity | None:
+    """A date with no zone is in UTC."""
+    if isinstance(at, datetime):
+        return (at if at.tzinfo else at.replace(tzinfo=timezone.utc)).timestamp()
+    return float((at - np.datetime64(0, "s")) / np.timedelta64(1, "s")) if isinstance(at, np.datetime64) else at
+
+
+def seconds(span: Any) -> Any:
+    return (
+        float(np.timedelta64(span) / np.timedelta64(1, "s")) if isinstance(span, timedelta | np.timedelta64) else span
+    )
+
+
+def log(notes: Iterable[str], is_shown: bool = False) -> None:
+    """Passes notes to the logger "skewline". With no handler it prints them, unless they have been shown already."""
+    logger = logging.getLogger("skewline")
+    if not is_shown or logger.hasHandlers():
+        for note in notes:
+            logger.warning(note)
 
 
 class Layer:
-    """What `read` gives. A join takes it by feature, and takes its `segments` one by one."""
+    """What `read` gives. A join takes it as the command takes the file, by feature unless it is told otherwise."""
 
     def __init__(self, layer: _native.FileLayer) -> None:
         self._layer = layer
+        # `cached_property` would hold a lock that a forked child can find taken.
+        self._known: dict[str, Any] = {}
 
-    @cached_property
+    def _once(self, name: str, make: Callable[[], Any]) -> Any:
+        return self._known[name] if name in self._known else self._known.setdefault(name, make())
+
+    @property
     def segments(self) -> Floats:
         """An (n, 2, 2) or (n, 2, 3) array in the file's order. Points come last, as segments of zero length."""
         segments = self._layer.segments()
         segments.flags.writeable = False
         return segments
 
-    @cached_property
+    @property
     def segment_ids(self) -> Array:
         """The name of the feature, node or edge that each segment came from."""
-        return np.array(self._layer.segment_ids(), object)
+        return cast(Array, self._once("segment_ids", lambda: np.array(self._layer.segment_ids(), object)))
 
-    @cached_property
+    @property
     def radii(self) -> Floats | None:
         """Each segment's radius, if `radii=True` asked for them."""
-        return self._layer.radii()
+        return cast("Floats | None", self._once("radii", self._layer.radii))
 
     @property
     def ids(self) -> Array:
         """Each feature's name."""
-        return self._features[1]
+        return cast(Array, self._once("ids", lambda: np.array(self._layer.ids(), object)))
 
     @property
     def crs(self) -> str | None:
@@ -92,18 +115,13 @@ class Layer:
 
     def to_crs(self, crs: Any) -> Layer:
         """The same layer in another system: a code, a URN, WKT or a pyproj CRS."""
-        layer, note = self._layer.to_crs(_system(crs))
+        layer, note = self._layer.to_crs(definition(crs))
         log([note] if note else [])
         return Layer(layer)
 
-    @cached_property
-    def _features(self) -> tuple[Shapes, Array]:
-        arrays, names = self._layer.features()
-        return Shapes(*arrays), np.array(names, object)
-
     def __len__(self) -> int:
         """How many features it has."""
-        return len(self.ids)
+        return len(self._layer)
 
     def __repr__(self) -> str:
         return f"<skewline.Layer: {len(self.segments)} segments in {self.segments.shape[2]}D>"
@@ -130,21 +148,42 @@ def read(path: Path, **options: Any) -> Layer:
     return Layer(layer)
 
 
+class FramesOfFiles(Frames):
+    """They remember their files, which name the vertices and may state a system."""
+
+    file: _native.FileFrames
+
+    def __reduce__(self) -> tuple[type[Frames], tuple[Any, ...]]:
+        return Frames, tuple(self)
+
+
 def read_frames(start: Path, end: Path, **options: Any) -> Frames:
-    """One mesh at two moments, for `collide(*read_frames(start, end))`. The options are those of `read`."""
-    (before, after, triangles, lines, radii), notes = _native.read_frames(start, end, Options(**options))
+    """One mesh at two moments, for `collide(read_frames(start, end))`. The options are those of `read`."""
+    file, notes = _native.read_frames(start, end, Options(**options))
     log(notes)
-    return Frames(before.reshape(-1, 3), after.reshape(-1, 3), triangles.reshape(-1, 3), lines.reshape(-1, 2), radii)
+    before, after, triangles, lines, radii = file.arrays()
+    corners = triangles.reshape(-1, 3), lines.reshape(-1, 2)
+    frames = FramesOfFiles(before.reshape(-1, 3), after.reshape(-1, 3), *corners, radii)
+    frames.file = file
+    return frames
 
 
-def read_tracks(path: Path, *, at: datetime | float | None = None, max_age: float = 180.0, **options: Any) -> Rows:
+def read_tracks(
+    path: Path, *, at: datetime | Quantity | None = None, max_age: Quantity = 180.0, **options: Any
+) -> Rows:
     """A table of tracks, or where the ships or aircraft of a file of reports are at one moment, for `conflicts`.
 
     `at` is in UTC unless it says otherwise, or is Unix seconds; the default is the file's last time.
     A report that is more than `max_age` seconds old is not used. The options are those of `read`.
     """
-    if isinstance(at, datetime):
-        at = (at if at.tzinfo else at.replace(tzinfo=timezone.utc)).timestamp()
-    columns, notes = _native.read_tracks(path, at, max_age, Options(**options))
+    file, notes = _native.read_tracks(path, Options(**options))
+    columns, note = file.columns(moment(at), seconds(max_age))
+    log([*notes, note] if note else notes)
+    return Rows(columns, _file=file)
+
+
+def read_trajectories(path: Path, **options: Any) -> Rows:
+    """Every position in a file of reports or a table `id,t,x,y`, for `encounters`. The options are those of `read`."""
+    file, notes = _native.read_trajectories(path, Options(**options))
     log(notes)
-    return Rows(columns)
+    return Rows(file.columns(), _file=file)

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arrays import Backend, Floats, Positions
+from ._arrays import Backend, Edges, Floats, Positions
+from ._calls import warn
+from ._geometry import Geometry, converted, crs_of
 from ._index import Index
-from ._joins import Edges
 
 if TYPE_CHECKING:
     from geopandas import GeoDataFrame
@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 How: TypeAlias = Literal["inner", "left", "right"]
 Suffixes: TypeAlias = tuple[str | None, str | None]
+Names: TypeAlias = tuple[str, str]
+
+NAMES = "left_df", "right_df"
 
 
 def sjoin(
@@ -36,13 +39,15 @@ def sjoin(
     edges: Edges = "straight",
     backend: Backend = "auto",
 ) -> GeoDataFrame:
-    """What `geopandas.sjoin` gives, for the predicates "intersects" and "dwithin".
+    """What `geopandas.sjoin` gives, for every predicate.
 
-    `use_z` measures in 3D. `metres` takes longitude and latitude, and a `distance` in metres on WGS 84.
+    `use_z` measures in 3D. `metres` takes a `distance` in metres on the ground, and converts between two systems.
     """
-    shared = check(left_df, right_df, how, on_attribute)
+    on_ground = metres or edges == "geodesic"
+    shared = check(left_df, right_df, how, on_ground, on_attribute)
     options: dict[str, Any] = {"use_z": use_z, "metres": metres, "edges": edges, "backend": backend}
-    left, right = matches(left_df, right_df, shared, predicate=predicate, distance=distance, **options)
+    asked, index = indexed(left_df, right_df, NAMES, on_ground)
+    left, right = agreeing(index.query(asked, predicate, distance, **options), left_df, right_df, shared)
     right_df = right_df.drop(columns=shared)
     if how == "right":
         order = np.argsort(right, kind="stable")
@@ -68,21 +73,23 @@ def sjoin_nearest(
 ) -> GeoDataFrame:
     """What `geopandas.sjoin_nearest` gives, for the `k` nearest and all that are as near as the last.
 
-    `use_z` measures in 3D. `metres` takes longitude and latitude, and measures in metres on WGS 84.
+    `use_z` measures in 3D. `metres` measures in metres on the ground, and converts between two systems.
     """
-    check(left_df, right_df, how)
-    if not metres and edges == "straight":
+    on_ground = metres or edges == "geodesic"
+    check(left_df, right_df, how, on_ground)
+    if not on_ground:
         warn_of_degrees(left_df, right_df)
     kept, other = (right_df, left_df) if how == "right" else (left_df, right_df)
     options: dict[str, Any] = {"k": k, "use_z": use_z, "metres": metres, "edges": edges, "backend": backend}
-    found = Index(other.geometry).query_nearest(
-        kept.geometry, max_distance, distance_col is not None, exclusive, **options
-    )
+    asked, index = indexed(kept, other, NAMES[::-1] if how == "right" else NAMES, on_ground)
+    found = index.query_nearest(asked, max_distance, distance_col is not None, exclusive, **options)
     (rows, other_rows), distances = (found, None) if distance_col is None else found
     return assemble(kept, attributes(other), rows, other_rows, how, (lsuffix, rsuffix), distance_col, distances)
 
 
-def check(left: GeoDataFrame, right: GeoDataFrame, how: str, on_attribute: Any = None) -> list[Hashable]:
+def check(
+    left: GeoDataFrame, right: GeoDataFrame, how: str, on_ground: bool, on_attribute: Any = None, names: Names = NAMES
+) -> list[Hashable]:
     """Refuses what GeoPandas refuses, and gives the columns that must be equal."""
     from geopandas import GeoDataFrame
 
@@ -91,29 +98,35 @@ def check(left: GeoDataFrame, right: GeoDataFrame, how: str, on_attribute: Any =
     shared = (
         [] if on_attribute is None else list(on_attribute) if isinstance(on_attribute, list | tuple) else [on_attribute]
     )
-    for name, frame in (("left_df", left), ("right_df", right)):
+    for name, frame in zip(names, (left, right)):
         if not isinstance(frame, GeoDataFrame):
             raise ValueError(f"{name} is a {type(frame).__name__}, not a GeoDataFrame")  # noqa: TRY004
         for column in shared:
             if column not in frame or column == frame.geometry.name:
                 raise ValueError(f"on_attribute names {column!r}, which is no column of {name} other than its geometry")
-    if left.crs != right.crs:
+    is_converted = on_ground and left.crs is not None and right.crs is not None
+    if left.crs != right.crs and not is_converted:
         systems = " and ".join("none" if crs is None else crs.to_string()[:60] for crs in (left.crs, right.crs))
-        warnings.warn(
-            f"CRS mismatch: the frames' systems are {systems}; to_crs converts one", UserWarning, stacklevel=3
-        )
+        warn([f"CRS mismatch: the frames' systems are {systems}; to_crs converts one"])
     return shared
 
 
 def warn_of_degrees(*frames: GeoDataFrame) -> None:
     if any(frame.crs is not None and frame.crs.is_geographic for frame in frames):
-        message = "Geometry is in a geographic CRS, so the nearest is by degrees; metres=True measures on the ground"
-        warnings.warn(message, UserWarning, stacklevel=3)
+        warn(["Geometry is in a geographic CRS, so the nearest is by degrees; metres=True measures on the ground"])
 
 
-def matches(left: GeoDataFrame, right: GeoDataFrame, shared: list[Hashable], **query: Any) -> Positions:
-    """The sorted pairs that satisfy a query, and whose `shared` columns are equal."""
-    pairs = Index(right.geometry).query(left.geometry, **query)
+def indexed(asking: GeoDataFrame, searched: GeoDataFrame, names: Names, on_ground: bool) -> tuple[Geometry, Index]:
+    """As in GeoPandas, the systems count for nothing unless metres are asked for."""
+    shapes = converted(searched.geometry, names[1], crs_of(asking)) if on_ground else searched.geometry
+    asked, other = Geometry(asking.geometry, names[0]), Geometry(shapes, names[1])
+    if not on_ground:
+        asked.crs = other.crs = None
+    return asked, Index(other)
+
+
+def agreeing(pairs: Positions, left: GeoDataFrame, right: GeoDataFrame, shared: list[Hashable]) -> Positions:
+    """The pairs whose `shared` columns are equal."""
     for column in shared:
         first, second = (frame[column].iloc[rows].reset_index(drop=True) for frame, rows in zip((left, right), pairs))
         pairs = pairs[:, (first == second).to_numpy(bool, na_value=False)]
@@ -121,7 +134,20 @@ def matches(left: GeoDataFrame, right: GeoDataFrame, shared: list[Hashable], **q
 
 
 def attributes(frame: GeoDataFrame) -> DataFrame:
-    return frame.drop(columns=frame.geometry.name)
+    frame = _with_flat_columns(frame)
+    return frame.drop(columns=[frame.geometry.name])
+
+
+def _with_flat_columns(frame: GeoDataFrame) -> GeoDataFrame:
+    """As in GeoPandas' joins, a name of several levels becomes one tuple."""
+    if frame.columns.nlevels == 1:
+        return frame
+    import pandas
+
+    name, flat = frame.geometry.name, frame.copy(deep=False)
+    padded = name if isinstance(name, tuple) else (name, *[""] * (frame.columns.nlevels - 1))
+    flat.columns = pandas.Index([name if each == padded else each for each in frame.columns], tupleize_cols=False)
+    return flat
 
 
 def assemble(
@@ -137,6 +163,7 @@ def assemble(
     """The joined frame, which has the geometry and the index of `kept`. The pairs are sorted by its rows."""
     import pandas
 
+    kept = _with_flat_columns(kept)
     if how != "inner":
         unmatched = np.flatnonzero(np.bincount(rows, minlength=len(kept)) == 0)
         places = np.searchsorted(rows, unmatched)

@@ -2,40 +2,54 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
+import operator
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import LARGEST, Array, Backend, Floats, Positions
-from ._geometry import Geometry, edges_on_earth
-from ._joins import Edges, Question
+from ._arrays import LARGEST, Array, Backend, Edges, Floats, NotGeometry, Positions
+from ._calls import warn
+from ._geometry import Geometry, converted, differ, is_one_geometry, shapes_of_objects
 
-LACKING = ("within", "contains", "overlaps", "crosses", "touches", "covers", "covered_by", "contains_properly")
-# Boxes are tested first if that can save much copying: where geometries have this many vertices on average...
-MANY_VERTICES = 24
-# ...or where the index holds this many times as many geometries as the query.
-MUCH_LARGER = 32
-# A box grows by this share more than a distance, so that rounding loses no pair.
-SLACK = 1e-12
+# The library decides these for points, and for shapes whose outlines do not meet.
+CONTAINMENTS = ("within", "contains", "covers", "covered_by", "contains_properly")
+# These imply that two shapes meet, and shapely tells the rest.
+OVERLAYS = ("overlaps", "crosses", "touches")
+PREDICATES = ("intersects", "dwithin", *CONTAINMENTS, *OVERLAYS)
+# What `spreads` gives for a feature with no vertex, and for one with several that differ.
+EMPTY, EXTENDED = 0, 2
+
+# The inputs, the index, how distances are measured, whether edges are geodesics, and the back end.
+Search: TypeAlias = tuple[_native.Shapes, _native.Shapes, str, bool, Backend]
 
 
 class Index:
-    """Answers as shapely's `STRtree` does, for the predicates "intersects" and "dwithin" and for the nearest.
+    """Answers as shapely's `STRtree` does, for every predicate and for the nearest.
 
-    Pairs are always sorted. It takes all that `near` takes, pickles, and can be shared between threads.
+    Pairs are always sorted. It takes all geometry that `near` takes, pickles, and can be shared between threads.
     `node_capacity` is accepted for `STRtree`'s sake, and changes nothing.
     """
 
+    # Set for one part of a projected layer that as a whole is not true to scale.
+    _is_off_scale = False
+
     def __init__(self, geoms: Any, node_capacity: int = 10) -> None:
-        self._source = Geometry(geoms, "geoms")
+        self._source = geoms if isinstance(geoms, Geometry) else Geometry(geoms, "geoms")
         if self._source.is_scalar:
-            raise TypeError("geoms must be an array of geometries")
-        if self._source.array is not None:
-            self._source.array = self._source.array.copy()
+            raise NotGeometry("geoms must be an array of geometries")
+        self._source.keep()
+        self._kept: dict[bool, _native.Shapes] = {}
+        self._shapes(False)
+
+    def _shapes(self, with_z: bool) -> _native.Shapes:
+        """The first query of each builds its tree."""
+        if with_z not in self._kept:
+            shapes = self._source.shapes(with_z, has_system=not with_z, is_for_index=True)
+            shapes.keep_index()
+            self._kept.setdefault(with_z, shapes)
+        return self._kept[with_z]
 
     @property
     def geometries(self) -> Array:
@@ -47,14 +61,10 @@ class Index:
 
     def __len__(self) -> int:
         """How many geometries are neither missing nor empty."""
-        return int(np.count_nonzero(~np.isnan(self._source.bounds[:, 0])))
+        return self._shapes(False).filled()
 
-    def __getstate__(self) -> dict[str, Geometry]:
-        return {"_source": self._source}
-
-    @cached_property
-    def _tree(self) -> _native.BoxTree:
-        return _native.BoxTree(self._source.bounds)
+    def __reduce__(self) -> tuple[type[Index], tuple[Geometry]]:
+        return type(self), (self._source,)
 
     def query(
         self,
@@ -74,21 +84,22 @@ class Index:
         Returns:
             A (2, n) array of positions in the input and in the index, or for a single geometry only the latter.
         """
-        asked = Geometry(geometry, "geometry")
-        question = Question("near", backend, 0.0, edges=self._edges(asked, use_z, metres, edges), output="positions")
-        if predicate is None:
-            if use_z or question.edges:
-                raise NotImplementedError("use_z and metres need a predicate")
-            columns = self._tree.overlaps(asked.bounds)
+        if predicate == "dwithin":
+            asked, search = self._search(geometry, use_z, metres, edges, backend)
+            a, b = _within(search, distance)
         elif predicate == "intersects":
-            columns = self._join(question if use_z else replace(question, kind="cross"), asked, use_z, 0.0)
-        elif predicate == "dwithin":
-            columns = self._within(question, asked, use_z, _distances(distance, len(asked)))
-        elif predicate in LACKING:
-            raise NotImplementedError(f'skewline lacks the predicate {predicate!r}; it has "intersects" and "dwithin"')
+            asked, search = self._search(geometry, use_z, metres, edges, backend)
+            a, b, _ = _found(_native.look_up("near" if use_z else "cross", *search, within=0.0))
+        elif predicate is None or predicate in PREDICATES:
+            if use_z or edges != "straight" or (metres and predicate is None):
+                raise NotImplementedError('use_z, metres and edges need the predicate "intersects" or "dwithin"')
+            asked, search = self._search(
+                self._converted(geometry) if metres else geometry, False, False, edges, backend
+            )
+            a, b = self._related(asked, geometry, search, predicate)
         else:
-            raise ValueError(f'{predicate!r} is not a predicate; skewline has "intersects" and "dwithin"')
-        return _pairs(columns, asked)
+            raise ValueError(f"{predicate!r} is not a predicate; it can be None, {', '.join(PREDICATES)}")
+        return b if asked is None else np.stack([a, b])
 
     def query_nearest(
         self,
@@ -109,124 +120,114 @@ class Index:
         `exclusive` passes over those that equal the input. `all_matches` adds all that are as near as the k-th;
         without it, the earliest of equals is taken. The result is as for `query`, with the distances if asked.
         """
-        asked = Geometry(geometry, "geometry")
         if max_distance is not None and (np.ndim(max_distance) or not max_distance > 0):
             raise ValueError("max_distance must be one number that is greater than 0")
-        for name, flag in (("exclusive", exclusive), ("all_matches", all_matches)):
-            if not np.isscalar(flag) or flag not in (True, False):
-                raise ValueError(f"{name} must be True or False")
         within = None if max_distance is None else min(float(max_distance), LARGEST)
-        question = Question(
-            "nearest", backend, within, k, bool(all_matches), edges=self._edges(asked, use_z, metres, edges)
-        )
+        exclusive, ties, k = _flag("exclusive", exclusive), _flag("all_matches", all_matches), whole(k)
+        asked, search = self._search(geometry, use_z, metres, edges, backend)
         if exclusive:
-            columns = self._nearest_others(replace(question, output="distances", exclusive=True), asked, use_z)
+            a, b, distances = self._nearest_others(asked, geometry, search, within, k, ties)
         else:
-            columns = self._join(
-                replace(question, output="distances" if return_distance else "positions"), asked, use_z
+            found = _native.look_up(
+                "nearest", *search, within=within, k=k, ties=ties, with_distances=bool(return_distance)
             )
-        return (_pairs(columns, asked), columns["gap"]) if return_distance else _pairs(columns, asked)
+            a, b, distances = _found(found)
+        pairs = b if asked is None else np.stack([a, b])
+        return (pairs, distances) if return_distance else pairs
 
     def nearest(self, geometry: Any, *, backend: Backend = "auto") -> Any:
         """The position of one nearest geometry for each input, or None if the index is empty."""
         if not len(self):
             return None
-        asked = Geometry(geometry, "geometry")
-        found = self._join(Question("nearest", backend, output="positions"), asked, False)["b"]
-        if len(found) < len(asked):
-            raise ValueError(
-                f"geometry[{np.argmax(np.isnan(asked.bounds[:, 0]))}] is missing or empty, so it has no nearest"
-            )
-        return found[0] if asked.is_scalar else found
+        asked, search = self._search(geometry, False, False, "straight", backend)
+        _, found, _ = _found(_native.look_up("nearest", *search))
+        if len(found) < len(search[0]):
+            at = np.argmax(search[0].spreads() == EMPTY)
+            raise ValueError(f"geometry[{at}] is missing or empty, so it has no nearest")
+        return found[0] if asked is None else found
 
-    def _edges(self, asked: Geometry, use_z: bool, metres: bool, edges: Edges) -> str | None:
-        on_earth = edges_on_earth(metres, edges, asked, self._source)
-        if use_z and on_earth:
+    def _converted(self, geometry: Any) -> Any:
+        return converted(geometry, "geometry", self._source.crs)
+
+    def _search(
+        self, geometry: Any, use_z: bool, metres: bool, edges: Edges, backend: Backend
+    ) -> tuple[Geometry | None, Search]:
+        """A single geometry is given no `Geometry`, since making one would take as long as its query."""
+        if edges not in ("straight", "geodesic"):
+            raise ValueError(f'edges is {edges!r}, not "straight" or "geodesic"')
+        is_geodesic, use_z = edges == "geodesic", bool(use_z)
+        metres = metres or is_geodesic
+        if use_z and metres:
             raise ValueError("use_z does not apply to metres on the Earth")
-        return on_earth
-
-    def _within(self, question: Question, asked: Geometry, use_z: bool, distances: Floats) -> dict[str, Any]:
-        # As in GEOS, nothing is within a distance that is negative or NaN.
-        reach = np.where(distances >= 0, np.minimum(distances, LARGEST), 0.0)
-        if distances.ndim == 0:
-            columns = self._join(replace(question, within=float(reach)), asked, use_z, reach)
+        if is_one_geometry(geometry):
+            asked, crs = None, None
+            shapes = shapes_of_objects(geometry, ("geometry", None, use_z, True))
         else:
-            columns = self._join(replace(question, within=LARGEST), asked, use_z, reach, distances=reach)
-        is_asked = np.broadcast_to(distances >= 0, len(asked))
-        return columns if np.all(distances >= 0) else _taken(columns, is_asked[columns["a"]])
+            given = self._converted(geometry) if metres else geometry
+            asked = given if isinstance(given, Geometry) else Geometry(given, "geometry")
+            shapes, crs = asked.shapes(use_z, has_system=metres, is_for_index=True), asked.crs
+            if not metres and differ(crs, self._source.crs):
+                warn([f"CRS mismatch: {asked.name} is not in the system of the index; to_crs converts it"])
+        if not metres:
+            ground = "plane"
+        elif crs is None and self._source.crs is None:
+            ground = "lonlat"
+        else:
+            ground = "ellipsoid" if self._is_off_scale else "system"
+        return asked, (shapes, self._shapes(use_z), ground, is_geodesic, backend)
 
-    def _nearest_others(self, question: Question, asked: Geometry, use_z: bool) -> dict[str, Any]:
-        """The join passes over what is drawn alike. For equals that are drawn otherwise, this asks for more."""
-        a, b = self._equal_pairs(asked, use_z)
-        spare = int(np.bincount(a).max(initial=0))
-        columns = self._join(replace(question, k=question.k + spare), asked, use_z)
-        count = len(self._source)
-        columns = _taken(columns, ~np.isin(columns["a"] * count + columns["b"], a * count + b))
-        return _taken(columns, are_nearest(columns["a"], columns["gap"], question.k, question.ties))
-
-    def _equal_pairs(self, asked: Geometry, use_z: bool) -> tuple[Positions, Positions]:
-        if use_z:
-            raise NotImplementedError("skewline lacks exclusive=True in 3D; nearest(a) passes over each item itself")
-        # Equal geometries have equal boxes, so it is enough to look at a corner. A box that is a point holds
-        # nothing else, and the join knows those for equal.
-        inputs = np.flatnonzero((asked.bounds[:, :2] < asked.bounds[:, 2:]).any(axis=1))
-        touching = self._tree.overlaps(np.ascontiguousarray(asked.bounds[inputs][:, [0, 1, 0, 1]]))
-        a, b = inputs[touching["a"]], touching["b"]
-        is_same = (asked.bounds[a] == self._source.bounds[b]).all(axis=1)
-        a, b = a[is_same], b[is_same]
-        if not len(a):
+    def _related(
+        self, asked: Geometry | None, geometry: Any, search: Search, predicate: str | None
+    ) -> tuple[Positions, Positions]:
+        ours = None if predicate in OVERLAYS else predicate or "boxes"
+        a, b, undecided = _found(_native.look_up("cross", *search, predicate=ours))
+        if predicate is None or not len(a) or (ours and not undecided.any()):
             return a, b
-        if asked.objects is None or self._source.objects is None:
-            raise NotImplementedError("exclusive=True needs points, or shapely geometries on both sides")
+        left = np.flatnonzero(undecided) if ours else np.arange(len(a))
+        is_kept = np.ones(len(a), bool)
+        is_kept[left] = self._shapely_finds(predicate, asked, geometry, search[0], a[left], b[left])
+        return a[is_kept], b[is_kept]
+
+    def _shapely_finds(
+        self, predicate: str, asked: Geometry | None, geometry: Any, shapes: _native.Shapes, a: Positions, b: Positions
+    ) -> Array:
         from . import _shapely
 
-        is_equal = _shapely.are_equal(asked.objects[a], self._source.objects[b])
-        return a[is_equal], b[is_equal]
+        objects = np.array([geometry], object) if asked is None else asked.objects
+        sides, places = [], []
+        for known, among, positions in ((objects, shapes, a), (self._source.objects, self._shapes(False), b)):
+            rows, place = np.unique(positions, return_inverse=True)
+            sides.append(
+                _shapely.objects_of(among.take(rows, ("", None, False, True))) if known is None else known[rows]
+            )
+            places.append(place)
+        return _shapely.holds(predicate, sides[0], sides[1], places[0], places[1])
 
-    def _join(
-        self,
-        question: Question,
-        asked: Geometry,
-        use_z: bool,
-        reach: ArrayLike | None = None,
-        distances: Floats | None = None,
-    ) -> dict[str, Any]:
-        """`reach` is the farthest that a match can be from each input, if that is known."""
-
-        def run(a: Positions | None, b: Positions | None) -> dict[str, Any]:
-            own = distances if distances is None or a is None else distances[a]
-            columns = _native.join_features(question, asked.shapes(use_z, a), self._source.shapes(use_z, b), own)
-            return columns | {side: rows[columns[side]] for side, rows in (("a", a), ("b", b)) if rows is not None}
-
-        candidates = self._candidates(question, asked, use_z, reach)
-        if candidates is not None:
-            try:
-                return run(*candidates)
-            except ValueError:
-                # The whole join fails too, and names the bad geometry by its true position.
-                pass
-        return run(None, None)
-
-    def _candidates(
-        self, question: Question, asked: Geometry, use_z: bool, reach: ArrayLike | None
-    ) -> tuple[Positions | None, Positions] | None:
-        """The inputs and the indexed geometries whose boxes are near enough to match, if finding them is worth it."""
-        if self._source.objects is None or question.edges or (use_z and reach is None):
-            return None
-        from . import _shapely
-
-        is_small = len(asked) * MUCH_LARGER <= len(self._source)
-        if not is_small and (reach is None or _shapely.vertices_each(self._source.objects) < MANY_VERTICES):
-            return None
-        bounds = asked.bounds
-        if reach is None:
-            reach = np.minimum(self._tree.reach(bounds, question.k), question.within or np.inf)
-        if np.any(reach):
-            margin = np.reshape(reach, (-1, 1)) * (1 + SLACK)
-            bounds = bounds + margin * [-1, -1, 1, 1]
-        pairs = self._tree.overlaps(bounds)
-        inputs = None if asked.objects is None else _distinct(pairs["a"], len(asked))
-        return inputs, _distinct(pairs["b"], len(self._source))
+    def _nearest_others(
+        self, asked: Geometry | None, geometry: Any, search: Search, within: float | None, k: int, ties: bool
+    ) -> tuple[Positions, Positions, Floats]:
+        """The join passes over what is drawn alike. For equals that are drawn otherwise, this asks for more."""
+        shapes, index, _, _, backend = search
+        if index.dimensions == 3:
+            raise NotImplementedError("skewline lacks exclusive=True in 3D; nearest(a) passes over each item itself")
+        # Equal geometries have equal boxes. One that lies at a single place needs no help.
+        rows = np.flatnonzero(shapes.spreads() == EXTENDED)
+        extended = shapes.take(rows, ("geometry" if asked is None else asked.name, None, False, True))
+        try:
+            i, j, _ = _found(_native.look_up("cross", extended, index, "plane", False, backend, predicate="same_box"))
+        except ValueError:
+            # The whole search fails too, and names the bad geometry by its true position.
+            _native.look_up("nearest", *search)
+            raise
+        i = rows[i]
+        is_equal = self._shapely_finds("equals", asked, geometry, shapes, i, j) if len(i) else np.zeros(0, bool)
+        i, j = i[is_equal], j[is_equal]
+        spare = int(np.bincount(i).max(initial=0))
+        options: dict[str, Any] = {"within": within, "ties": ties, "exclusive": True, "with_distances": True}
+        a, b, distances = _found(_native.look_up("nearest", *search, k=min(k + spare, 2**32 - 1), **options))
+        kept = np.flatnonzero(~np.isin(a * len(index) + b, i * len(index) + j))
+        kept = kept[are_nearest(a[kept], distances[kept], k, ties)]
+        return a[kept], b[kept], distances[kept]
 
 
 def are_nearest(rows: Positions, distances: Floats, k: int, ties: bool) -> Array:
@@ -237,24 +238,38 @@ def are_nearest(rows: Positions, distances: Floats, k: int, ties: bool) -> Array
     return np.asarray(np.arange(len(rows)) < first + k)
 
 
-def _distinct(positions: Positions, count: int) -> Positions:
-    if len(positions) * MUCH_LARGER < count:
-        return np.unique(positions)
-    return np.flatnonzero(np.bincount(positions))
+def whole(k: int) -> int:
+    if not 1 <= operator.index(k) < 2**32:
+        raise ValueError(f"k is {k}, not a whole number from 1")
+    return operator.index(k)
 
 
-def _distances(distance: ArrayLike | None, count: int) -> Floats:
+def _flag(name: str, flag: Any) -> bool:
+    if flag is not True and flag is not False and (not np.isscalar(flag) or flag not in (True, False)):
+        raise ValueError(f"{name} must be True or False")
+    return bool(flag)
+
+
+def _found(found: tuple[Positions, Positions, Any, list[str]]) -> tuple[Positions, Positions, Any]:
+    if found[3]:
+        warn(found[3])
+    return found[:3]
+
+
+def _within(search: Search, distance: ArrayLike | None) -> tuple[Positions, Positions]:
+    if isinstance(distance, int | float) and 0 <= distance <= LARGEST:
+        return _found(_native.look_up("near", *search, within=distance))[:2]
     if distance is None:
         raise ValueError('the predicate "dwithin" needs a distance')
-    distances = np.asarray(distance, np.float64)
+    distances, count = np.asarray(distance, np.float64), len(search[0])
     if distances.shape not in ((), (1,), (count,)):
         raise ValueError(f"distance has the shape {distances.shape}, where there are {count} geometries")
-    return distances.reshape(()) if distances.size == 1 else distances
-
-
-def _taken(columns: dict[str, Any], is_kept: Array) -> dict[str, Any]:
-    return {name: column[is_kept] for name, column in columns.items()}
-
-
-def _pairs(columns: dict[str, Any], asked: Geometry) -> Positions:
-    return np.asarray(columns["b"]) if asked.is_scalar else np.stack([columns["a"], columns["b"]])
+    # As in GEOS, nothing is within a distance that is negative or NaN.
+    is_asked = distances >= 0
+    reach = np.where(is_asked, np.minimum(distances, LARGEST), 0.0)
+    each = None if reach.size == 1 else reach
+    a, b, _ = _found(_native.look_up("near", *search, within=reach.max(initial=0), within_each=each))
+    if is_asked.all():
+        return a, b
+    is_kept = np.broadcast_to(is_asked, count)[a]
+    return a[is_kept], b[is_kept]

@@ -2,49 +2,27 @@
 
 from __future__ import annotations
 
-import operator
-from dataclasses import dataclass
-from typing import Any, Literal, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import LARGEST, NO_LIMIT, ROW_LIMIT, Array, Backend, laid_out, require_same_dimensions, sides
-from ._geometry import Geometry, edges_on_earth
+from ._arrays import ROW_LIMIT, Array, Backend, Edges, Quantity, laid_out, sides
+from ._calls import Request, rows_of, warn
+from ._files import Layer, definition, is_path
+from ._geometry import Geometry, converted, crs_of, differ, system_of
+from ._index import whole
 from ._rows import Rows
-from ._shapes import Shapes
 
-Edges: TypeAlias = Literal["straight", "geodesic"]
-
-
-@dataclass(frozen=True)
-class Question:
-    """What the native side is asked."""
-
-    kind: Literal["near", "nearest", "cross"]
-    backend: Backend
-    within: float | None = None
-    k: int = 1
-    ties: bool = False
-    outlines: bool = False
-    # Set for metres on the ellipsoid.
-    edges: str | None = None
-    output: Literal["positions", "distances", "rows"] = "rows"
-    limit: int = NO_LIMIT
-    # Passes over features that are drawn like the one which asks.
-    exclusive: bool = False
-
-    def __post_init__(self) -> None:
-        if not 1 <= operator.index(self.k) < 2**32:
-            raise ValueError(f"k is {self.k}, not a whole number from 1")
+OF_LAYERS = "by points adjacent between xy coordinates unit"
 
 
 def near(
     a: Any,
     b: Any = None,
     *,
-    within: float,
+    within: Quantity | None = None,
     a_radii: ArrayLike | None = None,
     b_radii: ArrayLike | None = None,
     outlines: bool = False,
@@ -53,28 +31,35 @@ def near(
     edges: Edges = "straight",
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
+    **options: Any,
 ) -> Rows:
     """Every pair at most `within` apart, sorted by `a` and then `b`. Without `b`, each pair within `a` once.
 
-    A side is an (n, 2, 2) or (n, 2, 3) array of segments, an (n, 2) or (n, 3) array of points, or whole features:
-    shapely geometries in any container, GeoArrow, or a `Layer`. If both state a system, `b` is converted to `a`'s.
+    A side is a path, a `Layer`, shapely geometries in any container, GeoArrow, an (n, 2, 2) or (n, 2, 3) array of
+    segments, or an (n, 2) or (n, 3) array of points. If both state a system, `b` is converted to `a`'s.
 
     Args:
+        within: a number in the unit of the coordinates, or text with a unit, such as "200m".
         a_radii, b_radii: one for each item, or one for all. Both are added to `within`.
         outlines: take only the rings of polygons. In 3D that is always so.
         use_z: whether to measure in 3D. By default it does if there is a z, except on longitude and latitude.
-        metres: take x and y as longitude and latitude, and measure in metres on WGS 84.
+        metres: measure in metres on the ground. What is in memory and states no system is taken as degrees.
         edges: "geodesic" makes each edge a shortest path on the Earth, and implies `metres`.
         limit: more rows than this raise `MemoryError`.
+        options: the command's other flags, such as `by`, `radii`, `adjacent`, `between`, `unit`, `output` and `count`,
+            and those of `read`. Rows are by feature, except for plain arrays of segments. For one such array,
+            `between` is a group for each segment.
 
     Returns:
         `a`, `b`; the nearest points `cx, cy, cz` and `dx, dy, dz`, their parameters `s`, `t` and midpoint `px, py, pz`;
-        `distance` and `kind`. Features add `a_segment`, `b_segment`, `a_along` and `b_along`, and radii add `gap`.
+        `distance` and `kind`. Files add `a_id` and `b_id`; features `a_segment`, `b_segment`, `a_along` and `b_along`;
+        and radii `a_radius`, `b_radius` and `gap`.
     """
-    first, second = _aligned(a, b)
-    on_earth = edges_on_earth(metres, edges, first, second)
-    question = Question("near", backend, _distance(within), outlines=outlines, edges=on_earth, limit=limit)
-    return _join(question, first, second, use_z, (a_radii, b_radii))
+    if within is None and a_radii is None and b_radii is None and not options.get("radii"):
+        raise TypeError("near() needs within, or radii")
+    named = {"within": within, "outlines": outlines, "metres": metres, "edges": edges}
+    request = Request("near", options, f"{OF_LAYERS} radii", backend, limit, **named)
+    return _join("near", request, a, b, use_z, (a_radii, b_radii))
 
 
 def nearest(
@@ -82,7 +67,7 @@ def nearest(
     b: Any = None,
     *,
     k: int = 1,
-    within: float | None = None,
+    within: Quantity | None = None,
     ties: bool = False,
     outlines: bool = False,
     use_z: bool | None = None,
@@ -90,15 +75,14 @@ def nearest(
     edges: Edges = "straight",
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
+    **options: Any,
 ) -> Rows:
     """The `k` nearest in `b` to each of `a`, nearest first. Without `b`, the nearest others in `a`.
 
     `ties` adds all that are as near as the k-th. The other arguments and the columns are those of `near`.
     """
-    first, second = _aligned(a, b)
-    on_earth = edges_on_earth(metres, edges, first, second)
-    reach = None if within is None else _distance(within)
-    return _join(Question("nearest", backend, reach, k, ties, outlines, on_earth, limit=limit), first, second, use_z)
+    named = {"k": whole(k), "within": within, "ties": ties, "outlines": outlines, "metres": metres, "edges": edges}
+    return _join("nearest", Request("nearest", options, OF_LAYERS, backend, limit, **named), a, b, use_z)
 
 
 def cross(
@@ -109,92 +93,135 @@ def cross(
     edges: Edges = "straight",
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
+    **options: Any,
 ) -> Rows:
-    """Every pair that meets in x and y, exactly. The arguments are those of `near`.
+    """Every pair that meets in x and y, exactly, or with `by="point"` every place. The arguments are those of `near`.
 
     Returns:
         `a`, `b`, `kind` ("cross", "touch", "overlap" or "inside") and the point `x0, y0`. An overlap ends at `x1, y1`.
     """
-    first, second = _aligned(a, b)
-    on_earth = edges_on_earth(False, edges, first, second)
-    return _join(Question("cross", backend, outlines=outlines, edges=on_earth, limit=limit), first, second, False)
-
-
-def _distance(within: float) -> float:
-    return LARGEST if within == np.inf else float(within)
-
-
-def _aligned(a: Any, b: Any) -> tuple[Geometry, Geometry | None]:
-    system = getattr(a, "crs", None)
-    if system is not None and getattr(b, "crs", None) is not None and b.crs != system:
-        b = b.to_crs(system)
-    return Geometry(a, "a"), None if b is None else Geometry(b, "b")
-
-
-def _uses_z(question: Question, layers: list[Geometry], use_z: bool | None) -> bool:
-    if use_z and question.edges:
-        raise ValueError("use_z does not apply to metres on the Earth")
-    if use_z is not None:
-        return use_z
-    if question.edges or any(layer.is_lonlat for layer in layers):
-        return False
-    dimensions = [2 + layer.has_z for layer in layers if len(layer)] or [2]
-    require_same_dimensions(dimensions[0], dimensions[-1], "; use_z=False measures in x and y alone")
-    return dimensions[0] == 3
-
-
-def _each(radii: ArrayLike, layer: Geometry) -> Array:
-    if np.shape(radii) not in ((), (len(layer),)):
-        raise ValueError(
-            f"{layer.name}_radii has the shape {np.shape(radii)}, where {layer.name} has {len(layer)} items"
-        )
-    return np.broadcast_to(radii, len(layer))
+    request = Request("cross", options, f"{OF_LAYERS} metres", backend, limit, outlines=outlines, edges=edges)
+    return _join("cross", request, a, b, False)
 
 
 def _join(
-    question: Question,
-    a: Geometry,
-    b: Geometry | None,
+    kind: str,
+    request: Request,
+    a: Any,
+    b: Any,
     use_z: bool | None,
     given_radii: tuple[ArrayLike | None, ArrayLike | None] = (None, None),
 ) -> Rows:
-    layers = [a] if b is None else [a, b]
+    keywords = request.keywords
     if b is None and given_radii[1] is not None:
         raise ValueError("b_radii needs b")
-    with_z = _uses_z(question, layers, use_z)
-    radii = [None if own is None else _each(own, layer) for own, layer in zip(given_radii, layers)]
-    arrays = [
-        layer.array
-        for layer in layers
-        if layer.array is not None and layer.array.shape[1:] in ((2, 3), (2, 2 + with_z))
-    ]
-    if len(arrays) == len(layers) and not question.ties and not question.edges:
-        return _of_segments(question, [array[..., : 2 + with_z] for array in arrays], radii)
-    shapes = [layer.shapes(with_z) for layer in layers]
-    return _of_features(question, [each if own is None else each.with_radii(own) for each, own in zip(shapes, radii)])
+    if use_z and (_wants_metres(keywords) or keywords.get("xy")):
+        raise ValueError("use_z does not go with metres on the Earth, or with xy")
+    use_z = False if keywords.get("xy") else use_z
+    layers = _layers(request, a, b, use_z)
+    groups = None if np.ndim(keywords.get("between", False)) == 0 else keywords.pop("between")
+    arrays = [_segments(layer, use_z) for layer in layers]
+    are_segments = all(array is not None for array in arrays)
+    if keywords.get("by") is None:
+        is_plain = are_segments and not keywords.get("ties") and not _wants_metres(keywords)
+        keywords["by"] = "segment" if is_plain else "feature"
+    answer = None
+    if are_segments and not keywords.get("radii"):
+        answer = _of_segments(kind, request, [array for array in arrays if array is not None], given_radii, groups)
+    if answer is None and groups is not None:
+        raise ValueError("between takes groups only for one array of segments, in the unit of its coordinates")
+    if answer is None:
+        _settle_systems(keywords, layers, use_z, has_path=is_path(a) or is_path(b))
+        held = [_held(layer, use_z) for layer in layers]
+        radii = [_each(own, name, len(side), np.float64) for own, name, side in zip(given_radii, "ab", held)]
+        answer = _native.join_layers(kind, list(zip(held, radii)), keywords, request.run)
+    return rows_of(answer)
 
 
-def _of_segments(question: Question, arrays: list[Array], radii: list[Array | None]) -> Rows:
-    both = sides(arrays[0], arrays[1] if len(arrays) > 1 else None)
-    radii = [None if own is None else laid_out(own, both[0].dtype) for own in radii]
-    columns = _native.join_segments(question, both, [radii[0], radii[-1]])
-    if any(own is not None for own in radii):
-        sizes = (own[columns[side]] for own, side in zip((radii[0], radii[-1]), "ab") if own is not None)
-        columns["gap"] = columns["distance"] - sum(size.astype(np.float64) for size in sizes)
-    return Rows(columns)
+def _wants_metres(keywords: dict[str, Any]) -> bool:
+    return bool(keywords.get("metres")) or keywords["edges"] == "geodesic"
 
 
-def _of_features(question: Question, shapes: list[Shapes]) -> Rows:
-    columns = _native.join_features(question, shapes[0], shapes[1] if len(shapes) > 1 else None)
-    if all(each.radii is None for each in shapes):
-        del columns["gap"]
-    for side, each in zip("ab", (shapes[0], shapes[-1])):
-        columns[f"{side}_segment"] = each.segment_numbers(columns.pop(f"{side}_vertex"))
-    rows = Rows(columns)
-    is_inside = rows.a_segment < 0
-    if question.edges and question.kind != "cross":
-        rows.kind[:] = "ellipsoid"
-    rows.kind[is_inside] = "inside"
-    for name in {"s", "t"} & rows.keys():
-        rows[name][is_inside] = np.nan
-    return rows
+def _layers(request: Request, a: Any, b: Any, use_z: bool | None) -> list[Layer | Geometry]:
+    layers: list[Layer | Geometry] = []
+    first_crs, stated = None, request.take("crs")
+    for side, (source, name) in enumerate([(a, "a")] if b is None else [(a, "a"), (b, "b")]):
+        if is_path(source):
+            keywords = request.keywords
+            points = bool(keywords.get("points")) or keywords.get("by") in (None, "feature")
+            file, notes = _native.read(source, request.reading(side, points=points))
+            warn(notes)
+            source = Layer(file)
+        # In 3D the join is told to heed no system, so it would not convert.
+        if use_z and isinstance(source, Layer) and differ(crs_of(source), first_crs):
+            source = source.to_crs(first_crs)
+        layer = source if isinstance(source, Layer) else Geometry(converted(source, name, first_crs), name)
+        if isinstance(layer, Geometry) and layer.crs is None and stated is not None:
+            layer.crs = definition(stated)
+        first_crs = crs_of(layer)
+        layers.append(layer)
+    request.check()
+    return layers
+
+
+def _settle_systems(
+    keywords: dict[str, Any], layers: list[Layer | Geometry], use_z: bool | None, has_path: bool
+) -> None:
+    """Adds the options that `use_z` and `metres` stand for."""
+    systems = [system_of(crs) for layer in layers if (crs := crs_of(layer)) is not None]
+    if use_z is False:
+        keywords["xy"] = True
+    if keywords.get("coordinates") is not None or keywords.get("unit") is not None:
+        return
+    if use_z and any(system.is_lonlat for system in systems):
+        keywords["coordinates"] = "planar"
+    may_be_degrees = all(isinstance(layer, Geometry) or layer._layer.may_be_degrees() for layer in layers)
+    if _wants_metres(keywords) and may_be_degrees and not systems and not has_path:
+        keywords["coordinates"] = "lonlat"
+
+
+def _held(layer: Layer | Geometry, use_z: bool | None) -> _native.FileLayer | _native.Shapes:
+    if isinstance(layer, Layer):
+        if use_z and layer.segments.shape[2] == 2 and len(layer.segments):
+            raise ValueError("a layer has no z; use_z=False measures in x and y alone")
+        return layer._layer
+    shapes = layer.shapes(use_z)
+    if shapes.lost_z:
+        warn([f"{layer.name}: only some of its vertices have a z, so z is ignored"])
+    return shapes
+
+
+def _segments(layer: Layer | Geometry, use_z: bool | None) -> Array | None:
+    """The array, if it is nothing but segments."""
+    if isinstance(layer, Layer) or layer.array is None or layer.array.ndim != 3 or layer.crs is not None:
+        return None
+    if use_z and layer.array.shape[2] == 2 and len(layer.array):
+        raise ValueError(f"{layer.name} has no z; use_z=False measures in x and y alone")
+    return layer.array[..., :2] if use_z is False else layer.array
+
+
+def _each(radii: ArrayLike | None, name: str, count: int, dtype: Any) -> Array | None:
+    if radii is None:
+        return None
+    if np.shape(radii) not in ((), (count,)):
+        raise ValueError(f"{name}_radii has the shape {np.shape(radii)}, where {name} has {count} items")
+    return laid_out(np.broadcast_to(radii, count), dtype)
+
+
+def _of_segments(
+    kind: str,
+    request: Request,
+    arrays: list[Array],
+    given_radii: tuple[ArrayLike | None, ArrayLike | None],
+    groups: ArrayLike | None,
+) -> _native.Answer | None:
+    """None unless the arrays can be joined as they are, with nothing copied."""
+    if len({array.shape[2] for array in arrays}) > 1 or (groups is not None and len(arrays) > 1):
+        return None
+    if groups is not None:
+        if np.shape(groups) != (len(arrays[0]),):
+            raise ValueError(f"between has the shape {np.shape(groups)}, where a has {len(arrays[0])} segments")
+        groups = laid_out(np.unique(groups, return_inverse=True)[1], np.uint32)
+    rows = sides(*arrays)
+    radii = [_each(own, name, len(side), side.dtype) for own, name, side in zip(given_radii, "ab", rows)]
+    return _native.join_segments(kind, rows, radii, groups, request.keywords, request.run)

@@ -2,122 +2,160 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+from datetime import timedelta
+from types import SimpleNamespace
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import ROW_LIMIT, Array, Backend, laid_out, numbers, require_same_dimensions, sides
+from ._arrays import ROW_LIMIT, Array, Backend, Quantity, column_names, laid_out, numbers, sides
+from ._calls import Request, rows_of, warn
+from ._files import Frames, FramesOfFiles, definition, is_path, moment, seconds
+from ._geometry import system_of
 from ._rows import Rows
 
-
-@dataclass(frozen=True)
-class Separation:
-    """What `conflicts` asks of the native side."""
-
-    within: float
-    horizon: float
-    vertical: float | None
-    backend: Backend
-    limit: int
+OF_REPORTS = ("at", "every", "max_age")
 
 
-@dataclass(frozen=True, eq=False)
-class Step:
-    """What `collide` asks of the native side."""
+class _Traffic(NamedTuple):
+    """One side of `conflicts`."""
 
-    triangles: Array
-    lines: Array
-    radii: Array | None
-    gap: float
-    first: bool
-    backend: Backend
-    limit: int
+    on_earth: bool
+    items: Array | _native.FileTracks
+    name: str
+    ids: list[str] | None
+    has_height: bool
 
 
 def conflicts(
     a: Any,
     b: Any = None,
     *,
-    within: float,
-    horizon: float,
-    vertical: float | None = None,
+    within: Quantity,
+    horizon: Quantity | timedelta,
+    vertical: Quantity | None = None,
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
+    **options: Any,
 ) -> Rows:
     """Every pair of tracks that is at most `within` apart at some time from 0 to `horizon`.
 
-    A side is an (n, 2, 2) or (n, 2, 3) array of positions and velocities, or a table with the columns
-    `x, y, vx, vy` and perhaps `z, vz`. A table with `lon, lat, speed, course` and perhaps `alt, climb` is on WGS 84,
-    in degrees, metres and seconds. With `vertical`, distances are horizontal and heights must differ by less than it.
+    A side is a path, what `read_tracks` gives, an (n, 2, 2) or (n, 2, 3) array of positions and velocities, or a table
+    with the columns `x, y, vx, vy` and perhaps `z, vz`. A table with `lon, lat, speed, course` and perhaps `alt, climb`
+    is on WGS 84, in degrees, metres and seconds.
+
+    Args:
+        vertical: makes distances horizontal, and requires heights to differ by less than this.
+        options: the command's other flags, such as `min_speed`, `at`, `every` and `max_age`, and those of `read`.
 
     Returns:
         `a`, `b`, the `time` and `distance` of the closest approach and its points `cx` to `pz`, and the times
         `enter` and `leave`. On the Earth the points are Earth-centred, and `lat, lon, alt` are those of the midpoint.
+        Files add `a_id` and `b_id`, and `every` adds `at`. For a table, `a` and `b` are positions in it.
     """
-    separation = Separation(within, horizon, vertical, backend, limit)
-    if "lat" in column_names(a):
-        return Rows(_native.conflicts_on_earth(separation, _craft(a, "a"), None if b is None else _craft(b, "b")))
-    first, second = _tracks(a, "a"), None if b is None else _tracks(b, "b")
-    require_same_dimensions(first.shape[2], (first if second is None else second).shape[2])
-    return Rows(_native.conflicts(separation, sides(first, second)))
+    takes = "min_speed at every max_age coordinates unit"
+    request = Request("conflicts", options, takes, backend, limit, within=within, vertical=vertical)
+    keywords = with_system(request)
+    keywords |= {name: seconds(moment(keywords.get(name))) for name in OF_REPORTS}
+    given = [(a, "a")] if b is None else [(a, "a"), (b, "b")]
+    found = [_traffic(request, side, source, name) for side, (source, name) in enumerate(given)]
+    request.check()
+    if found[0].on_earth != found[-1].on_earth:
+        raise ValueError("of a and b, one has longitude and latitude and the other x and y")
+    if found[0].on_earth:
+        traffic = SimpleNamespace(craft=[side.items for side in found])
+    else:
+        arrays = [np.asarray(side.items) for side in found]
+        if len({array.shape[2] for array in arrays}) > 1:
+            arrays = [np.pad(array, [(0, 0), (0, 0), (0, 3 - array.shape[2])]) for array in arrays]
+        traffic = SimpleNamespace(tracks=sides(*arrays))
+    about = [(side.name, side.ids, side.has_height) for side in found]
+    return rows_of(_native.conflicts(traffic, about, seconds(horizon), keywords, request.run))
+
+
+def with_system(request: Request) -> dict[str, Any]:
+    """The keywords of a join of motion, for which `crs` also says what the columns x and y are."""
+    crs = request.take("crs")
+    return request.keywords | {"crs": None if crs is None else system_of(definition(crs))}
+
+
+def _traffic(request: Request, side: int, source: Any, name: str) -> _Traffic:
+    file = source._file if isinstance(source, Rows) and isinstance(source._file, _native.FileTracks) else None
+    needs_reports = any(request.keywords.get(option) is not None for option in OF_REPORTS)
+    if is_path(source):
+        file, notes = _native.read_tracks(source, request.reading(side))
+        warn(notes)
+        needs_reports = True
+        source = None if file.on_earth else Rows(file.columns(None, 0)[0])
+    if file is not None and file.on_earth and needs_reports:
+        return _Traffic(True, file, name, None, file.has_height)
+    present, ids = column_names(source), None if file is None else source["id"].tolist()
+    if "lat" in present:
+        return _Traffic(True, _stacked(source, name, "lon lat alt speed course climb", "alt climb"), name, ids, True)
+    if present:
+        rows = _stacked(source, name, "x y z vx vy vz" if "z" in present else "x y vx vy")
+        source = rows.reshape(len(rows), 2, rows.shape[1] // 2)
+    tracks = numbers(source, name, (2, 2), (2, 3))
+    return _Traffic(False, tracks, name, ids, tracks.shape[2] == 3 if file is None else file.has_height)
 
 
 def collide(
-    start: ArrayLike,
-    end: ArrayLike,
+    start: Any,
+    end: Any = None,
     triangles: ArrayLike = (),
     lines: ArrayLike = (),
     radii: ArrayLike | None = None,
     *,
-    gap: float = 0.0,
+    gap: Quantity = 0.0,
     first: bool = False,
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
+    **options: Any,
 ) -> Rows:
     """Every contact, or with `first` the earliest, as a mesh's vertices move from `start` at time 0 to `end` at time 1.
 
-    `triangles` and `lines` have three and two vertex numbers in a row, and `radii` is for each vertex.
-    No contact is missed or late. Parts that share a vertex are left out.
+    It takes two paths, or what `read_frames` gives, or arrays. Then `triangles` and `lines` have three and two vertex
+    numbers in a row, and `radii` is for each vertex. With paths, `radii=True` takes those of the files.
+    No contact is missed or late. Parts that share a vertex are left out. The options are the command's other flags.
 
     Returns:
         `kind` ("edges" or "vertex-face"), the vertices `a0, a1` and `b0, b1, b2` of the two parts, `time`,
-        the parameters `s, t` of the contact, and its normal `nx, ny, nz`.
+        the parameters `s, t` of the contact, its normal `nx, ny, nz` and its place `px, py, pz`.
+        Files add `a_id` and `b_id`.
     """
+    request = Request("collide", options, "unit", backend, limit, gap=gap, first=first)
+    step: Any
+    if is_path(start) or isinstance(start, Frames):
+        if np.size(triangles) or np.size(lines) or not isinstance(radii, bool | None):
+            raise ValueError("files bring their own triangles, lines and radii")
+        if is_path(start) != is_path(end):
+            raise ValueError("start and end must both be paths, or both be arrays")
+    if is_path(start):
+        step, notes = _native.read_frames(start, end, request.reading(radii=bool(radii)))
+        warn(notes)
+    elif isinstance(start, FramesOfFiles):
+        step = start.file
+    else:
+        step = _mesh(*start) if isinstance(start, Frames) else _mesh(start, end, triangles, lines, radii)
+    request.check()
+    return rows_of(_native.collide(step, request.keywords, request.run))
+
+
+def _mesh(start: Any, end: Any, triangles: ArrayLike, lines: ArrayLike, radii: ArrayLike | None) -> tuple[Any, ...]:
     frames = sides(numbers(start, "start", (3,)), numbers(end, "end", (3,)))
     sizes = None if radii is None else laid_out(np.broadcast_to(radii, len(frames[0])), frames[0].dtype)
-    step = Step(_corners(triangles, "triangles", 3), _corners(lines, "lines", 2), sizes, gap, first, backend, limit)
-    return Rows(_native.collide(step, frames))
+    return frames, _corners(triangles, "triangles", 3), _corners(lines, "lines", 2), sizes
 
 
-def column_names(table: Any) -> list[Any]:
-    """Of a mapping, a data frame, an Arrow table or a structured array. Anything else has none."""
-    if hasattr(table, "keys"):
-        return list(table.keys())
-    names = getattr(table, "column_names", None) or getattr(table, "columns", None)
-    return list(names or getattr(getattr(table, "dtype", None), "names", None) or ())
-
-
-def stacked(table: Any, name: str, columns: str, optional: str = "") -> Array:
+def _stacked(table: Any, name: str, columns: str, optional: str = "") -> Array:
     """These columns side by side. One that is optional and absent is 0."""
     present = column_names(table)
     if missing := [column for column in columns.split() if column not in present and column not in optional.split()]:
         raise ValueError(f"{name} has no column {missing[0]!r}; it needs {', '.join(columns.split())}")
     values = [np.asarray(table[column], np.float64) if column in present else 0.0 for column in columns.split()]
     return laid_out(np.column_stack(np.broadcast_arrays(*values)))
-
-
-def _craft(table: Any, name: str) -> Array:
-    return stacked(table, name, "lon lat alt speed course climb", "alt climb")
-
-
-def _tracks(tracks: Any, name: str) -> Array:
-    if not column_names(tracks):
-        return numbers(tracks, name, (2, 2), (2, 3))
-    rows = stacked(tracks, name, "x y z vx vy vz" if "z" in column_names(tracks) else "x y vx vy")
-    return rows.reshape(len(rows), 2, rows.shape[1] // 2)
 
 
 def _corners(given: ArrayLike, name: str, width: int) -> Array:

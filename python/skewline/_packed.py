@@ -11,10 +11,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from ._arrays import Floats
-
-
-def boxes_of(frame: geopandas.GeoDataFrame) -> Floats:
-    return np.asarray(frame.geometry.array.bounds, np.float64).reshape(-1, 4)
+from ._boxes import Ruler
 
 
 class Packed(NamedTuple):
@@ -35,11 +32,11 @@ class Packed(NamedTuple):
         return _with_shapes(taken, shapes)
 
 
-def pack(frame: geopandas.GeoDataFrame) -> Packed:
+def pack(frame: geopandas.GeoDataFrame, ruler: Ruler) -> Packed:
     shapes = np.asarray(frame.geometry.array)
     wkb = pyarrow.chunked_array([shapely.to_wkb(shapes, include_srid=True)], pyarrow.large_binary())
     is_ring = shapely.get_type_id(shapes) == shapely.GeometryType.LINEARRING
-    return Packed(_with_shapes(frame, np.where(is_ring, shapes, np.array(None))), wkb, boxes_of(frame))
+    return Packed(_with_shapes(frame, np.where(is_ring, shapes, np.array(None))), wkb, ruler.boxes(frame))
 
 
 def _with_shapes(frame: geopandas.GeoDataFrame, shapes: ArrayLike) -> geopandas.GeoDataFrame:

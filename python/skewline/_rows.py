@@ -17,11 +17,19 @@ if TYPE_CHECKING:
 class Rows:
     """A table with a NumPy array for each column, as `rows.distance` or `rows["distance"]`.
 
-    Positions are int64 and numbers float64. An unused cell is -1 or NaN.
+    Positions are int64 and numbers float64. An unused cell is -1 or NaN. With `count=True` it has only a length.
     """
 
-    def __init__(self, columns: Mapping[str, Any]) -> None:
+    # The file that a reader made these rows of, which a join takes in their place.
+    _file: Any = None
+    _count = 0
+
+    def __init__(self, columns: Mapping[str, Any], *, _count: int = 0, _file: Any = None) -> None:
         self._columns: dict[str, Array] = {name: _array(column) for name, column in columns.items()}
+        self._count, self._file = _count, _file
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_columns": self._columns, "_count": self._count}
 
     def keys(self) -> KeysView[str]:
         """The names of the columns, so that `dict(rows)` works."""
@@ -47,7 +55,7 @@ class Rows:
         return self.to_arrow().__arrow_c_stream__(requested_schema)
 
     def __len__(self) -> int:
-        return len(next(iter(self._columns.values()), ()))
+        return len(next(iter(self._columns.values()))) if self._columns else self._count
 
     def __contains__(self, name: object) -> bool:
         return name in self._columns

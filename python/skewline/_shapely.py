@@ -1,69 +1,107 @@
-"""Takes the coordinates out of shapely's geometries."""
+"""Takes the coordinates out of shapely's geometries, and asks shapely what only a full overlay can tell."""
 
 from __future__ import annotations
 
 import ctypes
+import sys
 from functools import cache
+from itertools import groupby
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import shapely
 
 from . import _native
-from ._arrays import Array, Floats
-from ._shapes import Shapes
+from ._arrays import Array, NotGeometry, Positions
 
-# How many geometries stand for a whole layer.
-SAMPLE_SIZE = 64
+CLASSES = [
+    shapely.Point,
+    shapely.LineString,
+    shapely.LinearRing,
+    shapely.Polygon,
+    shapely.MultiPoint,
+    shapely.MultiLineString,
+    shapely.MultiPolygon,
+    shapely.GeometryCollection,
+]
+# GEOS is much quicker at the second of each, with the outer geometry prepared.
+CONVERSES = {"within": "contains", "covered_by": "covers"}
+
+
+def _libraries() -> list[str]:
+    """Where GEOS's functions may be found. Windows does not look for them in the libraries that a module depends on."""
+    if sys.platform != "win32":
+        return [shapely.lib.__file__]
+    bundled = Path(shapely.__file__).parents[1].glob("[Ss]hapely.libs/geos_c*.dll")
+    return [str(path) for path in (*bundled, Path(sys.prefix, "Library", "bin", "geos_c.dll"))]
+
+
+def _is_shapelys(library: ctypes.CDLL) -> bool:
+    library.GEOSversion.restype = ctypes.c_char_p
+    return bool(library.GEOSversion().decode() == f"{shapely.geos_version_string}-CAPI-{_c_version()}")
+
+
+def _c_version() -> str:
+    return str(shapely.geos_capi_version_string).rpartition("-")[2]
 
 
 @cache
 def _geos() -> _native.Geos | None:
-    """Shapely's own GEOS, where its functions can be found. Before 3.12, threads could not share a geometry."""
-    if shapely.geos_version < (3, 12) or not hasattr(shapely.Point(), "_geom"):
+    """Shapely's own GEOS, if it is found and is as expected. Before 3.12, threads could not share a geometry."""
+    point, offset = shapely.Point(0, 0), object.__basicsize__
+    if not (3, 12) <= shapely.geos_version < (4,) or sys.implementation.name != "cpython":
         return None
-    try:
-        library = ctypes.CDLL(shapely.lib.__file__)
-        return _native.Geos(lambda name: ctypes.cast(library[name], ctypes.c_void_p).value)
-    except (OSError, AttributeError):
+    if ctypes.c_size_t.from_address(id(point) + offset).value != getattr(point, "_geom", None):
         return None
+    for path in _libraries():
+        try:
+            if _is_shapelys(library := ctypes.CDLL(path)):
+                return _native.Geos(lambda name: ctypes.cast(library[name], ctypes.c_void_p).value, CLASSES, offset)
+        except (OSError, AttributeError):
+            continue
+    return None
 
 
-def checked(objects: Array, name: str) -> Array:
-    """A copy that no other thread can change, of what must be geometries or None."""
-    objects = np.array(objects, object, order="C")
-    if objects.ndim != 1:
-        raise ValueError(f"{name} must be one-dimensional, not of the shape {objects.shape}")
-    is_valid = shapely.is_valid_input(objects)
-    if not is_valid.all():
+def shapes(objects: Any, taking: _native.Taking) -> _native.Shapes:
+    """Of an array of geometries and None, or of one of those."""
+    geos, is_array = _geos(), isinstance(objects, np.ndarray)
+    if geos is not None and (found := (geos.shapes if is_array else geos.shape)(objects, taking)) is not None:
+        return found
+    objects = objects if is_array else np.array([objects], object)
+    if not (is_valid := shapely.is_valid_input(objects)).all():
         at = int(np.argmin(is_valid))
-        raise TypeError(f"{name}[{at}] is a {type(objects[at]).__name__}, not a shapely geometry or None")
-    objects.flags.writeable = False
-    return objects
-
-
-def bounds(objects: Array) -> Floats:
-    geos = _geos()
-    return geos.bounds(objects) if geos else np.asarray(shapely.bounds(objects))
-
-
-def has_z(objects: Array) -> bool:
-    return bool(shapely.has_z(objects).any())
-
-
-def vertices_each(objects: Array) -> float:
-    sample = objects[:: len(objects) // SAMPLE_SIZE + 1]
-    return float(shapely.get_num_coordinates(sample).sum()) / max(len(sample), 1)
-
-
-def are_equal(a: Array, b: Array) -> Array:
-    return np.asarray(shapely.equals(a, b))
-
-
-def shapes(objects: Array, with_z: bool) -> Shapes:
-    """A vertex without a z gets NaN for it."""
-    if geos := _geos():
-        return Shapes(*geos.shapes(objects, with_z))
+        raise NotGeometry(f"{taking[0]}[{at}] is a {type(objects[at]).__name__}, not a shapely geometry or None")
     cells = [cell or b"" for cell in shapely.to_wkb(objects)]
     offsets = np.cumsum([0, *map(len, cells)], dtype=np.int64)
-    solid = Shapes(*_native.from_wkb(np.frombuffer(b"".join(cells), np.uint8), offsets))
-    return solid if with_z else solid.flat()
+    return _native.from_wkb(np.frombuffer(b"".join(cells), np.uint8), offsets, taking)
+
+
+def objects_of(shapes: _native.Shapes) -> Array:
+    """The way back, in 2D."""
+    return np.array([_feature(paths) for paths in shapes.paths()], object)
+
+
+def _feature(paths: list[tuple[Array, int | None]]) -> Any:
+    parts = []
+    for polygon, members in groupby(paths, lambda path: path[1]):
+        lines = [vertices for vertices, _ in members if len(vertices)]
+        if polygon is None:
+            parts += [shapely.Point(line[0]) if len(line) == 1 else shapely.LineString(line) for line in lines]
+        elif lines:
+            # A file's polygon may have several shells. Mending it fills them by the even-odd rule, as a join does.
+            parts += list(shapely.get_parts(shapely.make_valid(shapely.Polygon(lines[0], lines[1:]))))
+    kinds = {part.geom_type for part in parts}
+    several = getattr(shapely, f"Multi{kinds.pop()}", None) if len(kinds) == 1 else None
+    return (several or shapely.GeometryCollection)(parts)
+
+
+def holds(predicate: str, a: Array, b: Array, i: Positions, j: Positions) -> Array:
+    """Whether it holds of each `a[i]` and `b[j]`."""
+    if predicate in CONVERSES:
+        return holds(CONVERSES[predicate], b, a, j, i)
+    if predicate != "equals":
+        # Preparing changes a geometry, so it is done to copies.
+        a = shapely.force_2d(a)
+        shapely.prepare(a)
+    return np.asarray(getattr(shapely, predicate)(a[i], b[j]))

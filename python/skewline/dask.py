@@ -1,7 +1,7 @@
 """Spatial joins of dask-geopandas frames, with a distance or by the nearest. Install `skewline[dask]` for them.
 
 A task holds one partition of each frame, and only partitions whose boxes can matter are paired.
-Finding those boxes reads a frame once when the join is set up; the join itself is lazy.
+Finding those boxes reads each frame once when the join is set up; the join itself is lazy.
 """
 
 from __future__ import annotations
@@ -19,11 +19,17 @@ import pandas
 
 from . import _frames
 from ._arrays import Backend, Floats, Positions
+from ._boxes import Ruler, around, map_boxes
+from ._calls import warn
 from ._frames import How
-from ._index import SLACK, Index, are_nearest
-from ._packed import Packed, boxes_of, pack
+from ._geometry import Geometry, crs_of, differ, system_of
+from ._index import Index, are_nearest
+from ._packed import Packed, pack
 
 __all__ = ["sjoin", "sjoin_nearest"]
+
+# A position in an error counts only the rows of one partition that could matter.
+_NAMES = "a part of left", "a part of right"
 
 
 class _Matches(NamedTuple):
@@ -35,18 +41,45 @@ class _Matches(NamedTuple):
     distances: Floats | None = None
 
 
+class _Survey(NamedTuple):
+    """Of each partition of a frame."""
+
+    boxes: Floats
+    # How many of its geometries any input is sure to accept as its nearest.
+    counts: Positions
+    is_off_scale: bool
+
+
+def _indexed(
+    asking: geopandas.GeoDataFrame,
+    searched: geopandas.GeoDataFrame,
+    names: _frames.Names,
+    ruler: Ruler,
+    is_off_scale: bool,
+) -> tuple[Geometry, Index]:
+    asked, index = _frames.indexed(asking, searched, names, ruler.is_on_ground)
+    index._is_off_scale = is_off_scale
+    return asked, index
+
+
 @dataclass(frozen=True)
 class _Within:
     how: How
     suffixes: _frames.Suffixes
+    ruler: Ruler
+    is_off_scale: bool
     shared: list[Hashable]
     reach: float
     query: dict[str, Any]
 
     def match(self, kept: Packed, other: Packed) -> _Matches:
-        near = np.flatnonzero(_gaps(kept.boxes, _around(other.boxes)) <= self.reach)
-        searched = other.take(np.flatnonzero(_gaps(other.boxes, _around(kept.boxes)) <= self.reach))
-        rows, other_rows = _frames.matches(kept.take(near), searched, self.shared, **self.query)
+        near = np.flatnonzero(self.ruler.gaps(kept.boxes, around(other.boxes)) <= self.reach)
+        searched = other.take(np.flatnonzero(self.ruler.gaps(other.boxes, around(kept.boxes)) <= self.reach))
+        # Most predicates tell left from right.
+        order = -1 if self.how == "right" else 1
+        left, right = (kept.take(near), searched)[::order]
+        asked, index = _indexed(left, right, _NAMES, self.ruler, self.is_off_scale)
+        rows, other_rows = _frames.agreeing(index.query(asked, **self.query), left, right, self.shared)[::order]
         return _Matches(near[rows], _frames.attributes(searched).take(other_rows))
 
     def finish(self, partition: Packed, *found: _Matches) -> geopandas.GeoDataFrame:
@@ -63,6 +96,8 @@ class _Within:
 class _Nearest:
     how: How
     suffixes: _frames.Suffixes
+    ruler: Ruler
+    is_off_scale: bool
     distance_col: str | None
     k: int
     query: dict[str, Any]
@@ -73,12 +108,12 @@ class _Nearest:
         if first is not None and first.distances is not None:
             counts = np.bincount(first.rows, minlength=len(limits))
             limits[counts >= self.k] = first.distances[np.cumsum(counts)[counts >= self.k] - 1]
-        near = np.flatnonzero(_gaps(kept.boxes, _around(other.boxes)) <= limits)
-        gaps = _gaps(other.boxes, _around(kept.boxes[near]))
+        near = np.flatnonzero(self.ruler.gaps(kept.boxes, around(other.boxes)) <= limits)
+        gaps = self.ruler.gaps(other.boxes, around(kept.boxes[near]))
         searched = other.take(np.flatnonzero(gaps <= limits[near].max(initial=0)))
-        (rows, other_rows), distances = Index(searched.geometry).query_nearest(
-            kept.take(near).geometry, return_distance=True, k=self.k, **self.query
-        )
+        names = _NAMES[::-1] if self.how == "right" else _NAMES
+        asked, index = _indexed(kept.take(near), searched, names, self.ruler, self.is_off_scale)
+        (rows, other_rows), distances = index.query_nearest(asked, return_distance=True, k=self.k, **self.query)
         return _Matches(near[rows], _frames.attributes(searched).take(other_rows), distances)
 
     def finish(self, partition: Packed, *found: _Matches) -> geopandas.GeoDataFrame:
@@ -102,26 +137,26 @@ def sjoin(
     distance: float | None = None,
     on_attribute: Hashable | Sequence[Hashable] | None = None,
     *,
+    metres: bool = False,
     backend: Backend = "auto",
 ) -> dask_geopandas.GeoDataFrame:
     """The rows of `skewline.sjoin`, with a partition for each one of `left`, or for `how="right"` of `right`.
 
-    Either side may be a plain GeoDataFrame. A frame's `spatial_partitions` are used as its boxes, if it has them.
+    Either side may be a plain GeoDataFrame.
     """
     if distance is not None and np.ndim(distance):
         raise NotImplementedError("skewline.dask lacks a distance for each geometry; give one number")
-    kept, other = _sides(left, right, how)
-    shared = _frames.check(kept._meta, other._meta, how, on_attribute)
+    kept, other, ruler = _sides(left, right, how, metres)
+    frames = (other._meta, kept._meta) if how == "right" else (kept._meta, other._meta)
+    shared = _frames.check(*frames, how, metres, on_attribute, ("left", "right"))
     reach = float(distance or 0) if predicate == "dwithin" else 0.0
-    query = {"predicate": predicate, "distance": distance, "backend": backend}
-    join = _Within(how, (lsuffix, rsuffix), shared, reach, query)
-    boxes, other_boxes = _partition_boxes(kept), _partition_boxes(other)
+    query = {"predicate": predicate, "distance": distance, "metres": metres, "backend": backend}
+    own, theirs = _surveyed(kept, ruler), _surveyed(other, ruler)
+    join = _Within(how, (lsuffix, rsuffix), ruler, own.is_off_scale or theirs.is_off_scale, shared, reach, query)
 
     def tasks(number: int, partition: Any, others: list[Any]) -> list[Any]:
-        return [
-            dask.delayed(join.match)(partition, others[at])
-            for at in np.flatnonzero(_gaps(other_boxes, boxes[number]) <= reach)
-        ]
+        needed = np.flatnonzero(ruler.gaps(theirs.boxes, own.boxes[number]) <= reach)
+        return [dask.delayed(join.match)(partition, others[at]) for at in needed]
 
     return _joined(join, kept, other, tasks)
 
@@ -137,31 +172,33 @@ def sjoin_nearest(
     exclusive: bool = False,
     *,
     k: int = 1,
+    metres: bool = False,
     backend: Backend = "auto",
 ) -> dask_geopandas.GeoDataFrame:
     """The rows of `skewline.sjoin_nearest`, exact across partitions, and partitioned as for `sjoin`."""
-    kept, other = _sides(left, right, how)
-    _frames.check(kept._meta, other._meta, how)
-    _frames.warn_of_degrees(kept._meta, other._meta)
-    query = {"max_distance": max_distance, "exclusive": exclusive, "backend": backend}
-    join = _Nearest(how, (lsuffix, rsuffix), distance_col, k, query)
-    boxes, (other_boxes, counts) = _partition_boxes(kept), _surveyed(other, exclusive)
+    kept, other, ruler = _sides(left, right, how, metres)
+    _frames.check(kept._meta, other._meta, how, metres)
+    if not metres:
+        _frames.warn_of_degrees(kept._meta, other._meta)
+    query = {"max_distance": max_distance, "exclusive": exclusive, "metres": metres, "backend": backend}
+    own, theirs = _surveyed(kept, ruler), _surveyed(other, ruler, exclusive)
+    join = _Nearest(how, (lsuffix, rsuffix), ruler, own.is_off_scale or theirs.is_off_scale, distance_col, k, query)
 
     def tasks(number: int, partition: Any, others: list[Any]) -> list[Any]:
-        spans = _spans(other_boxes, boxes[number])
+        spans = ruler.spans(theirs.boxes, own.boxes[number])
         order = np.argsort(spans)
         # Every row is sure to find k within the span of the nearest partitions that hold so many.
-        enough = np.flatnonzero(np.cumsum(counts[order]) >= k)
+        enough = np.flatnonzero(np.cumsum(theirs.counts[order]) >= k)
         reach = min(spans[order[enough[0]]] if len(enough) else np.inf, max_distance or np.inf)
-        needed = order[_gaps(other_boxes[order], boxes[number]) <= reach]
+        needed = order[ruler.gaps(theirs.boxes[order], own.boxes[number]) <= reach]
         first = [dask.delayed(join.match)(partition, others[at]) for at in needed[:1]]
         return first + [dask.delayed(join.match)(partition, others[at], *first) for at in needed[1:]]
 
     return _joined(join, kept, other, tasks)
 
 
-def _sides(left: Any, right: Any, how: How) -> tuple[Any, Any]:
-    """The frame whose geometry is kept, and the other."""
+def _sides(left: Any, right: Any, how: How, metres: bool) -> tuple[Any, Any, Ruler]:
+    """The frame whose geometry is kept, the other, and how to measure between their boxes."""
     frames = [
         dask_geopandas.from_geopandas(side, npartitions=1, sort=False)
         if isinstance(side, geopandas.GeoDataFrame)
@@ -171,23 +208,28 @@ def _sides(left: Any, right: Any, how: How) -> tuple[Any, Any]:
     for name, frame in zip(("left", "right"), frames):
         if not isinstance(frame, dask_geopandas.GeoDataFrame):
             raise ValueError(f"{name} is a {type(frame).__name__}, not a GeoDataFrame")  # noqa: TRY004
-    return (frames[1], frames[0]) if how == "right" else (frames[0], frames[1])
+    kept, other = frames[::-1] if how == "right" else frames
+    if metres and differ(crs_of(kept), crs_of(other)):
+        warn([f"{'left' if how == 'right' else 'right'}: converted from {other.crs.name} to {kept.crs.name}"])
+        other = other.to_crs(kept.crs)
+    return kept, other, Ruler(bool(metres), other.crs if kept.crs is None else kept.crs)
 
 
 def _joined(join: _Within | _Nearest, kept: Any, other: Any, tasks: Callable[[int, Any, list[Any]], list[Any]]) -> Any:
     # Joining the empty frames checks the arguments now, and gives the columns.
-    nothing = join.match(pack(kept._meta), pack(other._meta))
-    meta = join.finish(pack(kept._meta), nothing)
-    others, no_matches = _packed(other), dask.delayed(nothing, traverse=False)
+    empty, ruler = pack(kept._meta, join.ruler), join.ruler
+    nothing = join.match(empty, pack(other._meta, ruler))
+    meta = join.finish(empty, nothing)
+    others, no_matches = _packed(other, ruler), dask.delayed(nothing, traverse=False)
     parts = [
         dask.delayed(join.finish)(partition, *(tasks(number, partition, others) or [no_matches]))
-        for number, partition in enumerate(_packed(kept))
+        for number, partition in enumerate(_packed(kept, ruler))
     ]
     return dask.dataframe.from_delayed(parts, meta=meta, verify_meta=False)
 
 
-def _packed(frame: Any) -> list[Any]:
-    return [dask.delayed(pack)(partition) for partition in frame.to_delayed()]
+def _packed(frame: Any, ruler: Ruler) -> list[Any]:
+    return [dask.delayed(pack)(partition, ruler) for partition in frame.to_delayed()]
 
 
 def _shown(partition: Packed, found: Sequence[_Matches], how: How) -> tuple[geopandas.GeoDataFrame, Positions]:
@@ -201,38 +243,19 @@ def _stacked(found: Sequence[_Matches]) -> pandas.DataFrame:
     return pandas.concat([some.others for some in found if len(some.rows)] or [found[0].others])
 
 
-def _around(boxes: Floats) -> Floats:
-    """It is NaN if every box is, and so is then near to nothing."""
-    return np.r_[np.fmin.reduce(boxes[:, :2], initial=np.nan), np.fmax.reduce(boxes[:, 2:], initial=np.nan)]  # type: ignore[no-any-return]
-
-
-def _gaps(boxes: Floats, box: Floats) -> Floats:
-    """A little under the least distance from each of the boxes to one box."""
-    apart = np.maximum(np.maximum(boxes[:, :2] - box[2:], box[:2] - boxes[:, 2:]), 0)
-    return np.asarray(np.hypot(*apart.T) * (1 - SLACK))
-
-
-def _spans(boxes: Floats, box: Floats) -> Floats:
-    """The greatest distance from a point in each of the boxes to a point in one box."""
-    return np.asarray(np.hypot(*np.maximum(boxes[:, 2:] - box[:2], box[2:] - boxes[:, :2]).T))
-
-
-def _survey(partition: geopandas.GeoDataFrame, exclusive: bool) -> tuple[Floats, int]:
-    """Its box, and how many of its geometries any input is sure to accept. Those that equal one input share a box."""
-    boxes = boxes_of(partition)
+def _survey(partition: geopandas.GeoDataFrame, ruler: Ruler, exclusive: bool) -> tuple[Floats, int, Floats]:
+    """Its box, its count, and its box on the map. Geometries that equal one input share a box."""
+    boxes = map_boxes(partition)
     boxes = boxes[~np.isnan(boxes[:, 0])]
-    return _around(boxes), max(len(np.unique(boxes, axis=0)) - 1, 0) if exclusive else len(boxes)
+    count = max(len(np.unique(boxes, axis=0)) - 1, 0) if exclusive else len(boxes)
+    return around(ruler.boxes(partition)), count, around(boxes)
 
 
-def _surveyed(frame: Any, exclusive: bool = False) -> tuple[Floats, Positions]:
-    boxes, counts = zip(
-        *dask.compute(*(dask.delayed(_survey)(partition, exclusive) for partition in frame.to_delayed()))
-    )
-    return np.array(boxes), np.array(counts)
-
-
-def _partition_boxes(frame: Any) -> Floats:
-    known = frame.spatial_partitions
-    if known is not None and len(known) == frame.npartitions and not (known.isna() | known.is_empty).any():
-        return np.asarray(known.array.bounds)
-    return _surveyed(frame)[0]
+def _surveyed(frame: Any, ruler: Ruler, exclusive: bool = False) -> _Survey:
+    """A frame's `spatial_partitions` cannot stand in for this, since they outlive a change of its geometry."""
+    surveys = (dask.delayed(_survey)(partition, ruler, exclusive) for partition in frame.to_delayed())
+    boxes, counts, on_map = map(np.array, zip(*dask.compute(*surveys)))
+    # Whether a projection counts as true to scale must not differ from one partition to the next.
+    corners = [(x, y) for box in on_map if not np.isnan(box[0]) for x in box[::2] for y in box[1::2]]
+    crs = crs_of(ruler)
+    return _Survey(boxes, counts, ruler.is_on_ground and crs is not None and system_of(crs).true_unit(corners) is None)

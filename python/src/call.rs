@@ -1,10 +1,12 @@
 //! Runs native work as Python expects: without the GIL, stopped by Ctrl-C, never panicking, and also after a fork.
 
-use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
+use crate::errors::raised;
+use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
-use skewline::{Backend, Engine, Error, Job};
+use skewline::{Backend, Engine, Job};
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -23,7 +25,7 @@ struct Process {
     /// Whether a graphics driver may have started, which cannot be used across a fork.
     may_have_driver: AtomicBool,
     inherited_driver: bool,
-    engines: Mutex<HashMap<Backend, Engine>>,
+    engines: Mutex<HashMap<(Backend, Option<String>), Engine>>,
 }
 
 /// It is locked only with the GIL held, so no fork finds it locked. A parent's entry is leaked, since dropping it would wait for its threads.
@@ -77,8 +79,8 @@ pub struct Call {
 }
 
 impl Call {
-    /// One engine serves each back end, so a device and its pipelines last from call to call.
-    pub fn engine(&self, backend: &str) -> PyResult<Engine> {
+    /// One engine serves each back end and adapter, so a device and its pipelines last from call to call.
+    pub fn engine(&self, backend: &str, adapter: Option<&str>) -> PyResult<Engine> {
         let backend = match backend {
             "auto" if self.process.inherited_driver => Backend::Cpu,
             "auto" => self.process.claim_driver().map(|()| Backend::Auto)?,
@@ -91,35 +93,25 @@ impl Call {
                 )));
             }
         };
+        let builder = match (adapter, backend) {
+            (None, _) => Engine::builder(),
+            (Some(name), Backend::Auto | Backend::Gpu) => Engine::builder().adapter(name).prefer_gpu(),
+            (Some(_), _) => return Err(PyValueError::new_err("adapter needs backend=\"gpu\" or \"auto\"")),
+        };
         let mut engines = self.process.engines.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(engine) = engines.get(&backend) {
-            return Ok(engine.clone());
+        match engines.entry((backend, adapter.map(str::to_owned))) {
+            Entry::Occupied(known) => Ok(known.get().clone()),
+            Entry::Vacant(place) => Ok(place.insert(builder.backend(backend).build().map_err(raised)?).clone()),
         }
-        Ok(engines.entry(backend).or_insert(Engine::builder().backend(backend).build().map_err(raised)?).clone())
     }
 
-    pub fn run<'a, R: 'a>(&'a self, job: Job<'a, R>) -> PyResult<R> {
+    pub fn run<'a, R: 'a>(&'a self, job: Job<'a, R>) -> skewline::Result<R> {
         job.on_progress(|_| if self.is_interrupted() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
             .run()
-            .map_err(raised)
     }
 
     pub fn is_interrupted(&self) -> bool {
         self.is_interrupted.load(Relaxed)
-    }
-}
-
-pub fn raised(error: Error) -> PyErr {
-    match error {
-        Error::TooManyHits { count, limit } => PyMemoryError::new_err(format!(
-            "{count} rows are more than the limit of {limit}; ask for fewer, or raise limit="
-        )),
-        Error::OutOfMemory => PyMemoryError::new_err(error.to_string()),
-        Error::InvalidItem { .. }
-        | Error::InvalidOption { .. }
-        | Error::LengthMismatch { .. }
-        | Error::TooLarge { .. } => PyValueError::new_err(error.to_string()),
-        _ => PyRuntimeError::new_err(error.to_string()),
     }
 }
 
@@ -158,6 +150,17 @@ fn call_erased(py: Python<'_>, work: &mut (dyn FnMut(&Call) -> PyResult<()> + Se
             wait(&outcome, &call.is_interrupted)
         })
     })
+}
+
+/// For work that is too brief to need stopping, and would take longer to hand to another thread than to do.
+pub fn call_briefly<R: Send>(py: Python<'_>, work: impl FnOnce(&Call) -> PyResult<R> + Send) -> PyResult<R> {
+    let call = &Call { process: Process::current(py)?, is_interrupted: Arc::default() };
+    py.detach(|| call.process.run(|| work(call)))
+}
+
+/// For work that reads Python's objects. It keeps the GIL, so that no other thread can change them.
+pub fn call_attached<R: Send>(py: Python<'_>, work: impl FnOnce() -> PyResult<R> + Send) -> PyResult<R> {
+    Process::current(py)?.run(work)
 }
 
 /// For work that cannot be told to stop. An interrupted call leaves it to finish unseen.

@@ -1,9 +1,8 @@
-//! Gathers geometries of any mix of kinds into the arrays that a feature join takes.
+//! Gathers geometries of any mix of kinds into the features that a join takes.
 
-use numpy::{IntoPyArray, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::PyTuple;
+use skewline::features::Features;
 
 /// How many of the level below are in each path, part and feature. Vertices make paths, paths make parts, and parts make features.
 #[derive(Default)]
@@ -37,14 +36,14 @@ impl Structure {
     }
 }
 
-/// It becomes the arguments of the Python class `Shapes`.
+/// Vertices make paths, paths make parts, and parts make features. A level is left out where each of its entries holds
+/// exactly one of the level below, and for parts also no polygon.
 pub struct Collected {
-    coordinates: Vec<f64>,
-    dimensions: usize,
-    paths: Vec<u32>,
-    /// Left out where every entry holds exactly one of the level below, and for parts also no polygon.
-    parts: Option<(Vec<u32>, Vec<bool>)>,
-    features: Option<Vec<u32>>,
+    pub coordinates: Vec<f64>,
+    pub dimensions: usize,
+    pub paths: Option<Vec<u32>>,
+    pub parts: Option<(Vec<u32>, Vec<bool>)>,
+    pub features: Option<Vec<u32>>,
 }
 
 impl Collected {
@@ -72,7 +71,7 @@ impl Collected {
         Ok(Self {
             coordinates,
             dimensions,
-            paths: offsets(|some| &some.path_lens),
+            paths: (!are_single(|some| &some.path_lens)).then(|| offsets(|some| &some.path_lens)),
             parts: has_parts.then(|| {
                 (
                     offsets(|some| &some.part_lens),
@@ -82,19 +81,71 @@ impl Collected {
             features: (!are_single(|some| &some.feature_lens)).then(|| offsets(|some| &some.feature_lens)),
         })
     }
-}
 
-impl<'py> IntoPyObject<'py> for Collected {
-    type Target = PyTuple;
-    type Output = Bound<'py, PyTuple>;
-    type Error = PyErr;
+    /// The features at some positions of a layer, which must be in order, or all of them.
+    pub fn of_features<const N: usize>(layer: &Features<'_, N>, rows: Option<&[i64]>) -> PyResult<Self> {
+        let (mut structure, mut coordinates) = (Structure::default(), Vec::new());
+        let mut rows = rows.map(|rows| rows.iter().peekable());
+        for (paths, row) in layer.paths().map_err(crate::errors::raised)?.zip(0..) {
+            if rows.as_mut().is_some_and(|rows| rows.next_if_eq(&&row).is_none()) {
+                continue;
+            }
+            let mut paths = paths.peekable();
+            while let Some((vertices, polygon)) = paths.next() {
+                coordinates.extend_from_slice(vertices.as_flattened());
+                structure.add_path(vertices.len() as u32);
+                if polygon.is_none() || paths.peek().is_none_or(|&(_, next)| next != polygon) {
+                    structure.end_part(polygon.is_some());
+                }
+            }
+            structure.end_feature();
+        }
+        Self::new(coordinates, N, &[&structure])
+    }
 
-    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
-        let shape = [self.coordinates.len() / self.dimensions, self.dimensions];
-        let (parts, is_polygon) =
-            self.parts.map(|(parts, is_polygon)| (parts.into_pyarray(py), is_polygon.into_pyarray(py))).unzip();
-        let features = self.features.map(|features| features.into_pyarray(py));
-        (self.coordinates.into_pyarray(py).reshape(shape)?, self.paths.into_pyarray(py), parts, features, is_polygon)
-            .into_pyobject(py)
+    fn vertices(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.coordinates.chunks_exact(self.dimensions)
+    }
+
+    /// How many of its vertices have a z, and how many have none. A missing z is NaN.
+    pub fn heights(&self) -> [usize; 2] {
+        let with_z =
+            if self.dimensions == 3 { self.vertices().filter(|vertex| !vertex[2].is_nan()).count() } else { 0 };
+        [with_z, self.vertices().len() - with_z]
+    }
+
+    pub fn drop_heights(&mut self) {
+        if self.dimensions == 3 {
+            self.coordinates = self.vertices().flat_map(|vertex| [vertex[0], vertex[1]]).collect();
+            self.dimensions = 2;
+        }
+    }
+
+    /// Takes each point that is all NaN as empty, which is how WKB writes an empty point.
+    pub fn drop_empty_points(&mut self) {
+        let is_nan = |vertex: &[f64]| vertex.iter().all(|value| value.is_nan());
+        if !self.vertices().any(is_nan) {
+            return;
+        }
+        let paths = self.paths.take().unwrap_or_else(|| (0..=self.vertices().len() as u32).collect());
+        let (mut kept, mut offsets) = (Vec::new(), vec![0]);
+        for ends in paths.windows(2) {
+            let path = self
+                .coordinates
+                .get(ends[0] as usize * self.dimensions..ends[1] as usize * self.dimensions)
+                .unwrap_or_default();
+            if !(path.len() == self.dimensions && is_nan(path)) {
+                kept.extend(path);
+            }
+            offsets.push((kept.len() / self.dimensions) as u32);
+        }
+        (self.coordinates, self.paths) = (kept, Some(offsets));
+    }
+
+    /// `N` must be its dimension, unless it has no vertices.
+    pub fn into_features<const N: usize>(self) -> Features<'static, N> {
+        let vertices =
+            bytemuck::try_cast_vec(self.coordinates).unwrap_or_else(|(_, values)| values.as_chunks().0.to_vec());
+        Features::owned(vertices, self.paths, self.parts, self.features)
     }
 }

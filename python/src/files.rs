@@ -1,21 +1,23 @@
 //! The library's readers.
 
-use crate::call::{call, call_owned, raised};
-use crate::collector::{Collected, Structure};
-use crate::table::Table;
+use crate::answer::{Column, Columns};
+use crate::call::{call, call_owned};
+use crate::collector::Collected;
+use crate::errors::{refused, respelled};
+use crate::options::{self, quantity};
 use numpy::ndarray::ArrayView;
-use numpy::{IntoPyArray, PyArray1, PyArray3};
+use numpy::{IntoPyArray, PyArray1, PyArray3, PyArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use skewline::Segment;
-use skewline::geometry::Indexable;
-use skewline::io::{self, AltitudeUnit, DateOrder, Decimal, Format, Labels, Layer, Reader, Tracks};
+use skewline::io::{self, AltitudeUnit, DateOrder, Decimal, Fixes, Format, Labels, Layer, Reader, Tracks};
+use skewline::layers::front_end as units;
+use skewline::trajectories::Fix;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 /// The keyword arguments of the Python readers.
 #[derive(FromPyObject)]
-pub struct Options {
+pub struct Reading {
     format: Option<String>,
     layer: Option<String>,
     crs: Option<String>,
@@ -26,8 +28,14 @@ pub struct Options {
     dates: Option<String>,
     encoding: Option<String>,
     altitude_unit: Option<String>,
+    #[pyo3(from_py_with = size)]
     max_expanded: usize,
     radii: bool,
+    points: bool,
+}
+
+fn size(value: &Bound<'_, PyAny>) -> PyResult<usize> {
+    quantity("max_expanded", value, |text| units::bytes(text).map(|bytes| bytes as f64)).map(|bytes| bytes as usize)
 }
 
 const FORMATS: [(&str, Format); 16] = [
@@ -50,26 +58,10 @@ const FORMATS: [(&str, Format); 16] = [
 ];
 
 fn choice<T: Copy>(name: &str, given: Option<String>, choices: &[(&str, T)]) -> PyResult<Option<T>> {
-    let find = |given: String| {
-        let words = || Vec::from_iter(choices.iter().map(|&(word, _)| word));
-        let found = choices.iter().find(|(word, _)| *word == given).map(|&(_, value)| value);
-        found.ok_or_else(|| PyValueError::new_err(format!("{name} is {given:?}, not one of {:?}", words())))
-    };
-    given.map(find).transpose()
+    given.map(|given| options::choice(name, &given, choices)).transpose()
 }
 
-/// A file that cannot be opened gives the `OSError` that Python would.
-fn refused(error: io::Error) -> PyErr {
-    use std::io::ErrorKind::{NotADirectory, NotFound, PermissionDenied};
-    match error.io_kind() {
-        Some(kind @ (NotFound | NotADirectory | PermissionDenied)) => {
-            std::io::Error::new(kind, error.to_string()).into()
-        }
-        _ => PyValueError::new_err(error.to_string()),
-    }
-}
-
-impl Options {
+impl Reading {
     /// What `read` gives, with the reader's notes.
     pub fn read<R: Send + 'static>(
         self,
@@ -91,44 +83,20 @@ impl Options {
         options.crs = self.crs.map(|name| name.parse()).transpose().map_err(refused)?;
         (options.layer, options.id, options.encoding) = (self.layer, self.id, self.encoding);
         (options.columns, options.max_expanded) = (self.columns.into_iter().flatten().collect(), self.max_expanded);
-        (options.radii, options.points) = (self.radii, true);
+        (options.radii, options.points) = (self.radii, self.points);
         call_owned(py, move || {
             let reader = Reader::new(options);
-            Ok((read(&reader).map_err(refused)?, reader.take_notes()))
+            Ok((read(&reader).map_err(refused)?, reader.take_notes().iter().map(|note| respelled(note)).collect()))
         })
     }
 }
 
 #[pyclass(frozen, module = "skewline._native")]
-pub struct FileLayer(Layer);
+pub struct FileLayer(pub Layer);
 
 #[pyfunction]
-pub fn read(py: Python<'_>, path: PathBuf, options: Options) -> PyResult<(FileLayer, Vec<String>)> {
-    options.read(py, move |reader| reader.layer(path).map(FileLayer))
-}
-
-impl FileLayer {
-    /// The features' arrays and their names.
-    fn by_feature<const N: usize>(&self) -> PyResult<(Collected, Vec<String>)>
-    where
-        Segment<f64, N>: Indexable<Scalar = f64>,
-    {
-        let layer = self.0.by_feature::<N>().map_err(refused)?;
-        let (mut structure, mut coordinates) = (Structure::default(), Vec::new());
-        for paths in layer.features().paths().map_err(raised)? {
-            let mut paths = paths.peekable();
-            while let Some((vertices, polygon)) = paths.next() {
-                coordinates.extend_from_slice(vertices.as_flattened());
-                structure.add_path(vertices.len() as u32);
-                if polygon.is_none() || paths.peek().is_none_or(|&(_, next)| next != polygon) {
-                    structure.end_part(polygon.is_some());
-                }
-            }
-            structure.end_feature();
-        }
-        let names = (0..layer.features().len() as u32).map(|position| name(layer.label(position))).collect();
-        Ok((Collected::new(coordinates, N, &[&structure])?, names))
-    }
+pub fn read(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(FileLayer, Vec<String>)> {
+    reading.read(py, move |reader| reader.layer(path).map(FileLayer))
 }
 
 fn name((number, label): (u32, Option<&str>)) -> String {
@@ -159,12 +127,33 @@ impl FileLayer {
         (crs.definition.clone().or(crs.epsg.map(|code| format!("EPSG:{code}"))), crs.is_lonlat)
     }
 
-    fn has_other_angles(&self) -> bool {
-        self.0.crs.degrees_a_unit.is_some()
+    /// Whether nothing says what its x and y are, and they could be degrees.
+    fn may_be_degrees(&self) -> bool {
+        self.0.crs == io::Crs::default() && self.0.dimensions() == 2 && self.0.fits_lonlat()
     }
 
-    fn features(&self, py: Python<'_>) -> PyResult<(Collected, Vec<String>)> {
-        call(py, |_| if self.0.dimensions() == 2 { self.by_feature::<2>() } else { self.by_feature::<3>() })
+    fn ids(&self) -> Vec<String> {
+        names(self.0.feature_names(), self.0.feature_count())
+    }
+
+    fn __len__(&self) -> usize {
+        self.0.feature_count()
+    }
+
+    /// Its whole features, as the arguments of `Shapes`.
+    fn features<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let collected = call(py, |_| match self.0.dimensions() {
+            2 => Collected::of_features(self.0.by_feature::<2>().map_err(refused)?.features(), None),
+            _ => Collected::of_features(self.0.by_feature::<3>().map_err(refused)?.features(), None),
+        })?;
+        let Collected { coordinates, dimensions, paths, parts, features } = collected;
+        let shape = [coordinates.len() / dimensions, dimensions];
+        let (parts, polygons) = parts.unzip();
+        let [paths, parts, features] = [paths, parts, features].map(|level| level.map(|level| level.into_pyarray(py)));
+        let polygons = polygons.map(|polygons| polygons.into_pyarray(py));
+        Ok((coordinates.into_pyarray(py).reshape(shape)?, paths, parts, features, polygons)
+            .into_pyobject(py)?
+            .into_any())
     }
 
     fn to_crs(&self, py: Python<'_>, crs: &str) -> PyResult<(Self, Option<String>)> {
@@ -176,64 +165,117 @@ impl FileLayer {
     }
 }
 
-pub fn names(labels: &Labels, count: usize) -> Vec<String> {
+fn names(labels: &Labels, count: usize) -> Vec<String> {
     (0..count).map(|at| name((at as u32, labels.get(at)))).collect()
 }
 
-/// Reports are advanced to `at`, in Unix seconds, or to the file's last time.
-#[pyfunction]
-pub fn read_tracks(
-    py: Python<'_>,
-    path: PathBuf,
-    at: Option<f64>,
-    max_age: f64,
-    options: Options,
-) -> PyResult<(Table, Vec<String>)> {
-    let (tracks, mut notes) = options.read(py, move |reader| reader.tracks(path))?;
-    let table = match tracks {
-        Tracks::Plain(plain) => {
-            let (count, rows) = (plain.tracks.len(), plain.tracks.iter());
-            let table = Table::default().words("id", (0..count as u32).collect(), names(&plain.labels, count));
-            table.numbers("x,y,z,vx,vy,vz", rows.map(|&track| bytemuck::cast::<_, [f64; 6]>(track)))
-        }
-        Tracks::Geodetic(feed) => {
-            let at = at.or(feed.span.map(|[_, last]| last)).unwrap_or(0.0);
-            let snapshot = feed.at(at, max_age);
-            notes.push(format!(
-                "{}: at {}, skipped {} older than {max_age} s",
-                feed.name,
-                io::format_time(at),
-                snapshot.stale
-            ));
-            let ids = names(&feed.labels, snapshot.ids.last().map_or(0, |&last| last as usize + 1));
-            let rows = snapshot.craft.iter().map(|craft| {
-                [
-                    craft.position.longitude,
-                    craft.position.latitude,
-                    craft.position.height,
-                    craft.speed,
-                    craft.course,
-                    craft.climb,
-                ]
-            });
-            Table::default().words("id", snapshot.ids.clone(), ids).numbers("lon,lat,alt,speed,course,climb", rows)
-        }
-    };
-    Ok((table, notes))
+/// A table that starts with the column `id`.
+fn with_ids(numbers: Vec<u32>, labels: &Labels) -> Columns {
+    let count = numbers.iter().max().map_or(0, |&last| last as usize + 1);
+    Columns(vec![("id".into(), Column::Words(numbers, names(labels, count)))])
 }
 
-/// The numbers of the vertices at the start and at the end, of the triangles and of the lines, and the radii.
+#[pyclass(frozen, module = "skewline._native")]
+pub struct FileTracks(pub Tracks);
+
 #[pyfunction]
-pub fn read_frames<'py>(
-    py: Python<'py>,
+pub fn read_tracks(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(FileTracks, Vec<String>)> {
+    reading.read(py, move |reader| reader.tracks(path).map(FileTracks))
+}
+
+#[pymethods]
+impl FileTracks {
+    #[getter]
+    fn on_earth(&self) -> bool {
+        matches!(self.0, Tracks::Geodetic(_))
+    }
+
+    #[getter]
+    fn has_height(&self) -> bool {
+        match &self.0 {
+            Tracks::Plain(table) => table.has_height,
+            Tracks::Geodetic(feed) => feed.has_height,
+        }
+    }
+
+    /// With a note, if reports were advanced: to `at`, or to the file's last time.
+    fn columns(&self, at: &Bound<'_, PyAny>, max_age: &Bound<'_, PyAny>) -> PyResult<(Columns, Option<String>)> {
+        let feed = match &self.0 {
+            Tracks::Geodetic(feed) => feed,
+            Tracks::Plain(table) => {
+                let rows = table.tracks.iter().map(|&track| bytemuck::cast::<_, [f64; 6]>(track));
+                return Ok((
+                    with_ids((0..rows.len() as u32).collect(), &table.labels).numbers("x,y,z,vx,vy,vz", rows),
+                    None,
+                ));
+            }
+        };
+        let at = if at.is_none() { feed.span.map_or(0.0, |[_, last]| last) } else { quantity("at", at, units::time)? };
+        let max_age = quantity("max_age", max_age, units::seconds)?;
+        let snapshot = feed.at(at, max_age);
+        let note =
+            format!("{}: at {}, skipped {} older than {max_age} s", feed.name, io::format_time(at), snapshot.stale);
+        let rows = snapshot.craft.iter().map(|craft| {
+            let place = craft.position;
+            [place.longitude, place.latitude, place.height, craft.speed, craft.course, craft.climb]
+        });
+        Ok((with_ids(snapshot.ids.clone(), &feed.labels).numbers("lon,lat,alt,speed,course,climb", rows), Some(note)))
+    }
+}
+
+#[pyclass(frozen, module = "skewline._native")]
+pub struct FileTrajectories(pub io::Trajectories);
+
+#[pyfunction]
+pub fn read_trajectories(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(FileTrajectories, Vec<String>)> {
+    reading.read(py, move |reader| reader.trajectories(path).map(FileTrajectories))
+}
+
+#[pymethods]
+impl FileTrajectories {
+    fn columns(&self) -> Columns {
+        match &self.0.fixes {
+            Fixes::Plain(fixes) => self.timed(fixes).numbers("x,y,z", fixes.iter().map(|fix| fix.position)),
+            Fixes::Geodetic(fixes) => {
+                let places =
+                    fixes.iter().map(|fix| [fix.position.longitude, fix.position.latitude, fix.position.height]);
+                self.timed(fixes).numbers("lon,lat,alt", places)
+            }
+        }
+    }
+}
+
+impl FileTrajectories {
+    fn timed<P>(&self, fixes: &[Fix<P>]) -> Columns {
+        let mut columns = with_ids(fixes.iter().map(|fix| fix.id).collect(), &self.0.labels);
+        let times = fixes.iter().map(|fix| fix.time).collect();
+        columns.0.push(("time".into(), if self.0.has_dates { Column::Times(times) } else { Column::Numbers(times) }));
+        columns
+    }
+}
+
+#[pyclass(frozen, module = "skewline._native")]
+pub struct FileFrames(pub io::Frames);
+
+#[pyfunction]
+pub fn read_frames(
+    py: Python<'_>,
     start: PathBuf,
     end: PathBuf,
-    options: Options,
-) -> PyResult<(Bound<'py, PyAny>, Vec<String>)> {
-    let (frames, notes) = options.read(py, move |reader| reader.frames(start, end))?;
-    let [start, end] = frames.vertices().map(|vertices| PyArray1::from_slice(py, vertices.as_flattened()));
-    let [triangles, lines] =
-        [frames.triangles().as_flattened(), frames.lines().as_flattened()].map(|ids| PyArray1::from_slice(py, ids));
-    let radii = frames.radii().map(|radii| PyArray1::from_slice(py, radii));
-    Ok(((start, end, triangles, lines, radii).into_pyobject(py)?.into_any(), notes))
+    reading: Reading,
+) -> PyResult<(FileFrames, Vec<String>)> {
+    reading.read(py, move |reader| reader.frames(start, end).map(FileFrames))
+}
+
+#[pymethods]
+impl FileFrames {
+    /// The numbers of the vertices at the start and at the end, of the triangles and of the lines, and the radii.
+    fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let frames = &self.0;
+        let [start, end] = frames.vertices().map(|vertices| PyArray1::from_slice(py, vertices.as_flattened()));
+        let [triangles, lines] =
+            [frames.triangles().as_flattened(), frames.lines().as_flattened()].map(|ids| PyArray1::from_slice(py, ids));
+        let radii = frames.radii().map(|radii| PyArray1::from_slice(py, radii));
+        Ok((start, end, triangles, lines, radii).into_pyobject(py)?.into_any())
+    }
 }

@@ -1,12 +1,12 @@
-//! Copies coordinates straight out of shapely's geometries, on all cores and without the GIL.
+//! Copies coordinates straight out of shapely's geometries, on all cores.
 //!
 //! It calls the GEOS library that shapely has already loaded, through that library's stable C interface.
 
-use crate::call::call;
+use crate::call::call_attached;
 use crate::collector::{Collected, Structure};
-use numpy::{IntoPyArray, PyArray2, PyArrayMethods, PyReadonlyArray1};
+use crate::shapes::{Shapes, Taking};
+use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
-use pyo3::intern;
 use pyo3::prelude::*;
 use rayon::prelude::*;
 use std::ffi::{c_int, c_uint};
@@ -33,7 +33,10 @@ pub struct Geos {
     sequence: unsafe extern "C" fn(Address, Address) -> Address,
     size: unsafe extern "C" fn(Address, Address, *mut c_uint) -> c_int,
     copy: unsafe extern "C" fn(Address, Address, *mut f64, c_int, c_int) -> c_int,
-    extent: unsafe extern "C" fn(Address, Address, *mut f64, *mut f64, *mut f64, *mut f64) -> c_int,
+    /// The addresses of shapely's classes, which last as long as the interpreter.
+    classes: Vec<Address>,
+    /// Where their objects hold the address of a geometry.
+    offset: usize,
 }
 
 /// GEOS needs one of these for each thread.
@@ -90,20 +93,22 @@ impl Context<'_> {
     }
 }
 
-/// The caller has checked that each is a shapely geometry or None, and keeps the array to itself, so they stay alive.
-fn addresses(py: Python<'_>, geometries: &PyReadonlyArray1<'_, Py<PyAny>>) -> PyResult<Vec<Address>> {
-    let address = |object: &Py<PyAny>| {
-        if object.is_none(py) {
-            return Ok(0);
-        }
-        // Python converts to a signed number several times as fast.
-        let number = object.bind(py).getattr(intern!(py, "_geom"))?;
-        number.extract::<isize>().map(isize::cast_unsigned).or_else(|_| number.extract())
-    };
-    geometries.as_slice()?.iter().map(address).collect()
-}
-
 impl Geos {
+    /// The geometry of an object, which is 0 for `none`. None for an object of any other class than shapely's own.
+    ///
+    /// # Safety
+    /// The object must be alive.
+    unsafe fn geometry(&self, object: Address, none: Address) -> Option<Address> {
+        if object == none {
+            return Some(0);
+        }
+        // SAFETY: every object has a class, and those of these classes have an address at the offset.
+        unsafe {
+            let class = pyo3::ffi::Py_TYPE(object as *mut pyo3::ffi::PyObject) as Address;
+            self.classes.contains(&class).then(|| *((object + self.offset) as *const Address))
+        }
+    }
+
     fn context(&self) -> Context<'_> {
         // SAFETY: it takes nothing, and may be called from any thread.
         Context { geos: self, handle: unsafe { (self.init)() } }
@@ -112,10 +117,10 @@ impl Geos {
 
 #[pymethods]
 impl Geos {
-    /// `find` gives the address of a function of GEOS by its name.
+    /// `find` gives the address of a function of GEOS by its name. The caller has made sure of the offset.
     #[new]
     #[expect(clippy::missing_transmute_annotations, reason = "the fields give the types")]
-    fn new(find: &Bound<'_, PyAny>) -> PyResult<Self> {
+    fn new(find: &Bound<'_, PyAny>, classes: Vec<Bound<'_, PyAny>>, offset: usize) -> PyResult<Self> {
         use std::mem::transmute;
         let find = |name: &str| find.call1((name,))?.extract::<std::num::NonZeroUsize>();
         // SAFETY: each field has the signature that geos_c.h gives the function of that name.
@@ -132,79 +137,74 @@ impl Geos {
                 sequence: transmute(find("GEOSGeom_getCoordSeq_r")?),
                 size: transmute(find("GEOSCoordSeq_getSize_r")?),
                 copy: transmute(find("GEOSCoordSeq_copyToBuffer_r")?),
-                extent: transmute(find("GEOSGeom_getExtent_r")?),
+                classes: classes.into_iter().map(|class| class.into_ptr() as Address).collect(),
+                offset,
             })
         }
     }
 
-    /// The box of each, or NaN if it is missing or empty.
-    fn bounds<'py>(
+    /// Of an array of objects. None if one of them is no plain point, line, polygon or collection of shapely's.
+    fn shapes(
         &self,
-        py: Python<'py>,
-        geometries: PyReadonlyArray1<'py, Py<PyAny>>,
-    ) -> PyResult<Bound<'py, PyArray2<f64>>> {
-        let (addresses, context) = (addresses(py, &geometries)?, self.context());
-        let bounds = |&geometry: &Address| {
-            let [mut west, mut south, mut east, mut north] = [0.0; 4];
-            // SAFETY: the geometry is alive, and the four numbers can be written.
-            let has_box = geometry != 0
-                && unsafe {
-                    (self.extent)(
-                        context.handle,
-                        geometry,
-                        &raw mut west,
-                        &raw mut south,
-                        &raw mut east,
-                        &raw mut north,
-                    )
-                } != 0;
-            if has_box { [west, south, east, north] } else { [f64::NAN; 4] }
-        };
-        py.detach(|| Vec::from_iter(addresses.iter().map(bounds)).into_flattened())
-            .into_pyarray(py)
-            .reshape([addresses.len(), 4])
+        py: Python<'_>,
+        objects: PyReadonlyArray1<'_, Py<PyAny>>,
+        taking: Taking,
+    ) -> PyResult<Option<Shapes>> {
+        self.read(py, objects.as_slice()?, taking)
     }
 
-    /// A vertex without a z gets NaN for it.
-    fn shapes(&self, py: Python<'_>, geometries: PyReadonlyArray1<'_, Py<PyAny>>, with_z: bool) -> PyResult<Collected> {
-        let (addresses, dimensions) = (addresses(py, &geometries)?, 2 + usize::from(with_z));
-        let survey = |(task, geometries): (usize, &[Address])| {
+    /// The same of one object.
+    fn shape(&self, py: Python<'_>, object: Py<PyAny>, taking: Taking) -> PyResult<Option<Shapes>> {
+        self.read(py, &[object], taking)
+    }
+}
+
+impl Geos {
+    fn read(&self, py: Python<'_>, objects: &[Py<PyAny>], taking: Taking) -> PyResult<Option<Shapes>> {
+        let (none, with_z) = (py.None().as_ptr() as Address, taking.2 != Some(false));
+        let dimensions = 2 + usize::from(with_z);
+        let survey = |objects: &[Py<PyAny>]| {
             let (context, mut survey) = (self.context(), Survey::default());
-            for (&geometry, index) in geometries.iter().zip(task * TASK_LEN..) {
-                // SAFETY: the array keeps the geometry alive until this call returns.
-                if geometry != 0 && unsafe { context.survey(geometry, &mut survey) }.is_none() {
-                    return Err(PyValueError::new_err(format!(
-                        "geometry {index} is not made of points, lines and polygons"
-                    )));
+            for object in objects {
+                // SAFETY: the caller's objects stay alive while it holds the GIL, and so do their geometries.
+                unsafe {
+                    match self.geometry(object.as_ptr() as Address, none)? {
+                        0 => {}
+                        geometry => context.survey(geometry, &mut survey)?,
+                    }
                 }
                 survey.structure.end_feature();
             }
-            Ok(survey)
+            Some(survey)
         };
         let copy = |(survey, mut room): (&Survey, &mut [f64])| {
             let context = self.context();
             survey.sequences.iter().zip(&survey.structure.path_lens).all(|(&sequence, &len)| {
-                let fill = |path: &mut [f64]| {
-                    // SAFETY: the sequence is alive, and the slice has room for all its numbers.
-
-                    unsafe {
-                        len == 0 || (self.copy)(context.handle, sequence, path.as_mut_ptr(), with_z.into(), 0) != 0
-                    }
-                };
-                room.split_off_mut(..len as usize * dimensions).is_some_and(fill)
+                let Some(path) = room.split_off_mut(..len as usize * dimensions) else { return false };
+                // SAFETY: the sequence is alive, and the slice has room for all its numbers.
+                len == 0 || unsafe { (self.copy)(context.handle, sequence, path.as_mut_ptr(), with_z.into(), 0) } != 0
             })
         };
-        call(py, |_| {
-            let surveys: Vec<Survey> =
-                addresses.par_chunks(TASK_LEN).enumerate().map(survey).collect::<PyResult<_>>()?;
+        call_attached(py, || {
+            let is_small = objects.len() <= TASK_LEN;
+            let surveys: Option<Vec<Survey>> = match is_small {
+                true => survey(objects).map(|only| vec![only]),
+                false => objects.par_chunks(TASK_LEN).map(survey).collect(),
+            };
+            let Some(surveys) = surveys else { return Ok(None) };
             let sizes = Vec::from_iter(surveys.iter().map(|survey| survey.structure.vertex_count() * dimensions));
             let mut coordinates = vec![0.0; sizes.iter().sum()];
             let mut rest = &mut coordinates[..];
             let rooms = Vec::from_iter(sizes.iter().filter_map(|&size| rest.split_off_mut(..size)));
-            if !surveys.par_iter().zip(rooms).all(copy) {
+            let is_copied = match is_small {
+                true => surveys.iter().zip(rooms).all(copy),
+                false => surveys.par_iter().zip(rooms).all(copy),
+            };
+            if !is_copied {
                 return Err(PyValueError::new_err("GEOS could not copy the coordinates"));
             }
-            Collected::new(coordinates, dimensions, &Vec::from_iter(surveys.iter().map(|survey| &survey.structure)))
+            let structures = Vec::from_iter(surveys.iter().map(|survey| &survey.structure));
+            Shapes::of(Collected::new(coordinates, dimensions, &structures)?, taking).map(Some)
         })
     }
 }

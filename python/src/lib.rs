@@ -1,15 +1,17 @@
 //! The native part of the Python package. The Python side checks and converts the arguments; this side runs the jobs.
 
-mod boxes;
+mod answer;
+mod arrays;
 mod call;
 mod collector;
-mod encounters;
-mod features;
+mod errors;
 mod files;
 mod geos;
+mod joins;
+mod lookup;
 mod motion;
-mod segments;
-mod table;
+mod options;
+mod shapes;
 mod well_known;
 
 use pyo3::prelude::*;
@@ -19,14 +21,15 @@ use pyo3::prelude::*;
 mod _native {
     #[pymodule_export]
     use super::{
-        boxes::BoxTree,
         call::adapters,
-        encounters::{encounters, read_trajectories},
-        features::join_features,
-        files::{FileLayer, read, read_frames, read_tracks},
+        files::{
+            FileFrames, FileLayer, FileTracks, FileTrajectories, read, read_frames, read_tracks, read_trajectories,
+        },
         geos::Geos,
-        motion::{collide, conflicts, conflicts_on_earth},
-        segments::{join_segments, pairs},
+        joins::{join_layers, join_segments, pairs},
+        lookup::look_up,
+        motion::{collide, conflicts, encounters, position_columns},
+        shapes::{Shapes, System},
         well_known::from_wkb,
     };
 

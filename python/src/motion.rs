@@ -1,134 +1,227 @@
-//! Conflicts among tracks, and contacts within a moving mesh.
+//! `conflicts`, `encounters` and `collide`.
 
+use crate::answer::{Answer, Run};
+use crate::arrays::{Float, Sides, items, width};
 use crate::call::call;
-use crate::segments::{Rows, Sides, join};
-use crate::table::{Float, POINTS, Table, contact, points};
+use crate::files::{FileFrames, FileTracks, FileTrajectories};
+use crate::joins::argument;
+use crate::options::{self, quantity};
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use skewline::geodesy::{self, Craft, Position};
-use skewline::query::{Collide, Conflicts};
-use skewline::{MovingMesh, Set, Touching, Track};
+use pyo3::types::PyDict;
+use skewline::geodesy::{Craft, Position};
+use skewline::geometry::{Conflict, Indexable};
+use skewline::io::{Fixes, Labels, Tracks, Trajectories};
+use skewline::layers::front_end::{self, Fleet, TrackSet};
+use skewline::layers::{self, Options};
+use skewline::query::Conflicts;
+use skewline::trajectories::Fix;
+use skewline::{JoinQuery, MovingMesh, Side, Track};
+use std::borrow::Cow;
 
+/// One side's name, its ids if it has any, and whether it has heights.
 #[derive(FromPyObject)]
-pub struct Separation {
-    within: f64,
+pub struct About(String, Option<Vec<String>>, bool);
+
+impl About {
+    fn labels(&self) -> Option<Labels> {
+        self.1.as_ref().map(Labels::from_iter)
+    }
+}
+
+/// A file of reports, or rows of longitude, latitude, height, speed, course and climb.
+#[derive(FromPyObject)]
+pub enum CraftSide<'py> {
+    File(Bound<'py, FileTracks>),
+    Rows(PyReadonlyArray2<'py, f64>),
+}
+
+/// Flat tracks, or craft on the Earth.
+#[derive(FromPyObject)]
+pub enum Traffic<'py> {
+    Flat { tracks: Sides<'py> },
+    OnEarth { craft: Vec<CraftSide<'py>> },
+}
+
+#[pyfunction]
+pub fn conflicts(
+    traffic: Traffic<'_>,
+    about: Vec<About>,
+    horizon: &Bound<'_, PyAny>,
+    keywords: &Bound<'_, PyDict>,
+    run: Run,
+) -> PyResult<Answer> {
+    let labels = Vec::from_iter(about.iter().map(About::labels));
+    let (options, horizon) = (options::of_keywords(keywords)?, quantity("horizon", horizon, front_end::seconds)?);
+    let asked = Prediction { py: keywords.py(), about: &about, labels: &labels, horizon, options: &options, run: &run };
+    match &traffic {
+        Traffic::Flat { tracks: Sides::Narrow(arrays) } if width(&arrays[0]) == 4 => asked.of_tracks::<_, 2>(arrays),
+        Traffic::Flat { tracks: Sides::Narrow(arrays) } => asked.of_tracks::<_, 3>(arrays),
+        Traffic::Flat { tracks: Sides::Wide(arrays) } if width(&arrays[0]) == 4 => asked.of_tracks::<_, 2>(arrays),
+        Traffic::Flat { tracks: Sides::Wide(arrays) } => asked.of_tracks::<_, 3>(arrays),
+        Traffic::OnEarth { craft } => asked.of_craft(craft),
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Prediction<'a> {
+    py: Python<'a>,
+    about: &'a [About],
+    labels: &'a [Option<Labels>],
     horizon: f64,
-    vertical: Option<f64>,
-    backend: String,
-    limit: u64,
+    options: &'a Options,
+    run: &'a Run,
 }
 
-impl Separation {
-    fn query(&self) -> Conflicts {
-        self.vertical.into_iter().fold(Conflicts::new(self.within, self.horizon), Conflicts::vertical)
+impl Prediction<'_> {
+    fn of_tracks<T: Float, const N: usize>(&self, arrays: &[PyReadonlyArray2<'_, T>]) -> PyResult<Answer>
+    where
+        Track<T, N>: Indexable<Scalar = T>,
+        Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
+    {
+        let (Self { py, horizon, options, run, .. }, mut sets) = (*self, Vec::new());
+        for ((array, About(name, _, has_height)), labels) in arrays.iter().zip(self.about).zip(self.labels) {
+            sets.push(TrackSet::<T, N> {
+                name,
+                tracks: items(array)?,
+                has_height: *has_height,
+                labels: labels.as_ref(),
+            });
+        }
+        call(py, |call| run.answer(call, front_end::conflicts_of_tracks(sets, horizon, options), &argument))
     }
-}
 
-#[pyfunction]
-pub fn conflicts(py: Python<'_>, separation: Separation, sides: Sides<'_>) -> PyResult<Table> {
-    fn among<T: Float>(
-        py: Python<'_>,
-        separation: &Separation,
-        (a, b): (Rows<'_, T>, Option<Rows<'_, T>>),
-    ) -> PyResult<Table> {
-        call(py, |call| {
-            let (engine, query, limit) = (&call.engine(&separation.backend)?, separation.query(), separation.limit);
-            match a.width {
-                4 => join(
-                    call,
-                    engine,
-                    query,
-                    (Set::<Track<T, 2>>::new(a.items()?), b.map(Rows::items).transpose()?.map(Set::new)),
-                    limit,
-                ),
-                _ => join(
-                    call,
-                    engine,
-                    query,
-                    (Set::<Track<T, 3>>::new(a.items()?), b.map(Rows::items).transpose()?.map(Set::new)),
-                    limit,
-                ),
-            }
-        })
-    }
-    match &sides {
-        Sides::Narrow(a, b) => among(py, &separation, Rows::both(a, b)?),
-        Sides::Wide(a, b) => among(py, &separation, Rows::both(a, b)?),
-    }
-}
-
-/// A row is longitude, latitude, height, speed, course and climb.
-#[pyfunction]
-pub fn conflicts_on_earth(
-    py: Python<'_>,
-    separation: Separation,
-    a: PyReadonlyArray2<'_, f64>,
-    b: Option<PyReadonlyArray2<'_, f64>>,
-) -> PyResult<Table> {
-    let craft = |&[longitude, latitude, height, speed, course, climb]: &[f64; 6]| {
-        Craft::new(Position { longitude, latitude, height }, speed, course).climbing(climb)
-    };
-    let fleet = |rows: Rows<'_, f64>| rows.items().map(|rows| Vec::from_iter(rows.iter().map(craft)));
-    let (a, b) = Rows::both(&a, &b)?;
-    call(py, |call| {
-        let (engine, a, b) = (call.engine(&separation.backend)?, fleet(a)?, b.map(fleet).transpose()?);
-        let hits = call.run(geodesy::conflicts(&engine, separation.query(), &a, b.as_deref()))?;
-        let found = || hits.iter().map(|hit| &hit.result);
-        Ok(Table::default()
-            .integers("a,b", hits.iter().map(|hit| [hit.a, hit.b].map(i64::from)))
-            .numbers("time", found().map(|found| [found.time]))
-            .numbers(POINTS, found().map(|found| points([found.c, found.d, found.p].map(Position::to_cartesian))))
-            .numbers(
-                "distance,enter,leave,lat,lon,alt",
-                found().map(|found| {
-                    [found.distance, found.enter, found.leave, found.p.latitude, found.p.longitude, found.p.height]
-                }),
-            ))
-    })
-}
-
-#[derive(FromPyObject)]
-pub struct Step<'py> {
-    triangles: PyReadonlyArray2<'py, u32>,
-    lines: PyReadonlyArray2<'py, u32>,
-    radii: Option<Bound<'py, PyAny>>,
-    gap: f64,
-    first: bool,
-    backend: String,
-    limit: u64,
-}
-
-/// The two sides are the vertices at the start and at the end.
-#[pyfunction]
-pub fn collide(py: Python<'_>, step: Step<'_>, frames: Sides<'_>) -> PyResult<Table> {
-    match &frames {
-        Sides::Narrow(start, end) => collide_in(py, &step, Rows::both(start, end)?),
-        Sides::Wide(start, end) => collide_in(py, &step, Rows::both(start, end)?),
-    }
-}
-
-fn collide_in<T: Float>(
-    py: Python<'_>,
-    step: &Step<'_>,
-    (start, end): (Rows<'_, T>, Option<Rows<'_, T>>),
-) -> PyResult<Table> {
-    let radii = step.radii.as_ref().map(|radii| radii.extract::<PyReadonlyArray1<'_, T>>()).transpose()?;
-    let mesh = MovingMesh::new(start.items()?, end.unwrap_or(start).items()?);
-    let mesh = mesh.triangles(step.triangles.as_slice()?.as_chunks().0).lines(step.lines.as_slice()?.as_chunks().0);
-    let mesh = radii.as_ref().map(|radii| radii.as_slice()).transpose()?.into_iter().fold(mesh, MovingMesh::radii);
-    let &Step { gap, first, ref backend, limit, .. } = step;
-    call(py, |call| {
-        let engine = call.engine(backend)?;
-        let search = engine.collide(Collide::new().gap(gap), mesh).limit(limit);
-        let hits = if first { Vec::from_iter(call.run(search.earliest())?) } else { call.run(search.collect())? };
-        let kind = |parts| if matches!(parts, Touching::Edges(..)) { "edges" } else { "vertex-face" };
-        let corners = |parts| match parts {
-            Touching::Edges([p, q], [r, s]) => [p.into(), q.into(), r.into(), s.into(), -1],
-            Touching::VertexFace(p, [q, r, s]) => [p.into(), -1, q.into(), r.into(), s.into()],
+    fn of_craft(&self, sides: &[CraftSide<'_>]) -> PyResult<Answer> {
+        let craft = |&[longitude, latitude, height, speed, course, climb]: &[f64; 6]| {
+            Craft::new(Position { longitude, latitude, height }, speed, course).climbing(climb)
         };
-        Ok(Table::default()
-            .kinds("kind", hits.iter().map(|hit| kind(hit.parts)))
-            .integers("a0,a1,b0,b1,b2", hits.iter().map(|hit| corners(hit.parts)))
-            .numbers("time,s,t,nx,ny,nz", hits.iter().map(|hit| contact(&hit.result))))
+        let mut held = Vec::new();
+        for side in sides {
+            held.push(if let CraftSide::Rows(rows) = side {
+                items(rows)?.iter().map(craft).collect()
+            } else {
+                Vec::new()
+            });
+        }
+        let (Self { py, horizon, options, run, .. }, mut fleets) = (*self, Vec::new());
+        for (at, side) in sides.iter().enumerate() {
+            fleets.push(match side {
+                CraftSide::Rows(_) => {
+                    Fleet::Craft { name: &self.about[at].0, craft: &held[at], labels: self.labels[at].as_ref() }
+                }
+                CraftSide::File(file) => match &file.get().0 {
+                    Tracks::Geodetic(feed) => Fleet::Reports(feed),
+                    Tracks::Plain(table) => {
+                        return Err(PyValueError::new_err(format!("{} has no latitudes", table.name)));
+                    }
+                },
+            });
+        }
+        call(py, |call| run.answer(call, front_end::conflicts_of_craft(fleets, horizon, options), &argument))
+    }
+}
+
+/// A file, or each fix's id and a row of its time and three coordinates.
+#[derive(FromPyObject)]
+pub enum Recording<'py> {
+    File(Bound<'py, FileTrajectories>),
+    Table {
+        about: About,
+        numbers: PyReadonlyArray1<'py, u32>,
+        rows: PyReadonlyArray2<'py, f64>,
+        has_dates: bool,
+        on_earth: bool,
+    },
+}
+
+impl Recording<'_> {
+    fn trajectories(&self) -> PyResult<Cow<'_, Trajectories>> {
+        let (about, numbers, rows, has_dates, on_earth) = match self {
+            Self::File(file) => return Ok(Cow::Borrowed(&file.get().0)),
+            Self::Table { about, numbers, rows, has_dates, on_earth } => (about, numbers, rows, *has_dates, *on_earth),
+        };
+        let rows = numbers.as_slice()?.iter().zip(items::<[f64; 4], _>(rows)?);
+        let fixes = if on_earth {
+            let fix = |(&id, &[time, longitude, latitude, height]): (&u32, &[f64; 4])| {
+                Fix::new(id, time, Position { longitude, latitude, height })
+            };
+            Fixes::Geodetic(rows.map(fix).collect())
+        } else {
+            Fixes::Plain(rows.map(|(&id, &[time, x, y, z])| Fix::new(id, time, [x, y, z])).collect())
+        };
+        Ok(Cow::Owned(Trajectories::new(
+            about.0.clone(),
+            about.labels().unwrap_or_default(),
+            has_dates,
+            about.2,
+            fixes,
+        )))
+    }
+}
+
+#[pyfunction]
+pub fn encounters(sides: Vec<Recording<'_>>, keywords: &Bound<'_, PyDict>, run: Run) -> PyResult<Answer> {
+    let (options, sides) =
+        (options::of_keywords(keywords)?, sides.iter().map(Recording::trajectories).collect::<PyResult<Vec<_>>>()?);
+    call(keywords.py(), |call| {
+        run.answer(call, layers::encounters(&sides[0], sides.get(1).map(|b| &**b), &options), &argument)
     })
+}
+
+/// For each of our names for a column, the position among a table's names that a file would be read by.
+#[pyfunction]
+pub fn position_columns(names: Vec<String>) -> Vec<(&'static str, usize)> {
+    front_end::position_columns(names)
+}
+
+/// Two files, or the vertices at both moments with the mesh's triangles, lines and radii.
+#[derive(FromPyObject)]
+pub enum Step<'py> {
+    Files(Bound<'py, FileFrames>),
+    Arrays(Sides<'py>, PyReadonlyArray2<'py, u32>, PyReadonlyArray2<'py, u32>, Option<Bound<'py, PyAny>>),
+}
+
+/// The library takes the start, the radii and the lines as side A, and the end and the triangles as side B.
+fn mesh_argument(side: Side, cause: &str) -> String {
+    match side {
+        Side::A if cause.contains("radius") => "radii",
+        Side::A if cause.contains("line") => "lines",
+        Side::A => "start",
+        Side::B if cause.contains("triangle") => "triangles",
+        Side::B => "end",
+    }
+    .into()
+}
+
+#[pyfunction]
+pub fn collide(step: Step<'_>, keywords: &Bound<'_, PyDict>, run: Run) -> PyResult<Answer> {
+    fn of_arrays<T: Float>(
+        frames: &[PyReadonlyArray2<'_, T>],
+        [triangles, lines]: [&[u32]; 2],
+        radii: Option<&Bound<'_, PyAny>>,
+        (py, options, run): (Python<'_>, &Options, &Run),
+    ) -> PyResult<Answer> {
+        let radii = radii.map(|radii| radii.extract::<PyReadonlyArray1<'_, T>>()).transpose()?;
+        let mut mesh = MovingMesh::<T>::new(items(&frames[0])?, items(&frames[frames.len() - 1])?);
+        mesh = mesh.triangles(triangles.as_chunks().0).lines(lines.as_chunks().0);
+        if let Some(radii) = &radii {
+            mesh = mesh.radii(radii.as_slice()?);
+        }
+        call(py, |call| run.answer(call, front_end::collide_mesh(mesh, options), &mesh_argument))
+    }
+    let (py, options) = (keywords.py(), options::of_keywords(keywords)?);
+    match &step {
+        Step::Files(files) => {
+            let frames = &files.get().0;
+            call(py, |call| run.answer(call, layers::collide(frames, &options), &mesh_argument))
+        }
+        Step::Arrays(frames, triangles, lines, radii) => {
+            let (corners, asked) = ([triangles.as_slice()?, lines.as_slice()?], (py, &options, &run));
+            match frames {
+                Sides::Narrow(frames) => of_arrays(frames, corners, radii.as_ref(), asked),
+                Sides::Wide(frames) => of_arrays(frames, corners, radii.as_ref(), asked),
+            }
+        }
+    }
 }

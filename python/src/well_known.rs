@@ -2,6 +2,7 @@
 
 use crate::call::call;
 use crate::collector::{Collected, Structure};
+use crate::shapes::{Shapes, Taking};
 use geo_traits::*;
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
@@ -51,13 +52,15 @@ pub fn from_wkb(
     py: Python<'_>,
     bytes: PyReadonlyArray1<'_, u8>,
     offsets: PyReadonlyArray1<'_, i64>,
-) -> PyResult<Collected> {
+    taking: Taking,
+) -> PyResult<Shapes> {
+    let name = taking.0.clone();
     let (bytes, offsets) = (bytes.as_slice()?, offsets.as_slice()?);
     call(py, |call| {
         let mut gathered = Gathered::default();
         for (index, ends) in offsets.windows(2).enumerate().take_while(|_| !call.is_interrupted()) {
             let refused = |cause: &dyn std::fmt::Display| {
-                PyValueError::new_err(format!("geometry {index} cannot be read as WKB: {cause}"))
+                PyValueError::new_err(format!("{name}[{index}] cannot be read as WKB: {cause}"))
             };
             let cell =
                 bytes.get(ends[0] as usize..ends[1] as usize).ok_or_else(|| refused(&"it lies outside the buffer"))?;
@@ -70,6 +73,6 @@ pub fn from_wkb(
             }
             gathered.structure.end_feature();
         }
-        Collected::new(gathered.coordinates.into_flattened(), 3, &[&gathered.structure])
+        Shapes::of(Collected::new(gathered.coordinates.into_flattened(), 3, &[&gathered.structure])?, taking)
     })
 }

@@ -1,0 +1,174 @@
+//! `near`, `nearest`, `cross` and `pairs`.
+
+use crate::answer::{Answer, Run};
+use crate::arrays::{Float, Sides, items, width};
+use crate::call::call;
+use crate::errors::refused;
+use crate::files::{FileLayer, Reading};
+use crate::options::{self, choice, quantity};
+use crate::shapes::Shapes;
+use numpy::{PyReadonlyArray1, PyReadonlyArray2};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use skewline::layers::front_end::{Items, Joinable, PairQuestion, Question, seconds};
+use skewline::layers::{Input, Options};
+use skewline::{Segment, Set, Shape, Side};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A side's own name, or that of its radii.
+pub fn argument(side: Side, cause: &str) -> String {
+    if cause.contains("radius") { format!("{side}_radii") } else { side.to_string() }
+}
+
+#[derive(FromPyObject)]
+pub enum Layer<'py> {
+    File(Bound<'py, FileLayer>),
+    Shapes(Bound<'py, Shapes>),
+}
+
+impl Layer<'_> {
+    /// What [`input`](Self::input) borrows.
+    pub fn held(&self) -> Option<Arc<Input<'static>>> {
+        if let Self::Shapes(shapes) = self { Some(shapes.get().input(shapes.py())) } else { None }
+    }
+
+    pub fn input<'a>(&'a self, held: &'a Option<Arc<Input<'static>>>) -> Option<Input<'a>> {
+        match self {
+            Self::File(file) => Some((&file.get().0).into()),
+            Self::Shapes(_) => held.as_deref().map(Input::from),
+        }
+    }
+}
+
+/// Each of the one or two layers may come with a radius for each feature.
+#[pyfunction]
+pub fn join_layers(
+    py: Python<'_>,
+    kind: &str,
+    layers: Vec<(Layer<'_>, Option<PyReadonlyArray1<'_, f64>>)>,
+    keywords: &Bound<'_, PyDict>,
+    run: Run,
+) -> PyResult<Answer> {
+    let (question, options) = (options::question(kind)?, options::of_keywords(keywords)?);
+    let (held, mut inputs) = (Vec::from_iter(layers.iter().map(|(layer, _)| layer.held())), Vec::new());
+    for ((layer, radii), held) in layers.iter().zip(&held) {
+        inputs.extend(match (layer.input(held), radii) {
+            (Some(input), Some(radii)) => Some(input.radii(radii.as_slice()?).map_err(refused)?),
+            (input, _) => input,
+        });
+    }
+    let (a, b) = (inputs.remove(0), inputs.pop());
+    call(py, |call| run.answer(call, question.of_layers(a, b, &options), &argument))
+}
+
+/// None if the options need the segments to be joined as layers. `groups` has one for each segment of a lone side.
+#[pyfunction]
+pub fn join_segments(
+    kind: &str,
+    sides: Sides<'_>,
+    radii: Vec<Option<Bound<'_, PyAny>>>,
+    groups: Option<PyReadonlyArray1<'_, u32>>,
+    keywords: &Bound<'_, PyDict>,
+    run: Run,
+) -> PyResult<Option<Answer>> {
+    let groups = groups.as_ref().map(|groups| groups.as_slice()).transpose()?;
+    let asked = (keywords.py(), options::question(kind)?, &options::of_keywords(keywords)?, &run);
+    match &sides {
+        Sides::Narrow(arrays) if width(&arrays[0]) == 4 => of_segments::<_, 2>(asked, arrays, &radii, groups),
+        Sides::Narrow(arrays) => of_segments::<_, 3>(asked, arrays, &radii, groups),
+        Sides::Wide(arrays) if width(&arrays[0]) == 4 => of_segments::<_, 2>(asked, arrays, &radii, groups),
+        Sides::Wide(arrays) => of_segments::<_, 3>(asked, arrays, &radii, groups),
+    }
+}
+
+fn of_segments<T: Float, const N: usize>(
+    (py, question, options, run): (Python<'_>, Question, &Options, &Run),
+    arrays: &[PyReadonlyArray2<'_, T>],
+    radii: &[Option<Bound<'_, PyAny>>],
+    groups: Option<&[u32]>,
+) -> PyResult<Option<Answer>>
+where
+    Segment<T, N>: Joinable<Scalar = T>,
+{
+    let mut held = Vec::new();
+    for own in radii {
+        held.push(own.as_ref().map(|own| own.extract::<PyReadonlyArray1<'_, T>>()).transpose()?);
+    }
+    let mut sets = Vec::new();
+    for (array, radii) in arrays.iter().zip(&held) {
+        let mut set = Set::<Segment<T, N>>::new(items(array)?);
+        if let Some(radii) = radii {
+            set = set.radii(radii.as_slice()?);
+        }
+        sets.push(groups.map_or(set, |groups| set.groups(groups)));
+    }
+    let Some(join) = question.of_segments(sets, options) else { return Ok(None) };
+    call(py, |call| run.answer(call, Ok(join), &argument).map(Some))
+}
+
+/// Two arrays, or a file with the way to read it.
+#[derive(FromPyObject)]
+#[expect(clippy::large_enum_variant, reason = "a call has one")]
+pub enum PairSource<'py> {
+    File(PathBuf, Reading),
+    Arrays(Sides<'py>),
+}
+
+fn pair_question(kind: &str, keywords: &Bound<'_, PyDict>) -> PyResult<PairQuestion> {
+    let given = |name: &str| Ok::<_, PyErr>(keywords.get_item(name)?.filter(|value| !value.is_none()));
+    let shape = |name: &str| match given(name)? {
+        Some(word) => {
+            choice(name, word.extract()?, &[("segment", Shape::Segment), ("ray", Shape::Ray), ("line", Shape::Line)])
+        }
+        None => Ok(Shape::Segment),
+    };
+    let shapes = [shape("a_as")?, shape("b_as")?];
+    Ok(match kind {
+        "nearest" => {
+            let degrees = given("steady_angles")?.map(|angles| angles.extract::<[f64; 2]>()).transpose()?;
+            let is_steady = given("steady")?.map_or(Ok(false), |steady| steady.is_truthy())?;
+            PairQuestion::Nearest { shapes, is_steady, angles: degrees.map(|both| both.map(f64::to_radians)) }
+        }
+        "intersect" => PairQuestion::Intersect { shapes },
+        "cpa" => PairQuestion::Approach {
+            horizon: given("horizon")?.map(|time| quantity("horizon", &time, seconds)).transpose()?,
+        },
+        "line_plane" => PairQuestion::LinePlane { shape: shapes[0] },
+        "planes" => PairQuestion::Planes,
+        _ => {
+            let options = options::of_keywords(keywords)?;
+            PairQuestion::Collide { gap: options.gap, unit: options.unit }
+        }
+    })
+}
+
+#[pyfunction]
+pub fn pairs(
+    kind: &str,
+    source: PairSource<'_>,
+    keywords: &Bound<'_, PyDict>,
+    run: Run,
+) -> PyResult<(Answer, Vec<String>)> {
+    fn of_arrays<T: Float>(
+        py: Python<'_>,
+        question: PairQuestion,
+        arrays: &[PyReadonlyArray2<'_, T>],
+        run: &Run,
+    ) -> PyResult<Answer> {
+        let side = |array: usize| {
+            Ok::<_, PyErr>(Items { values: arrays[array].as_slice()?.into(), width: width(&arrays[array]) })
+        };
+        let sides = [side(0)?, side(arrays.len() - 1)?];
+        call(py, |call| run.answer(call, question.of_items(sides), &argument))
+    }
+    let (py, question) = (keywords.py(), pair_question(kind, keywords)?);
+    match source {
+        PairSource::File(path, reading) => {
+            let (table, notes) = reading.read(py, move |reader| reader.pairs(path, question.columns()))?;
+            Ok((call(py, |call| run.answer(call, question.of_table(&table), &argument))?, notes))
+        }
+        PairSource::Arrays(Sides::Narrow(arrays)) => Ok((of_arrays(py, question, &arrays, &run)?, Vec::new())),
+        PairSource::Arrays(Sides::Wide(arrays)) => Ok((of_arrays(py, question, &arrays, &run)?, Vec::new())),
+    }
+}
