@@ -5,7 +5,7 @@ import tracemalloc
 
 import geopandas
 import numpy as np
-import pyarrow
+import pyarrow.parquet
 import pytest
 import shapely
 import skewline
@@ -78,7 +78,7 @@ def test_geoarrow_is_taken_as_shapely_is(town, encoding):
 def test_a_curve_in_wkb_is_refused():
     line = shapely.LineString([(1, 2), (3, 4)]).wkb
     compound_curve = bytes.fromhex("010900000001000000") + line
-    with pytest.raises(ValueError, match="geometry 1 .* a curve"):
+    with pytest.raises(ValueError, match=r"a\[1\] .* a curve"):
         skewline.near(pyarrow.array([line, compound_curve]), within=1)
 
 
@@ -118,7 +118,11 @@ def test_bad_values_are_named():
         (lambda: skewline.near(np.ma.masked_invalid(spoiled), within=1), r"a\[2\] is masked"),
         (lambda: skewline.near(RODS, within=-1), "within"),
         (lambda: skewline.near(RODS.reshape(3, 6), within=1), r"\(n, 2, 3\)"),
-        (lambda: skewline.near(RODS, RODS[..., :2], within=1), "a is in 3D and b is in 2D"),
+        (lambda: skewline.near(RODS, within=1, a_radii=[0, -1, 0]), r"a_radii\[1\]"),
+        (lambda: skewline.near([[0, 0], [10, 91]], within=1, metres=True), "feature 1 is at 10, 91"),
+        (lambda: skewline.near(RODS, within=1, delimiter=";"), "delimiter .* no path"),
+        (lambda: skewline.near(RODS, within="1 league"), "within is"),
+        (lambda: skewline.collide(spoiled[:, 0], RODS[:, 0], lines=[[1, 2]]), r"start\[2\]"),
         (lambda: skewline.collide(RODS[0], RODS[0], lines=[[0, 1], [0, -1]]), r"lines\[1\]"),
         (lambda: pairs.nearest(RODS, RODS[:1]), "entries"),
     ]:
@@ -126,3 +130,29 @@ def test_bad_values_are_named():
             call()
     with pytest.raises(MemoryError, match="3 rows"):
         skewline.near(RODS, within=99, limit=2)
+    with pytest.raises(MemoryError, match="3 rows"):
+        skewline.conflicts({"lon": [0] * 3, "lat": 0, "speed": 1, "course": 0}, within=9, horizon=1, limit=2)
+    with pytest.raises(TypeError, match="near.. got an unexpected keyword argument 'every'"):
+        skewline.near(RODS, within=1, every=2)
+    with pytest.raises(TypeError, match="a must be"):
+        skewline.near(["here"], within=1)
+
+
+def test_flat_joins_solid_with_a_note():
+    with pytest.warns(skewline.Note, match="b: it has no z, .* xy=True") as caught:
+        assert skewline.nearest(RODS[1:2], RODS[:1, :, :2]).distance.tolist() == [0.5]
+    assert caught[0].filename == __file__
+
+
+def test_between_takes_a_group_for_each_segment():
+    rows = skewline.near(RODS, within=99, between=["red", "red", "blue"])
+    assert np.c_[rows.a, rows.b].tolist() == [[0, 2], [1, 2]]
+
+
+@pytest.mark.parametrize("encoding", ["WKB", "geoarrow"])
+def test_geoarrow_keeps_its_system(encoding, tmp_path):
+    frame = geopandas.GeoDataFrame(geometry=shapely.points([[20, 10], [20, 20]]), crs=32633)
+    frame.to_parquet(tmp_path / "a.parquet")
+    sides = frame.geometry.to_arrow(encoding), pyarrow.table(frame.to_arrow(geometry_encoding=encoding))
+    for side in (*sides, pyarrow.parquet.read_table(tmp_path / "a.parquet")):
+        assert skewline.nearest(side, metres=True).distance == pytest.approx([10, 10], rel=0.01)

@@ -55,8 +55,38 @@ def test_on_worker_processes_and_with_a_plain_frame(town):
     with Client(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None):
         lazy = skewline.dask.sjoin_nearest(wells, strips(wells, 40), exclusive=True, k=9)
         assert_same(lazy.compute(), skewline.sjoin_nearest(wells, wells, exclusive=True, k=9))
-    with pytest.raises(NotImplementedError, match="lacks the predicate"):
-        skewline.dask.sjoin(wells, wells, predicate="within")
+    with pytest.raises(ValueError, match="not a predicate"):
+        skewline.dask.sjoin(wells, wells, predicate="beside")
+
+
+@pytest.mark.parametrize("how", ["inner", "right"])
+@pytest.mark.parametrize("predicate", ["within", "contains_properly", "crosses"])
+def test_a_predicate_keeps_its_direction(town, predicate, how):
+    ponds = town[0].set_geometry(town[0].buffer(60, 2))
+    frames = (ponds, town[1]) if predicate == "contains_properly" else (town[1], ponds)
+    lazy = skewline.dask.sjoin(*(strips(frame, 3) for frame in frames), how, predicate)
+    assert_same(lazy.compute(scheduler="sync"), geopandas.sjoin(*frames, how, predicate))
+
+
+@pytest.mark.parametrize("crs", [None, 4326, 4807, 3857, 32660, 2263])
+@pytest.mark.parametrize(("function", "options"), [JOINS[0], JOINS[2]])
+def test_metres_on_the_ground(town, function, options, crs):
+    """The town lies across the antimeridian, except where its system is in feet."""
+    home = "+proj=aeqd +lat_0=40.7 +lon_0=-74" if crs == 2263 else "+proj=aeqd +lat_0=60 +lon_0=179.99"
+    frames = [frame.set_crs(home, allow_override=True).to_crs(crs or 4326) for frame in town]
+    frames = [frame.set_crs(crs, allow_override=True) for frame in frames]
+    lazy = getattr(skewline.dask, function)(strips(frames[0], 3), strips(frames[1], 4), metres=True, **options)
+    wanted = getattr(skewline, function)(*frames, metres=True, **options)
+    assert len(wanted) > 50
+    assert_same(lazy.compute(scheduler="sync"), wanted)
+
+
+def test_partitions_that_have_outgrown_their_boxes(tmp_path):
+    left, right = (geopandas.GeoDataFrame(geometry=shapely.points(range(x, x + 4), 0), crs=32633) for x in (0, 50))
+    dask_geopandas.from_geopandas(left, npartitions=2).to_parquet(tmp_path / "left")
+    grown = dask_geopandas.read_parquet(tmp_path / "left")
+    grown["geometry"] = grown.buffer(70)
+    assert len(skewline.dask.sjoin(grown, right).compute(scheduler="sync")) == 16
 
 
 def test_frames_that_are_read_from_parquet(town, tmp_path):

@@ -48,6 +48,11 @@ def test_options_two_tables_and_points():
         skewline.encounters(TRIP.assign(y=[0, 0, 0, np.inf, 0, 0]), within=5)
 
 
+def test_a_row_number_called_id_does_not_name_a_ship():
+    ships = TRIP[:4].assign(mmsi=[7, 9, 7, 9], ID=range(4))
+    assert skewline.encounters(ships, within=5).b_id.tolist() == [9]
+
+
 def test_a_file_gives_what_its_data_frame_gives(samples):
     ours = skewline.encounters(skewline.read_trajectories(samples / "ships.csv"), within=500).to_pandas()
     theirs = skewline.encounters(pandas.read_csv(samples / "ships.csv"), within=500).to_pandas()

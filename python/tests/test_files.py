@@ -40,8 +40,7 @@ def test_grads_are_never_taken_for_degrees(tmp_path):
     frame.to_file(tmp_path / "a.shp")
     for layer in (frame, skewline.read(tmp_path / "a.shp")):
         assert len(skewline.near(layer, within=0.002)) == 1
-        with pytest.raises(ValueError, match="of a are not in degrees"):
-            skewline.near(layer, within=200, metres=True)
+        assert skewline.near(layer, within=200, metres=True).distance.round().tolist() == [100]
     with pytest.raises(ValueError, match="not in degrees"):
         skewline.encounters(frame, within=200)
     assert skewline.near(frame.to_crs(4326), within=200, metres=True).distance.round().tolist() == [100]

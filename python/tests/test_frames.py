@@ -3,6 +3,7 @@
 import geopandas
 import pandas
 import pytest
+import shapely
 import skewline
 
 HOWS = ["inner", "left", "right"]
@@ -60,9 +61,33 @@ def test_refusals_and_warnings(town):
         (town, {"how": "outer"}, "how is 'outer'"),
         (town, {"lsuffix": None, "rsuffix": None}, "no suffix"),
         (town, {"on_attribute": "depth"}, "right_df"),
-        (town, {"metres": True}, "projected"),
+        ((wells, roads.set_geometry(roads.scale(1e40))), {}, r"right_df\[0\]"),
         ((wells.assign(index_right=0), roads), {}, "index_right"),
         ((wells.geometry, roads), {}, "not a GeoDataFrame"),
     ]:
         with pytest.raises(ValueError, match=words):
             skewline.sjoin(*arguments, **options)
+
+
+@pytest.mark.parametrize("predicate", ["within", "contains", "covered_by", "touches", "overlaps"])
+def test_predicates(town, predicate):
+    ponds = town[0].set_geometry(town[0].buffer(50, 2))
+    assert_same("sjoin", pandas.concat([town[0], ponds.assign(name=-ponds["name"] - 1)]), ponds, predicate=predicate)
+
+
+def test_metres_convert_and_measure_any_system(town):
+    wanted = skewline.sjoin_nearest(*town, distance_col="d").d.to_numpy()
+    with pytest.warns(skewline.Note, match="right_df: converted from"):
+        found = skewline.sjoin_nearest(town[0].to_crs(3857), town[1], distance_col="d", metres=True)
+    assert found.d.to_numpy() == pytest.approx(wanted, rel=0.005)
+
+
+@pytest.mark.parametrize("how", HOWS)
+def test_columns_of_two_levels(how):
+    def frame(own):
+        names = pandas.MultiIndex.from_tuples([("depth", "min"), ("depth", own), ("geometry", "")])
+        return geopandas.GeoDataFrame([[1, 2, shapely.Point(0, 0)]], columns=names).set_geometry(("geometry", ""))
+
+    ours, theirs = (package.sjoin(frame("max"), frame("sum"), how) for package in (skewline, geopandas))
+    assert list(ours.columns) == list(theirs.columns) and ours.columns.is_unique
+    assert ours.geometry.tolist() == theirs.geometry.tolist()

@@ -3,12 +3,14 @@
 import pickle
 
 import numpy as np
+import pyarrow
 import pytest
 import shapely
 import skewline
 import skewline._shapely
 from hypothesis import given
 from hypothesis import strategies as st
+from skewline._index import CONTAINMENTS, OVERLAYS
 
 whole = st.integers(0, 12)
 points = st.builds(shapely.Point, whole, whole)
@@ -32,6 +34,37 @@ def in_order(pairs):
 def test_query(a, b, predicate, backend):
     found = skewline.Index(b).query(a, predicate, backend=backend)
     assert found.dtype == np.int64 and found.tolist() == in_order(shapely.STRtree(b).query(a, predicate))
+
+
+@pytest.mark.parametrize("predicate", [*CONTAINMENTS, *OVERLAYS])
+@given(layers, layers)
+def test_every_predicate(predicate, a, b):
+    # GEOS has changed its mind about collections from version to version.
+    a, b = (layer[shapely.get_type_id(layer) != shapely.GeometryType.GEOMETRYCOLLECTION] for layer in (a, b))
+    wanted = in_order(shapely.STRtree(b).query(a, predicate))
+    assert skewline.Index(b).query(a, predicate).tolist() == wanted
+    as_arrow = [pyarrow.array(shapely.to_wkb(layer), pyarrow.binary()) for layer in (a, b)]
+    assert skewline.Index(as_arrow[1]).query(as_arrow[0], predicate).tolist() == wanted
+
+
+@pytest.mark.parametrize("predicate", CONTAINMENTS)
+@given(st.lists(points, min_size=1, max_size=30), st.lists(points | lines | boxes | rings, min_size=1, max_size=9))
+def test_points_are_decided_without_shapely(predicate, spots, others):
+    a, b = (spots, others) if predicate in ("within", "covered_by") else (others, spots)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delattr(skewline._shapely, "holds")
+        assert skewline.Index(b).query(a, predicate).tolist() == in_order(shapely.STRtree(b).query(a, predicate))
+
+
+def test_systems_that_differ(town, samples):
+    wells, index = town[0].geometry[:5], skewline.Index(town[1].geometry)
+    with pytest.warns(skewline.Note, match="CRS mismatch"):
+        assert index.query(wells.to_crs(4326), "dwithin", 50).size == 0
+    for moved in (wells.to_crs(4326), wells.to_crs(4326).to_arrow()):
+        with pytest.warns(skewline.Note, match="converted"):
+            assert index.query_nearest(moved, metres=True).tolist() == index.query_nearest(wells).tolist()
+    roads = skewline.read(samples / "roads.geojson")
+    assert pickle.loads(pickle.dumps(skewline.Index(roads))).query(roads, "covers").shape == (2, len(roads))
 
 
 @given(layers, layers, st.data())
@@ -97,8 +130,6 @@ def test_3d_and_metres():
 def test_what_is_lacking_or_wrong_is_said():
     point = shapely.Point(0, 0)
     index = skewline.Index([point] * 99)
-    with pytest.raises(NotImplementedError, match="lacks the predicate 'contains'"):
-        index.query(point, "contains")
     with pytest.raises(TypeError, match=r"geometry\[1\] is a str"):
         index.query([point, "here"])
     for call, words in [
@@ -108,7 +139,7 @@ def test_what_is_lacking_or_wrong_is_said():
         (lambda: index.query_nearest(point, max_distance=0), "greater than 0"),
         (lambda: index.query_nearest(point, k=0), "k is 0"),
         (lambda: index.nearest([point, None]), r"geometry\[1\] is missing"),
-        (lambda: index.query([None, shapely.LineString([(0, 0), (1, 1e31)])], "intersects"), r"a\[1\]"),
+        (lambda: index.query([None, shapely.LineString([(0, 0), (1, 1e31)])], "intersects"), r"geometry\[1\]"),
         (lambda: index.query(point, "intersects", backend="abacus"), "abacus"),
     ]:
         with pytest.raises(ValueError, match=words):

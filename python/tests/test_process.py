@@ -50,6 +50,23 @@ with multiprocessing.get_context("fork").Pool(2) as pool:
     assert run(["-c", SEGMENTS.format(20_000) + script]) == "True\n"
 
 
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no fork")
+def test_a_fork_while_another_thread_builds_an_index_does_not_hang():
+    script = """
+import os, threading, time
+for delay in (0, 0.002, 0.01, 0.03):
+    index = skewline.Index(a)
+    ask = lambda: index.query_nearest(a[7:8], backend="cpu").tolist()
+    (thread := threading.Thread(target=ask)).start()
+    time.sleep(delay)
+    if not (child := os.fork()):
+        os._exit(ask() != [[0], [7]])
+    thread.join()
+    print(os.waitpid(child, 0)[1])
+"""
+    assert run(["-c", SEGMENTS.format(50_000) + script]) == "0\n" * 4
+
+
 def test_it_needs_only_numpy_and_no_driver():
     hide = "import sys; sys.modules.update(dict.fromkeys(['shapely', 'pandas', 'pyarrow', 'geopandas', 'dask']))\n"
     script = "print(skewline.adapters(), skewline.Index(a).query_nearest(a[1:2]).tolist())"
@@ -61,7 +78,7 @@ def test_every_public_name_has_a_docstring_and_every_native_one_a_stub():
     assert all(getattr(skewline, name).__doc__ for name in skewline.__all__)
     stubs = ast.parse((Path(skewline.__file__).parent / "_native.pyi").read_text())
     declared = {node.name for node in stubs.body if isinstance(node, ast.FunctionDef | ast.ClassDef)}
-    assert declared | {"VERSION"} == {name for name in dir(skewline._native) if not name.startswith("_")}
+    assert declared - {"Answer"} | {"VERSION"} == {name for name in dir(skewline._native) if not name.startswith("_")}
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

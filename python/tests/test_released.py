@@ -31,7 +31,7 @@ def interface(name, thing):
     if inspect.ismodule(thing):
         for member in getattr(thing, "__all__", ("sjoin", "sjoin_nearest")):
             yield from interface(f"{name}.{member}", getattr(thing, member))
-    elif callable(thing):
+    elif callable(thing) and thing is not skewline.Note:
         yield from arguments(name, thing)
     if inspect.isclass(thing):
         for member in vars(thing):
