@@ -15,6 +15,10 @@ mod shapes;
 mod well_known;
 
 use pyo3::prelude::*;
+use skewline::layers::front_end::HugePages;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
 
 // A fork can only come while the forking thread holds the GIL, which the state in `call` relies on.
 #[pymodule(gil_used = true)]

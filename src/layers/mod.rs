@@ -19,6 +19,7 @@ mod collide;
 mod conflicts;
 mod encounters;
 mod feature_rows;
+mod huge_pages;
 mod input;
 mod join;
 mod lines;
@@ -47,6 +48,7 @@ pub use units::Length;
 pub mod front_end {
     pub use super::collide::collide_mesh;
     pub use super::conflicts::{Fleet, TrackSet, conflicts_of_craft, conflicts_of_tracks};
+    pub use super::huge_pages::HugePages;
     pub use super::lines::Question;
     pub use super::measure::true_unit;
     pub use super::options::Lookup;

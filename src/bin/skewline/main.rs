@@ -13,8 +13,12 @@ mod session;
 
 use clap::Parser;
 use messages::{Usage, say};
+use skewline::layers::front_end::HugePages;
 use std::io::ErrorKind;
 use std::process::ExitCode;
+
+#[global_allocator]
+static ALLOCATOR: HugePages = HugePages;
 
 fn main() -> ExitCode {
     let Err(error) = commands::run(args::Arguments::parse()) else { return ExitCode::SUCCESS };
