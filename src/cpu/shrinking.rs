@@ -190,7 +190,7 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
         let size = task.trees.iter().map(|tree| tree.root.0.magnitude()).fold(0.0, greater);
         let limit = self.reach_of(self.search.wanted.within);
         for leaf in task.leaves.clone() {
-            for number in 0..task.packets(leaf) {
+            for number in task.packets(leaf) {
                 let packet = &task.packet(leaf, number, [T::default(); 3]);
                 // The largest gap's square then just fits, which leaves the most room for the small ones.
                 let unit = 32.0 * T::TINY.sqrt() * greater(size, packet.hull.magnitude());

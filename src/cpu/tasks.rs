@@ -4,6 +4,7 @@ use super::forest::{CLASS_RATIO, Tree};
 use super::node::{Bounds, Line, WIDTH};
 use super::walk::Packet;
 use crate::geometry::Real;
+use crate::parallel::{GRAIN, blocks};
 use std::ops::Range;
 
 /// Query leaves in one task: at most this many, and few enough for `TASKS_A_TREE` tasks.
@@ -23,6 +24,8 @@ pub(crate) struct Task<'f, T> {
     line: &'f (dyn Fn(u32) -> Line<T> + Sync),
     queries: &'f Tree<T>,
     pub(super) leaves: Range<usize>,
+    /// Which packets of each leaf it takes.
+    share: Range<usize>,
     pub(super) trees: &'f [Tree<T>],
     /// Whether each query goes alone, because a whole leaf's box would be far larger than the leaves that it looks for.
     one_by_one: bool,
@@ -48,7 +51,7 @@ fn second_asks<T: Real>(first: &Tree<T>, second: &Tree<T>, dimensions: usize) ->
 
 fn stretches<T>(queries: &Tree<T>) -> impl Iterator<Item = Range<usize>> {
     let count = queries.levels[0].len();
-    crate::parallel::blocks(count, count.div_ceil(TASKS_A_TREE).min(TASK_LEAVES))
+    blocks(count, count.div_ceil(TASKS_A_TREE).min(TASK_LEAVES))
 }
 
 /// Between them the tasks give each pair once. Without `b`, the pairs within `a`.
@@ -62,15 +65,14 @@ pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dim
             let is_sparse = queries.places.len() * WIDTH < tree.places.len();
             let one_by_one = is_sparse || queries.is_long || queries.extent > 0.5 * CLASS_RATIO * tree.extent;
             let trees = std::slice::from_ref(tree);
-            tasks.extend(stretches(queries).map(|leaves| Task {
-                line,
-                queries,
-                leaves,
-                trees,
-                one_by_one,
-                one_forest,
-                swapped,
-            }));
+            // A few long queries can be most of the work, as when districts ask for a million points.
+            let is_few = one_by_one && queries.places.len() < TASKS_A_TREE * WIDTH / 4 && tree.places.len() > GRAIN;
+            for leaves in stretches(queries) {
+                for share in blocks(WIDTH, if is_few { 1 } else { WIDTH }) {
+                    let leaves = leaves.clone();
+                    tasks.push(Task { line, queries, leaves, share, trees, one_by_one, one_forest, swapped });
+                }
+            }
         }
     }
     tasks
@@ -82,17 +84,26 @@ pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Tree<T>]) -> Vec
     let mut tasks = Vec::new();
     for queries in a.trees {
         let one_by_one = queries.extent > 2.0 * leaf;
-        let task =
-            |leaves| Task { line: a.line, queries, leaves, trees, one_by_one, one_forest: false, swapped: false };
+        let task = |leaves| Task {
+            line: a.line,
+            queries,
+            leaves,
+            share: 0..WIDTH,
+            trees,
+            one_by_one,
+            one_forest: false,
+            swapped: false,
+        };
         tasks.extend(stretches(queries).map(task));
     }
     tasks
 }
 
 impl<'f, T: Real> Task<'f, T> {
-    /// How many packets one of its leaves makes.
-    pub(super) fn packets(&self, leaf: usize) -> usize {
-        if self.one_by_one { self.queries.children(0, leaf).count_ones() as usize } else { 1 }
+    /// The numbers of its packets in one of its leaves.
+    pub(super) fn packets(&self, leaf: usize) -> Range<usize> {
+        let count = if self.one_by_one { self.queries.children(0, leaf).count_ones() as usize } else { 1 };
+        self.share.start..self.share.end.min(count)
     }
 
     #[inline(always)]

@@ -69,7 +69,7 @@ impl<T: Real, const N: usize> Candidates<'_, '_, T, N> {
     fn find<S: Simd>(mut self, simd: S, reach: [T; 3]) -> ControlFlow<()> {
         let (task, mut pending) = (self.task, Pending::default());
         for leaf in task.leaves.clone() {
-            for number in 0..task.packets(leaf) {
+            for number in task.packets(leaf) {
                 walk::<S, T, N, _>(simd, task.trees, &task.packet(leaf, number, reach), &mut self, &mut pending)?;
             }
         }
