@@ -124,7 +124,14 @@ impl Collected {
     /// Takes each point that is all NaN as empty, which is how WKB writes an empty point.
     pub fn drop_empty_points(&mut self) {
         let is_nan = |vertex: &[f64]| vertex.iter().all(|value| value.is_nan());
-        if !self.vertices().any(is_nan) {
+        let is_empty_point = |ends: &[u32]| {
+            ends[1] == ends[0].wrapping_add(1) && self.vertices().nth(ends[0] as usize).is_some_and(is_nan)
+        };
+        let has_any = match &self.paths {
+            Some(paths) => paths.windows(2).any(is_empty_point),
+            None => self.vertices().any(is_nan),
+        };
+        if !has_any {
             return;
         }
         let paths = self.paths.take().unwrap_or_else(|| (0..=self.vertices().len() as u32).collect());

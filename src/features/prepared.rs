@@ -187,30 +187,57 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
     /// Whether a point is inside one of a feature's polygons. On an edge it may count as either.
     pub fn encloses(&self, feature: &Feature<D>, probe: &Probe<D>) -> bool {
         let Some(tree) = self.tree(feature) else { return false };
-        let mut crossed = tree.around_ray_end.clone();
+        let mut crossed: Parity = tree.around_ray_end.iter().copied().collect();
         tree.outline()
             .visit(&|bounds| S::ray_may_cross(probe, bounds), &mut |run| self.add_crossings(run, probe, &mut crossed));
-        has_odd_count(crossed)
+        crossed.any_odd(|_| true)
     }
 
     /// The same with no tree.
     pub fn plainly_encloses(&self, number: u32, probe: &Probe<D>) -> bool {
-        let mut crossed = around_ray_end(&self.space, self.layout, number).collect();
+        let mut crossed: Parity = around_ray_end(&self.space, self.layout, number).collect();
         for run in self.layout.paths(number).flat_map(|path| path.runs(&self.space)) {
             self.add_crossings(&run, probe, &mut crossed);
         }
-        has_odd_count(crossed)
+        crossed.any_odd(|_| true)
     }
 
-    /// Adds a run's polygon to the list if the ray crosses the run an odd number of times.
-    fn add_crossings(&self, run: &Run, probe: &Probe<D>, crossed: &mut Vec<u32>) {
+    /// Counts a run's polygon if the ray crosses the run an odd number of times.
+    fn add_crossings(&self, run: &Run, probe: &Probe<D>, crossed: &mut Parity) {
         if run.polygon != NONE && run.edges().filter(|&edge| self.space.crosses_ray(edge, probe)).count() % 2 == 1 {
-            crossed.push(run.polygon);
+            crossed.flip(run.polygon);
         }
     }
 }
 
-fn has_odd_count(mut polygons: Vec<u32>) -> bool {
-    polygons.sort_unstable();
-    polygons.chunk_by(|p, q| p == q).any(|same| same.len() % 2 == 1)
+/// Which polygons have been counted an odd number of times. Most features have one, which then needs no list.
+#[derive(Default)]
+pub(super) struct Parity {
+    /// The first polygon that was counted, and whether its count is odd.
+    first: Option<(u32, bool)>,
+    others: Vec<u32>,
+}
+
+impl Parity {
+    #[inline(always)]
+    pub fn flip(&mut self, polygon: u32) {
+        match self.first.get_or_insert((polygon, false)) {
+            (first, is_odd) if *first == polygon => *is_odd = !*is_odd,
+            _ => self.others.push(polygon),
+        }
+    }
+
+    pub fn any_odd(mut self, passes: impl Fn(u32) -> bool) -> bool {
+        self.others.sort_unstable();
+        self.first.is_some_and(|(polygon, is_odd)| is_odd && passes(polygon))
+            || self.others.chunk_by(|p, q| p == q).any(|same| same.len() % 2 == 1 && passes(same[0]))
+    }
+}
+
+impl FromIterator<u32> for Parity {
+    fn from_iter<I: IntoIterator<Item = u32>>(polygons: I) -> Self {
+        let mut parity = Self::default();
+        polygons.into_iter().for_each(|polygon| parity.flip(polygon));
+        parity
+    }
 }

@@ -7,8 +7,9 @@ use super::bounds::Bounds;
 use super::layer::NONE;
 use super::narrow_phase::Sides;
 use super::outline::Run;
-use super::prepared::{Feature, Prepared};
+use super::prepared::{Feature, Parity, Prepared};
 use super::space::Space;
+use crate::cpu::lanes::bits;
 use crate::engine::Pair;
 use crate::reference::sign::cross_sign;
 
@@ -110,25 +111,28 @@ impl<S: Space<D>, const D: usize> Prepared<'_, S, D> {
         if !feature.node.bounds.contains(&spot) {
             return Location::Exterior;
         }
-        // The polygon of each run that the ray crosses, and the runs that the point is on.
-        let (mut crossed, mut touched) = (Vec::new(), Vec::<Run>::new());
-        let is_near = |bounds: &Bounds<D>| {
-            if feature.is_filled { S::ray_may_cross(&probe, bounds) } else { bounds.contains(&spot) }
-        };
-        self.outline(feature).visit(&is_near, &mut |run| {
+        // The polygons whose rings the ray crosses, and the runs that the point is on.
+        let (mut crossed, mut touched) = (Parity::default(), Vec::<Run>::new());
+        let mut ray = spot;
+        if feature.is_filled {
+            ray.high[1] = f64::INFINITY;
+        }
+        self.outline(feature).visit(&|bounds| bounds.overlaps(&ray), &mut |run| {
             let (mut is_crossed, mut is_touched) = (false, false);
-            for edge in run.edges() {
+            for edge in bits(run.overlapping(self.space.places(), &ray)).map(|at| run.edge(at)) {
                 let ([start, end], drawn) = (self.space.chord(edge), self.space.drawn(edge));
                 is_touched |= Bounds::between(start, end).contains(&spot)
                     && cross_sign(drawn.start, drawn.end, drawn.start, point) == 0;
                 is_crossed ^= run.polygon != NONE && self.space.crosses_ray(edge, &probe);
             }
-            crossed.extend(is_crossed.then_some(run.polygon));
-            touched.extend(is_touched.then_some(*run));
+            if is_crossed {
+                crossed.flip(run.polygon);
+            }
+            if is_touched {
+                touched.push(*run);
+            }
         });
-        crossed.sort_unstable();
-        let encloses = |same: &[u32]| same.len() % 2 == 1 && touched.iter().all(|run| run.polygon != same[0]);
-        if crossed.chunk_by(|p, q| p == q).any(encloses) {
+        if crossed.any_odd(|polygon| touched.iter().all(|run| run.polygon != polygon)) {
             return Location::Interior;
         }
         let mut rings = touched.iter().map(|run| run.polygon).filter(|&polygon| polygon != NONE);
