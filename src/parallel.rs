@@ -46,11 +46,16 @@ pub(crate) fn fill<T: Send>(out: &mut [T], value: impl Fn(usize) -> T + Sync) {
 
 /// A list whose entries follow from their positions. Each task is the first to touch its memory, so page faults are shared too.
 pub(crate) fn collect<T: Send>(len: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
+    collect_by(GRAIN, len, value)
+}
+
+/// The same with at least `grain` entries in a task.
+pub(crate) fn collect_by<T: Send>(grain: usize, len: usize, value: impl Fn(usize) -> T + Sync) -> Vec<T> {
     let value: &(dyn Fn(usize) -> T + Sync) = &value;
-    if len <= GRAIN {
+    if len <= grain {
         (0..len).map(value).collect()
     } else {
-        (0..len).into_par_iter().with_min_len(GRAIN).map(value).collect()
+        (0..len).into_par_iter().with_min_len(grain).map(value).collect()
     }
 }
 

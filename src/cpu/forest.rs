@@ -171,7 +171,8 @@ impl<I: Indexable> Forest<I> {
 
 /// Copies the items whose ids are in `entries` to `copies` in that order, and boxes them.
 fn leaves<I: Indexable>(set: &Capsules<'_, I>, entries: &[u64], copies: &mut [I]) -> Vec<Node<I::Scalar>> {
-    let mut leaves = bytemuck::zeroed_vec(entries.len().div_ceil(WIDTH));
+    // The allocator would clear nodes on one thread, because of their alignment.
+    let mut leaves = parallel::collect_by(STRETCH, entries.len().div_ceil(WIDTH), |_| bytemuck::Zeroable::zeroed());
     parallel::map(
         entries.chunks(STRETCH).zip(copies.chunks_mut(STRETCH)).zip(leaves.chunks_mut(STRETCH / WIDTH)),
         |((entries, copies), leaves)| {

@@ -44,7 +44,11 @@ where
             let own_reach = |row: usize| S::longest_chord(self.sides.limit_of(row as u32));
             let radii =
                 (side == 0 && self.sides.limits.is_some()).then(|| parallel::collect(layer.features.len(), own_reach));
-            let (diagonals, groups) = (layer.diagonals(), twins.as_ref().map(|twins| &twins[side][..]));
+            // Each stretch of A's rows needs them again.
+            let is_partial = rows.len() < layer.features.len();
+            let diagonals =
+                if is_partial { layer.shelf.get(|| layer.diagonals()) } else { Arc::new(layer.diagonals()) };
+            let groups = twins.as_ref().map(|twins| &twins[side][..]);
             Forest::new(
                 self.level,
                 &Capsules { radii: radii.as_deref(), groups, ..Capsules::new(&diagonals) },

@@ -29,6 +29,8 @@ const SAMPLE_TESTS: usize = 32;
 const TESTS_A_VERTEX: f64 = 8.0;
 /// A search for any hit gives up a stretch of rows after so many pairs, and tries a shorter one.
 const PAIRS_FOR_ANY: u64 = 1 << 10;
+/// If B has at most so many vertices, A is taken so many rows at a time, and all that a search reads then stays in the cache.
+const CACHED_ROWS: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
 pub enum Question {
@@ -183,6 +185,9 @@ where
             true => Stretches::holding(a.features.len(), PAIRS_FOR_ANY),
             false => Stretches::new(a.features.len()),
         };
+        if edges.is_none() && !sides.is_self && b.space.places().len() <= CACHED_ROWS {
+            stretches = stretches.of_at_most(CACHED_ROWS);
+        }
         while let Some((rows, most)) = stretches.current() {
             let [finding, taking] = progress.part(&rows, a.features.len()).halves();
             match list((boxes, edges.as_mut()), rows, wanted, most, &finding).await? {

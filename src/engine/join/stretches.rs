@@ -11,6 +11,7 @@ pub(crate) struct Stretches {
     whole: usize,
     /// The most pairs in a stretch of several rows.
     most: u64,
+    longest: usize,
 }
 
 impl Stretches {
@@ -19,7 +20,11 @@ impl Stretches {
     }
 
     pub fn holding(whole: usize, most: u64) -> Self {
-        Self { start: 0, len: whole, whole, most }
+        Self { start: 0, len: whole, whole, most, longest: whole }
+    }
+
+    pub fn of_at_most(self, rows: usize) -> Self {
+        Self { len: self.len.min(rows), longest: rows, ..self }
     }
 
     fn rows(&self) -> Range<usize> {
@@ -40,7 +45,7 @@ impl Stretches {
     pub fn advance(&mut self, pairs: usize) {
         self.start = self.rows().end;
         if (pairs as u64) < self.most / 3 {
-            self.len = (2 * self.len).min(self.whole);
+            self.len = (2 * self.len).min(self.longest);
         }
     }
 }
