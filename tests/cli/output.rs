@@ -123,7 +123,7 @@ fn pictures_have_the_inputs_the_hits_a_legend_and_a_scale() {
     let desk = Desk::new();
     desk.put("a&b.csv", CROSS).run("cross a&b.csv --plot out.svg").records();
     let svg = desk.text("out.svg");
-    assert!(resvg::usvg::roxmltree::Document::parse(&svg).is_ok());
+    assert!(roxmltree::Document::parse(&svg).is_ok());
     assert!(["a&amp;b.csv: 3 segments", ">2 pairs<", " units<"].iter().all(|text| svg.contains(text)), "{svg}");
     desk.run("conflicts ships.csv --within 500m --horizon 10min --plot out.svg").records();
     assert!(desk.text("out.svg").contains(" km<"));

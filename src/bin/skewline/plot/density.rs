@@ -1,9 +1,10 @@
 //! How much falls on each pixel, shown as shades of one colour.
 
-use super::FILL_OPACITY;
+use super::drawing::{Colour, Shape};
+use super::png;
 use super::view::{Pixel, View, WIDTH};
-use anyhow::{Context, Result};
-use resvg::tiny_skia::{ColorU8, FillRule, Paint, PathBuilder, Pixmap, Transform};
+use anyhow::Result;
+use tiny_skia::{ColorU8, Pixmap};
 
 /// Few shades compress far better than 256, and read as well.
 const SHADES: f32 = 8.0;
@@ -41,49 +42,19 @@ impl Density {
         }
     }
 
-    fn blank(&self) -> Result<Pixmap> {
-        Pixmap::new(WIDTH as u32, self.height as u32).context("the picture has no size")
-    }
-
-    /// Fills polygons, each given by its rings, on `image`.
-    pub fn fill(
-        &self,
-        image: &mut Option<Pixmap>,
-        polygons: impl Iterator<Item = Vec<Vec<Pixel>>>,
-        [red, green, blue]: [u8; 3],
-    ) -> Result<()> {
-        let (mut canvas, mut paint) = (image.take().map_or_else(|| self.blank(), Ok)?, Paint::default());
-        paint.set_color_rgba8(red, green, blue, (255.0 * FILL_OPACITY) as u8);
-        for rings in polygons {
-            let mut path = PathBuilder::new();
-            for (at, &[x, y]) in rings.iter().flat_map(|ring| ring.iter().enumerate()) {
-                if at == 0 { path.move_to(x as f32, y as f32) } else { path.line_to(x as f32, y as f32) }
-            }
-            if let Some(path) = path.finish() {
-                canvas.fill_path(&path, &paint, FillRule::EvenOdd, Transform::identity(), None);
-            }
-        }
-        *image = Some(canvas);
-        Ok(())
-    }
-
     /// Lays the shades over `image`. The darkest is reached near the densest pixels, on a log scale;
     /// the lightest is dark where ink is sparse, and faint where it would hide everything else.
-    pub fn paint(&self, image: &mut Option<Pixmap>, [red, green, blue]: [u8; 3], darkest: f32) -> Result<()> {
+    pub fn paint(&self, image: &mut Pixmap, [red, green, blue]: Colour, darkest: f32) -> Result<()> {
         let mut inked: Vec<f32> = self.cells.iter().copied().filter(|&ink| ink > 0.0).collect();
         inked.sort_unstable_by(f32::total_cmp);
         let full = inked.get(inked.len() * 99 / 100).map_or(1.0, |ink| ink.ln_1p());
         let lightest = (0.65 - inked.len() as f32 / self.cells.len() as f32).max(0.08);
-        let mut layer = self.blank()?;
+        let mut layer = png::blank(self.height as f64)?;
         for (pixel, ink) in layer.pixels_mut().iter_mut().zip(&self.cells).filter(|(_, ink)| **ink > 0.0) {
             let shade = ((ink.ln_1p() / full).min(1.0).powi(2) * SHADES).round() / SHADES;
             *pixel = ColorU8::from_rgba(red, green, blue, (255.0 * (lightest + shade * (darkest - lightest))) as u8)
                 .premultiply();
         }
-        match image {
-            Some(below) => below.draw_pixmap(0, 0, layer.as_ref(), &Default::default(), Default::default(), None),
-            None => *image = Some(layer),
-        }
-        Ok(())
+        png::paint(image, &Shape::Image(layer))
     }
 }

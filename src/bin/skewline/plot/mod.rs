@@ -4,27 +4,29 @@
 //! and crowded places still show their structure.
 
 mod density;
+mod drawing;
+mod legend;
+mod png;
 mod svg;
 mod view;
 
 use crate::messages::{counted, usage};
 use crate::output::{destination, extension};
-use anyhow::{Context, Result};
-use base64::Engine;
+use anyhow::Result;
 use density::Density;
-use resvg::{tiny_skia, usvg};
+use drawing::{Colour, Drawing, Shape};
+use legend::Entry;
 use skewline::io::{Destination, Table};
 use skewline::layers::front_end::Scene;
 use std::borrow::Cow;
 use std::collections::HashSet;
+use std::ops::Range;
 use std::path::Path;
-use svg::{Entry, Svg};
 use view::{Pixel, View};
 
 /// Blue and green for the inputs and vermilion for the hits stay apart under colour blindness.
-const LAYER_COLOURS: [[u8; 3]; 2] = [[0x1f, 0x6f, 0xb4], [0x3a, 0xa6, 0x7c]];
-const HIT_COLOUR: [u8; 3] = [0xd9, 0x3a, 0x0b];
-const FILL_OPACITY: f32 = 0.18;
+const LAYER_COLOURS: [Colour; 2] = [[0x1f, 0x6f, 0xb4], [0x3a, 0xa6, 0x7c]];
+const HIT_COLOUR: Colour = [0xd9, 0x3a, 0x0b];
 const MOST_VECTOR_SEGMENTS: usize = 20_000;
 const MOST_VECTOR_HITS: usize = 4_000;
 
@@ -48,10 +50,8 @@ pub struct Plot {
     format: Format,
     destination: Destination,
     view: View,
-    svg: Svg,
+    drawing: Drawing,
     legend: Vec<Entry>,
-    /// The layers that are too dense for shapes.
-    image: Option<tiny_skia::Pixmap>,
     /// Hits that differ on the screen, while they are few.
     marks: Vec<[Pixel; 2]>,
     marked: HashSet<[[i32; 2]; 2]>,
@@ -63,23 +63,29 @@ pub struct Plot {
 impl Plot {
     pub fn new(path: &Path, scene: &Scene) -> Result<Self> {
         let view = View::new(scene);
-        let (mut svg, mut legend, mut image) = (Svg::default(), Vec::new(), None);
+        let (mut drawing, mut legend) = (Drawing::default(), Vec::new());
         for (layer, colour) in scene.layers.iter().zip(LAYER_COLOURS) {
             let (count, lines) = (layer.ends().len(), layer.ends().map(|ends| view.project(ends)));
             let lines: Vec<[Pixel; 2]> = lines.collect();
             let (strokes, points) = lines.split_at(count - layer.points);
-            let polygons =
-                layer.polygons.iter().map(|rings| rings.iter().map(|ring| corners(&lines[ring.clone()])).collect());
+            let rings = |rings: &Vec<Range<usize>>| rings.iter().map(|ring| corners(&lines[ring.clone()])).collect();
+            let mut areas = layer.polygons.iter().map(|polygon| Shape::tint(rings(polygon), colour));
             if count <= MOST_VECTOR_SEGMENTS {
-                svg.areas(polygons, colour);
-                svg.lines(strokes.iter().copied(), colour, if count < 500 { 1.5 } else { 0.9 }, layer.is_tracks);
-                svg.points(points, colour, if count < 500 { 7.0 } else { 3.0 });
+                let (width, size) = if count < 500 { (1.5, 7.0) } else { (0.9, 3.0) };
+                drawing.shapes.extend(areas);
+                drawing.lines(strokes.iter().copied(), colour, width);
+                let starts = strokes.iter().filter(|_| layer.is_tracks).map(|&[start, _]| start);
+                drawing.dots(starts, colour, 3.0 * width);
+                drawing.lines(points.iter().copied(), colour, size);
             } else {
-                let mut density = Density::new(&view);
-                density.fill(&mut image, polygons, colour)?;
+                let (mut density, mut image) = (Density::new(&view), png::blank(view.height)?);
+                areas.try_for_each(|area| png::paint(&mut image, &area))?;
                 strokes.iter().for_each(|&line| density.add_line(line));
                 points.iter().for_each(|&[point, _]| density.add_point(point));
                 density.paint(&mut image, colour, 0.8)?;
+                // It goes below the layers that are drawn as shapes.
+                let images = drawing.shapes.iter().take_while(|shape| matches!(shape, Shape::Image(_))).count();
+                drawing.shapes.insert(images, Shape::Image(image));
             }
             let name = Path::new(&layer.name)
                 .file_name()
@@ -105,9 +111,8 @@ impl Plot {
             format,
             destination,
             view,
-            svg,
+            drawing,
             legend,
-            image,
             marks: Vec::new(),
             marked: HashSet::new(),
             hit_density,
@@ -137,24 +142,19 @@ impl Plot {
     /// Writes the picture, which the caller then commits.
     pub fn draw(mut self) -> Result<Destination> {
         let is_dense = self.marks.len() > MOST_VECTOR_HITS;
-        let mut above = None;
         if is_dense {
-            self.hit_density.paint(&mut above, HIT_COLOUR, 1.0)?;
+            let mut image = png::blank(self.view.height)?;
+            self.hit_density.paint(&mut image, HIT_COLOUR, 1.0)?;
+            self.drawing.shapes.push(Shape::Image(image));
         } else {
-            self.svg.hits(&self.marks, HIT_COLOUR);
+            self.drawing.hits(&self.marks, HIT_COLOUR);
         }
         let shading = if is_dense { ", darker where denser" } else { "" };
         self.legend.push(Entry { colour: HIT_COLOUR, is_dot: true, text: counted(self.hits, self.noun) + shading });
-        let images = [self.image, above];
+        let height = legend::draw(&mut self.drawing, &self.view, &self.legend);
         let bytes = match self.format {
-            Format::Svg => {
-                let embed = |image: &tiny_skia::Pixmap| {
-                    image.encode_png().map(|png| base64::engine::general_purpose::STANDARD.encode(png))
-                };
-                let [below, above] = images.each_ref().map(|image| image.as_ref().map(embed).transpose());
-                self.svg.finish(&self.view, &self.legend, [below?, above?], true).into_bytes()
-            }
-            Format::Png => rasterise(&self.svg.finish(&self.view, &self.legend, [None, None], false), &images)?,
+            Format::Svg => svg::write(&self.drawing, height)?,
+            Format::Png => png::write(&self.drawing, height)?,
         };
         self.destination.write(&bytes)?;
         Ok(self.destination)
@@ -163,28 +163,4 @@ impl Plot {
 
 fn corners(ring: &[[Pixel; 2]]) -> Vec<Pixel> {
     ring.iter().map(|&[start, _]| start).chain(ring.last().map(|&[_, end]| end)).collect()
-}
-
-/// The font is built in, so that a machine without any still gets a legend.
-fn rasterise(svg: &str, [below, above]: &[Option<tiny_skia::Pixmap>; 2]) -> Result<Vec<u8>> {
-    let mut fonts = usvg::fontdb::Database::new();
-    fonts.load_font_data(epaint_default_fonts::UBUNTU_LIGHT.to_vec());
-    fonts.set_sans_serif_family("Ubuntu");
-    let tree = usvg::Tree::from_str(
-        svg,
-        &usvg::Options::default(),
-        &usvg::Resolvers { font: &usvg::FontdbResolver::new(move || fonts), ..Default::default() },
-    )?;
-    let size = tree.size().to_int_size();
-    let mut canvas = tiny_skia::Pixmap::new(size.width(), size.height()).context("the picture has no size")?;
-    let overlay = |canvas: &mut tiny_skia::Pixmap, image: &Option<tiny_skia::Pixmap>| {
-        image
-            .iter()
-            .for_each(|image| canvas.draw_pixmap(0, 0, image.as_ref(), &Default::default(), Default::default(), None));
-    };
-    canvas.fill(tiny_skia::Color::WHITE);
-    overlay(&mut canvas, below);
-    resvg::render(&tree, Default::default(), &mut canvas.as_mut());
-    overlay(&mut canvas, above);
-    Ok(canvas.encode_png()?)
 }
