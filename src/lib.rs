@@ -24,6 +24,9 @@
 //! | work in longitude and latitude | [`geodesy`] |
 
 mod catalog;
+#[cfg(all(feature = "cli", not(test)))]
+#[doc(hidden)]
+pub mod check;
 mod cpu;
 mod engine;
 mod error;

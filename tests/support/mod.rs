@@ -4,11 +4,11 @@
 pub mod contacts;
 pub mod every_shader;
 pub mod exact;
-#[path = "../../src/bin/skewline/check/families.rs"]
+#[path = "../../src/check/families.rs"]
 pub mod families;
 pub mod ill_fitting;
 pub mod rig;
-#[path = "../../src/bin/skewline/check/touching.rs"]
+#[path = "../../src/check/touching.rs"]
 pub mod touching;
 
 use families::{FAMILIES, Row};

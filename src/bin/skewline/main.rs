@@ -1,7 +1,6 @@
 //! The `skewline` command line.
 
 mod args;
-mod check;
 mod commands;
 mod messages;
 mod options;

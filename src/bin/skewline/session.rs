@@ -63,12 +63,16 @@ impl Session {
             ControlFlow::Continue(())
         };
         let (result, report) = job.on_progress(show).with_report().run()?;
-        match &mut *locked(&self.report) {
-            Some(total) => report::add(total, report),
-            first => *first = Some(report),
-        }
+        self.record(&report);
         self.bar.finish_and_clear();
         Ok(result)
+    }
+
+    pub fn record(&self, report: &Report) {
+        match &mut *locked(&self.report) {
+            Some(total) => report::add(total, report.clone()),
+            first => *first = Some(report.clone()),
+        }
     }
 
     /// Takes the bar away while `write` runs, since rows may go to the same terminal.

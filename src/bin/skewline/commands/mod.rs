@@ -1,6 +1,7 @@
 //! One module for each kind of command.
 
 mod adapters;
+mod check;
 mod joins;
 mod pairs;
 mod results;
@@ -33,8 +34,8 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
         Command::Pairs(pairs) => pairs::run(&device, &pairs),
         Command::Adapters if device.report.is_some() => Err(usage("adapters runs no job, so it has no --report")),
         Command::Adapters => adapters::run(),
-        Command::Check { seed, speed: false } => crate::check::run(device, seed),
-        Command::Check { seed, speed: true } => crate::check::speed::run(device, seed),
+        Command::Check { seed, speed: false } => check::accuracy(device, seed),
+        Command::Check { seed, speed: true } => check::speed(device, seed),
     }
 }
 

@@ -2,14 +2,14 @@
 
 use super::joins::{differences, positions};
 use super::{Checker, Finding};
+use crate::gpu::{Hits, Index, Input, Kernels};
+use crate::query::Near;
+use crate::wgpu::{self, BufferUsages, util::DeviceExt};
+use crate::{Segment3, Set};
 use anyhow::{Context, Result};
 use bytemuck::Pod;
-use skewline::gpu::{Hits, Index, Input, Kernels};
-use skewline::query::Near;
-use skewline::wgpu::{self, BufferUsages, util::DeviceExt};
-use skewline::{Segment3, Set};
 
-/// A second device on the session's adapter, as a renderer would have.
+/// A second device on the subject's adapter, as a renderer would have.
 pub struct OwnDevice {
     device: wgpu::Device,
     queue: wgpu::Queue,
@@ -17,13 +17,11 @@ pub struct OwnDevice {
 }
 
 impl OwnDevice {
-    /// None, unless the session runs on a GPU.
-    pub fn beside(checker: &Checker) -> Result<Option<Self>> {
-        let Some(info) = checker.session.report().and_then(|report| report.adapter) else { return Ok(None) };
-        let adapter = skewline::adapters()
-            .into_iter()
-            .find(|adapter| adapter.get_info() == info)
-            .context("the adapter has gone")?;
+    /// None, unless the subject runs on a GPU.
+    pub fn beside(checker: &Checker<'_>) -> Result<Option<Self>> {
+        let Some(info) = checker.adapter.borrow().clone() else { return Ok(None) };
+        let adapter =
+            crate::adapters().into_iter().find(|adapter| adapter.get_info() == info).context("the adapter has gone")?;
         let descriptor = wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))?;
         Ok(Some(Self { kernels: Kernels::new(&device), device, queue }))
@@ -38,7 +36,7 @@ impl OwnDevice {
     pub fn run<T: Pod>(
         &self,
         output: &wgpu::Buffer,
-        record: impl FnOnce(&mut wgpu::CommandEncoder) -> skewline::Result<()>,
+        record: impl FnOnce(&mut wgpu::CommandEncoder) -> crate::Result<()>,
     ) -> Result<Vec<T>> {
         let errors = self.device.push_error_scope(wgpu::ErrorFilter::Validation);
         let copy = self.device.create_buffer(&wgpu::BufferDescriptor {
@@ -54,14 +52,14 @@ impl OwnDevice {
         self.queue.submit([encoder.finish()]);
         self.device.poll(wgpu::PollType::wait_indefinitely())?;
         if let Some(error) = pollster::block_on(errors.pop()) {
-            return Err(skewline::Error::Device(error.to_string()).into());
+            return Err(crate::Error::Device(error.to_string()).into());
         }
         Ok(bytemuck::pod_collect_to_vec(&copy.get_mapped_range(..)?))
     }
 }
 
-/// Nothing, unless the session runs on a GPU.
-pub fn join(checker: &Checker) -> Result<Vec<Finding>> {
+/// Nothing, unless the subject runs on a GPU.
+pub fn join(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let Some(device) = OwnDevice::beside(checker)? else { return Ok(Vec::new()) };
     let (lines, query) = (checker.lattice::<3>(), Near::within(0.61));
     let wanted = checker.reference.self_join(query, Set::new(&lines).skip_shared_ends()).collect().run()?;

@@ -2,10 +2,10 @@
 
 use super::families::{Row, extent};
 use super::{Checker, Finding, gap, item};
+use crate::geometry::Indexable;
+use crate::query::{Conflicts, Cross, KNearest, Near};
+use crate::{Engine, Hit, JoinQuery, Segment, Segment2, Segment3, Track, Track3};
 use anyhow::Result;
-use skewline::geometry::Indexable;
-use skewline::query::{Conflicts, Cross, KNearest, Near};
-use skewline::{Engine, Hit, JoinQuery, Segment, Segment2, Segment3, Track, Track3};
 use std::collections::BTreeSet;
 
 /// More than the tiled kernel takes, so that the index is tried.
@@ -20,10 +20,10 @@ pub fn positions<R>(hits: &[Hit<R>]) -> BTreeSet<[u32; 2]> {
     hits.iter().map(|hit| [hit.a, hit.b]).collect()
 }
 
-impl Checker {
+impl Checker<'_> {
     /// Joins the items with themselves as a list, and one half with the other as a count.
     fn join<Q: JoinQuery<I>, I: Indexable>(&self, kernel: &'static str, query: Q, items: &[I]) -> Result<Finding> {
-        let (engine, reference): (&Engine, _) = (&self.session.engine, &self.reference);
+        let (engine, reference): (&Engine, _) = (self.subject.engine, &self.reference);
         let (a, b) = items.split_at(items.len() / 2);
         let (found, listed_by_host) = self.run(engine.self_join(query, items).collect())?;
         let (count, counted_by_host) = self.run(engine.join(query, a, b).count())?;
@@ -56,7 +56,7 @@ impl Checker {
     }
 }
 
-pub fn joins(checker: &Checker) -> Result<Vec<Finding>> {
+pub fn joins(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let (flat, solid) = (checker.hard_segments(2), checker.hard_segments(3));
     let segments: Vec<Segment3> = solid.iter().map(|row| item(row)).collect();
     let tracks: Vec<Track3> = solid.iter().map(|row| item(row)).collect();
@@ -79,7 +79,7 @@ pub fn joins(checker: &Checker) -> Result<Vec<Finding>> {
     ])
 }
 
-pub fn every_pair(checker: &Checker) -> Result<Vec<Finding>> {
+pub fn every_pair(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let rows = checker.hard_segments(3);
     let columns: Vec<&Row> = rows.iter().step_by(16).collect();
     let (a, b): (Vec<Segment3>, Vec<Segment3>) =
@@ -87,12 +87,12 @@ pub fn every_pair(checker: &Checker) -> Result<Vec<Finding>> {
     let wanted = checker.reference.distance_matrix(&a, &b).run()?;
     let size = |row: usize, column: usize| extent(&[&rows[row][..], columns[column]].concat()).max(1e-30);
 
-    let (matrix, by_host) = checker.run(checker.session.engine.distance_matrix(&a, &b))?;
+    let (matrix, by_host) = checker.run(checker.subject.engine.distance_matrix(&a, &b))?;
     let cell = |(at, &found): (usize, &f32)| gap(found, wanted[at], size(at / b.len(), at % b.len()));
     let matrix = Finding::new("distance matrix", 8.0, matrix.iter().enumerate().map(cell), by_host);
 
     // A minimum must be the distance to the segment that it names, and no greater than any other.
-    let (minima, by_host) = checker.run(checker.session.engine.min_distances(&a, &b))?;
+    let (minima, by_host) = checker.run(checker.subject.engine.min_distances(&a, &b))?;
     let errors = minima.iter().zip(wanted.chunks(b.len())).enumerate().map(|(row, (least, wanted))| {
         let error = |(column, &other): (usize, &f32)| {
             let counts = least.index() == Some(column as u32) || other < least.distance;

@@ -2,12 +2,12 @@
 
 use super::families::{Row, distance, extent, is_extreme};
 use super::{Checker, Finding, gap, item};
+use crate::geometry::*;
+use crate::query::*;
+use crate::{PairQuery, reference};
 use anyhow::Result;
-use skewline::geometry::*;
-use skewline::query::*;
-use skewline::{PairQuery, reference};
 
-impl Checker {
+impl Checker<'_> {
     /// `error` compares a result with the reference's.
     fn pairs<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         &self,
@@ -23,7 +23,7 @@ impl Checker {
         let rows: Vec<&Row> =
             rows.iter().filter(|row| split(row).0.fault().or(split(row).1.fault()).is_none()).collect();
         let (a, b): (Vec<A>, Vec<B>) = rows.iter().copied().map(split).unzip();
-        let (found, by_host) = self.run(self.session.engine.pairs(query, &a, &b))?;
+        let (found, by_host) = self.run(self.subject.engine.pairs(query, &a, &b))?;
         let wanted = self.reference.pairs(query, &a, &b).run()?;
         let errors = found.iter().zip(&wanted).zip(&rows).map(|((found, wanted), row)| error(found, wanted, row));
         Ok(Finding::new(kernel, bound, errors, by_host))
@@ -56,7 +56,7 @@ fn stray(found: &[f32], wanted: &[f32], size: f64) -> f64 {
     found.iter().zip(wanted).map(beyond).max_by(f64::total_cmp).unwrap_or(0.0)
 }
 
-fn nearest<const N: usize>(checker: &Checker, kernel: &'static str, query: Nearest) -> Result<Finding> {
+fn nearest<const N: usize>(checker: &Checker<'_>, kernel: &'static str, query: Nearest) -> Result<Finding> {
     checker.pairs::<_, Segment<f32, N>, Segment<f32, N>>((kernel, 8.0), query, &checker.rows(N), |r, wanted, row| {
         let size = extent(row);
         let joins_points = stray(&std::array::from_fn::<_, N, _>(|i| r.c[i] + r.offset[i]), &r.d, size);
@@ -64,7 +64,7 @@ fn nearest<const N: usize>(checker: &Checker, kernel: &'static str, query: Neare
     })
 }
 
-pub fn distances(checker: &Checker) -> Result<Vec<Finding>> {
+pub fn distances(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let (rows, unbounded) = (checker.rows(3), Nearest::new().shapes(Shape::Ray, Shape::Line));
     let points: Vec<Row> = rows.iter().map(|row| row[3..].to_vec()).collect();
     Ok(vec![
@@ -94,13 +94,13 @@ pub fn distances(checker: &Checker) -> Result<Vec<Finding>> {
     ])
 }
 
-fn approach<const N: usize>(checker: &Checker, kernel: &'static str, query: Approach) -> Result<Finding> {
+fn approach<const N: usize>(checker: &Checker<'_>, kernel: &'static str, query: Approach) -> Result<Finding> {
     checker.pairs::<_, Track<f32, N>, Track<f32, N>>((kernel, 8.0), query, &checker.tame_rows(N), |r, wanted, row| {
         gap(r.distance, wanted.distance, separation(row))
     })
 }
 
-pub fn motion(checker: &Checker) -> Result<Vec<Finding>> {
+pub fn motion(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     // Each B is aimed at its A, so that the contact is head-on and its time well conditioned.
     let toward_a = |row: &Row| [0, 1, 2].map(|i| row[i] - row[6 + i]);
     let rows: Vec<Row> = checker.tame_rows(3).into_iter().filter(|row| separation(row) > 1e-29).collect();
@@ -134,7 +134,7 @@ pub fn motion(checker: &Checker) -> Result<Vec<Finding>> {
     ])
 }
 
-pub fn kinds(checker: &Checker) -> Result<Vec<Finding>> {
+pub fn kinds(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let (flat, solid) = (checker.rows(2), checker.tame_rows(3));
     let intersect = |kernel, query: Intersect, rows: &[Row]| {
         checker.pairs::<_, Segment2, Segment2>((kernel, 0.0), query, rows, |r, wanted, _| {

@@ -4,11 +4,11 @@ use super::families::distance;
 use super::recorded::OwnDevice;
 use super::touching::{FAMILIES, Touch, touching};
 use super::{Checker, Finding, ROWS_A_FAMILY, item};
+use crate::geometry::{Collision, CollisionKind, Moving};
+use crate::gpu::Input;
+use crate::query::Collide;
+use crate::{MovingMesh, PairQuery};
 use anyhow::Result;
-use skewline::geometry::{Collision, CollisionKind, Moving};
-use skewline::gpu::Input;
-use skewline::query::Collide;
-use skewline::{MovingMesh, PairQuery};
 
 /// The most by which a shader's hit may be beyond the gap, in the pair's size.
 const IDLE: f64 = 1.0 / 65_536.0;
@@ -27,7 +27,7 @@ fn separation(row: &[f64], a_corners: usize, found: &Collision<f32>) -> f64 {
 }
 
 fn pairs<const A: usize, const B: usize>(
-    checker: &Checker,
+    checker: &Checker<'_>,
     device: Option<&OwnDevice>,
     kernel: &'static str,
 ) -> Result<Finding>
@@ -46,7 +46,7 @@ where
             device
                 .run(&output, |encoder| device.kernels.record(encoder).pairs(Collide::new(), a, b, output.slice(..)))?
         }
-        None => checker.run(checker.session.engine.pairs(Collide::new(), &a, &b))?.0,
+        None => checker.run(checker.subject.engine.pairs(Collide::new(), &a, &b))?.0,
     };
     let is_right = |(case, found): (&Touch, &Collision<f32>)| {
         let is_near = found.kind() == CollisionKind::Hit && separation(&case.row, A, found) <= IDLE;
@@ -59,18 +59,18 @@ where
 }
 
 /// A strip of triangles whose vertices all move at random.
-fn join(checker: &Checker) -> Result<Finding> {
+fn join(checker: &Checker<'_>) -> Result<Finding> {
     let (start, end): (Vec<_>, Vec<_>) =
         checker.lattice::<3>()[..200].iter().map(|line| (line.start, line.end)).unzip();
     let triangles: Vec<[u32; 3]> = (2..start.len() as u32).map(|last| [last - 2, last - 1, last]).collect();
     let mesh = MovingMesh::new(&start, &end).triangles(&triangles);
-    let (found, by_host) = checker.run(checker.session.engine.collide(Collide::new(), mesh).collect())?;
+    let (found, by_host) = checker.run(checker.subject.engine.collide(Collide::new(), mesh).collect())?;
     let wanted = checker.reference.collide(Collide::new(), mesh).collect().run()?;
     let faults = (0..found.len().max(wanted.len())).map(|at| f64::from(found.get(at) != wanted.get(at)));
     Ok(Finding { host_may_answer: true, ..Finding::new("collision join", 0.0, faults, by_host) })
 }
 
-pub fn collisions(checker: &Checker) -> Result<Vec<Finding>> {
+pub fn collisions(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let device = OwnDevice::beside(checker)?;
     Ok(vec![
         pairs::<2, 2>(checker, device.as_ref(), "collide edges")?,
