@@ -37,6 +37,11 @@ impl Encoder {
             }?);
         }
         let mut properties = WriterProperties::builder().set_compression(Compression::SNAPPY);
+        // Only words repeat enough for a dictionary to repay its making.
+        properties = properties.set_dictionary_enabled(false);
+        for (name, _) in layout.columns.iter().filter(|(_, kind)| matches!(kind, Type::Text(_) | Type::Time)) {
+            properties = properties.set_column_dictionary_enabled(name.as_str().into(), true);
+        }
         if !layout.is_placeless {
             fields.push(field(GEOMETRY, Physical::BYTE_ARRAY, None)?);
             let about =
