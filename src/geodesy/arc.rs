@@ -150,18 +150,20 @@ impl Arc {
     /// Metres from its start to a parameter.
     pub fn length(&self, share: f64) -> f64 {
         let (whole, chord) = (self.whole(), length(sub(self.chord.end, self.chord.start)));
-        if share == 0.0
-            || whole.bulge <= NEGLIGIBLE_BULGE
-            || (share == 1.0 && whole.bulge <= GENTLE * chord && chord <= SHORT)
-            || (self.edges == Edges::Geodesic && chord <= SHORT)
-        {
+        if share == 0.0 || whole.bulge <= NEGLIGIBLE_BULGE || (self.edges == Edges::Geodesic && chord <= SHORT) {
             return share * short_distance(chord);
         }
         if self.edges == Edges::Geodesic {
             return share * self.geodesic().0;
         }
-        // Two-point Gauss quadrature of the speed, which depends only on the latitude.
         let step = step(&self.ends);
+        if whole.bulge <= GENTLE * chord && chord <= SHORT {
+            // The speed changes evenly, as the distance from the Earth's axis does.
+            let [from, to] = [self.chord.start, self.chord.end].map(|[x, y, _]| x * x + y * y);
+            let gain = (to - from) * step[0].to_radians().powi(2) / (2.0 * chord);
+            return share * (short_distance(chord) + 0.5 * gain * (share - 1.0));
+        }
+        // Two-point Gauss quadrature of the speed, which depends only on the latitude.
         let parts = (step[1].abs() * share / SIMPLE_DEGREES).ceil().max(1.0);
         let speed = |at: f64| {
             let [east, north] = Site::new([0.0, self.ends.start[1] + at * share / parts * step[1]]).metres_a_degree;

@@ -15,8 +15,18 @@ pub(super) fn unrolled(segment: &Segment2<f64>, turns: f64) -> Segment2<f64> {
     Segment::new(turned(segment.start, turns), turned(segment.end, turns + end_turns))
 }
 
+/// Whether two edges meet on the Earth exactly when they do on the map, as they lie: clear of the poles, and within half a turn.
+#[inline(always)]
+pub(super) fn are_as_on_the_map(a: &Segment2<f64>, b: &Segment2<f64>) -> bool {
+    let is_near = |[longitude, latitude]: [f64; 2]| ((longitude - a.start[0]).abs() < 90.0) & (latitude.abs() < 90.0);
+    is_near(a.start) & is_near(a.end) & is_near(b.start) & is_near(b.end)
+}
+
 /// The two edges, unrolled so that they meet, if they can be.
 pub(super) fn unrolled_to_meet(a: &Segment2<f64>, b: &Segment2<f64>) -> Option<[Segment2<f64>; 2]> {
+    if are_as_on_the_map(a, b) {
+        return reference::meets(a, b, &Meets::new()).then_some([*a, *b]);
+    }
     let mut pairs = [0.0, -1.0, 1.0, -2.0, 2.0].into_iter().map(|turns| [unrolled(a, 0.0), unrolled(b, turns)]);
     pairs.find(|[a, b]| reference::meets(a, b, &Meets::new()))
 }

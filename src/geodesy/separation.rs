@@ -18,6 +18,8 @@ const CLEAR: f64 = 0.01;
 /// A search stops when the slope is this share of the distance, or this many metres.
 const LEVEL_SHARE: f64 = 1e-12;
 const LEVEL_METRES: f64 = 2e-8;
+/// An arc is as good as its tangent for a point within this share of its radius of curvature.
+const FLAT: f64 = 1e-4;
 /// It takes about three rounds.
 const MOST_ROUNDS: usize = 40;
 
@@ -135,9 +137,29 @@ pub(super) fn to_arc(point: Point, arc: &Arc, limit: f64) -> (f64, f64) {
     if whole.bulge <= NEGLIGIBLE_BULGE && (CLEAR..=SHORT).contains(&chord) {
         return (short_distance(chord), share);
     }
+    if chord - whole.bulge > longest_chord(limit + SLACK) {
+        return (f64::INFINITY, 0.0);
+    }
+    let span = length(sub(arc.chord.end, arc.chord.start));
+    let is_flat_from_here = 8.0 * whole.bulge * chord <= FLAT * span * span;
+    if whole.bulge <= CLEAR && is_flat_from_here && (2.0 * CLEAR..=SHORT).contains(&chord) {
+        return to_tangent(point, arc, share, span);
+    }
     let mut best = (f64::INFINITY, 0.0);
     search_pieces(point, arc, &whole, limit, &mut best);
     best
+}
+
+/// From the foot on the chord, one step along the tangent there reaches the foot on a nearly straight arc.
+fn to_tangent(point: Point, arc: &Arc, share: f64, span: f64) -> (f64, f64) {
+    let Station { site, tangent } = arc.station(share);
+    let offset = sub(point.place, site.place);
+    let ahead = dot(offset, tangent);
+    match share + ahead / span {
+        ..=0.0 => (between(point, arc.end(0)), 0.0),
+        1.0.. => (between(point, arc.end(1)), 1.0),
+        share => (short_distance(length(along(offset, tangent, -ahead))), share),
+    }
 }
 
 fn search_pieces(point: Point, arc: &Arc, piece: &Piece, limit: f64, best: &mut (f64, f64)) {
@@ -204,12 +226,18 @@ pub(super) fn separation(a: &Arc, b: &Arc, limit: f64) -> Separation {
             return best;
         }
     }
-    for (side, end) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+    // The chords show which ends are too far to be worth measuring.
+    let ends = [(0, 0), (0, 1), (1, 0), (1, 1)];
+    let at_most =
+        |(side, end): (usize, usize)| foot(arcs[side].end(end).place, &arcs[1 - side].chord).0 + wholes[1 - side].bulge;
+    let nearest_end = ends.map(at_most).into_iter().fold(f64::INFINITY, f64::min);
+    let reach = if nearest_end <= SHORT { limit.min(short_distance(nearest_end)) } else { limit };
+    for (side, end) in ends {
         // The whole distance to a point is found from that point.
         let is_covered =
             (arcs[side].is_point() && end == 1) || (arcs[1 - side].is_point() && (side == 1 || !a.is_point()));
         if !is_covered {
-            let (metres, share) = to_arc(arcs[side].end(end), arcs[1 - side], best.metres.min(limit));
+            let (metres, share) = to_arc(arcs[side].end(end), arcs[1 - side], best.metres.min(reach));
             if metres < best.metres {
                 best = Separation { metres, shares: if side == 0 { [end as f64, share] } else { [share, end as f64] } };
             }

@@ -2,7 +2,7 @@
 
 use super::arc::{Arc, Edges, step};
 use super::chords::{SHORT, longest_chord, short_distance};
-use super::contact::{SAME_PLACE, unrolled, unrolled_to_meet};
+use super::contact::{SAME_PLACE, are_as_on_the_map, unrolled, unrolled_to_meet};
 use super::ellipsoid::{EQUATORIAL_RADIUS, Position, Site, geodesic};
 use super::separation::{Point, SLACK, Separation, between, separation, to_arc};
 use crate::features::bounds::Bounds;
@@ -13,7 +13,7 @@ use crate::features::space::{Probe, Space};
 use crate::geometry::vector::{Vector, greater, lesser, midpoint};
 use crate::geometry::{Intersection, IntersectionKind, NearestKind, NearestPoints, Segment, Shape};
 use crate::parallel;
-use crate::query::Intersect;
+use crate::query::{Intersect, Meets};
 use crate::reference::{
     self,
     distance::rough_distance,
@@ -40,6 +40,13 @@ impl<'a> Surface<'a> {
     #[inline(always)]
     fn arc(&self, edge: Edge) -> Arc {
         Arc::new(self.edges, self.drawn(edge), self.chord(edge).into())
+    }
+
+    /// None unless the map alone tells.
+    #[inline(always)]
+    fn meets(&self, edge: Edge, other: &Self, theirs: Edge) -> Option<bool> {
+        let (a, b) = (self.drawn(edge), other.drawn(theirs));
+        (self.edges == Edges::Straight && are_as_on_the_map(&a, &b)).then(|| reference::meets(&a, &b, &Meets::new()))
     }
 
     /// Degrees east from a longitude to another, from -180 up to 180.
@@ -92,12 +99,22 @@ impl Space<3> for Surface<'_> {
         longest_chord(distance)
     }
 
+    #[inline(always)]
     fn distance(&self, edge: Edge, other: &Self, theirs: Edge, limit: f64) -> f64 {
-        separation(&self.arc(edge), &other.arc(theirs), limit).metres
+        match self.meets(edge, other, theirs) {
+            Some(true) => 0.0,
+            Some(false) if limit == 0.0 => f64::INFINITY,
+            _ => separation(&self.arc(edge), &other.arc(theirs), limit).metres,
+        }
     }
 
     #[inline(always)]
     fn rough_distance(&self, edge: Edge, other: &Self, theirs: Edge, limit: f64) -> f64 {
+        match self.meets(edge, other, theirs) {
+            Some(true) => return 0.0,
+            Some(false) if limit == 0.0 => return f64::INFINITY,
+            _ => {}
+        }
         let (a, b) = (self.arc(edge), other.arc(theirs));
         let ([least, most], bulges) = (rough_distance(&a.chord, &b.chord), self.bulge(edge) + other.bulge(theirs));
         if least - bulges > limit {

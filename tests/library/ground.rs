@@ -77,6 +77,30 @@ fn a_point_is_measured_to_a_millimetre_at_any_range() {
     }
 }
 
+/// Such edges take the shortcuts for a nearly straight arc.
+#[test]
+fn the_foot_on_a_street_and_the_way_to_it_are_right_to_a_millimetre() {
+    let (rng, cpu) = (&mut Rng::with_seed(seed()), engine(Backend::Cpu));
+    for _ in 0..200 {
+        let start = [360.0 * rng.f64() - 180.0, 170.0 * rng.f64() - 85.0];
+        let edge = [Segment::new(start, travel(start, 360.0 * rng.f64(), 50.0 + 600.0 * rng.f64()))];
+        let (along, share) = (path(&edge[0], Edges::Straight), rng.f64());
+        let [before, after] = [-0.01, 0.01].map(|step| along(share + step));
+        let (_, first, last, _): (f64, f64, f64, f64) = EARTH.inverse(before[1], before[0], after[1], after[0]);
+        let course = f64::midpoint(first, last);
+        let point = [travel(along(share), course + 90.0, 0.1 + 100.0 * rng.f64())];
+        let (a, b) = (Features::points(&point), Features::segments(&edge));
+        let hit = cpu.join_features(KNearest::new(1), &a, &b).on_earth(Edges::Straight).collect().run().unwrap()[0];
+        let way: f64 =
+            (0..20).map(|i| [i, i + 1].map(|i| along(share * f64::from(i) / 20.0))).map(|[p, q]| metres(p, q)).sum();
+        assert!(is_close(hit.gap, metres(point[0], along(share))), "{edge:?} {hit:?}");
+        assert!(
+            metres(hit.result.d, along(share)) < 2e-3 && (hit.along.unwrap()[1] - way).abs() < 2e-3,
+            "{edge:?} {way} {hit:?}"
+        );
+    }
+}
+
 #[test]
 fn two_long_curved_edges_are_measured_to_a_millimetre() {
     let pairs = [
