@@ -29,6 +29,8 @@ pub(super) struct Feature<const D: usize> {
     tree: u32,
     /// Whether it has a polygon that is to be filled.
     pub is_filled: bool,
+    /// Whether it has both points and longer paths.
+    pub is_mixed: bool,
 }
 
 pub(super) struct Prepared<'a, S, const D: usize> {
@@ -86,6 +88,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
             number: NONE,
             tree: NONE,
             is_filled: false,
+            is_mixed: false,
         };
         let mut features = parallel::collect(self.layout.features.len(), |_| empty);
         let grain = features.len().div_ceil((self.space.places().len() / LEAST_TASK_VERTICES).clamp(1, TASKS)).max(1);
@@ -127,6 +130,10 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         (feature.run.from, feature.run.to) = (vertices.start, vertices.end - 1);
         (feature.number, feature.tree, feature.is_filled) =
             (number, if is_plain { NONE } else { 0 }, fills && has_polygon);
+        if layout.path_numbers(number).len() > 1 {
+            let has = |is_point: bool| layout.paths(number).any(|path| (path.vertices.len() == 1) == is_point);
+            feature.is_mixed = has(true) && has(false);
+        }
         feature.node = if !S::IS_CURVED {
             Node { bounds, radius: radii.iter().copied().fold(0.0, f64::max), bulge: 0.0, first: vertices.start }
         } else if is_plain {

@@ -55,14 +55,18 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
             Predicate::Within | Predicate::CoveredBy => ((self.a, a), (self.b, b)),
             _ => ((self.b, b), (self.a, a)),
         };
-        if !outer.node.bounds.contains(&inner.node.bounds) {
+        let are_points = || inside.layout.paths(inner.number).all(|path| path.vertices.len() == 1);
+        // Libraries differ on a collection whose outline is met, so the caller's own decides those.
+        if outer.is_mixed && !are_points() && self.outlines_meet(rows) {
+            return None;
+        } else if !outer.node.bounds.contains(&inner.node.bounds) {
             return Some(false);
         }
         let starts = || inside.layout.paths(inner.number).map(|path| path.vertices.start);
         let locate = |vertex: u32| outside.locate(outer, &inside.space, vertex);
         if inner.run.from == inner.run.to {
             return holds_points(predicate, [locate(inner.run.from)]);
-        } else if inside.layout.paths(inner.number).all(|path| path.vertices.len() == 1) {
+        } else if are_points() {
             return holds_points(predicate, starts().map(locate));
         } else if self.outlines_meet(rows) {
             // One vertex outside is enough to say no.
