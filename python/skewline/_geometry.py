@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import sys
-from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from functools import cache, lru_cache
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -52,11 +52,12 @@ def converted(source: Any, name: str, crs: str | None) -> Any:
     return result
 
 
-def shapes_of_objects(objects: Any, taking: _native.Taking) -> _native.Shapes:
-    """Shapely is optional, so it is imported only now."""
+@cache
+def with_shapely() -> Any:
+    """Shapely is optional, so what needs it is imported on first use."""
     from . import _shapely
 
-    return _shapely.shapes(objects, taking)
+    return _shapely
 
 
 def is_one_geometry(value: object) -> bool:
@@ -107,7 +108,7 @@ class Geometry:
         system = system_of(self.crs) if has_system and self.crs is not None else None
         taking = self.name, system, with_z, is_for_index
         if self.objects is not None:
-            return shapes_of_objects(self.objects, taking)
+            return cast(_native.Shapes, with_shapely().shapes(self.objects, taking))
         if self.array is not None:
             paths = np.arange(0, 2 * len(self.array) + 1, 2, dtype=np.uint32) if self.array.ndim == 3 else None
             return _native.Shapes(taking, laid_out(self.array).reshape(-1, self.array.shape[-1]), paths)

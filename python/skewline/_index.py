@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import LARGEST, Array, Backend, Edges, Floats, NotGeometry, Positions
 from ._calls import warn
-from ._geometry import Geometry, converted, differ, is_one_geometry, shapes_of_objects
+from ._geometry import Geometry, converted, differ, is_one_geometry, with_shapely
 
 # The library decides these for points, and for shapes whose outlines do not meet.
 CONTAINMENTS = ("within", "contains", "covers", "covered_by", "contains_properly")
@@ -20,6 +20,7 @@ OVERLAYS = ("overlaps", "crosses", "touches")
 PREDICATES = ("intersects", "dwithin", *CONTAINMENTS, *OVERLAYS)
 # What `spreads` gives for a feature with no vertex, and for one with several that differ.
 EMPTY, EXTENDED = 0, 2
+ONE_GEOMETRY: _native.Taking = "geometry", None, False, True
 
 # The inputs, the index, how distances are measured, whether edges are geodesics, and the back end.
 Search: TypeAlias = tuple[_native.Shapes, _native.Shapes, str, bool, Backend]
@@ -41,7 +42,8 @@ class Index:
             raise NotGeometry("geoms must be an array of geometries")
         self._source.keep()
         self._kept: dict[bool, _native.Shapes] = {}
-        self._shapes(False)
+        self._flat = self._shapes(False)
+        self._geos = None if self._source.objects is None else with_shapely()._geos()
 
     def _shapes(self, with_z: bool) -> _native.Shapes:
         """The first query of each builds its tree."""
@@ -61,7 +63,7 @@ class Index:
 
     def __len__(self) -> int:
         """How many geometries are neither missing nor empty."""
-        return self._shapes(False).filled()
+        return self._flat.filled()
 
     def __reduce__(self) -> tuple[type[Index], tuple[Geometry]]:
         return type(self), (self._source,)
@@ -84,6 +86,9 @@ class Index:
         Returns:
             A (2, n) array of positions in the input and in the index, or for a single geometry only the latter.
         """
+        is_plain = not (use_z or metres) and edges == "straight"
+        if is_plain and (found := self._query_one(geometry, predicate, distance, backend)) is not None:
+            return found
         if predicate == "dwithin":
             asked, search = self._search(geometry, use_z, metres, edges, backend)
             a, b = _within(search, distance)
@@ -146,6 +151,18 @@ class Index:
             raise ValueError(f"geometry[{at}] is missing or empty, so it has no nearest")
         return found[0] if asked is None else found
 
+    def _query_one(self, geometry: Any, predicate: str | None, distance: Any, backend: Backend) -> Positions | None:
+        """The commonest calls in a loop, which the general way would take half as long again over. None for any other."""
+        if predicate == "dwithin" and type(distance) in (int, float) and 0 <= distance <= LARGEST:
+            kind = "near"
+        elif predicate == "intersects":
+            kind, distance = "cross", None
+        else:
+            return None
+        if self._geos is None or (shapes := self._geos.shape(geometry, ONE_GEOMETRY)) is None:
+            return None
+        return _native.look_up(kind, shapes, self._flat, "plane", False, backend, within=distance, with_a=False)[1]
+
     def _converted(self, geometry: Any) -> Any:
         return converted(geometry, "geometry", self._source.crs)
 
@@ -161,7 +178,7 @@ class Index:
             raise ValueError("use_z does not apply to metres on the Earth")
         if is_one_geometry(geometry):
             asked, crs = None, None
-            shapes = shapes_of_objects(geometry, ("geometry", None, use_z, True))
+            shapes = with_shapely().shapes(geometry, ("geometry", None, use_z, True))
         else:
             given = self._converted(geometry) if metres else geometry
             asked = given if isinstance(given, Geometry) else Geometry(given, "geometry")
@@ -195,7 +212,7 @@ class Index:
 
         objects = np.array([geometry], object) if asked is None else asked.objects
         sides, places = [], []
-        for known, among, positions in ((objects, shapes, a), (self._source.objects, self._shapes(False), b)):
+        for known, among, positions in ((objects, shapes, a), (self._source.objects, self._flat, b)):
             rows, place = np.unique(positions, return_inverse=True)
             sides.append(
                 _shapely.objects_of(among.take(rows, ("", None, False, True))) if known is None else known[rows]
@@ -257,7 +274,7 @@ def _found(found: tuple[Positions, Positions, Any, list[str]]) -> tuple[Position
 
 
 def _within(search: Search, distance: ArrayLike | None) -> tuple[Positions, Positions]:
-    if isinstance(distance, int | float) and 0 <= distance <= LARGEST:
+    if isinstance(distance, (int, float)) and 0 <= distance <= LARGEST:
         return _found(_native.look_up("near", *search, within=distance))[:2]
     if distance is None:
         raise ValueError('the predicate "dwithin" needs a distance')

@@ -88,6 +88,7 @@ def look_up(
     ties: bool = False,
     exclusive: bool = False,
     with_distances: bool = False,
+    with_a: bool = True,
 ) -> tuple[Positions, Positions, Any, Notes]: ...
 def join_layers(
     kind: str, layers: Sequence[tuple[FileLayer | Shapes, Floats | None]], keywords: Keywords, run: Run

@@ -9,7 +9,7 @@ use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 use std::ops::ControlFlow;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::Relaxed};
 use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
@@ -17,9 +17,28 @@ use std::time::Duration;
 /// How long Ctrl-C can go unnoticed.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
+static FORKS: AtomicU32 = AtomicU32::new(0);
+
+/// It differs between a process and each of its ancestors. Unlike a process id, it takes no system call.
+pub fn generation() -> u32 {
+    FORKS.load(Relaxed)
+}
+
+/// Must be called when the module is loaded.
+pub fn count_forks() {
+    #[cfg(unix)]
+    {
+        extern "C" fn in_child() {
+            FORKS.fetch_add(1, Relaxed);
+        }
+        // SAFETY: the handler only adds to an atomic, and Python never unloads a module.
+        unsafe { libc::pthread_atfork(None, None, Some(in_child)) };
+    }
+}
+
 /// What belongs to one process. A fork copies it, but none of its threads.
 struct Process {
-    id: u32,
+    generation: u32,
     /// Set after a fork, which leaves rayon's global pool without its threads.
     pool: Option<ThreadPool>,
     /// Whether a graphics driver may have started, which cannot be used across a fork.
@@ -33,8 +52,8 @@ static PROCESS: Mutex<Option<&'static Process>> = Mutex::new(None);
 
 impl Process {
     fn current(_: Python<'_>) -> PyResult<&'static Self> {
-        let (mut known, id) = (PROCESS.lock().unwrap_or_else(PoisonError::into_inner), std::process::id());
-        if let Some(process) = known.filter(|process| process.id == id) {
+        let (mut known, generation) = (PROCESS.lock().unwrap_or_else(PoisonError::into_inner), generation());
+        if let Some(process) = known.filter(|process| process.generation == generation) {
             return Ok(process);
         }
         let pool = known
@@ -42,8 +61,13 @@ impl Process {
             .transpose()
             .map_err(|error| PyRuntimeError::new_err(error.to_string()))?;
         let inherited_driver = known.is_some_and(|parent| parent.may_have_driver.load(Relaxed));
-        let process =
-            Self { id, pool, may_have_driver: inherited_driver.into(), inherited_driver, engines: Mutex::default() };
+        let process = Self {
+            generation,
+            pool,
+            may_have_driver: inherited_driver.into(),
+            inherited_driver,
+            engines: Mutex::default(),
+        };
         Ok(known.insert(Box::leak(Box::new(process))))
     }
 

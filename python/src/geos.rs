@@ -37,6 +37,8 @@ pub struct Geos {
     classes: Vec<Address>,
     /// Where their objects hold the address of a geometry.
     offset: usize,
+    /// The context for work that is not shared among threads, which the GIL guards. Making one takes as long as a small query.
+    own_handle: Address,
 }
 
 /// GEOS needs one of these for each thread.
@@ -47,8 +49,10 @@ struct Context<'g> {
 
 impl Drop for Context<'_> {
     fn drop(&mut self) {
-        // SAFETY: the handle came from `init`, and is not used again.
-        unsafe { (self.geos.finish)(self.handle) }
+        if self.handle != self.geos.own_handle {
+            // SAFETY: the handle came from `init`, and is not used again.
+            unsafe { (self.geos.finish)(self.handle) }
+        }
     }
 }
 
@@ -109,9 +113,9 @@ impl Geos {
         }
     }
 
-    fn context(&self) -> Context<'_> {
+    fn context(&self, is_alone: bool) -> Context<'_> {
         // SAFETY: it takes nothing, and may be called from any thread.
-        Context { geos: self, handle: unsafe { (self.init)() } }
+        Context { geos: self, handle: if is_alone { self.own_handle } else { unsafe { (self.init)() } } }
     }
 }
 
@@ -125,8 +129,10 @@ impl Geos {
         let find = |name: &str| find.call1((name,))?.extract::<std::num::NonZeroUsize>();
         // SAFETY: each field has the signature that geos_c.h gives the function of that name.
         unsafe {
+            let init: unsafe extern "C" fn() -> Address = transmute(find("GEOS_init_r")?);
             Ok(Self {
-                init: transmute(find("GEOS_init_r")?),
+                init,
+                own_handle: init(),
                 finish: transmute(find("GEOS_finish_r")?),
                 type_id: transmute(find("GEOSGeomTypeId_r")?),
                 member_count: transmute(find("GEOSGetNumGeometries_r")?),
@@ -162,9 +168,9 @@ impl Geos {
 impl Geos {
     fn read(&self, py: Python<'_>, objects: &[Py<PyAny>], taking: Taking) -> PyResult<Option<Shapes>> {
         let (none, with_z) = (py.None().as_ptr() as Address, taking.2 != Some(false));
-        let dimensions = 2 + usize::from(with_z);
+        let (dimensions, is_small) = (2 + usize::from(with_z), objects.len() <= TASK_LEN);
         let survey = |objects: &[Py<PyAny>]| {
-            let (context, mut survey) = (self.context(), Survey::default());
+            let (context, mut survey) = (self.context(is_small), Survey::default());
             for object in objects {
                 // SAFETY: the caller's objects stay alive while it holds the GIL, and so do their geometries.
                 unsafe {
@@ -178,7 +184,7 @@ impl Geos {
             Some(survey)
         };
         let copy = |(survey, mut room): (&Survey, &mut [f64])| {
-            let context = self.context();
+            let context = self.context(is_small);
             survey.sequences.iter().zip(&survey.structure.path_lens).all(|(&sequence, &len)| {
                 let Some(path) = room.split_off_mut(..len as usize * dimensions) else { return false };
                 // SAFETY: the sequence is alive, and the slice has room for all its numbers.
@@ -186,7 +192,6 @@ impl Geos {
             })
         };
         call_attached(py, || {
-            let is_small = objects.len() <= TASK_LEN;
             let surveys: Option<Vec<Survey>> = match is_small {
                 true => survey(objects).map(|only| vec![only]),
                 false => objects.par_chunks(TASK_LEN).map(survey).collect(),

@@ -25,15 +25,16 @@ const PREDICATES: [(&str, Predicate); 7] = [
     ("contains_properly", Predicate::ContainsProperly),
 ];
 
-/// The positions in both sides, the distances or which pairs are undecided, and the warnings.
-type Found<'py> = (Bound<'py, PyArray1<i64>>, Bound<'py, PyArray1<i64>>, Option<Bound<'py, PyAny>>, Vec<String>);
+/// The positions in both sides (in the first only if they are wanted), the distances or which pairs are undecided, and the warnings.
+type Found<'py> =
+    (Option<Bound<'py, PyArray1<i64>>>, Bound<'py, PyArray1<i64>>, Option<Bound<'py, PyAny>>, Vec<String>);
 
 /// `ground` is how distances are measured: "plane" in the coordinates as they are, "lonlat" in metres with those as degrees,
 /// "system" in metres by the sides' own systems, and "ellipsoid" the same with no projection taken as true to scale.
 #[pyfunction]
 #[pyo3(signature = (
     kind, asked, index, ground, is_geodesic, backend, *,
-    predicate=None, within=None, within_each=None, k=1, ties=false, exclusive=false, with_distances=false
+    predicate=None, within=None, within_each=None, k=1, ties=false, exclusive=false, with_distances=false, with_a=true
 ))]
 #[expect(clippy::too_many_arguments, reason = "keywords cost a small query less than an object that holds them")]
 pub fn look_up<'py>(
@@ -51,6 +52,7 @@ pub fn look_up<'py>(
     ties: bool,
     exclusive: bool,
     with_distances: bool,
+    with_a: bool,
 ) -> PyResult<Found<'py>> {
     let mut options = Options::default();
     (options.by, options.within, options.k, options.ties) = (By::Feature, within.map(Into::into), k, ties);
@@ -91,6 +93,6 @@ pub fn look_up<'py>(
             _ => {}
         }
     }
-    let [a, b] = positions.map(|all| all.into_pyarray(py));
-    Ok((a, b, last, warnings))
+    let [a, b] = positions;
+    Ok((with_a.then(|| a.into_pyarray(py)), b.into_pyarray(py), last, warnings))
 }

@@ -1,5 +1,6 @@
 //! Features that came from no file, held as the library takes them.
 
+use crate::call::generation;
 use crate::collector::Collected;
 use crate::errors::raised;
 use numpy::ndarray::ArrayView2;
@@ -86,7 +87,7 @@ impl Shapes {
         if let Some(system) = system {
             input = input.crs(system.get().0.clone());
         }
-        let input = Mutex::new((std::process::id(), Arc::new(input)));
+        let input = Mutex::new((generation(), Arc::new(input)));
         Ok(Self {
             input,
             vertices,
@@ -100,7 +101,7 @@ impl Shapes {
     /// A thread that was using it when the process forked may have left a lock of its index held, so the child starts anew.
     pub fn input(&self, _: Python<'_>) -> Arc<Input<'static>> {
         let (process, input) = &mut *self.input.lock().unwrap_or_else(PoisonError::into_inner);
-        let has_forked = std::mem::replace(process, std::process::id()) != *process;
+        let has_forked = std::mem::replace(process, generation()) != *process;
         if has_forked && Arc::strong_count(input) > 1 {
             *input = Arc::new(Input::clone(input).indexed());
         }

@@ -73,7 +73,7 @@ impl<T: Real, const N: usize> Candidates<'_, '_, T, N> {
                 walk::<S, T, N, _>(simd, task.trees, &task.packet(leaf, number, reach), &mut self, &mut pending)?;
             }
         }
-        self.hand_over()
+        if self.batch.is_empty() { ControlFlow::Continue(()) } else { self.hand_over() }
     }
 
     fn hand_over(&mut self) -> ControlFlow<()> {
@@ -96,7 +96,7 @@ impl<T: Real> Task<'_, T> {
         reach: [T; 3],
         visit: &mut Visit<'_>,
     ) -> ControlFlow<()> {
-        let (task, batch) = (self, Vec::with_capacity(2 * BATCH));
+        let (task, batch) = (self, Vec::with_capacity(if self.leaves.len() > 1 { 2 * BATCH } else { 2 * WIDTH }));
         if dimensions == 2 {
             dispatch!(level, simd => Candidates::<T, 2> { task, batch, visit }.find(simd, reach))
         } else {

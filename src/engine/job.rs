@@ -62,7 +62,7 @@ impl<'a, R: 'a> Job<'a, R> {
     pub fn with_report(self) -> Job<'a, (R, Report)> {
         let Self { start, watcher } = self;
         let reporting = Job::new(|progress: Progress<'a>| async move {
-            let result = start(progress.clone()).await?;
+            let result = start(Progress { is_timed: true, ..progress.clone() }).await?;
             let mut copy = Report::new();
             progress.report(|report| copy.clone_from(report));
             Ok((result, copy))
@@ -87,7 +87,7 @@ impl<'a, R: 'a> IntoFuture for Job<'a, R> {
 
     fn into_future(self) -> Self::IntoFuture {
         let state = State { watcher: self.watcher, furthest: 0.0, cancelled: false, report: Report::new() };
-        (self.start)(Progress { state: Arc::new(Mutex::new(state)), start: 0.0, len: 1.0 })
+        (self.start)(Progress { state: Arc::new(Mutex::new(state)), start: 0.0, len: 1.0, is_timed: false })
     }
 }
 
@@ -134,13 +134,15 @@ pub(crate) struct Progress<'a> {
     state: Arc<dyn Shared + 'a>,
     start: f64,
     len: f64,
+    /// Whether a report is wanted. Reading the clock would otherwise be a large part of a tiny job.
+    is_timed: bool,
 }
 
 impl Progress<'_> {
     /// The share of `part` out of `whole`.
     pub fn part(&self, part: &std::ops::Range<usize>, whole: usize) -> Self {
         let unit = self.len / whole.max(1) as f64;
-        Self { state: self.state.clone(), start: self.start + unit * part.start as f64, len: unit * part.len() as f64 }
+        Self { start: self.start + unit * part.start as f64, len: unit * part.len() as f64, ..self.clone() }
     }
 
     /// The share of one of so many equal steps.
@@ -177,15 +179,22 @@ impl Progress<'_> {
 
     /// Runs `work` on the host and adds its time to a stage.
     pub fn timed<R>(&self, stage: Stage, work: impl FnOnce() -> R) -> R {
-        let (clock, result, mut spent) = (Instant::now(), work(), Stages::default());
-        *stage(&mut spent) = clock.elapsed();
+        let (clock, result) = (self.is_timed.then(Instant::now), work());
+        if let Some(clock) = clock {
+            self.add_host_time(stage, clock.elapsed());
+        }
+        result
+    }
+
+    fn add_host_time(&self, stage: Stage, time: Duration) {
+        let mut spent = Stages::default();
+        *stage(&mut spent) = time;
         let is_search = spent.build + spent.traversal > Duration::ZERO;
         self.report(|report| {
             // On a GPU, those two stages are the device's time alone.
             let is_host_work = is_search && report.backend == Backend::Gpu;
-            *if is_host_work { &mut report.stages.results } else { stage(&mut report.stages) } += *stage(&mut spent);
+            *if is_host_work { &mut report.stages.results } else { stage(&mut report.stages) } += time;
         });
-        result
     }
 
     /// Adds the time since `since` to a stage, and restarts the clock.

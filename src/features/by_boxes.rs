@@ -13,6 +13,7 @@ use crate::cpu::node::Line;
 use crate::cpu::ranking::Wanted;
 use crate::cpu::shrinking::Search;
 use crate::cpu::tasks::{self, Side};
+use crate::cpu::within::Visit;
 use crate::engine::keepers::{Count, Keeper};
 use crate::engine::tasks::{find_nearest, rank_every_pair, run_tasks};
 use crate::engine::{Pair, Progress};
@@ -124,9 +125,11 @@ where
             Some(first) => tasks::for_pairs(Side { trees: &first.trees, ..b }, Some(b), D),
             None => tasks::for_pairs(b, None, D),
         };
-        run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+        // Waking the thread pool would take longer than a lone query does.
+        let batches = Vec::from_iter(tasks.chunks(if rows.len() == 1 { tasks.len().max(1) } else { 1 }));
+        run_tasks(batches.len(), keeper, progress, &|batch, proceed| {
             let (mut hits, mut crossing) = (Vec::new(), Vec::new());
-            tasks[task].find_within(self.level, D, rounded_up([reach; 3]), &mut |candidates| {
+            let take: &mut Visit<'_> = &mut |candidates| {
                 hits.clear();
                 hits.extend(candidates.iter().map(|[a, b]| Pair::new(a.id, b.id)));
                 if let Some(strips) = strips {
@@ -137,7 +140,8 @@ where
                 hits.extend(crossing.drain(..).filter(|&pair| sides.is_wanted(pair)));
                 keeper.take(&hits, &|_| 0.0);
                 proceed()
-            })
+            };
+            batches[batch].iter().try_for_each(|task| task.find_within(self.level, D, rounded_up([reach; 3]), take))
         })
     }
 
