@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import Any
 
@@ -38,6 +39,31 @@ def best(run: Callable[[], tuple[float, int]], times: int) -> tuple[float, int]:
     return min(run() for _ in range(times))
 
 
+def clocked(run: Callable[[], int]) -> tuple[float, int]:
+    start, count = time.perf_counter(), run()
+    return time.perf_counter() - start, count
+
+
+def one_at_a_time(index: Any, points: Any, method: str, *arguments: Any) -> int:
+    ask = getattr(index, method)
+    return sum(len(ask(point, *arguments)) > 0 for point in points)
+
+
+def prepared_polygons(districts: Any, points: Any) -> int:
+    """shapely's quicker way round."""
+    query = partial(shapely.STRtree(points).query, predicate="contains")
+    with ThreadPoolExecutor(2) as pool:
+        return sum(pairs.shape[1] for pairs in pool.map(query, np.array_split(districts, 16)))
+
+
+def show(name: str, target: float, theirs: Callable[[], tuple[float, int]], mine: Callable[[], tuple[float, int]]) -> None:
+    (peer, wanted), (own, found) = best(theirs, 2), best(mine, 3)
+    if found != wanted:
+        raise SystemExit(f"{name}: shapely found {wanted} pairs, and skewline {found}")
+    verdict = f"target {target}×{' **missed**' if peer / own < target else ''}"
+    print(f"| {name} | {found} | {peer * 1e3:.0f} ms | {peer / own:.1f}× ({own * 1e3:.0f} ms, {verdict}) |")
+
+
 def main() -> None:
     blocks = np.random.default_rng(0).geometric(1 / 6, 300_000)
     streets, others = (walks(seed, blocks, 80, 0.05, (1e5, 1e5)) for seed in (1, 2))
@@ -52,11 +78,16 @@ def main() -> None:
         ("The same, within 0.2", rail, borders, "0.2", 1.5),
         ("300,000 points, each one's nearest street", points, streets, "nearest", 15),
     ]:
-        (peer, wanted), (own, found) = best(partial(timed, a, b, work), 2), best(partial(ours, a, b, work), 3)
-        if found != wanted:
-            raise SystemExit(f"{name}: shapely found {wanted} pairs, and skewline {found}")
-        verdict = f"target {target}×{' **missed**' if peer / own < target else ''}"
-        print(f"| {name} | {found} | {peer * 1e3:.0f} ms | {peer / own:.1f}× ({own * 1e3:.0f} ms, {verdict}) |")
+        show(name, target, partial(timed, a, b, work), partial(ours, a, b, work))
+    indexes, few = (shapely.STRtree(streets), skewline.Index(streets)), np.asarray(points)[:5000]
+    questions: dict[str, list[Any]] = {"within 50 m": ["query", "dwithin", 50], "nearest": ["query_nearest"]}
+    for name, question in questions.items():
+        theirs, mine = (partial(clocked, partial(one_at_a_time, index, few, *question)) for index in indexes)
+        show(f"One point a call on a built index, 5,000 times: {name}", 1, theirs, mine)
+    many = shapely.points(np.random.default_rng(6).uniform(0, 1e5, (1_000_000, 2)))
+    districts = shapely.buffer(walks(7, np.full(125, 4), 2000, 1, (1e5, 1e5)), 2000, quad_segs=6)
+    within = partial(clocked, lambda: skewline.Index(districts).query(many, "within").shape[1])
+    show("A million points within 125 districts", 3, partial(clocked, partial(prepared_polygons, districts, many)), within)
 
 
 if __name__ == "__main__":

@@ -103,3 +103,16 @@ fn metres_and_geodesics() {
             .contains("road.wkt: its coordinates are not longitude and latitude")
     );
 }
+
+#[test]
+fn between_leaves_out_the_pairs_within_one_feature() {
+    let desk = Desk::new();
+    desk.put("a.wkt", "LINESTRING (0 0, 400 0, 400 1, 0 1)\nLINESTRING (0 3, 400 3)");
+    assert_eq!(desk.run("near a.wkt --within 2").cells("a,b"), "0 2; 1 3; 2 3");
+    assert_eq!(desk.run("near a.wkt --within 2 --between").cells("a,b"), "1 3; 2 3");
+    assert_eq!(desk.run("nearest a.wkt --between").cells("a,b"), "0 3; 1 3; 2 3; 3 1");
+    std::fs::create_dir(desk.path("cells")).unwrap();
+    desk.put("cells/axon.swc", desk.text("axon.swc")).put("cells/dendrite.swc", desk.text("dendrite.swc"));
+    let across = desk.run("near axon.swc dendrite.swc --within 2").cells("distance");
+    assert_eq!(desk.run("near cells --within 2 --between").cells("distance"), across);
+}
