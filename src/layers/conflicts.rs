@@ -333,7 +333,11 @@ impl Search for AmongCraft<'_> {
     }
 
     fn inputs(&self) -> String {
-        counted(self.tracks.load(Relaxed), "track")
+        let tracks = counted(self.tracks.load(Relaxed), "track");
+        match self.moments[..] {
+            [at] if at.is_finite() => format!("{tracks} at {}", format_time(at)),
+            _ => tracks,
+        }
     }
 
     fn scene(&self) -> crate::Result<Scene> {
