@@ -83,12 +83,12 @@ pub struct Skipped {
     /// Fixes that are on no leg, such as an id's only one.
     pub alone: usize,
     /// Legs on the Earth that were kept, though a wrong position is their likely cause: those at over 150 knots
-    /// with no height, or over 1,500 knots with one. It is 0 if a [greatest speed](Encounters::max_speed) is set.
+    /// with no height, or over 1,500 knots with one. It is 0 if a [greatest speed](crate::query::Encounters::max_speed) is set.
     #[cfg_attr(feature = "serde", serde(default))]
     pub implausible: usize,
 }
 
-/// The answer to [`Encounters`].
+/// The answer to [`Encounters`](crate::query::Encounters).
 #[derive(Clone, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
 #[non_exhaustive]
