@@ -77,6 +77,16 @@ modules! {
     Planes = "planes.wgsl", [Direction, Exact];
     /// `skewline_collide_edges` and `skewline_collide_vertex_face`.
     Collide = "collide.wgsl", [Scale];
+    /// `skewline_nearest_on_face` and `skewline_project_on_face`.
+    Face = "face.wgsl", [Nearest];
+    /// `skewline_ray`, `skewline_ray_to` and `skewline_cast_capsule`.
+    Ray = "ray.wgsl", [Conflict];
+    /// Exact determinants.
+    Volume = "volume.wgsl", [Exact];
+    /// The `f32` filter of a ray against a triangle.
+    Pierce = "pierce.wgsl", [Ray, Intersect];
+    /// `skewline_intersect_face`, `skewline_meets_face`, `skewline_cast_face` and `skewline_overhead`.
+    IntersectFace = "intersect_face.wgsl", [Face, Volume, Pierce];
 }
 
 /// The text of these modules and of all they need, each once.
