@@ -36,6 +36,11 @@ pub enum Error {
     /// A layer cannot be used for this join. The message names it and the cause.
     #[error("{0}")]
     InvalidLayer(String),
+
+    /// A mesh has no inside, because so many of its edges are in an odd number of faces.
+    #[error("the mesh is not closed: it has {edges} open edges")]
+    OpenMesh { edges: usize },
+
     /// Two inputs that must be equally long are not.
     #[error("{what} has {found} entries where {expected} are needed")]
     LengthMismatch { what: &'static str, found: usize, expected: usize },

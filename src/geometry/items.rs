@@ -1,6 +1,6 @@
 //! What queries take.
 
-use super::vector::along;
+use super::vector::{along, greater, in_space, largest, lesser};
 use super::{MAX_COORDINATE, Scalar, Sealed};
 use bytemuck::{Pod, Zeroable};
 
@@ -59,6 +59,51 @@ impl<T, const N: usize> Track<T, N> {
     /// The track through `position` at time 0.
     pub const fn new(position: [T; N], velocity: [T; N]) -> Self {
         Self { position, velocity }
+    }
+}
+
+/// A half-line. Its direction is kept as it is given, since adding it to the origin would round it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(
+    feature = "serde",
+    serde(bound(serialize = "T: serde::Serialize", deserialize = "T: serde::Deserialize<'de>"))
+)]
+#[repr(C)]
+pub struct Ray<T, const N: usize> {
+    /// The point at parameter 0.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
+    pub origin: [T; N],
+    /// Of any length. If it is zero, the ray is a point.
+    #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
+    pub direction: [T; N],
+}
+
+/// A ray in the plane.
+pub type Ray2<T = f32> = Ray<T, 2>;
+/// A ray in space.
+pub type Ray3<T = f32> = Ray<T, 3>;
+
+impl<T, const N: usize> Ray<T, N> {
+    /// The ray through `origin + direction`.
+    pub const fn new(origin: [T; N], direction: [T; N]) -> Self {
+        Self { origin, direction }
+    }
+}
+
+/// A triangle in space. Three corners on one line are the segment that they span.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
+#[repr(C)]
+pub struct Triangle<T = f32> {
+    /// A place on it is the first corner, plus u times the way to the second and v times the way to the third.
+    pub corners: [[T; 3]; 3],
+}
+
+impl<T> Triangle<T> {
+    /// The corners may go round either way.
+    pub const fn new(corners: [[T; 3]; 3]) -> Self {
+        Self { corners }
     }
 }
 
@@ -139,7 +184,7 @@ impl super::coded::Code for Shape {
     }
 }
 
-/// Something a query takes: a point (`[T; N]`), segment, track, plane, two planes, moving sphere or [`Moving`](super::Moving) part of a mesh.
+/// Something a query takes: a point (`[T; N]`), segment, ray, triangle, track, plane, two planes, moving sphere or [`Moving`](super::Moving) part of a mesh.
 pub trait Item: Sealed + Pod + Send + Sync {
     /// The type of its coordinates.
     type Scalar: Scalar;
@@ -193,6 +238,12 @@ macro_rules! item {
 
 item!([T: Scalar, const N: usize] Segment<T, N>, N, 2);
 item!([T: Scalar, const N: usize] Track<T, N>, N, 2);
+item!([T: Scalar] Triangle<T>, 3, 3);
+item!([T: Scalar, const N: usize] Ray<T, N>, N, 2, fn fault(&self) -> Option<&'static str> {
+    // The parameter of a hit could overflow.
+    let is_faint = matches!(largest(self.direction.map(T::widen)), size if size > 0.0 && size < 1e-200);
+    range_fault(self.words()).or(is_faint.then_some("has a direction that is shorter than 1e-200, and not zero"))
+});
 item!([T: Scalar] Plane<T>, 3, 2, fn fault(&self) -> Option<&'static str> {
     range_fault(self.words()).or((self.normal == [T::default(); 3]).then_some("has a zero normal"))
 });
@@ -218,18 +269,21 @@ impl<T: Scalar> Item for [Plane<T>; 2] {
     }
 }
 
-/// What joins and indexes take: points, segments and tracks in 2D or 3D, and moving parts of a mesh.
+/// What joins and indexes take: points, segments, rays and tracks in 2D or 3D, triangles, and moving parts of a mesh.
 pub trait Indexable: Item<Scalar: super::Real> {
     /// The file in `shaders/kernels/` that bounds it.
     #[doc(hidden)]
     const BOUNDS_SHADER: &str;
 
-    /// Whether its second vector is a velocity, so that its bounds depend on a horizon.
+    /// Whether its second vector is a velocity or a direction, which stays as it is when the item is moved.
     #[doc(hidden)]
     const SWEPT: bool;
 
-    /// The ends of a segment that covers it until `horizon`, padded with zeros.
-    /// No segment covers a moving part of a mesh, so for that they are opposite corners of its box.
+    /// Whether a segment covers it. None does a triangle or a moving part of a mesh.
+    #[doc(hidden)]
+    const HAS_SPINE: bool = true;
+
+    /// The ends of a segment that covers it until `horizon`, padded with zeros; or else opposite corners of its box.
     #[doc(hidden)]
     fn ends(&self, horizon: f64) -> [[f64; 3]; 2];
 
@@ -248,11 +302,6 @@ pub trait Indexable: Item<Scalar: super::Real> {
     }
 }
 
-#[inline(always)]
-fn in_space<T: Scalar, const N: usize>(vector: [T; N]) -> [f64; 3] {
-    std::array::from_fn(|axis| if axis < N { vector[axis].widen() } else { 0.0 })
-}
-
 macro_rules! indexable_in {
     ($($n:literal),+) => {$(
         impl<T: super::Real> Indexable for [T; $n] {
@@ -261,7 +310,7 @@ macro_rules! indexable_in {
 
             #[inline(always)]
             fn ends(&self, _: f64) -> [[f64; 3]; 2] {
-                [in_space(*self); 2]
+                [in_space(self); 2]
             }
         }
 
@@ -271,7 +320,18 @@ macro_rules! indexable_in {
 
             #[inline(always)]
             fn ends(&self, _: f64) -> [[f64; 3]; 2] {
-                [in_space(self.start), in_space(self.end)]
+                [in_space(&self.start), in_space(&self.end)]
+            }
+        }
+
+        /// No box holds a ray. It is never searched for, and counts as its origin until it asks.
+        impl<T: super::Real> Indexable for Ray<T, $n> {
+            const BOUNDS_SHADER: &str = "items/point";
+            const SWEPT: bool = true;
+
+            #[inline(always)]
+            fn ends(&self, _: f64) -> [[f64; 3]; 2] {
+                [in_space(&self.origin); 2]
             }
         }
 
@@ -281,9 +341,24 @@ macro_rules! indexable_in {
 
             #[inline(always)]
             fn ends(&self, horizon: f64) -> [[f64; 3]; 2] {
-                [in_space(self.position), along(in_space(self.position), in_space(self.velocity), horizon)]
+                [in_space(&self.position), along(in_space(&self.position), in_space(&self.velocity), horizon)]
             }
         }
     )+};
 }
 indexable_in!(2, 3);
+
+impl<T: super::Real> Indexable for Triangle<T> {
+    const BOUNDS_SHADER: &str = "items/triangle";
+    const SWEPT: bool = false;
+    const HAS_SPINE: bool = false;
+
+    #[inline(always)]
+    fn ends(&self, _: f64) -> [[f64; 3]; 2] {
+        let [p, q, r] = self.corners;
+        [
+            [0, 1, 2].map(|i| lesser(p[i], lesser(q[i], r[i])).widen()),
+            [0, 1, 2].map(|i| greater(p[i], greater(q[i], r[i])).widen()),
+        ]
+    }
+}

@@ -71,13 +71,29 @@ kinds! {
         ZeroLength = 2 "zero-length",
     }
 
-    /// What two shapes in the plane share.
+    /// Where on a triangle [`FacePoints`](super::FacePoints) lie. Close to an edge it may be either.
+    FaceKind {
+        /// Inside it.
+        Face = 1 "face",
+        /// On an edge or at a corner.
+        Edge = 2 "edge",
+    }
+
+    /// Whether a ray hits.
+    CastKind {
+        /// It does not.
+        Miss = 1 "miss",
+        /// It does.
+        Hit = 2 "hit",
+    }
+
+    /// What two shapes in the plane share, or a segment and a triangle.
     IntersectionKind {
         /// Nothing.
         Disjoint = 1 "disjoint",
         /// One point, inside both.
         Cross = 2 "cross",
-        /// One point, an end of either.
+        /// One point, at an end of either or on a triangle's edge.
         Touch = 3 "touch",
         /// A stretch of positive length.
         Overlap = 4 "overlap",

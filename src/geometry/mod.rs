@@ -8,14 +8,20 @@ mod coded;
 mod convert;
 mod items;
 mod kinds;
+mod mesh;
 mod moving;
 mod results;
 mod scalar;
 pub(crate) mod vector;
 
 pub(crate) use items::radius_fault;
-pub use items::{Indexable, Item, MovingSphere, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
+pub use items::{
+    Indexable, Item, MovingSphere, Plane, Ray, Ray2, Ray3, Segment, Segment2, Segment3, Shape, Track, Track2, Track3,
+    Triangle,
+};
 pub use kinds::*;
+pub(crate) use mesh::Items;
+pub use mesh::Mesh;
 pub(crate) use moving::CONTACT_SLACK;
 pub use moving::{Moving, MovingEdge, MovingFace, MovingVertex};
 pub(crate) use results::recast_record;

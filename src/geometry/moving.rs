@@ -73,6 +73,7 @@ macro_rules! indexable {
         impl<T: Real> Indexable for Moving<T, $corners> {
             const BOUNDS_SHADER: &str = $shader;
             const SWEPT: bool = false;
+            const HAS_SPINE: bool = false;
 
             #[inline(always)]
             fn ends(&self, horizon: f64) -> [[f64; 3]; 2] {

@@ -120,6 +120,57 @@ records! {
         pub(crate) shape: Coded<T::Code, Shape>,
     }
 
+    /// The nearest points of a point or a segment (A) and a triangle (B).
+    FacePoints<T>: FaceKind {
+        /// The point of A nearest to B.
+        pub c: [T; 3],
+        /// Where C is along A.
+        pub s: T,
+        /// The point of B nearest to A.
+        pub d: [T; 3],
+        /// The weight of the triangle's second corner in D.
+        pub u: T,
+        /// The midpoint of C and D.
+        pub p: [T; 3],
+        /// The weight of its third corner.
+        pub v: T,
+        /// The least distance between the two.
+        pub distance: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub(crate) spare: [T; 2],
+    }
+
+    /// What a point or a segment shares with a triangle. All is zero when they are disjoint.
+    FaceIntersection<T>: IntersectionKind {
+        /// The point, or the first point of the overlap along the segment.
+        pub start: [T; 3],
+        /// Where that is along the segment.
+        pub s: T,
+        /// The point again, or the last point of the overlap.
+        pub end: [T; 3],
+        /// The weight of the triangle's second corner in `start`.
+        pub u: T,
+        /// The weight of its third corner.
+        pub v: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
+        pub(crate) spare: [T; 2],
+    }
+
+    /// Where a ray first meets something. All is zero for a miss.
+    RayHit<T, const N>: CastKind {
+        /// The origin plus `s` times the direction.
+        #[cfg_attr(feature = "serde", serde(with = "serde_big_array::BigArray"))]
+        pub point: [T; N],
+        /// Where that is along the ray.
+        pub s: T,
+        /// How far it is from the origin.
+        pub distance: T,
+        /// On a triangle, the weight of its second corner. On a segment or a capsule, where along that it is.
+        pub u: T,
+        /// On a triangle, the weight of its third corner.
+        pub v: T,
+    }
+
     /// Whether two shapes in the plane share a point.
     Meeting<T>: MeetingKind {}
 

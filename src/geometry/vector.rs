@@ -84,7 +84,7 @@ pub(crate) fn main_axis<const N: usize>(v: Vector<N>) -> usize {
 }
 
 /// The first three coordinates, with 0 for those that it lacks.
-#[cfg(feature = "io")]
-pub(crate) fn in_space(point: &[f64]) -> [f64; 3] {
-    std::array::from_fn(|axis| point.get(axis).copied().unwrap_or(0.0))
+#[inline(always)]
+pub(crate) fn in_space<T: super::Scalar>(point: &[T]) -> [f64; 3] {
+    std::array::from_fn(|axis| point.get(axis).map_or(0.0, |x| x.widen()))
 }
