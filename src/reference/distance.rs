@@ -5,9 +5,9 @@
 //! other segment alone, so all segments that share the point tie exactly.
 
 use super::direction::Direction;
-use super::exact::{minor, sum};
 use super::intersect::meets;
 use super::pair::{Pair, Steps};
+use super::volume::Normal;
 use crate::geometry::vector::{Vector, along, binade, dot, greater, largest, length, lesser, scale, sub};
 use crate::geometry::{Real, Segment};
 use crate::query::{Meets, Nearest};
@@ -16,7 +16,7 @@ use crate::query::{Meets, Nearest};
 const TIE_ULPS: f64 = 4.0;
 /// Segments that meet cannot come out farther apart than this: the bound is 16 ulp of L, and L is
 /// under eight times the pair's size.
-const CONTACT_ULPS: f64 = 128.0;
+pub(super) const CONTACT_ULPS: f64 = 128.0;
 
 /// Where two segments are nearest.
 #[derive(Clone, Copy)]
@@ -62,7 +62,7 @@ pub(super) fn closest<const N: usize>(
     pair: &Pair<N>,
     least: Steps,
 ) -> Closest<N> {
-    let ulp = f64::EPSILON * greater(largest(pair.w), 2.0 * greater(pair.a.size, pair.b.size));
+    let ulp = ulp_of(pair);
     zero_only_at_contact(preferring_ends(a, b, pair, least, TIE_ULPS * ulp), a, b, ulp)
 }
 
@@ -96,6 +96,18 @@ fn zero_only_at_contact<const N: usize>(
     } else {
         found
     }
+}
+
+/// As [`closest`], but a contact may come out a rounding error apart.
+#[inline(always)]
+pub(super) fn roughly_closest<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>) -> Closest<N> {
+    let pair = Pair::new(a, b, &Nearest::new());
+    preferring_ends(a, b, &pair, pair.solve(0.0), TIE_ULPS * ulp_of(&pair))
+}
+
+#[inline(always)]
+fn ulp_of<const N: usize>(pair: &Pair<N>) -> f64 {
+    f64::EPSILON * greater(largest(pair.w), 2.0 * greater(pair.a.size, pair.b.size))
 }
 
 #[inline(always)]
@@ -132,7 +144,11 @@ fn preferring_ends<const N: usize>(
 
 /// From a segment to a point. It is measured from the nearer end, so reversing the segment changes nothing.
 #[inline(always)]
-fn to_point<const N: usize>(segment: &Segment<f64, N>, direction: &Direction<N>, point: Vector<N>) -> Closest<N> {
+pub(super) fn to_point<const N: usize>(
+    segment: &Segment<f64, N>,
+    direction: &Direction<N>,
+    point: Vector<N>,
+) -> Closest<N> {
     let (from_start, from_end) = (sub(point, segment.start), sub(point, segment.end));
     let (past_start, past_end) = (direction.foot(from_start), direction.foot(from_end));
     let (w, steps, end) =
@@ -165,16 +181,9 @@ fn share_a_point<const N: usize>(a: &Segment<f64, N>, b: &Segment<f64, N>) -> bo
         let [a0, a1, b0, b1] = points.map(|point| [point[(axis + 1) % 3], point[(axis + 2) % 3]]);
         meets(&Segment::new(a0, a1), &Segment::new(b0, b1), &Meets::new())
     };
+    let are_coplanar = |[p, q, r, s]: [Vector<3>; 4]| Normal::new([[p, q], [p, r]]).side([p, s]) == 0;
     match (0..3).find(|&axis| points.iter().all(|point| point[axis] == points[0][axis])) {
         Some(level_axis) => shadows_meet(level_axis),
         None => (0..3).all(shadows_meet) && are_coplanar(points),
     }
-}
-
-/// The volume is expanded into products of the coordinates themselves, since differences would be rounded.
-fn are_coplanar([p, q, r, s]: [Vector<3>; 4]) -> bool {
-    let triples = [(1.0, q, r, s), (-1.0, p, r, s), (1.0, p, q, s), (-1.0, p, q, r)];
-    let terms =
-        |(sign, u, v, w): (f64, Vector<3>, _, _)| (0..3).flat_map(move |axis| minor([sign, u[axis]], v, w, axis));
-    sum(triples.into_iter().flat_map(terms)).sign() == 0
 }

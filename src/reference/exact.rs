@@ -1,7 +1,8 @@
 //! Sums of products of up to four `f64`, with an exact sign and nearly full precision.
 
 use crate::geometry::vector::Vector;
-use num_bigint::BigInt;
+use num_bigint::{BigInt, Sign};
+use std::ops::{Add, Mul, Sub};
 
 /// The factors of one product; unused ones are 1.
 pub(super) type Term = [f64; 4];
@@ -48,14 +49,59 @@ pub(super) fn sum(terms: impl Iterator<Item = Term> + Clone) -> Value {
     if tame && f64::abs(total) * 1024.0 >= size {
         return Value::new(total, 0);
     }
-    let exponent = |term: &Term| term.iter().map(|&x| split(x).1).sum::<i32>();
-    let lowest = terms.clone().map(|term| exponent(&term)).min().unwrap_or(0);
-    let product = |term: Term| {
-        term.iter().fold(BigInt::from(1), |product, &x| product * split(x).0) << (exponent(&term) - lowest)
-    };
-    let total: BigInt = terms.map(product).sum();
-    let dropped = total.bits().saturating_sub(62);
-    Value::new(i64::try_from(total >> dropped).unwrap_or(0) as f64, lowest + dropped as i32)
+    let product = |term: Term| term.into_iter().map(Dyadic::from).fold(Dyadic::from(1.0), Mul::mul);
+    terms.map(product).fold(Dyadic::from(0.0), Add::add).rounded()
+}
+
+/// An integer of any size times a power of two, which holds every sum and product of `f64` exactly.
+#[derive(Clone, Debug)]
+pub(crate) struct Dyadic {
+    integer: BigInt,
+    exponent: i32,
+}
+
+impl Dyadic {
+    pub fn sign(&self) -> i32 {
+        self.integer.sign() as i32 - Sign::NoSign as i32
+    }
+
+    pub(super) fn rounded(&self) -> Value {
+        let dropped = self.integer.bits().saturating_sub(62);
+        Value::new(i64::try_from(&self.integer >> dropped).unwrap_or(0) as f64, self.exponent + dropped as i32)
+    }
+}
+
+impl From<f64> for Dyadic {
+    fn from(x: f64) -> Self {
+        let (mantissa, exponent) = split(x);
+        let zeros = mantissa.trailing_zeros() % i64::BITS;
+        Self { integer: (mantissa >> zeros).into(), exponent: if x == 0.0 { 0 } else { exponent + zeros as i32 } }
+    }
+}
+
+impl Add for Dyadic {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        let (finer, coarser) = if self.exponent < other.exponent { (self, other) } else { (other, self) };
+        Self { integer: (coarser.integer << coarser.exponent.abs_diff(finer.exponent)) + finer.integer, ..finer }
+    }
+}
+
+impl Sub for Dyadic {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        self.add(Self { integer: -other.integer, ..other })
+    }
+}
+
+impl Mul for Dyadic {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        Self { integer: self.integer * other.integer, exponent: self.exponent + other.exponent }
+    }
 }
 
 /// The two terms of `x * y * (p × q)[axis]`.
