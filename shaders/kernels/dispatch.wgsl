@@ -29,12 +29,16 @@ fn invocation_number(ids: Ids) -> u32 {
 
 // After 65,535 iterations in all, Mesa silently ends every loop at its first turn.
 // A kernel with long loops runs one more of two turns, which shows whether that has begun.
-fn check_loops() {
+fn do_loops_run() -> bool {
     var turns = 0u;
     while turns < dispatch.two {
         turns++;
     }
-    if turns < dispatch.two {
+    return turns == dispatch.two;
+}
+
+fn check_loops() {
+    if !do_loops_run() {
         atomicAdd(&counters.stopped, 1u);
     }
 }

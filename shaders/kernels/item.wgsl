@@ -36,6 +36,11 @@ fn vector(item: Item, which: u32) -> vec4f {
     return vector_at(item, which * DIMENSIONS);
 }
 
+// Of a triangle.
+fn corners_of(item: Item) -> mat3x3f {
+    return mat3x3f(vector(item, 0u).xyz, vector(item, 1u).xyz, vector(item, 2u).xyz);
+}
+
 const NEGATIVE_ZERO_BITS: u32 = 0x80000000u;
 
 // Takes bits, because a NaN must be refused without being used.

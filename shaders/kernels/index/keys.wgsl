@@ -9,13 +9,15 @@
 override SAMPLES: u32 = 512u;
 // The steps of a binary search among them.
 override SAMPLE_BITS: u32 = 9u;
+// The axes that the curve runs through.
+override AXES: u32 = 3u;
 
 // The samples' sorted x, y, z and extents, one after the other.
 var<storage, read> quantiles: array<f32>;
 var<storage, read_write> keys: array<vec2u>;
 
 const CURVE_BITS: u32 = 38u;
-const LEVELS: u32 = (CURVE_BITS + DIMENSIONS - 1u) / DIMENSIONS;
+const LEVELS: u32 = (CURVE_BITS + AXES - 1u) / AXES;
 const EXTENTS: u32 = 3u;
 
 fn quantile(axis: u32, rank: u32) -> f32 {
@@ -50,7 +52,7 @@ fn axis_weights() -> vec3f {
 
 fn cell(centre: vec3f, weights: vec3f) -> vec3u {
     var shares = vec3f(share_below(0u, centre.x), share_below(1u, centre.y), 0.0);
-    if DIMENSIONS == 3u {
+    if AXES == 3u {
         shares.z = share_below(2u, centre.z);
     }
     return vec3u(shares * weights * f32(1u << LEVELS));
@@ -72,11 +74,11 @@ fn hilbert(prefix: u32, start: vec3u) -> vec2u {
         var digits = 2u * x + (x ^ gray.y);
         at.x = turn(at.x, at.x, bit).x;
         at = vec3u(turn(at.x, at.y, bit), at.z);
-        if DIMENSIONS == 3u {
+        if AXES == 3u {
             digits = 2u * digits + ((digits & 1u) ^ gray.z);
             at = vec3u(turn(at.x, at.z, bit), at.y).xzy;
         }
-        key = vec2u((key.x << DIMENSIONS) | digits, (key.y << DIMENSIONS) | (key.x >> (32u - DIMENSIONS)));
+        key = vec2u((key.x << AXES) | digits, (key.y << AXES) | (key.x >> (32u - AXES)));
     }
     return key;
 }
@@ -89,10 +91,10 @@ fn run(id: u32) {
         return;
     }
     let item = read_item(id);
-    let size = measure(item);
+    let size = centre_and_extent(item);
     let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(typical_extent);
     let key = hilbert(dot(vec3u(short), vec3u(1u)), cell(size.xyz, weights));
-    let extra = LEVELS * DIMENSIONS - CURVE_BITS;
+    let extra = LEVELS * AXES - CURVE_BITS;
     let top = vec2u((key.x >> extra) << ID_BITS, (key.x >> (32u - ID_BITS + extra)) | (key.y << (ID_BITS - extra)));
     // Invalid items sort last.
     keys[id] = select(top, vec2u(~ID_MASK, 0xffffffffu), !item.valid) | vec2u(id, 0u);

@@ -16,7 +16,7 @@ fn run(invocation: u32) {
         let jitter = f32((invocation * GOLDEN) >> 16u) * 0x1p-16f;
         let count = max(min(input.items, input.used), 1u);
         let id = min(u32((f32(invocation) + jitter) / f32(SAMPLES) * f32(count)), count - 1u);
-        samples[invocation] = measure(read_item(id));
+        samples[invocation] = centre_and_extent(read_item(id));
     }
 }
 

@@ -39,8 +39,8 @@ fn read_item(id: u32) -> Item {
     return item;
 }
 
-// The centre of an item's box, and its extent.
-fn measure(item: Item) -> vec4f {
+// Of an item's box.
+fn centre_and_extent(item: Item) -> vec4f {
     let box = item_bounds(item, source.horizon).box;
     return select(vec4f(SKEWLINE_FAR), vec4f(0.5 * (box.low + box.high), skewline_largest(vec4f(box.high - box.low, 0.0))), item.valid);
 }

@@ -26,7 +26,12 @@ struct Outcome {
 // The largest gap that is still of use. A keeper may lower it, and a predicate may then say no sooner.
 var<private> worth_keeping: f32 = SKEWLINE_FAR;
 
-// The largest coordinate of an item's first two vectors.
+// The largest coordinate of an item's first three vectors.
 fn magnitude(item: Item) -> f32 {
-    return skewline_largest(max(abs(vector(item, 0u)), abs(vector(item, 1u))));
+    return skewline_largest(max(max(abs(vector(item, 0u)), abs(vector(item, 1u))), abs(vector(item, 2u))));
+}
+
+// How far off the coordinates of two rounded items can be from each other.
+fn slop_of(a: Item, b: Item) -> f32 {
+    return SKEWLINE_EPSILON * max(magnitude(a), magnitude(b));
 }

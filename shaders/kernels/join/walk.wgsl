@@ -6,10 +6,11 @@
 // A query whose reach shrinks keeps its range whole, since it has one list of the nearest.
 
 #import dispatch
-#import join/side as queries
+#import queries = join/queries/indexed
 #import join/side as tree
 #import join/candidates
-#import join/probe
+// Supplies `Probe` and `probe`.
+#import probe = join/probes/box
 #import join/narrow_phase
 #import join/task
 // Supplies `SHRINKS`, `start_rows`, `update_reach`, `reaches`, `select_row` and `finish_rows`.

@@ -1,7 +1,7 @@
 // Whether two segments in the plane share a point.
 
 #import geometry/intersect
-#import join/outcome
+#import join/verdict
 
 fn predicate(a: Item, b: Item) -> Outcome {
     let p = vec4f(vector(a, 0u).xy, vector(a, 1u).xy);
@@ -10,6 +10,5 @@ fn predicate(a: Item, b: Item) -> Outcome {
     if !ROUNDED {
         return Outcome(select(NO, YES, skewline_meets(p.xy, p.zw, q.xy, q.zw, shapes)), 0.0, 0.0);
     }
-    let kind = skewline_intersect_quick(p.xy, p.zw, q.xy, q.zw, shapes, SKEWLINE_EPSILON * max(magnitude(a), magnitude(b)));
-    return Outcome(select(select(UNSURE, YES, kind == SKEWLINE_INTERSECT_CROSS), NO, kind == SKEWLINE_INTERSECT_DISJOINT), 0.0, 0.0);
+    return Outcome(verdict_of(skewline_intersect_quick(p.xy, p.zw, q.xy, q.zw, shapes, slop_of(a, b))), 0.0, 0.0);
 }

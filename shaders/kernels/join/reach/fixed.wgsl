@@ -1,6 +1,6 @@
 // A reach that is the same for all queries and never changes.
 
-#import join/probe
+#import join/probes/box
 #import join/task
 
 const SHRINKS: bool = false;

@@ -4,15 +4,18 @@
 // When the host refines, the distances are lower bounds, and one more entry after each list holds the
 // most by which a true distance can exceed its bound.
 
-#import counters
-#import join/side as queries
+#import dispatch
+#import queries = join/queries/indexed
 #import join/side as tree
 #import join/outcome
-#import join/probe
+// Supplies `Probe`, `probe`, `is_within`, `is_sound` and `STARTS_NEARBY`.
+#import probe = join/probes/box
 #import join/rank
 #import join/task
 
 override K: u32 = 2u;
+// Beyond so many, a list needs only those that might be as near.
+override WANTED: u32 = 2u;
 // K if the lists are short enough for unrolled loops, and otherwise 0.
 override UNROLLED_K: u32 = 2u;
 // Whether a list names groups, each once, in place of items.
@@ -36,8 +39,8 @@ var<storage, read_write> neighbours: array<vec2u>;
 
 var<private> lists: array<array<vec2u, K>, ROWS>;
 var<private> most_error: f32;
-var<private> radii: array<f32, ROWS>;
-var<private> inverse_radii: array<f32, ROWS>;
+var<private> row_reaches: array<f32, ROWS>;
+var<private> inverse_reaches: array<f32, ROWS>;
 
 fn are_built() -> bool {
     return queries_is_built() && tree_is_built();
@@ -45,7 +48,7 @@ fn are_built() -> bool {
 
 // Where a query's list is in the output. An index that was never built holds no ids.
 fn list_start(place: u32) -> u32 {
-    return select(place, queries_item(place).id & ID_MASK, are_built()) * (K + u32(HOST_REFINES));
+    return select(place, queries_item(place).id & ~VOID, are_built()) * (K + u32(HOST_REFINES));
 }
 
 // How far a point is from the nearest and from the farthest side of a box, on the axis where that is the most.
@@ -105,7 +108,9 @@ fn start_rows(task: Task, is_fresh: bool) -> Task {
         return task;
     }
     var home = task.query + task.rows / 2u;
-    if shrinking.is_self == 0u {
+    if !STARTS_NEARBY {
+        home = 0u;
+    } else if shrinking.is_self == 0u {
         let box = queries_node(Cursor(0u, home)).box;
         home = home_of(0.5 * (box.low + box.high));
     }
@@ -117,41 +122,36 @@ fn start_rows(task: Task, is_fresh: bool) -> Task {
 fn update_reach() {
     #unroll
     for (var row = 0u; row < ROWS; row++) {
-        let last = bitcast<f32>(min(lists[row][K - 1u].y, bitcast<u32>(min(shrinking.within, WIDEST_REACH))));
-        radii[row] = last * (1.0 + 16.0 * SKEWLINE_EPSILON) + FLUSH_ERROR;
-        inverse_radii[row] = 1.0 / radii[row];
+        let widest = bitcast<u32>(min(shrinking.within, WIDEST_REACH));
+        let last = min(bitcast<f32>(min(lists[row][K - 1u].y, widest)), bitcast<f32>(min(lists[row][WANTED - 1u].y, widest)) + most_error);
+        row_reaches[row] = last * (1.0 + 16.0 * SKEWLINE_EPSILON) + FLUSH_ERROR;
+        inverse_reaches[row] = 1.0 / row_reaches[row];
     }
 }
 
 fn reaches(row: u32, near: Probe, node: Node) -> bool {
-    // In radii, and limited so that no square overflows.
-    let gap = clamp(max(node.box.low - near.box.high, near.box.low - node.box.high), vec3f(), vec3f(2.0 * radii[row])) * inverse_radii[row];
-    let is_near = select(dot(gap.xy, gap.xy), dot(gap, gap), DIMENSIONS == 3u) <= 1.0;
-    if ROWS > 1u {
-        return is_near;
-    }
-    // Long queries and those that touch many run out of steps, and go on alone with these costlier tests.
-    let wide = Probe(near.box, near.start, near.step, near.reach + radii[row]);
+    // Long queries and those that touch many run out of steps, and go on alone with costlier tests.
+    let is_near = is_within(near, node.box, row_reaches[row], inverse_reaches[row], ROWS == 1u);
     let least_name = select(node.id, select(node.group, 0u, node.group == MIXED), BY_GROUP);
-    return is_near && passes_by(wide, node.box) && precedes(vec2u(least_name, 0u), lists[row][K - 1u]);
+    return is_near && (ROWS > 1u || precedes(vec2u(least_name, 0u), lists[row][K - 1u]));
 }
 
 // Tells the next test how far its query reaches.
 fn select_row(wanted: u32) {
     #unroll
     for (var row = 0u; row < ROWS; row++) {
-        worth_keeping = select(worth_keeping, radii[row], row == wanted);
+        worth_keeping = select(worth_keeping, row_reaches[row], row == wanted);
     }
 }
 
 fn finish_rows(task: Task, is_done: bool) -> bool {
     // An unfinished list must not pass for a finished one.
-    let is_known = are_built() && (is_done || shrinking.is_last_round == 0u);
+    let is_known = are_built() && do_loops_run() && (is_done || shrinking.is_last_round == 0u);
     #unroll
     for (var row = 0u; row < ROWS; row++) {
         if row < task.rows {
             let start = list_start(task.query + row);
-            let has_list = is_known && queries_item(task.query + row).valid;
+            let has_list = is_known && is_sound(queries_item(task.query + row));
             #unroll
             for (var at = 0u; at < UNROLLED_K; at++) {
                 neighbours[start + at] = select(UNKNOWN, lists[row][at], has_list);

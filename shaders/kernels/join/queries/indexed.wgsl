@@ -1,0 +1,3 @@
+// Queries that are the items of an index.
+
+#import join/side as queries
