@@ -2,11 +2,11 @@
 
 use super::node::{Bounds, Line};
 use crate::geometry::vector::{binade, greater, largest, lesser, midpoint, scale, sub};
-use crate::geometry::{CONTACT_SLACK, Indexable, Real, Scalar};
+use crate::geometry::{CONTACT_SLACK, Indexable, Items, Real, Scalar};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Capsules<'a, I: Indexable> {
-    pub items: &'a [I],
+    pub items: Items<'a, I>,
     pub radii: Option<&'a [I::Scalar]>,
     /// How far ahead moving items are followed.
     pub horizon: f64,
@@ -14,21 +14,35 @@ pub(crate) struct Capsules<'a, I: Indexable> {
     pub groups: Option<&'a [u32]>,
     /// A move that all the moving parts of a mesh share. Their boxes are those that someone who makes it too would see.
     pub drift: [f64; 3],
+    /// Whether the items are seen from above, so that every z is 0.
+    pub is_flattened: bool,
 }
 
 impl<'a, I: Indexable> Capsules<'a, I> {
     pub fn new(items: &'a [I]) -> Self {
-        Self { items, radii: None, horizon: 0.0, groups: None, drift: [0.0; 3] }
+        Self {
+            items: Items::Packed(items),
+            radii: None,
+            horizon: 0.0,
+            groups: None,
+            drift: [0.0; 3],
+            is_flattened: false,
+        }
+    }
+
+    pub fn dimensions(&self) -> usize {
+        if self.is_flattened { 2 } else { I::DIMENSIONS }
     }
 
     #[inline(always)]
     pub fn ends(&self, id: u32) -> [[f64; 3]; 2] {
-        self.items[id as usize].drifting_ends(self.horizon, self.drift)
+        let ends = self.items.get(id as usize).drifting_ends(self.horizon, self.drift);
+        ends.map(|[x, y, z]| [x, y, if self.is_flattened { 0.0 } else { z }])
     }
 
     #[inline(always)]
     pub fn radius(&self, id: u32) -> f64 {
-        self.radii.map_or(0.0, |radii| radii[id as usize].widen()) + self.items[id as usize].stray()
+        self.radii.map_or(0.0, |radii| radii[id as usize].widen()) + self.items.stray(id as usize)
     }
 
     /// The radius, with room for rounding the box, for widening it later, and for the reference's own error.
@@ -68,8 +82,8 @@ impl<'a, I: Indexable> Capsules<'a, I> {
 
     pub fn line(&self, id: u32) -> Line<I::Scalar> {
         let [start, end] = self.ends(id);
-        // A moving part of a mesh has no line. A step of zero rules nothing out.
-        let step = if I::MOVING_CORNERS > 0 { [0.0; 3] } else { sub(end, start) };
+        // A step of zero rules nothing out.
+        let step = if I::HAS_SPINE { sub(end, start) } else { [0.0; 3] };
         let step = scale(step, binade(largest(step)).1);
         let [start, step, reach] = [start, step, [self.padding(id, [start, end]); 3]].map(|v| v.map(I::Scalar::narrow));
         Line { start, step, reach }

@@ -95,6 +95,19 @@ impl<S: Simd, T: Real, const N: usize> Vectors<S, T, N> {
     }
 }
 
+impl<S: Simd, T: Real> Vectors<S, T, 3> {
+    #[inline(always)]
+    pub fn cross(self, other: Self) -> Self {
+        Self([self.wedge(other, 1, 2), self.wedge(other, 2, 0), self.wedge(other, 0, 1)])
+    }
+
+    /// A triangle's corners.
+    #[inline(always)]
+    pub fn corners(item: &Columns<S, T>) -> [Self; 3] {
+        [Self([item[0], item[1], item[2]]), Self([item[3], item[4], item[5]]), Self([item[6], item[7], item[8]])]
+    }
+}
+
 /// The largest power of two not above `x`, and its reciprocal. At least the smallest normal number.
 #[inline(always)]
 pub(super) fn binade<S: Simd, T: Real>(simd: S, x: Lanes<S, T>) -> (Lanes<S, T>, Lanes<S, T>) {

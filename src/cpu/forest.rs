@@ -177,7 +177,7 @@ fn leaves<I: Indexable>(set: &Capsules<'_, I>, entries: &[u64], copies: &mut [I]
         entries.chunks(STRETCH).zip(copies.chunks_mut(STRETCH)).zip(leaves.chunks_mut(STRETCH / WIDTH)),
         |((entries, copies), leaves)| {
             // A bare gather keeps many cache misses in flight, and leaves the items cached for the boxes.
-            copies.iter_mut().zip(entries).for_each(|(copy, &entry)| *copy = set.items[entry as u32 as usize]);
+            copies.iter_mut().zip(entries).for_each(|(copy, &entry)| *copy = set.items.get(entry as u32 as usize));
             for (leaf, block) in leaves.iter_mut().zip(entries.chunks(WIDTH)) {
                 *leaf = Node::new(block.iter().map(|&entry| (set.bounds(entry as u32), entry as u32)));
             }

@@ -1,11 +1,12 @@
 //! Bounds on the distances from a packet's queries to one item, a query to a lane.
 
 use super::direction::{Directions, Vectors, per_axis};
+use super::face::{Places, to_faces};
 use super::lanes::{Lanes, splat};
 use super::nearest::{Pairs, doubt};
 use super::node::WIDTH;
 use super::within::Found;
-use crate::geometry::{Real, Shape};
+use crate::geometry::{Real, Shape, Triangle};
 use fearless_simd::prelude::*;
 
 pub(super) trait Gaps<T: Real> {
@@ -14,6 +15,13 @@ pub(super) trait Gaps<T: Real> {
 
     /// Takes the queries from a place in their forest's copy on.
     fn start(&mut self, _place: usize) {}
+
+    /// A bit for each of the lanes from `first` on that may be within its reach of an item, if a quick test can tell.
+    /// `squares` holds the squares of the reaches, each times `scale`.
+    #[inline(always)]
+    fn may_reach<S: Simd>(&self, _: S, _first: usize, _place: usize, _squares: Lanes<S, T>, _scale: T) -> u64 {
+        u64::MAX
+    }
 
     /// The least and the most that the distances can be, from the queries in the lanes from `first` on to an item.
     /// With none, only the boxes bound them, and only from below.
@@ -62,21 +70,74 @@ impl<T: Real, const N: usize, const ENDS: usize> Gaps<T> for ToSegments<'_, T, N
 }
 
 impl<T: Real, const N: usize, const ENDS: usize> ToSegments<'_, T, N, ENDS> {
+    /// One end of the queries in the lanes from `first` on.
+    #[inline(always)]
+    fn ends<S: Simd>(&self, simd: S, first: usize, end: usize) -> Vectors<S, T, N> {
+        let (zero, len) = (Vectors::<S, T, N>::zero(simd), Lanes::<S, T>::LEN);
+        per_axis!(zero, |i| Lanes::<S, T>::from_slice(simd, &self.columns[end][i][first..][..len]))
+    }
+
     #[inline(always)]
     fn measure<S: Simd>(&self, simd: S, first: usize, [from, to]: [&[T]; 2], are_points: bool) -> [Lanes<S, T>; 2] {
-        let (zero, len) = (Vectors::<S, T, N>::zero(simd), Lanes::<S, T>::LEN);
+        let (zero, start) = (Vectors::<S, T, N>::zero(simd), self.ends(simd, first, 0));
         let b = Directions::new(simd, per_axis!(zero, |i| Lanes::<S, T>::splat(simd, to[i] - from[i])));
-        let start = per_axis!(zero, |i| Lanes::<S, T>::from_slice(simd, &self.columns[0][i][first..][..len]));
         let w = per_axis!(zero, |i| Lanes::<S, T>::splat(simd, from[i]) - start.0[i]);
         let (gap, sizes) = if are_points {
             (w.along(b.step, (-b.foot(w)).max(splat::<S, T>(simd, 0.0)).min(b.size)), b.size)
         } else {
-            let end = per_axis!(zero, |i| Lanes::<S, T>::from_slice(simd, &self.columns[ENDS - 1][i][first..][..len]));
-            let a = Directions::new(simd, end.minus(start));
-            (Pairs::least_gap(simd, Pairs { a, b, w, shapes: [Shape::Segment; 2] }), a.size + b.size)
+            let a = Directions::new(simd, self.ends(simd, first, ENDS - 1).minus(start));
+            (Pairs { a, b, w, shapes: [Shape::Segment; 2] }.least(simd).0, a.size + b.size)
         };
         let (distance, doubt) = (gap.length(simd), doubt::<S, T>(sizes + w.largest()));
         [distance - doubt, distance + doubt]
+    }
+}
+
+/// From points or segments to triangles.
+pub(super) struct ToFaces<'g, T, const ENDS: usize>(pub ToSegments<'g, T, 3, ENDS>, pub &'g [Triangle<T>]);
+
+impl<T: Real, const ENDS: usize> ToFaces<'_, T, ENDS> {
+    #[inline(always)]
+    fn corners<S: Simd>(&self, simd: S, place: usize) -> [Vectors<S, T, 3>; 3] {
+        let (corners, zero) = (&self.1[place].corners, Vectors::<S, T, 3>::zero(simd));
+        [
+            per_axis!(zero, |i| Lanes::<S, T>::splat(simd, corners[0][i])),
+            per_axis!(zero, |i| Lanes::<S, T>::splat(simd, corners[1][i])),
+            per_axis!(zero, |i| Lanes::<S, T>::splat(simd, corners[2][i])),
+        ]
+    }
+}
+
+impl<T: Real, const ENDS: usize> Gaps<T> for ToFaces<'_, T, ENDS> {
+    #[inline(always)]
+    fn start(&mut self, place: usize) {
+        self.0.start(place);
+    }
+
+    /// From afar, hundreds of slanted triangles have a box within reach. But a move by `e` from a corner `w` away leaves
+    /// a squared distance of at least `w·w + 2 w·e`, which is nearly all of it.
+    #[inline(always)]
+    fn may_reach<S: Simd>(&self, simd: S, first: usize, place: usize, squares: Lanes<S, T>, scale: T) -> u64 {
+        let ([p, q, r], start) = (self.corners(simd, place), self.0.ends(simd, first, 0));
+        let (zero, scale) = (splat::<S, T>(simd, 0.0), Lanes::<S, T>::splat(simd, scale * T::narrow(0.125)));
+        let w = p.minus(start).times(scale);
+        let mut nearer = w.dot(q.minus(p).times(scale)).min(w.dot(r.minus(p).times(scale))).min(zero);
+        let mut size = q.minus(p).largest() + r.minus(p).largest();
+        if ENDS == 2 {
+            let step = self.0.ends(simd, first, ENDS - 1).minus(start);
+            (nearer, size) = (nearer - w.dot(step.times(scale)).max(zero), size + step.largest());
+        }
+        let size = size * scale;
+        let least = nearer.mul_add(splat::<S, T>(simd, 2.0), w.dot(w))
+            - size.mul_add(size, w.dot(w)) * T::narrow(256.0 * T::BOUND_EPSILON);
+        !least.simd_gt(squares * T::narrow(0.125 * 0.125) + T::narrow(16.0 * T::TINY)).to_bitmask() << first
+    }
+
+    #[inline(always)]
+    fn bounds<S: Simd>(&self, simd: S, first: usize, item: Found) -> Option<[Lanes<S, T>; 2]> {
+        let ends = [self.0.ends(simd, first, 0), self.0.ends(simd, first, ENDS - 1)];
+        let Places { distance, doubt, .. } = to_faces(simd, ends, self.corners(simd, item.place as usize), ENDS == 1);
+        Some([distance - doubt, distance + doubt])
     }
 }
 

@@ -137,6 +137,14 @@ fn transpose<S: Simd, T: Real, R>(mut vectors: Columns<S, T>, back: bool) -> Col
 fn load<S: Simd, T: Real, I>(simd: S, items: &[T]) -> Columns<S, T> {
     let (words, width) = (size_of::<I>() / size_of::<T>(), Lanes::<S, T>::LEN);
     let (items, mut vectors) = (&items[..width * words], [splat::<S, T>(simd, 0.0); MOST_WORDS]);
+    if words % 2 == 1 {
+        for word in 0..words {
+            for lane in 0..width {
+                vectors[word][lane] = items[lane * words + word];
+            }
+        }
+        return vectors;
+    }
     for word in 0..words {
         vectors[word] = Lanes::<S, T>::from_slice(simd, &items[word * width..][..width]);
     }

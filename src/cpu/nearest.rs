@@ -59,11 +59,12 @@ impl<S: Simd, T: Real, const N: usize> Pairs<S, T, N> {
         self.w.along(self.b.step, b_steps).along(self.a.step, -a_steps)
     }
 
-    /// The vectors from C to D alone, which need no special cases.
+    /// The vectors from C to D, and their steps along A and B. These need no special cases.
     #[inline(always)]
-    pub fn least_gap(simd: S, pairs: Self) -> Vectors<S, T, N> {
-        let b_steps = pairs.onto_b(simd, pairs.toward_line(simd).0);
-        pairs.gap(pairs.onto_a(simd, b_steps), b_steps)
+    pub fn least(&self, simd: S) -> (Vectors<S, T, N>, Lanes<S, T>, Lanes<S, T>) {
+        let b_steps = self.onto_b(simd, self.toward_line(simd).0);
+        let a_steps = self.onto_a(simd, b_steps);
+        (self.gap(a_steps, b_steps), a_steps, b_steps)
     }
 
     /// The middle of the part of segment A under segment B.
@@ -143,8 +144,7 @@ impl<T: Real, const N: usize> LaneKernel<T> for ExcessLanes<N> {
         let ((a0, a1), (b0, b1)) = (Vectors::<S, T, N>::of(simd, a), Vectors::<S, T, N>::of(simd, b));
         let (a, b, w) = (Directions::new(simd, a1.minus(a0)), Directions::new(simd, b1.minus(b0)), b0.minus(a0));
         let doubt = doubt::<S, T>(a.size + b.size + w.largest()) + T::narrow(4.0 * EPSILON * self.within);
-        let excess = Pairs::least_gap(simd, Pairs { a, b, w, shapes: [Shape::Segment; 2] }).length(simd)
-            - T::narrow(self.within);
+        let excess = Pairs { a, b, w, shapes: [Shape::Segment; 2] }.least(simd).0.length(simd) - T::narrow(self.within);
         (out[0], out[1]) = (excess - doubt, excess + doubt);
         Mask::<S, T>::splat(simd, false)
     }

@@ -47,6 +47,15 @@ impl<T: Real> Line<T> {
     }
 }
 
+/// A ray, as the distances at which it passes the planes across each axis: `(plane - origin) * inverse`.
+/// The first of each two is for entering a box, and errs early. The second is for leaving, and errs late.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Slabs<T> {
+    pub origins: [[T; 3]; 2],
+    pub inverses: [[T; 3]; 2],
+    pub is_falling: [bool; 3],
+}
+
 /// Unused places hold reversed boxes, which overlap nothing.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
 pub(super) struct Node<T> {
@@ -175,6 +184,36 @@ impl<T: Real> Node<T> {
             least = is_near.select(least.min(squares), least);
         }
         (mask, least.reduce_min())
+    }
+
+    /// A bit for each child that a ray enters within `reach`. `entries` gets how far along it that is.
+    #[inline(always)]
+    pub fn pierced<S: Simd>(
+        &self,
+        simd: S,
+        dimensions: usize,
+        ray: &Slabs<T>,
+        reach: T,
+        entries: &mut [T; WIDTH],
+    ) -> u64 {
+        let (len, mut mask) = (Lanes::<S, T>::LEN, 0);
+        for block in 0..WIDTH / len {
+            let (first, mut enter, mut leave) =
+                (block * len, splat::<S, T>(simd, 0.0), Lanes::<S, T>::splat(simd, reach));
+            for axis in 0..dimensions {
+                let (low, high) = (&self.low[axis], &self.high[axis]);
+                let (near, far) = if ray.is_falling[axis] { (high, low) } else { (low, high) };
+                let (near, far) = (
+                    Lanes::<S, T>::from_slice(simd, &near[first..][..len]),
+                    Lanes::<S, T>::from_slice(simd, &far[first..][..len]),
+                );
+                enter = enter.max((near - ray.origins[0][axis]) * ray.inverses[0][axis]);
+                leave = leave.min((far - ray.origins[1][axis]) * ray.inverses[1][axis]);
+            }
+            enter.store_slice(&mut entries[first..][..len]);
+            mask |= enter.simd_le(leave).to_bitmask() << first;
+        }
+        mask
     }
 
     /// A bit for each child that a separating axis across `line` does not rule out.

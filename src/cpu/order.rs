@@ -16,7 +16,7 @@ const BLOCK: usize = 64;
 /// Items that share a cell are sorted again within their own box, so no outlier or cluster can
 /// use up the resolution. Equal items end up together, in the order of their ids.
 pub(super) fn sort<I: Indexable>(level: Level, set: &Capsules<'_, I>, entries: &mut [u64]) {
-    let (dimensions, centre) = (I::DIMENSIONS, |id: u32| set.centre(id));
+    let (dimensions, centre) = (set.dimensions(), |id: u32| set.centre(id));
     let merge = |p: [[f64; 3]; 2], q: [[f64; 3]; 2]| {
         [[0, 1, 2].map(|i| lesser(p[0][i], q[0][i])), [0, 1, 2].map(|i| greater(p[1][i], q[1][i]))]
     };
@@ -27,7 +27,7 @@ pub(super) fn sort<I: Indexable>(level: Level, set: &Capsules<'_, I>, entries: &
     if entries.len() <= super::node::WIDTH {
         return;
     } else if !cells.is_finite() {
-        let shape = |id: u32| FxBuildHasher.hash_one(bytemuck::bytes_of(&set.items[id as usize]));
+        let shape = |id: u32| FxBuildHasher.hash_one(bytemuck::bytes_of(&set.items.get(id as usize)));
         entries.iter_mut().for_each(|entry| *entry = shape(*entry as u32) << 32 | u64::from(*entry as u32));
         return parallel::sort(entries);
     }

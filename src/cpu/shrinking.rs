@@ -3,7 +3,7 @@
 //! The lanes keep the k least upper bounds, which give the reach, and log whatever may be below them. Where the bounds
 //! of the logged pairs prove their order, nothing is measured in `f64`.
 
-use super::gaps::{BoxesAlone, Gaps, Paths, ToPaths, ToSegments};
+use super::gaps::{BoxesAlone, Gaps, Paths, ToFaces, ToPaths, ToSegments};
 use super::lanes::{Lanes, Mask, bits, splat};
 use super::level::dispatch;
 use super::node::{Bounds, Node, WIDTH, equal_to};
@@ -121,6 +121,10 @@ impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
                 count += usize::from(reached[count].1 != 0);
             }
             for &(at, mut askers) in &reached[..count] {
+                askers &= self.gaps.may_reach(simd, first, place + at, squares, self.scale);
+                if askers == 0 {
+                    continue;
+                }
                 if self.search.is_self {
                     askers &= !equal_to(simd, &packet.boxes.ids, leaf.ids[at % WIDTH]);
                 }
@@ -374,8 +378,8 @@ impl<T: Real> Task<'_, T> {
         }
     }
 
-    /// From points or segments to segments, which are given as their forests' copies.
-    pub fn find_nearest_segments<A: Indexable<Scalar = T>, B: Indexable<Scalar = T>>(
+    /// From points or segments to segments or triangles, which are given as their forests' copies.
+    pub fn find_nearest_items<A: Indexable<Scalar = T>, B: Indexable<Scalar = T>>(
         &self,
         level: Level,
         (a, b): (&[A], &[B]),
@@ -385,7 +389,10 @@ impl<T: Real> Task<'_, T> {
         let words = [bytemuck::cast_slice(a), bytemuck::cast_slice(b)];
         macro_rules! with {
             ($n:literal, $ends:literal) => {
-                if const { A::DIMENSIONS == $n && A::VERTICES == $ends } {
+                if const { A::DIMENSIONS == $n && A::VERTICES == $ends && !B::HAS_SPINE } {
+                    let gaps = ToFaces::<T, $ends>(ToSegments::new(words), bytemuck::cast_slice(b));
+                    return dispatch!(level, simd => Shrinking::<T, _, 3>::new(self, search, gaps).find(simd, take));
+                } else if const { A::DIMENSIONS == $n && A::VERTICES == $ends } {
                     let gaps = ToSegments::<T, $n, $ends>::new(words);
                     return dispatch!(level, simd => Shrinking::<T, _, $n>::new(self, search, gaps).find(simd, take));
                 }

@@ -81,7 +81,7 @@ fn matrix_at<S: Simd, T: Real, const N: usize>(simd: S, a: &Prepared<T, N>, b: &
     for row in 0..a.len {
         let own = a.load::<S, true>(simd, row);
         for (block, cells) in out[row * b.len..][..b.len].chunks_mut(width).enumerate() {
-            let distances = Pairs::least_gap(simd, pairs(own, b.load::<S, false>(simd, block * width))).length(simd);
+            let distances = pairs(own, b.load::<S, false>(simd, block * width)).least(simd).0.length(simd);
             if cells.len() == width {
                 distances.store_slice(cells);
             } else {

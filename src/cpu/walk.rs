@@ -29,6 +29,14 @@ pub(super) struct Packet<'t, T> {
     pub first_leaf: usize,
 }
 
+impl<T: Real> Packet<'_, T> {
+    /// It has no boxes, since the reach holds the ray.
+    pub fn of_a_ray() -> Self {
+        let boxes = Node::new(std::iter::empty());
+        Self { boxes, members: 1, hull: boxes.child(0), place: 0, line: None, groups: None, first_leaf: 0 }
+    }
+}
+
 /// A node, by its tree, its height above the leaves and its place in that level.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Branch {
@@ -66,6 +74,11 @@ pub(super) trait Reach<T: Real> {
         askers: u64,
         items: u64,
     ) -> ControlFlow<()>;
+
+    /// For a reach that is no ball: passes the children to enter to `enter`, the one to take first last, and returns true.
+    fn orders<S: Simd>(&mut self, _: S, _: Branch, _: &Node<T>, _children: u64, _enter: impl FnMut(usize)) -> bool {
+        false
+    }
 
     /// The farthest that any member reaches beyond its box.
     fn widest(&self) -> T {
@@ -130,6 +143,15 @@ pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
             reach.visit(simd, packet, branch, askers, children)?;
             continue;
         }
+        let child_branch = |child: usize| Branch {
+            level: branch.level - 1,
+            is_reopened: false,
+            node: (number * WIDTH + child) as u32,
+            ..branch
+        };
+        if reach.orders(simd, branch, node, children, |child| now.push(child_branch(child))) {
+            continue;
+        }
         let first_child = packet.first_leaf >> (WIDTH.ilog2() as usize * (level - 1));
         children &= u64::MAX << first_child.saturating_sub(number * WIDTH);
         let touching = node.overlapping(simd, N, &packet.hull);
@@ -144,12 +166,7 @@ pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
             }
         }
         for child in bits(taken) {
-            now.push(Branch {
-                level: branch.level - 1,
-                is_reopened: false,
-                node: (number * WIDTH + child) as u32,
-                ..branch
-            });
+            now.push(child_branch(child));
         }
     }
     later.clear();
