@@ -166,8 +166,8 @@ impl Hits {
             .int("closing.is_self", search.b.is_none().into())
             .int("closing.a_leaves", search.a.len)
             .int("closing.b_leaves", search.other().len)
-            .buffer("a_nodes", search.a.nodes.clone())
-            .buffer("b_nodes", search.other().nodes.clone());
+            .buffer("a_nodes", search.a.nodes())
+            .buffer("b_nodes", search.other().nodes());
         plan.add(status.buffer("status", Range::whole("hit status", &self.status)), 1_u32)
     }
 

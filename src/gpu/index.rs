@@ -53,12 +53,13 @@ impl Kernels {
 /// An [`Index`] without its type. `index/layout.wgsl` describes the two buffers.
 #[derive(Clone, Debug)]
 pub(crate) struct Tree {
-    pub nodes: Range,
-    items: Range,
+    store: Store,
     capacity: u32,
     pub len: u32,
     dimensions: u32,
     item_words: u32,
+    /// How many points make an item.
+    pub vertices: u32,
     /// The file that bounds its items, which also tells their kind.
     pub bounds_shader: &'static str,
     pub flat: bool,
@@ -70,6 +71,16 @@ pub(crate) struct Tree {
     pub has_triangles: bool,
     pub moving_corners: u32,
     pub vertex_numbers: VertexNumbers,
+}
+
+#[derive(Clone, Debug)]
+enum Store {
+    Own {
+        nodes: Range,
+        items: Range,
+    },
+    /// Queries that are read where the caller has them. They have no boxes, so they cannot be searched.
+    InPlace(Box<Source>),
 }
 
 /// Whose vertices the moving items of a tree are numbered by. Only like numbers can be compared.
@@ -105,13 +116,23 @@ impl Tree {
         let buffer = |role, size| {
             kernels.storage(role, size, wgpu::BufferUsages::empty()).map(|buffer| Range::whole(role, &buffer))
         };
-        Ok(Self {
-            nodes: buffer("index", nodes * NODE_BYTES)?,
-            items: buffer("index items", 16 * u64::from(item_units(item_words)) * u64::from(capacity))?,
+        let items = buffer("index items", 16 * u64::from(item_units(item_words)) * u64::from(capacity))?;
+        Ok(Self::empty::<I>(Store::Own { nodes: buffer("index", nodes * NODE_BYTES)?, items }, capacity, flat))
+    }
+
+    /// Queries that need no build.
+    pub fn in_place<I: Indexable>(source: &Source) -> Result<Self> {
+        Self::empty::<I>(Store::InPlace(source.clone().into()), u32::MAX, true).holding(source)
+    }
+
+    fn empty<I: Indexable>(store: Store, capacity: u32, flat: bool) -> Self {
+        Self {
+            store,
             capacity,
             len: 0,
             dimensions: I::DIMENSIONS as u32,
-            item_words,
+            item_words: stored_words::<I>(),
+            vertices: I::VERTICES as u32,
             bounds_shader: I::BOUNDS_SHADER,
             flat,
             has_radii: false,
@@ -121,7 +142,19 @@ impl Tree {
             has_triangles: false,
             moving_corners: I::MOVING_CORNERS as u32,
             vertex_numbers: VertexNumbers::None,
-        })
+        }
+    }
+
+    pub fn is_in_place(&self) -> bool {
+        matches!(self.store, Store::InPlace(_))
+    }
+
+    pub fn nodes(&self) -> Option<Range> {
+        if let Store::Own { nodes, .. } = &self.store { Some(nodes.clone()) } else { None }
+    }
+
+    fn items(&self) -> Option<Range> {
+        if let Store::Own { items, .. } = &self.store { Some(items.clone()) } else { None }
     }
 
     /// The level of the root.
@@ -130,17 +163,20 @@ impl Tree {
     }
 
     /// Supplies all that `join/side.wgsl` declares, when it is imported as `name`.
-    pub fn attach(&self, kernel: Kernel, name: &str) -> Kernel {
-        let kernel = with_room_for(kernel, self.item_words);
-        kernel
+    pub fn attach(&self, kernel: Kernel, name: &str) -> Result<Kernel> {
+        let kernel = with_room_for(kernel, self.item_words)
             .constant("DIMENSIONS", self.dimensions)
-            .constant(format!("{}_WORDS", name.to_uppercase()), self.item_words)
-            .switch(format!("{}_HAS_RADII", name.to_uppercase()), self.has_radii)
             .int(format!("{name}.leaves"), self.len)
             .int(format!("{name}.top"), self.top())
-            .float(format!("{name}.horizon"), self.horizon)
-            .buffer(format!("{name}_nodes"), self.nodes.clone())
-            .buffer(format!("{name}_items"), self.items.clone())
+            .float(format!("{name}.horizon"), self.horizon);
+        if let Store::InPlace(source) = &self.store {
+            return self.with_groups(self.reading(kernel.choose("queries", "join/queries/in_place"), source)?, source);
+        }
+        Ok(kernel
+            .constant(format!("{}_WORDS", name.to_uppercase()), self.item_words)
+            .switch(format!("{}_HAS_RADII", name.to_uppercase()), self.has_radii)
+            .buffer(format!("{name}_nodes"), self.nodes())
+            .buffer(format!("{name}_items"), self.items()))
     }
 
     fn kernel(&self, entry: &'static str) -> Kernel {
@@ -148,9 +184,9 @@ impl Tree {
     }
 
     /// A kernel that imports `index/source.wgsl`.
-    fn reading(&self, entry: &'static str, source: &Source) -> Result<Kernel> {
+    fn reading(&self, kernel: Kernel, source: &Source) -> Result<Kernel> {
         let radii = source.radii.clone().map(|radii| trimmed(radii, 4 * u64::from(self.len))).transpose()?;
-        let kernel = self.kernel(entry).choose("bounds", self.bounds_shader).float("source.horizon", self.horizon);
+        let kernel = kernel.choose("bounds", self.bounds_shader).float("source.horizon", self.horizon);
         let kernel = kernel
             .switch("HAS_RADII", source.radii.is_some())
             .switch("HAS_TWINS", source.has_twins)
@@ -158,15 +194,17 @@ impl Tree {
         source.attach(kernel.buffer("radii", radii).buffer("vertex_ids", source.corner_ids.clone()), "input")
     }
 
-    /// Returns the tree as it will be once the plan has run. A refit keeps the order of the leaves.
-    pub fn plan(&self, plan: &mut Plan<'_>, source: &Source, refit: bool) -> Result<Self> {
+    fn with_groups(&self, kernel: Kernel, source: &Source) -> Result<Kernel> {
+        let groups = source.groups.clone().map(|groups| trimmed(groups, 4 * u64::from(self.len))).transpose()?;
+        Ok(kernel.switch("HAS_GROUPS", self.has_groups).buffer("groups", groups))
+    }
+
+    /// The same tree, with what is known of an input's items.
+    fn holding(&self, source: &Source) -> Result<Self> {
         let len = source.len()?;
         require_at_most("an item count", len.into(), self.capacity.into())?;
         require((0.0..=MAX_COORDINATE).contains(&source.horizon), "horizon", "must be between 0 and 1e30")?;
-        if refit {
-            require_length("the input of a refit", len as usize, self.len as usize)?;
-        }
-        let built = Self {
+        Ok(Self {
             len,
             has_radii: source.radii.is_some() || source.vertex_radii.is_some(),
             has_groups: source.groups.is_some(),
@@ -178,7 +216,15 @@ impl Tree {
                 None => source.moving_vertices().map_or(VertexNumbers::None, VertexNumbers::Of),
             },
             ..self.clone()
-        };
+        })
+    }
+
+    /// Returns the tree as it will be once the plan has run. A refit keeps the order of the leaves.
+    pub fn plan(&self, plan: &mut Plan<'_>, source: &Source, refit: bool) -> Result<Self> {
+        let built @ Self { len, .. } = self.holding(source)?;
+        if refit {
+            require_length("the input of a refit", len as usize, self.len as usize)?;
+        }
         let has_twins = source.has_triangles && source.end.is_some() && len > 0;
         let distinct = has_twins.then(|| plan_distinct_edges(plan, source)).transpose()?;
         let (whole, source) = (source, distinct.as_ref().unwrap_or(source));
@@ -186,14 +232,11 @@ impl Tree {
         let (keys, quantiles) = order.unzip();
         let ordered = |kernel: Kernel| {
             let kernel = kernel.switch("SORTED", keys.is_some()).switch("REFIT", refit);
-            kernel.buffer("keys", keys.clone()).buffer("nodes", self.nodes.clone())
+            kernel.buffer("keys", keys.clone()).buffer("nodes", self.nodes())
         };
 
-        let groups = source.groups.clone().map(|groups| trimmed(groups, 4 * u64::from(len))).transpose()?;
-        let leaves = ordered(built.reading("index/leaves", source)?)
-            .switch("HAS_GROUPS", built.has_groups)
-            .constant("ITEM_UNITS", item_units(self.item_words));
-        plan.add(leaves.buffer("groups", groups).buffer("items", self.items.clone()), len)?;
+        let leaves = built.with_groups(ordered(built.reading(self.kernel("index/leaves"), source)?), source)?;
+        plan.add(leaves.constant("ITEM_UNITS", item_units(self.item_words)).buffer("items", self.items()), len)?;
         let mut children = len;
         for level in 1..=built.top() {
             let boxes = built
@@ -202,7 +245,7 @@ impl Tree {
                 .int("boxes.level", level)
                 .int("boxes.children", children);
             children = children.div_ceil(4);
-            plan.add(boxes.buffer("nodes", self.nodes.clone()), children)?;
+            plan.add(boxes.buffer("nodes", self.nodes()), children)?;
         }
         let header = ordered(built.kernel("index/header"))
             .int("closing.leaves", len)
@@ -217,12 +260,15 @@ impl Tree {
         let (samples, quantiles) =
             (plan.scratch("samples", 16 * u64::from(SAMPLES))?, plan.scratch("quantiles", 16 * u64::from(SAMPLES))?);
         let keys = Range { size: 8 * u64::from(self.len), ..plan.scratch("sort keys", 8 * u64::from(self.len))? };
-        let sample = self.reading("index/sample", whole)?.constant("SAMPLES", SAMPLES);
+        let sample = self.reading(self.kernel("index/sample"), whole)?.constant("SAMPLES", SAMPLES);
         plan.add(sample.buffer("samples", samples.clone()), SAMPLES)?;
         let rank = Kernel::new("index/quantiles").constant("SAMPLES", SAMPLES);
         plan.add(rank.buffer("samples", samples).buffer("quantiles", quantiles.clone()), SAMPLES)?;
-        let encode =
-            self.reading("index/keys", source)?.constant("SAMPLES", SAMPLES).constant("SAMPLE_BITS", SAMPLES.ilog2());
+        let encode = self
+            .reading(self.kernel("index/keys"), source)?
+            .constant("SAMPLES", SAMPLES)
+            .constant("SAMPLE_BITS", SAMPLES.ilog2());
+        let encode = encode.constant("AXES", if source.is_flattened { 2 } else { self.dimensions });
         plan.add(encode.buffer("quantiles", quantiles.clone()).buffer("keys", keys.clone()), self.len)?;
         Ok((super::sort::plan(plan, keys, &KEY_BYTES, false)?, quantiles))
     }

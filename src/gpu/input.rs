@@ -24,7 +24,8 @@ impl<I: Item<Scalar: Scalar<Code = u32>>> Input<I> {
     }
 
     /// A vertex buffer with a vertex every `stride` bytes and its coordinates `offset` bytes in.
-    /// Two consecutive vertices make a segment, as in a line list; likewise a track or a plane.
+    /// Two consecutive vertices make a segment, as in a line list; likewise a ray, a track or a plane.
+    /// Three make a triangle.
     pub fn vertices(vertices: wgpu::BufferSlice<'_>, stride: u32, offset: u32) -> Self {
         let mut input = Self::new(vertices);
         input.source.strided = Some([stride, offset]);
@@ -81,6 +82,7 @@ impl<const N: usize> Input<Segment<f32, N>> {
     }
 
     /// For an index: joins leave out segments that share an end point, unless they overlap.
+    /// They also leave out a triangle that has a corner at a segment's end.
     pub fn skip_shared_ends(mut self) -> Self {
         self.source.skip_shared_ends = true;
         self

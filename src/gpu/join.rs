@@ -16,8 +16,6 @@ const PACKET_BUDGET: [u32; 2] = [384, 64];
 const SINGLE_BUDGET: [u32; 2] = [1024, 256];
 /// For a packet whose candidates go through a filter. Its tests have short loops, and it has many candidates.
 const FILTERED_PACKET_BUDGET: [u32; 2] = [768, 160];
-/// A range of leaves that a single query always finishes within its budget.
-const SURE_SPAN: u32 = 256;
 /// The iterations that a walk with a shrinking reach may take, and the steps in each of its batches.
 const SHRINKING_BUDGET: [u32; 2] = [48_000, 96];
 /// The candidates in one of those batches. The reach shrinks only between them.
@@ -26,6 +24,8 @@ const SHRINKING_BATCH: u32 = 8;
 const SHRINKING_PACKET: u32 = 2;
 /// A packet that needs more batches than this is spread wide, and its queries do better alone.
 const MOST_PACKET_BATCHES: u32 = 64;
+/// The batches of a walk that has only one round. If a driver ends its loops sooner, it says so.
+const MOST_LONE_BATCHES: u32 = 4096;
 /// The iterations of the exact signs in one test of a shared end.
 const EXACT_TEST_LOOPS: u32 = 100;
 /// The longest lists of the nearest that a packet keeps, that a query keeps in registers, and that it keeps at all.
@@ -71,11 +71,25 @@ fn in_round(walk: &Kernel, number: u32, rows: u32, fan: u32, splits_queries: boo
         .int("walk.splits_queries", splits_queries.into())
 }
 
+/// The list of the nearest that each query keeps.
+#[derive(Clone, Copy)]
+pub(crate) struct Shortlist {
+    pub len: u32,
+    /// Beyond so many, it needs only those that might be as near.
+    pub wanted: u32,
+    /// Whether it names groups, each once, in place of items.
+    pub by_group: bool,
+}
+
+impl Shortlist {
+    pub fn of(k: u32) -> Self {
+        Self { len: k, wanted: k, by_group: false }
+    }
+}
+
 /// The lists of the nearest that one plan fills.
 pub(crate) struct Lists {
-    pub k: u32,
-    /// Whether they name groups, each once, in place of items.
-    pub by_group: bool,
+    pub shortlist: Shortlist,
     /// A query that has to look at more leaves than this may be marked unknown.
     pub most_leaves: u32,
     /// It has a list for every item of A, whichever of them ask.
@@ -124,15 +138,18 @@ impl<'t> Search<'t> {
             "horizon",
             "is beyond the one that the index was built with",
         )?;
-        let is_one_kind = a.bounds_shader == b.bounds_shader;
-        require(is_one_kind || !self.skips_shared_ends(), "skip_shared_ends", "needs segments on both sides")?;
+        let has_ends = a.bounds_shader == b.bounds_shader || b.vertices == 3;
+        require(has_ends || !self.skips_shared_ends(), "skip_shared_ends", "needs segments on both sides")?;
         require(a.has_groups == b.has_groups, "groups", "must be given for both sets or for neither")
     }
 
     /// A search of `tree` by `queries`, with the test of a pair.
-    fn kernel(&self, [queries, tree]: [&Tree; 2], swapped: bool) -> Kernel {
+    fn kernel(&self, [queries, tree]: [&Tree; 2], swapped: bool) -> Result<Kernel> {
         let kernel = self.terms.walk.clone().choose("bounds", queries.bounds_shader);
-        let kernel = if self.skips_shared_ends() {
+        let kernel = if self.skips_shared_ends() && self.other().vertices == 3 {
+            let kernel = kernel.choose("exclusion", "join/exclusions/shared_corners");
+            kernel.constant("QUERY_CORNERS", queries.vertices).constant("FOUND_CORNERS", tree.vertices)
+        } else if self.skips_shared_ends() {
             kernel
                 .choose("exclusion", "join/exclusions/shared_ends")
                 .switch("SKIP_TWINS", queries.has_triangles || tree.has_triangles)
@@ -142,12 +159,13 @@ impl<'t> Search<'t> {
         } else {
             kernel
         };
-        tree.attach(queries.attach(kernel, "queries"), "tree")
+        Ok(tree
+            .attach(queries.attach(kernel, "queries")?, "tree")?
             .switch("HOST_REFINES", self.refinement != Refinement::None)
             .switch("ROUNDED", self.refinement == Refinement::OfRounded)
             .switch("SKIP_SAME_GROUP", queries.has_groups && self.skips_same_group)
             // A test of two like items is symmetric, so both directions can share a pipeline.
-            .switch("SWAPPED", swapped && queries.bounds_shader != tree.bounds_shader)
+            .switch("SWAPPED", swapped && queries.bounds_shader != tree.bounds_shader))
     }
 
     fn skips_shared_ends(&self) -> bool {
@@ -160,7 +178,7 @@ impl<'t> Search<'t> {
         let [x, y, z] = if self.terms.nearest.is_some() { [0.0; 3] } else { self.terms.reach };
         let one_way = self.b.is_none() || self.one_way || self.terms.nearest.is_some();
         Ok(self
-            .kernel(sides, reverse)
+            .kernel(sides, reverse)?
             .switch("IN_WORKGROUP", plan.kernels.sizes.uses_workgroup_memory)
             .int("walk.first_query", queries.start)
             .int("walk.end_query", queries.end)
@@ -176,6 +194,10 @@ impl<'t> Search<'t> {
 
     pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
         let (Sizes { packet, fan, batch, .. }, tiled) = (plan.kernels.sizes, self.is_tiled());
+        // Long exact tests leave room for few candidates, and for no packet.
+        let exact_loops = if self.refinement == Refinement::None { self.terms.exact_loops } else { 0 };
+        let most_candidates = SINGLE_BUDGET[1].min(SHRINKING_BUDGET[0] / exact_loops.max(1) / batch * batch);
+        let packet = if exact_loops > 0 { 1 } else { packet };
         let packets = (pass.queries.len() as u32).div_ceil(packet);
         let room = pass.queue_room.min((plan.kernels.binding_limit() / QUEUE_ENTRY_BYTES) as u32);
         let walk = self.walk(plan, pass.reverse, &pass.queries, packets.max(room))?;
@@ -183,7 +205,7 @@ impl<'t> Search<'t> {
         let packet_budget =
             if walk.recipe.choices.contains_key("filter") { FILTERED_PACKET_BUDGET } else { PACKET_BUDGET };
         let round = |number: u32, rows: u32, fan: u32| {
-            let [steps, candidates] = if rows == 1 { SINGLE_BUDGET } else { packet_budget };
+            let [steps, candidates] = if rows == 1 { [SINGLE_BUDGET[0], most_candidates] } else { packet_budget };
             in_round(&walk, number, rows, fan, number == 1 && packet > 1)
                 .int("walk.steps", steps)
                 .int("walk.batch_steps", steps)
@@ -200,8 +222,9 @@ impl<'t> Search<'t> {
             plan.add_queued(vec![round(number, 1, packet)], number, packet)?;
             number += 1;
         }
+        // A single query always finishes a range of as many leaves as it may have candidates.
         // Ending on an even round leaves the queue empty that the next direction starts to fill.
-        while span > SURE_SPAN || number % 2 == 0 || number == 1 {
+        while span > most_candidates || number % 2 == 0 || number == 1 {
             plan.add_queued(vec![round(number, 1, fan)], number % 2, fan)?;
             (number, span) = (number + 1, span.div_ceil(fan));
         }
@@ -214,7 +237,8 @@ impl<'t> Search<'t> {
     }
 
     pub fn plan_nearest(&self, plan: &mut Plan<'_>, queries: std::ops::Range<u32>, lists: Lists) -> Result<()> {
-        let (Lists { k, by_group, most_leaves, output }, count) = (lists, queries.len() as u32);
+        let Lists { shortlist: Shortlist { len: k, wanted, by_group }, most_leaves, output } = lists;
+        let count = queries.len() as u32;
         require_at_most("k", k.into(), MOST_NEIGHBOURS.into())?;
         let output = trimmed(output, 8 * u64::from(self.row_len(k)) * u64::from(self.a.len))?;
         if count == 0 {
@@ -226,6 +250,7 @@ impl<'t> Search<'t> {
             .choose("keep", "join/keep/nearest")
             .constant("BATCH", SHRINKING_BATCH)
             .constant("K", k)
+            .constant("WANTED", wanted)
             .constant("UNROLLED_K", if k <= LONGEST_LISTS[1] { k } else { 0 })
             .switch("BY_GROUP", by_group)
             .float("shrinking.within", self.terms.reach[0])
@@ -234,12 +259,20 @@ impl<'t> Search<'t> {
             .int("walk.batch_steps", SHRINKING_BUDGET[1])
             .int("walk.queue_room", count)
             .buffer("neighbours", output);
+        if self.a.is_in_place() {
+            let walk = in_round(&walk, 0, 1, 1, false).int("walk.batches", MOST_LONE_BATCHES);
+            return plan.add(walk.int("shrinking.is_last_round", 1).without("queue"), count);
+        }
         let test_loops = self.terms.test_loops
             + if self.skips_shared_ends() { EXACT_TEST_LOOPS } else { 0 }
             + if k > LONGEST_LISTS[1] { k } else { 0 };
         let batches =
             |rows: u32| SHRINKING_BUDGET[0] / (SHRINKING_BUDGET[1] + SHRINKING_BATCH * rows * (test_loops + 2));
-        let packet = if k <= LONGEST_LISTS[0] { plan.kernels.sizes.packet.min(SHRINKING_PACKET) } else { 1 };
+        let packet = if k <= LONGEST_LISTS[0] && self.terms.cast.is_none() {
+            plan.kernels.sizes.packet.min(SHRINKING_PACKET)
+        } else {
+            1
+        };
         // With no tree, every query looks at every leaf, and none gains by going alone.
         let later_rows = if self.other().flat { packet } else { 1 };
         let leaves_a_round = SHRINKING_BATCH * (batches(later_rows) - 1);

@@ -35,6 +35,7 @@
 mod hits;
 pub(crate) mod index;
 mod input;
+mod inside;
 pub(crate) mod join;
 pub(crate) mod keep;
 mod kernels;

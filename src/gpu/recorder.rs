@@ -1,14 +1,14 @@
 //! The calls of the recording layer.
 
 use super::index::Tree;
-use super::join::{Lists, Search};
+use super::join::{Lists, Search, Shortlist};
 use super::pairs::Pairing;
 use super::plan::Plan;
 use super::{Hits, Index, Input, Kernels, SafeStep};
 use crate::catalog::{JoinQuery, PairQuery, Terms, ThresholdQuery};
 use crate::error::{Result, require};
-use crate::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingVertex, Segment};
-use crate::query::{Collide, KNearest};
+use crate::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingVertex, Segment, Triangle};
+use crate::query::{Cast, Collide, KNearest};
 use crate::shader::Range;
 
 /// A search for the nearest has the rounds to look at this many segments.
@@ -182,6 +182,51 @@ impl<'a> Recorder<'a> {
         self.neighbours(|has_radii| query.terms(has_radii), &a.tree, Some(&b.tree), output)
     }
 
+    /// Writes a [`Neighbour`](crate::geometry::Neighbour) for each ray: what it hits first, and how far along it.
+    /// The rays need no index, and it takes one dispatch.
+    ///
+    /// A ray that passes through the boxes of some thousands of items may get NaN instead, and so may its neighbours.
+    pub fn cast<A: Indexable<Scalar = f32>, B: Indexable<Scalar = f32>>(
+        self,
+        query: Cast,
+        rays: Input<A>,
+        targets: &Index<B>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()>
+    where
+        Cast: JoinQuery<A, B>,
+    {
+        let rays = Tree::in_place::<A>(&rays.source)?;
+        self.neighbours(|has_radii| query.terms(has_radii), &rays, Some(&targets.tree), output)
+    }
+
+    /// The same for a line of sight. It names anything that the ray hits, with a distance of 0, and is faster.
+    pub fn cast_any<A: Indexable<Scalar = f32>, B: Indexable<Scalar = f32>>(
+        self,
+        query: Cast,
+        rays: Input<A>,
+        targets: &Index<B>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()>
+    where
+        Cast: JoinQuery<A, B>,
+    {
+        self.cast(query.any(), rays, targets, output)
+    }
+
+    /// Writes a `u32` for each point: 1 if it is inside a closed mesh or on it, and 0 if not. Exact.
+    ///
+    /// It is `u32::MAX` for an invalid point. It is that for all if a face is invalid or the search did not finish.
+    /// Nothing here can tell whether the mesh is closed, as [`Mesh::open_edges`](crate::Mesh::open_edges) does.
+    pub fn inside(
+        mut self,
+        points: &Index<[f32; 3]>,
+        mesh: &Index<Triangle>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        self.run("inside", |plan| super::inside::plan(plan, &points.tree, &mesh.tree, Range::of("output", output)))
+    }
+
     fn neighbours(
         mut self,
         terms: impl Fn(bool) -> Result<Terms>,
@@ -193,8 +238,11 @@ impl<'a> Recorder<'a> {
         let (search, k) = (Search::new(terms, a, b), terms.nearest.map_or(1, |nearest| nearest.k));
         search.check()?;
         require(!search.other().flat, "the searched index", "must not be flat")?;
-        let lists = Lists { k, by_group: false, most_leaves: MOST_LEAVES, output: Range::of("output", output) };
-        self.run("k nearest", |plan| search.plan_nearest(plan, 0..a.len, lists))
+        let lists =
+            Lists { shortlist: Shortlist::of(k), most_leaves: MOST_LEAVES, output: Range::of("output", output) };
+        self.run(if terms.cast.is_some() { "cast" } else { "k nearest" }, |plan| {
+            search.plan_nearest(plan, 0..a.len, lists)
+        })
     }
 
     /// Writes every distance as an `f32`, a row for each item of `a`; NaN where an item is invalid.
@@ -220,7 +268,7 @@ impl<'a> Recorder<'a> {
     ) -> Result<()> {
         super::tile::require_plain(&a.tree, &b.tree)?;
         let terms = &Terms::nearest_segments();
-        let lists = Lists { k: 1, by_group: false, most_leaves: u32::MAX, output: Range::of("output", output) };
+        let lists = Lists { shortlist: Shortlist::of(1), most_leaves: u32::MAX, output: Range::of("output", output) };
         self.run("minimum distances", |plan| {
             Search::new(terms, &a.tree, Some(&b.tree)).plan_nearest(plan, 0..a.tree.len, lists)
         })

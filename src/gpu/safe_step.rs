@@ -83,9 +83,9 @@ impl SafeStep {
             .int("closing.edges", edges.a.len)
             .int("closing.vertices", faces.map_or(0, |faces| faces.a.len))
             .int("closing.faces", faces.map_or(0, |faces| faces.other().len))
-            .buffer("edge_nodes", edges.a.nodes.clone())
-            .buffer("vertex_nodes", faces.map(|faces| faces.a.nodes.clone()))
-            .buffer("face_nodes", faces.map(|faces| faces.other().nodes.clone()));
+            .buffer("edge_nodes", edges.a.nodes())
+            .buffer("vertex_nodes", faces.and_then(|faces| faces.a.nodes()))
+            .buffer("face_nodes", faces.and_then(|faces| faces.other().nodes()));
         plan.add(closing.buffer("safe_step", Range::whole("safe step", &self.buffer)), 1_u32)
     }
 

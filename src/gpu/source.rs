@@ -41,6 +41,8 @@ pub(crate) struct Source {
     pub groups: Option<Range>,
     pub horizon: f64,
     pub skip_shared_ends: bool,
+    /// Whether an index orders the items as they are seen from above.
+    pub is_flattened: bool,
 }
 
 /// The most of 4, 2 and 1 words that divides all of these counts: one wide load or store costs
@@ -92,6 +94,7 @@ impl Source {
             groups: None,
             horizon: if I::MOVING_CORNERS > 0 { 1.0 } else { 0.0 },
             skip_shared_ends: false,
+            is_flattened: false,
         }
     }
 

@@ -20,7 +20,7 @@ pub(crate) fn plan_matrix(plan: &mut Plan<'_>, a: &Tree, b: &Tree, output: Range
     let span = a.len.div_ceil(wanted_slices).clamp(1, sizes.tile_span);
     let slices = a.len.div_ceil(span);
     let kernel =
-        a.attach(b.attach(Kernel::new("every_pair/tile"), "queries"), "tree").constant("ROWS", sizes.tile_rows);
+        a.attach(b.attach(Kernel::new("every_pair/tile"), "queries")?, "tree")?.constant("ROWS", sizes.tile_rows);
     plan.add(
         kernel.int("tile.span", span).int("tile.slices", slices).buffer("matrix", output),
         u64::from(lanes) * u64::from(slices),
