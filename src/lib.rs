@@ -52,11 +52,13 @@ pub use cpu::VectorLevel;
 #[cfg(not(target_family = "wasm"))]
 pub use engine::adapters;
 pub use engine::{
-    Backend, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshHit, MovingMesh, Report,
-    Set, Stages, Touching,
+    Backend, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshEdges, MeshHit, MovingMesh,
+    Report, Set, Stages, Touching,
 };
 pub use error::{Error, Result, Side};
-pub use geometry::{Hit, Plane, Segment, Segment2, Segment3, Shape, Track, Track2, Track3};
+pub use geometry::{
+    Hit, Mesh, Plane, Ray, Ray2, Ray3, Segment, Segment2, Segment3, Shape, Track, Track2, Track3, Triangle,
+};
 pub use wgpu;
 
 /// Nothing in this crate is left half-changed under a lock, so poisoning can be ignored.

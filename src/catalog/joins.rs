@@ -5,7 +5,7 @@ use super::motion::ABSENT;
 use crate::cpu::{lanes, nearest::ExcessLanes};
 use crate::error::{Result, require};
 use crate::geometry::*;
-use crate::query::{Conflicts, Cross, Intersect, KNearest, Meets, Near, Nearest, Project};
+use crate::query::{Cast, Conflicts, Cross, Intersect, KNearest, Meets, Near, Nearest, Project};
 use crate::reference;
 use crate::shader::Kernel;
 use fearless_simd::Level;
@@ -25,6 +25,23 @@ pub struct Terms {
     pub(crate) test_loops: u32,
     /// Whether the shader must leave exact signs to the host, even for items that it has exactly.
     pub(crate) is_rough: bool,
+    /// The same for the exact signs in any test, which run only where there is no host.
+    pub(crate) exact_loops: u32,
+    /// How many items are often exactly as near as the nearest, as the faces round a vertex are.
+    pub(crate) ties: u32,
+    /// Set if the queries are rays, and the nearest is the first along each.
+    pub(crate) cast: Option<Cast>,
+}
+
+/// What a join looks for. The host compiles only the search that it needs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Seeks {
+    Pairs,
+    /// The nearest segments or triangles, whose distances the host can bound in vector lanes.
+    Nearest,
+    FirstHit,
+    /// Pairs or the nearest boxes, as its terms say.
+    Either,
 }
 
 impl Terms {
@@ -36,6 +53,9 @@ impl Terms {
             walk: Kernel::new("join/walk").choose("predicate", predicate),
             test_loops: 0,
             is_rough: false,
+            exact_loops: 0,
+            ties: 0,
+            cast: None,
         }
     }
 
@@ -63,11 +83,14 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     #[doc(hidden)]
     const TESTS_BY_RESULT: bool = false;
 
-    /// Whether it seeks the nearest segments, whose distances the host can bound in vector lanes.
     #[doc(hidden)]
-    const SEEKS_SEGMENTS: bool = false;
+    const SEEKS: Seeks = Seeks::Pairs;
 
-    /// That look.
+    /// Whether it reaches without limit along z, so that its items are best indexed as they are seen from above.
+    #[doc(hidden)]
+    const LOOKS_UP: bool = false;
+
+    /// The look at a result that stands for the test.
     #[doc(hidden)]
     fn is_miss(_result: &Self::Output) -> bool {
         false
@@ -93,17 +116,20 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     fn result(&self, a: &A, b: &B, radii: f64) -> Self::Output;
 }
 
-/// A join that decides each pair on its own: every one but [`KNearest`].
+/// A join that decides each pair on its own: every one but [`KNearest`] and [`Cast`].
 pub trait ThresholdQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A>: JoinQuery<A, B> {}
 
-fn refuse_radii(has_radii: bool) -> Result<()> {
+pub(super) fn refuse_radii(has_radii: bool) -> Result<()> {
     require(!has_radii, "radii", "apply only to a near join")
 }
 
 /// A distance between two kinds of item, from which `distance_joins` makes [`Near`] and [`KNearest`].
-trait Distance<B>: Indexable + Sized {
+pub(super) trait Distance<B>: Indexable + Sized {
     /// The file in `shaders/kernels/` that measures it.
     const SHADER: &str;
+
+    /// As in [`Terms`].
+    const TIES: u32 = 0;
 
     type Output;
 
@@ -152,11 +178,12 @@ macro_rules! distance_joins {
 
         impl<T: Real> JoinQuery<$a, $b> for KNearest {
             type Output = $output;
-            const SEEKS_SEGMENTS: bool = true;
+            const SEEKS: Seeks = Seeks::Nearest;
 
             fn terms(&self, has_radii: bool) -> Result<Terms> {
                 self.check().and(refuse_radii(has_radii))?;
-                Ok(Terms { nearest: Some(*self), ..Terms::near(<$a as Distance<$b>>::SHADER, self.reach()) })
+                let terms = Terms::near(<$a as Distance<$b>>::SHADER, self.reach());
+                Ok(Terms { nearest: Some(*self), ties: <$a as Distance<$b>>::TIES, ..terms })
             }
 
             #[inline]
@@ -177,6 +204,8 @@ distance_joins! {
     Segment3<T>, Segment3<T> => NearestPoints<T, 3>;
     [T; 2], Segment2<T> => Projection<T, 2>;
     [T; 3], Segment3<T> => Projection<T, 3>;
+    [T; 3], Triangle<T> => FacePoints<T>;
+    Segment3<T>, Triangle<T> => FacePoints<T>;
 }
 
 impl<T: Real, const N: usize> Distance<Segment<T, N>> for [T; N]

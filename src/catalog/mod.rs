@@ -3,7 +3,9 @@
 //! The recording layer and the engine know queries only through the traits here.
 //! docs/architecture.md lists what a new one needs.
 
+mod cast;
 mod collide;
+pub(crate) mod faces;
 mod joins;
 pub(crate) mod legs;
 mod lines;
@@ -11,8 +13,8 @@ mod motion;
 mod planes;
 pub(crate) mod runs;
 
-pub(crate) use joins::Terms;
 pub use joins::{JoinQuery, ThresholdQuery};
+pub(crate) use joins::{Seeks, Terms};
 
 use crate::error::Result;
 use crate::geometry::{Item, MAX_COORDINATE, Record, Scalar, Sealed};
@@ -139,6 +141,9 @@ macro_rules! sealed {
 }
 sealed!(
     Nearest,
+    FaceNearest,
+    FaceIntersect,
+    Cast,
     Project,
     Intersect,
     Meets,

@@ -1,6 +1,6 @@
 //! The join of runs of a path's edges: its item, its test in WGSL, and that test's twin in `f64`.
 
-use super::{JoinQuery, Terms};
+use super::{JoinQuery, Seeks, Terms};
 use crate::error::Result;
 use crate::geometry::vector::{Vector, along, dot, greater, largest, length, lesser, sub};
 use crate::geometry::{Indexable, Item, Meeting, Sealed, Segment};
@@ -65,6 +65,7 @@ pub(crate) struct RunsWithin {
 impl Sealed for RunsWithin {}
 impl<const N: usize> JoinQuery<Run<N>> for RunsWithin {
     type Output = Meeting<f64>;
+    const SEEKS: Seeks = Seeks::Either;
 
     fn terms(&self, has_radii: bool) -> Result<Terms> {
         let Self { within, keeps_nearest, edges: [a, b] } = *self;

@@ -11,7 +11,7 @@ use crate::catalog::JoinQuery;
 use crate::cpu::tile::{self, Prepared};
 use crate::error::{Error, Result, Side, require_at_most};
 use crate::geometry::vector::{largest, sub};
-use crate::geometry::{Indexable, Item, NearestPoints, Neighbour, Real, Segment, recast_item};
+use crate::geometry::{Indexable, Item, Items, NearestPoints, Neighbour, Real, Segment, recast_item};
 use crate::gpu::tile::plan_matrix;
 use crate::parallel::{self, blocks};
 use crate::query::KNearest;
@@ -122,7 +122,7 @@ async fn matrix_on_gpu<T: Real, const N: usize>(
 where
     Segment<T, N>: Indexable<Scalar = T>,
 {
-    let frame = Frame::new(a, b);
+    let frame = Frame::new(Items::Packed(a), Items::Packed(b));
     let (cells, capacity) =
         (SUBMISSION_CELLS.min(gpu.transfer_limit() as usize / 4), gpu.kernels.max_index_capacity() as usize);
     // Rounding to f32 moves a segment by less than ε times its distance from the frame's origin. The bound allows

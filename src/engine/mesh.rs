@@ -21,6 +21,14 @@ pub struct MovingMesh<'a, T> {
     radii: Option<&'a [T]>,
 }
 
+/// Each edge once, where it first appears: in the triangles, and then in the lines.
+pub(super) fn distinct_edges(triangles: &[[u32; 3]], lines: &[[u32; 2]]) -> Vec<[u32; 2]> {
+    let sides = triangles.iter().flat_map(|&[p, q, r]| [[p, q], [q, r], [r, p]]).filter(|[p, q]| p != q);
+    let mut seen = FxHashSet::with_capacity_and_hasher(2 * triangles.len() + lines.len(), Default::default());
+    let is_new = |&[p, q]: &[u32; 2]| seen.insert(u64::from(p.min(q)) << 32 | u64::from(p.max(q)));
+    sides.chain(lines.iter().copied()).filter(is_new).collect()
+}
+
 impl<'a, T: Real> MovingMesh<'a, T> {
     /// The same vertices at time 0 and at time 1, with no lines or triangles yet.
     pub fn new(start: &'a [[T; 3]], end: &'a [[T; 3]]) -> Self {
@@ -65,14 +73,9 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         })
     }
 
-    /// Each edge once, where it first appears: in the triangles, and then in the lines.
-    /// A vertex on none of them follows as an edge of no length, so that it meets edges and other such vertices.
+    /// The distinct edges. A vertex on none of them follows as an edge of no length, so that it meets edges and other such vertices.
     pub(super) fn edges(&self) -> Vec<[u32; 2]> {
-        let sides = self.triangles.iter().flat_map(|&[p, q, r]| [[p, q], [q, r], [r, p]]).filter(|[p, q]| p != q);
-        let mut seen =
-            FxHashSet::with_capacity_and_hasher(2 * self.triangles.len() + self.lines.len(), Default::default());
-        let is_new = |&[p, q]: &[u32; 2]| seen.insert(u64::from(p.min(q)) << 32 | u64::from(p.max(q)));
-        let mut edges = Vec::from_iter(sides.chain(self.lines.iter().copied()).filter(is_new));
+        let mut edges = distinct_edges(self.triangles, self.lines);
         edges.extend(self.loose_vertices(&edges).into_iter().map(|id| [id; 2]));
         edges
     }

@@ -17,6 +17,7 @@ mod rates;
 mod report;
 mod route;
 mod scopes;
+mod solid;
 #[cfg(test)]
 mod stopped_tests;
 
@@ -33,10 +34,11 @@ pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub use mesh::MovingMesh;
 pub use report::{Report, Stages};
 pub(crate) use route::Route;
+pub use solid::MeshEdges;
 pub(crate) use {probe::Unit, rates::Work};
 
 use crate::error::{Error, Result, Side};
-use crate::geometry::Item;
+use crate::geometry::Scalar;
 use crate::parallel::{self, GRAIN};
 use device::Gpu;
 use std::sync::{Arc, Mutex, OnceLock};
@@ -96,20 +98,19 @@ pub(crate) fn check_items<I: Sync>(
     items: &[I],
     fault: impl Fn(&I) -> Option<&'static str> + Sync,
 ) -> Result<()> {
-    let in_chunk = |(chunk, items): (usize, &[I])| {
-        items
-            .iter()
-            .zip(chunk * GRAIN..)
-            .find_map(|(item, index)| fault(item).map(|cause| Error::InvalidItem { side, index, cause }))
+    check_each(side, items.len(), |at| fault(&items[at]))
+}
+
+fn check_each(side: Side, len: usize, fault: impl Fn(usize) -> Option<&'static str> + Sync) -> Result<()> {
+    let first_in = |mut places: std::ops::Range<usize>| {
+        places.find_map(|index| fault(index).map(|cause| Error::InvalidItem { side, index, cause }))
     };
-    parallel::map(items.chunks(GRAIN).enumerate(), in_chunk).into_iter().flatten().next().map_or(Ok(()), Err)
+    parallel::map(parallel::blocks(len, GRAIN), first_in).into_iter().flatten().next().map_or(Ok(()), Err)
 }
 
 /// Whether every value is exactly an `f32`.
-fn fits_f32<I: Item>(items: &[I]) -> bool {
-    use crate::geometry::Scalar;
-    let exact = |x: &I::Scalar| f64::from(x.widen() as f32) == x.widen();
-    size_of::<I::Scalar>() == 4 || parallel::all(bytemuck::cast_slice(items), exact)
+fn fits_f32<T: Scalar>(values: &[T]) -> bool {
+    size_of::<T>() == 4 || parallel::all(values, |x| f64::from(x.widen() as f32) == x.widen())
 }
 
 fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {

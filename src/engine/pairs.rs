@@ -6,7 +6,7 @@ use super::route::Route;
 use super::{Engine, GRAIN, check_items, fits_f32, zeroed};
 use crate::catalog::{MOST_PAIR_WORDS, Narrowing, PairQuery, recentred};
 use crate::error::{Error, Result, Side, require_length};
-use crate::geometry::Item;
+use crate::geometry::{Item, Items};
 use crate::gpu::pairs::{Pairing, record_words};
 use crate::gpu::source::Source;
 use crate::parallel;
@@ -121,7 +121,10 @@ async fn on_gpu<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let words = record_words::<Q, A, B>();
     let batch = (gpu.transfer_limit() as usize / (4 * words.max(MOST_PAIR_WORDS))).clamp(1, BATCH);
     let is_wide = size_of::<A::Scalar>() == 8;
-    let is_exact = progress.timed(|stages| &mut stages.upload, || fits_f32(a) && fits_f32(b));
+    let is_exact = progress.timed(
+        |stages| &mut stages.upload,
+        || fits_f32(Items::Packed(a).words()) && fits_f32(Items::Packed(b).words()),
+    );
     let narrowing = if is_exact { Narrowing::Exact } else { Narrowing::Rounded };
     let send = |(a, b): (&[A], &[B])| -> Result<Pending<'_>> {
         let mut clock = Instant::now();

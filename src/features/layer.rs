@@ -202,6 +202,7 @@ impl<'a, const N: usize> Features<'a, N> {
         Segment<f64, N>: Indexable<Scalar = f64>,
     {
         let Set { items, radii, groups, vertex_ids, skip_shared_ends, .. } = set.into();
+        let items = items.packed();
         let mut layer =
             Self::of_paths(Cow::Borrowed(bytemuck::cast_slice(items)), Offsets::Even { groups: items.len(), size: 2 });
         layer.layout.radii = radii.map(|radii| radii.iter().flat_map(|&radius| [radius; 2]).collect());

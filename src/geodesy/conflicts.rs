@@ -138,7 +138,8 @@ impl<'a> CraftJoin<'a> {
             if hit.result.distance < closest.distance {
                 (closest.time, closest.distance) = (leg.overall(hit.result.time), hit.result.distance);
             }
-            if let Some([enter, leave]) = self.window(leg, &hit, problem.items(pair).into()) {
+            let (first, second) = problem.items(pair);
+            if let Some([enter, leave]) = self.window(leg, &hit, [&first, &second]) {
                 let enter = closest.conflict.map_or(leg.overall(enter), |[first, _]| first);
                 closest.conflict = Some([enter, leg.overall(leave)]);
             }

@@ -110,11 +110,7 @@ impl<I: Joinable> Search for Segments<'_, I> {
 
     fn scene(&self) -> Result<Scene> {
         let strokes = |(name, set): (&str, &Set<'_, I>)| {
-            Strokes::new(
-                name,
-                I::DIMENSIONS,
-                set.items.iter().flat_map(|item| item.words()).map(|x| x.widen()).collect(),
-            )
+            Strokes::new(name, I::DIMENSIONS, set.items.words().iter().map(|x| x.widen()).collect())
         };
         Ok(Scene { layers: ["a", "b"].into_iter().zip(&self.sets).map(strokes).collect(), ..Scene::default() })
     }

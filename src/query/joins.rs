@@ -3,7 +3,7 @@
 use super::require_size;
 use crate::error::{Result, require};
 
-/// All pairs of 2D or 3D segments, or of a point and a segment, within a distance, plus their radii if the sets have any.
+/// All pairs within a distance, plus their radii if the sets have any. A holds segments or points, and B segments or triangles.
 /// Only a pair whose distance is within 8 ε L of that threshold may fall on either side.
 /// A distance is 0 exactly when the segments meet, so `within(0.0)` finds what [`Cross`] finds.
 ///
@@ -33,7 +33,7 @@ impl Near {
     }
 }
 
-/// All pairs of 2D segments that cross, touch or overlap. Exact.
+/// All pairs of 2D segments that cross, touch or overlap; or of a 3D segment or point and a triangle. Exact.
 ///
 /// ```
 /// use skewline::{Engine, Segment, query::Cross};
@@ -56,7 +56,7 @@ impl Cross {
     }
 }
 
-/// Each segment's or point's `k` nearest segments, nearest first; of equals, the earlier in its set.
+/// Each segment's or point's `k` nearest segments or triangles, nearest first; of equals, the earlier in its set.
 /// Distances are within 8 ε L, and segments that share the nearest end tie exactly.
 /// In a self-join a segment is not its own neighbour.
 ///
@@ -73,12 +73,14 @@ impl Cross {
 pub struct KNearest {
     pub(crate) k: u32,
     pub(crate) within: Option<f64>,
+    /// Also all that are as near as the k-th.
+    pub(crate) ties: bool,
 }
 
 impl KNearest {
     /// At any distance.
     pub fn new(k: u32) -> Self {
-        Self { k, within: None }
+        Self { k, within: None, ties: false }
     }
 
     /// Only those at most `distance` away.

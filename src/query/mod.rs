@@ -5,12 +5,14 @@
 //! Stored points also carry the rounding of their own type.
 
 mod encounters;
+mod faces;
 mod joins;
 mod lines;
 mod motion;
 mod planes;
 
 pub use encounters::Encounters;
+pub use faces::{Cast, FaceIntersect, FaceNearest};
 pub use joins::{Cross, KNearest, Near};
 pub use lines::{Intersect, IntersectGrid, IntersectWithin, Meets, Nearest, Project};
 pub use motion::{Approach, Collide, Conflicts, Spheres};

@@ -11,7 +11,7 @@ use crate::geometry::Indexable;
 use crate::locked;
 use fearless_simd::Level;
 use std::fmt;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 /// No lock is held during a build. A pool thread that waited for one could be the very thread that the
 /// build needs, so two joins that both find an index missing each make their own.
@@ -19,11 +19,18 @@ pub(crate) struct Built<I: Indexable> {
     on_host: Mutex<Option<Arc<Forest<I>>>>,
     /// With the device's number and the horizon.
     on_gpu: Mutex<Option<(u64, f64, Uploaded)>>,
+    /// Of a set of triangles.
+    open_edges: OnceLock<usize>,
 }
 
 impl<I: Indexable> Built<I> {
     pub fn nothing() -> Self {
-        Self { on_host: Mutex::default(), on_gpu: Mutex::default() }
+        Self { on_host: Mutex::default(), on_gpu: Mutex::default(), open_edges: OnceLock::new() }
+    }
+
+    pub fn open_edges(&self, count: impl Fn() -> usize) -> usize {
+        let edges = self.open_edges.get().copied().unwrap_or_else(count);
+        *self.open_edges.get_or_init(|| edges)
     }
 
     pub(super) fn on_host(&self, level: Level, set: &Capsules<'_, I>, progress: &Progress<'_>) -> Arc<Forest<I>> {

@@ -8,7 +8,7 @@ use super::problem::{NarrowPhase, Problem};
 use super::shortlists::{self, Shortlister, Shortlists};
 use super::stretches::Stretches;
 use super::upload::{Builds, Frame, Indexing, Uploaded};
-use crate::catalog::{JoinQuery, Terms};
+use crate::catalog::{JoinQuery, Seeks, Terms};
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::{Pair, by_row, sorted};
 use crate::cpu::ranking::Wanted;
@@ -22,7 +22,7 @@ use crate::error::{Error, Result};
 use crate::geometry::vector::length;
 use crate::geometry::{Indexable, MAX_COORDINATE, Neighbour};
 use crate::gpu::index::Tree;
-use crate::gpu::join::{MOST_NEIGHBOURS, Refinement};
+use crate::gpu::join::{MOST_NEIGHBOURS, Refinement, Shortlist};
 use crate::parallel;
 use crate::query::Near;
 use std::ops::Range;
@@ -123,7 +123,9 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
 
     /// With no limit on the distance and no exclusions, every row has the same number of neighbours.
     fn known_count(&self, rows: Range<usize>) -> Option<u64> {
-        let query = self.terms.nearest.filter(|query| query.within.is_none() && !self.problem.has_exclusions())?;
+        let query = self.terms.nearest.filter(|query| {
+            query.within.is_none() && !query.ties && self.terms.cast.is_none() && !self.problem.has_exclusions()
+        })?;
         let others = self.problem.b.items.len().saturating_sub(self.problem.is_self.into());
         Some(rows.len() as u64 * others.min(query.k as usize) as u64)
     }
@@ -134,9 +136,15 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         if rows.is_empty() || self.problem.b.items.is_empty() {
             return progress.tick(1, 1).map(|()| 1.0);
         }
-        if let Some(query) = self.terms.nearest {
-            let wanted = Wanted { k: query.k, within: query.reach(), ties: false };
+        // The conditions are constants, so that a query's other search is never compiled.
+        if const { !matches!(Q::SEEKS, Seeks::Pairs) }
+            && let Some(query) = self.terms.nearest
+        {
+            let wanted = Wanted { k: query.k, within: query.reach(), ties: query.ties };
             return self.find_nearest(wanted, rows, keeper, progress).await;
+        }
+        if const { matches!(Q::SEEKS, Seeks::Nearest | Seeks::FirstHit) } {
+            return Ok(1.0);
         }
         let (Problem { a, b, is_self, .. }, Terms { reach, horizon, .. }) = (self.problem, &self.terms);
         let planner = Planner {
@@ -144,8 +152,8 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
             reach: if A::SWEPT { length(*reach) } else { reach[0] },
             is_on_gpu: self.gpu.is_some(),
         };
-        // An index that the caller has built is used as it is, and a moving part of a mesh has no spine to turn.
-        let may_cut = self.host.is_indexed() && b.built.is_none() && A::MOVING_CORNERS == 0;
+        // An index that the caller has built is used as it is.
+        let may_cut = self.host.is_indexed() && b.built.is_none() && B::HAS_SPINE;
         let plan = || may_cut.then(|| planner.patches(rows.clone(), b.items.len())).flatten();
         let Some(patches) = progress.timed(|stages| &mut stages.results, plan) else {
             return self.find_whole(rows, keeper, progress).await;
@@ -300,22 +308,30 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let is_symmetric = *is_self && parts.len() == 1 && ids.len() == a.items.len();
         let spare =
             u32::from(*is_self && !is_symmetric && !by_group) + SPARE_FOR_JOINTS * u32::from(search.host_excludes);
-        len = (len + spare).min(MOST_NEIGHBOURS);
+        len = (len + spare + self.terms.ties * (1 + u32::from(search.host_excludes))).min(MOST_NEIGHBOURS);
+        // Of those that the host will leave out or name by their group, any number may come first.
+        let is_plain = spare == 0 && !by_group && matches!(Q::SEEKS, Seeks::Nearest | Seeks::FirstHit);
+        let shortlist = Shortlist {
+            len,
+            wanted: self.terms.nearest.filter(|_| is_plain).map_or(len, |query| query.k.min(len)),
+            by_group,
+        };
         let fitting =
             ((gpu.transfer_limit() / (8 * u64::from(len + 1))) as usize).min(Tree::most_items::<A>(&gpu.kernels));
         let mut tables: Vec<Vec<Neighbour>> = vec![Vec::new(); parts.len()];
         if is_symmetric && ids.len() <= fitting {
             builds.finish(progress).await?;
-            search.add_shortlists((&parts[0], None), (len, by_group), &mut tables[0], progress).await?;
+            search.add_shortlists((&parts[0], None), shortlist, &mut tables[0], progress).await?;
             return Ok(lists(len, tables));
         }
         for places in parallel::blocks(ids.len(), fitting) {
-            let (share, indexing) = (progress.part(&places, ids.len()), Indexing::new(gpu, false, a.groups));
+            let (share, indexing) =
+                (progress.part(&places, ids.len()), Indexing::new(gpu, self.terms.cast.is_some(), a.groups));
             let queries = frame.parts(builds, &a.capsules(0.0), ids.slice(places), indexing, &share).await?;
             builds.finish(&share).await?;
             for (at, (part, table)) in parts.iter().zip(&mut tables).enumerate() {
                 search
-                    .add_shortlists((&queries[0], Some(part)), (len, by_group), table, &share.step(at, parts.len()))
+                    .add_shortlists((&queries[0], Some(part)), shortlist, table, &share.step(at, parts.len()))
                     .await?;
             }
         }

@@ -16,7 +16,7 @@ impl Joints {
     /// The two vertex ids of each zero-length segment.
     pub fn repeats<I: Indexable>(set: &Set<'_, I>) -> Vec<[u32; 2]> {
         let is_point = |item: &I| matches!(item.ends(0.0), [start, end] if start == end);
-        let chunks = set.items.chunks(GRAIN).zip(set.vertex_ids.unwrap_or_default().chunks(GRAIN));
+        let chunks = set.items.packed().chunks(GRAIN).zip(set.vertex_ids.unwrap_or_default().chunks(GRAIN));
         let in_chunk = |(items, ids): (&[I], &[[u32; 2]])| -> Vec<[u32; 2]> {
             items.iter().zip(ids).filter(|(item, _)| is_point(item)).map(|(_, &ids)| ids).collect()
         };

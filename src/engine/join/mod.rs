@@ -37,6 +37,7 @@ use super::route::Stopwatch;
 use crate::catalog::{JoinQuery, ThresholdQuery};
 use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
+use crate::query::Cast;
 use described::Described;
 use keepers::{Grouping, Keeper, Least, Lowest};
 use std::ops::ControlFlow;
@@ -101,6 +102,21 @@ impl Engine {
     ) -> Join<'a, Q, I> {
         let set = set.into();
         Join { engine: self, problem: Problem::new(query, set, set, true), limit: DEFAULT_HIT_LIMIT }
+    }
+}
+
+impl<'a, A: Indexable, B: Indexable<Scalar = A::Scalar>> Join<'a, Cast, A, B>
+where
+    Cast: JoinQuery<A, B>,
+{
+    /// Whether each ray hits anything, as for a line of sight. Its search ends at the first hit that it finds.
+    pub fn blocked(mut self) -> Job<'a, Vec<bool>> {
+        let mut blocked = vec![false; self.problem.a.items.len()];
+        self.problem.query = self.problem.query.any();
+        self.limit(u64::MAX).positions().map(move |hits| {
+            hits.into_iter().for_each(|[ray, _]| blocked[ray as usize] = true);
+            blocked
+        })
     }
 }
 

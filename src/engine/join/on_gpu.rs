@@ -11,7 +11,7 @@ use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
 use crate::error::{Error, Result};
 use crate::geometry::Neighbour;
-use crate::gpu::join::{Lists, Pass, Refinement, Search};
+use crate::gpu::join::{Lists, Pass, Refinement, Search, Shortlist};
 use crate::gpu::keep::{Keep, UNSURE_BIT};
 use crate::parallel;
 use web_time::Instant;
@@ -79,12 +79,12 @@ impl GpuSearch<'_> {
         Ok(1.0)
     }
 
-    /// Appends a list of `k` and its error for each item of `a`, from `b` or else from `a` itself.
+    /// Appends a list and its error for each item of `a`, from `b` or else from `a` itself.
     /// Unless they name groups, the lists give positions in the whole of B.
     pub async fn add_shortlists(
         &self,
         (a, b): (&Part, Option<&Part>),
-        (k, by_group): (u32, bool),
+        shortlist @ Shortlist { len: k, by_group, .. }: Shortlist,
         table: &mut Vec<Neighbour>,
         progress: &Progress<'_>,
     ) -> Result<()> {
@@ -93,7 +93,7 @@ impl GpuSearch<'_> {
         let (mut window, mut start) = (Window::new(WINDOW[0] / k.div_ceil(4), WINDOW[1]), 0);
         while start < a.tree.len {
             let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
-            let lists = || Lists { k, by_group, most_leaves: MOST_LEAVES, output: output.range.clone() };
+            let lists = || Lists { shortlist, most_leaves: MOST_LEAVES, output: output.range.clone() };
             let pending = self.gpu.submit(None, &mut |plan| search.plan_nearest(plan, queries.clone(), lists()))?;
             pending.read(progress, |stages| &mut stages.traversal).await?;
             progress.tick(queries.end as usize, a.tree.len as usize)?;

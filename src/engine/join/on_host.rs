@@ -4,9 +4,10 @@ use super::keepers::Keeper;
 use super::patches::Planner;
 use super::problem::{NarrowPhase, Problem};
 use super::set::Set;
-use super::tasks::{find_nearest, rank_every_pair, run_tasks};
-use crate::catalog::{JoinQuery, Terms};
+use super::tasks::{find_first_hits, find_nearest, rank_every_pair, run_tasks};
+use crate::catalog::{JoinQuery, Seeks, Terms};
 use crate::cpu::capsules::{Capsules, rounded_up};
+use crate::cpu::first_hit::Casting;
 use crate::cpu::forest::Forest;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
@@ -18,6 +19,7 @@ use crate::engine::job::Progress;
 use crate::error::Result;
 use crate::geometry::{Indexable, Neighbour, Scalar};
 use crate::parallel;
+use crate::reference::ray::Beam;
 use fearless_simd::Level;
 use std::ops::Range;
 use std::sync::Arc;
@@ -73,16 +75,19 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         rows: &Ids,
         progress: &Progress<'_>,
     ) -> (Option<Arc<Forest<A>>>, Arc<Forest<B>>) {
-        let (Problem { a, b, is_self, .. }, capsules) = (self.problem, self.problem.capsules(self.terms.horizon));
-        let second = self
+        let (Problem { a, is_self, .. }, second) = (self.problem, self.forest_of_b(level, progress));
+        let (is_symmetric, capsules) =
+            (*is_self && rows.len() == a.items.len(), self.problem.capsules(self.terms.horizon).0);
+        ((!is_symmetric).then(|| self.index(level, (a, &capsules), rows, progress)), second)
+    }
+
+    fn forest_of_b(&mut self, level: Level, progress: &Progress<'_>) -> Arc<Forest<B>> {
+        let (b, capsules) = (&self.problem.b, self.problem.capsules(self.terms.horizon).1);
+        let forest = self
             .forest
             .take()
-            .unwrap_or_else(|| self.index(level, (b, &capsules.1), &Ids::Run(0..b.items.len()), progress));
-        let is_symmetric = *is_self && rows.len() == a.items.len();
-        (
-            (!is_symmetric).then(|| self.index(level, (a, &capsules.0), rows, progress)),
-            self.forest.insert(second).clone(),
-        )
+            .unwrap_or_else(|| self.index(level, (b, &capsules), &Ids::Run(0..b.items.len()), progress));
+        self.forest.insert(forest).clone()
     }
 
     /// Passes the hits of some rows of A to `keeper`. Returns the share of the work that it got through.
@@ -90,22 +95,22 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         let Some(level) = self.level else { return self.brute_force(rows, keeper, progress) };
         let (problem, (first, second)) = (self.problem, self.forests(level, &Ids::Run(rows), progress));
         let capsules = problem.capsules(self.terms.horizon);
+        let dimensions = capsules.0.dimensions();
         let (a_line, b_line) = (|id| capsules.0.line(id), |id| capsules.1.line(id));
         let b = Side { trees: &second.trees, line: &b_line };
         let (tasks, a_items) = match &first {
-            Some(first) => (
-                tasks::for_pairs(Side { trees: &first.trees, line: &a_line }, Some(b), A::DIMENSIONS),
-                &first.items[..],
-            ),
+            Some(first) => {
+                (tasks::for_pairs(Side { trees: &first.trees, line: &a_line }, Some(b), dimensions), &first.items[..])
+            }
             // In a self-join A and B are one type.
-            None => (tasks::for_pairs(b, None, A::DIMENSIONS), bytemuck::cast_slice(&second.items)),
+            None => (tasks::for_pairs(b, None, dimensions), bytemuck::cast_slice(&second.items)),
         };
         let reach = rounded_up(self.terms.reach);
         run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
             let mut batch =
                 Batch { a: Vec::new(), b: Vec::new(), excess: Vec::new(), hits: Vec::new(), origins: Vec::new() };
             let mut unrelated = Vec::new();
-            tasks[task].find_within(level, A::DIMENSIONS, reach, &mut |all| {
+            tasks[task].find_within(level, dimensions, reach, &mut |all| {
                 let mut candidates = all;
                 // In a mesh, a large share of the candidates are neighbours, whose items need not even be fetched.
                 if A::MOVING_CORNERS > 0 {
@@ -181,11 +186,14 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
         let Some(level) = self.level else {
             return rank_every_pair(rows, b.items.len(), (wanted, problem), keeper, progress);
         };
+        if const { matches!(Q::SEEKS, Seeks::FirstHit) } {
+            return self.cast(level, rows, keeper, progress);
+        }
         let search =
             Search { wanted, judge: problem, is_self: *is_self, has_exclusions: problem.skips_joints(), repeats: &[] };
         let planner =
             Planner { spines: [&|id| a.spine(id, 0.0), &|id| b.spine(id, 0.0)], reach: 0.0, is_on_gpu: false };
-        let may_turn = b.built.is_none() && self.forest.is_none();
+        let may_turn = B::HAS_SPINE && b.built.is_none() && self.forest.is_none();
         if let Some(pose) = may_turn.then(|| planner.better_pose(0..a.items.len(), b.items.len())).flatten() {
             // The boxes fit much better in another pose, where stand-ins take the items' places.
             let stand_ins = [(0, a.items.len()), (1, b.items.len())]
@@ -205,15 +213,38 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Hos
             Some(first) => (&first.trees, &first.items[..]),
             None => (&second.trees, bytemuck::cast_slice(&second.items)),
         };
-        let are_left_out_alike = capsules.1.groups.is_none() && b.vertex_ids.is_none() && b.radii.is_none();
-        let search = Search { repeats: if are_left_out_alike { second.repeats(|_, _| true) } else { &[] }, ..search };
+        let search = Search { repeats: self.repeats(&second), ..search };
         find_nearest(Side { trees, line: &|id| capsules.0.line(id) }, &second.trees, keeper, progress, &|task, take| {
-            if const { Q::SEEKS_SEGMENTS } {
-                task.find_nearest_segments(level, (items, &second.items), search, take)
+            if const { matches!(Q::SEEKS, Seeks::Nearest) } {
+                task.find_nearest_items(level, (items, &second.items), search, take)
             } else {
                 task.find_nearest_boxes(level, A::DIMENSIONS, search, take)
             }
         })
+    }
+
+    /// The copies in B that a search may pass over, because they would be left out or kept alike.
+    fn repeats<'r>(&self, forest: &'r Forest<B>) -> &'r [u32] {
+        let Problem { a, b, groups_exclude, .. } = self.problem;
+        let differ = (*groups_exclude && b.groups.is_some()) || a.vertex_ids.is_some() || b.radii.is_some();
+        if differ { &[] } else { forest.repeats(|_, _| true) }
+    }
+
+    fn cast(&mut self, level: Level, rows: &Ids, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
+        let (problem, cast, forest) =
+            (self.problem, self.terms.cast.unwrap_or_default(), self.forest_of_b(level, progress));
+        let ray = |row: u32| problem.a.items.get(row as usize);
+        let judge = |row: u32, item: Found| {
+            problem.gap_of(Pair::new(row, item.id), &ray(row), &forest.items[item.place as usize])
+        };
+        let casting = Casting {
+            trees: &forest.trees,
+            repeats: self.repeats(&forest),
+            ray: &|row| (Beam::of(&ray(row)), cast.within + problem.a.radius(row)),
+            judge: &judge,
+            takes_any: cast.takes_any,
+        };
+        find_first_hits(casting, (level, A::DIMENSIONS), rows, keeper, progress)
     }
 
     /// The nearest of some rows, laid out as a GPU's lists by group would be. A group may come more than once.

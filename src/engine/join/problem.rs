@@ -49,15 +49,22 @@ fn drift<I: Indexable>(items: &[I]) -> [f64; 3] {
 impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Problem<'a, Q, A, B> {
     pub fn new(query: Q, a: Set<'a, A>, b: Set<'a, B>, is_self: bool) -> Self {
         let repeats = if is_self { Joints::repeats(&a) } else { [Joints::repeats(&a), Joints::repeats(&b)].concat() };
-        let drift =
-            if B::MOVING_CORNERS > 0 && a.built.is_none() && b.built.is_none() { drift(b.items) } else { [0.0; 3] };
+        let drift = if B::MOVING_CORNERS > 0 && a.built.is_none() && b.built.is_none() {
+            drift(b.items.packed())
+        } else {
+            [0.0; 3]
+        };
         Self { query, a, b, is_self, groups_exclude: true, joints: Joints::new(&repeats), drift }
     }
 
     pub(super) fn capsules(&self, horizon: f64) -> (Capsules<'a, A>, Capsules<'a, B>) {
         let (a, b, drift) = (self.a.capsules(horizon), self.b.capsules(horizon), self.drift);
         let groups = |own: Option<&'a [u32]>| own.filter(|_| self.groups_exclude);
-        (Capsules { drift, groups: groups(a.groups), ..a }, Capsules { drift, groups: groups(b.groups), ..b })
+        let is_flattened = Q::LOOKS_UP && self.a.built.is_none() && self.b.built.is_none();
+        (
+            Capsules { drift, is_flattened, groups: groups(a.groups), ..a },
+            Capsules { drift, is_flattened, groups: groups(b.groups), ..b },
+        )
     }
 
     /// The query's terms, once the options and both sets have been checked.
@@ -66,9 +73,10 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         let terms = self.query.terms(a.radii.or(b.radii).is_some())?;
         let both_or_neither = "must be given for both sets or for neither";
         require(a.groups.is_some() == b.groups.is_some(), "groups", both_or_neither)?;
-        require(a.vertex_ids.is_some() == b.vertex_ids.is_some(), "vertex_ids", both_or_neither)?;
-        let is_one_kind = A::BOUNDS_SHADER == B::BOUNDS_SHADER;
-        require(is_one_kind || !self.skips_joints(), "skip_shared_ends", "needs segments on both sides")?;
+        let is_numbered_alike = a.vertex_ids.is_some() == b.vertex_ids.is_some() || b.items.mesh().is_some();
+        require(is_numbered_alike, "vertex_ids", both_or_neither)?;
+        let has_ends = A::BOUNDS_SHADER == B::BOUNDS_SHADER || B::VERTICES == 3;
+        require(has_ends || !self.skips_joints(), "skip_shared_ends", "needs segments on both sides")?;
         a.check(Side::A, terms.horizon)?;
         if !self.is_self {
             b.check(Side::B, terms.horizon)?;
@@ -91,13 +99,13 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
     }
 
     #[inline(always)]
-    pub fn items(&self, pair: Pair) -> (&'a A, &'a B) {
-        (&self.a.items[pair.a() as usize], &self.b.items[pair.b() as usize])
+    pub fn items(&self, pair: Pair) -> (A, B) {
+        (self.a.items.get(pair.a() as usize), self.b.items.get(pair.b() as usize))
     }
 
     /// Copies of the pairs' items. Fetched apart from any arithmetic, their cache misses overlap.
     pub fn fetch(&self, pairs: &[Pair]) -> Vec<(A, B)> {
-        pairs.iter().map(|&pair| self.items(pair)).map(|(a, b)| (*a, *b)).collect()
+        pairs.iter().map(|&pair| self.items(pair)).collect()
     }
 
     /// The pairs with their results.
@@ -127,7 +135,18 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
             || (self.groups_exclude
                 && self.a.groups.zip(self.b.groups).is_some_and(|(first, second)| first[i] == second[j]))
             || self.share_a_corner(pair)
-            || (self.skips_joints() && self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]))
+            || (self.skips_joints()
+                && match B::VERTICES {
+                    3 => self.ends_at_a_corner([i, j], a, b),
+                    _ => self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]),
+                })
+    }
+
+    fn ends_at_a_corner(&self, [i, j]: [usize; 2], segment: &A, triangle: &B) -> bool {
+        let is_corner = |end: &[A::Scalar]| triangle.words().chunks(3).any(|corner| corner == end);
+        let ids = self.a.vertex_ids.zip(self.b.items.mesh()).map(|(ends, mesh)| (ends[i], mesh.faces[j]));
+        ids.is_some_and(|(ends, corners)| ends.iter().any(|end| corners.contains(end)))
+            || (self.a.skip_shared_ends && segment.words().chunks(3).any(is_corner))
     }
 
     #[inline(always)]
@@ -158,14 +177,14 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Judge f
     /// An item is never paired with itself.
     fn leaves_out(&self, pair: Pair) -> bool {
         let (a, b) = self.items(pair);
-        self.excludes(pair, a, b)
+        self.excludes(pair, &a, &b)
     }
 }
 
 impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> NarrowPhase for Problem<'_, Q, A, B> {
     fn gap(&self, pair: Pair) -> Option<f64> {
         let (a, b) = self.items(pair);
-        self.gap_of(pair, a, b)
+        self.gap_of(pair, &a, &b)
     }
 
     fn refine(&self, pairs: &[Pair]) -> Vec<Pair> {

@@ -3,12 +3,12 @@
 use super::built::Built;
 use super::pose::Spine;
 use crate::cpu::capsules::Capsules;
-use crate::engine::check_items;
+use crate::engine::{check_each, check_items};
 use crate::error::{Result, Side, require_at_most, require_length};
 use crate::geometry::vector::{largest, sub};
-use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment, radius_fault};
+use crate::geometry::{Indexable, Items, MAX_COORDINATE, Mesh, Real, Scalar, Segment, Triangle, radius_fault};
 
-/// One side of a join. A slice, array, `Vec` or [`Indexed`](super::Indexed) converts to one; use this type to add more.
+/// One side of a join. A slice, array, `Vec`, [`Mesh`] or [`Indexed`](super::Indexed) converts to one; use this type to add more.
 ///
 /// ```
 /// use skewline::{Engine, Segment, Set, query::Cross};
@@ -23,7 +23,7 @@ use crate::geometry::{Indexable, MAX_COORDINATE, Scalar, Segment, radius_fault};
 #[derive(Clone, Copy, Debug)]
 #[must_use]
 pub struct Set<'a, I: Indexable> {
-    pub(crate) items: &'a [I],
+    pub(crate) items: Items<'a, I>,
     pub(crate) radii: Option<&'a [I::Scalar]>,
     pub(crate) groups: Option<&'a [u32]>,
     pub(crate) vertex_ids: Option<&'a [[u32; 2]]>,
@@ -38,7 +38,7 @@ impl<'a, I: Indexable> Set<'a, I> {
     /// The items alone.
     pub fn new(items: &'a [I]) -> Self {
         Self {
-            items,
+            items: Items::Packed(items),
             radii: None,
             groups: None,
             vertex_ids: None,
@@ -64,17 +64,17 @@ impl<'a, I: Indexable> Set<'a, I> {
     }
 
     pub(super) fn spine(&self, id: u32, horizon: f64) -> Spine {
-        let ends = self.items[id as usize].ends(horizon);
+        let ends = self.items.get(id as usize).ends(horizon);
         // A track's far end is computed, and rounded at the size of its coordinates.
         let rounding = if I::SWEPT { 4.0 * f64::EPSILON * largest(ends.map(largest)) } else { 0.0 };
-        Spine { axis: ends.into(), radius: self.radius(id) + self.items[id as usize].stray() + rounding }
+        Spine { axis: ends.into(), radius: self.radius(id) + self.items.stray(id as usize) + rounding }
     }
 
     pub(crate) fn capsules(&self, horizon: f64) -> Capsules<'a, I> {
-        Capsules { radii: self.radii, horizon, groups: self.groups, ..Capsules::new(self.items) }
+        Capsules { radii: self.radii, horizon, groups: self.groups, items: self.items, ..Capsules::new(&[]) }
     }
 
-    pub(super) fn check(&self, side: Side, horizon: f64) -> Result<()> {
+    pub(crate) fn check(&self, side: Side, horizon: f64) -> Result<()> {
         let len = self.items.len();
         require_at_most("a set", len as u64, u64::from(u32::MAX) - 1)?;
         require_length("radii", self.radii.map_or(len, <[_]>::len), len)?;
@@ -83,12 +83,12 @@ impl<'a, I: Indexable> Set<'a, I> {
         if self.built.is_some() && !I::SWEPT {
             return Ok(());
         }
-        let leaves_range = |item: &I| {
-            let [start, end] = item.ends(horizon);
-            (I::SWEPT && largest(sub(end, start)) > MAX_COORDINATE)
+        let travel = |[start, end]: [[f64; 3]; 2]| largest(sub(end, start));
+        let leaves_range = |at: usize| {
+            (I::SWEPT && travel(self.items.get(at).ends(horizon)) > MAX_COORDINATE)
                 .then_some("travels more than 1e30 within the horizon")
         };
-        check_items(side, self.items, |item| item.fault().or_else(|| leaves_range(item)))?;
+        check_each(side, len, |at| self.items.fault(at).or_else(|| leaves_range(at)))?;
         check_items(side, self.radii.unwrap_or_default(), radius_fault)
     }
 }
@@ -103,14 +103,14 @@ where
         Self { radii: Some(radii), built: None, ..self }
     }
 
-    /// Leaves out segments that have an end point in common, unless they overlap.
+    /// Leaves out segments that have an end point in common, unless they overlap; and a triangle with a corner at an end.
     pub fn skip_shared_ends(self) -> Self {
         Self { skip_shared_ends: true, ..self }
     }
 
     /// The same by topology: the ids of each segment's two vertices. Segments that merely end in
     /// the same place are kept, but the two ids of a zero-length segment are one joint.
-    /// Both sets need them, or neither.
+    /// Both sets need them, or neither. A [`Mesh`] has its own, and its faces with one of a segment's vertices are left out.
     pub fn vertex_ids(self, ids: &'a [[u32; 2]]) -> Self {
         Self { vertex_ids: Some(ids), ..self }
     }
@@ -119,5 +119,11 @@ where
 impl<'a, I: Indexable, C: AsRef<[I]> + ?Sized> From<&'a C> for Set<'a, I> {
     fn from(items: &'a C) -> Self {
         Self::new(items.as_ref())
+    }
+}
+
+impl<'a, T: Real> From<Mesh<'a, T>> for Set<'a, Triangle<T>> {
+    fn from(mesh: Mesh<'a, T>) -> Self {
+        Self { items: Items::Faces(mesh), ..Self::new(&[]) }
     }
 }

@@ -1,6 +1,7 @@
 //! Runs a search's tasks on the thread pool.
 
 use super::keepers::Keeper;
+use crate::cpu::first_hit::Casting;
 use crate::cpu::forest::Tree;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
@@ -11,6 +12,7 @@ use crate::engine::job::Progress;
 use crate::error::Result;
 use crate::geometry::Real;
 use crate::parallel;
+use fearless_simd::Level;
 use std::ops::ControlFlow;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::Duration;
@@ -18,6 +20,8 @@ use web_time::Instant;
 
 /// The time between two looks at the caller, within one long task.
 const TICK: Duration = Duration::from_millis(50);
+
+const TASK_RAYS: usize = 1 << 10;
 
 /// Says after each batch whether a task should go on.
 type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
@@ -68,6 +72,24 @@ pub(crate) fn find_nearest<T: Real>(
             }
             proceed()
         })
+    })
+}
+
+/// Searches for the first hit of each of some rays, in a space of so many dimensions.
+pub(crate) fn find_first_hits<T: Real>(
+    casting: Casting<'_, T>,
+    (level, dimensions): (Level, usize),
+    rows: &Ids,
+    keeper: &dyn Keeper,
+    progress: &Progress<'_>,
+) -> Result<f64> {
+    let rows = Vec::from_iter(rows.iter(0..rows.len()));
+    let tasks = Vec::from_iter(rows.chunks(TASK_RAYS));
+    run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+        let mut hits = Vec::with_capacity(TASK_RAYS);
+        casting.find(level, dimensions, tasks[task], &mut hits);
+        keeper.take(&hits, &|_| 0.0);
+        proceed()
     })
 }
 

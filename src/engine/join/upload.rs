@@ -7,7 +7,7 @@ use crate::engine::job::Progress;
 use crate::engine::{GRAIN, fits_f32};
 use crate::error::{Error, Result};
 use crate::geometry::vector::{largest, main_axis};
-use crate::geometry::{Indexable, MAX_COORDINATE, Scalar};
+use crate::geometry::{Indexable, Items, MAX_COORDINATE, Scalar};
 use crate::gpu::index::Tree;
 use crate::gpu::source::Source;
 use crate::parallel;
@@ -108,34 +108,37 @@ fn split<I: Indexable>(set: &Capsules<'_, I>, ids: Ids, capacity: usize) -> Vec<
 }
 
 /// Whether the items stay in range, whichever of them becomes the origin.
-fn can_move<I: Indexable>(items: &[I]) -> bool {
+fn can_move<I: Indexable>(items: Items<'_, I>) -> bool {
     let horizon = if I::SWEPT { 0.0 } else { 1.0 };
-    parallel::all(items, |item| largest(item.ends(horizon).map(largest)) + item.stray() <= 0.5 * MAX_COORDINATE)
+    let stays = |item: I| largest(item.ends(horizon).map(largest)) + item.stray() <= 0.5 * MAX_COORDINATE;
+    parallel::map(parallel::blocks(items.len(), GRAIN), |places| items.iter(places).all(stays))
+        .into_iter()
+        .all(|all| all)
 }
 
 impl Frame {
     /// The origin is a median, so that outliers cost the bulk no precision.
-    pub fn new<A: Indexable, B: Indexable>(a: &[A], b: &[B]) -> Self {
-        let is_one_set = std::ptr::addr_eq(a, b) && size_of_val(a) == size_of_val(b);
-        let rounded = !(fits_f32(b) && (is_one_set || fits_f32(a)));
+    pub fn new<A: Indexable, B: Indexable>(a: Items<'_, A>, b: Items<'_, B>) -> Self {
+        let is_one_set = std::ptr::addr_eq(a.words(), b.words()) && size_of_val(a.words()) == size_of_val(b.words());
+        let rounded = !(fits_f32(b.words()) && (is_one_set || fits_f32(a.words())));
         let moves = rounded && can_move(b) && (is_one_set || can_move(a));
-        let origin =
-            if moves { quartiles(b.len(), |at| b[at].ends(0.0)[0]).map(|[_, median, _]| median) } else { [0.0; 3] };
-        Self { origin, rounded }
+        let medians = || quartiles(b.len(), |at| b.get(at).ends(0.0)[0]).map(|[_, median, _]| median);
+        Self { origin: if moves { medians() } else { [0.0; 3] }, rounded }
     }
 
     /// The same origin for one more set, unless that would take it out of range.
-    pub(super) fn including<I: Indexable>(self, items: &[I]) -> Option<Self> {
-        (self.origin == [0.0; 3] || can_move(items)).then(|| Self { rounded: self.rounded || !fits_f32(items), ..self })
+    pub(super) fn including<I: Indexable>(self, items: Items<'_, I>) -> Option<Self> {
+        (self.origin == [0.0; 3] || can_move(items))
+            .then(|| Self { rounded: self.rounded || !fits_f32(items.words()), ..self })
     }
 
     fn words<'a, I: Indexable>(&self, &Capsules { items, drift, .. }: &Capsules<'a, I>, ids: &Ids) -> Cow<'a, [f32]> {
-        if let (Ids::Run(range), 4, false) = (ids, size_of::<I::Scalar>(), self.rounded) {
+        if let (Items::Packed(items), Ids::Run(range), 4, false) = (items, ids, size_of::<I::Scalar>(), self.rounded) {
             return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
         }
         let len = size_of::<I>() / size_of::<I::Scalar>();
         let mut words = vec![0.0; ids.len() * len];
-        // A velocity stays as it is, and the end of a mesh's step is moved back by the drift.
+        // A velocity or a direction stays as it is, and the end of a mesh's step is moved back by the drift.
         let origin = |at: usize| match at % I::DIMENSIONS {
             _ if I::SWEPT && at >= I::DIMENSIONS => 0.0,
             axis => self.origin[axis] + if 2 * at >= len { drift[axis] } else { 0.0 },
@@ -145,7 +148,7 @@ impl Frame {
             for (words, id) in chunk.chunks_exact_mut(len).zip(ids.iter(start / len..ids.len())) {
                 words
                     .iter_mut()
-                    .zip(items[id as usize].words())
+                    .zip(items.get(id as usize).words())
                     .zip(&origin)
                     .for_each(|((word, value), origin)| *word = (value.widen() - origin) as f32);
             }
@@ -178,7 +181,7 @@ impl Frame {
         let mut source = Source::packed::<I>(items.range.clone());
         [source.radii, source.groups, source.corner_ids] =
             [&radii, &groups, &corner_ids].map(|lease| lease.as_ref().map(|lease| lease.range.clone()));
-        source.horizon = set.horizon;
+        (source.horizon, source.is_flattened) = (set.horizon, set.is_flattened);
         progress.charge(|stages| &mut stages.upload, &mut clock);
         let mut tree = gpu.guarded(|| Tree::new::<I>(&gpu.kernels, ids.len() as u32, flat))?;
         let pending = gpu.submit(None, &mut |plan| tree.plan(plan, &source, false).map(|built| tree = built))?;

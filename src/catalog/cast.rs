@@ -1,0 +1,162 @@
+//! Rays against triangles, segments and capsules, pair by pair and as joins.
+
+use super::faces::corners;
+use super::{JoinQuery, Narrowing, PairQuery, Seeks, Terms, pair_kernel, subtract_first, widened};
+use crate::cpu::lanes;
+use crate::cpu::pierce::{CapsuleMissLanes, FaceMissLanes};
+use crate::error::{Result, require};
+use crate::geometry::vector::in_space;
+use crate::geometry::*;
+use crate::query::{Cast, KNearest};
+use crate::reference::ray::Beam;
+use crate::shader::Kernel;
+use fearless_simd::Level;
+
+/// What a ray can hit.
+trait Target<const N: usize>: Indexable {
+    /// The parameter of the first hit, with the item so much thicker.
+    fn entry(&self, beam: &Beam, radius: f64) -> Option<f64>;
+
+    fn hit(&self, beam: &Beam, s: Option<f64>) -> RayHit<f64, N>;
+
+    /// As [`PairQuery::vectorized`].
+    fn misses<A: Indexable<Scalar = Self::Scalar>>(
+        level: Level,
+        radius: f64,
+        pairs: (&[A], &[Self]),
+        out: &mut [RayHit<Self::Scalar, N>],
+    ) -> Option<Vec<usize>>;
+}
+
+impl<T: Real> Target<3> for Triangle<T> {
+    #[inline(always)]
+    fn entry(&self, beam: &Beam, _: f64) -> Option<f64> {
+        beam.face_entry(corners(self))
+    }
+
+    fn hit(&self, beam: &Beam, s: Option<f64>) -> RayHit<f64, 3> {
+        beam.face_hit(s, corners(self))
+    }
+
+    fn misses<A: Indexable<Scalar = T>>(
+        level: Level,
+        _: f64,
+        (a, b): (&[A], &[Self]),
+        out: &mut [RayHit<T, 3>],
+    ) -> Option<Vec<usize>> {
+        lanes::run(level, &FaceMissLanes::<8> { has_end: !A::SWEPT }, a, b, out)
+    }
+}
+
+impl<T: Real, const N: usize> Target<N> for Segment<T, N>
+where
+    Self: Indexable<Scalar = T>,
+{
+    #[inline(always)]
+    fn entry(&self, beam: &Beam, radius: f64) -> Option<f64> {
+        beam.capsule_entry(&Segment::new(in_space(&self.start), in_space(&self.end)), radius)
+    }
+
+    fn hit(&self, beam: &Beam, s: Option<f64>) -> RayHit<f64, N> {
+        beam.capsule_hit(s, &Segment::new(in_space(&self.start), in_space(&self.end)))
+    }
+
+    fn misses<A: Indexable<Scalar = T>>(
+        level: Level,
+        radius: f64,
+        (a, b): (&[A], &[Self]),
+        out: &mut [RayHit<T, N>],
+    ) -> Option<Vec<usize>> {
+        lanes::run(level, &CapsuleMissLanes::<N> { has_end: !A::SWEPT, radius }, a, b, out)
+    }
+}
+
+impl Cast {
+    /// Supplies all that `target.wgsl` declares.
+    fn attach<A: Indexable, B: Indexable>(&self, kernel: Kernel, has_radii: bool) -> Kernel {
+        let is_thick = has_radii || self.within > 0.0;
+        let target = if B::HAS_SPINE { 1 + u32::from(is_thick) } else { 0 };
+        kernel.constant("TARGET", target).switch("HAS_END", !A::SWEPT).float("options.within", self.within)
+    }
+
+    fn check_against<B: Indexable>(&self, has_radii: bool) -> Result<()> {
+        self.check()?;
+        require(
+            B::HAS_SPINE || (self.within == 0.0 && !has_radii),
+            "within and radii",
+            "do not apply to a cast at triangles",
+        )
+    }
+
+    fn terms_for<A: Indexable, B: Indexable>(&self, has_radii: bool) -> Result<Terms> {
+        self.check_against::<B>(has_radii)?;
+        let first = KNearest::new(1);
+        let terms = Terms::new("join/predicates/cast", first.reach());
+        let walk = self.attach::<A, B>(terms.walk.choose("probe", "join/probes/ray"), has_radii);
+        let walk = walk.int("casting.takes_any", self.takes_any.into());
+        Ok(Terms { nearest: Some(first), cast: Some(*self), walk, is_rough: true, ..terms })
+    }
+}
+
+macro_rules! casts {
+    ($($a:ty, $b:ty, $n:literal;)+) => {$(
+        impl<T: Real> JoinQuery<$a, $b> for Cast {
+            type Output = RayHit<T, $n>;
+            const SEEKS: Seeks = Seeks::FirstHit;
+
+            fn terms(&self, has_radii: bool) -> Result<Terms> {
+                self.terms_for::<$a, $b>(has_radii)
+            }
+
+            #[inline]
+            fn test(&self, a: &$a, b: &$b, radii: f64) -> Option<f64> {
+                let beam = Beam::of(a);
+                b.entry(&beam, self.within + radii).map(|s| if self.takes_any { 0.0 } else { beam.distance(s) })
+            }
+
+            fn result(&self, a: &$a, b: &$b, radii: f64) -> Self::Output {
+                let beam = Beam::of(a);
+                recast_record(&b.hit(&beam, b.entry(&beam, self.within + radii)))
+            }
+        }
+
+        impl<T: Real> PairQuery<$a, $b> for Cast {
+            type Output = RayHit<T, $n>;
+            const TWO_STAGES: bool = true;
+
+            fn check_options(&self) -> Result<()> {
+                self.check_against::<$b>(false)
+            }
+
+            fn kernel(&self) -> Kernel {
+                self.attach::<$a, $b>(pair_kernel("pairs/cast"), false)
+            }
+
+            fn reference(&self, a: &$a, b: &$b) -> Self::Output {
+                self.result(a, b, 0.0)
+            }
+
+            fn vectorized(&self, level: Level, a: &[$a], b: &[$b], out: &mut [Self::Output]) -> Option<Vec<usize>> {
+                Target::misses(level, self.within, (a, b), out)
+            }
+
+            fn recentre(a: &mut [f64], b: &mut [f64], narrowing: Narrowing) {
+                subtract_first(if <$a>::SWEPT { &mut a[..$n] } else { a }, b, [$n, $n], narrowing);
+            }
+
+            fn widen(&self, a: &$a, b: &$b, record: &[u32], _: Narrowing) -> Self::Output {
+                let found: RayHit<f64, $n> = widened::<RayHit<f32, $n>, _>(record);
+                recast_record(&b.hit(&Beam::of(a), (found.kind() == CastKind::Hit).then_some(found.s)))
+            }
+        }
+    )+};
+}
+
+casts! {
+    Ray3<T>, Triangle<T>, 3;
+    Ray3<T>, Segment3<T>, 3;
+    Ray2<T>, Segment2<T>, 2;
+    Segment3<T>, Triangle<T>, 3;
+    Segment3<T>, Segment3<T>, 3;
+    Segment2<T>, Segment2<T>, 2;
+}
