@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-/// Four vectors of one dimension, end to end.
+/// Four vectors of one dimension, end to end; or five, for a segment and a triangle.
 pub type Row = Vec<f64>;
 type Family = fn(&mut Draw) -> Row;
 
@@ -60,7 +60,44 @@ impl Draw {
     }
 
     fn moved(&mut self, row: Row, distance: f64) -> Row {
-        add(&row, &self.vector().repeat(4), distance)
+        add(&row, &self.vector().repeat(row.len() / self.dimensions), distance)
+    }
+
+    /// Its third corner is within `width` of the line through the others.
+    fn triangle(&mut self, width: f64) -> Row {
+        let (start, heading) = (self.vector(), self.vector());
+        let apex = add(&add(&start, &heading, self.between(-0.3, 1.3)), &self.vector(), width);
+        let mut corners = [add(&start, &heading, 1.0), start, apex];
+        self.rng.shuffle(&mut corners);
+        corners.concat()
+    }
+
+    /// A place on a triangle, but for rounding. It is often at a corner or on an edge.
+    fn place_on(&mut self, triangle: &[f64]) -> Row {
+        let weights = [(); 3].map(|()| if self.rng.u8(..3) == 0 { 0.0 } else { self.rng.f64() });
+        let total = weights.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+        triangle.chunks(3).zip(weights).fold(vec![0.0; 3], |sum, (corner, weight)| add(&sum, corner, weight / total))
+    }
+
+    /// A segment that ends at such a place, or goes through it, and leaves the plane by about `rise`.
+    fn piercing(&mut self, width: f64, rise: f64) -> Row {
+        let triangle = self.triangle(width);
+        let (place, other) = (self.place_on(&triangle), self.place_on(&triangle));
+        let heading = add(&add(&other, &place, -1.0), &self.vector(), rise);
+        let mut ends = [add(&place, &heading, 1.0), add(&place, &heading, -f64::from(self.rng.u8(..3)))];
+        self.rng.shuffle(&mut ends);
+        [ends.concat(), triangle].concat()
+    }
+
+    fn grazing_a_sliver(&mut self) -> Row {
+        let (width, rise) = (self.magnitude(-16.0, 0.0), self.magnitude(-16.0, 0.0));
+        self.piercing(width, rise)
+    }
+
+    /// Points of a lattice on a slanted plane, or on a line.
+    fn spanned(&mut self, count: usize, ways: &[Row]) -> Row {
+        let mut point = || ways.iter().fold(vec![0.0; 3], |sum, way| add(&sum, way, self.rng.i32(-2..=2).into()));
+        (0..count).flat_map(|_| point()).collect()
     }
 }
 
@@ -109,6 +146,43 @@ pub const FAMILIES: &[(&str, Family)] = &[
     }),
 ];
 
+/// A segment and a triangle.
+pub const FACE_FAMILIES: &[(&str, Family)] = &[
+    ("uniform", |draw| draw.vectors(5, |draw| draw.between(-1.0, 1.0))),
+    ("lattice", |draw| draw.lattice(5, 1)),
+    ("in one plane", |draw| {
+        let ways = [draw.lattice(1, 99), draw.lattice(1, 1)];
+        draw.spanned(5, &ways)
+    }),
+    ("no area", |draw| {
+        let ways = [draw.lattice(1, 9), draw.lattice(1, 1), draw.lattice(1, 1)];
+        let freedom = draw.rng.usize(1..=3);
+        [draw.spanned(2, &ways[..freedom]), draw.spanned(3, &ways[..1])].concat()
+    }),
+    ("through corners and edges", |draw| draw.piercing(1.0, 1.0)),
+    ("from afar", |draw| {
+        let range = draw.magnitude(0.0, 6.0);
+        draw.piercing(1.0, range)
+    }),
+    ("grazing slivers", Draw::grazing_a_sliver),
+    ("grazing slivers at any scale", |draw| {
+        let row = draw.grazing_a_sliver();
+        draw.rescaled(row)
+    }),
+    ("lattice at any scale", |draw| {
+        let factor = 2_f64.powi(draw.rng.i32(-97..=97));
+        add(&[0.0; 15], &draw.lattice(5, 2), factor)
+    }),
+    ("mixed exponents", |draw| {
+        let sizes = [(); 3].map(|()| draw.magnitude(-44.0, 29.0));
+        draw.vectors(5, |draw| sizes[draw.rng.usize(..3)] * f64::from(draw.rng.i32(-1..=2)))
+    }),
+    ("survey coordinates", |draw| {
+        let row = draw.piercing(1.0, 1.0);
+        draw.moved(row, 6e6)
+    }),
+];
+
 /// `count` rows of one family, the same for the same seed. With `narrow`, every value is an `f32`.
 pub fn rows(family: Family, dimensions: usize, count: usize, seed: u64, narrow: bool) -> Vec<Row> {
     let mut draw = Draw { rng: Rng::with_seed(seed), dimensions };
@@ -117,9 +191,9 @@ pub fn rows(family: Family, dimensions: usize, count: usize, seed: u64, narrow: 
         .collect()
 }
 
-/// L of the error bounds: the largest distance between two of a row's four points.
+/// L of the error bounds: the largest distance between two of a row's points.
 pub fn extent(row: &[f64]) -> f64 {
-    let points = || row.chunks(row.len() / 4);
+    let points = || row.chunks(row.len() / if row.len() == 15 { 5 } else { 4 });
     points().flat_map(|p| points().map(move |q| distance(p, q))).fold(0.0, f64::max)
 }
 

@@ -12,6 +12,7 @@ mod joins;
 mod pairs;
 mod recorded;
 pub mod speed;
+mod surfaces;
 mod touching;
 
 use crate::geometry::{EPSILON, Item, Scalar};
@@ -73,6 +74,7 @@ pub fn findings(subject: Subject<'_>, seed: u64) -> Result<Vec<Finding>> {
         joins::every_pair,
         recorded::join,
         collisions::collisions,
+        surfaces::surfaces,
     ];
     let mut findings = Vec::new();
     for part in parts {

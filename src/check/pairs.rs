@@ -9,7 +9,7 @@ use anyhow::Result;
 
 impl Checker<'_> {
     /// `error` compares a result with the reference's.
-    fn pairs<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
+    pub(super) fn pairs<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         &self,
         (kernel, bound): (&'static str, f64),
         query: Q,

@@ -9,6 +9,7 @@ mod collide_meshes;
 mod drivers;
 mod encounters;
 mod every_pair;
+mod faces;
 mod faults;
 #[cfg(feature = "geo-types")]
 mod feature_maps;
@@ -37,4 +38,5 @@ mod recorded_pairs;
 #[cfg(all(feature = "serde", feature = "io"))]
 mod serialized;
 mod shaders;
+mod surfaces;
 mod symmetry;

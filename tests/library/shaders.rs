@@ -133,6 +133,9 @@ fn rust_results_have_the_layout_of_their_wgsl_twins() {
         Conflict<f32, 3> = "SkewlineConflict" { c, time, d, distance, p, enter, leave }
         Impact<f32, 3> = "SkewlineImpact" { point, time, normal }
         Collision<f32> = "SkewlineCollision" { normal, time, s, t }
+        FacePoints<f32> = "SkewlineFacePoints" { c, s, d, u, p, v, distance }
+        FaceIntersection<f32> = "SkewlineFaceIntersection" { start, s, end, u, v }
+        RayHit<f32, 3> = "SkewlineRayHit" { point, s, distance, u, v }
         PlaneHit<f32> = "SkewlinePlaneHit" { point, s }
         PlaneIntersection<f32> = "SkewlinePlaneIntersection" { point, direction }
     }

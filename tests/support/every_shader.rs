@@ -5,7 +5,7 @@ use skewline::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingSphere, 
 use skewline::gpu::{Hits, Index, Input, Kernels, SafeStep, Tuning};
 use skewline::query::*;
 use skewline::wgpu::IndexFormat;
-use skewline::{PairQuery, Plane, Segment, Segment2, Segment3, ThresholdQuery, Track, Track3};
+use skewline::{PairQuery, Plane, Ray2, Ray3, Segment, Segment2, Segment3, ThresholdQuery, Track, Track3, Triangle};
 
 /// Items in each input: whole numbers of every type fit these bytes.
 const BYTES: u64 = 4 * 7 * 12 * 16;
@@ -54,6 +54,26 @@ fn safe_step(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>) {
     kernels.record(encoder).safe_step(Collide::new(), &edges, Some((&vertices, &faces)), &output).unwrap();
 }
 
+fn surfaces(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>, points: &Index<[f32; 3]>, lines: &Index<Segment3>) {
+    pairs::<_, Segment3, Triangle>(rig, FaceNearest::new());
+    pairs::<_, Segment3, Triangle>(rig, FaceIntersect::new());
+    pairs::<_, Ray2, Segment2>(rig, Cast::new());
+    let (kernels, encoder) = (&rig.kernels, &mut rig.device.create_command_encoder(&Default::default()));
+    let (mut faces, mut edges) = (Index::<Triangle>::new(kernels, 999).unwrap(), Index::new(kernels, 9999).unwrap());
+    let (output, hits) = (rig.room_for::<f32>(9999), Hits::count(kernels).unwrap());
+    kernels
+        .record(encoder)
+        .build(&mut faces, Input::vertices(whole, 12, 0).indexed(whole, IndexFormat::Uint32))
+        .unwrap();
+    kernels.record(encoder).build(&mut edges, Input::<Segment3>::new(whole).skip_shared_ends()).unwrap();
+    kernels.record(encoder).join_mixed(Cross::new(), &edges, &faces, &hits).unwrap();
+    kernels.record(encoder).join_mixed(Near::within(1.0), lines, &faces, &hits).unwrap();
+    kernels.record(encoder).k_nearest_mixed(KNearest::new(1), points, &faces, output.slice(..)).unwrap();
+    kernels.record(encoder).inside(points, &faces, output.slice(..)).unwrap();
+    kernels.record(encoder).cast(Cast::new(), Input::<Ray3>::new(whole), &faces, output.slice(..)).unwrap();
+    kernels.record(encoder).cast(Cast::within(1.0), Input::<Segment3>::new(whole), lines, output.slice(..)).unwrap();
+}
+
 pub fn every_shader(tuning: Tuning) -> Vec<String> {
     let rig = Rig::new();
     let rig = &Rig { kernels: Kernels::with_tuning(&rig.device, tuning), ..rig };
@@ -98,6 +118,7 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
         .join_mixed(Near::within(1.0), &points, &index, &Hits::count(&rig.kernels).unwrap())
         .unwrap();
     safe_step(rig, whole);
+    surfaces(rig, whole, &points, &index);
     let (engine, lines) = (
         skewline::Engine::builder().backend(skewline::Backend::Gpu).tuning(tuning).build().unwrap(),
         [Segment::new([0.1; 2], [1.0; 2]); 2],

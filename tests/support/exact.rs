@@ -31,6 +31,10 @@ fn dot(p: &[Q], q: &[Q]) -> Q {
     p.iter().zip(q).map(|(p, q)| p * q).sum()
 }
 
+fn cross(p: &[Q], q: &[Q]) -> Point {
+    (0..3).map(|i| &p[(i + 1) % 3] * &q[(i + 2) % 3] - &p[(i + 2) % 3] * &q[(i + 1) % 3]).collect()
+}
+
 fn step(p: &[Q], v: &[Q], times: &Q) -> Point {
     p.iter().zip(v).map(|(p, v)| p + v * times).collect()
 }
@@ -109,6 +113,68 @@ pub fn moving_distance(row: &[f64], a_corners: usize, time: f64) -> f64 {
     let points: [Point; 4] = [now(&row[..6 * a_corners]), now(&row[6 * a_corners..])].concat().try_into().unwrap();
     float(&if a_corners == 1 { squared_face_distance(points) } else { squared_distance(points, [Shape::Segment; 2]).0 })
         .sqrt()
+}
+
+/// The parameters between which `origin + s * direction` is on a triangle, with s from 0 to `last`.
+pub fn on_face(origin: &[Q], direction: &[Q], last: Option<Q>, corners: &[f64]) -> Option<[Q; 2]> {
+    let [p, q, r] = [0, 3, 6].map(|at| point(&corners[at..at + 3]));
+    let negated = |v: &Point| Point::from_iter(v.iter().map(|x| -x));
+    let normal = cross(&minus(&q, &p), &minus(&r, &p));
+    // The triangle is the points that are on or in front of all these planes.
+    let mut planes: Vec<(Point, Point)> = vec![(p.clone(), negated(&normal)), (p.clone(), normal.clone())];
+    for (from, to) in [(&p, &q), (&q, &r), (&r, &p)] {
+        planes.push((from.clone(), cross(&normal, &minus(to, from))));
+    }
+    for axis in (0..3).filter(|_| normal.iter().all(Q::is_zero)) {
+        let unit = point(&[0, 1, 2].map(|i| f64::from(i == axis)));
+        let [low, _, high] = {
+            let mut sorted = [&p, &q, &r];
+            sorted.sort_by_key(|corner| &corner[axis]);
+            sorted
+        };
+        planes.extend([(low.clone(), unit.clone()), (high.clone(), negated(&unit))]);
+        for across in [&q, &r].map(|other| cross(&minus(other, &p), &unit)) {
+            planes.extend([(p.clone(), negated(&across)), (p.clone(), across)]);
+        }
+    }
+    let (mut enter, mut leave) = (Q::zero(), last);
+    for (base, inward) in planes {
+        let (height, climb) = (dot(&minus(origin, &base), &inward), dot(direction, &inward));
+        if climb.is_positive() {
+            enter = enter.max(-height / climb);
+        } else if climb.is_negative() {
+            leave = leave.into_iter().chain([-height / climb]).min();
+        } else if height.is_negative() {
+            return None;
+        }
+    }
+    let leave = if direction.iter().all(Q::is_zero) { enter.clone() } else { leave? };
+    (enter <= leave).then_some([enter, leave])
+}
+
+/// What the segment at the start of a row shares with the triangle after it, and between which parameters.
+pub fn face_intersection(row: &[f64]) -> (IntersectionKind, [f64; 2]) {
+    let (start, direction) = (point(&row[..3]), minus(&point(&row[3..6]), &point(&row[..3])));
+    let Some([enter, leave]) = on_face(&start, &direction, Some(Q::one()), &row[6..]) else {
+        return (IntersectionKind::Disjoint, [0.0; 2]);
+    };
+    let (place, [p, q, r]) = (step(&start, &direction, &enter), [6, 9, 12].map(|at| point(&row[at..at + 3])));
+    let is_off = |(from, to): (&Point, &Point)| !cross(&minus(to, from), &minus(&place, from)).iter().all(Q::is_zero);
+    let is_inside = enter.is_positive() && enter < Q::one() && [(&p, &q), (&q, &r), (&r, &p)].into_iter().all(is_off);
+    let kind = if is_inside { IntersectionKind::Cross } else { IntersectionKind::Touch };
+    (if enter < leave { IntersectionKind::Overlap } else { kind }, [float(&enter), float(&leave)])
+}
+
+/// The distance between those two.
+pub fn face_distance(row: &[f64]) -> f64 {
+    if face_intersection(row).0 != IntersectionKind::Disjoint {
+        return 0.0;
+    }
+    let [start, end, p, q, r] = [0, 3, 6, 9, 12].map(|at| point(&row[at..at + 3]));
+    let of_ends = [&start, &end].map(|own| squared_face_distance([own, &p, &q, &r].map(Point::clone)));
+    let of_edges = [[&p, &q], [&q, &r], [&r, &p]]
+        .map(|[from, to]| squared_distance([&start, &end, from, to].map(Point::clone), [Shape::Segment; 2]).0);
+    float(&of_ends.into_iter().chain(of_edges).min().unwrap()).sqrt()
 }
 
 pub struct Shared {

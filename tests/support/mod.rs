@@ -92,7 +92,9 @@ pub fn answers<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
 }
 
 fn has_exact_kinds<Q>() -> bool {
-    ["Intersect", "Meets", "LinePlane", "Planes"].map(Some).contains(&std::any::type_name::<Q>().rsplit("::").next())
+    ["Intersect", "FaceIntersect", "Cast", "Meets", "LinePlane", "Planes"]
+        .map(Some)
+        .contains(&std::any::type_name::<Q>().rsplit("::").next())
 }
 
 /// The ε of the bounds: 2⁻⁵¹ for `f64` on the host, and 2⁻²³ otherwise.
@@ -111,6 +113,33 @@ pub fn hard_rows<T: Scalar>(dimensions: usize, each: usize) -> Vec<Row> {
         .iter()
         .flat_map(|&(_, family)| families::rows(family, dimensions, each, seed(), size_of::<T>() == 4))
         .collect()
+}
+
+/// The same of a segment and a triangle.
+pub fn hard_face_rows<T: Scalar>(each: usize) -> Vec<Row> {
+    let rows = families::FACE_FAMILIES
+        .iter()
+        .flat_map(|&(_, family)| families::rows(family, 3, each, seed(), size_of::<T>() == 4));
+    rows.filter(|row| families::extent(row) >= 1e-30).collect()
+}
+
+/// A closed, bumpy ball round the origin, with `2 * side²` faces of mixed winding. Those at its poles have no area.
+pub fn ball<T: Scalar>(side: u32) -> (Vec<[T; 3]>, Vec<[u32; 3]>) {
+    let vertex = |at: u32| {
+        let [down, round] =
+            [at / side, 2 * (at % side)].map(|step| std::f64::consts::PI * f64::from(step) / f64::from(side));
+        let across = if (at / side).is_multiple_of(side) {
+            0.0
+        } else {
+            down.sin() * (1.0 + 0.3 * (3.0 * round + 5.0 * down).sin())
+        };
+        [across * round.cos(), across * round.sin(), down.cos()].map(T::narrow)
+    };
+    let quad = |at: u32| {
+        let next = at / side * side + (at + 1) % side;
+        [[at, next, at + side], [next, at + side, next + side]]
+    };
+    ((0..side * (side + 1)).map(vertex).collect(), (0..side * side).flat_map(quad).collect())
 }
 
 pub fn item<I: Item>(values: &[f64]) -> I {
