@@ -26,6 +26,8 @@ pub struct Options {
     pub radii: bool,
     /// Whether to take the points of a file that also has segments. They come last, as segments of zero length.
     pub points: bool,
+    /// Whether the columns `dx,dy[,dz]` of a table of points make rays of them, for [`cast`](crate::layers::cast).
+    pub rays: bool,
     /// The layer of a GeoPackage, or the file in a zip archive or a folder, where there are several.
     pub layer: Option<String>,
     /// The coordinate system of a file that names none, or one that is not understood.
@@ -47,6 +49,7 @@ impl Default for Options {
             max_expanded: 1 << 30,
             radii: false,
             points: false,
+            rays: false,
             layer: None,
             crs: None,
             altitude_unit: None,

@@ -93,7 +93,7 @@ pub(super) fn pair([start, end]: [Frame; 2], reader: &Reader) -> Result<Frames> 
     let (mut lines, mut triangles, mut polygons) = (Vec::new(), Vec::new(), 0);
     for (corners, is_face) in start.paths() {
         if is_face {
-            triangles.extend(corners[1..].windows(2).map(|side| [corners[0], side[0], side[1]]));
+            triangles.extend(super::mesh::fan(corners));
             polygons += usize::from(corners.len() > 3);
         } else {
             lines.extend(corners.windows(2).map(|ends| [ends[0], ends[1]]));

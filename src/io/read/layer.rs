@@ -37,6 +37,12 @@ pub struct Layer {
     /// The vertices that the file joins segments at; empty if it joins none.
     pub(super) vertex_ids: Vec<[u32; 2]>,
     pub(crate) radii: Option<Vec<f64>>,
+    /// The triangles of a mesh, by the vertices that `vertex_ids` names.
+    pub(crate) faces: Vec<[u32; 3]>,
+    /// The first triangle of each object that has edges.
+    pub(crate) first_faces: Vec<u32>,
+    /// One for each point, if they are the origins of rays.
+    pub(crate) directions: Option<Vec<[f64; 3]>>,
     /// What the file says of its coordinate system. Correct it here if it is wrong.
     pub crs: Crs,
     format: Format,
@@ -75,6 +81,9 @@ impl Layer {
             sketch: Sketch::default(),
             vertex_ids: Vec::new(),
             radii: None,
+            faces: Vec::new(),
+            first_faces: Vec::new(),
+            directions: None,
             crs: Crs::default(),
             format: Format::Table,
             names_for_zeros: Some(Labels::default()),

@@ -25,6 +25,29 @@ pub(super) struct Mesh {
     pub objects: Vec<(usize, String)>,
 }
 
+/// The triangles of a face, which all start at its first corner.
+pub(super) fn fan(corners: &[u32]) -> impl Iterator<Item = [u32; 3]> {
+    corners.windows(2).skip(1).map(|side| [corners[0], side[0], side[1]])
+}
+
+impl Layer {
+    /// What a file with these triangles would give. Every corner must be one of the vertices.
+    pub(crate) fn of_mesh(name: &str, vertices: &[[f64; 3]], faces: &[[u32; 3]]) -> Self {
+        let mut mesh = Mesh { vertices: vertices.to_vec(), ..Mesh::default() };
+        faces.iter().for_each(|face| mesh.push(face, true));
+        mesh.into_edges(name)
+    }
+
+    /// Where the vertices of its faces are now. Those that no edge has stand at the first that one has.
+    pub(crate) fn mesh_vertices(&self) -> Vec<[f64; 3]> {
+        let (ids, places) = (self.vertex_ids.as_flattened(), self.coordinates.as_chunks::<3>().0);
+        let Some((&last, &first)) = ids.iter().max().zip(places.first()) else { return Vec::new() };
+        let mut vertices = vec![first; last as usize + 1];
+        ids.iter().zip(places).for_each(|(&id, &place)| vertices[id as usize] = place);
+        vertices
+    }
+}
+
 impl Mesh {
     pub fn push(&mut self, corners: &[u32], is_face: bool) {
         self.corners.extend(corners);
@@ -71,9 +94,12 @@ impl Mesh {
 
     /// Each distinct edge, where it first appears, and then the points. Every corner must be one of the vertices.
     fn into_edges(self, name: &str) -> Layer {
-        let (mut layer, mut seen, mut first_edges) = (Layer::new(name, 3), FxHashSet::default(), Vec::new());
+        let (mut layer, mut seen) = (Layer::new(name, 3), FxHashSet::default());
+        let (mut first_edges, mut first_faces) = (Vec::new(), Vec::new());
         for (corners, is_face) in self.paths() {
             first_edges.push(layer.len() as u32);
+            first_faces.push(layer.faces.len() as u32);
+            layer.faces.extend(fan(corners).filter(|_| is_face));
             let next = corners.iter().skip(1).chain(corners.first().filter(|_| is_face));
             for (&start, &end) in corners.iter().zip(next).filter(|&(&p, &q)| seen.insert([p.min(q), p.max(q)])) {
                 layer.push_edge([start, end].map(|id| self.vertices[id as usize]), [start, end]);
@@ -81,6 +107,7 @@ impl Mesh {
             }
         }
         first_edges.push(layer.len() as u32);
+        first_faces.push(layer.faces.len() as u32);
         // Edges before the first object make one more.
         let unnamed = self.objects.first().is_none_or(|&(first, _)| first > 0).then(|| (0, String::new()));
         let mut labels = Labels::default();
@@ -93,6 +120,7 @@ impl Mesh {
             first_edges[*first]
         });
         let mut starts = Vec::from_iter(starts);
+        layer.first_faces = unnamed.iter().chain(&self.objects).map(|(first, _)| first_faces[*first]).collect();
         let (edge_count, mut last_object) = (layer.len(), None);
         for (path, (corners, _)) in self.paths().enumerate() {
             let &[id] = corners else { continue };

@@ -1,8 +1,8 @@
-//! Tables with a segment, a point or a geometry, in each row.
+//! Tables with a segment, a point, a ray or a geometry in each row.
 
 use super::table::{Schema, Table};
 use super::{Layer, Reader, wkt};
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 pub const SCHEMA: Schema = Schema {
     columns: &[
@@ -17,6 +17,9 @@ pub const SCHEMA: Schema = Schema {
         "z",
         "lon|longitude|lng|long",
         "lat|latitude",
+        "dx",
+        "dy",
+        "dz",
         "radius",
         "id",
         "name",
@@ -54,11 +57,22 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
     let mut layer = Layer::new(name, if first_of_point.is_some() { coordinates } else { coordinates / 2 });
     layer.crs.is_lonlat = (first_of_point == Some("lon")).then_some(true);
     columns.extend(table.need_all(radii.then_some("radius"))?);
-    let (ends, radius) = columns.split_at(coordinates);
+    let before_heading = columns.len();
+    if reader.options.rays && first_of_point.is_some() {
+        columns.extend(table.need_all(["dx", "dy", "dz"].into_iter().take(coordinates))?);
+        ensure!(coordinates == 3 || !has("dz"), "its rays have a dz, and no z");
+        layer.directions = Some(Vec::new());
+    }
+    let (ends, radius, heading) =
+        (&columns[..coordinates], &columns[coordinates..before_heading], &columns[before_heading..]);
     let mut sizes = Vec::new();
     table.for_each(&columns, |row| {
         for column in ends {
             layer.coordinates.push(row.number(column)?);
+        }
+        if let Some(directions) = &mut layer.directions {
+            let along = |axis: usize| heading.get(axis).map_or(Ok(0.0), |column| row.number(column));
+            directions.push([along(0)?, along(1)?, along(2)?]);
         }
         if let Some(radius) = radius.first() {
             sizes.push(row.size(radius)?);
