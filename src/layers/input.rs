@@ -1,5 +1,6 @@
 //! One side of a join: a file that was read, or features that are in memory.
 
+use crate::Mesh;
 use crate::features::Features;
 use crate::features::kept::Shelf;
 use crate::io::messages::usage;
@@ -22,6 +23,10 @@ pub struct Input<'a> {
     pub(super) has_names: bool,
     /// Whether its radii count even if the options do not ask for them.
     pub(super) is_thick: bool,
+    /// Set if its points are the vertices of a mesh.
+    pub(super) faces: Option<&'a [[u32; 3]]>,
+    /// Set if its points are the origins of rays.
+    pub(super) directions: Option<&'a [[f64; 3]]>,
     /// What has been worked out from its coordinates.
     pub(super) shelf: Arc<Shelf>,
 }
@@ -37,7 +42,16 @@ pub(super) enum Shapes<'a> {
 impl<'a> Input<'a> {
     fn new(name: Cow<'a, str>, crs: Crs, shapes: Shapes<'a>) -> Self {
         let has_names = matches!(shapes, Shapes::File(_));
-        Self { name, crs: Cow::Owned(crs), shapes, has_names, is_thick: false, shelf: Arc::default() }
+        Self {
+            name,
+            crs: Cow::Owned(crs),
+            shapes,
+            has_names,
+            is_thick: false,
+            faces: None,
+            directions: None,
+            shelf: Arc::default(),
+        }
     }
 
     /// Features in 2D, in no stated system. Messages call them `name`.
@@ -48,6 +62,16 @@ impl<'a> Input<'a> {
     /// The same in 3D.
     pub fn solid(name: impl Into<Cow<'a, str>>, features: Features<'a, 3>) -> Self {
         Self { is_thick: true, ..Self::new(name.into(), Crs::default(), Shapes::Solid(features)) }
+    }
+
+    /// A mesh of one object. As with a file, a join takes its edges, or with [`faces`](super::Options::faces) its triangles.
+    pub fn mesh(name: impl Into<Cow<'a, str>>, mesh: Mesh<'a, f64>) -> Self {
+        Self { faces: Some(mesh.faces), ..Self::solid(name, Features::points(mesh.vertices)) }
+    }
+
+    /// Gives each of its points a direction, which makes it a ray for [`cast`](super::cast). In 2D the z is ignored.
+    pub fn directions(self, directions: &'a [[f64; 3]]) -> Self {
+        Self { directions: Some(directions), ..self }
     }
 
     /// Says which system its coordinates are in.
@@ -232,6 +256,10 @@ impl<'a> Input<'a> {
 
     /// The same shapes as numbered segments.
     pub(super) fn segments(&self) -> Result<Cow<'_, Layer>> {
+        if let (Some(faces), Shapes::Solid(Features { coordinates, .. })) = (self.faces, &self.shapes) {
+            Mesh::new(coordinates, faces).check_faces()?;
+            return Ok(Cow::Owned(Layer::of_mesh(&self.name, coordinates, faces)));
+        }
         Ok(match &self.shapes {
             Shapes::File(layer) => Cow::Borrowed(layer),
             Shapes::Flat(features) => Cow::Owned(Layer::of_features(&self.name, features)?),
@@ -242,7 +270,7 @@ impl<'a> Input<'a> {
     /// Turns it into numbered segments, and gives those.
     pub(super) fn segments_mut(&mut self) -> Result<&mut Cow<'a, Layer>> {
         if let Cow::Owned(layer) = self.segments()? {
-            self.shapes = Shapes::File(Cow::Owned(layer));
+            (self.shapes, self.faces) = (Shapes::File(Cow::Owned(layer)), None);
         }
         self.shelf = Arc::default();
         match &mut self.shapes {
@@ -324,8 +352,9 @@ impl<'a> From<&'a Input<'_>> for Input<'a> {
             Shapes::Flat(features) => Shapes::Flat(features.view()),
             Shapes::Solid(features) => Shapes::Solid(features.view()),
         };
-        let Input { name, crs, has_names, is_thick, shelf, .. } = input;
+        let Input { name, crs, has_names, is_thick, faces, directions, shelf, .. } = input;
+        let (faces, directions) = (*faces, *directions);
         let (name, crs) = (Cow::Borrowed(&name[..]), Cow::Borrowed(&**crs));
-        Self { name, crs, shapes, has_names: *has_names, is_thick: *is_thick, shelf: shelf.clone() }
+        Self { name, crs, shapes, has_names: *has_names, is_thick: *is_thick, faces, directions, shelf: shelf.clone() }
     }
 }

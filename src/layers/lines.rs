@@ -1,5 +1,6 @@
 //! `near`, `nearest` and `cross`.
 
+use super::faces::Faces;
 use super::feature_rows::FeatureRows;
 use super::input::Shapes;
 use super::join::{Join, Run, Search, listed, sides};
@@ -13,7 +14,7 @@ use crate::io::messages::{counted, usage};
 use crate::io::{self, Cells, Columns, Crs, Layer};
 use crate::query::{Cross, KNearest};
 use crate::{Segment, Set};
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 
 /// One of the three joins of lines.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +35,8 @@ pub fn nearest<'a>(a: impl Into<Input<'a>>, b: Option<Input<'a>>, options: &'a O
     Question::Nearest.of_layers(a.into(), b, options)
 }
 
-/// Each pair of segments or features that meets in x and y. Without `b`, each pair in `a` once.
+/// Each pair of segments or features that meets in x and y, or with [`faces`](Options::faces) in space.
+/// Without `b`, each pair in `a` once.
 pub fn cross<'a>(a: impl Into<Input<'a>>, b: Option<Input<'a>>, options: &'a Options) -> io::Result<Join<'a>> {
     Question::Cross.of_layers(a.into(), b, options)
 }
@@ -42,9 +44,14 @@ pub fn cross<'a>(a: impl Into<Input<'a>>, b: Option<Input<'a>>, options: &'a Opt
 impl Question {
     /// The join of one layer or two.
     pub fn of_layers<'a>(self, a: Input<'a>, b: Option<Input<'a>>, options: &'a Options) -> io::Result<Join<'a>> {
-        let notes = Notes::default();
+        let (notes, noun) = (Notes::default(), if options.by == By::Point { "place" } else { "pair" });
         let layers = Layers::new(self, [a].into_iter().chain(b).collect(), options, &notes).map_err(io::Error::new)?;
-        let (columns, noun) = (layers.columns(self), if options.by == By::Point { "place" } else { "pair" });
+        if options.faces {
+            let faces = Faces::new(self, layers, &notes).map_err(io::Error::new)?;
+            let columns = faces.columns();
+            return Ok(Join::new(faces, columns, noun, notes));
+        }
+        let columns = layers.columns(self);
         Ok(Join::new(Lines { question: self, layers }, columns, noun, notes))
     }
 
@@ -78,15 +85,19 @@ impl<'a> Layers<'a> {
         ensure!(options.by != By::Point || is_cross, usage("`by=point` applies only to cross"));
         let has_radii = options.radii || inputs.iter().any(|input| input.is_thick && input.has_radii());
         ensure!(question != Question::Near || options.within.is_some() || has_radii, usage("near needs `within`"));
-        for input in &mut inputs {
-            select(input, options, notes)?;
-        }
-        systems::align(&mut inputs, options, is_cross, notes)?;
         let within = match question {
             Question::Near => Some(options.within.unwrap_or_default()),
             Question::Nearest => options.within,
             Question::Cross => Some(Length::default()),
         };
+        if options.faces {
+            super::surface::select(&mut inputs, options, options.radii, notes)?;
+            return Self::flat(inputs, options, within.filter(|_| !is_cross), !is_cross, notes);
+        }
+        for input in &mut inputs {
+            select(input, options, options.radii, notes)?;
+        }
+        systems::align(&mut inputs, options, is_cross.then_some(2), notes)?;
         let measure = if is_cross && !options.wants_metres() {
             measure::warn_of_long_edges(&inputs, notes);
             Measure::flat(None)
@@ -101,6 +112,36 @@ impl<'a> Layers<'a> {
             inputs.iter().try_for_each(|input| note_polygons(input, notes))?;
         }
         let crs = Crs { is_lonlat: Some(systems::is_lonlat(&inputs)), ..systems::of_results(&inputs) };
+        Ok(Self { inputs, options, measure, crs })
+    }
+
+    /// For triangles and rays, which are never measured on the ellipsoid.
+    pub fn flat(
+        mut inputs: Vec<Input<'a>>,
+        options: &'a Options,
+        within: Option<Length>,
+        has_lengths: bool,
+        notes: &Notes,
+    ) -> Result<Self> {
+        systems::align(&mut inputs, options, options.faces.then_some(3), notes)?;
+        let has_unit = options.wants_metres() || within.is_some_and(|length| length.has_unit);
+        let measure = if has_unit || (has_lengths && !systems::is_lonlat(&inputs)) {
+            measure::measure(&mut inputs, options, within, notes)?
+        } else {
+            Measure::flat(within.map(|length| length.value))
+        };
+        if measure.on_earth.is_some() || measure.projection.is_some() {
+            // The notes speak of a measure that will not be used.
+            notes.take();
+            bail!(
+                "{}: faces and rays need coordinates that are flat and true to scale; project it first, or take its numbers as metres with `coordinates=planar`",
+                inputs[0].name
+            );
+        }
+        let crs = Crs { is_lonlat: Some(systems::is_lonlat(&inputs)), ..systems::of_results(&inputs) };
+        if has_lengths && crs.is_lonlat == Some(true) {
+            notes.note("longitude and latitude are taken as flat coordinates, so lengths are not metres");
+        }
         Ok(Self { inputs, options, measure, crs })
     }
 
@@ -175,14 +216,20 @@ impl<'a> Layers<'a> {
 
     /// It also says what lengths are in.
     pub fn sizes(&self) -> String {
-        let size = |input: &Input<'_>| match input.file().filter(|_| self.options.by == By::Segment) {
+        self.with_unit(self.inputs.iter().map(|input| self.size(input)))
+    }
+
+    pub fn size(&self, input: &Input<'_>) -> String {
+        match input.file().filter(|_| self.options.by == By::Segment) {
             Some(layer) => {
                 counted(layer.len(), if layer.point_count() == layer.len().max(1) { "point" } else { "segment" })
             }
             None => counted(input.feature_count(), "feature"),
-        };
-        let unit = self.measure.unit.as_ref().map_or(String::new(), |unit| format!(", with lengths in {unit},"));
-        listed(self.inputs.iter().map(size)) + &unit
+        }
+    }
+
+    pub fn with_unit(&self, sizes: impl Iterator<Item = String>) -> String {
+        listed(sizes) + &self.measure.unit.as_ref().map_or(String::new(), |unit| format!(", with lengths in {unit},"))
     }
 
     pub fn scene(&self) -> crate::Result<Scene> {
@@ -190,8 +237,12 @@ impl<'a> Layers<'a> {
         let strokes = |input: &Input<'_>| {
             Ok(Strokes::of_layer(&*input.segments().map_err(|error| io::Error::new(error).in_job())?, is_filled))
         };
+        let mut layers = self.inputs.iter().map(strokes).collect::<crate::Result<Vec<_>>>()?;
+        if let Some((mesh, input)) = layers.last_mut().zip(self.inputs.last()).filter(|_| self.options.faces) {
+            mesh.faces = Some(input.face_count());
+        }
         Ok(Scene {
-            layers: self.inputs.iter().map(strokes).collect::<crate::Result<_>>()?,
+            layers,
             is_lonlat: self.crs.is_lonlat == Some(true),
             metres_a_unit: self.inputs.iter().find_map(|input| input.crs.metres_a_unit),
             ..Scene::default()
@@ -200,18 +251,18 @@ impl<'a> Layers<'a> {
 }
 
 /// Leaves of an input what the options ask for: its points, its radii, and segments if rows stand for those.
-fn select(input: &mut Input<'_>, options: &Options, notes: &Notes) -> Result<()> {
+pub(super) fn select(input: &mut Input<'_>, options: &Options, wants_radii: bool, notes: &Notes) -> Result<()> {
     input.check()?;
-    if options.by == By::Segment {
+    if options.by == By::Segment || input.faces.is_some() {
         input.segments_mut()?;
     }
     let (name, is_thick) = (input.name.clone(), input.is_thick);
     let Some(layer) = input.file() else { return Ok(()) };
     ensure!(
-        !options.radii || is_thick || layer.radii().is_some(),
+        !wants_radii || is_thick || layer.radii().is_some(),
         "{name}: `radii=true` needs an SWC file or a table with a radius column, read with its radii"
     );
-    let drops_radii = layer.radii().is_some() && !options.radii && !is_thick;
+    let drops_radii = layer.radii().is_some() && !wants_radii && !is_thick;
     let is_mixed = layer.is_map() && (1..layer.len()).contains(&layer.point_count());
     if is_mixed && options.by != By::Feature && !options.points {
         notes.note(format_args!("{name}: its points are left out; `points=true` or `by=feature` takes them"));

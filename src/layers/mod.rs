@@ -15,9 +15,11 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cast;
 mod collide;
 mod conflicts;
 mod encounters;
+mod faces;
 mod feature_rows;
 mod huge_pages;
 mod input;
@@ -27,12 +29,15 @@ mod measure;
 mod notes;
 mod options;
 mod pairs;
+mod pieces;
 mod scene;
 mod segment_rows;
+mod surface;
 mod systems;
 mod units;
 mod way_back;
 
+pub use cast::cast;
 pub use collide::collide;
 pub use conflicts::conflicts;
 pub use encounters::encounters;

@@ -22,8 +22,12 @@ pub struct Options {
     pub by: By,
     /// Whether the points of a map that also has lines take part in a join by segment.
     pub points: bool,
-    /// Whether polygons are only their rings.
+    /// Whether polygons are only their rings, and closed meshes only their surfaces.
     pub outlines: bool,
+    /// Whether B, a mesh, is taken as its triangles, and not as its edges.
+    pub faces: bool,
+    /// Whether `cast` only says which rays hit anything.
+    pub any: bool,
     /// Whether lengths are metres on the ground, whatever the layers' unit is.
     pub metres: bool,
     /// How an edge runs between its vertices. Geodesics imply `metres`.
@@ -74,6 +78,8 @@ impl Default for Options {
             by: By::Segment,
             points: false,
             outlines: false,
+            faces: false,
+            any: false,
             metres: false,
             edges: Edges::Straight,
             adjacent: false,

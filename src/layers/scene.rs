@@ -15,11 +15,24 @@ pub struct Strokes {
     pub points: usize,
     /// The rings of each polygon to fill, as ranges of strokes.
     pub polygons: Vec<Vec<Range<usize>>>,
+    /// How many triangles the strokes are the edges of, if the join takes those.
+    pub faces: Option<usize>,
+    /// Whether each stroke is the start of a ray.
+    pub is_rays: bool,
 }
 
 impl Strokes {
     pub(super) fn new(name: &str, dimensions: usize, coordinates: Vec<f64>) -> Self {
-        Self { name: name.into(), is_tracks: false, dimensions, coordinates, points: 0, polygons: Vec::new() }
+        Self {
+            name: name.into(),
+            is_tracks: false,
+            dimensions,
+            coordinates,
+            points: 0,
+            polygons: Vec::new(),
+            faces: None,
+            is_rays: false,
+        }
     }
 
     pub(super) fn of_layer(layer: &Layer, is_filled: bool) -> Self {

@@ -8,8 +8,9 @@ use anyhow::{Context, Result};
 use std::borrow::Cow;
 use std::cmp::Ordering;
 
-/// Applies what the options say of the coordinates, converts B to A's system, and gives the layers one dimension: 2 if `flat`.
-pub fn align(layers: &mut [Input<'_>], options: &Options, flat: bool, notes: &Notes) -> Result<()> {
+/// Applies what the options say of the coordinates, converts B to A's system, and gives the layers one number of
+/// dimensions: `wanted`, if the join has a need of its own.
+pub fn align(layers: &mut [Input<'_>], options: &Options, wanted: Option<usize>, notes: &Notes) -> Result<()> {
     for layer in layers.iter_mut() {
         let said = options.coordinates.map(|kind| kind == Coordinates::Lonlat);
         let is_flat_unit = options.unit.map(|_| false).filter(|_| layer.crs.epsg.is_none());
@@ -25,7 +26,12 @@ pub fn align(layers: &mut [Input<'_>], options: &Options, flat: bool, notes: &No
         convert(a, b, notes)?;
     }
     let dimensions = layers.iter().filter(|layer| !layer.is_empty()).map(Input::dimensions).max().unwrap_or(2);
-    set_dimensions(layers, options, if flat || options.xy || is_lonlat(layers) { 2 } else { dimensions }, notes);
+    set_dimensions(
+        layers,
+        options,
+        wanted.unwrap_or(if options.xy || is_lonlat(layers) { 2 } else { dimensions }),
+        notes,
+    );
     Ok(())
 }
 

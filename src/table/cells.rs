@@ -146,6 +146,59 @@ impl Cells for Encounter {
     }
 }
 
+impl Cells for FacePoints<f64> {
+    fn columns(before: Columns) -> Columns {
+        before.numbers("s,u,v,cx,cy,cz,dx,dy,dz,px,py,pz,distance").words("kind")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        fill_points(row, &[self.s, self.u, self.v], [&self.c, &self.d, &self.p], &[self.distance]);
+        row.text(self.kind().name());
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        Some([self.c, self.d])
+    }
+}
+
+impl Cells for FaceIntersection<f64> {
+    fn columns(before: Columns) -> Columns {
+        before.words("kind").numbers("s,u,v,x0,y0,z0,x1,y1,z1")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        let used = match self.kind() {
+            IntersectionKind::Disjoint => 0,
+            IntersectionKind::Overlap => 9,
+            _ => 6,
+        };
+        row.text(self.kind().name());
+        row.numbers(&[[self.s, self.u, self.v], self.start, self.end].as_flattened()[..used]);
+        row.blanks(9 - used);
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        (self.kind() != IntersectionKind::Disjoint).then_some([self.start, self.end])
+    }
+}
+
+impl<const N: usize> Cells for RayHit<f64, N> {
+    fn columns(before: Columns) -> Columns {
+        before.numbers("s,distance,x,y,z,u,v")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        match self.place() {
+            Some([[x, y, z], _]) => row.numbers(&[self.s, self.distance, x, y, z, self.u, self.v]),
+            None => row.blanks(7),
+        }
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        (self.kind() == CastKind::Hit).then(|| [in_space(&self.point); 2])
+    }
+}
+
 impl Cells for PlaneHit<f64> {
     fn columns(before: Columns) -> Columns {
         before.words("kind").numbers("s,x,y,z")
