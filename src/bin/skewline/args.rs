@@ -16,6 +16,7 @@ use std::path::PathBuf;
   skewline nearest houses.geojson roads.geojson --metres
   skewline near roads.shp lakes.shp --within 50m --by feature
   skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
+  skewline cast lidar.csv terrain.ply --faces
   skewline conflicts ais.csv.gz --within 200m --horizon 10min
   skewline encounters ais.csv.gz --within 100m
   skewline collide frame92.ply frame93.ply --first
@@ -94,9 +95,16 @@ pub enum Command {
         #[command(flatten)]
         layers: Layers,
     },
-    /// Every pair of 2D segments or features that cross, touch or overlap
-    #[command(after_help = "Example:\n  skewline cross rivers.shp roads.shp -o bridges.geojson")]
+    /// Every pair of 2D segments or features, or of a 3D segment and a face, that cross, touch or overlap
+    #[command(
+        after_help = "Examples:\n  skewline cross rivers.shp roads.shp -o bridges.geojson\n  skewline cross axon.swc region.obj --faces --by point"
+    )]
     Cross(Layers),
+    /// The first hit of each ray on segments, capsules or faces
+    #[command(
+        after_help = "Examples:\n  skewline cast lidar.csv terrain.ply --faces\n  skewline cast sightlines.csv walls.geojson --any"
+    )]
+    Cast(Cast),
     /// Every pair of tracks, ships or aircraft that will come too close
     #[command(
         after_help = "Examples:\n  skewline conflicts ais.csv.gz --within 200m --horizon 10min --min-speed 1kn\n  skewline conflicts aircraft.json --within 5nmi --vertical 1000ft --horizon 2min"
@@ -243,9 +251,12 @@ pub struct Layers {
     /// Take the points of a file that also has segments, as --by feature does
     #[arg(long)]
     pub points: bool,
-    /// With --by feature, take only the rings of polygons, and not their insides
+    /// With --by feature, take only the rings of polygons and the surfaces of solids, and not their insides
     #[arg(long)]
     pub outlines: bool,
+    /// Take the last file, a mesh, as its triangles
+    #[arg(long)]
+    pub faces: bool,
     /// Measure in metres on the ground
     #[arg(long, alias = "meters")]
     pub metres: bool,
@@ -292,6 +303,40 @@ pub enum Coordinates {
     Lonlat,
     /// Flat; metres if a flag has a unit
     Planar,
+}
+
+#[derive(Args)]
+#[command(
+    mut_arg("a", |rays| rays.value_name("RAYS").help("A table x,y[,z],dx,dy[,dz], or segments, which stop at their end")),
+    mut_arg("b", |targets| targets.required(true).help("What they can hit"))
+)]
+pub struct Cast {
+    /// Take B, a mesh, as its triangles
+    #[arg(long)]
+    pub faces: bool,
+    /// Hit the capsules that reach this far round B's segments
+    #[arg(long, value_name = "R", allow_hyphen_values = true, conflicts_with = "faces")]
+    pub within: Option<Length>,
+    /// Add the radii of B's segments to R: SWC's radius, or a table's `radius` column
+    #[arg(long, conflicts_with = "faces")]
+    pub radii: bool,
+    /// Only list the rays that hit anything, as for a line of sight
+    #[arg(long)]
+    pub any: bool,
+    /// Take the points of a file that also has segments
+    #[arg(long)]
+    pub points: bool,
+    /// Give distances in metres
+    #[arg(long, alias = "meters")]
+    pub metres: bool,
+    /// Ignore z
+    #[arg(long)]
+    pub xy: bool,
+    /// What x and y are, where the file does not say or says wrong
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
+    #[command(flatten)]
+    pub files: Files,
 }
 
 #[derive(Args)]

@@ -41,10 +41,21 @@ impl args::Layers {
         };
         options.points = self.points;
         options.outlines = self.outlines;
+        options.faces = self.faces;
         options.metres = self.metres;
         options.adjacent = self.adjacent;
         options.between = self.between;
         options.xy = self.xy;
+        options.coordinates = self.coordinates.map(Into::into);
+        options
+    }
+}
+
+impl args::Cast {
+    pub fn options(&self) -> Options {
+        let mut options = self.files.reading.added_to(Options::default());
+        (options.faces, options.within, options.radii, options.any) = (self.faces, self.within, self.radii, self.any);
+        (options.points, options.metres, options.xy) = (self.points, self.metres, self.xy);
         options.coordinates = self.coordinates.map(Into::into);
         options
     }

@@ -28,6 +28,7 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
             joins::lines(&device, Question::Nearest, &layers, options)
         }
         Command::Cross(layers) => joins::lines(&device, Question::Cross, &layers, options),
+        Command::Cast(flags) => joins::cast(&device, &flags),
         Command::Conflicts(flags) => joins::conflicts(&device, &flags),
         Command::Encounters(flags) => joins::encounters(&device, &flags),
         Command::Collide(flags) => joins::collide(&device, &flags),
@@ -63,11 +64,11 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
 }
 
 impl Files {
-    /// Starts the session and reads the one or two files.
+    /// Starts the session and reads the one or two files. `adjust` is given each one's side and options.
     fn read<T>(
         &self,
         device: &crate::args::Device,
-        options: io::Options,
+        adjust: impl Fn(usize, &mut io::Options),
         read: impl Fn(&Reader, Source) -> io::Result<T>,
     ) -> Result<(Session, T, Option<T>)> {
         let paths: Vec<&Path> = std::iter::once(&self.a).chain(&self.b).map(AsRef::as_ref).collect();
@@ -76,7 +77,8 @@ impl Files {
         }
         let session = start(device, &paths, &self.output)?;
         let read_one = |side: usize, path: &Path| {
-            let mut options = options.clone();
+            let mut options = self.reading.to_library();
+            adjust(side, &mut options);
             options.layer = self.reading.layer.get(side).cloned().or(options.layer);
             reading::read(path, options, &read)
         };

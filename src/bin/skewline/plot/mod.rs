@@ -72,11 +72,17 @@ impl Plot {
             let mut areas = layer.polygons.iter().map(|polygon| Shape::tint(rings(polygon), colour));
             if count <= MOST_VECTOR_SEGMENTS {
                 let (width, size) = if count < 500 { (1.5, 7.0) } else { (0.9, 3.0) };
+                // A mesh or a fan of rays would hide the rest.
+                let width = if layer.faces.is_some() || layer.is_rays { 0.35 * width } else { width };
+                let beneath = drawing.shapes.len();
                 drawing.shapes.extend(areas);
                 drawing.lines(strokes.iter().copied(), colour, width);
                 let starts = strokes.iter().filter(|_| layer.is_tracks).map(|&[start, _]| start);
                 drawing.dots(starts, colour, 3.0 * width);
                 drawing.lines(points.iter().copied(), colour, size);
+                if layer.faces.is_some() {
+                    drawing.shapes.rotate_left(beneath);
+                }
             } else {
                 let (mut density, mut image) = (Density::new(&view), png::blank(view.height)?);
                 areas.try_for_each(|area| png::paint(&mut image, &area))?;
@@ -97,14 +103,13 @@ impl Plot {
                 "point"
             } else if layer.is_tracks {
                 "track"
+            } else if layer.is_rays {
+                "ray"
             } else {
                 "segment"
             };
-            legend.push(Entry {
-                colour,
-                is_dot: are_points,
-                text: format!("{name}: {}{from_dot}", counted(count, noun)),
-            });
+            let size = layer.faces.map_or(counted(count, noun), |faces| counted(faces, "triangle"));
+            legend.push(Entry { colour, is_dot: are_points, text: format!("{name}: {size}{from_dot}") });
         }
         let (format, destination, hit_density) = (Format::of(path)?, destination(Some(path))?, Density::new(&view));
         Ok(Self {
