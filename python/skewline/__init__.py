@@ -1,7 +1,7 @@
 """Robust spatial joins of points, lines and polygons, on all cores or on the GPU.
 
 `Index`, `sjoin` and `sjoin_nearest` stand in for shapely's `STRtree` and GeoPandas' joins.
-`near`, `nearest`, `cross`, `conflicts`, `encounters`, `collide` and `pairs` give the rows of those commands.
+`near`, `nearest`, `cross`, `cast`, `conflicts`, `encounters`, `collide` and `pairs` give the rows of those commands.
 """
 
 from . import pairs
@@ -11,7 +11,7 @@ from ._encounters import encounters
 from ._files import Layer, read, read_frames, read_tracks, read_trajectories
 from ._frames import sjoin, sjoin_nearest
 from ._index import Index
-from ._joins import cross, near, nearest
+from ._joins import cast, cross, near, nearest
 from ._motion import collide, conflicts
 from ._native import VERSION
 from ._rows import Rows
@@ -24,6 +24,7 @@ __all__ = [
     "Note",
     "Rows",
     "adapters",
+    "cast",
     "collide",
     "conflicts",
     "cross",

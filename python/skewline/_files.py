@@ -20,7 +20,7 @@ Path: TypeAlias = str | PathLike[str]
 
 @dataclass
 class Options:
-    """The keyword arguments of every reader. Each is the command line's flag of that name."""
+    """The keyword arguments of every reader. Each but `rays` is the command line's flag of that name."""
 
     format: str | None = None
     layer: str | None = None
@@ -35,6 +35,7 @@ class Options:
     max_expanded: int | str = 2**30
     radii: bool = False
     points: bool = True
+    rays: bool = False
 
     def __post_init__(self) -> None:
         self.crs = None if self.crs is None else definition(self.crs)

@@ -91,7 +91,11 @@ def look_up(
     with_a: bool = True,
 ) -> tuple[Positions, Positions, Any, Notes]: ...
 def join_layers(
-    kind: str, layers: Sequence[tuple[FileLayer | Shapes, Floats | None]], keywords: Keywords, run: Run
+    kind: str,
+    layers: Sequence[tuple[FileLayer | Shapes | tuple[str, Array, Array], Floats | None]],
+    directions: Floats | None,
+    keywords: Keywords,
+    run: Run,
 ) -> Answer: ...
 def join_segments(
     kind: str, sides: list[Array], radii: list[Array | None], groups: Array | None, keywords: Keywords, run: Run

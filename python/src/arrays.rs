@@ -19,11 +19,13 @@ pub enum Sides<'py> {
     Wide(Vec<PyReadonlyArray2<'py, f64>>),
 }
 
-pub fn width<T: Float>(array: &PyReadonlyArray2<'_, T>) -> usize {
+pub fn width<T: numpy::Element>(array: &PyReadonlyArray2<'_, T>) -> usize {
     array.shape()[1]
 }
 
-pub fn items<'a, I: bytemuck::Pod, T: Float>(array: &'a PyReadonlyArray2<'_, T>) -> PyResult<&'a [I]> {
+pub fn items<'a, I: bytemuck::Pod, T: numpy::Element + bytemuck::Pod>(
+    array: &'a PyReadonlyArray2<'_, T>,
+) -> PyResult<&'a [I]> {
     let fits = width(array) * size_of::<T>() == size_of::<I>();
     let items = bytemuck::try_cast_slice(array.as_slice()?).ok().filter(|_| fits);
     items.ok_or_else(|| PyValueError::new_err(format!("an item of {} numbers does not fit this query", width(array))))

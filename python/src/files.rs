@@ -32,6 +32,7 @@ pub struct Reading {
     max_expanded: usize,
     radii: bool,
     points: bool,
+    rays: bool,
 }
 
 fn size(value: &Bound<'_, PyAny>) -> PyResult<usize> {
@@ -83,7 +84,7 @@ impl Reading {
         options.crs = self.crs.map(|name| name.parse()).transpose().map_err(refused)?;
         (options.layer, options.id, options.encoding) = (self.layer, self.id, self.encoding);
         (options.columns, options.max_expanded) = (self.columns.into_iter().flatten().collect(), self.max_expanded);
-        (options.radii, options.points) = (self.radii, self.points);
+        (options.radii, options.points, options.rays) = (self.radii, self.points, self.rays);
         call_owned(py, move || {
             let reader = Reader::new(options);
             Ok((read(&reader).map_err(refused)?, reader.take_notes().iter().map(|note| respelled(note)).collect()))

@@ -1,4 +1,4 @@
-//! `near`, `nearest`, `cross` and `pairs`.
+//! `near`, `nearest`, `cross`, `cast` and `pairs`.
 
 use crate::answer::{Answer, Run};
 use crate::arrays::{Float, Sides, items, width};
@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use skewline::layers::front_end::{Items, Joinable, PairQuestion, Question, seconds};
 use skewline::layers::{Input, Options};
-use skewline::{Segment, Set, Shape, Side};
+use skewline::{Mesh, Segment, Set, Shape, Side};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -25,6 +25,8 @@ pub fn argument(side: Side, cause: &str) -> String {
 pub enum Layer<'py> {
     File(Bound<'py, FileLayer>),
     Shapes(Bound<'py, Shapes>),
+    /// A name, vertices and faces.
+    Mesh(String, PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, u32>),
 }
 
 impl Layer<'_> {
@@ -33,33 +35,44 @@ impl Layer<'_> {
         if let Self::Shapes(shapes) = self { Some(shapes.get().input(shapes.py())) } else { None }
     }
 
-    pub fn input<'a>(&'a self, held: &'a Option<Arc<Input<'static>>>) -> Option<Input<'a>> {
-        match self {
+    pub fn input<'a>(&'a self, held: &'a Option<Arc<Input<'static>>>) -> PyResult<Option<Input<'a>>> {
+        Ok(match self {
             Self::File(file) => Some((&file.get().0).into()),
             Self::Shapes(_) => held.as_deref().map(Input::from),
-        }
+            Self::Mesh(name, vertices, faces) => Some(Input::mesh(name, Mesh::new(items(vertices)?, items(faces)?))),
+        })
     }
 }
 
-/// Each of the one or two layers may come with a radius for each feature.
+/// Each of the one or two layers may come with a radius for each feature, and the first with a direction for each point.
 #[pyfunction]
 pub fn join_layers(
     py: Python<'_>,
     kind: &str,
     layers: Vec<(Layer<'_>, Option<PyReadonlyArray1<'_, f64>>)>,
+    directions: Option<PyReadonlyArray2<'_, f64>>,
     keywords: &Bound<'_, PyDict>,
     run: Run,
 ) -> PyResult<Answer> {
-    let (question, options) = (options::question(kind)?, options::of_keywords(keywords)?);
+    let options = options::of_keywords(keywords)?;
     let (held, mut inputs) = (Vec::from_iter(layers.iter().map(|(layer, _)| layer.held())), Vec::new());
     for ((layer, radii), held) in layers.iter().zip(&held) {
-        inputs.extend(match (layer.input(held), radii) {
+        inputs.extend(match (layer.input(held)?, radii) {
             (Some(input), Some(radii)) => Some(input.radii(radii.as_slice()?).map_err(refused)?),
             (input, _) => input,
         });
     }
-    let (a, b) = (inputs.remove(0), inputs.pop());
-    call(py, |call| run.answer(call, question.of_layers(a, b, &options), &argument))
+    let (mut a, b) = (inputs.remove(0), inputs.pop());
+    if let Some(directions) = &directions {
+        a = a.directions(items(directions)?);
+    }
+    match (kind, b) {
+        ("cast", Some(b)) => call(py, |call| run.answer(call, skewline::layers::cast(a, b, &options), &argument)),
+        (_, b) => {
+            let question = options::question(kind)?;
+            call(py, |call| run.answer(call, question.of_layers(a, b, &options), &argument))
+        }
+    }
 }
 
 /// None if the options need the segments to be joined as layers. `groups` has one for each segment of a lone side.

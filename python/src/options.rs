@@ -51,6 +51,8 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
             }
             "points" => options.points = value.is_truthy()?,
             "outlines" => options.outlines = value.is_truthy()?,
+            "faces" => options.faces = value.is_truthy()?,
+            "any" => options.any = value.is_truthy()?,
             "metres" => options.metres = value.is_truthy()?,
             "edges" => {
                 options.edges =

@@ -26,6 +26,11 @@ CASES = [
     ("nearest", "axon.swc plan.csv", {"xy": True, "by": "segment"}),
     ("cross", "roads.geojson rivers.geojson", {"by": "point"}),
     ("cross", "roads.geojson rivers.geojson", {"edges": "geodesic", "by": "feature"}),
+    ("cross", "axon.swc region.obj", {"faces": True, "by": "point"}),
+    ("nearest", "axon.swc region.obj", {"faces": True, "by": "segment"}),
+    ("near", "neurons region.obj", {"faces": True, "within": 1, "by": "feature"}),
+    ("cast", "rays.csv region.obj", {"faces": True}),
+    ("cast", "rays.csv axon.swc", {"radii": True, "within": 20, "any": True}),
     ("conflicts", "ships.csv", {"within": "500m", "horizon": "10min"}),
     ("conflicts", "ships.csv", {"within": "500m", "horizon": 300, "every": "2min", "min_speed": "1kn"}),
     ("conflicts", "tracks.csv", {"within": 5, "horizon": 60}),
@@ -44,11 +49,12 @@ READERS |= {"encounters": skewline.read_trajectories}
 @pytest.fixture(scope="module")
 def folder(samples, tmp_path_factory):
     folder = shutil.copytree(samples, tmp_path_factory.mktemp("commands"), dirs_exist_ok=True)
-    shutil.copytree(samples, folder / "neurons", ignore=shutil.ignore_patterns("*.csv", "*json"))
+    shutil.copytree(samples, folder / "neurons", ignore=shutil.ignore_patterns("*.csv", "*json", "*.obj"))
     roads = geopandas.read_file(samples / "roads.geojson")
     roads.to_crs(3857).to_file(folder / "mercator.gpkg")
     roads.to_crs("+proj=utm +zone=26 +datum=WGS84 +units=ft").to_file(folder / "feet.gpkg")
     (folder / "plan.csv").write_text("x0,y0,x1,y1\n0,0,90,40\n")
+    (folder / "rays.csv").write_text("x,y,z,dx,dy,dz\n-200,0,0,1,0,0\n0,0,90,0,0,1\n")
     (folder / "tracks.csv").write_text("id,x,y,vx,vy\nhare,0,0,1,0\ntortoise,20,3,-1,0\n")
     np.save(folder / "pairs.npy", np.random.default_rng(5).normal(size=(9, 12)))
     return folder

@@ -1,0 +1,55 @@
+"""Meshes and rays that are in memory."""
+
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+import skewline
+
+VERTICES = np.array([[0, 0, 0], [4, 0, 0], [0, 4, 0], [0, 0, 4]], np.float32)
+FACES = np.array([[0, 1, 2], [0, 1, 3], [0, 2, 3], [1, 2, 3]])
+TENT = SimpleNamespace(vertices=VERTICES, faces=FACES)
+
+
+@pytest.mark.parametrize("mesh", [TENT, VERTICES[FACES]])
+def test_a_mesh_is_vertices_and_faces_or_an_array(mesh):
+    points = [[1, -2, 1], [1, 1, 0.5], [2, 2, 0]]
+    rows = skewline.nearest(points, mesh, faces=True)
+    assert (rows.b.tolist(), rows.distance.tolist()) == ([1, 0, 0], [2, 0.5, 0])
+    rows = skewline.cross(points, mesh, faces=True, by="feature")
+    assert (rows.a.tolist(), rows.kind.tolist()) == ([1, 2], ["inside", "touch"])
+    assert skewline.cross([[[1, 1, -1], [1, 1, 3]]], mesh, faces=True).z0.tolist() == [0, 2]
+    assert skewline.near(points, mesh, faces=True, a_radii=[2, 0, 0]).a.tolist() == [0, 2, 2]
+    assert len(skewline.cross(mesh, faces=True)) == 0
+
+
+def test_without_faces_a_mesh_is_its_edges():
+    assert skewline.nearest([[2, -1, 0]], TENT, by="segment").b.tolist() == [0]
+
+
+def test_origins_and_directions_broadcast():
+    down = skewline.cast([[1, 1, 9], [5, 5, 9], [0, 0, 9]], TENT, directions=[0, 0, -2], faces=True)
+    assert (down.a.tolist(), down.s.tolist(), down.z.tolist()) == ([0, 2], [3.5, 2.5], [2, 4])
+    fan = skewline.cast([0, 0], [[[3, -1], [3, 1]]], directions=[[-1, 0], [1, 0]])
+    assert (fan.a.tolist(), fan.distance.tolist()) == ([1], [3])
+    sight = skewline.cast([[[1, 1, 9], [1, 1, 3]], [[1, 1, 9], [1, 1, 1]]], TENT, faces=True, any=True)
+    assert dict(sight).keys() == {"a"} and sight.a.tolist() == [1]
+    assert skewline.cast([[0, 0]], [[5, 0]], directions=[1, 0], b_radii=2).x.tolist() == [3]
+
+
+@pytest.mark.parametrize(
+    ("call", "words"),
+    [
+        (
+            lambda: skewline.cross([[0, 0, 0]], SimpleNamespace(vertices=VERTICES[:3], faces=FACES), faces=True),
+            r"faces\[1\]",
+        ),
+        (lambda: skewline.cross([[0, 0]], TENT, faces=True), "2D"),
+        (lambda: skewline.cross([[0, 0, 0]], VERTICES, faces=True), r"\(n, 3, 3\)"),
+        (lambda: skewline.cast([[0, 0, 0]], TENT, faces=True), "no directions"),
+        (lambda: skewline.cast([[0, 0, 0]], TENT, faces=True, directions=[np.nan, 0, 0]), r"a\[0\]"),
+    ],
+)
+def test_bad_input_names_its_cause(call, words):
+    with pytest.raises(ValueError, match=words):
+        call()
