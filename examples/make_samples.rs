@@ -41,6 +41,31 @@ fn neuron(seed: u64, kind: u8, root: [f64; 3], heading: [f64; 3]) -> Outcome<Str
     Ok(text)
 }
 
+/// A closed, dented lump in the axon's way, of 15 rings with 32 vertices each, and two poles.
+fn region() -> Outcome<String> {
+    let (mut text, step) =
+        ("# A generated brain region, in micrometres.\no region\n".to_owned(), std::f64::consts::PI / 16.0);
+    for (ring, place) in (0..=16).flat_map(|ring| (0..if ring % 16 == 0 { 1 } else { 32 }).map(move |at| (ring, at))) {
+        let [(wide, along), (up, across)] = [ring, place].map(|steps| (f64::from(steps) * step).sin_cos());
+        let girth = wide * (1.0 + 0.25 * along - 0.3 * wide * wide * across);
+        writeln!(
+            text,
+            "v {:.2} {:.2} {:.2}",
+            38.0 * girth * across - 5.0,
+            70.0 * along + 0.1,
+            25.0 * girth * up + 0.1
+        )?;
+    }
+    let vertex = |ring: u32, place: u32| if ring == 0 { 1 } else { (32 * ring + place % 32 - 30).min(482) };
+    for (ring, place) in (0..16).flat_map(|ring| (0..32).map(move |place| (ring, place))) {
+        let mut corners = [(0, 0), (1, 0), (1, 1), (0, 1)].map(|(down, on)| vertex(ring + down, place + on)).to_vec();
+        corners.dedup();
+        corners.truncate(if ring == 0 { 3 } else { 4 });
+        writeln!(text, "f {}", Vec::from_iter(corners.iter().map(u32::to_string)).join(" "))?;
+    }
+    Ok(text)
+}
+
 /// Winding lines across a tenth of a degree, eastward or northward.
 fn lines(seed: u64, name: &str, count: u32, eastward: bool) -> String {
     let mut rng = Rng::with_seed(seed);
@@ -95,6 +120,7 @@ fn main() -> Outcome<()> {
     let files = [
         ("axon.swc", neuron(1, 2, [-150.0, 0.0, 0.0], [1.0, 0.0, 0.0])?),
         ("dendrite.swc", neuron(2, 3, [150.0, 10.0, 0.0], [-1.0, 0.0, 0.0])?),
+        ("region.obj", region()?),
         ("roads.geojson", lines(3, "Road", 6, true)),
         ("rivers.geojson", lines(4, "River", 3, false)),
         ("wells.csv", wells.into()),
