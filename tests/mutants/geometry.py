@@ -87,4 +87,29 @@ MUTANTS: dict[str, tuple[str, Mutation, Mutation]] = {
         giving_up("skewline_planes_exact", "SkewlinePlaneIntersection()"),
         changed("cross(first, across)", "cross(first, second)"),
     ),
+    "face.wgsl": (
+        "faces::distances",
+        giving_up("skewline_face_points", "SkewlineFacePoints()"),
+        changed("rest - more * base.step", "rest + 1e-5 * base.step"),
+    ),
+    "ray.wgsl": (
+        "faces::a_ray_stops",
+        giving_up("skewline_ray_hit", "SkewlineRayHit()"),
+        changed("step.xyz, radius, limits);\n    let second", "step.xyz, radius * 1.001, limits);\n    let second"),
+    ),
+    "volume.wgsl": (
+        "faces::kinds",
+        giving_up("skewline_volume", "SkewlineValue()"),
+        changed("+= upper.y", "+= 0"),
+    ),
+    "pierce.wgsl": (
+        "faces::kinds",
+        giving_up("skewline_pierce_face", "SkewlinePiercing(SKEWLINE_INTERSECT_DISJOINT, 0.0, 0.0)"),
+        Mutation(r"(fn skewline_sure_turn\([^{]*\{)", r"\1 if true { return 1; }"),
+    ),
+    "intersect_face.wgsl": (
+        "faces::kinds",
+        giving_up("skewline_face_intersection", "SkewlineFaceIntersection()"),
+        changed("|| grazes_corner ||", "||"),
+    ),
 }
