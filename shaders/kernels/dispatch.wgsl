@@ -1,14 +1,13 @@
 // What every entry point uses: its invocation's number, and proof for the host that it ran to its end.
 
 #import counters
+#import loops
 
 override WORKGROUP: u32 = 64u;
 
 struct Dispatch {
     // Direct3D 12 reports `num_workgroups` as 0 in an indirect dispatch, unless wgpu's validation is on.
     groups_a_row: u32,
-    // Always 2, but the compiler must not know that.
-    two: u32,
 }
 
 var<uniform> dispatch: Dispatch;
@@ -25,16 +24,6 @@ fn group_number(ids: Ids) -> u32 {
 
 fn invocation_number(ids: Ids) -> u32 {
     return group_number(ids) * WORKGROUP + ids.lane;
-}
-
-// After 65,535 iterations in all, Mesa silently ends every loop at its first turn.
-// A kernel with long loops runs one more of two turns, which shows whether that has begun.
-fn do_loops_run() -> bool {
-    var turns = 0u;
-    while turns < dispatch.two {
-        turns++;
-    }
-    return turns == dispatch.two;
 }
 
 fn check_loops() {

@@ -177,9 +177,11 @@ impl<'t> Search<'t> {
         let sides = if reverse { [self.other(), self.a] } else { [self.a, self.other()] };
         let [x, y, z] = if self.terms.nearest.is_some() { [0.0; 3] } else { self.terms.reach };
         let one_way = self.b.is_none() || self.one_way || self.terms.nearest.is_some();
+        let is_shared = plan.kernels.sizes.uses_workgroup_memory;
+        let candidates = if is_shared { "join/candidates/workgroup" } else { "join/candidates/private" };
         Ok(self
             .kernel(sides, reverse)?
-            .switch("IN_WORKGROUP", plan.kernels.sizes.uses_workgroup_memory)
+            .choose("candidates", candidates)
             .int("walk.first_query", queries.start)
             .int("walk.end_query", queries.end)
             .float("walk.reach_x", x)

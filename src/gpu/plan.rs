@@ -122,7 +122,7 @@ impl<'k> Plan<'k> {
         let kernel = kernel
             .constant("WORKGROUP", self.workgroup)
             .int("dispatch.groups_a_row", groups.map_or(self.indirect_width(), |[width, _]| width))
-            .int("dispatch.two", 2)
+            .int("loops.two", 2)
             .buffer("counters", self.counters.clone());
         let program = self.kernels.program(&kernel.recipe)?;
         let missing = |name: &str| miswired(&kernel.recipe, &format!("it was given no {name}"));

@@ -29,7 +29,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/exclusions/shared_ends", "recorded_joins::radii", changed("any(at_start | at_end)", "any(at_start)")),
     ("join/exclusions/shared_vertices", "collide_meshes::a_recorded", changed(" | (own == other.yzx) | (own == other.zxy)", "")),
     ("join/narrow_phase", "joins::exclusions", changed("query.group == found.group", "false")),
-    ("join/walk", "recorded_joins::heavy", changed("min(position(cursor), end);", "min(position(cursor) + 1u, end);")),
+    ("join/search", "recorded_joins::heavy", changed("min(position(cursor), end);", "min(position(cursor) + 1u, end);")),
     ("join/keep/pairs", "margins::segments_at", changed(" && outcome.verdict == YES", "")),
     ("join/keep/least", "least::", changed("outcome.gap - outcome.error", "outcome.gap + outcome.error + 1e-9")),
     ("join/keep/only_least", "least::a_recorded", changed("sweep.number < 1u ||", "true ||")),

@@ -4,7 +4,7 @@
 // When the host refines, the distances are lower bounds, and one more entry after each list holds the
 // most by which a true distance can exceed its bound.
 
-#import dispatch
+#import loops
 #import queries = join/queries/indexed
 #import join/side as tree
 #import join/outcome
