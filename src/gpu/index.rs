@@ -228,15 +228,18 @@ impl Tree {
         let has_twins = source.has_triangles && source.end.is_some() && len > 0;
         let distinct = has_twins.then(|| plan_distinct_edges(plan, source)).transpose()?;
         let (whole, source) = (source, distinct.as_ref().unwrap_or(source));
-        let order = (!refit && !self.flat && len > 0).then(|| built.plan_order(plan, whole, source)).transpose()?;
-        let (keys, quantiles) = order.unzip();
-        let ordered = |kernel: Kernel| {
-            let kernel = kernel.switch("SORTED", keys.is_some()).switch("REFIT", refit);
-            kernel.buffer("keys", keys.clone()).buffer("nodes", self.nodes())
+        let order = match (!self.flat && len > 0, refit) {
+            (false, _) => None,
+            (true, false) => Some(built.plan_order(plan, whole, source)?),
+            // A refit reads neither, but its pipelines are the build's.
+            (true, true) => Some(built.order_buffers(plan)?),
         };
+        let (keys, quantiles) = order.unzip();
+        let ordered =
+            |kernel: Kernel| kernel.switch("SORTED", keys.is_some()).buffer("keys", keys.clone()).buffer("nodes", self.nodes());
 
         let leaves = built.with_groups(ordered(built.reading(self.kernel("index/leaves"), source)?), source)?;
-        plan.add(leaves.constant("ITEM_UNITS", item_units(self.item_words)).buffer("items", self.items()), len)?;
+        plan.add(leaves.int("ordering.is_refit", refit.into()).constant("ITEM_UNITS", item_units(self.item_words)).buffer("items", self.items()), len)?;
         let mut children = len;
         for level in 1..=built.top() {
             let boxes = built
@@ -249,17 +252,22 @@ impl Tree {
         }
         let header = ordered(built.kernel("index/header"))
             .int("closing.leaves", len)
+            .int("closing.is_refit", refit.into())
             .int("closing.expected", plan.expected)
             .int("closing.median_extent", 3 * SAMPLES + SAMPLES / 2);
         plan.add(header.buffer("quantiles", quantiles), 1_u32)?;
         Ok(built)
     }
 
+    /// Room for the keys and for the quantiles.
+    fn order_buffers(&self, plan: &Plan<'_>) -> Result<(Range, Range)> {
+        let keys = Range { size: 8 * u64::from(self.len), ..plan.scratch("sort keys", 8 * u64::from(self.len))? };
+        Ok((keys, plan.scratch("quantiles", 16 * u64::from(SAMPLES))?))
+    }
+
     /// Returns the sorted keys and the quantiles. Those come from `whole`, which has no gaps where `source` leaves out twins.
     fn plan_order(&self, plan: &mut Plan<'_>, whole: &Source, source: &Source) -> Result<(Range, Range)> {
-        let (samples, quantiles) =
-            (plan.scratch("samples", 16 * u64::from(SAMPLES))?, plan.scratch("quantiles", 16 * u64::from(SAMPLES))?);
-        let keys = Range { size: 8 * u64::from(self.len), ..plan.scratch("sort keys", 8 * u64::from(self.len))? };
+        let (samples, (keys, quantiles)) = (plan.scratch("samples", 16 * u64::from(SAMPLES))?, self.order_buffers(plan)?);
         let sample = self.reading(self.kernel("index/sample"), whole)?.constant("SAMPLES", SAMPLES);
         plan.add(sample.buffer("samples", samples.clone()), SAMPLES)?;
         let rank = Kernel::new("index/quantiles").constant("SAMPLES", SAMPLES);

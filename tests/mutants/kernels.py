@@ -36,7 +36,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/keep/earliest", "collide_meshes::a_recorded", changed("atomicMax(", "atomicOr(")),
     ("join/status", "recorded_joins::an_index_whose", changed("is_built(a, closing.a_leaves) && is_built(b, closing.b_leaves)", "true")),
     ("join/safe_step", "collide_meshes::lines", changed(" && invalid == 0u", "")),
-    ("index/header", "recorded_joins::an_index_whose", changed("!REFIT ||", "true ||")),
+    ("index/header", "recorded_joins::an_index_whose", changed("!is_refit ||", "true ||")),
     ("index/boxes", "joins::near_equals", changed("child < 4u", "child < 3u")),
     ("index/leaves", "recorded_joins::invalid", changed("else if is_present(id)", "else if false")),
     ("index/distinct_edges", "collide_meshes::a_recorded", changed("first < edge", "false")),

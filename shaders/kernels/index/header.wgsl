@@ -4,7 +4,6 @@
 #import index/layout
 
 override SORTED: bool = true;
-override REFIT: bool = false;
 
 struct Closing {
     leaves: u32,
@@ -12,6 +11,7 @@ struct Closing {
     expected: u32,
     // Where the median extent is among the quantiles.
     median_extent: u32,
+    is_refit: u32,
 }
 
 var<uniform> closing: Closing;
@@ -38,12 +38,13 @@ fn run(invocation: u32) {
     if invocation != 0u {
         return;
     }
-    var sizes = select(vec2u(), nodes[0].xy, REFIT);
-    if SORTED {
+    let is_refit = closing.is_refit != 0u;
+    var sizes = select(vec2u(), nodes[0].xy, is_refit);
+    if SORTED && !is_refit {
         sizes = vec2u(bitcast<u32>(quantiles[closing.median_extent]), count_long());
     }
     // A refit takes the order of the leaves from the build, so it cannot stand in for one.
-    let is_whole = all_finished(closing.expected) && (!REFIT || is_built(decode_header(nodes[0]), closing.leaves));
+    let is_whole = all_finished(closing.expected) && (!is_refit || is_built(decode_header(nodes[0]), closing.leaves));
     nodes[0] = vec4u(sizes, atomicLoad(&counters.invalid), select(0u, closing.leaves + 1u, is_whole));
 }
 

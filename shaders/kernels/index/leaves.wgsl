@@ -4,11 +4,16 @@
 #import index/source
 
 override SORTED: bool = true;
-override REFIT: bool = false;
 override HAS_GROUPS: bool = false;
 // The vec4u that an item takes.
 override ITEM_UNITS: u32 = 2u;
 
+struct Ordering {
+    // It is no override, so that the first refit needs no new pipeline.
+    is_refit: u32,
+}
+
+var<uniform> ordering: Ordering;
 var<storage, read> keys: array<vec2u>;
 var<storage, read> groups: array<u32>;
 var<storage, read_write> nodes: array<vec4u>;
@@ -20,10 +25,10 @@ fn run(place: u32) {
     }
     let at = address(input.items, Cursor(0u, place));
     var id = place;
-    if SORTED {
-        id = keys[place].x & ID_MASK;
-    } else if REFIT {
+    if SORTED && ordering.is_refit != 0u {
         id = nodes[at + 1u].w & ID_MASK;
+    } else if SORTED {
+        id = keys[place].x & ID_MASK;
     }
     let item = read_item(id);
     var leaf = void_node(id);
