@@ -87,6 +87,8 @@ modules! {
     Pierce = "pierce.wgsl", [Ray, Intersect];
     /// `skewline_intersect_face`, `skewline_meets_face`, `skewline_cast_face` and `skewline_overhead`.
     IntersectFace = "intersect_face.wgsl", [Face, Volume, Pierce];
+    /// `SkewlineStatus`, `SkewlineStepStatus` and `SkewlineNeighbour`.
+    Status = "status.wgsl", [];
 }
 
 /// The text of these modules and of all they need, each once.

@@ -62,6 +62,8 @@ impl Status {
 pub struct Hits {
     pairs: wgpu::Buffer,
     status: wgpu::Buffer,
+    dispatch: wgpu::Buffer,
+    workgroup_size: u32,
     capacity: u32,
     keep: Keep,
     sorted: bool,
@@ -79,7 +81,8 @@ impl Hits {
             size_of::<Status>() as u64,
             BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
         )?;
-        Ok(Self { pairs, status, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Mailbox::new() })
+        let dispatch = kernels.storage("hit dispatch", 12, BufferUsages::INDIRECT | BufferUsages::COPY_SRC)?;
+        Ok(Self { pairs, status, dispatch, workgroup_size: 64, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Mailbox::new() })
     }
 
     /// Room for `capacity` pairs, of which each is the nearest for its two groups; of equals, the earliest.
@@ -111,6 +114,20 @@ impl Hits {
     #[must_use]
     pub fn vertex_count(self, vertex_count: u32) -> Self {
         Self { vertex_count, ..self }
+    }
+
+    /// The size of the workgroups that [`dispatch`](Self::dispatch) counts. The default is 64.
+    #[must_use]
+    pub fn workgroup_size(self, workgroup_size: u32) -> Self {
+        Self { workgroup_size, ..self }
+    }
+
+    /// The arguments of a `dispatch_workgroups_indirect`, at offset 0, with an invocation for each stored pair.
+    /// The last workgroup has some to spare, so compare with `SkewlineStatus::stored`.
+    ///
+    /// Beyond 65,535 workgroups, or the device's limit if that is less, there are several rows of that width.
+    pub fn dispatch(&self) -> &wgpu::Buffer {
+        &self.dispatch
     }
 
     /// How many pairs fit.
@@ -145,6 +162,7 @@ impl Hits {
 
     pub(super) fn plan(&self, plan: &mut Plan<'_>, search: &Search<'_>) -> Result<()> {
         search.check()?;
+        require((1..=1 << 16).contains(&self.workgroup_size), "workgroup_size", "must be from 1 to 65,536")?;
         if self.keep == Keep::Least {
             require(search.a.has_groups, "groups", "are needed to keep the least for each pair of them")?;
             let (table, is_self) = (GroupTable::plan(plan, self.capacity.into(), Keeping::SWEEPS)?, search.b.is_none());
@@ -166,6 +184,9 @@ impl Hits {
             .int("closing.is_self", search.b.is_none().into())
             .int("closing.a_leaves", search.a.len)
             .int("closing.b_leaves", search.other().len)
+            .int("closing.workgroup_size", self.workgroup_size)
+            .int("closing.widest", plan.kernels.limits.max_compute_workgroups_per_dimension.min(u16::MAX.into()))
+            .buffer("next_dispatch", Range::whole("hit dispatch", &self.dispatch))
             .buffer("a_nodes", search.a.nodes())
             .buffer("b_nodes", search.other().nodes());
         plan.add(status.buffer("status", Range::whole("hit status", &self.status)), 1_u32)

@@ -3,7 +3,7 @@ use crate::support::rig::Rig;
 use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
 use skewline::geometry::*;
-use skewline::gpu::{Status, Tuning};
+use skewline::gpu::{Status, StepStatus, Tuning};
 use skewline::wgsl::{Module, compose};
 use std::mem::offset_of;
 use std::path::{Path, PathBuf};
@@ -65,16 +65,6 @@ fn every_shader_translates_to_every_language() {
         assert!(!crate::drivers::reads_dispatch_size(&module), "{label}");
         assert!(direct3d.contains("[numthreads(") && opengl.contains("void main()"), "{label}");
     }
-    let status = ["vertex_count", "instance_count", "first_vertex", "first_instance"]
-        .into_iter()
-        .zip((0..).step_by(4))
-        .collect::<Vec<_>>();
-    check_twin(
-        &validated(sources.iter().find(|source| source.contains("struct Status")).unwrap()).0,
-        "Status",
-        size_of::<Status>(),
-        &status,
-    );
 }
 
 #[test]
@@ -118,6 +108,11 @@ fn check_twin(module: &naga::Module, name: &str, size: usize, fields: &[(&str, u
 #[test]
 fn rust_results_have_the_layout_of_their_wgsl_twins() {
     let (module, _) = validated(&compose(Module::ALL));
+    let words = |names: &'static str| Vec::from_iter(names.split(' ').zip((0..).step_by(4)));
+    let status = words("vertex_count stored first_vertex first_instance total_low total_high invalid complete");
+    check_twin(&module, "SkewlineStatus", size_of::<Status>(), &status);
+    check_twin(&module, "SkewlineStepStatus", size_of::<StepStatus>(), &words("time unfinished invalid complete"));
+    check_twin(&module, "SkewlineNeighbour", size_of::<Neighbour>(), &words("index distance"));
     macro_rules! twins {
         ($($rust:ty = $wgsl:literal { $($field:ident),+ })+) => {$(
             check_twin(&module, $wgsl, size_of::<$rust>(), &[$((stringify!($field), offset_of!($rust, $field)),)+ ("kind", size_of::<$rust>() - 4)]);

@@ -1,18 +1,8 @@
-// Closes a join: the arguments of an indirect draw, then the totals.
+// Closes a join: its totals, and the arguments of an indirect draw and of an indirect dispatch.
 
 #import dispatch
+#import geometry/status
 #import index/layout
-
-struct Status {
-    vertex_count: u32,
-    instance_count: u32,
-    first_vertex: u32,
-    first_instance: u32,
-    total_low: u32,
-    total_high: u32,
-    invalid: u32,
-    complete: u32,
-}
 
 struct Closing {
     // The workgroups of the dispatches before this one.
@@ -22,12 +12,16 @@ struct Closing {
     is_self: u32,
     a_leaves: u32,
     b_leaves: u32,
+    // Of the caller's next pass: its invocations in a workgroup, and the most workgroups in a row.
+    workgroup_size: u32,
+    widest: u32,
 }
 
 var<uniform> closing: Closing;
 var<storage, read> a_nodes: array<vec4u>;
 var<storage, read> b_nodes: array<vec4u>;
-var<storage, read_write> status: Status;
+var<storage, read_write> status: SkewlineStatus;
+var<storage, read_write> next_dispatch: array<u32>;
 
 fn run(invocation: u32) {
     if invocation != 0u {
@@ -41,7 +35,11 @@ fn run(invocation: u32) {
     let b = decode_header(b_nodes[0]);
     let invalid = a.invalid + select(b.invalid, 0u, closing.is_self != 0u);
     let complete = all_finished(closing.expected) && is_built(a, closing.a_leaves) && is_built(b, closing.b_leaves);
-    status = Status(closing.vertex_count, stored, 0u, 0u, total.x, total.y, invalid, u32(complete));
+    status = SkewlineStatus(closing.vertex_count, stored, 0u, 0u, total.x, total.y, invalid, u32(complete));
+    let groups = (stored + closing.workgroup_size - 1u) / closing.workgroup_size;
+    next_dispatch[0] = min(groups, closing.widest);
+    next_dispatch[1] = max((groups + closing.widest - 1u) / closing.widest, 1u);
+    next_dispatch[2] = 1u;
 }
 
 @compute @workgroup_size(WORKGROUP)
