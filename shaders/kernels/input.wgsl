@@ -16,6 +16,8 @@ override INPUT_INDEX_BITS: u32 = 0u;
 override INPUT_IS_FLOAT: bool = true;
 // Whether each three vertices make three segments, around their triangle.
 override INPUT_HAS_TRIANGLES: bool = false;
+// Whether each vertex but a strip's last starts a segment to the next.
+override INPUT_HAS_STRIPS: bool = false;
 // If not 0, an item has this many vertices, which are read at the start of a step and again, from a second buffer, at its end.
 override INPUT_MOVING_CORNERS: u32 = 0u;
 override INPUT_HAS_VERTEX_RADII: bool = false;
@@ -30,6 +32,8 @@ struct InputSizes {
     skipped_indices: u32,
     // How many items are in use, if an earlier pass has said.
     used: u32,
+    // In each strip. Where restart indices part them, it is more than there are.
+    segments: u32,
 }
 
 var<uniform> input: InputSizes;
@@ -47,6 +51,8 @@ fn input_vertex(item: u32, corner: u32) -> u32 {
     var place = item * INPUT_CORNERS + corner;
     if INPUT_HAS_TRIANGLES {
         place = item / 3u * 3u + (item + corner) % 3u;
+    } else if INPUT_HAS_STRIPS {
+        place = item + item / input.segments + corner;
     }
     let at = input.skipped_indices + place;
     if INPUT_INDEX_BITS == 32u {
@@ -55,6 +61,12 @@ fn input_vertex(item: u32, corner: u32) -> u32 {
         return (input_indices[at / 2u] >> (at % 2u * 16u)) & 0xffffu;
     }
     return place;
+}
+
+// Whether one end of a segment is the index that parts two strips.
+fn input_is_restart(item: u32, corner: u32) -> bool {
+    let restart = select(0xffffffffu, 0xffffu, INPUT_INDEX_BITS == 16u);
+    return INPUT_HAS_STRIPS && input.segments == 0xffffffffu && input_vertex(item, corner) == restart;
 }
 
 // Up to four words of a vertex, from its word `first` on.
@@ -92,7 +104,7 @@ fn input_item(number: u32) -> Item {
         let in_vertex = at % INPUT_VERTEX_WORDS;
         if in_vertex == 0u {
             vertex = input_vertex(number, at / INPUT_VERTEX_WORDS % INPUT_CORNERS);
-            item.valid &= INPUT_INDEX_BITS == 0u || vertex < input.vertices;
+            item.valid &= INPUT_INDEX_BITS == 0u || (vertex < input.vertices && !input_is_restart(number, at / INPUT_VERTEX_WORDS % INPUT_CORNERS));
         }
         if in_vertex % 4u == 0u {
             words = input_words(vertex, in_vertex, at / INPUT_VERTEX_WORDS >= INPUT_CORNERS);

@@ -164,7 +164,7 @@ impl Hits {
         search.check()?;
         require((1..=1 << 16).contains(&self.workgroup_size), "workgroup_size", "must be from 1 to 65,536")?;
         if self.keep == Keep::Least {
-            require(search.a.has_groups, "groups", "are needed to keep the least for each pair of them")?;
+            require(search.a.groups.and(search.other().groups).is_some(), "groups", "are needed to keep the least for each pair of them")?;
             let (table, is_self) = (GroupTable::plan(plan, self.capacity.into(), Keeping::SWEEPS)?, search.b.is_none());
             for number in 0..Keeping::SWEEPS {
                 let sweep = Keeping::Sweep { table: table.clone(), number, is_self };

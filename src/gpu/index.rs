@@ -3,7 +3,8 @@
 use super::Kernels;
 use super::keep::GroupTable;
 use super::plan::{Plan, trimmed};
-use super::source::{Source, with_room_for};
+use super::sort::PrefixSum;
+use super::source::{Source, Strips, with_room_for};
 use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Indexable, MAX_COORDINATE};
 use crate::shader::{Kernel, Range};
@@ -64,13 +65,22 @@ pub(crate) struct Tree {
     pub bounds_shader: &'static str,
     pub flat: bool,
     pub has_radii: bool,
-    pub has_groups: bool,
+    pub groups: Option<Groups>,
     pub horizon: f64,
     pub skip_shared_ends: bool,
     /// Whether the items are the edges of triangles, and so may come twice.
     pub has_triangles: bool,
     pub moving_corners: u32,
     pub vertex_numbers: VertexNumbers,
+}
+
+/// Where the items' groups came from.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Groups {
+    OfItems,
+    OfVertices,
+    /// The strips of two sets are numbered alike, and are still different strips.
+    Strips,
 }
 
 #[derive(Clone, Debug)]
@@ -122,6 +132,7 @@ impl Tree {
 
     /// Queries that need no build.
     pub fn in_place<I: Indexable>(source: &Source) -> Result<Self> {
+        source.check_lists()?;
         Self::empty::<I>(Store::InPlace(source.clone().into()), u32::MAX, true).holding(source)
     }
 
@@ -136,7 +147,7 @@ impl Tree {
             bounds_shader: I::BOUNDS_SHADER,
             flat,
             has_radii: false,
-            has_groups: false,
+            groups: None,
             horizon: if I::MOVING_CORNERS > 0 { 1.0 } else { 0.0 },
             skip_shared_ends: false,
             has_triangles: false,
@@ -196,7 +207,7 @@ impl Tree {
 
     fn with_groups(&self, kernel: Kernel, source: &Source) -> Result<Kernel> {
         let groups = source.groups.clone().map(|groups| trimmed(groups, 4 * u64::from(self.len))).transpose()?;
-        Ok(kernel.switch("HAS_GROUPS", self.has_groups).buffer("groups", groups))
+        Ok(kernel.switch("HAS_GROUPS", groups.is_some()).buffer("groups", groups))
     }
 
     /// The same tree, with what is known of an input's items.
@@ -204,10 +215,15 @@ impl Tree {
         let len = source.len()?;
         require_at_most("an item count", len.into(), self.capacity.into())?;
         require((0.0..=MAX_COORDINATE).contains(&source.horizon), "horizon", "must be between 0 and 1e30")?;
+        let groups = [
+            source.groups.as_ref().map(|_| Groups::OfItems),
+            source.vertex_groups.as_ref().map(|_| Groups::OfVertices),
+            source.strips.filter(|_| !self.is_in_place()).map(|_| Groups::Strips),
+        ];
         Ok(Self {
             len,
             has_radii: source.radii.is_some() || source.vertex_radii.is_some(),
-            has_groups: source.groups.is_some(),
+            groups: groups.into_iter().flatten().next(),
             horizon: source.horizon,
             skip_shared_ends: source.skip_shared_ends,
             has_triangles: source.has_triangles,
@@ -224,7 +240,11 @@ impl Tree {
         let built @ Self { len, .. } = self.holding(source)?;
         if refit {
             require_length("the input of a refit", len as usize, self.len as usize)?;
+            require(built.groups.is_some() || self.groups.is_none(), "groups", "were given to the build, so a refit needs them too")?;
         }
+        let grouped = (source.groups.is_none() && built.groups.is_some() && len > 0).then(|| plan_groups(plan, source));
+        let grouped = grouped.transpose()?;
+        let source = grouped.as_ref().unwrap_or(source);
         let has_twins = source.has_triangles && source.end.is_some() && len > 0;
         let distinct = has_twins.then(|| plan_distinct_edges(plan, source)).transpose()?;
         let (whole, source) = (source, distinct.as_ref().unwrap_or(source));
@@ -280,6 +300,20 @@ impl Tree {
         plan.add(encode.buffer("quantiles", quantiles.clone()).buffer("keys", keys.clone()), self.len)?;
         Ok((super::sort::plan(plan, keys, &KEY_BYTES, false)?, quantiles))
     }
+}
+
+/// The same items with a group for each, from their vertices or their strips.
+fn plan_groups(plan: &mut Plan<'_>, source: &Source) -> Result<Source> {
+    let (len, of_vertices) = (source.len()?, source.vertex_groups.clone());
+    let sum = PrefixSum::new(plan, "item groups", len)?;
+    let kernel = source.attach(Kernel::new("index/groups"), "input")?.switch("HAS_VERTEX_GROUPS", of_vertices.is_some());
+    plan.add(kernel.buffer("vertex_groups", of_vertices).buffer("item_groups", sum.table.clone()), len)?;
+    if source.vertex_groups.is_none() && source.strips == Some(Strips::AtRestarts) {
+        sum.plan(plan)?;
+    }
+    let mut grouped = source.clone();
+    grouped.groups = Some(sum.table);
+    Ok(grouped)
 }
 
 /// The edges of a triangle list as a line list, in which all but the first of equal edges are marked as twins.

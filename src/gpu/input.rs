@@ -1,6 +1,6 @@
 //! Items in a caller's buffers, which kernels read where they are.
 
-use super::source::Source;
+use super::source::{Source, Strips};
 use crate::geometry::{Item, Moving, MovingEdge, Scalar, Segment, Track};
 use crate::shader::Range;
 use std::marker::PhantomData;
@@ -59,7 +59,7 @@ impl<I: Item<Scalar: Scalar<Code = u32>>> Input<I> {
         self
     }
 
-    /// For an index: a `u32` for each item. Joins leave out pairs with the same one.
+    /// For an index: exactly one `u32` for each item. Joins leave out pairs with the same one.
     pub fn groups(mut self, groups: wgpu::BufferSlice<'_>) -> Self {
         self.source.groups = Some(Range::of("groups", groups));
         self
@@ -75,7 +75,23 @@ impl<const N: usize> Input<Segment<f32, N>> {
         self
     }
 
-    /// For an index: an `f32` radius for each segment, which [`Near`](crate::query::Near) adds to its distance.
+    /// Reads line strips of so many vertices each. Their segments are numbered one strip after another.
+    ///
+    /// Each strip is a group, numbered from 0, unless [`groups`](Self::groups) gives others. A self-join therefore leaves out
+    /// the pairs within one, or with [`skip_shared_ends`](Self::skip_shared_ends) only its joints.
+    pub fn strips(mut self, vertices_each: u32) -> Self {
+        self.source.strips = Some(Strips::Of(vertices_each));
+        self
+    }
+
+    /// The same for [indices](Self::indexed) in which the largest value, `0xffff` or `0xffffffff`, ends a strip.
+    /// Segment `i` goes from index `i` to the next, so the numbers beside a restart are not used.
+    pub fn restarting_strips(mut self) -> Self {
+        self.source.strips = Some(Strips::AtRestarts);
+        self
+    }
+
+    /// For an index: exactly one `f32` radius for each segment, which [`Near`](crate::query::Near) adds to its distance.
     pub fn radii(mut self, radii: wgpu::BufferSlice<'_>) -> Self {
         self.source.radii = Some(Range::of("radii", radii));
         self
@@ -114,9 +130,28 @@ impl<const CORNERS: usize> Input<Moving<f32, CORNERS>> {
         self.source.vertex_radii = Some(Range::of("radii", radii));
         self
     }
+
+    /// For a [`moving`](Self::moving) input: a `u32` for each of its vertices. An edge or a face is in the group of its first.
+    /// Pairs within one group are left out, wherever both sides have groups.
+    pub fn vertex_groups(mut self, groups: wgpu::BufferSlice<'_>) -> Self {
+        self.source.vertex_groups = Some(Range::of("groups", groups));
+        self
+    }
 }
 
 impl Input<MovingEdge> {
+    /// For a [`moving`](Self::moving) input: reads line strips of so many vertices each. Each is a group, as for segments.
+    pub fn strips(mut self, vertices_each: u32) -> Self {
+        self.source.strips = Some(Strips::Of(vertices_each));
+        self
+    }
+
+    /// The same for indices in which the largest value ends a strip.
+    pub fn restarting_strips(mut self) -> Self {
+        self.source.strips = Some(Strips::AtRestarts);
+        self
+    }
+
     /// For a [`moving`](Self::moving) input: reads a triangle list. Edge `3 t + c` goes from corner `c` of triangle `t`
     /// to its next corner. An index takes each edge once, under its lowest number.
     pub fn triangle_edges(mut self) -> Self {

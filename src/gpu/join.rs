@@ -1,6 +1,6 @@
 //! The plans of the joins.
 
-use super::index::{Tree, VertexNumbers};
+use super::index::{Groups, Tree, VertexNumbers};
 use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
 use super::tuning::Sizes;
@@ -140,7 +140,16 @@ impl<'t> Search<'t> {
         )?;
         let has_ends = a.bounds_shader == b.bounds_shader || b.vertices == 3;
         require(has_ends || !self.skips_shared_ends(), "skip_shared_ends", "needs segments on both sides")?;
-        require(a.has_groups == b.has_groups, "groups", "must be given for both sets or for neither")
+        let is_lopsided = matches!([a.groups, b.groups], [Some(Groups::OfItems), None] | [None, Some(Groups::OfItems)]);
+        require(!is_lopsided, "groups", "must be given for both sets or for neither")
+    }
+
+    fn leaves_out_groups(&self) -> bool {
+        self.skips_same_group
+            && match [self.a.groups, self.other().groups] {
+                [Some(Groups::Strips), Some(Groups::Strips)] => self.b.is_none() && !self.skips_shared_ends(),
+                [a, b] => a.and(b).is_some(),
+            }
     }
 
     /// A search of `tree` by `queries`, with the test of a pair.
@@ -163,7 +172,7 @@ impl<'t> Search<'t> {
             .attach(queries.attach(kernel, "queries")?, "tree")?
             .switch("HOST_REFINES", self.refinement != Refinement::None)
             .switch("ROUNDED", self.refinement == Refinement::OfRounded)
-            .switch("SKIP_SAME_GROUP", queries.has_groups && self.skips_same_group)
+            .switch("SKIP_SAME_GROUP", self.leaves_out_groups())
             // A test of two like items is symmetric, so both directions can share a pipeline.
             .switch("SWAPPED", swapped && queries.bounds_shader != tree.bounds_shader))
     }

@@ -82,6 +82,7 @@ impl<'a> Recorder<'a> {
 
     /// Fills `index` from `items`.
     pub fn build<I: Indexable<Scalar = f32>>(mut self, index: &mut Index<I>, items: Input<I>) -> Result<()> {
+        items.source.check_lists()?;
         index.tree = self.run("build", |plan| index.tree.plan(plan, &items.source, false))?;
         Ok(())
     }
@@ -90,6 +91,7 @@ impl<'a> Recorder<'a> {
     /// Joins stay right however far they moved, but slow down as neighbours drift apart.
     /// If the build was never submitted, the index stays unbuilt: results on it are incomplete, or NaN.
     pub fn refit<I: Indexable<Scalar = f32>>(mut self, index: &mut Index<I>, items: Input<I>) -> Result<()> {
+        items.source.check_lists()?;
         index.tree = self.run("refit", |plan| index.tree.plan(plan, &items.source, true))?;
         Ok(())
     }
@@ -180,6 +182,23 @@ impl<'a> Recorder<'a> {
         KNearest: JoinQuery<A, B>,
     {
         self.neighbours(|has_radii| query.terms(has_radii), &a.tree, Some(&b.tree), output)
+    }
+
+    /// The same for queries that have no index, as for a pick. It takes one dispatch.
+    /// Many queries in no spatial order are quicker with an index of their own.
+    ///
+    /// A query that has to look at some thousands of items may get NaN instead, and so may its neighbours.
+    pub fn k_nearest_from<A: Indexable<Scalar = f32>, B: Indexable<Scalar = f32>>(
+        self,
+        query: KNearest,
+        a: Input<A>,
+        b: &Index<B>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()>
+    where
+        KNearest: JoinQuery<A, B>,
+    {
+        self.neighbours(|has_radii| query.terms(has_radii), &Tree::in_place::<A>(&a.source)?, Some(&b.tree), output)
     }
 
     /// Writes a [`Neighbour`](crate::geometry::Neighbour) for each ray: what it hits first, and how far along it.

@@ -16,6 +16,33 @@ const TILE_BYTES: u32 = 4 * DIGITS * (TILE_TURNS + 4);
 const RECORDS_A_RUN: u32 = 1000;
 const COUNTS_A_RUN: u32 = 200;
 
+/// Replaces each of the first words of a table with the sum of those before it.
+pub(super) struct PrefixSum {
+    pub table: Range,
+    /// The start and the length of each. A level follows the one that it sums.
+    levels: Vec<(u32, u32)>,
+}
+
+impl PrefixSum {
+    pub fn new(plan: &Plan<'_>, role: &'static str, words: u32) -> Result<Self> {
+        let mut levels = vec![(0, words)];
+        while let Some(&(start, len)) = levels.last().filter(|(_, len)| *len > COUNTS_A_RUN) {
+            levels.push((start + len, len.div_ceil(COUNTS_A_RUN)));
+        }
+        Ok(Self { table: plan.scratch(role, levels.iter().map(|&(_, len)| 4 * u64::from(len)).sum())?, levels })
+    }
+
+    pub fn plan(&self, plan: &mut Plan<'_>) -> Result<()> {
+        let up = self.levels[..self.levels.len() - 1].iter().map(|level| (level, false));
+        for (&(start, len), spread) in up.chain(self.levels.iter().rev().map(|level| (level, true))) {
+            let scan = Kernel::new("sort/scan").constant("RUN", COUNTS_A_RUN).switch("SPREAD", spread);
+            let scan = scan.int("scan.start", start).int("scan.count", len);
+            plan.add(scan.buffer("table", self.table.clone()), len.div_ceil(COUNTS_A_RUN))?;
+        }
+        Ok(())
+    }
+}
+
 /// One byte's pass.
 struct Pass<'r> {
     from: &'r Range,
@@ -81,25 +108,13 @@ impl Pass<'_> {
 
     fn plan_runs(&self, plan: &mut Plan<'_>) -> Result<()> {
         let runs = self.count().div_ceil(RECORDS_A_RUN);
-        // Each level of the scan follows the one it sums.
-        let mut levels = vec![(0, runs * DIGITS)];
-        while let Some(&(start, len)) = levels.last().filter(|(_, len)| *len > COUNTS_A_RUN) {
-            levels.push((start + len, len.div_ceil(COUNTS_A_RUN)));
-        }
-        let table = plan.scratch("digit counts", levels.iter().map(|&(_, len)| 4 * u64::from(len)).sum())?;
+        let sum = PrefixSum::new(plan, "digit counts", runs * DIGITS)?;
         let radix = |moves: bool| {
-            let kernel = self.kernel("sort/radix", runs, &table).constant("RUN", RECORDS_A_RUN);
+            let kernel = self.kernel("sort/radix", runs, &sum.table).constant("RUN", RECORDS_A_RUN);
             kernel.switch("MOVE", moves).buffer("sorted", moves.then(|| self.to.clone()))
         };
         plan.add(radix(false), runs)?;
-        let up = levels[..levels.len() - 1].iter().map(|level| (level, false));
-        for (&(start, len), spread) in up.chain(levels.iter().rev().map(|level| (level, true))) {
-            let scan = Kernel::new("sort/scan").constant("RUN", COUNTS_A_RUN).switch("SPREAD", spread);
-            plan.add(
-                scan.int("scan.start", start).int("scan.count", len).buffer("table", table.clone()),
-                len.div_ceil(COUNTS_A_RUN),
-            )?;
-        }
+        sum.plan(plan)?;
         plan.add(radix(true), runs)
     }
 }

@@ -1,7 +1,7 @@
 //! How an input's items lie in its buffers, and the bindings through which a kernel reads them.
 
 use super::plan::{require_aligned, require_size, trimmed};
-use crate::error::{Result, require, require_at_most};
+use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Item, Scalar};
 use crate::shader::{Kernel, Range};
 
@@ -13,6 +13,14 @@ const MOST_WORDS: [u32; 2] = [12, 21];
 
 pub(super) fn with_room_for(kernel: Kernel, words: u32) -> Kernel {
     if words > MOST_WORDS[0] { kernel.constant("MOST_WORDS", MOST_WORDS[1]) } else { kernel }
+}
+
+/// How the vertices of line strips are parted.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Strips {
+    /// So many to each.
+    Of(u32),
+    AtRestarts,
 }
 
 /// An [`Input`](super::Input) without its type.
@@ -36,9 +44,11 @@ pub(crate) struct Source {
     pub vertex_range: Option<std::ops::Range<u32>>,
     pub index_range: Option<std::ops::Range<u32>>,
     pub has_triangles: bool,
+    pub strips: Option<Strips>,
     pub count: Option<Range>,
     pub radii: Option<Range>,
     pub groups: Option<Range>,
+    pub vertex_groups: Option<Range>,
     pub horizon: f64,
     pub skip_shared_ends: bool,
     /// Whether an index orders the items as they are seen from above.
@@ -89,9 +99,11 @@ impl Source {
             vertex_range: None,
             index_range: None,
             has_triangles: false,
+            strips: None,
             count: None,
             radii: None,
             groups: None,
+            vertex_groups: None,
             horizon: if I::MOVING_CORNERS > 0 { 1.0 } else { 0.0 },
             skip_shared_ends: false,
             is_flattened: false,
@@ -106,7 +118,8 @@ impl Source {
 
     /// Whether whole items follow each other, so that loads need not end with a vertex.
     fn is_packed(&self) -> bool {
-        self.strided.is_none() && self.indices.is_none() && self.vertex_range.is_none() && !self.has_triangles
+        let has_lists = self.has_triangles || self.strips.is_some();
+        self.strided.is_none() && self.indices.is_none() && self.vertex_range.is_none() && !has_lists
     }
 
     fn used_vertices(&self) -> std::ops::Range<u64> {
@@ -141,8 +154,10 @@ impl Source {
     /// How many items the buffers hold.
     pub fn len(&self) -> Result<u32> {
         require(self.dimensions > 0, "the dimension", "must be at least 1")?;
-        let needs_frames = self.vertex_radii.is_some() || (self.has_triangles && self.moving_corners > 0);
-        require(self.end.is_some() || !needs_frames, "vertex_radii and triangle_edges", "need `Input::moving`")?;
+        let needs_frames = self.vertex_radii.is_some() || self.vertex_groups.is_some() || self.has_triangles || self.strips.is_some();
+        let has_frames = self.end.is_some() || self.moving_corners == 0;
+        require(has_frames || !needs_frames, "vertex_radii, vertex_groups, triangle_edges and strips", "need `Input::moving`")?;
+        require(self.strips.is_none() || !self.has_triangles, "strips", "do not go with triangle_edges")?;
         require(self.index_range.is_none() || self.indices.is_some(), "index_range", "needs an index buffer")?;
         for (name, range) in [("vertex_range", &self.vertex_range), ("index_range", &self.index_range)] {
             require(range.as_ref().is_none_or(|range| range.start <= range.end), name, "ends before it starts")?;
@@ -151,6 +166,7 @@ impl Source {
             require_aligned(&self.data, stride.into(), 4)?;
             require_aligned(&self.data, offset.into(), 4)?;
             require(stride / 4 >= self.layout()[0], "the stride", "is less than one vertex")?;
+            require(offset / 4 <= stride / 4 - self.layout()[0], "the offset", "puts the coordinates past the stride")?;
         } else if self.vertex_range.is_none() {
             let entry = if self.is_packed() { self.words } else { self.layout()[0] };
             require_size(&self.data, self.data.size.next_multiple_of(4 * u64::from(entry)))?;
@@ -166,6 +182,9 @@ impl Source {
             }
             None => (&self.data, 4 * u64::from(self.layout()[1]), vertices, ("vertex_range", &self.vertex_range)),
         };
+        if let Some(strips) = self.strips {
+            return self.strip_segments(strips, listed.end - listed.start);
+        }
         let own_corners = if self.end.is_some() { self.moving_corners } else { self.vertices };
         let (listed, corners) =
             (listed.end - listed.start, if self.has_triangles { 3 } else { u64::from(own_corners) });
@@ -174,6 +193,37 @@ impl Source {
         require_size(buffer, buffer.size + missing * entry_bytes)?;
         let len = if self.has_triangles { listed } else { listed / corners };
         require_at_most("an item count", len, u32::MAX.into()).map(|()| len as u32)
+    }
+
+    /// How many items so many vertices or indices make. Those at a restart index keep their numbers.
+    fn strip_segments(&self, strips: Strips, listed: u64) -> Result<u32> {
+        let len = match strips {
+            Strips::Of(each) => {
+                require(each >= 2, "strips", "need at least two vertices each")?;
+                require(listed.is_multiple_of(each.into()), "strips", "do not divide the vertices evenly")?;
+                listed - listed / u64::from(each)
+            }
+            Strips::AtRestarts => {
+                require(self.indices.is_some(), "restarting_strips", "needs an index buffer")?;
+                listed.saturating_sub(1)
+            }
+        };
+        require_at_most("an item count", len, u64::from(u32::MAX) / 2).map(|()| len as u32)
+    }
+
+    /// A list that is too long is as likely a mistake as one that is too short: it may be for each vertex, and not each item.
+    pub fn check_lists(&self) -> Result<()> {
+        let (items, vertices) = (self.len()? as usize, self.used_vertices().count());
+        let lists = [
+            ("radii", &self.radii, items),
+            ("groups", &self.groups, items),
+            ("vertex_radii", &self.vertex_radii, vertices),
+            ("vertex_groups", &self.vertex_groups, vertices),
+        ];
+        lists.into_iter().try_for_each(|(name, list, len)| {
+            let Some(list) = list else { return Ok(()) };
+            require_size(list, 4 * len as u64).and(require_length(name, (list.size / 4) as usize, len))
+        })
     }
 
     /// Supplies all that `input.wgsl` declares, when it is imported as `name`.
@@ -212,6 +262,8 @@ impl Source {
             .switch(format!("{upper}_HAS_TRIANGLES"), self.has_triangles)
             .int(format!("{name}.skipped_loads"), skipped_bytes / (4 * width))
             .int(format!("{name}.skipped_indices"), skipped_indices.unwrap_or(0))
+            .switch(format!("{upper}_HAS_STRIPS"), self.strips.is_some())
+            .int(format!("{name}.segments"), if let Some(Strips::Of(each)) = self.strips { each - 1 } else { u32::MAX })
             .int(format!("{name}.items"), len)
             .int(format!("{name}.vertices"), (vertices.end - vertices.start).min(u32::MAX.into()) as u32)
             .count_from(format!("{name}.used"), self.count.clone()))

@@ -6,7 +6,7 @@ use crate::error::{Result, require};
 use crate::shader::{Kernel, Range};
 
 pub(super) fn require_plain(a: &Tree, b: &Tree) -> Result<()> {
-    let plain = |tree: &Tree| !tree.has_radii && !tree.has_groups && !tree.skip_shared_ends;
+    let plain = |tree: &Tree| !tree.has_radii && tree.groups.is_none() && !tree.skip_shared_ends;
     require(plain(a) && plain(b), "radii and exclusions", "apply only to joins")
 }
 

@@ -21,7 +21,8 @@ var<storage, read> radii: array<u32>;
 var<storage, read> vertex_ids: array<u32>;
 
 fn is_present(id: u32) -> bool {
-    return id < min(input.items, input.used) && !(HAS_TWINS && input_vertex(id, 0u) == TWIN);
+    let is_twin = HAS_TWINS && input_vertex(id, 0u) == TWIN;
+    return id < min(input.items, input.used) && !is_twin && !input_is_restart(id, 0u) && !input_is_restart(id, 1u);
 }
 
 fn read_item(id: u32) -> Item {
