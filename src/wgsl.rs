@@ -89,6 +89,8 @@ modules! {
     IntersectFace = "intersect_face.wgsl", [Face, Volume, Pierce];
     /// `SkewlineStatus`, `SkewlineStepStatus` and `SkewlineNeighbour`.
     Status = "status.wgsl", [];
+    /// `SkewlineFound`, with all else that the text of [`Index::wgsl`](crate::gpu::Index) needs.
+    Found = "found.wgsl", [IntersectFace];
 }
 
 /// The text of these modules and of all they need, each once.

@@ -18,8 +18,11 @@ struct Options {
 
 var<uniform> options: Options;
 
+// A ray from a caller's shader says in this word whether it has an end. In any other it is 0.
+const END_WORD: u32 = 6u;
+
 fn ray_of(item: Item) -> SkewlineRay {
-    return SkewlineRay(vector(item, 0u).xyz, vector(item, 1u).xyz, HAS_END);
+    return SkewlineRay(vector(item, 0u).xyz, vector(item, 1u).xyz, HAS_END || item.words[END_WORD] != 0u);
 }
 
 // The f32 filter for a triangle or a bare segment. Every coordinate may be off by `slop`.

@@ -104,7 +104,7 @@ pub(crate) enum VertexNumbers {
 }
 
 /// The words that an index stores of an item.
-fn stored_words<I: Indexable>() -> u32 {
+pub(super) fn stored_words<I: Indexable>() -> u32 {
     (size_of::<I>() / size_of::<I::Scalar>() + I::MOVING_CORNERS) as u32
 }
 
@@ -162,6 +162,12 @@ impl Tree {
 
     pub fn nodes(&self) -> Option<Range> {
         if let Store::Own { nodes, .. } = &self.store { Some(nodes.clone()) } else { None }
+    }
+
+    /// The nodes and the items.
+    pub fn buffers(&self) -> impl Iterator<Item = &wgpu::Buffer> {
+        let own = if let Store::Own { nodes, items } = &self.store { Some([nodes, items]) } else { None };
+        own.into_iter().flatten().map(|range| &range.buffer)
     }
 
     fn items(&self) -> Option<Range> {
@@ -273,6 +279,8 @@ impl Tree {
         let header = ordered(built.kernel("index/header"))
             .int("closing.leaves", len)
             .int("closing.is_refit", refit.into())
+            .int("closing.top", built.top())
+            .int("closing.has_radii", built.has_radii.into())
             .int("closing.expected", plan.expected)
             .int("closing.median_extent", 3 * SAMPLES + SAMPLES / 2);
         plan.add(header.buffer("quantiles", quantiles), 1_u32)?;

@@ -19,7 +19,7 @@ const FILTERED_PACKET_BUDGET: [u32; 2] = [768, 160];
 /// The iterations that a walk with a shrinking reach may take, and the steps in each of its batches.
 const SHRINKING_BUDGET: [u32; 2] = [48_000, 96];
 /// The candidates in one of those batches. The reach shrinks only between them.
-const SHRINKING_BATCH: u32 = 8;
+pub(super) const SHRINKING_BATCH: u32 = 8;
 /// The most queries in its packet. Each test updates all their lists, so fewer pay than in a threshold join.
 const SHRINKING_PACKET: u32 = 2;
 /// A packet that needs more batches than this is spread wide, and its queries do better alone.

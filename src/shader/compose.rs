@@ -79,7 +79,8 @@ impl Recipe {
             .join(" with ")
     }
 
-    pub fn compose(&self) -> Result<Shader, Fault> {
+    /// The public modules that it needs, and its own lines with their overrides filled in and their loops unrolled.
+    pub(super) fn expanded(&self) -> Result<(Vec<Module>, Vec<String>), Fault> {
         let mut imports = Imports { recipe: self, seen: BTreeSet::new(), modules: Vec::new(), lines: Vec::new() };
         imports.add(&self.entry, None)?;
         let Imports { modules, lines, .. } = imports;
@@ -91,14 +92,20 @@ impl Recipe {
         if let Some(unknown) = self.constants.keys().find(|name| !constants.contains_key(name.as_str())) {
             return Err(format!("it has no override {unknown}"));
         }
+        let filled = |line: String| match declared(&line, "override ") {
+            Some((name, type_name, _)) => format!("const {name}: {type_name} = {};", constants[name]),
+            None => line,
+        };
+        Ok((modules, unrolled(&lines, &constants)?.into_iter().map(filled).collect()))
+    }
+
+    pub fn compose(&self) -> Result<Shader, Fault> {
+        let (modules, lines) = self.expanded()?;
         let mut shader =
             Shader { source: format!("// {}\n{}", self.label(), wgsl::compose(&modules)), bindings: Vec::new() };
         let parameters = Parameters::of(&lines)?;
-        for line in unrolled(&lines, &constants)?.into_iter().filter(|line| declared(line, UNIFORM).is_none()) {
-            let line = match declared(&line, "override ") {
-                Some((name, type_name, _)) => format!("const {name}: {type_name} = {};", constants[name]),
-                None => self.bound(parameters.applied_to(line), &mut shader.bindings),
-            };
+        for line in lines.into_iter().filter(|line| declared(line, UNIFORM).is_none()) {
+            let line = self.bound(parameters.applied_to(line), &mut shader.bindings);
             let share = |line: String, (name, other)| line.replace(&format!("{name}["), &format!("{other}["));
             shader.source.extend([&self.shared_buffers.iter().fold(line, share), "\n"]);
         }
@@ -225,7 +232,8 @@ mod tests {
     #[test]
     fn every_file_validates_with_only_its_own_imports_and_defaults() {
         let mut faults = Vec::new();
-        for path in paths(&FILES) {
+        // Those for a caller's shader set their own parameters, and are validated in one.
+        for path in paths(&FILES).into_iter().filter(|path| !path.starts_with("caller/")) {
             let source = Recipe::new(Text::File(path)).compose().unwrap().source;
             let mut validator = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), Default::default());
             let parsed = naga::front::wgsl::parse_str(&source).map_err(|error| error.emit_to_string(&source));

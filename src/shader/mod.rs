@@ -1,6 +1,7 @@
 //! From the files in `shaders/kernels/` to a dispatch's source and arguments.
 
 mod compose;
+mod embed;
 mod kernel;
 mod parameters;
 

@@ -34,8 +34,9 @@ fn every_shader_translates_to_every_language() {
         let is_used = |source: &String| {
             source.lines().any(|line| line.strip_prefix("// ---- ").is_some_and(|own| name.ends_with(own)))
         };
-        // That one is a stand-in for generated code.
-        assert!(sources.iter().any(is_used) || name.ends_with("pairs/record"), "no shader uses {path:?}");
+        // One is a stand-in for generated code, and the others are for a caller's shader.
+        let is_no_kernel = name.ends_with("pairs/record") || name.parent().unwrap().ends_with("caller");
+        assert!(sources.iter().any(is_used) || is_no_kernel, "no shader uses {path:?}");
     }
     for source in &sources {
         let ((module, info), label) = (validated(source), source.lines().next().unwrap());

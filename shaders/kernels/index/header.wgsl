@@ -12,6 +12,8 @@ struct Closing {
     // Where the median extent is among the quantiles.
     median_extent: u32,
     is_refit: u32,
+    top: u32,
+    has_radii: u32,
 }
 
 var<uniform> closing: Closing;
@@ -46,6 +48,7 @@ fn run(invocation: u32) {
     // A refit takes the order of the leaves from the build, so it cannot stand in for one.
     let is_whole = all_finished(closing.expected) && (!is_refit || is_built(decode_header(nodes[0]), closing.leaves));
     nodes[0] = vec4u(sizes, atomicLoad(&counters.invalid), select(0u, closing.leaves + 1u, is_whole));
+    nodes[1] = vec4u(closing.top, closing.has_radii, loops.two, 0u);
 }
 
 @compute @workgroup_size(WORKGROUP)

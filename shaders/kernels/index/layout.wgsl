@@ -26,6 +26,19 @@ struct Header {
     built: u32,
 }
 
+// The header's second half, for a caller's shader. Our own kernels get the same as parameters.
+struct Sizes {
+    // The level of the root.
+    top: u32,
+    has_radii: bool,
+    // Always 2, but the compiler must not know that.
+    two: u32,
+}
+
+fn decode_sizes(words: vec4u) -> Sizes {
+    return Sizes(words.x, words.y != 0u, words.z);
+}
+
 struct Node {
     box: Box,
     // That of all the items below, or MIXED.

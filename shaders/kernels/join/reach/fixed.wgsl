@@ -17,6 +17,8 @@ fn reaches(row: u32, near: Probe, node: Node) -> bool {
     return overlaps(near, node.box) && (ROWS > 1u || passes_by(near, node.box));
 }
 
+fn shrink_to(best: vec2u) {}
+
 fn select_row(row: u32) {}
 
 // Returns whether unfinished work is to be queued.

@@ -119,6 +119,11 @@ fn start_rows(task: Task, is_fresh: bool) -> Task {
     return Task(task.query, task.rows, home, home + select(0u, tree.leaves, are_built()));
 }
 
+// For a keeper that holds one query's nearest itself.
+fn shrink_to(best: vec2u) {
+    lists[0][K - 1u] = best;
+}
+
 fn update_reach() {
     #unroll
     for (var row = 0u; row < ROWS; row++) {

@@ -1,0 +1,25 @@
+// Keeps the one best item for a caller: the nearest, and of equals the earliest.
+
+#import caller/test
+#import join/keep/undecided
+#import join/rank
+// Supplies `shrink_to`.
+#import reach = join/reach/fixed
+
+var<private> best_item: Item;
+var<private> best_rank: vec2u;
+
+fn has_enough() -> bool {
+    return false;
+}
+
+fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+    let offer = vec2u(ids.y, bitcast<u32>(abs(max(outcome.gap, 0.0))));
+    if precedes(offer, best_rank) {
+        best_rank = offer;
+        best_item = last_tested;
+        shrink_to(offer);
+    }
+}
+
+fn finish_keeping() {}
