@@ -13,6 +13,7 @@ use fearless_simd::Level;
 impl Collide {
     /// Supplies all that `contact.wgsl` declares.
     fn attach(&self, kernel: Kernel, is_face: bool) -> Kernel {
+        let kernel = kernel.switch("STOPS_SHORT", self.kept_share.is_some()).float("options.share", self.kept_share.unwrap_or(0.0));
         kernel.switch("IS_FACE", is_face).float("options.gap", self.gap).float("options.horizon", self.horizon)
     }
 
@@ -97,3 +98,31 @@ macro_rules! collisions {
     )+};
 }
 collisions!(2 against 2, 1 against 3);
+
+/// So that moving faces can search an index of vertices. The result is still that of the vertex against the face.
+impl<T: Real> ThresholdQuery<MovingFace<T>, MovingVertex<T>> for Collide {}
+impl<T: Real> JoinQuery<MovingFace<T>, MovingVertex<T>> for Collide {
+    type Output = Collision<T>;
+    const TESTS_BY_RESULT: bool = true;
+
+    fn is_miss(result: &Collision<T>) -> bool {
+        result.kind() == CollisionKind::Miss
+    }
+
+    fn terms(&self, has_radii: bool) -> Result<Terms> {
+        let terms = JoinQuery::<MovingVertex<T>, MovingFace<T>>::terms(self, has_radii)?;
+        Ok(Terms { walk: terms.walk.switch("IS_FACE_FIRST", true), ..terms })
+    }
+
+    fn test(&self, face: &MovingFace<T>, vertex: &MovingVertex<T>, radii: f64) -> Option<f64> {
+        self.test(vertex, face, radii)
+    }
+
+    fn filter(&self, level: Level, faces: &[MovingFace<T>], vertices: &[MovingVertex<T>], excess: &mut [[T; 2]]) -> bool {
+        self.filter(level, vertices, faces, excess)
+    }
+
+    fn result(&self, face: &MovingFace<T>, vertex: &MovingVertex<T>, radii: f64) -> Collision<T> {
+        self.result(vertex, face, radii)
+    }
+}

@@ -5,7 +5,7 @@
 
 use super::direction::{Vectors, binade, per_axis};
 use super::lanes::{Columns, LaneKernel, Lanes, Mask, code, splat};
-use crate::geometry::{CollisionKind, Real};
+use crate::geometry::{CONTACT_FLOOR, CollisionKind, Real};
 use crate::query::Collide;
 use crate::reference::collide::{TOLERANCE, corner_pairs};
 use fearless_simd::prelude::*;
@@ -70,8 +70,9 @@ fn clearance<S: Simd, T: Real, const A: usize, const B: usize>(
     let (first, last) = (middle[1].minus(middle[0]), middle[3].minus(middle[0]));
     let mut best = beyond(simd, &corners, centre);
     best = best.max(beyond(simd, &corners, per_axis!(zero, |axis| first.wedge(last, (axis + 1) % 3, (axis + 2) % 3))));
+    let floor = query.kept_share.map_or(0.0, |_| CONTACT_FLOOR);
     let (allowance, gap) =
-        (T::narrow(MOST_SIZE * (HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE)), T::narrow(query.gap + T::TINY));
+        (T::narrow(MOST_SIZE * (HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE + floor)), T::narrow(query.gap + T::TINY));
     let so_far = (best - allowance) * size - gap;
     if so_far.simd_gt(zero.0[0]).all_true() {
         return so_far;

@@ -22,7 +22,7 @@ pub use items::{
 pub use kinds::*;
 pub(crate) use mesh::Items;
 pub use mesh::Mesh;
-pub(crate) use moving::CONTACT_SLACK;
+pub(crate) use moving::{CONTACT_FLOOR, CONTACT_SLACK};
 pub use moving::{Moving, MovingEdge, MovingFace, MovingVertex};
 pub(crate) use results::recast_record;
 pub use results::*;

@@ -7,6 +7,9 @@ use bytemuck::{Pod, Zeroable};
 /// Pairs count as touching a little before they do, by less than this share of their coordinates. Boxes must allow for it.
 pub(crate) const CONTACT_SLACK: f64 = 1.0 / (1_u64 << 38) as f64;
 
+/// A step that stops short keeps this share of a pair's size clear.
+pub(crate) const CONTACT_FLOOR: f64 = 1.0 / 1024.0;
+
 /// A vertex, edge or triangle whose corners each move straight, at constant speed, from time 0 to time 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
@@ -64,7 +67,9 @@ impl<T: Real, const CORNERS: usize> Moving<T, CORNERS> {
             }
             size = greater(size, greater(largest(start), largest(end)));
         }
-        [low.map(|x| x - CONTACT_SLACK * size), high.map(|x| x + CONTACT_SLACK * size)]
+        // A pair's size is less than twice the sum of its two boxes' longest sides.
+        let pad = CONTACT_SLACK * size + 2.0 * CONTACT_FLOOR * largest(sub(high, low));
+        [low.map(|x| x - pad), high.map(|x| x + pad)]
     }
 }
 

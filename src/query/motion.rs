@@ -125,11 +125,13 @@ pub struct Collide {
     pub(crate) gap: f64,
     /// Later contacts are misses. A search for the earliest lowers it from 1.
     pub(crate) horizon: f64,
+    /// The share of its clearance that a pair keeps.
+    pub(crate) kept_share: Option<f64>,
 }
 
 impl Default for Collide {
     fn default() -> Self {
-        Self { gap: 0.0, horizon: 1.0 }
+        Self { gap: 0.0, horizon: 1.0, kept_share: None }
     }
 }
 
@@ -144,7 +146,30 @@ impl Collide {
         Self { gap, ..self }
     }
 
+    /// Gives times that a simulation can advance to and then go on from. A pair that would touch is stopped while it
+    /// still has `share` of its present distance beyond the gap. IPC takes 0.2; at most 0.9 is allowed.
+    ///
+    /// A pair also keeps a floor of 2⁻¹⁰ of its size beyond the gap, so that its distance never gets lost in rounding.
+    /// One that is already about that near, or within the gap, has the time 0 if it comes nearer, and is a miss if it does not.
+    /// The times are still never late.
+    ///
+    /// ```
+    /// use skewline::{Engine, MovingMesh, query::Collide};
+    ///
+    /// let start = [[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 4.0, 0.0], [1.0, 1.0, 1.0_f64]];
+    /// let end = [start[0], start[1], start[2], [1.0, 1.0, -1.0]];
+    /// let mesh = MovingMesh::new(&start, &end).triangles(&[[0, 1, 2]]);
+    /// let first = Engine::new().collide(Collide::new().stop_short(0.2), mesh).earliest().run()?;
+    /// assert!(first.is_some_and(|first| (first.result.time - 0.4).abs() < 1e-9));
+    /// # Ok::<(), skewline::Error>(())
+    /// ```
+    pub fn stop_short(self, share: f64) -> Self {
+        Self { kept_share: Some(share), ..self }
+    }
+
     pub(crate) fn check(&self) -> Result<()> {
+        let is_share = self.kept_share.is_none_or(|share| (0.0..=0.9).contains(&share));
+        crate::error::require(is_share, "stop_short", "must be between 0 and 0.9")?;
         require_size("gap", self.gap)
     }
 }

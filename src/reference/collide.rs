@@ -4,7 +4,7 @@
 //! directions, this can try all five, and has far more steps.
 
 use crate::geometry::vector::{Vector, along, binade, cross, dot, greater, largest, lesser, limit, scale, sub};
-use crate::geometry::{Collision, CollisionKind, Moving, MovingEdge, MovingFace, MovingVertex};
+use crate::geometry::{CONTACT_FLOOR, Collision, CollisionKind, Moving, MovingEdge, MovingFace, MovingVertex};
 use crate::query::Collide;
 use bytemuck::Zeroable;
 use std::array::from_fn;
@@ -46,14 +46,29 @@ pub(crate) fn collide<const A: usize, const B: usize>(
     query: &Collide,
 ) -> Collision<f64> {
     let corners = |a: &[Vector<3>; A], b: &[Vector<3>; B]| corner_pairs(B == 3).map(|[i, j]| sub(b[j], a[i]));
-    advance([corners(&a.start, &b.start), corners(&a.end, &b.end)], B == 3, query)
+    first_contact([corners(&a.start, &b.start), corners(&a.end, &b.end)], B == 3, query)
 }
 
-fn advance(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collision<f64> {
+fn first_contact(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collision<f64> {
     let factor = binade(largest(frames.map(|corners| largest(corners.map(largest))))).1;
     let [start, end] = frames.map(|corners| corners.map(|corner| scale(corner, factor)));
     let size = largest([start, end].map(|corners| largest(corners.map(|corner| dot(corner, corner))))).sqrt();
     let (motion, reach) = (from_fn(|k| sub(end[k], start[k])), query.gap * factor);
+    let until = |reach: f64| advance([start, motion], is_face, [reach, size], query.horizon);
+    let Some(share) = query.kept_share else { return until(reach) };
+    let (distance, floor) = (Polygon::new(start, motion, is_face).nearest().0, CONTACT_FLOOR * greater(size - reach, 0.0));
+    // A pair that is already too near may stay as near as it is.
+    let found = until(limit(distance - 3.0 * TOLERANCE * size, [0.0, reach + floor]));
+    if found.kind() == CollisionKind::Miss {
+        return found;
+    } else if distance - reach <= 2.0 * floor {
+        return Collision { time: 0.0, ..found };
+    }
+    Some(until(reach + greater(share * (distance - reach), floor))).filter(|short| short.time < found.time).unwrap_or(found)
+}
+
+/// Goes on until the polygon is within `reach` of the origin.
+fn advance([start, motion]: [Corners; 2], is_face: bool, [reach, size]: [f64; 2], horizon: f64) -> Collision<f64> {
     let (mut time, mut steps) = (0.0, 0);
     loop {
         let now = Polygon::new(from_fn(|k| along(start[k], motion[k], time)), motion, is_face);
@@ -68,7 +83,7 @@ fn advance(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collision<f6
         let is_inside = steps < HASTY_STEPS && s.min(t) > 0.0 && if is_face { s + t < 1.0 } else { s.max(t) < 1.0 };
         for direction in now.directions().take(if is_inside { 1 } else { 5 }) {
             next = greater(next, time + now.clear_time(direction, reach, MARGIN * size, 1.0 - time));
-            if next >= 1.0 || next > query.horizon {
+            if next >= 1.0 || next > horizon {
                 return miss();
             }
         }

@@ -16,7 +16,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/keep/parity", "surfaces::points_level", changed("atomicXor", "atomicOr")),
     ("join/exclusions/shared_corners", "surfaces::a_mesh_meets", changed("is_shared |=", "is_shared =")),
     ("join/predicates/conflicts", "margins::tracks", changed("let error = 4.0 *", "let error = 0.0 *")),
-    ("join/predicates/collide", "collide_meshes::", changed("min(options.horizon, worth_keeping)", "0.5")),
+    ("join/predicates/collide", "collide_meshes::", changed("horizon_for(worth_keeping)", "0.5")),
     ("join/filters/collide", "margins::edges", changed("sweep.reach + SKEWLINE_COLLIDE_MARGIN *", "sweep.reach * 0.9999 + 0.0 *")),
     ("contact", "margins::edges", changed("2.0 * SKEWLINE_EPSILON * max", "0.0 * max")),
     ("items/sweep", "margins::tracks", changed("return 4.0 * SKEWLINE_EPSILON", "return 0.0 * SKEWLINE_EPSILON")),

@@ -18,7 +18,9 @@ fn swept_bounds(item: Item, corners: u32, horizon: f32) -> Bounds {
         box = Box(min(box.low, min(start, last)), max(box.high, max(start, last)));
         size = max(size, max(abs(start), abs(end)));
     }
-    let pad = item.radius + SWEEP_ERROR * SKEWLINE_EPSILON * (skewline_largest(vec4f(size, 0.0)) + item.radius);
+    // A step that stops short keeps 2^-10 of a pair's size clear. That size is less than twice the sum of its boxes' longest sides.
+    let clear = 0x1p-9f * skewline_largest(vec4f(box.high - box.low, 0.0));
+    let pad = item.radius + clear + SWEEP_ERROR * SKEWLINE_EPSILON * (skewline_largest(vec4f(size, 0.0)) + item.radius);
     // No line covers it. One of zero length rules nothing out.
     return Bounds(Box(box.low - pad, box.high + pad), size, size, item.radius, true);
 }

@@ -6,5 +6,5 @@
 alias Answer = SkewlineCollision;
 
 fn evaluate(a: Item, b: Item) -> Answer {
-    return skewline_collide(sweep_of(a, b, ROUNDED), IS_FACE, 1.0);
+    return first_contact(sweep_of(a, b, ROUNDED), 1.0, ROUNDED);
 }

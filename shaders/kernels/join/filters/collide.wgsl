@@ -16,9 +16,9 @@ fn least_heights(directions: SkewlineCorners, corners: SkewlineCorners) -> vec4f
 
 fn is_ruled_out(a: Item, b: Item) -> bool {
     let sweep = sweep_of(a, b, ROUNDED);
-    let horizon = min(options.horizon, worth_keeping);
+    let horizon = horizon_for(worth_keeping);
     let last = sweep.corners + sweep.motion * horizon;
-    let needed = sweep.reach + SKEWLINE_COLLIDE_MARGIN * sweep.size;
+    let needed = sweep.reach + SKEWLINE_COLLIDE_MARGIN * sweep.size + 1.01 * floor_of(sweep);
     let halfway = skewline_polygon(sweep.corners + sweep.motion * (0.5 * horizon), sweep.motion);
     let normal = skewline_to_plane(halfway)[0];
     let toward = halfway.corners + skewline_times(halfway.sides, halfway.feet);

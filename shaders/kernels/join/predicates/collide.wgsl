@@ -4,7 +4,7 @@
 #import join/outcome
 
 fn predicate(a: Item, b: Item) -> Outcome {
-    let found = skewline_collide(sweep_of(a, b, ROUNDED), IS_FACE, min(options.horizon, worth_keeping));
+    let found = first_contact(sweep_of(a, b, ROUNDED), horizon_for(worth_keeping), HOST_REFINES);
     let verdict = select(select(YES, UNSURE, HOST_REFINES), NO, found.kind == SKEWLINE_COLLIDE_MISS);
     return Outcome(verdict, found.time, f32(HOST_REFINES || found.kind == SKEWLINE_COLLIDE_UNFINISHED));
 }
