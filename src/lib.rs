@@ -52,6 +52,7 @@ pub use cpu::VectorLevel;
 #[cfg(not(target_family = "wasm"))]
 pub use engine::adapters;
 pub use engine::{
+    Body,
     Backend, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshEdges, MeshHit, MovingMesh,
     Report, Set, Stages, Touching,
 };

@@ -1,9 +1,10 @@
-//! The contacts within a moving mesh: a join of its edges, and one of its vertices and faces.
+//! The contacts of a moving mesh, within itself and against bodies. Each is a join of edges, or of vertices and faces.
 
 use super::mesh::{MovingMesh, Parts};
-use super::{DEFAULT_HIT_LIMIT, Engine, Job, Join, Progress};
-use crate::error::{Error, Result};
-use crate::geometry::{Collision, Hit, MovingEdge, MovingFace, MovingVertex, Real};
+use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Join, Progress, Set};
+use crate::catalog::JoinQuery;
+use crate::error::{Error, Result, require_at_most};
+use crate::geometry::{Collision, Hit, Indexable, Real};
 use crate::query::Collide;
 use std::ops::ControlFlow;
 
@@ -47,6 +48,8 @@ pub struct Collisions<'a, T> {
     engine: &'a Engine,
     query: Collide,
     mesh: MovingMesh<'a, T>,
+    bodies: Vec<&'a Body<T>>,
+    is_only_between: bool,
     limit: u64,
 }
 
@@ -65,62 +68,145 @@ impl Engine {
     /// # Ok::<(), skewline::Error>(())
     /// ```
     pub fn collide<'a, T: Real>(&'a self, query: Collide, mesh: MovingMesh<'a, T>) -> Collisions<'a, T> {
-        Collisions { engine: self, query, mesh, limit: DEFAULT_HIT_LIMIT }
+        Collisions { engine: self, query, mesh, bodies: Vec::new(), is_only_between: false, limit: DEFAULT_HIT_LIMIT }
     }
 }
 
-/// The items of both joins.
-struct Sides<'e, T> {
-    engine: &'e Engine,
+/// The parts of the mesh, and what they can touch.
+struct Sides<'e, T: Real> {
+    search: &'e Collisions<'e, T>,
     edges: Parts<T, 2>,
     vertices: Parts<T, 1>,
     faces: Parts<T, 3>,
 }
 
+type Take<'t, T> = dyn FnMut(&[MeshHit<T>]) -> ControlFlow<()> + Send + 't;
+
+/// One of the joins of a search, whatever its items are.
+trait PartJoin<T: Real>: Send + Sync {
+    fn count<'r>(&'r self, query: Collide, stops_at_first: bool, progress: &'r Progress<'_>) -> Boxed<'r, u64>;
+
+    fn collect<'r>(&'r self, query: Collide, limit: u64, progress: &'r Progress<'_>) -> Boxed<'r, Vec<MeshHit<T>>>;
+
+    fn for_each<'r>(&'r self, query: Collide, take: &'r mut Take<'_, T>, progress: &'r Progress<'_>) -> Boxed<'r, u64>;
+
+    /// With its time in `f64`.
+    fn earliest<'r>(&'r self, query: Collide, progress: &'r Progress<'_>) -> Boxed<'r, Option<(f64, MeshHit<T>)>>;
+}
+
+struct Joined<'j, A: Indexable, B: Indexable> {
+    engine: &'j Engine,
+    sets: (Set<'j, A>, Set<'j, B>),
+    is_self: bool,
+    /// Names an item of each set.
+    parts: Box<dyn Fn(usize, usize) -> Touching + Send + Sync + 'j>,
+}
+
+impl<T: Real, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>> Joined<'_, A, B>
+where
+    Collide: JoinQuery<A, B, Output = Collision<T>>,
+{
+    fn join(&self, query: Collide) -> Join<'_, Collide, A, B> {
+        self.engine.join_sets(query, self.sets, self.is_self)
+    }
+
+    fn hit(&self, &Hit { a, b, result }: &Hit<Collision<T>>) -> MeshHit<T> {
+        MeshHit { parts: (self.parts)(a as usize, b as usize), result }
+    }
+
+    fn hits(&self, hits: &[Hit<Collision<T>>]) -> Vec<MeshHit<T>> {
+        hits.iter().map(|hit| self.hit(hit)).collect()
+    }
+}
+
+impl<T: Real, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>> PartJoin<T> for Joined<'_, A, B>
+where
+    Collide: JoinQuery<A, B, Output = Collision<T>>,
+{
+    fn count<'r>(&'r self, query: Collide, stops_at_first: bool, progress: &'r Progress<'_>) -> Boxed<'r, u64> {
+        let join = self.join(query);
+        if stops_at_first { join.any().map(u64::from) } else { join.count() }.within(progress)
+    }
+
+    fn collect<'r>(&'r self, query: Collide, limit: u64, progress: &'r Progress<'_>) -> Boxed<'r, Vec<MeshHit<T>>> {
+        self.join(query).limit(limit).collect().map(|hits| self.hits(&hits)).within(progress)
+    }
+
+    fn for_each<'r>(&'r self, query: Collide, take: &'r mut Take<'_, T>, progress: &'r Progress<'_>) -> Boxed<'r, u64> {
+        self.join(query).for_each(|hits| take(&self.hits(hits))).within(progress)
+    }
+
+    fn earliest<'r>(&'r self, query: Collide, progress: &'r Progress<'_>) -> Boxed<'r, Option<(f64, MeshHit<T>)>> {
+        Box::pin(async move { Ok(self.join(query).lowest(progress).await?.map(|(time, hit)| (time, self.hit(&hit)))) })
+    }
+}
+
 impl<T: Real> Sides<'_, T> {
-    fn edge_join(&self, query: Collide) -> Join<'_, Collide, MovingEdge<T>> {
-        self.engine.self_join(query, self.edges.set())
+    fn joined<'j, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>>(
+        &'j self,
+        (a, b): (Set<'j, A>, Set<'j, B>),
+        is_self: bool,
+        parts: impl Fn(usize, usize) -> Touching + Send + Sync + 'j,
+    ) -> Box<dyn PartJoin<T> + 'j>
+    where
+        Collide: JoinQuery<A, B, Output = Collision<T>>,
+    {
+        let a = Set { groups: a.groups.filter(|_| b.groups.is_some()), corner_ids: b.corner_ids.and(a.corner_ids), ..a };
+        Box::new(Joined { engine: self.search.engine, sets: (a, b), is_self, parts: Box::new(parts) })
     }
 
-    fn face_join(&self, query: Collide) -> Join<'_, Collide, MovingVertex<T>, MovingFace<T>> {
-        self.engine.join_mixed(query, self.vertices.set(), self.faces.set())
-    }
-
-    fn edge_hit(&self, Hit { a, b, result }: Hit<Collision<T>>) -> MeshHit<T> {
-        MeshHit { parts: Touching::Edges(self.edges.corners[a as usize], self.edges.corners[b as usize]), result }
-    }
-
-    fn face_hit(&self, Hit { a, b, result }: Hit<Collision<T>>) -> MeshHit<T> {
-        MeshHit {
-            parts: Touching::VertexFace(self.vertices.corners[a as usize][0], self.faces.corners[b as usize]),
-            result,
+    /// In the order that their contacts are listed in.
+    fn joins(&self) -> Vec<Box<dyn PartJoin<T> + '_>> {
+        let (Self { search, edges, vertices, faces }, mut joins) = (self, Vec::new());
+        if !search.is_only_between {
+            let of_edges = |a: usize, b: usize| Touching::Edges(edges.corners[a], edges.corners[b]);
+            let of_faces = |a: usize, b: usize| Touching::VertexFace(vertices.corners[a][0], faces.corners[b]);
+            joins.push(self.joined((edges.set(), edges.set()), true, of_edges));
+            joins.push(self.joined((vertices.set(), faces.set()), false, of_faces));
         }
+        let mut first = search.mesh.frames()[0].len() as u32;
+        for body in &search.bodies {
+            let (own_edges, own_faces) = (&body.edges.parts.corners, &body.faces.parts.corners);
+            let of_edges = move |a: usize, b: usize| Touching::Edges(edges.corners[a], own_edges[b].map(|id| first + id));
+            let of_faces =
+                move |a: usize, b: usize| Touching::VertexFace(vertices.corners[a][0], own_faces[b].map(|id| first + id));
+            let of_vertices = move |a: usize, b: usize| Touching::VertexFace(first + b as u32, faces.corners[a]);
+            joins.push(self.joined((edges.set(), body.edges.set()), false, of_edges));
+            joins.push(self.joined((vertices.set(), body.faces.set()), false, of_faces));
+            joins.push(self.joined((faces.set(), body.vertices.set()), false, of_vertices));
+            first += body.vertex_count() as u32;
+        }
+        joins
     }
 
-    async fn count(&self, query: Collide, progress: &Progress<'_>) -> Result<u64> {
-        let edges = self.edge_join(query).count().within(&progress.step(0, 2)).await?;
-        Ok(edges + self.face_join(query).count().within(&progress.step(1, 2)).await?)
+    async fn count(&self, stops_at_first: bool, progress: &Progress<'_>) -> Result<u64> {
+        let (joins, mut count) = (self.joins(), 0);
+        for (done, join) in joins.iter().rev().enumerate() {
+            if count == 0 || !stops_at_first {
+                count += join.count(self.search.query, stops_at_first, &progress.step(done, joins.len())).await?;
+            }
+        }
+        progress.tick(1, 1).map(|()| count)
     }
 
-    async fn collect(&self, query: Collide, limit: u64, progress: &Progress<'_>) -> Result<Vec<MeshHit<T>>> {
-        let edges = self.edge_join(query).limit(limit).collect().within(&progress.step(0, 2)).await?;
-        let faces = self.face_join(query).limit(limit - edges.len() as u64).collect();
-        let faces = faces.within(&progress.step(1, 2)).await?;
-        Ok(edges
-            .into_iter()
-            .map(|hit| self.edge_hit(hit))
-            .chain(faces.into_iter().map(|hit| self.face_hit(hit)))
-            .collect())
+    async fn collect(&self, progress: &Progress<'_>) -> Result<Vec<MeshHit<T>>> {
+        let (joins, Collisions { query, limit, .. }, mut hits) = (self.joins(), self.search, Vec::new());
+        for (done, join) in joins.iter().enumerate() {
+            hits.extend(join.collect(*query, limit - hits.len() as u64, &progress.step(done, joins.len())).await?);
+        }
+        Ok(hits)
     }
 
-    /// Lowers the query's horizon to the time of the contact that it returns.
+    /// Lowers the query's horizon to the time of the contact that it returns, unless it stops short.
+    /// The later joins are the smaller, so they go first.
     async fn earliest(&self, query: &mut Collide, progress: &Progress<'_>) -> Result<Option<MeshHit<T>>> {
-        let mut earliest = None;
-        if let Some((time, hit)) = self.face_join(*query).lowest(&progress.step(0, 2)).await? {
-            (query.horizon, earliest) = (time, Some(self.face_hit(hit)));
-        }
-        if let Some((time, hit)) = self.edge_join(*query).lowest(&progress.step(1, 2)).await? {
-            (query.horizon, earliest) = (time, Some(self.edge_hit(hit)));
+        let (joins, mut earliest, mut best) = (self.joins(), None, 1.0);
+        for (done, join) in joins.iter().rev().enumerate() {
+            let found = join.earliest(*query, &progress.step(done, joins.len())).await?;
+            if let Some((time, hit)) = found.filter(|&(time, _)| time <= best) {
+                (best, earliest) = (time, Some(hit));
+                query.horizon = query.kept_share.map_or(time, |_| query.horizon);
+            }
         }
         Ok(earliest)
     }
@@ -138,14 +224,27 @@ impl<'a, T: Real> Collisions<'a, T> {
         Self { limit, ..self }
     }
 
-    /// Every contact: those of edges and then those of vertices, each in the order of the mesh.
+    /// Also finds its contacts with a body. It can be given several times.
+    ///
+    /// In the hits, the body's vertices are numbered after the mesh's, and after those of earlier bodies.
+    pub fn against(mut self, body: &'a Body<T>) -> Self {
+        self.bodies.push(body);
+        self
+    }
+
+    /// Leaves out the mesh's contacts with itself, and so finds only those with its bodies.
+    pub fn only_between(self) -> Self {
+        Self { is_only_between: true, ..self }
+    }
+
+    /// Every contact: those of edges and then those of vertices, each in the order of the mesh, and then the same for each body.
     /// If there are more than the limit, [`Error::TooManyHits`] with their number.
     pub fn collect(self) -> Job<'a, Vec<MeshHit<T>>> {
         Job::new(move |progress| async move {
             let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
-            match sides.collect(self.query, self.limit, &progress).await {
+            match sides.collect(&progress).await {
                 Err(Error::TooManyHits { .. }) => {
-                    Err(Error::TooManyHits { count: sides.count(self.query, &progress).await?, limit: self.limit })
+                    Err(Error::TooManyHits { count: sides.count(false, &progress).await?, limit: self.limit })
                 }
                 outcome => outcome,
             }
@@ -155,7 +254,7 @@ impl<'a, T: Real> Collisions<'a, T> {
     /// How many contacts there are, without storing them.
     pub fn count(self) -> Job<'a, u64> {
         Job::new(move |progress| async move {
-            self.sides(&self.checked_edges(&progress)?, 1, &progress)?.count(self.query, &progress).await
+            self.sides(&self.checked_edges(&progress)?, 1, &progress)?.count(false, &progress).await
         })
     }
 
@@ -164,25 +263,18 @@ impl<'a, T: Real> Collisions<'a, T> {
     pub fn for_each(self, mut take: impl FnMut(&[MeshHit<T>]) -> ControlFlow<()> + Send + 'a) -> Job<'a, u64> {
         Job::new(move |progress| async move {
             let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
-            let [of_edges, of_faces] = progress.halves();
-            let edges = sides
-                .edge_join(self.query)
-                .for_each(|hits| take(&Vec::from_iter(hits.iter().map(|&hit| sides.edge_hit(hit)))));
-            let edges = edges.within(&of_edges).await?;
-            let faces = sides
-                .face_join(self.query)
-                .for_each(|hits| take(&Vec::from_iter(hits.iter().map(|&hit| sides.face_hit(hit)))));
-            Ok(edges + faces.within(&of_faces).await?)
+            let (joins, mut count) = (sides.joins(), 0);
+            for (done, join) in joins.iter().enumerate() {
+                count += join.for_each(self.query, &mut take, &progress.step(done, joins.len())).await?;
+            }
+            Ok(count)
         })
     }
 
     /// Whether anything touches. It stops soon after the first contact.
     pub fn any(self) -> Job<'a, bool> {
         Job::new(move |progress| async move {
-            let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
-            let [of_faces, of_edges] = progress.halves();
-            Ok(sides.face_join(self.query).any().within(&of_faces).await?
-                || sides.edge_join(self.query).any().within(&of_edges).await?)
+            Ok(self.sides(&self.checked_edges(&progress)?, 1, &progress)?.count(true, &progress).await? > 0)
         })
     }
 
@@ -191,7 +283,7 @@ impl<'a, T: Real> Collisions<'a, T> {
         Job::new(move |progress| async move {
             let (edges, mut query) = (self.checked_edges(&progress)?, self.query);
             let [sampling, rest] = progress.split(1.0 / SAMPLE_STRIDE as f64);
-            if edges.len() >= LEAST_TO_SAMPLE {
+            if edges.len() >= LEAST_TO_SAMPLE && query.kept_share.is_none() {
                 let sample = self.sides(&edges, SAMPLE_STRIDE, &progress)?;
                 sample.earliest(&mut query, &sampling).await?;
             }
@@ -200,16 +292,18 @@ impl<'a, T: Real> Collisions<'a, T> {
     }
 
     fn checked_edges(&self, progress: &Progress<'_>) -> Result<Vec<[u32; 2]>> {
+        let vertices = self.mesh.frames()[0].len() + self.bodies.iter().map(|body| body.vertex_count()).sum::<usize>();
+        require_at_most("a mesh with its bodies", vertices as u64, u32::MAX.into())?;
         progress.timed(|stages| &mut stages.results, || self.mesh.check().map(|()| self.mesh.edges()))
     }
 
-    fn sides(&self, edges: &[[u32; 2]], stride: usize, progress: &Progress<'_>) -> Result<Sides<'a, T>> {
-        let Self { engine, mesh, .. } = *self;
+    fn sides(&self, edges: &[[u32; 2]], stride: usize, progress: &Progress<'_>) -> Result<Sides<'_, T>> {
+        let (mesh, has_faces) = (self.mesh, !self.mesh.triangles.is_empty() || !self.bodies.is_empty());
         let gather = || {
             Ok(Sides {
-                engine,
+                search: self,
                 edges: mesh.parts(sampled(edges, stride))?,
-                vertices: mesh.parts(sampled(&mesh.vertices(), stride))?,
+                vertices: mesh.parts(sampled(&mesh.vertices(has_faces), stride))?,
                 faces: mesh.parts(sampled(mesh.triangles, stride))?,
             })
         };

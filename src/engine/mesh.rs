@@ -19,6 +19,7 @@ pub struct MovingMesh<'a, T> {
     pub(crate) lines: &'a [[u32; 2]],
     pub(crate) triangles: &'a [[u32; 3]],
     radii: Option<&'a [T]>,
+    groups: Option<&'a [u32]>,
 }
 
 /// Each edge once, where it first appears: in the triangles, and then in the lines.
@@ -32,7 +33,7 @@ pub(super) fn distinct_edges(triangles: &[[u32; 3]], lines: &[[u32; 2]]) -> Vec<
 impl<'a, T: Real> MovingMesh<'a, T> {
     /// The same vertices at time 0 and at time 1, with no lines or triangles yet.
     pub fn new(start: &'a [[T; 3]], end: &'a [[T; 3]]) -> Self {
-        Self { start, end, lines: &[], triangles: &[], radii: None }
+        Self { start, end, lines: &[], triangles: &[], radii: None, groups: None }
     }
 
     /// The two vertices of each segment of hair, rope or rod.
@@ -50,7 +51,11 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         Self { radii: Some(radii), ..self }
     }
 
-    #[cfg(feature = "io")]
+    /// A group for each vertex. An edge or a face is in the group of its first, and pairs within one group are left out.
+    pub fn groups(self, groups: &'a [u32]) -> Self {
+        Self { groups: Some(groups), ..self }
+    }
+
     pub(crate) fn frames(&self) -> [&'a [[T; 3]]; 2] {
         [self.start, self.end]
     }
@@ -61,6 +66,7 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         require_at_most("a mesh", len as u64, u32::MAX.into())?;
         require_length("the end of the step", self.end.len(), len)?;
         require_length("radii", self.radii.map_or(len, <[_]>::len), len)?;
+        require_length("groups", self.groups.map_or(len, <[_]>::len), len)?;
         check_items(Side::A, self.start, Item::fault)?;
         check_items(Side::B, self.end, Item::fault)?;
         check_items(Side::A, self.radii.unwrap_or_default(), radius_fault)?;
@@ -90,9 +96,9 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         (0..self.start.len() as u32).filter(|&id| is_loose[id as usize] && !repeated.contains(&path(id))).collect()
     }
 
-    /// The vertices that can meet a face: all, or none if there is no face.
-    pub(super) fn vertices(&self) -> Vec<[u32; 1]> {
-        (0..if self.triangles.is_empty() { 0 } else { self.start.len() as u32 }).map(|id| [id]).collect()
+    /// All its vertices if there is a face for them to meet, and otherwise none.
+    pub(super) fn vertices(&self, has_faces: bool) -> Vec<[u32; 1]> {
+        (0..if has_faces { self.start.len() as u32 } else { 0 }).map(|id| [id]).collect()
     }
 
     pub(super) fn parts<const CORNERS: usize>(&self, corners: Vec<[u32; CORNERS]>) -> Result<Parts<T, CORNERS>> {
@@ -101,15 +107,18 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         parallel::fill(&mut items, |at| Moving::new(frame(self.start, at), frame(self.end, at)));
         let thickest = |radii: &[T], ids: &[u32]| ids.iter().map(|&id| radii[id as usize]).fold(T::default(), greater);
         let radii = self.radii.map(|radii| corners.iter().map(|ids| thickest(radii, ids)).collect());
-        Ok(Parts { corners, items, radii })
+        let groups = self.groups.map(|groups| corners.iter().map(|ids| groups[ids[0] as usize]).collect());
+        Ok(Parts { corners, items, radii, groups })
     }
 }
 
 /// Some vertices, edges or faces of a mesh.
+#[derive(Debug)]
 pub(super) struct Parts<T, const CORNERS: usize> {
     pub corners: Vec<[u32; CORNERS]>,
     items: Vec<Moving<T, CORNERS>>,
     radii: Option<Vec<T>>,
+    groups: Option<Vec<u32>>,
 }
 
 impl<T, const CORNERS: usize> Parts<T, CORNERS>
@@ -119,6 +128,6 @@ where
     pub fn set(&self) -> Set<'_, Moving<T, CORNERS>> {
         let mut set = Set::new(&self.items);
         (set.radii, set.corner_ids) = (self.radii.as_deref(), Some(self.corners.as_flattened()));
-        set
+        Set { groups: self.groups.as_deref(), ..set }
     }
 }

@@ -1,6 +1,7 @@
 //! Slices in, results out: picks a back end, batches, retries and reads back.
 
 mod adapters;
+mod body;
 mod builder;
 mod collide;
 pub(crate) mod device;
@@ -23,6 +24,7 @@ mod stopped_tests;
 
 #[cfg(not(target_family = "wasm"))]
 pub use adapters::adapters;
+pub use body::Body;
 pub use builder::{Backend, EngineBuilder};
 pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;

@@ -91,7 +91,17 @@ impl Engine {
         a: impl Into<Set<'a, A>>,
         b: impl Into<Set<'a, B>>,
     ) -> Join<'a, Q, A, B> {
-        Join { engine: self, problem: Problem::new(query, a.into(), b.into(), false), limit: DEFAULT_HIT_LIMIT }
+        self.join_sets(query, (a.into(), b.into()), false)
+    }
+
+    /// In a self-join the two sets are the same.
+    pub(super) fn join_sets<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>>(
+        &'a self,
+        query: Q,
+        (a, b): (Set<'a, A>, Set<'a, B>),
+        is_self: bool,
+    ) -> Join<'a, Q, A, B> {
+        Join { engine: self, problem: Problem::new(query, a, b, is_self), limit: DEFAULT_HIT_LIMIT }
     }
 
     /// Joins a set with itself. Each pair comes once, with `a < b`; for `KNearest`, `a ≠ b`.
@@ -101,7 +111,7 @@ impl Engine {
         set: impl Into<Set<'a, I>>,
     ) -> Join<'a, Q, I> {
         let set = set.into();
-        Join { engine: self, problem: Problem::new(query, set, set, true), limit: DEFAULT_HIT_LIMIT }
+        self.join_sets(query, (set, set), true)
     }
 }
 

@@ -58,7 +58,9 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
     }
 
     pub(super) fn capsules(&self, horizon: f64) -> (Capsules<'a, A>, Capsules<'a, B>) {
-        let (a, b, drift) = (self.a.capsules(horizon), self.b.capsules(horizon), self.drift);
+        // An index that is kept must serve any later horizon too.
+        let kept_horizon = if B::MOVING_CORNERS > 0 && self.b.built.is_some() { 1.0 } else { horizon };
+        let (a, b, drift) = (self.a.capsules(horizon), self.b.capsules(kept_horizon), self.drift);
         let groups = |own: Option<&'a [u32]>| own.filter(|_| self.groups_exclude);
         let is_flattened = Q::LOOKS_UP && self.a.built.is_none() && self.b.built.is_none();
         (

@@ -1,0 +1,79 @@
+//! A second mesh for a moving one to collide with, indexed once.
+
+use super::mesh::{MovingMesh, Parts};
+use super::{Built, Set};
+use crate::error::Result;
+use crate::geometry::{Indexable, Moving, Real};
+use std::any::Any;
+
+/// A mesh that others collide [against](super::Collisions::against). The first search on each back end indexes it, and
+/// later ones reuse that. So beside a body that stands still, a step costs only what is near the moving mesh.
+///
+/// ```
+/// use skewline::{Body, Engine, MovingMesh, Touching, query::Collide};
+///
+/// let corners = [[0.0, 0.0, 0.0], [4.0, 0.0, 0.0], [0.0, 4.0, 0.0]];
+/// let floor = Body::new(MovingMesh::new(&corners, &corners).triangles(&[[0, 1, 2]]))?;
+/// let drop = MovingMesh::new(&[[1.0, 1.0, 1.0]], &[[1.0, 1.0, -3.0]]);
+/// let hits = Engine::new().collide(Collide::new(), drop).against(&floor).collect().run()?;
+/// // The body's vertices are numbered after the mesh's.
+/// assert_eq!(hits[0].parts, Touching::VertexFace(0, [1, 2, 3]));
+/// # Ok::<(), skewline::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Body<T> {
+    pub(super) vertices: Kept<T, 1>,
+    pub(super) edges: Kept<T, 2>,
+    pub(super) faces: Kept<T, 3>,
+}
+
+/// Some parts with their index.
+#[derive(Debug)]
+pub(super) struct Kept<T, const CORNERS: usize> {
+    pub parts: Parts<T, CORNERS>,
+    /// A [`Built`], whose type would put a bound on `T` in every type that holds a body.
+    built: Box<dyn Any + Send + Sync>,
+}
+
+impl<T: Real, const CORNERS: usize> Kept<T, CORNERS>
+where
+    Moving<T, CORNERS>: Indexable<Scalar = T>,
+{
+    fn new(mesh: &MovingMesh<'_, T>, corners: Vec<[u32; CORNERS]>) -> Result<Self> {
+        Ok(Self { parts: mesh.parts(corners)?, built: Box::new(Built::<Moving<T, CORNERS>>::nothing()) })
+    }
+
+    /// Its vertex numbers mean nothing to another mesh.
+    pub fn set(&self) -> Set<'_, Moving<T, CORNERS>> {
+        Set { built: self.built.downcast_ref(), corner_ids: None, ..self.parts.set() }
+    }
+}
+
+impl<T: Real> Body<T> {
+    /// Checks and copies a mesh. For one that stands still, give the same vertices as its start and its end.
+    /// If it has [groups](MovingMesh::groups), so must a mesh that collides against it, and they are numbered alike.
+    pub fn new(mesh: MovingMesh<'_, T>) -> Result<Self> {
+        mesh.check()?;
+        Ok(Self {
+            vertices: Kept::new(&mesh, mesh.vertices(true))?,
+            edges: Kept::new(&mesh, mesh.edges())?,
+            faces: Kept::new(&mesh, mesh.triangles.to_vec())?,
+        })
+    }
+
+    pub(crate) fn vertex_count(&self) -> usize {
+        self.vertices.parts.corners.len()
+    }
+
+    /// Where a vertex is at the start and at the end.
+    #[cfg(feature = "io")]
+    pub(crate) fn path(&self, vertex: u32) -> [[T; 3]; 2] {
+        let moving = self.vertices.set().items.get(vertex as usize);
+        [moving.start[0], moving.end[0]]
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn edges(&self) -> &[[u32; 2]] {
+        &self.edges.parts.corners
+    }
+}
