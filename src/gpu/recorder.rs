@@ -2,12 +2,14 @@
 
 use super::index::Tree;
 use super::join::{Lists, Search, Shortlist};
+use super::mesh_index::PartTerms;
 use super::pairs::Pairing;
+use super::source::Source;
 use super::plan::Plan;
-use super::{Hits, Index, Input, Kernels, SafeStep};
+use super::{Hits, Index, Input, Kernels, MeshIndex, SafeStep};
 use crate::catalog::{JoinQuery, PairQuery, Terms, ThresholdQuery};
 use crate::error::{Result, require};
-use crate::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingVertex, Segment, Triangle};
+use crate::geometry::{Indexable, Item, Moving, MovingEdge, MovingFace, MovingVertex, Segment, Triangle};
 use crate::query::{Cast, Collide, KNearest};
 use crate::shader::Range;
 
@@ -139,17 +141,62 @@ impl<'a> Recorder<'a> {
     /// Finds the earliest contact within a moving mesh: among its edges and, unless it has only lines,
     /// between its vertices and faces. Each contact that it finds shortens the rest of the search.
     pub fn safe_step(
-        mut self,
+        self,
         query: Collide,
         edges: &Index<MovingEdge>,
         faces: Option<(&Index<MovingVertex>, &Index<MovingFace>)>,
         output: &SafeStep,
     ) -> Result<()> {
-        let edge_terms = JoinQuery::<MovingEdge>::terms(&query, true)?;
-        let face_terms = JoinQuery::<MovingVertex, MovingFace>::terms(&query, true)?;
-        let faces = faces.map(|(vertices, faces)| Search::new(&face_terms, &vertices.tree, Some(&faces.tree)));
-        self.run("safe step", |plan| output.plan(plan, Search::new(&edge_terms, &edges.tree, None), faces))?;
+        let terms = PartTerms::new(query)?;
+        self.step(&Vec::from_iter(terms.within(edges, faces)), output)
+    }
+
+    /// The same for a mesh and some other meshes, such as bodies that stand still and were built once.
+    /// It finds the contacts within `mesh`, and between it and each of the others.
+    pub fn safe_step_among(self, query: Collide, mesh: &MeshIndex, others: &[&MeshIndex], output: &SafeStep) -> Result<()> {
+        let terms = PartTerms::new(query)?;
+        let within = terms.within(mesh.edges(), mesh.faces().map(|faces| (mesh.vertices(), faces)));
+        self.step(&Vec::from_iter(others.iter().flat_map(|other| terms.between(mesh, other)).chain(within)), output)
+    }
+
+    /// The same, without the contacts within `mesh`.
+    pub fn safe_step_between(self, query: Collide, mesh: &MeshIndex, others: &[&MeshIndex], output: &SafeStep) -> Result<()> {
+        let terms = PartTerms::new(query)?;
+        self.step(&Vec::from_iter(others.iter().flat_map(|other| terms.between(mesh, other))), output)
+    }
+
+    fn step(mut self, searches: &[Search<'_>], output: &SafeStep) -> Result<()> {
+        self.run("safe step", |plan| output.plan(plan, searches))?;
         output.post(self.kernels, self.encoder);
+        Ok(())
+    }
+
+    /// Fills `index` from a [`moving`](Input::moving) input of faces or of edges, with a pass for each kind of part.
+    /// For a body that stands still, give the same buffer as its start and its end.
+    pub fn build_mesh<const CORNERS: usize>(self, index: &mut MeshIndex, mesh: Input<Moving<f32, CORNERS>>) -> Result<()> {
+        self.fill_mesh(index, &mesh.source, false)
+    }
+
+    /// As [`refit`](Self::refit), for a whole mesh.
+    pub fn refit_mesh<const CORNERS: usize>(self, index: &mut MeshIndex, mesh: Input<Moving<f32, CORNERS>>) -> Result<()> {
+        self.fill_mesh(index, &mesh.source, true)
+    }
+
+    fn fill_mesh(self, index: &mut MeshIndex, mesh: &Source, refit: bool) -> Result<()> {
+        let plans = index.plan(self.kernels, mesh, refit)?;
+        let (label, last) = (self.label.unwrap_or(if refit { "refit mesh" } else { "build mesh" }), plans.len() - 1);
+        for (at, ((plan, planned), tree)) in plans.into_iter().zip(index.trees_mut()).enumerate() {
+            let timestamps = self.timestamps.clone().map(|writes| wgpu::ComputePassTimestampWrites {
+                beginning_of_pass_write_index: writes.beginning_of_pass_write_index.filter(|_| at == 0),
+                end_of_pass_write_index: writes.end_of_pass_write_index.filter(|_| at == last),
+                ..writes
+            });
+            let has_write = |writes: &wgpu::ComputePassTimestampWrites<'_>| {
+                writes.beginning_of_pass_write_index.or(writes.end_of_pass_write_index).is_some()
+            };
+            plan.record(self.encoder, label, timestamps.filter(has_write))?;
+            *tree = planned;
+        }
         Ok(())
     }
 

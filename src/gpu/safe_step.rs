@@ -71,21 +71,20 @@ impl SafeStep {
         self.mailbox.latest()
     }
 
-    pub(super) fn plan(&self, plan: &mut Plan<'_>, edges: Search<'_>, faces: Option<Search<'_>>) -> Result<()> {
-        // The join of vertices and faces is the smaller, and what it finds shortens the other.
-        for search in faces.iter().chain([&edges]) {
+    /// What each search finds shortens the later ones, so the small ones should come first.
+    pub(super) fn plan(&self, plan: &mut Plan<'_>, searches: &[Search<'_>]) -> Result<()> {
+        let mut vouched = Vec::new();
+        for search in searches {
             search.check()?;
             plan_walks(plan, search, &Keeping::Earliest)?;
+            for (nodes, len) in [search.a, search.other()].map(|tree| (tree.nodes(), tree.len)) {
+                if !vouched.contains(&nodes) {
+                    plan.add(Kernel::new("join/vouch").int("vouching.leaves", len).buffer("nodes", nodes.clone()), 1_u32)?;
+                    vouched.push(nodes);
+                }
+            }
         }
-        let closing = Kernel::new("join/safe_step")
-            .switch("HAS_FACES", faces.is_some())
-            .int("closing.expected", plan.expected)
-            .int("closing.edges", edges.a.len)
-            .int("closing.vertices", faces.map_or(0, |faces| faces.a.len))
-            .int("closing.faces", faces.map_or(0, |faces| faces.other().len))
-            .buffer("edge_nodes", edges.a.nodes())
-            .buffer("vertex_nodes", faces.and_then(|faces| faces.a.nodes()))
-            .buffer("face_nodes", faces.and_then(|faces| faces.other().nodes()));
+        let closing = Kernel::new("join/safe_step").int("closing.expected", plan.expected);
         plan.add(closing.buffer("safe_step", Range::whole("safe step", &self.buffer)), 1_u32)
     }
 

@@ -110,6 +110,12 @@ impl Source {
         }
     }
 
+    /// The same buffers, read as other parts of a mesh.
+    pub fn of_parts<I: Item>(&self) -> Self {
+        let Self { words, vertices, moving_corners, .. } = Self::packed::<I>(self.data.clone());
+        Self { words, vertices, moving_corners, ..self.clone() }
+    }
+
     /// The words of a vertex, its stride and its offset.
     fn layout(&self) -> [u32; 3] {
         let words = self.words / self.vertices;
