@@ -12,13 +12,14 @@ from ._files import Layer, read, read_frames, read_tracks, read_trajectories
 from ._frames import sjoin, sjoin_nearest
 from ._index import Index
 from ._joins import cast, cross, near, nearest
-from ._motion import collide, conflicts
+from ._motion import Body, collide, conflicts
 from ._native import VERSION
 from ._rows import Rows
 
 __version__: str = VERSION
 __all__ = [
     "Adapter",
+    "Body",
     "Index",
     "Layer",
     "Note",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from datetime import timedelta
+from itertools import zip_longest
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
@@ -12,8 +14,9 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import ROW_LIMIT, Array, Backend, Quantity, column_names, laid_out, numbers, sides
 from ._calls import Request, rows_of, warn
-from ._files import Frames, FramesOfFiles, definition, is_path, moment, seconds
+from ._files import Frames, FramesOfFiles, Options, definition, is_path, moment, seconds
 from ._geometry import system_of
+from ._mesh import has_faces
 from ._rows import Rows
 
 OF_REPORTS = ("at", "every", "max_age")
@@ -101,6 +104,28 @@ def _traffic(request: Request, side: int, source: Any, name: str) -> _Traffic:
     return _Traffic(False, tracks, name, ids, tracks.shape[2] == 3 if file is None else file.has_height)
 
 
+class Body:
+    """A mesh for `collide(..., against=body)`. It is indexed once, so a loop should make it once.
+
+    It is a path, what `read_frames` gives, anything with `.vertices` and `.faces`, or an array of vertices with its
+    `triangles` or `lines`. It stands still unless `end` gives a path or vertices for time 1.
+    """
+
+    def __init__(
+        self,
+        mesh: Any,
+        triangles: ArrayLike = (),
+        lines: ArrayLike = (),
+        radii: ArrayLike | None = None,
+        *,
+        end: Any = None,
+    ) -> None:
+        if has_faces(mesh):
+            mesh, triangles = mesh.vertices, mesh.faces
+        step = _step(mesh, mesh if end is None else end, (triangles, lines, radii, None), Options, np.float64)
+        self._obstacle = _native.Obstacle(step)
+
+
 def collide(
     start: Any,
     end: Any = None,
@@ -110,6 +135,9 @@ def collide(
     *,
     gap: Quantity = 0.0,
     first: bool = False,
+    stop_short: float | None = None,
+    against: Any = None,
+    groups: ArrayLike | None = None,
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
     **options: Any,
@@ -120,33 +148,56 @@ def collide(
     numbers in a row, and `radii` is for each vertex. With paths, `radii=True` takes those of the files.
     No contact is missed or late. Parts that share a vertex are left out. The options are the command's other flags.
 
+    Args:
+        stop_short: each pair stops while it still has this share of its distance, so that a next step can begin.
+        against: a `Body` or a list of them, or what a `Body` is made from. `between=True` gives only these contacts.
+        groups: one for each vertex of an array. The pairs within a group are left out.
+
     Returns:
         `kind` ("edges" or "vertex-face"), the vertices `a0, a1` and `b0, b1, b2` of the two parts, `time`,
         the parameters `s, t` of the contact, its normal `nx, ny, nz` and its place `px, py, pz`.
-        Files add `a_id` and `b_id`.
+        Files add `a_id` and `b_id`. Bodies add `a_mesh` and `b_mesh`, which count them from 1.
     """
-    request = Request("collide", options, "unit", backend, limit, gap=gap, first=first)
-    step: Any
+    named = {"gap": gap, "first": first, "stop_short": stop_short}
+    request = Request("collide", options, "unit between against_end", backend, limit, **named)
+    bodies = [body if isinstance(body, Body) else Body(body, end=to) for body, to in _paired(against, request)]
+    step = _step(start, end, (triangles, lines, radii, groups), request.reading, np.float64 if bodies else None)
+    request.check()
+    return rows_of(_native.collide(step, [body._obstacle for body in bodies], request.keywords, request.run))
+
+
+def _paired(against: Any, request: Request) -> Iterable[tuple[Any, Any]]:
+    """Each body with where it ends, if the options say."""
+    given = against, request.keywords.pop("against_end", None)
+    starts, ends = ([] if each is None else list(each) if type(each) in (list, tuple) else [each] for each in given)
+    if len(ends) > len(starts):
+        raise ValueError("against_end is longer than against")
+    return zip_longest(starts, ends)
+
+
+def _step(start: Any, end: Any, parts: tuple[Any, ...], reading: Callable[..., Options], dtype: Any) -> Any:
+    """Two frames as the native side takes them. `parts` are the triangles, the lines, the radii and the groups."""
+    triangles, lines, radii, groups = parts
     if is_path(start) or isinstance(start, Frames):
         if np.size(triangles) or np.size(lines) or not isinstance(radii, bool | None):
             raise ValueError("files bring their own triangles, lines and radii")
         if is_path(start) != is_path(end):
             raise ValueError("start and end must both be paths, or both be arrays")
+    if groups is not None and (is_path(start) or isinstance(start, FramesOfFiles)):
+        raise ValueError("groups are for arrays; between=True leaves out the pairs within each object of a file")
     if is_path(start):
-        step, notes = _native.read_frames(start, end, request.reading(radii=bool(radii)))
+        step, notes = _native.read_frames(start, end, reading(radii=bool(radii)))
         warn(notes)
-    elif isinstance(start, FramesOfFiles):
-        step = start.file
-    else:
-        step = _mesh(*start) if isinstance(start, Frames) else _mesh(start, end, triangles, lines, radii)
-    request.check()
-    return rows_of(_native.collide(step, request.keywords, request.run))
-
-
-def _mesh(start: Any, end: Any, triangles: ArrayLike, lines: ArrayLike, radii: ArrayLike | None) -> tuple[Any, ...]:
+        return step
+    if isinstance(start, FramesOfFiles):
+        return start.file
+    if isinstance(start, Frames):
+        start, end, triangles, lines, radii = start
     frames = sides(numbers(start, "start", (3,)), numbers(end, "end", (3,)))
+    frames = frames if dtype is None else [laid_out(frame, dtype) for frame in frames]
     sizes = None if radii is None else laid_out(np.broadcast_to(radii, len(frames[0])), frames[0].dtype)
-    return frames, _corners(triangles, "triangles", 3), _corners(lines, "lines", 2), sizes
+    groups = None if groups is None else laid_out(np.unique(groups, return_inverse=True)[1].ravel(), np.uint32)
+    return frames, (_corners(triangles, "triangles", 3), _corners(lines, "lines", 2), sizes, groups)
 
 
 def _stacked(table: Any, name: str, columns: str, optional: str = "") -> Array:

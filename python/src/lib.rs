@@ -32,7 +32,7 @@ mod _native {
         geos::Geos,
         joins::{join_layers, join_segments, pairs},
         lookup::look_up,
-        motion::{collide, conflicts, encounters, position_columns},
+        motion::{Obstacle, collide, conflicts, encounters, position_columns},
         shapes::{Shapes, System},
         well_known::from_wkb,
     };

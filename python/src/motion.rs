@@ -3,6 +3,7 @@
 use crate::answer::{Answer, Run};
 use crate::arrays::{Float, Sides, items, width};
 use crate::call::call;
+use crate::errors::{raised_for, refused};
 use crate::files::{FileFrames, FileTracks, FileTrajectories};
 use crate::joins::argument;
 use crate::options::{self, quantity};
@@ -17,7 +18,7 @@ use skewline::layers::front_end::{self, Fleet, TrackSet};
 use skewline::layers::{self, Options};
 use skewline::query::Conflicts;
 use skewline::trajectories::Fix;
-use skewline::{JoinQuery, MovingMesh, Side, Track};
+use skewline::{Body, JoinQuery, MovingMesh, Side, Track};
 use std::borrow::Cow;
 
 /// One side's name, its ids if it has any, and whether it has heights.
@@ -179,7 +180,56 @@ pub fn position_columns(names: Vec<String>) -> Vec<(&'static str, usize)> {
 #[derive(FromPyObject)]
 pub enum Step<'py> {
     Files(Bound<'py, FileFrames>),
-    Arrays(Sides<'py>, PyReadonlyArray2<'py, u32>, PyReadonlyArray2<'py, u32>, Option<Bound<'py, PyAny>>),
+    Arrays(Sides<'py>, MeshParts<'py>),
+}
+
+/// The triangles, the lines, the radii and the groups.
+#[derive(FromPyObject)]
+pub struct MeshParts<'py>(
+    PyReadonlyArray2<'py, u32>,
+    PyReadonlyArray2<'py, u32>,
+    Option<Bound<'py, PyAny>>,
+    Option<PyReadonlyArray1<'py, u32>>,
+);
+
+impl MeshParts<'_> {
+    fn with_mesh<T: Float, R>(
+        &self,
+        frames: &[PyReadonlyArray2<'_, T>],
+        work: impl FnOnce(MovingMesh<'_, T>) -> PyResult<R>,
+    ) -> PyResult<R> {
+        let Self(triangles, lines, radii, groups) = self;
+        let radii = radii.as_ref().map(|radii| radii.extract::<PyReadonlyArray1<'_, T>>()).transpose()?;
+        let mut mesh = MovingMesh::<T>::new(items(&frames[0])?, items(&frames[frames.len() - 1])?);
+        mesh = mesh.triangles(items(triangles)?).lines(items(lines)?);
+        if let Some(radii) = &radii {
+            mesh = mesh.radii(radii.as_slice()?);
+        }
+        if let Some(groups) = groups {
+            mesh = mesh.groups(groups.as_slice()?);
+        }
+        work(mesh)
+    }
+}
+
+#[pyclass(frozen, module = "skewline._native")]
+pub struct Obstacle(layers::Obstacle);
+
+#[pymethods]
+impl Obstacle {
+    #[new]
+    fn new(py: Python<'_>, step: Step<'_>) -> PyResult<Self> {
+        match &step {
+            Step::Files(files) => {
+                let frames = &files.get().0;
+                call(py, |_| layers::Obstacle::new(frames.clone()).map(Self).map_err(refused))
+            }
+            Step::Arrays(Sides::Wide(frames), parts) => parts.with_mesh(frames, |mesh| {
+                call(py, |_| Ok(Self(Body::new(mesh).map_err(|error| raised_for(error, &mesh_argument))?.into())))
+            }),
+            Step::Arrays(..) => Err(PyValueError::new_err("a body must be in float64")),
+        }
+    }
 }
 
 /// The library takes the start, the radii and the lines as side A, and the end and the triangles as side B.
@@ -195,33 +245,25 @@ fn mesh_argument(side: Side, cause: &str) -> String {
 }
 
 #[pyfunction]
-pub fn collide(step: Step<'_>, keywords: &Bound<'_, PyDict>, run: Run) -> PyResult<Answer> {
-    fn of_arrays<T: Float>(
-        frames: &[PyReadonlyArray2<'_, T>],
-        [triangles, lines]: [&[u32]; 2],
-        radii: Option<&Bound<'_, PyAny>>,
-        (py, options, run): (Python<'_>, &Options, &Run),
-    ) -> PyResult<Answer> {
-        let radii = radii.map(|radii| radii.extract::<PyReadonlyArray1<'_, T>>()).transpose()?;
-        let mut mesh = MovingMesh::<T>::new(items(&frames[0])?, items(&frames[frames.len() - 1])?);
-        mesh = mesh.triangles(triangles.as_chunks().0).lines(lines.as_chunks().0);
-        if let Some(radii) = &radii {
-            mesh = mesh.radii(radii.as_slice()?);
-        }
-        call(py, |call| run.answer(call, front_end::collide_mesh(mesh, options), &mesh_argument))
-    }
-    let (py, options) = (keywords.py(), options::of_keywords(keywords)?);
+pub fn collide(
+    step: Step<'_>,
+    obstacles: Vec<Bound<'_, Obstacle>>,
+    keywords: &Bound<'_, PyDict>,
+    run: Run,
+) -> PyResult<Answer> {
+    let (py, options) = (keywords.py(), &options::of_keywords(keywords)?);
+    let obstacles = &Vec::from_iter(obstacles.iter().map(|obstacle| &obstacle.get().0));
     match &step {
         Step::Files(files) => {
             let frames = &files.get().0;
-            call(py, |call| run.answer(call, layers::collide(frames, &options), &mesh_argument))
+            call(py, |call| run.answer(call, layers::collide_against(frames, obstacles, options), &mesh_argument))
         }
-        Step::Arrays(frames, triangles, lines, radii) => {
-            let (corners, asked) = ([triangles.as_slice()?, lines.as_slice()?], (py, &options, &run));
-            match frames {
-                Sides::Narrow(frames) => of_arrays(frames, corners, radii.as_ref(), asked),
-                Sides::Wide(frames) => of_arrays(frames, corners, radii.as_ref(), asked),
-            }
-        }
+        Step::Arrays(Sides::Wide(frames), parts) => parts.with_mesh(frames, |mesh| {
+            call(py, |call| run.answer(call, front_end::collide_mesh_against(mesh, obstacles, options), &mesh_argument))
+        }),
+        Step::Arrays(Sides::Narrow(frames), parts) if obstacles.is_empty() => parts.with_mesh(frames, |mesh| {
+            call(py, |call| run.answer(call, front_end::collide_mesh(mesh, options), &mesh_argument))
+        }),
+        Step::Arrays(..) => Err(PyValueError::new_err("a mesh beside a body must be in float64")),
     }
 }

@@ -76,6 +76,7 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
             "max_gap" => options.max_gap = seconds()?,
             "min_duration" => options.min_duration = seconds()?,
             "gap" => options.gap = length()?,
+            "stop_short" => options.stop_short = Some(value.extract()?),
             "first" => options.first = value.is_truthy()?,
             _ => return Err(PyTypeError::new_err(format!("{name} is no option"))),
         }

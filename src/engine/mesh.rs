@@ -56,6 +56,11 @@ impl<'a, T: Real> MovingMesh<'a, T> {
         Self { groups: Some(groups), ..self }
     }
 
+    #[cfg(feature = "io")]
+    pub(crate) fn has_groups(&self) -> bool {
+        self.groups.is_some()
+    }
+
     pub(crate) fn frames(&self) -> [&'a [[T; 3]]; 2] {
         [self.start, self.end]
     }

@@ -38,7 +38,7 @@ mod units;
 mod way_back;
 
 pub use cast::cast;
-pub use collide::collide;
+pub use collide::{Obstacle, collide, collide_against};
 pub use conflicts::conflicts;
 pub use encounters::encounters;
 pub use input::Input;
@@ -51,7 +51,7 @@ pub use units::Length;
 /// What the command line and the Python package need beyond the rest. It is no part of the interface.
 #[doc(hidden)]
 pub mod front_end {
-    pub use super::collide::collide_mesh;
+    pub use super::collide::{collide_mesh, collide_mesh_against};
     pub use super::conflicts::{Fleet, TrackSet, conflicts_of_craft, conflicts_of_tracks};
     pub use super::huge_pages::HugePages;
     pub use super::lines::Question;

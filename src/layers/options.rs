@@ -34,7 +34,7 @@ pub struct Options {
     pub edges: Edges,
     /// Whether a layer that is joined with itself keeps the segments that share a joint.
     pub adjacent: bool,
-    /// Whether it leaves out every pair of segments within one feature.
+    /// Whether it leaves out every pair of segments within one feature, or of parts within one object.
     pub between: bool,
     /// Whether z is ignored.
     pub xy: bool,
@@ -64,6 +64,8 @@ pub struct Options {
     pub gap: Length,
     /// Whether only the earliest contact is wanted.
     pub first: bool,
+    /// As [`Collide::stop_short`](crate::query::Collide::stop_short).
+    pub stop_short: Option<f64>,
     #[doc(hidden)]
     pub lookup: Option<Lookup>,
 }
@@ -98,6 +100,7 @@ impl Default for Options {
             min_duration: 0.0,
             gap: Length::default(),
             first: false,
+            stop_short: None,
             lookup: None,
         }
     }

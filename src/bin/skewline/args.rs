@@ -411,6 +411,18 @@ pub struct Collide {
     /// Only the earliest contact
     #[arg(long)]
     pub first: bool,
+    /// Stop each pair while it still has this share of its distance, so that the next step can begin: 0.2
+    #[arg(long, value_name = "SHARE")]
+    pub stop_short: Option<f64>,
+    /// Also collide with this mesh, which stands still. It can be given several times
+    #[arg(long, value_name = "FILE")]
+    pub against: Vec<PathBuf>,
+    /// Where the first of those is at time 1, if it moves; given again, the second
+    #[arg(long, value_name = "FILE", requires = "against")]
+    pub against_end: Vec<PathBuf>,
+    /// Leave out the pairs within one object
+    #[arg(long)]
+    pub between: bool,
     #[command(flatten)]
     pub output: Output,
     #[command(flatten)]

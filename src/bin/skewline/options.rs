@@ -93,6 +93,7 @@ impl args::Collide {
     pub fn options(&self) -> Options {
         let mut options = self.reading.added_to(Options::default());
         (options.gap, options.first) = (self.gap, self.first);
+        (options.stop_short, options.between) = (self.stop_short, self.between);
         options
     }
 }

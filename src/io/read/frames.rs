@@ -7,7 +7,7 @@ use crate::io::messages::counted;
 use anyhow::{Context, Result, bail, ensure};
 
 /// The two ends of a step, which have the same vertices, faces and lines.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Frames {
     names: [String; 2],
     format: Format,
@@ -28,6 +28,16 @@ impl Frames {
     /// What the file calls a vertex: its number there, or its node in a skeleton.
     pub fn vertex_name(&self, vertex: u32) -> String {
         self.start.vertex_name(vertex)
+    }
+
+    /// For each vertex, the object or the feature that it is part of. One on no face or line goes with the first.
+    pub(crate) fn objects(&self) -> Vec<u32> {
+        let mut objects = vec![0; self.end.len()];
+        for (path, (corners, _)) in self.start.paths().enumerate() {
+            let object = self.start.objects.partition_point(|&(first, _)| first <= path) as u32;
+            corners.iter().for_each(|&vertex| objects[vertex as usize] = object);
+        }
+        objects
     }
 
     /// The two files, as messages call them.
@@ -129,6 +139,9 @@ fn of_segments(mut layer: Layer) -> Mesh {
     mesh.crs =
         Crs { is_lonlat: layer.crs.is_lonlat.map(|is_said| is_said && layer.fits_lonlat()), ..layer.crs.clone() };
     (mesh.vertices, mesh.radii) = (vec![[0.0; 3]; count], layer.radii().map(|_| vec![0.0; count]));
+    let owners = layer.owners();
+    let starts_feature = |&segment: &usize| segment == 0 || owners[segment] != owners[segment - 1];
+    mesh.objects = (0..owners.len()).filter(starts_feature).map(|segment| (segment, String::new())).collect();
     for (segment, (ids, ends)) in
         ids.iter().zip(bytemuck::cast_slice::<_, [[f64; 3]; 2]>(layer.coordinates())).enumerate()
     {

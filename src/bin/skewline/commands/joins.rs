@@ -3,10 +3,12 @@
 use super::results;
 use crate::args::{self, Device};
 use crate::reading;
-use anyhow::{Context, Result};
+use crate::messages::usage;
+use anyhow::{Context, Result, ensure};
+use std::path::PathBuf;
 use skewline::io;
 use skewline::layers::front_end::Question;
-use skewline::layers::{self, By, Input, Options};
+use skewline::layers::{self, By, Input, Obstacle, Options};
 
 /// `near`, `nearest` and `cross`. `options` has the flags that only one of them takes.
 pub fn lines(device: &Device, question: Question, flags: &args::Layers, options: Options) -> Result<()> {
@@ -39,9 +41,18 @@ pub fn encounters(device: &Device, flags: &args::Encounters) -> Result<()> {
 }
 
 pub fn collide(device: &Device, flags: &args::Collide) -> Result<()> {
-    let session = super::start(device, &[&flags.start, &flags.end], &flags.output)?;
-    let (mut reading, end) = (flags.reading.to_library(), reading::source(&flags.end)?);
-    reading.radii = flags.radii;
-    let frames = reading::read(&flags.start, reading, |reader, start| reader.frames(start, end))?;
-    results::write(&session, &flags.output, layers::collide(&frames, &flags.options())?)
+    ensure!(flags.against_end.len() <= flags.against.len(), usage("--against-end is given more often than --against"));
+    let paths = [&flags.start, &flags.end].into_iter().chain(&flags.against).chain(&flags.against_end);
+    let session = super::start(device, &Vec::from_iter(paths.map(PathBuf::as_path)), &flags.output)?;
+    let read = |start: &PathBuf, end: &PathBuf, radii: bool| {
+        let (mut reading, end) = (flags.reading.to_library(), reading::source(end)?);
+        reading.radii = radii;
+        reading::read(start, reading, |reader, start| reader.frames(start, end))
+    };
+    let (frames, mut obstacles) = (read(&flags.start, &flags.end, flags.radii)?, Vec::new());
+    for (at, start) in flags.against.iter().enumerate() {
+        obstacles.push(Obstacle::new(read(start, flags.against_end.get(at).unwrap_or(start), false)?)?);
+    }
+    let options = flags.options();
+    results::write(&session, &flags.output, layers::collide_against(&frames, &Vec::from_iter(&obstacles), &options)?)
 }
