@@ -52,9 +52,8 @@ pub use cpu::VectorLevel;
 #[cfg(not(target_family = "wasm"))]
 pub use engine::adapters;
 pub use engine::{
-    Body,
-    Backend, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshEdges, MeshHit, MovingMesh,
-    Report, Set, Stages, Touching,
+    Backend, Body, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshEdges, MeshHit,
+    MovingMesh, Report, Set, Stages, Touching,
 };
 pub use error::{Error, Result, Side};
 pub use geometry::{

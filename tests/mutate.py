@@ -76,7 +76,7 @@ def is_chosen(path: str) -> bool:
 
 
 def in_shaders() -> Iterator[Outcome]:
-    if missing := {path.name for path in (ROOT / "shaders/geometry").iterdir()} - set(geometry.MUTANTS):
+    if missing := {path.name for path in (ROOT / "shaders/geometry").iterdir()} - {*geometry.MUTANTS, *geometry.ONLY_STRUCTS}:
         sys.exit(f"there are no mutants of {', '.join(missing)}")
     trials = [(f"geometry/{file}", tests, each) for file, (tests, *both) in geometry.MUTANTS.items() for each in both]
     trials += [(f"kernels/{file}.wgsl", tests, mutation) for file, tests, mutation in kernels.MUTANTS]

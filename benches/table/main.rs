@@ -12,6 +12,7 @@ mod encounters;
 mod features;
 mod files;
 mod formats;
+mod frame;
 mod hardware;
 mod heap;
 mod host_share;
@@ -33,7 +34,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, nearest, host, hardware, features, cloth, encounters, shapes, scaling, accuracy, files and formats; all by default
+    /// Of pairs, kernels, joins, nearest, host, hardware, features, cloth, frame, encounters, shapes, scaling, accuracy, files and formats; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -98,7 +99,7 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 14] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 15] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
@@ -107,6 +108,7 @@ fn main() -> anyhow::Result<()> {
         ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),
         ("cloth", &|| cloth::run(&engines, &arguments.frames)),
+        ("frame", &|| frame::run(&engines)),
         ("encounters", &|| encounters::run(&engines)),
         ("shapes", &|| shapes::hard_shapes(&engines).and_then(|()| shapes::ill_fitting_shapes(&engines))),
         ("scaling", &scaling::run),

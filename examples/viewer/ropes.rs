@@ -7,7 +7,8 @@ use eframe::egui_wgpu::{self, CallbackResources, RenderState};
 use skewline::geometry::{Collision, MovingEdge};
 use skewline::gpu::{Hits, Index, Input, Kernels, SafeStep};
 use skewline::query::Collide;
-use skewline::wgpu::{self, BufferUsages, PrimitiveTopology, VertexStepMode, util::DeviceExt};
+use skewline::wgpu::{self, BufferUsages, PrimitiveTopology, VertexStepMode};
+use skewline::wgsl::{Module, compose};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 /// The first two are the bars.
@@ -30,7 +31,6 @@ struct Resources {
     safe_step: SafeStep,
     /// The vertices now, and where they would be after a whole step.
     frames: [wgpu::Buffer; 2],
-    links: wgpu::Buffer,
     contacts: wgpu::Buffer,
     /// The entry points of the same names.
     lay_out: Computing,
@@ -52,18 +52,13 @@ pub struct Scene {
 impl Resources {
     fn new(state: &RenderState) -> skewline::Result<Self> {
         let sizes = format!("const ROPES = {ROPES}u;\nconst LINKS = {LINKS}u;\nconst THICKNESS = {THICKNESS};\n");
-        let (stage, kernels) = (Stage::new(state, &(sizes + include_str!("ropes.wgsl"))), Kernels::new(&state.device));
+        let shader = compose(&[Module::Collide, Module::Status]) + &sizes + include_str!("ropes.wgsl");
+        let (stage, kernels) = (Stage::new(state, &shader), Kernels::new(&state.device));
         let storage =
             |label, size: u32| buffer(&stage.device, label, size.into(), BufferUsages::STORAGE | BufferUsages::VERTEX);
         let [now, next, velocities] =
             ["now", "next", "velocities"].map(|label| storage(label, VERTICES * VERTEX_BYTES));
         let contacts = storage("contacts", MOST_CONTACTS * size_of::<Collision<f32>>() as u32);
-        let links = Vec::from_iter((0..VERTICES).filter(|id| id % (LINKS + 1) < LINKS).map(|id| [id, id + 1]));
-        let links = stage.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
-            label: Some("links"),
-            contents: bytemuck::cast_slice(&links),
-            usage: BufferUsages::STORAGE,
-        });
         let (hits, safe_step) = (Hits::new(&kernels, MOST_CONTACTS)?.unsorted(), SafeStep::new(&kernels)?);
         let motion = [(1, &now), (2, &next), (3, &velocities)];
         let ends = [[VERTEX_BYTES as usize, 0]; 2];
@@ -79,7 +74,6 @@ impl Resources {
             kernels,
             hits,
             safe_step,
-            links,
             contacts,
             steps: 0,
             error: None,
@@ -89,7 +83,7 @@ impl Resources {
     fn record_step(&mut self, encoder: &mut wgpu::CommandEncoder) -> skewline::Result<()> {
         let Self { kernels, index, hits, frames: [now, next], .. } = self;
         let edges = Input::<MovingEdge>::moving(now.slice(..), next.slice(..), VERTEX_BYTES, 0);
-        let edges = edges.indexed(self.links.slice(..), wgpu::IndexFormat::Uint32);
+        let edges = edges.strips(LINKS + 1);
         if self.steps == 0 {
             self.lay_out.record(encoder, ROPES);
             kernels.record(encoder).build(index, edges.clone())?;
@@ -105,7 +99,7 @@ impl Resources {
 
         // Pushing ropes apart is only approximate. This is what guarantees that none passes through another.
         kernels.record(encoder).refit(index, edges)?;
-        kernels.record(encoder).safe_step(Collide::new(), index, None, &self.safe_step)?;
+        kernels.record(encoder).safe_step(Collide::new().stop_short(0.5), index, None, &self.safe_step)?;
         self.advance.record(encoder, ROPES);
         Ok(())
     }

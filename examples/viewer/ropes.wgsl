@@ -9,23 +9,14 @@ const GRAVITY = vec3f(0.0, 0.0, -0.0006);
 const DAMPING = 0.985;
 const ROUNDS = 16u;
 
-// The start of a skewline result, and its size.
-struct Contact {
-    normal: vec3f,
-    time: f32,
-    s: f32,
-    @size(12) t: f32,
-}
-
 // A position, and the number of its rope.
 @group(0) @binding(1) var<storage, read_write> now: array<vec4f>;
 @group(0) @binding(2) var<storage, read_write> next: array<vec4f>;
 @group(0) @binding(3) var<storage, read_write> velocities: array<vec4f>;
-// The second number of a join's status is how many pairs it stored.
-@group(0) @binding(4) var<storage, read> status: vec2u;
+@group(0) @binding(4) var<storage, read> status: SkewlineStatus;
 @group(0) @binding(5) var<storage, read> pairs: array<vec2u>;
-@group(0) @binding(6) var<storage, read> contacts: array<Contact>;
-@group(0) @binding(7) var<storage, read> safe_step: f32;
+@group(0) @binding(6) var<storage, read> contacts: array<SkewlineCollision>;
+@group(0) @binding(7) var<storage, read> safe_step: SkewlineStepStatus;
 
 fn is_free(vertex: u32) -> bool {
     return vertex >= BARS * (LINKS + 1u);
@@ -57,7 +48,7 @@ fn keep_lengths(rope: u32) {
 }
 
 // Moves two links apart along their contact's normal until they end the step a rope's thickness apart.
-fn push_apart(links: vec2u, contact: Contact) {
+fn push_apart(links: vec2u, contact: SkewlineCollision) {
     let vertices = (links + links / LINKS).xxyy + vec4u(0u, 1u, 0u, 1u);
     let weights = vec4f(contact.s - 1.0, -contact.s, 1.0 - contact.t, contact.t);
     let between = mat4x4f(next[vertices.x], next[vertices.y], next[vertices.z], next[vertices.w]) * weights;
@@ -76,18 +67,17 @@ fn relax(@builtin(local_invocation_index) rope: u32) {
             keep_lengths(rope);
         }
         storageBarrier();
-        for (var hit = 0u; rope == 0u && hit < status.y; hit++) {
+        for (var hit = 0u; rope == 0u && hit < status.stored; hit++) {
             push_apart(pairs[hit], contacts[hit]);
         }
         storageBarrier();
     }
 }
 
-// Stopping short of a contact leaves room for the next step.
 @compute @workgroup_size(LINKS + 1u)
 fn advance(@builtin(global_invocation_id) id: vec3u) {
     velocities[id.x] = next[id.x] - now[id.x];
-    now[id.x] += select(1.0, 0.5 * safe_step, safe_step < 1.0) * velocities[id.x];
+    now[id.x] += safe_step.time * velocities[id.x];
 }
 
 // One strip for each two consecutive vertices. It has no width where they are of different ropes.

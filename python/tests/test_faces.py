@@ -53,3 +53,12 @@ def test_origins_and_directions_broadcast():
 def test_bad_input_names_its_cause(call, words):
     with pytest.raises(ValueError, match=words):
         call()
+
+
+def test_a_body_is_made_once_and_collided_against():
+    body, start = skewline.Body(TENT), np.array([[1, 1, 6], [9, 9, 9]], np.float32)
+    rows = skewline.collide(start, start - [0, 0, 8], lines=[[0, 1]], against=body, first=True, stop_short=0.5)
+    assert (rows.a0[0], rows.b_mesh[0]) == (0, 1) and 0.2 < rows.time[0] < 0.3
+    rods = np.array([[0, -1, 0], [0, 1, 0], [-1, 0, 1], [1, 0, 1]])
+    step = rods, rods * [1, 1, -1], (), [[0, 1], [2, 3]]
+    assert [len(skewline.collide(*step, groups=groups)) for groups in ([0, 0, 1, 1], [5] * 4)] == [1, 0]

@@ -13,7 +13,9 @@ use fearless_simd::Level;
 impl Collide {
     /// Supplies all that `contact.wgsl` declares.
     fn attach(&self, kernel: Kernel, is_face: bool) -> Kernel {
-        let kernel = kernel.switch("STOPS_SHORT", self.kept_share.is_some()).float("options.share", self.kept_share.unwrap_or(0.0));
+        let kernel = kernel
+            .switch("STOPS_SHORT", self.kept_share.is_some())
+            .float("options.share", self.kept_share.unwrap_or(0.0));
         kernel.switch("IS_FACE", is_face).float("options.gap", self.gap).float("options.horizon", self.horizon)
     }
 
@@ -118,7 +120,13 @@ impl<T: Real> JoinQuery<MovingFace<T>, MovingVertex<T>> for Collide {
         self.test(vertex, face, radii)
     }
 
-    fn filter(&self, level: Level, faces: &[MovingFace<T>], vertices: &[MovingVertex<T>], excess: &mut [[T; 2]]) -> bool {
+    fn filter(
+        &self,
+        level: Level,
+        faces: &[MovingFace<T>],
+        vertices: &[MovingVertex<T>],
+        excess: &mut [[T; 2]],
+    ) -> bool {
         self.filter(level, vertices, faces, excess)
     }
 

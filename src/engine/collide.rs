@@ -151,7 +151,8 @@ impl<T: Real> Sides<'_, T> {
     where
         Collide: JoinQuery<A, B, Output = Collision<T>>,
     {
-        let a = Set { groups: a.groups.filter(|_| b.groups.is_some()), corner_ids: b.corner_ids.and(a.corner_ids), ..a };
+        let a =
+            Set { groups: a.groups.filter(|_| b.groups.is_some()), corner_ids: b.corner_ids.and(a.corner_ids), ..a };
         Box::new(Joined { engine: self.search.engine, sets: (a, b), is_self, parts: Box::new(parts) })
     }
 
@@ -167,9 +168,11 @@ impl<T: Real> Sides<'_, T> {
         let mut first = search.mesh.frames()[0].len() as u32;
         for body in &search.bodies {
             let (own_edges, own_faces) = (&body.edges.parts.corners, &body.faces.parts.corners);
-            let of_edges = move |a: usize, b: usize| Touching::Edges(edges.corners[a], own_edges[b].map(|id| first + id));
-            let of_faces =
-                move |a: usize, b: usize| Touching::VertexFace(vertices.corners[a][0], own_faces[b].map(|id| first + id));
+            let of_edges =
+                move |a: usize, b: usize| Touching::Edges(edges.corners[a], own_edges[b].map(|id| first + id));
+            let of_faces = move |a: usize, b: usize| {
+                Touching::VertexFace(vertices.corners[a][0], own_faces[b].map(|id| first + id))
+            };
             let of_vertices = move |a: usize, b: usize| Touching::VertexFace(first + b as u32, faces.corners[a]);
             joins.push(self.joined((edges.set(), body.edges.set()), false, of_edges));
             joins.push(self.joined((vertices.set(), body.faces.set()), false, of_faces));

@@ -14,7 +14,10 @@ impl<I> Index<I> {
     /// Its two read-only storage buffers, at `first` and the binding after it. They stay the same as long as it lives,
     /// so one bind group serves every frame. What is in them is private, and may change in any release.
     pub fn bindings(&self, first: u32) -> Vec<wgpu::BindGroupEntry<'_>> {
-        let entry = |(buffer, binding): (_, u32)| wgpu::BindGroupEntry { binding, resource: wgpu::Buffer::as_entire_binding(buffer) };
+        let entry = |(buffer, binding): (_, u32)| wgpu::BindGroupEntry {
+            binding,
+            resource: wgpu::Buffer::as_entire_binding(buffer),
+        };
         self.tree.buffers().zip([first, first.saturating_add(1)]).map(entry).collect()
     }
 
@@ -22,7 +25,12 @@ impl<I> Index<I> {
     pub fn layout_entries(&self, first: u32, visibility: wgpu::ShaderStages) -> Vec<wgpu::BindGroupLayoutEntry> {
         let ty = wgpu::BufferBindingType::Storage { read_only: true };
         let ty = wgpu::BindingType::Buffer { ty, has_dynamic_offset: false, min_binding_size: None };
-        let entry = |bound: wgpu::BindGroupEntry<'_>| wgpu::BindGroupLayoutEntry { binding: bound.binding, visibility, ty, count: None };
+        let entry = |bound: wgpu::BindGroupEntry<'_>| wgpu::BindGroupLayoutEntry {
+            binding: bound.binding,
+            visibility,
+            ty,
+            count: None,
+        };
         self.bindings(first).into_iter().map(entry).collect()
     }
 }
@@ -90,7 +98,11 @@ struct Functions<'n> {
 
 impl<'n> Functions<'n> {
     /// With the bindings, and the two searches round a point.
-    fn new<P: Indexable<Scalar = f32>, I: Indexable<Scalar = f32>>(name: &'n str, group: u32, first: u32) -> Result<Self>
+    fn new<P: Indexable<Scalar = f32>, I: Indexable<Scalar = f32>>(
+        name: &'n str,
+        group: u32,
+        first: u32,
+    ) -> Result<Self>
     where
         Near: JoinQuery<P, I>,
     {
@@ -118,7 +130,11 @@ fn {name}_next(search: ptr<function, SkewlineSearch>) -> bool {{
         Ok(text)
     }
 
-    fn add_cast<R: Indexable<Scalar = f32>, I: Indexable<Scalar = f32>>(&mut self, part: &str, is_thick: bool) -> Result<()>
+    fn add_cast<R: Indexable<Scalar = f32>, I: Indexable<Scalar = f32>>(
+        &mut self,
+        part: &str,
+        is_thick: bool,
+    ) -> Result<()>
     where
         Cast: JoinQuery<R, I>,
     {
@@ -139,7 +155,8 @@ fn {name}_next(search: ptr<function, SkewlineSearch>) -> bool {{
             .switch("HOST_REFINES", false)
             .recipe;
         recipe.entry = Text::File(entry);
-        let [nodes, items, prefix] = ["nodes", "items", &format!("{part}_")].map(|own| format!("{}_own_{own}", self.name));
+        let [nodes, items, prefix] =
+            ["nodes", "items", &format!("{part}_")].map(|own| format!("{}_own_{own}", self.name));
         let text = recipe.embedded(&prefix, &[("tree_nodes", &nodes), ("tree_items", &items)]);
         self.source += &text.map_err(|fault| miswired(&recipe, &fault))?;
         Ok(())

@@ -82,7 +82,17 @@ impl Hits {
             BufferUsages::INDIRECT | BufferUsages::COPY_SRC,
         )?;
         let dispatch = kernels.storage("hit dispatch", 12, BufferUsages::INDIRECT | BufferUsages::COPY_SRC)?;
-        Ok(Self { pairs, status, dispatch, workgroup_size: 64, capacity, keep: Keep::List, sorted: true, vertex_count: 2, mailbox: Mailbox::new() })
+        Ok(Self {
+            pairs,
+            status,
+            dispatch,
+            workgroup_size: 64,
+            capacity,
+            keep: Keep::List,
+            sorted: true,
+            vertex_count: 2,
+            mailbox: Mailbox::new(),
+        })
     }
 
     /// Room for `capacity` pairs, of which each is the nearest for its two groups; of equals, the earliest.
@@ -164,7 +174,11 @@ impl Hits {
         search.check()?;
         require((1..=1 << 16).contains(&self.workgroup_size), "workgroup_size", "must be from 1 to 65,536")?;
         if self.keep == Keep::Least {
-            require(search.a.groups.and(search.other().groups).is_some(), "groups", "are needed to keep the least for each pair of them")?;
+            require(
+                search.a.groups.and(search.other().groups).is_some(),
+                "groups",
+                "are needed to keep the least for each pair of them",
+            )?;
             let (table, is_self) = (GroupTable::plan(plan, self.capacity.into(), Keeping::SWEEPS)?, search.b.is_none());
             for number in 0..Keeping::SWEEPS {
                 let sweep = Keeping::Sweep { table: table.clone(), number, is_self };

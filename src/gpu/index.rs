@@ -246,7 +246,11 @@ impl Tree {
         let built @ Self { len, .. } = self.holding(source)?;
         if refit {
             require_length("the input of a refit", len as usize, self.len as usize)?;
-            require(built.groups.is_some() || self.groups.is_none(), "groups", "were given to the build, so a refit needs them too")?;
+            require(
+                built.groups.is_some() || self.groups.is_none(),
+                "groups",
+                "were given to the build, so a refit needs them too",
+            )?;
         }
         let grouped = (source.groups.is_none() && built.groups.is_some() && len > 0).then(|| plan_groups(plan, source));
         let grouped = grouped.transpose()?;
@@ -261,11 +265,18 @@ impl Tree {
             (true, true) => Some(built.order_buffers(plan)?),
         };
         let (keys, quantiles) = order.unzip();
-        let ordered =
-            |kernel: Kernel| kernel.switch("SORTED", keys.is_some()).buffer("keys", keys.clone()).buffer("nodes", self.nodes());
+        let ordered = |kernel: Kernel| {
+            kernel.switch("SORTED", keys.is_some()).buffer("keys", keys.clone()).buffer("nodes", self.nodes())
+        };
 
         let leaves = built.with_groups(ordered(built.reading(self.kernel("index/leaves"), source)?), source)?;
-        plan.add(leaves.int("ordering.is_refit", refit.into()).constant("ITEM_UNITS", item_units(self.item_words)).buffer("items", self.items()), len)?;
+        plan.add(
+            leaves
+                .int("ordering.is_refit", refit.into())
+                .constant("ITEM_UNITS", item_units(self.item_words))
+                .buffer("items", self.items()),
+            len,
+        )?;
         let mut children = len;
         for level in 1..=built.top() {
             let boxes = built
@@ -295,7 +306,8 @@ impl Tree {
 
     /// Returns the sorted keys and the quantiles. Those come from `whole`, which has no gaps where `source` leaves out twins.
     fn plan_order(&self, plan: &mut Plan<'_>, whole: &Source, source: &Source) -> Result<(Range, Range)> {
-        let (samples, (keys, quantiles)) = (plan.scratch("samples", 16 * u64::from(SAMPLES))?, self.order_buffers(plan)?);
+        let (samples, (keys, quantiles)) =
+            (plan.scratch("samples", 16 * u64::from(SAMPLES))?, self.order_buffers(plan)?);
         let sample = self.reading(self.kernel("index/sample"), whole)?.constant("SAMPLES", SAMPLES);
         plan.add(sample.buffer("samples", samples.clone()), SAMPLES)?;
         let rank = Kernel::new("index/quantiles").constant("SAMPLES", SAMPLES);
@@ -314,7 +326,8 @@ impl Tree {
 fn plan_groups(plan: &mut Plan<'_>, source: &Source) -> Result<Source> {
     let (len, of_vertices) = (source.len()?, source.vertex_groups.clone());
     let sum = PrefixSum::new(plan, "item groups", len)?;
-    let kernel = source.attach(Kernel::new("index/groups"), "input")?.switch("HAS_VERTEX_GROUPS", of_vertices.is_some());
+    let kernel =
+        source.attach(Kernel::new("index/groups"), "input")?.switch("HAS_VERTEX_GROUPS", of_vertices.is_some());
     plan.add(kernel.buffer("vertex_groups", of_vertices).buffer("item_groups", sum.table.clone()), len)?;
     if source.vertex_groups.is_none() && source.strips == Some(Strips::AtRestarts) {
         sum.plan(plan)?;

@@ -56,7 +56,8 @@ impl MeshIndex {
         let (mut vertices, mut edges) = (whole.of_parts::<MovingVertex>(), whole.of_parts::<MovingEdge>());
         (vertices.indices, vertices.index_range, vertices.strips, vertices.has_triangles) = (None, None, None, false);
         edges.has_triangles |= self.faces.is_some();
-        let trees = [&self.vertices.tree, &self.edges.tree].into_iter().chain(self.faces.iter().map(|faces| &faces.tree));
+        let trees =
+            [&self.vertices.tree, &self.edges.tree].into_iter().chain(self.faces.iter().map(|faces| &faces.tree));
         let plan = |(tree, source): (&Tree, &Source)| {
             let mut plan = Plan::new(kernels)?;
             tree.plan(&mut plan, source, refit).map(|tree| (plan, tree))
@@ -65,7 +66,9 @@ impl MeshIndex {
     }
 
     pub(super) fn trees_mut(&mut self) -> impl Iterator<Item = &mut Tree> {
-        [&mut self.vertices.tree, &mut self.edges.tree].into_iter().chain(self.faces.iter_mut().map(|faces| &mut faces.tree))
+        [&mut self.vertices.tree, &mut self.edges.tree]
+            .into_iter()
+            .chain(self.faces.iter_mut().map(|faces| &mut faces.tree))
     }
 }
 

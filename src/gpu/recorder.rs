@@ -4,8 +4,8 @@ use super::index::Tree;
 use super::join::{Lists, Search, Shortlist};
 use super::mesh_index::PartTerms;
 use super::pairs::Pairing;
-use super::source::Source;
 use super::plan::Plan;
+use super::source::Source;
 use super::{Hits, Index, Input, Kernels, MeshIndex, SafeStep};
 use crate::catalog::{JoinQuery, PairQuery, Terms, ThresholdQuery};
 use crate::error::{Result, require};
@@ -153,14 +153,26 @@ impl<'a> Recorder<'a> {
 
     /// The same for a mesh and some other meshes, such as bodies that stand still and were built once.
     /// It finds the contacts within `mesh`, and between it and each of the others.
-    pub fn safe_step_among(self, query: Collide, mesh: &MeshIndex, others: &[&MeshIndex], output: &SafeStep) -> Result<()> {
+    pub fn safe_step_among(
+        self,
+        query: Collide,
+        mesh: &MeshIndex,
+        others: &[&MeshIndex],
+        output: &SafeStep,
+    ) -> Result<()> {
         let terms = PartTerms::new(query)?;
         let within = terms.within(mesh.edges(), mesh.faces().map(|faces| (mesh.vertices(), faces)));
         self.step(&Vec::from_iter(others.iter().flat_map(|other| terms.between(mesh, other)).chain(within)), output)
     }
 
     /// The same, without the contacts within `mesh`.
-    pub fn safe_step_between(self, query: Collide, mesh: &MeshIndex, others: &[&MeshIndex], output: &SafeStep) -> Result<()> {
+    pub fn safe_step_between(
+        self,
+        query: Collide,
+        mesh: &MeshIndex,
+        others: &[&MeshIndex],
+        output: &SafeStep,
+    ) -> Result<()> {
         let terms = PartTerms::new(query)?;
         self.step(&Vec::from_iter(others.iter().flat_map(|other| terms.between(mesh, other))), output)
     }
@@ -173,12 +185,20 @@ impl<'a> Recorder<'a> {
 
     /// Fills `index` from a [`moving`](Input::moving) input of faces or of edges, with a pass for each kind of part.
     /// For a body that stands still, give the same buffer as its start and its end.
-    pub fn build_mesh<const CORNERS: usize>(self, index: &mut MeshIndex, mesh: Input<Moving<f32, CORNERS>>) -> Result<()> {
+    pub fn build_mesh<const CORNERS: usize>(
+        self,
+        index: &mut MeshIndex,
+        mesh: Input<Moving<f32, CORNERS>>,
+    ) -> Result<()> {
         self.fill_mesh(index, &mesh.source, false)
     }
 
     /// As [`refit`](Self::refit), for a whole mesh.
-    pub fn refit_mesh<const CORNERS: usize>(self, index: &mut MeshIndex, mesh: Input<Moving<f32, CORNERS>>) -> Result<()> {
+    pub fn refit_mesh<const CORNERS: usize>(
+        self,
+        index: &mut MeshIndex,
+        mesh: Input<Moving<f32, CORNERS>>,
+    ) -> Result<()> {
         self.fill_mesh(index, &mesh.source, true)
     }
 

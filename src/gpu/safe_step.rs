@@ -79,7 +79,10 @@ impl SafeStep {
             plan_walks(plan, search, &Keeping::Earliest)?;
             for (nodes, len) in [search.a, search.other()].map(|tree| (tree.nodes(), tree.len)) {
                 if !vouched.contains(&nodes) {
-                    plan.add(Kernel::new("join/vouch").int("vouching.leaves", len).buffer("nodes", nodes.clone()), 1_u32)?;
+                    plan.add(
+                        Kernel::new("join/vouch").int("vouching.leaves", len).buffer("nodes", nodes.clone()),
+                        1_u32,
+                    )?;
                     vouched.push(nodes);
                 }
             }

@@ -160,9 +160,14 @@ impl Source {
     /// How many items the buffers hold.
     pub fn len(&self) -> Result<u32> {
         require(self.dimensions > 0, "the dimension", "must be at least 1")?;
-        let needs_frames = self.vertex_radii.is_some() || self.vertex_groups.is_some() || self.has_triangles || self.strips.is_some();
+        let needs_frames =
+            self.vertex_radii.is_some() || self.vertex_groups.is_some() || self.has_triangles || self.strips.is_some();
         let has_frames = self.end.is_some() || self.moving_corners == 0;
-        require(has_frames || !needs_frames, "vertex_radii, vertex_groups, triangle_edges and strips", "need `Input::moving`")?;
+        require(
+            has_frames || !needs_frames,
+            "vertex_radii, vertex_groups, triangle_edges and strips",
+            "need `Input::moving`",
+        )?;
         require(self.strips.is_none() || !self.has_triangles, "strips", "do not go with triangle_edges")?;
         require(self.index_range.is_none() || self.indices.is_some(), "index_range", "needs an index buffer")?;
         for (name, range) in [("vertex_range", &self.vertex_range), ("index_range", &self.index_range)] {
@@ -228,7 +233,9 @@ impl Source {
         ];
         lists.into_iter().try_for_each(|(name, list, len)| {
             let Some(list) = list else { return Ok(()) };
-            require_size(list, 4 * len as u64).and(require_length(name, (list.size / 4) as usize, len))
+            let may_be_longer = name.starts_with("vertex") && self.vertex_range.is_some();
+            let found = ((list.size / 4) as usize).min(if may_be_longer { len } else { usize::MAX });
+            require_size(list, 4 * len as u64).and(require_length(name, found, len))
         })
     }
 

@@ -25,7 +25,11 @@ pub fn collide<'a>(frames: &'a Frames, options: &'a Options) -> io::Result<Join<
 
 /// The same with its contacts against other meshes. Rows then gain `a_mesh` and `b_mesh`, which are 0 for the mesh
 /// itself and count the obstacles from 1.
-pub fn collide_against<'a>(frames: &'a Frames, obstacles: &[&'a Obstacle], options: &'a Options) -> io::Result<Join<'a>> {
+pub fn collide_against<'a>(
+    frames: &'a Frames,
+    obstacles: &[&'a Obstacle],
+    options: &'a Options,
+) -> io::Result<Join<'a>> {
     let join = Step::join(frames.mesh(), Some(frames), Obstacle::all(obstacles), options);
     join.with_context(|| frames.names()[0].to_owned()).map_err(io::Error::new)
 }
@@ -100,13 +104,18 @@ impl<'a, T: Real> Step<'a, T> {
         let vertices = mesh.frames()[0].len();
         if mesh.triangles.is_empty() && mesh.lines.iter().all(|[p, q]| p == q) && vertices > 0 {
             let name = frames.map_or("the mesh", |frames| frames.names()[0]);
-            notes.note(format_args!("{name} has no faces and no edges, so it is taken as {}", counted(vertices, "loose point")));
+            notes.note(format_args!(
+                "{name} has no faces and no edges, so it is taken as {}",
+                counted(vertices, "loose point")
+            ));
         }
         let columns = Columns::default().words("kind").numbers("time");
         let columns = columns.texts(if frames.is_some() { "a_id,b_id" } else { "" }, ID_WIDTH);
         let columns = columns.numbers("s,t,nx,ny,nz,px,py,pz").integers("a0,a1,b0,b1,b2");
-        let columns = Columns { has_z: true, crs, ..columns.integers(if others.is_empty() { "" } else { "a_mesh,b_mesh" }) };
-        let objects = (options.between && !mesh.has_groups()).then(|| frames.map_or_else(|| vec![0; vertices], Frames::objects));
+        let columns =
+            Columns { has_z: true, crs, ..columns.integers(if others.is_empty() { "" } else { "a_mesh,b_mesh" }) };
+        let objects =
+            (options.between && !mesh.has_groups()).then(|| frames.map_or_else(|| vec![0; vertices], Frames::objects));
         let query = Collide { kept_share: options.stop_short, ..Collide::new().gap(gap) };
         Ok(Join::new(Self { mesh, frames, others, objects, query, is_first: options.first }, columns, "contact", notes))
     }

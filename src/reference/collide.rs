@@ -56,7 +56,8 @@ fn first_contact(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collis
     let (motion, reach) = (from_fn(|k| sub(end[k], start[k])), query.gap * factor);
     let until = |reach: f64| advance([start, motion], is_face, [reach, size], query.horizon);
     let Some(share) = query.kept_share else { return until(reach) };
-    let (distance, floor) = (Polygon::new(start, motion, is_face).nearest().0, CONTACT_FLOOR * greater(size - reach, 0.0));
+    let (distance, floor) =
+        (Polygon::new(start, motion, is_face).nearest().0, CONTACT_FLOOR * greater(size - reach, 0.0));
     // A pair that is already too near may stay as near as it is.
     let found = until(limit(distance - 3.0 * TOLERANCE * size, [0.0, reach + floor]));
     if found.kind() == CollisionKind::Miss {
@@ -64,7 +65,9 @@ fn first_contact(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collis
     } else if distance - reach <= 2.0 * floor {
         return Collision { time: 0.0, ..found };
     }
-    Some(until(reach + greater(share * (distance - reach), floor))).filter(|short| short.time < found.time).unwrap_or(found)
+    Some(until(reach + greater(share * (distance - reach), floor)))
+        .filter(|short| short.time < found.time)
+        .unwrap_or(found)
 }
 
 /// Goes on until the polygon is within `reach` of the origin.

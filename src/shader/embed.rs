@@ -11,7 +11,8 @@ fn is_in_name(letter: char) -> bool {
 
 /// The name that a line declares at the top level of a module.
 fn global_name(line: &str) -> Option<&str> {
-    let rest = ["fn ", "struct ", "const ", "alias ", "var<private> "].iter().find_map(|word| line.strip_prefix(word))?;
+    let rest =
+        ["fn ", "struct ", "const ", "alias ", "var<private> "].iter().find_map(|word| line.strip_prefix(word))?;
     rest.split(|letter| !is_in_name(letter)).next()
 }
 
@@ -23,7 +24,9 @@ impl Recipe {
             let buffer = declared(line, "var<storage, read> ").or(declared(line, "var<storage, read_write> "));
             match buffer {
                 Some((name, ..)) if bound.iter().any(|&(own, _)| own == name) => String::new(),
-                Some((name, array, _)) => format!("var<private> {name}: {}, 1>;", array.strip_suffix('>').unwrap_or(array)),
+                Some((name, array, _)) => {
+                    format!("var<private> {name}: {}, 1>;", array.strip_suffix('>').unwrap_or(array))
+                }
                 None => code(line).trim_end().replace(UNIFORM, "var<private> "),
             }
         };

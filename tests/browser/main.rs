@@ -8,7 +8,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use serde_json::{Value, json};
 use skewline::Backend;
 use skewline::geometry::*;
-use skewline::gpu::Tuning;
+use skewline::gpu::{Index, Tuning};
 use skewline::query::{Approach, Intersect, Nearest};
 use skewline::wgsl::{Module, compose};
 use std::collections::HashMap;
@@ -76,6 +76,8 @@ fn every_shader_compiles_and_the_main_kernels_match_the_reference() {
     let shaders = [
         &hardware[..],
         &every_shader(Tuning::Software),
+        &[Index::<Segment3>::wgsl("hair", 0, 0), Index::<Triangle>::wgsl("hull", 0, 0)]
+            .map(|walk| compose(&[Module::Found]) + &walk.unwrap()),
         &Module::ALL.iter().map(|&module| compose(&[module])).collect::<Vec<_>>(),
     ]
     .concat();
@@ -157,7 +159,7 @@ fn joins_from_webassembly_match_the_reference() {
     let counts: Vec<usize> =
         verdict.split("; ").filter_map(|part| part.strip_suffix(" agree")?.rsplit(' ').next()?.parse().ok()).collect();
     assert!(
-        verdict.contains("near on Gpu") && counts.len() == 7 && counts[1..].iter().all(|&count| count > 100),
+        verdict.contains("near on Gpu") && counts.len() == 8 && counts[1..].iter().all(|&count| count > 100),
         "{verdict}"
     );
 }

@@ -76,3 +76,21 @@ fn a_mesh_gives_its_contacts_their_count_or_the_first_and_unlike_frames_are_refu
         desk.put("c.obj", other).run("collide a.obj c.obj").fails(1, cause);
     }
 }
+
+#[test]
+fn a_rod_stops_short_of_a_still_floor_and_of_a_moving_one() {
+    let desk = Desk::new();
+    let (rods, floor) =
+        ("o rod\nv 1 1 H\nv 1 2 H\nl 1 2\nv 0 1.5 1\nv 2 1.5 1\nl 3 4\n", "v 0 0 H\nv 9 0 H\nv 0 9 H\nf 1 2 3\n");
+    desk.put("a.obj", rods.replace('H', "2")).put("b.obj", rods.replace('H', "-2"));
+    desk.put("floor.obj", floor.replace('H', "0")).put("raised.obj", floor.replace('H', "0.5"));
+    for backend in ["cpu", "gpu"] {
+        let run =
+            |flags: &str| desk.run(&format!("collide a.obj b.obj --against floor.obj {flags} --backend {backend}"));
+        assert_eq!(run("").cells("a_id,b_id,a_mesh,b_mesh,b0"), "1_2 3_4 0 0 2; 1 1_2_3 0 1 0; 2 1_2_3 0 1 0");
+        assert!((run("--between --first --stop-short 0.25").number(0, "time") - 0.375).abs() < 1e-9);
+        assert!((run("--between --first --against-end raised.obj").number(0, "time") - 4.0 / 9.0).abs() < 1e-9);
+    }
+    desk.run("collide wells.csv wells.csv").says("no faces and no edges, so it is taken as 3 loose points");
+    desk.run("collide a.obj b.obj --stop-short 1").says("between 0 and 0.9");
+}

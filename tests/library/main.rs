@@ -4,6 +4,8 @@
 mod support;
 
 mod batching;
+mod bodies;
+mod caller;
 mod collide;
 mod collide_meshes;
 mod drivers;
@@ -15,6 +17,7 @@ mod faults;
 mod feature_maps;
 mod features;
 mod forms;
+mod frame;
 mod geodesy;
 mod ground;
 mod host_share;

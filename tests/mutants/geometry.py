@@ -5,6 +5,8 @@ from .mutation import Mutation, changed, giving_up
 # Far below what an eye or a loose test would see, and a few times the error bounds.
 NUDGE = "1.00001"
 
+ONLY_STRUCTS = ("found.wgsl", "status.wgsl")
+
 # For each file: the tests that should notice, how it gives up, and how it goes slightly wrong.
 MUTANTS: dict[str, tuple[str, Mutation, Mutation]] = {
     "scale.wgsl": (

@@ -46,4 +46,9 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("pairs/gather", "collide_meshes::two_meshes", changed("bitcast<u32>(item.radius)", "0u")),
     ("join/reach/shrinking", "k_nearest::recorded", changed("last * (1.0 + 16.0 * SKEWLINE_EPSILON)", "last * 0.9")),
     ("join/keep/nearest", "k_nearest::an_indexed", changed("BY_GROUP && entry.x == offered", "BY_GROUP")),
+    ("caller/nearest", "caller::", changed("shrinking.within = reach", "shrinking.within = reach * 0.9")),
+    ("caller/within", "caller::", changed("walk.reach_y = (*asked).radius", "walk.reach_y = 0.8 * (*asked).radius")),
+    ("caller/keep", "caller::", changed("shrink_to(offer)", "shrink_to(offer - vec2u(0u, 4000000u))")),
+    ("index/groups", "frame::restart", changed("u32(input_is_restart(item, 0u))", "0u")),
+    ("contact", "bodies::a_loop", changed("options.share * clearance", "0.0")),
 ]

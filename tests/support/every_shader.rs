@@ -2,7 +2,7 @@
 
 use super::rig::Rig;
 use skewline::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingSphere, MovingVertex, Scalar};
-use skewline::gpu::{Hits, Index, Input, Kernels, SafeStep, Tuning};
+use skewline::gpu::{Hits, Index, Input, Kernels, MeshIndex, SafeStep, Tuning};
 use skewline::query::*;
 use skewline::wgpu::IndexFormat;
 use skewline::{PairQuery, Plane, Ray2, Ray3, Segment, Segment2, Segment3, ThresholdQuery, Track, Track3, Triangle};
@@ -36,7 +36,7 @@ fn safe_step(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>) {
     let (mut edges, mut vertices, mut faces) =
         (Index::new(kernels, 9999).unwrap(), Index::new(kernels, 999).unwrap(), Index::new(kernels, 999).unwrap());
     let sides = Input::<MovingEdge>::moving(whole, whole, 12, 0).indexed(whole, IndexFormat::Uint32).triangle_edges();
-    kernels.record(encoder).build(&mut edges, sides.vertex_radii(whole)).unwrap();
+    kernels.record(encoder).build(&mut edges, sides.vertex_radii(whole.slice(..BYTES / 3))).unwrap();
     kernels.record(encoder).build(&mut vertices, Input::moving(whole, whole, 12, 0)).unwrap();
     kernels
         .record(encoder)
@@ -52,6 +52,9 @@ fn safe_step(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>) {
     kernels.record(encoder).pairs(Collide::new(), first, second, rig.room_for::<f32>(999).slice(..)).unwrap();
     let output = SafeStep::new(kernels).unwrap();
     kernels.record(encoder).safe_step(Collide::new(), &edges, Some((&vertices, &faces)), &output).unwrap();
+    let mut hair = MeshIndex::for_lines(kernels, 999, 999).unwrap();
+    kernels.record(encoder).build_mesh(&mut hair, Input::<MovingEdge>::moving(whole, whole, 12, 0).strips(4)).unwrap();
+    kernels.record(encoder).safe_step_among(Collide::new().stop_short(0.2), &hair, &[], &output).unwrap();
 }
 
 fn surfaces(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>, points: &Index<[f32; 3]>, lines: &Index<Segment3>) {
@@ -99,11 +102,11 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
         Cross::new(),
         Input::vertices(whole, 12, 4)
             .indexed(buffer.slice(..1024), IndexFormat::Uint16)
-            .groups(whole)
+            .groups(whole.slice(..1024))
             .skip_shared_ends(),
     );
     joins::<Track3>(rig, Conflicts::new(1.0, 1.0), Input::new(whole).horizon(1.0));
-    joins::<Segment3>(rig, Near::within(1.0), Input::new(whole).radii(whole).skip_shared_ends());
+    joins::<Segment3>(rig, Near::within(1.0), Input::new(whole).radii(whole.slice(..BYTES / 6)).skip_shared_ends());
     let index = joins::<Segment3>(rig, Near::within(1.0), Input::new(whole));
     let encoder = &mut rig.device.create_command_encoder(&Default::default());
     rig.kernels.record(encoder).k_nearest(KNearest::new(2), &index, Some(&index), output.slice(..)).unwrap();

@@ -222,7 +222,8 @@ impl<'f, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Fin
         let host_excludes = self.problem.skips_joints() || (groups_exclude && !skips_same_group);
         let (terms, narrow_phase) = (&self.terms, self.problem);
         let refinement = if frame.rounded || terms.is_rough { Refinement::OfRounded } else { Refinement::OfExact };
-        let one_way = b.built.is_some() && (B::MOVING_CORNERS > 0 || a.items.len() * FEW_QUERIES <= b.items.len()) && !is_self;
+        let one_way =
+            b.built.is_some() && (B::MOVING_CORNERS > 0 || a.items.len() * FEW_QUERIES <= b.items.len()) && !is_self;
         GpuSearch { gpu, terms, narrow_phase, refinement, is_self, one_way, skips_same_group, host_excludes }
     }
 

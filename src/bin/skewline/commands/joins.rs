@@ -2,13 +2,13 @@
 
 use super::results;
 use crate::args::{self, Device};
-use crate::reading;
 use crate::messages::usage;
+use crate::reading;
 use anyhow::{Context, Result, ensure};
-use std::path::PathBuf;
 use skewline::io;
 use skewline::layers::front_end::Question;
 use skewline::layers::{self, By, Input, Obstacle, Options};
+use std::path::PathBuf;
 
 /// `near`, `nearest` and `cross`. `options` has the flags that only one of them takes.
 pub fn lines(device: &Device, question: Question, flags: &args::Layers, options: Options) -> Result<()> {
