@@ -41,12 +41,17 @@ fn curves() -> Vec<[f32; 3]> {
 fn render() -> Outcome<Vec<[u8; 4]>> {
     let (device, queue) = shared::open()?;
     let (kernels, mut encoder) = (Kernels::new(&device), device.create_command_encoder(&Default::default()));
-    let (mut index, lines) = (Index::<Segment3>::new(&kernels, 3 * CURVE_VERTICES)?, upload(&device, &curves(), BufferUsages::STORAGE));
-    kernels.record(&mut encoder).build(&mut index, Input::<Segment3>::vertices(lines.slice(..), 12, 0).strips(CURVE_VERTICES))?;
+    let (mut index, lines) =
+        (Index::<Segment3>::new(&kernels, 3 * CURVE_VERTICES)?, upload(&device, &curves(), BufferUsages::STORAGE));
+    kernels
+        .record(&mut encoder)
+        .build(&mut index, Input::<Segment3>::vertices(lines.slice(..), 12, 0).strips(CURVE_VERTICES))?;
 
-    let module = &shared::shader(&device, compose(&[Module::Found]) + &Index::<Segment3>::wgsl("curves", 0, 0)? + SHADER);
+    let module =
+        &shared::shader(&device, compose(&[Module::Found]) + &Index::<Segment3>::wgsl("curves", 0, 0)? + SHADER);
     let attributes = &wgpu::vertex_attr_array![0 => Float32x3];
-    let buffers = &[Some(wgpu::VertexBufferLayout { array_stride: 16, step_mode: wgpu::VertexStepMode::Vertex, attributes })];
+    let buffers =
+        &[Some(wgpu::VertexBufferLayout { array_stride: 16, step_mode: wgpu::VertexStepMode::Vertex, attributes })];
     let targets = &[Some(FORMAT.into())];
     let pipeline = device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
         label: None,
@@ -55,12 +60,18 @@ fn render() -> Outcome<Vec<[u8; 4]>> {
         primitive: Default::default(),
         depth_stencil: None,
         multisample: Default::default(),
-        fragment: Some(wgpu::FragmentState { module, entry_point: None, compilation_options: Default::default(), targets }),
+        fragment: Some(wgpu::FragmentState {
+            module,
+            entry_point: None,
+            compilation_options: Default::default(),
+            targets,
+        }),
         multiview_mask: None,
         cache: None,
     });
     let layout = &pipeline.get_bind_group_layout(0);
-    let group = device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &index.bindings(0) });
+    let group =
+        device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries: &index.bindings(0) });
 
     let size = wgpu::Extent3d { width: SIZE, height: SIZE, depth_or_array_layers: 1 };
     let target = device.create_texture(&wgpu::TextureDescriptor {
@@ -75,8 +86,12 @@ fn render() -> Outcome<Vec<[u8; 4]>> {
     });
     let ops = wgpu::Operations { load: wgpu::LoadOp::Clear(wgpu::Color::BLACK), store: wgpu::StoreOp::Store };
     let view = &target.create_view(&Default::default());
-    let color_attachments = &[Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })];
-    let (mut pass, faces) = (encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() }), grid(SIDE));
+    let color_attachments =
+        &[Some(wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops })];
+    let (mut pass, faces) = (
+        encoder.begin_render_pass(&wgpu::RenderPassDescriptor { color_attachments, ..Default::default() }),
+        grid(SIDE),
+    );
     pass.set_pipeline(&pipeline);
     pass.set_bind_group(0, &group, &[]);
     pass.set_vertex_buffer(0, upload(&device, &ball(SIDE, RADIUS), BufferUsages::VERTEX).slice(..));
@@ -101,12 +116,15 @@ fn main() -> Outcome<()> {
 fn each_pixel_shows_its_distance() -> Outcome<()> {
     use skewline::{Engine, Segment, query::KNearest};
     let (pixels, curves) = (render()?, curves());
-    let segments = Vec::from_iter(curves.chunks(100).flat_map(|curve| curve.windows(2)).map(|ends| Segment::new(ends[0], ends[1])));
+    let segments = Vec::from_iter(
+        curves.chunks(100).flat_map(|curve| curve.windows(2)).map(|ends| Segment::new(ends[0], ends[1])),
+    );
     let place = |at: usize| {
         let [x, y] = [at % 256, 255 - at / 256].map(|steps| (steps as f32 + 0.5) / 128.0 - 1.0);
         [x, y, (RADIUS * RADIUS - x * x - y * y).max(0.0).sqrt()]
     };
-    let (shown, places): (Vec<usize>, Vec<_>) = (0..pixels.len()).map(|at| (at, place(at))).filter(|(_, place)| place[2] > 0.4).unzip();
+    let (shown, places): (Vec<usize>, Vec<_>) =
+        (0..pixels.len()).map(|at| (at, place(at))).filter(|(_, place)| place[2] > 0.4).unzip();
     for hit in Engine::new().join_mixed(KNearest::new(1), &places, &segments).collect().run()? {
         let wanted = 255.0 * (1.0 - hit.result.distance / 0.25).max(0.0);
         assert!((f32::from(pixels[shown[hit.a as usize]][0]) - wanted).abs() < 5.0, "{hit:?}");

@@ -23,10 +23,12 @@ fn drop_cloth() -> Outcome<Vec<[f32; 4]>> {
     let (kernels, usage) = (Kernels::new(&device), BufferUsages::STORAGE | BufferUsages::COPY_SRC);
     let across = |steps: u32| 2.0 * steps as f32 / (SIDE - 1) as f32 - 1.0;
     let flat = Vec::from_iter((0..SIDE * SIDE).map(|id| [across(id % SIDE), across(id / SIDE), 1.0, 0.0]));
-    let [now, next, corners] = [&flat, &flat, &ball(BALL_SIDE, RADIUS)].map(|vertices| upload(&device, vertices, usage));
+    let [now, next, corners] =
+        [&flat, &flat, &ball(BALL_SIDE, RADIUS)].map(|vertices| upload(&device, vertices, usage));
     let [cells, faces] = [SIDE, BALL_SIDE].map(|side| upload(&device, &grid(side), usage));
     let moving = |start: &wgpu::Buffer, end: &wgpu::Buffer, triangles: &wgpu::Buffer| {
-        Input::<MovingFace>::moving(start.slice(..), end.slice(..), 16, 0).indexed(triangles.slice(..), IndexFormat::Uint32)
+        Input::<MovingFace>::moving(start.slice(..), end.slice(..), 16, 0)
+            .indexed(triangles.slice(..), IndexFormat::Uint32)
     };
     let room = |side: u32| MeshIndex::for_triangles(&kernels, side * side, 2 * side * side);
     let (mut cloth, mut body, step) = (room(SIDE)?, room(BALL_SIDE)?, SafeStep::new(&kernels)?);
@@ -36,7 +38,10 @@ fn drop_cloth() -> Outcome<Vec<[f32; 4]>> {
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
-        module: &shared::shader(&device, compose(&[Module::Found, Module::Status]) + &Index::<Triangle>::wgsl("ball", 0, 3)? + &own),
+        module: &shared::shader(
+            &device,
+            compose(&[Module::Found, Module::Status]) + &Index::<Triangle>::wgsl("ball", 0, 3)? + &own,
+        ),
         entry_point: None,
         compilation_options: Default::default(),
         cache: None,
@@ -59,7 +64,12 @@ fn drop_cloth() -> Outcome<Vec<[f32; 4]>> {
         drop(pass);
         // The shader's pushes are only approximate. This is what guarantees that nothing passes through anything.
         kernels.record(&mut encoder).refit_mesh(&mut cloth, moving(&now, &next, &cells))?;
-        kernels.record(&mut encoder).safe_step_among(Collide::new().gap(1e-3).stop_short(0.2), &cloth, &[&body], &step)?;
+        kernels.record(&mut encoder).safe_step_among(
+            Collide::new().gap(1e-3).stop_short(0.2),
+            &cloth,
+            &[&body],
+            &step,
+        )?;
         queue.submit([std::mem::replace(&mut encoder, device.create_command_encoder(&Default::default())).finish()]);
     }
     let result = upload(&device, &flat, BufferUsages::MAP_READ | BufferUsages::COPY_DST);
@@ -76,7 +86,8 @@ fn main() -> Outcome<()> {
 #[test]
 fn the_cloth_drapes_and_crosses_neither_the_ball_nor_itself() -> Outcome<()> {
     use skewline::{Engine, Mesh, query::Cross};
-    let [draped, round] = [drop_cloth()?, ball(BALL_SIDE, RADIUS)].map(|all| Vec::from_iter(all.iter().map(|&[x, y, z, _]| [x, y, z])));
+    let [draped, round] =
+        [drop_cloth()?, ball(BALL_SIDE, RADIUS)].map(|all| Vec::from_iter(all.iter().map(|&[x, y, z, _]| [x, y, z])));
     let (cells, faces) = (grid(SIDE), grid(BALL_SIDE));
     let (cloth, body, engine) = (Mesh::new(&draped, &cells), Mesh::new(&round, &faces), Engine::new());
     let (own_edges, body_edges) = (cloth.edges()?, body.edges()?);

@@ -13,7 +13,8 @@ pub fn grid(side: u32) -> Vec<[u32; 3]> {
 /// The vertices of such a grid, wrapped round a ball.
 pub fn ball(side: u32, radius: f32) -> Vec<[f32; 4]> {
     let vertex = |id: u32| {
-        let [down, round] = [id / side, 2 * (id % side)].map(|steps| std::f32::consts::PI * steps as f32 / (side - 1) as f32);
+        let [down, round] =
+            [id / side, 2 * (id % side)].map(|steps| std::f32::consts::PI * steps as f32 / (side - 1) as f32);
         [down.sin() * round.cos(), down.sin() * round.sin(), down.cos(), 0.0].map(|x| radius * x)
     };
     (0..side * side).map(vertex).collect()
@@ -25,11 +26,18 @@ pub fn open() -> Outcome<(wgpu::Device, wgpu::Queue)> {
 }
 
 pub fn upload<T: bytemuck::Pod>(device: &wgpu::Device, values: &[T], usage: wgpu::BufferUsages) -> wgpu::Buffer {
-    device.create_buffer_init(&wgpu::util::BufferInitDescriptor { label: None, contents: bytemuck::cast_slice(values), usage })
+    device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: None,
+        contents: bytemuck::cast_slice(values),
+        usage,
+    })
 }
 
 pub fn shader(device: &wgpu::Device, source: String) -> wgpu::ShaderModule {
-    device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source: wgpu::ShaderSource::Wgsl(source.into()) })
+    device.create_shader_module(wgpu::ShaderModuleDescriptor {
+        label: None,
+        source: wgpu::ShaderSource::Wgsl(source.into()),
+    })
 }
 
 /// Submits the encoder, and gives what it left in a buffer that can be mapped.
