@@ -3,9 +3,9 @@
 //! `web/build` makes this into WebAssembly, where it writes to the console. It runs natively too.
 
 use skewline::gpu::{Hits, Index, Input, Kernels, Status};
-use skewline::wgsl::{Module, compose};
 use skewline::query::{Cast, Cross, KNearest, Near};
 use skewline::wgpu::{self, util::DeviceExt};
+use skewline::wgsl::{Module, compose};
 use skewline::{Backend, Engine, Ray, Segment, Segment2, Segment3};
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
@@ -29,9 +29,19 @@ fn agreed<T: PartialEq>(name: &str, found: &[T], wanted: &[T]) -> Outcome<String
 }
 
 /// Submits the encoder and waits for it. A renderer would look again in its next frame.
-async fn finish(device: &wgpu::Device, queue: &wgpu::Queue, mut encoder: wgpu::CommandEncoder, result: &wgpu::Buffer) -> Outcome<Vec<u32>> {
+async fn finish(
+    device: &wgpu::Device,
+    queue: &wgpu::Queue,
+    mut encoder: wgpu::CommandEncoder,
+    result: &wgpu::Buffer,
+) -> Outcome<Vec<u32>> {
     let usage = wgpu::BufferUsages::MAP_READ | wgpu::BufferUsages::COPY_DST;
-    let copy = device.create_buffer(&wgpu::BufferDescriptor { label: None, size: result.size(), usage, mapped_at_creation: false });
+    let copy = device.create_buffer(&wgpu::BufferDescriptor {
+        label: None,
+        size: result.size(),
+        usage,
+        mapped_at_creation: false,
+    });
     let (done, waiting) = futures_channel::oneshot::channel();
     encoder.copy_buffer_to_buffer(result, 0, &copy, 0, None);
     encoder.map_buffer_on_submit(&copy, wgpu::MapMode::Read, .., move |mapped| done.send(mapped).unwrap_or(()));
@@ -79,7 +89,10 @@ async fn recorded(lines: &[Segment2]) -> Outcome<(u64, Vec<u32>)> {
     }
 
     let source = compose(&[Module::Found, Module::Status]) + &Index::<Segment2>::wgsl("lines", 0, 0)? + ASKING;
-    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor { label: None, source: wgpu::ShaderSource::Wgsl(source.into()) });
+    let module = &device.create_shader_module(wgpu::ShaderModuleDescriptor {
+        label: None,
+        source: wgpu::ShaderSource::Wgsl(source.into()),
+    });
     let pipeline = device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
         label: None,
         layout: None,
@@ -88,7 +101,8 @@ async fn recorded(lines: &[Segment2]) -> Outcome<(u64, Vec<u32>)> {
         compilation_options: Default::default(),
         cache: None,
     });
-    let own = [(2, &buffer), (3, &answers)].map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
+    let own = [(2, &buffer), (3, &answers)]
+        .map(|(binding, buffer)| wgpu::BindGroupEntry { binding, resource: buffer.as_entire_binding() });
     let (layout, entries) = (&pipeline.get_bind_group_layout(0), &[&index.bindings(0)[..], &own].concat());
     let mut encoder = device.create_command_encoder(&Default::default());
     let mut pass = encoder.begin_compute_pass(&Default::default());
