@@ -28,11 +28,13 @@ fn row(name: &str, [first, second]: [f64; 2]) {
 /// A cloth falls from `height` by 0.02, over a ball whose top is at 1.
 fn beside_a_body(engines: &Engines, rig: &Rig, name: &str, height: f32) -> Result<()> {
     let across = |steps: u32| steps as f32 / 10.0 - 1.47;
-    let [now, next] = [height, height - 0.02].map(|z| Vec::from_iter((0..SIDE * SIDE).map(|id| [across(id % SIDE), across(id / SIDE), z])));
+    let [now, next] = [height, height - 0.02]
+        .map(|z| Vec::from_iter((0..SIDE * SIDE).map(|id| [across(id % SIDE), across(id / SIDE), z])));
     let cells = (0..SIDE * (SIDE - 1)).filter(|id| id % SIDE + 1 < SIDE);
     let cells = Vec::from_iter(cells.flat_map(|id| [[id, id + 1, id + SIDE], [id + 1, id + SIDE + 1, id + SIDE]]));
     let balls = BALL_SIDES.map(ball::<f32>);
-    let [small, large] = balls.each_ref().map(|(corners, faces)| Body::new(MovingMesh::new(corners, corners).triangles(faces)));
+    let [small, large] =
+        balls.each_ref().map(|(corners, faces)| Body::new(MovingMesh::new(corners, corners).triangles(faces)));
     let on_host = |body: &Body<f32>| {
         let step = || engines.cpu.collide(Collide::new(), MovingMesh::new(&now, &next).triangles(&cells)).against(body);
         Ok::<_, Error>(seconds(|| (0..STEPS).try_for_each(|_| step().earliest().run().map(drop)))? / f64::from(STEPS))
@@ -64,23 +66,37 @@ fn beside_a_body(engines: &Engines, rig: &Rig, name: &str, height: f32) -> Resul
 fn from_a_callers_shader(rig: &Rig) -> Result<()> {
     const COUNT: usize = 1 << 17;
     const RADIUS: f32 = 0.02;
-    let (kernels, lines, rays) = (&rig.kernels, scattered::<f32, 3>(2 * COUNT, 0.01, 1), scattered::<f32, 3>(COUNT, 0.2, 2));
+    let (kernels, lines, rays) =
+        (&rig.kernels, scattered::<f32, 3>(2 * COUNT, 0.01, 1), scattered::<f32, 3>(COUNT, 0.2, 2));
     let balls = rig.upload(&Vec::from_iter(rays.iter().map(|ray| Segment::new(ray.start, [RADIUS; 3]))));
-    let (rays, answers, output) = (rig.upload(&rays), rig.room_for::<[u32; 4]>(COUNT), rig.room_for::<Neighbour>(COUNT));
-    let (mut index, mut asked) = (Index::<Segment3>::new(kernels, lines.len() as u32)?, Index::new(kernels, COUNT as u32)?);
+    let (rays, answers, output) =
+        (rig.upload(&rays), rig.room_for::<[u32; 4]>(COUNT), rig.room_for::<Neighbour>(COUNT));
+    let (mut index, mut asked) =
+        (Index::<Segment3>::new(kernels, lines.len() as u32)?, Index::new(kernels, COUNT as u32)?);
     rig.frame(|encoder| kernels.record(encoder).build(&mut index, Input::new(rig.upload(&lines).slice(..))))?;
     let (points, hits) = (Input::<[f32; 3]>::vertices(rays.slice(..), 24, 0), Hits::count(kernels)?);
-    let compare = |name: &str, body: &str, queries, ours: &mut dyn FnMut(&mut CommandEncoder) -> skewline::Result<()>| {
-        let theirs = asking(rig, (&index, Index::<Segment3>::wgsl("asked", 0, 2)?), body, [queries, &answers]);
-        let mut theirs = || seconds(|| rig.frame(|encoder| Ok::<_, Error>(encoder).map(&theirs)));
-        race([&mut || seconds(|| rig.frame(&mut *ours)), &mut theirs]).map(|times| row(name, times))
-    };
+    let compare =
+        |name: &str, body: &str, queries, ours: &mut dyn FnMut(&mut CommandEncoder) -> skewline::Result<()>| {
+            let theirs = asking(rig, (&index, Index::<Segment3>::wgsl("asked", 0, 2)?), body, [queries, &answers]);
+            let mut theirs = || seconds(|| rig.frame(|encoder| Ok::<_, Error>(encoder).map(&theirs)));
+            race([&mut || seconds(|| rig.frame(&mut *ours)), &mut theirs]).map(|times| row(name, times))
+        };
     compare("The nearest", "answer = told(asked_nearest(p, 1e30));", &rays, &mut |encoder| {
         kernels.record(encoder).k_nearest_from(KNearest::new(1), points.clone(), &index, output.slice(..))
     })?;
-    compare("The first capsule hit", "answer = told(asked_cast(skewline_ray_to(p, q), 0.002));", &rays, &mut |encoder| {
-        kernels.record(encoder).cast(Cast::within(0.002), Input::<Segment3>::new(rays.slice(..)), &index, output.slice(..))
-    })?;
+    compare(
+        "The first capsule hit",
+        "answer = told(asked_cast(skewline_ray_to(p, q), 0.002));",
+        &rays,
+        &mut |encoder| {
+            kernels.record(encoder).cast(
+                Cast::within(0.002),
+                Input::<Segment3>::new(rays.slice(..)),
+                &index,
+                output.slice(..),
+            )
+        },
+    )?;
     compare("Each within a radius; ours indexes the queries", WITHIN, &balls, &mut |encoder| {
         kernels.record(encoder).build(&mut asked, points.clone())?;
         kernels.record(encoder).join_mixed(Near::within(RADIUS.into()), &asked, &index, &hits)
