@@ -126,6 +126,6 @@ impl Run {
 
 fn writer(path: &Path, join: &Join<'_>) -> PyResult<Writer> {
     let format = OutputFormat::of(path)
-        .ok_or_else(|| PyValueError::new_err("output must be a .csv, .geojson, .parquet or .npy file"))?;
+        .ok_or_else(|| PyValueError::new_err("output must be a .csv, .geojson, .gpkg, .parquet or .npy file"))?;
     Destination::file(path).and_then(|file| Writer::new(file, format, join.columns().clone())).map_err(refused)
 }

@@ -15,6 +15,12 @@ pub(crate) enum Type {
     Text(usize),
     /// Unix seconds, which a format with no type for them writes in ISO 8601.
     Time,
+    /// The rest are those of attributes, which keep their types where a format has them. This one holds 0 or 1.
+    Boolean,
+    /// As a time, at midnight.
+    Date,
+    /// As a time.
+    Stamp,
 }
 
 /// The columns of an output, and what else a format needs to know beforehand.
@@ -32,6 +38,10 @@ pub struct Columns {
     pub has_z: bool,
     /// Whether no row has a place.
     pub(crate) is_placeless: bool,
+    /// Whether every row's place is a line.
+    pub(crate) are_lines: bool,
+    /// How many of the last are an input's attributes, whose names may be anything.
+    pub(crate) attributes: usize,
 }
 
 impl Columns {

@@ -10,7 +10,7 @@ pub use columns::Columns;
 pub(crate) use columns::{TIME_WIDTH, Type};
 pub use row::Row;
 
-use crate::io::Labels;
+use crate::io::{Labels, format_time};
 use crate::parallel;
 
 /// Rows that one task fills.
@@ -33,6 +33,7 @@ pub enum Values {
 #[derive(Clone, Debug)]
 pub(crate) struct Column {
     pub values: Values,
+    pub kind: Type,
     /// It ends after the last unused cell.
     unused: Vec<bool>,
 }
@@ -40,12 +41,18 @@ pub(crate) struct Column {
 impl Column {
     fn new(kind: Type) -> Self {
         let values = match kind {
-            Type::Integer => Values::Integers(Vec::new()),
+            Type::Integer | Type::Boolean => Values::Integers(Vec::new()),
             Type::Number => Values::Numbers(Vec::new()),
             Type::Text(_) => Values::Texts(Labels::default()),
-            Type::Time => Values::Times(Vec::new()),
+            Type::Time | Type::Date | Type::Stamp => Values::Times(Vec::new()),
         };
-        Self { values, unused: Vec::new() }
+        Self { values, kind, unused: Vec::new() }
+    }
+
+    /// One of its times in ISO 8601.
+    pub fn time_text(&self, seconds: f64) -> String {
+        let text = format_time(seconds);
+        text.split_once('T').filter(|_| self.kind == Type::Date).map(|(date, _)| date.to_owned()).unwrap_or(text)
     }
 
     #[inline]
@@ -99,7 +106,7 @@ impl Table {
         Self::of_rows(schema, items.len(), &|at, row| fill(&items[at], row))
     }
 
-    fn of_rows(schema: &Columns, len: usize, fill: &(dyn Fn(usize, &mut Row<'_>) + Sync)) -> Option<Self> {
+    pub(crate) fn of_rows(schema: &Columns, len: usize, fill: &(dyn Fn(usize, &mut Row<'_>) + Sync)) -> Option<Self> {
         let piece = |rows: std::ops::Range<usize>| {
             let mut row = Row::new(schema);
             for at in rows {
@@ -113,6 +120,12 @@ impl Table {
         let mut table = Self::new(schema);
         table.append(&pieces);
         Some(table)
+    }
+
+    /// Adds the columns of another table with as many rows. `schema` has those of both.
+    pub(crate) fn beside(mut self, other: Self, schema: &Columns) -> Self {
+        self.columns.extend(other.columns);
+        Self { schema: schema.clone(), ..self }
     }
 
     /// Adds the rows of tables that have the same columns.
@@ -160,6 +173,13 @@ impl Table {
     /// Each column with its name.
     pub fn into_columns(self) -> impl Iterator<Item = (String, Values)> {
         self.schema.columns.into_iter().zip(self.columns).map(|((name, _), column)| (name, column.values))
+    }
+
+    /// The vertices of every row's place, and where each row's end.
+    #[doc(hidden)]
+    pub fn take_places(&mut self) -> (Vec<[f64; 3]>, Vec<usize>) {
+        let Places { vertices, ends } = std::mem::take(&mut self.places);
+        (vertices, ends)
     }
 
     /// Where a row is on a map: one vertex for a point, several for a line, or none.

@@ -87,6 +87,18 @@ impl<'l> Row<'l> {
         self.signed(-1);
     }
 
+    /// An unused cell of any type.
+    pub(crate) fn blank(&mut self) {
+        match self.table.columns.get(self.column).map(|column| &column.values) {
+            Some(Values::Integers(_)) => self.blank_integer(),
+            Some(Values::Texts(_)) => {
+                self.mark_unused();
+                self.text("");
+            }
+            _ => self.blanks(1),
+        }
+    }
+
     pub(crate) fn optional_integer(&mut self, value: Option<u32>) {
         match value {
             Some(value) => self.integer(value),

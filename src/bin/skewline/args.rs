@@ -432,7 +432,7 @@ pub struct Collide {
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
 pub struct Output {
-    /// Write to a .csv, .geojson, .parquet or .npy file
+    /// Write to a .csv, .geojson, .gpkg, .parquet or .npy file
     #[arg(short, long, value_name = "FILE")]
     pub output: Option<PathBuf>,
     /// Draw the inputs and the hits to a .svg or .png file

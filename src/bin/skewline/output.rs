@@ -20,7 +20,10 @@ pub fn extension(path: &Path) -> String {
 pub fn format(path: Option<&Path>) -> Result<OutputFormat> {
     let Some(path) = path else { return Ok(OutputFormat::Csv) };
     OutputFormat::of(path).ok_or_else(|| {
-        usage(format_args!("-o cannot write .{} files; it writes .csv, .geojson, .parquet and .npy", extension(path)))
+        usage(format_args!(
+            "-o cannot write .{} files; it writes .csv, .geojson, .gpkg, .parquet and .npy",
+            extension(path)
+        ))
     })
 }
 

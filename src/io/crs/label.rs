@@ -54,6 +54,15 @@ impl Crs {
         }
     }
 
+    /// For a GeoPackage: its EPSG code, if that says it all, and its WKT. None if there is no system.
+    pub(in crate::io) fn geopackage_entry(&self) -> Option<(Option<u32>, String)> {
+        let whole = self.geoparquet_value();
+        let given = self.definition.clone().filter(|text| text.ends_with([']', ')']));
+        let code = definition::epsg_code(&whole).or(self.epsg.filter(|_| !whole.is_object()));
+        let text = given.or_else(|| super::to_wkt::system(&whole));
+        Some((code, text.or(code.map(|_| "undefined".into()))?))
+    }
+
     /// GeoParquet's `crs`: PROJJSON, or the code or text of a system that cannot be read, or null if there is none.
     pub(in crate::io) fn geoparquet_value(&self) -> Value {
         // GDAL and GeoPandas take GeoJSON's longitude and latitude for EPSG:4326, which differs only in its order of axes.

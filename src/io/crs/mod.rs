@@ -10,6 +10,7 @@ mod projection;
 mod registry;
 mod shifts;
 mod system;
+mod to_wkt;
 mod wkt;
 
 pub(super) use conversion::Conversion;

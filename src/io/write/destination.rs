@@ -49,6 +49,10 @@ impl Destination {
         Self { outlasts_reader: true, ..self }
     }
 
+    pub(super) fn name(&self) -> &str {
+        &self.name
+    }
+
     pub(super) fn is_closed(&self) -> bool {
         matches!(self.target, Target::Closed)
     }

@@ -14,6 +14,8 @@ pub enum OutputFormat {
     Npy,
     /// GeoParquet with each row's place as its geometry, or plain Parquet for results that have no place.
     Parquet,
+    /// One layer with each row's place as its geometry, or a plain table for results that have no place.
+    GeoPackage,
 }
 
 impl OutputFormat {
@@ -22,6 +24,7 @@ impl OutputFormat {
         match path.as_ref().extension().map(|extension| extension.to_string_lossy().to_lowercase()).as_deref() {
             None | Some("csv") => Some(Self::Csv),
             Some("geojson" | "json") => Some(Self::GeoJson),
+            Some("gpkg") => Some(Self::GeoPackage),
             Some("npy") => Some(Self::Npy),
             Some("parquet" | "geoparquet") => Some(Self::Parquet),
             Some(_) => None,

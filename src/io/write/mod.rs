@@ -1,8 +1,9 @@
-//! Streams rows as CSV, GeoJSON, Parquet or `.npy`.
+//! Streams rows as CSV, GeoJSON, GeoPackage, Parquet or `.npy`.
 
 mod destination;
 mod draft;
 mod format;
+mod geopackage;
 mod npy;
 mod parquet;
 mod text;
@@ -47,6 +48,7 @@ pub struct Writer {
     destination: Destination,
     rows: u64,
     parquet: Option<Box<parquet::Encoder>>,
+    geopackage: Option<Box<geopackage::Encoder>>,
 }
 
 impl Writer {
@@ -55,7 +57,7 @@ impl Writer {
         let names: Vec<&str> = columns.columns.iter().map(|(name, _)| name.as_str()).collect();
         let is_plain =
             |name: &&str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
-        if names.is_empty() || !names.iter().all(is_plain) {
+        if names.is_empty() || !names[..names.len() - columns.attributes].iter().all(is_plain) {
             return Err(Error::new(usage(format_args!(
                 "{} is not a list of plain column names",
                 quoted(&names.join(","))
@@ -65,14 +67,20 @@ impl Writer {
             OutputFormat::Csv => text::csv_header(&columns),
             OutputFormat::GeoJson => text::geojson_header(&columns),
             OutputFormat::Npy => npy::header(&columns, 0),
-            OutputFormat::Parquet => Vec::new(),
+            OutputFormat::Parquet | OutputFormat::GeoPackage => Vec::new(),
         };
+        if format == OutputFormat::Npy && header.len() > u16::MAX.into() {
+            return Err(Error::new(usage("there are too many columns for a .npy file")));
+        }
+        let geopackage =
+            (format == OutputFormat::GeoPackage).then(|| geopackage::Encoder::new(&columns, destination.name()));
+        let geopackage = geopackage.transpose().map_err(Error::new)?.map(Box::new);
         destination.write(&header)?;
         let parquet = (format == OutputFormat::Parquet)
             .then(|| parquet::Encoder::new(&columns).map(Box::new))
             .transpose()
             .map_err(Error::new)?;
-        Ok(Self { format, columns, destination, rows: 0, parquet })
+        Ok(Self { format, columns, destination, rows: 0, parquet, geopackage })
     }
 
     /// Writes a row for each item. `fill` gives its cells in the order of the columns, and is called from many threads.
@@ -93,6 +101,9 @@ impl Writer {
         self.rows += table.len() as u64;
         if let Some(encoder) = &mut self.parquet {
             return self.destination.write(&encoder.add(table).map_err(Error::new)?);
+        }
+        if let Some(encoder) = &self.geopackage {
+            return encoder.add(table).map_err(Error::new);
         }
         let encode = match self.format {
             OutputFormat::GeoJson => text::geojson,
@@ -120,6 +131,10 @@ impl Writer {
             OutputFormat::Parquet => {
                 let rest = self.parquet.take().map(|encoder| encoder.finish()).transpose().map_err(Error::new)?;
                 self.destination.write(&rest.unwrap_or_default())?;
+            }
+            OutputFormat::GeoPackage => {
+                let finished = self.geopackage.take().map(|encoder| encoder.finish(&mut self.destination));
+                finished.transpose().map_err(Error::new)?;
             }
             OutputFormat::GeoJson => self.destination.write(text::GEOJSON_END)?,
             OutputFormat::Npy => self.destination.rewrite_start(&npy::header(&self.columns, self.rows))?,

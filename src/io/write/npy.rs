@@ -1,6 +1,5 @@
 //! A `.npy` file that holds one record for each row.
 
-use crate::io::format_time;
 use crate::table::{Columns, TIME_WIDTH, Table, Type, Values};
 use std::ops::Range;
 
@@ -8,11 +7,17 @@ const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 
 /// Its length does not depend on `rows`, so it can be written again once they are counted.
 pub(super) fn header(layout: &Columns, rows: u64) -> Vec<u8> {
-    let field = |(name, kind): &(String, Type)| match kind {
-        Type::Integer => format!("('{name}', '<i8'), "),
-        Type::Number => format!("('{name}', '<f8'), "),
-        Type::Text(width) => format!("('{name}', '<U{width}'), "),
-        Type::Time => format!("('{name}', '<U{TIME_WIDTH}'), "),
+    let field = |(name, kind): &(String, Type)| {
+        let is_plain = |letter: char| letter.is_ascii_alphanumeric() || letter == '_';
+        let escaped =
+            |letter: char| if is_plain(letter) { letter.into() } else { format!("\\U{:08x}", u32::from(letter)) };
+        let name: String = name.chars().map(escaped).collect();
+        match kind {
+            Type::Integer | Type::Boolean => format!("('{name}', '<i8'), "),
+            Type::Number => format!("('{name}', '<f8'), "),
+            Type::Text(width) => format!("('{name}', '<U{width}'), "),
+            Type::Time | Type::Date | Type::Stamp => format!("('{name}', '<U{TIME_WIDTH}'), "),
+        }
     };
     let fields: String = layout.columns.iter().map(field).collect();
     let text = format!("{{'descr': [{fields}], 'fortran_order': False, 'shape': ({rows:20},), }}");
@@ -29,7 +34,8 @@ pub(super) fn records(table: &Table, rows: Range<usize>) -> Vec<u8> {
                 Values::Integers(all) => out.extend(all[row].to_le_bytes()),
                 Values::Numbers(all) => out.extend(all[row].to_le_bytes()),
                 Values::Texts(all) => put_text(&mut out, all.get(row).unwrap_or_default(), width),
-                Values::Times(all) => put_text(&mut out, &format_time(all[row]), width),
+                Values::Times(_) if column.is_unused(row) => put_text(&mut out, "", width),
+                Values::Times(all) => put_text(&mut out, &column.time_text(all[row]), width),
             }
         }
     }

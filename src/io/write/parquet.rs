@@ -1,10 +1,9 @@
 //! Tables as the row groups of a Parquet file. An unused cell is null there.
 
-use crate::io::format_time;
 use crate::table::{Column, Columns, Table, Type, Values};
 use anyhow::{Context, Result};
-use parquet::basic::{Compression, LogicalType, Repetition, Type as Physical};
-use parquet::data_type::{ByteArray, ByteArrayType, DataType, DoubleType, Int64Type};
+use parquet::basic::{Compression, LogicalType, Repetition, TimeUnit, Type as Physical};
+use parquet::data_type::{BoolType, ByteArray, ByteArrayType, DataType, DoubleType, Int32Type, Int64Type};
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::WriterProperties;
 use parquet::file::writer::{SerializedFileWriter, SerializedRowGroupWriter};
@@ -34,6 +33,9 @@ impl Encoder {
                 Type::Integer => field(name, Physical::INT64, None),
                 Type::Number => field(name, Physical::DOUBLE, None),
                 Type::Text(_) | Type::Time => field(name, Physical::BYTE_ARRAY, Some(LogicalType::String)),
+                Type::Boolean => field(name, Physical::BOOLEAN, None),
+                Type::Date => field(name, Physical::INT32, Some(LogicalType::Date)),
+                Type::Stamp => field(name, Physical::INT64, Some(LogicalType::timestamp(true, TimeUnit::MICROS))),
             }?);
         }
         let mut properties = WriterProperties::builder().set_compression(Compression::SNAPPY);
@@ -96,11 +98,20 @@ type Group<'g> = SerializedRowGroupWriter<'g, Vec<u8>>;
 fn write_values(group: &mut Group<'_>, column: &Column, len: usize) -> Result<()> {
     let used = |row: usize| (!column.is_unused(row)).then_some(row);
     match &column.values {
+        Values::Integers(all) if column.kind == Type::Boolean => {
+            write_cells::<BoolType>(group, len, &|row| Some(all[used(row)?] != 0))
+        }
+        Values::Times(all) if column.kind == Type::Date => {
+            write_cells::<Int32Type>(group, len, &|row| Some((all[used(row)?] / 86_400.0).floor() as i32))
+        }
+        Values::Times(all) if column.kind == Type::Stamp => {
+            write_cells::<Int64Type>(group, len, &|row| Some((all[used(row)?] * 1e6).round() as i64))
+        }
         Values::Integers(all) => write_cells::<Int64Type>(group, len, &|row| Some(all[used(row)?])),
         Values::Numbers(all) => write_cells::<DoubleType>(group, len, &|row| Some(all[row]).filter(|x| !x.is_nan())),
         Values::Texts(all) => write_cells::<ByteArrayType>(group, len, &|row| all.get(used(row)?).map(ByteArray::from)),
         Values::Times(all) => {
-            write_cells::<ByteArrayType>(group, len, &|row| Some(format_time(all[used(row)?]).into_bytes().into()))
+            write_cells::<ByteArrayType>(group, len, &|row| Some(column.time_text(all[used(row)?]).into_bytes().into()))
         }
     }
 }

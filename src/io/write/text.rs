@@ -1,7 +1,6 @@
 //! Rows as CSV and as GeoJSON.
 
-use crate::io::format_time;
-use crate::table::{Columns, Table, Values};
+use crate::table::{Columns, Table, Type, Values};
 use std::ops::Range;
 
 /// Enough bytes for most cells.
@@ -50,10 +49,11 @@ pub fn csv(table: &Table, rows: Range<usize>) -> Vec<u8> {
         for column in &table.columns {
             match &column.values {
                 _ if column.is_unused(row) => {}
+                Values::Integers(all) if column.kind == Type::Boolean => put(&mut out, &(all[row] != 0).to_string()),
                 Values::Integers(all) => put(&mut out, itoa::Buffer::new().format(all[row])),
                 Values::Numbers(all) => put_number(&mut out, all[row]),
                 Values::Texts(all) => put_csv_text(&mut out, all.get(row).unwrap_or_default()),
-                Values::Times(all) => put(&mut out, &format_time(all[row])),
+                Values::Times(all) => put(&mut out, &column.time_text(all[row])),
             }
             out.push(b',');
         }
@@ -81,11 +81,12 @@ pub fn geojson(table: &Table, rows: Range<usize>) -> Vec<u8> {
             put(&mut out, name);
             match &column.values {
                 _ if column.is_unused(row) => put(&mut out, "null"),
+                Values::Integers(all) if column.kind == Type::Boolean => put(&mut out, &(all[row] != 0).to_string()),
                 Values::Integers(all) => put(&mut out, itoa::Buffer::new().format(all[row])),
                 Values::Numbers(all) if all[row].is_finite() => put_number(&mut out, all[row]),
                 Values::Numbers(_) => put(&mut out, "null"),
                 Values::Texts(all) => put(&mut out, &json_text(all.get(row).unwrap_or_default())),
-                Values::Times(all) => put(&mut out, &json_text(&format_time(all[row]))),
+                Values::Times(all) => put(&mut out, &json_text(&column.time_text(all[row]))),
             }
             out.push(b',');
         }
