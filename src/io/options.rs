@@ -28,6 +28,8 @@ pub struct Options {
     pub points: bool,
     /// Whether the columns `dx,dy[,dz]` of a table of points make rays of them, for [`cast`](crate::layers::cast).
     pub rays: bool,
+    /// Whether to read the attributes of a map or the other columns of a table, for [`keep`](crate::layers::Options::keep).
+    pub attributes: bool,
     /// The layer of a GeoPackage, or the file in a zip archive or a folder, where there are several.
     pub layer: Option<String>,
     /// The coordinate system of a file that names none, or one that is not understood.
@@ -50,6 +52,7 @@ impl Default for Options {
             radii: false,
             points: false,
             rays: false,
+            attributes: false,
             layer: None,
             crs: None,
             altitude_unit: None,

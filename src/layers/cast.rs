@@ -1,6 +1,7 @@
 //! `cast`: the first hit of each ray.
 
 use super::join::{Join, Run, Search, answer, sides};
+use super::keep::Kept;
 use super::lines::Layers;
 use super::notes::Notes;
 use super::pieces::{self, Pieces, restore_height};
@@ -27,7 +28,8 @@ pub fn cast<'a>(rays: impl Into<Input<'a>>, b: impl Into<Input<'a>>, options: &'
     let notes = Notes::default();
     let casting = Casting::new(vec![rays.into(), b.into()], options, &notes).map_err(io::Error::new)?;
     let columns = casting.columns();
-    Ok(Join::new(casting, columns, if options.any { "blocked ray" } else { "hit" }, notes))
+    let kept = Kept::new(&casting.0.inputs, &options.keep, &columns, true).map_err(io::Error::new)?;
+    Ok(Join::new(casting, columns, if options.any { "blocked ray" } else { "hit" }, notes).keeping(kept))
 }
 
 impl Input<'_> {

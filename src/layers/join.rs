@@ -1,5 +1,6 @@
 //! The forms of a join of layers.
 
+use super::keep::Kept;
 use super::notes::{Note, Notes};
 use super::scene::Scene;
 use crate::engine::{Boxed, Progress};
@@ -82,7 +83,10 @@ pub(super) use answer;
 #[must_use = "choose a form, such as `collect`"]
 pub struct Join<'a> {
     search: Box<dyn Search + 'a>,
+    /// Those that the search fills, and the same with the attributes that are kept.
+    own_columns: Columns,
     columns: Columns,
+    kept: Option<Kept>,
     notes: Notes,
     /// What one row is.
     noun: &'static str,
@@ -91,7 +95,20 @@ pub struct Join<'a> {
 
 impl<'a> Join<'a> {
     pub(super) fn new(search: impl Search + 'a, columns: Columns, noun: &'static str, notes: Notes) -> Self {
-        Self { search: Box::new(search), columns, notes, noun, limit: DEFAULT_HIT_LIMIT }
+        Self {
+            search: Box::new(search),
+            own_columns: columns.clone(),
+            columns,
+            kept: None,
+            notes,
+            noun,
+            limit: DEFAULT_HIT_LIMIT,
+        }
+    }
+
+    pub(super) fn keeping(self, kept: Option<Kept>) -> Self {
+        let columns = kept.as_ref().map_or(self.columns, |kept| kept.added_to(&self.own_columns));
+        Self { columns, kept, ..self }
     }
 
     /// The columns of its rows, which a [`Writer`](crate::io::Writer) needs beforehand.
@@ -111,12 +128,18 @@ impl<'a> Join<'a> {
 
     /// Saves the memory of the rows' [places](Table::place), which only a map needs.
     pub fn without_places(mut self) -> Self {
-        self.columns.is_placeless = true;
+        (self.columns.is_placeless, self.own_columns.is_placeless) = (true, true);
         self
     }
 
     async fn run(&self, engine: &Engine, form: Form<'_>, progress: Progress<'_>) -> Result<u64> {
-        self.search.run(Run { engine, progress, notes: &self.notes, form, columns: &self.columns }).await
+        let extend =
+            |table: Table| match (form, self.kept.as_ref().and_then(|kept| kept.extended(table, &self.columns))) {
+                (Form::Rows(take), Some(table)) => take(table),
+                _ => ControlFlow::Break(()),
+            };
+        let form = if self.kept.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
+        self.search.run(Run { engine, progress, notes: &self.notes, form, columns: &self.own_columns }).await
     }
 
     /// All the rows, or [`Error::TooManyHits`] with their number if that is over the limit.

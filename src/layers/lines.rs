@@ -4,6 +4,7 @@ use super::faces::Faces;
 use super::feature_rows::FeatureRows;
 use super::input::Shapes;
 use super::join::{Join, Run, Search, listed, sides};
+use super::keep::Kept;
 use super::measure::{self, Measure};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
@@ -46,13 +47,18 @@ impl Question {
     pub fn of_layers<'a>(self, a: Input<'a>, b: Option<Input<'a>>, options: &'a Options) -> io::Result<Join<'a>> {
         let (notes, noun) = (Notes::default(), if options.by == By::Point { "place" } else { "pair" });
         let layers = Layers::new(self, [a].into_iter().chain(b).collect(), options, &notes).map_err(io::Error::new)?;
+        let kept = |layers: &Layers<'_>, columns: &Columns| {
+            Kept::new(&layers.inputs, &options.keep, columns, options.by == By::Segment).map_err(io::Error::new)
+        };
         if options.faces {
             let faces = Faces::new(self, layers, &notes).map_err(io::Error::new)?;
             let columns = faces.columns();
-            return Ok(Join::new(faces, columns, noun, notes));
+            let kept = kept(&faces.layers, &columns)?;
+            return Ok(Join::new(faces, columns, noun, notes).keeping(kept));
         }
         let columns = layers.columns(self);
-        Ok(Join::new(Lines { question: self, layers }, columns, noun, notes))
+        let kept = kept(&layers, &columns)?;
+        Ok(Join::new(Lines { question: self, layers }, columns, noun, notes).keeping(kept))
     }
 
     /// The columns that every join of this kind starts with.

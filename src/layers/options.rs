@@ -1,6 +1,6 @@
 //! What a caller can say about a join of layers.
 
-use super::Length;
+use super::{Keep, Length};
 use crate::features::relate::Predicate;
 use crate::geodesy::Edges;
 use crate::io::Crs;
@@ -28,6 +28,10 @@ pub struct Options {
     pub faces: bool,
     /// Whether `cast` only says which rays hit anything.
     pub any: bool,
+    /// Whether `clip` gives the rest of the lines.
+    pub outside: bool,
+    /// The attributes that rows get from the inputs. The joins of things that move take none.
+    pub keep: Keep,
     /// Whether lengths are metres on the ground, whatever the layers' unit is.
     pub metres: bool,
     /// How an edge runs between its vertices. Geodesics imply `metres`.
@@ -82,6 +86,8 @@ impl Default for Options {
             outlines: false,
             faces: false,
             any: false,
+            outside: false,
+            keep: Keep::Usual,
             metres: false,
             edges: Edges::Straight,
             adjacent: false,

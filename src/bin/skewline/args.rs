@@ -275,6 +275,9 @@ pub struct Layers {
     /// What x and y are, where the file does not say or says wrong
     #[arg(long, value_enum, value_name = "KIND")]
     pub coordinates: Option<Coordinates>,
+    /// Add these attributes of either file to each row, or "all", or "none"
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub keep: Vec<String>,
     #[command(flatten)]
     pub files: Files,
 }
@@ -335,6 +338,9 @@ pub struct Cast {
     /// What x and y are, where the file does not say or says wrong
     #[arg(long, value_enum, value_name = "KIND")]
     pub coordinates: Option<Coordinates>,
+    /// Add these attributes of either file to each row, or "all", or "none"
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub keep: Vec<String>,
     #[command(flatten)]
     pub files: Files,
 }

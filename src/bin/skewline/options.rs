@@ -3,7 +3,7 @@
 use crate::args::{self, By, Coordinates, Edges};
 use crate::reading;
 use skewline::geodesy;
-use skewline::layers::{self, Options};
+use skewline::layers::{self, Keep, Options};
 
 impl From<Coordinates> for layers::Coordinates {
     fn from(kind: Coordinates) -> Self {
@@ -11,6 +11,15 @@ impl From<Coordinates> for layers::Coordinates {
             Coordinates::Lonlat => Self::Lonlat,
             Coordinates::Planar => Self::Planar,
         }
+    }
+}
+
+fn keep(names: &[String]) -> Keep {
+    match names {
+        [] => Keep::Usual,
+        [word] if word == "all" => Keep::All,
+        [word] if word == "none" => Keep::Named(Vec::new()),
+        _ => Keep::Named(names.to_vec()),
     }
 }
 
@@ -42,6 +51,7 @@ impl args::Layers {
         options.points = self.points;
         options.outlines = self.outlines;
         options.faces = self.faces;
+        options.keep = keep(&self.keep);
         options.metres = self.metres;
         options.adjacent = self.adjacent;
         options.between = self.between;
@@ -56,6 +66,7 @@ impl args::Cast {
         let mut options = self.files.reading.added_to(Options::default());
         (options.faces, options.within, options.radii, options.any) = (self.faces, self.within, self.radii, self.any);
         (options.points, options.metres, options.xy) = (self.points, self.metres, self.xy);
+        options.keep = keep(&self.keep);
         options.coordinates = self.coordinates.map(Into::into);
         options
     }

@@ -1,7 +1,8 @@
-//! The names and the deletion marks in a shapefile's dBASE table.
+//! The names, the attributes and the deletion marks in a shapefile's dBASE table.
 //!
 //! The dbase crate hides deleted records, which shifts every later name, and decodes text before its code page is known.
 
+use super::attributes::{self, Kind};
 use super::{Document, Reader, naming};
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
@@ -79,15 +80,18 @@ impl CodePage {
 struct Field {
     name: String,
     kind: u8,
+    decimals: u8,
     /// Within a record.
     bytes: std::ops::Range<usize>,
 }
 
-/// Only what names a feature is kept, so a wide table costs no memory while the shapes are read.
+/// Unless attributes are asked for, only what names a feature is kept, so a wide table costs no memory while the shapes are read.
 pub struct Attributes {
     deleted: Vec<bool>,
     /// The `id` and the `name` field, each with its cell in every record.
     columns: [Option<(Field, Vec<u8>)>; 2],
+    /// The same for every field, if they were asked for.
+    all: Vec<(Field, Vec<u8>)>,
     code_page: CodePage,
 }
 
@@ -98,7 +102,7 @@ fn fields(header: &[u8], record_len: usize) -> Result<Vec<Field>> {
         let name = String::from_utf8_lossy(block[..11].split(|&byte| byte == 0).next().unwrap_or_default());
         let start = end;
         end += usize::from(block[16]);
-        Field { name: name.trim().into(), kind: block[11], bytes: start..end }
+        Field { name: name.trim().into(), kind: block[11], decimals: block[17], bytes: start..end }
     };
     let fields = blocks.map(field).collect();
     ensure!(end <= record_len, "its fields are longer than its records");
@@ -168,11 +172,12 @@ impl Attributes {
             (!field.bytes.is_empty()).then_some((field, cells))
         };
         let deleted = records().map(|record| record[0] == DELETED).collect();
-        Ok(Self { deleted, columns: chosen.map(|at| at.and_then(column)), code_page: CodePage::Web(UTF_8) })
+        let all = (0..fields.len()).filter(|_| reader.options.attributes).filter_map(column).collect();
+        Ok(Self { deleted, columns: chosen.map(|at| at.and_then(column)), all, code_page: CodePage::Web(UTF_8) })
     }
 
     fn cells(&self) -> impl Iterator<Item = &[u8]> {
-        let texts = self.columns.iter().flatten().filter(|(field, _)| field.kind == b'C');
+        let texts = self.columns.iter().flatten().chain(&self.all).filter(|(field, _)| field.kind == b'C');
         texts.flat_map(|(field, cells)| cells.chunks_exact(field.bytes.len()))
     }
 
@@ -190,19 +195,45 @@ impl Attributes {
 
     /// A record's id and its name.
     pub fn names(&self, record: usize) -> [Option<Cow<'_, str>>; 2] {
-        self.columns.each_ref().map(|column| {
-            let (field, cells) = column.as_ref()?;
-            let cell = cells.chunks_exact(field.bytes.len()).nth(record)?;
-            match field.kind {
-                b'I' => Some(i32::from_le_bytes(cell.try_into().ok()?).to_string().into()),
-                // A number is padded to the field's decimals, and a missing one is blank or all asterisks.
-                b'N' | b'F' => {
-                    let digits = std::str::from_utf8(trimmed(cell)).ok()?;
-                    let number = digits.parse::<f64>().ok()?;
-                    Some(if digits.contains('.') { number.to_string().into() } else { digits.into() })
-                }
-                _ => Some(self.code_page.decode(trimmed(cell))).filter(|text| !text.is_empty()),
+        self.columns.each_ref().map(|column| self.text(column.as_ref()?, record))
+    }
+
+    fn text<'c>(&self, (field, cells): &'c (Field, Vec<u8>), record: usize) -> Option<Cow<'c, str>> {
+        let cell = cells.chunks_exact(field.bytes.len()).nth(record)?;
+        match field.kind {
+            b'I' => Some(i32::from_le_bytes(cell.try_into().ok()?).to_string().into()),
+            // A number is padded to the field's decimals, and a missing one is blank or all asterisks.
+            b'N' | b'F' => {
+                let digits = std::str::from_utf8(trimmed(cell)).ok()?;
+                let number = digits.parse::<f64>().ok()?;
+                Some(if digits.contains('.') { number.to_string().into() } else { digits.into() })
             }
-        })
+            _ => Some(self.code_page.decode(trimmed(cell))).filter(|text| !text.is_empty()),
+        }
+    }
+
+    pub fn add_to(&self, attributes: &mut attributes::Attributes) {
+        for column @ (field, _) in &self.all {
+            let kind = match field.kind {
+                b'I' => Kind::Integer,
+                b'N' if field.decimals == 0 => Kind::Integer,
+                b'N' | b'F' => Kind::Number,
+                b'L' => Kind::Boolean,
+                b'D' => Kind::Date,
+                _ => Kind::Text,
+            };
+            let place = attributes.declare(&field.name, Some(kind));
+            for (record, text) in (0..self.len()).filter_map(|record| Some((record, self.text(column, record)?))) {
+                let text = match (kind, &*text) {
+                    (Kind::Boolean, "?") | (Kind::Date, "00000000") => continue,
+                    (Kind::Boolean, letter) => (if "TtYy".contains(letter) { "1" } else { "0" }).into(),
+                    (Kind::Date, day) if day.len() == 8 && day.is_ascii() => {
+                        format!("{}-{}-{}", &day[..4], &day[4..6], &day[6..]).into()
+                    }
+                    _ => text.clone(),
+                };
+                attributes.set(place, record, &text, None);
+            }
+        }
     }
 }

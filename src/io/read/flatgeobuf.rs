@@ -2,6 +2,7 @@
 //!
 //! The crate's own reader allocates whatever a damaged size claims, so this walks the bytes and has the crate verify each table.
 
+use super::attributes::Kind;
 use super::{Crs, Document, Layer, Reader, naming, wkb};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use flatgeobuf::packed_r_tree::PackedRTree;
@@ -37,6 +38,9 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     let types = Vec::from_iter(columns().map(|column| column.type_()));
     let fields = naming::fields(&Vec::from_iter(columns().map(|column| column.name())), reader)?;
     let mut layer = Layer::new(&document.name, 3);
+    let kept = columns().filter(|_| reader.options.attributes);
+    let places =
+        Vec::from_iter(kept.map(|column| layer.attributes_mut().declare(column.name(), Some(kind(column.type_())))));
     // A file that was written as a stream has no count.
     while if count > 0 { (layer.labels.len() as u64) < count } else { !rest.is_empty() } {
         let number = layer.labels.len();
@@ -47,9 +51,19 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
             feature
                 .geometry()
                 .map_or(Ok(()), |geometry| add(&mut layer, geometry, header.geometry_type(), &mut bytes_left))?;
-            let properties =
-                feature.properties().filter(|_| fields != [None; 2]).map_or(&[][..], |bytes| bytes.bytes());
-            layer.end_named(names(properties, &types, fields).context("its properties are damaged")?);
+            let properties = feature.properties().filter(|_| fields != [None; 2] || !places.is_empty());
+            let mut names = [None, None];
+            let take = |column: usize, value| {
+                if let Some(&place) = places.get(column) {
+                    layer.attributes_mut().set(place, number, &label(types[column], value), None);
+                }
+                if let Some(slot) = fields.iter().position(|&field| field == Some(column)) {
+                    names[slot] = Some(label(types[column], value));
+                }
+            };
+            each_property(properties.map_or(&[][..], |bytes| bytes.bytes()), &types, take)
+                .context("its properties are damaged")?;
+            layer.end_named(names);
             anyhow::Ok(())
         };
         add_feature().with_context(|| format!("feature {number}"))?;
@@ -96,13 +110,12 @@ fn add(layer: &mut Layer, geometry: Geometry<'_>, declared: GeometryType, bytes_
     Ok(())
 }
 
-/// The cells of two fields. Each property is its column's number and then its value. None if they are damaged.
-fn names<'b>(
+/// Each property is its column's number and then its value. None if they are damaged.
+fn each_property<'b>(
     mut properties: &'b [u8],
     types: &[ColumnType],
-    fields: [Option<usize>; 2],
-) -> Option<[Option<Cow<'b, str>>; 2]> {
-    let mut names = [None, None];
+    mut take: impl FnMut(usize, &'b [u8]),
+) -> Option<()> {
     while let Some(&[low, high]) = properties.split_off(..2) {
         let column = usize::from(u16::from_le_bytes([low, high]));
         let kind = *types.get(column)?;
@@ -113,12 +126,19 @@ fn names<'b>(
             ColumnType::Long | ColumnType::ULong | ColumnType::Double => 8,
             _ => u32::from_le_bytes(properties.split_off(..4)?.try_into().ok()?) as usize,
         };
-        let value = properties.split_off(..size)?;
-        if let Some(slot) = fields.iter().position(|&field| field == Some(column)) {
-            names[slot] = Some(label(kind, value));
-        }
+        take(column, properties.split_off(..size)?);
     }
-    Some(names)
+    Some(())
+}
+
+fn kind(column: ColumnType) -> Kind {
+    match column {
+        ColumnType::Bool => Kind::Boolean,
+        ColumnType::Float | ColumnType::Double => Kind::Number,
+        ColumnType::DateTime => Kind::Stamp,
+        ColumnType::String | ColumnType::Json | ColumnType::Binary => Kind::Text,
+        _ => Kind::Integer,
+    }
 }
 
 fn label(kind: ColumnType, value: &[u8]) -> Cow<'_, str> {

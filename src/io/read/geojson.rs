@@ -1,5 +1,6 @@
 //! GeoJSON: a collection, a feature or a geometry, or several of them in an array or one after another.
 
+use super::attributes::{Attributes, Kind};
 use super::json::{cause, located};
 use super::layer::Vertex;
 use super::{Crs, Layer, Reader};
@@ -26,7 +27,12 @@ struct Object<'a> {
 }
 
 pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
-    let mut map = Map { layer: Layer::new(name, 3), chosen_id: reader.options.id.as_deref(), id_was_found: false };
+    let mut map = Map {
+        layer: Layer::new(name, 3),
+        chosen_id: reader.options.id.as_deref(),
+        id_was_found: false,
+        has_attributes: reader.options.attributes,
+    };
     if text.trim_start().starts_with('[') {
         let members: Vec<&RawValue> = serde_json::from_str(text).map_err(|error| located(&error))?;
         members.into_iter().try_for_each(|member| map.add_object(&map.parse(member)?))?;
@@ -48,6 +54,7 @@ struct Map<'r> {
     layer: Layer,
     chosen_id: Option<&'r str>,
     id_was_found: bool,
+    has_attributes: bool,
 }
 
 impl Map<'_> {
@@ -72,7 +79,11 @@ impl Map<'_> {
     fn add_feature(&mut self, feature: &Object<'_>) -> Result<()> {
         let number = self.layer.labels.len();
         add(&mut self.layer, feature).with_context(|| format!("feature {number}"))?;
-        let names = id_and_name(feature, self.chosen_id);
+        let properties = feature.properties.and_then(|raw| serde_json::from_str(raw.get()).ok()).unwrap_or_default();
+        let names = id_and_name(feature, &properties, self.chosen_id);
+        if self.has_attributes {
+            add_attributes(self.layer.attributes_mut(), number, properties);
+        }
         self.id_was_found |= names[0].is_some();
         self.layer.end_named(names);
         Ok(())
@@ -86,13 +97,32 @@ fn system(member: &serde_json::Value) -> Option<Crs> {
     name.map(Crs::from_prj).or_else(|| properties["code"].as_u64().map(Crs::from_code))
 }
 
-fn id_and_name(feature: &Object<'_>, chosen: Option<&str>) -> [Option<String>; 2] {
+/// A list or an object stays JSON.
+fn add_attributes(attributes: &mut Attributes, feature: usize, properties: BTreeMap<String, &RawValue>) {
+    let mut in_order = Vec::from_iter(properties);
+    in_order.sort_by_key(|(_, value)| value.get().as_ptr());
+    for (name, value) in in_order {
+        let place = attributes.declare(&name, None);
+        let (text, kind) = match value.get() {
+            "null" => continue,
+            "false" => ("0".into(), Kind::Boolean),
+            "true" => ("1".into(), Kind::Boolean),
+            json => serde_json::from_str::<String>(json)
+                .map_or((json.into(), Kind::of_text(json)), |text| (text, Kind::Text)),
+        };
+        attributes.set(place, feature, &text, Some(kind));
+    }
+}
+
+fn id_and_name(
+    feature: &Object<'_>,
+    properties: &BTreeMap<String, &RawValue>,
+    chosen: Option<&str>,
+) -> [Option<String>; 2] {
     let text = |value: &RawValue| {
         Some(serde_json::from_str(value.get()).unwrap_or_else(|_| value.get().to_owned()))
             .filter(|_| value.get() != "null")
     };
-    let properties: BTreeMap<String, &RawValue> =
-        feature.properties.and_then(|raw| serde_json::from_str(raw.get()).ok()).unwrap_or_default();
     let property = |name: &str| {
         properties.iter().filter(|(key, _)| key.eq_ignore_ascii_case(name)).find_map(|(_, value)| text(value))
     };

@@ -1,5 +1,6 @@
 //! One vector layer of a GeoPackage, through SQLite.
 
+use super::attributes::Kind;
 use super::expand::Budget;
 use super::table::{Records, Visit};
 use super::{Crs, Document, Layer, Reader, naming, wkb};
@@ -41,8 +42,8 @@ pub struct GeoPackage {
     name: String,
     database: Connection,
     table: Table,
-    /// Each with whether it is the key.
-    columns: Vec<(String, bool)>,
+    /// Each with whether it is the key, and its declared type.
+    columns: Vec<(String, bool, String)>,
     budget: Budget,
 }
 
@@ -62,7 +63,7 @@ impl GeoPackage {
         let database = open(document, size)?;
         let table = choose(&name, &database, reader).map_err(explained)?;
         let columns = database
-            .prepare("SELECT name, pk FROM pragma_table_info(?)")?
+            .prepare("SELECT name, pk, type FROM pragma_table_info(?)")?
             .query_map([&table.name], |row| row.try_into())?
             .collect::<Result<_, _>>()?;
         Ok(Self { name, database, table, columns, budget })
@@ -84,7 +85,7 @@ impl GeoPackage {
         let column = |at: Option<usize>| at.map_or(Ok("NULL".into()), |at| identifier(&self.columns[at].0));
         let selected = columns.into_iter().map(column).collect::<Result<Vec<_>, _>>()?.join(", ");
         let (table, key) =
-            (identifier(&self.table.name)?, column(self.columns.iter().position(|&(_, is_key)| is_key))?);
+            (identifier(&self.table.name)?, column(self.columns.iter().position(|&(_, is_key, _)| is_key))?);
         Ok(self.database.prepare(&format!("SELECT {selected} FROM {table} ORDER BY {key}"))?)
     }
 
@@ -95,8 +96,11 @@ impl GeoPackage {
             .position(|name| name.eq_ignore_ascii_case(&self.table.geometry))
             .context("its table or its geometry column is missing")?;
         let [id, other_name] = naming::fields(&names, reader)?;
-        let mut statement = self.select([Some(geometry), id, other_name])?;
+        let kept = (0..names.len()).filter(|&at| reader.options.attributes && at != geometry && !self.columns[at].1);
+        let mut statement = self.select([Some(geometry), id, other_name].into_iter().chain(kept.clone().map(Some)))?;
         let (mut rows, mut layer) = (statement.query([])?, Layer::new(&self.name, 3));
+        let declare = |at: usize| layer.attributes_mut().declare(&names[at], declared_kind(&self.columns[at].2));
+        let places = Vec::from_iter(kept.map(declare));
         while let Some(row) = rows.next()? {
             let (number, names) = (layer.labels.len(), [label(row.get_ref(1)?), label(row.get_ref(2)?)]);
             let blob = row
@@ -109,6 +113,11 @@ impl GeoPackage {
             )?;
             blob.map_or(Ok(()), |blob| add(&mut layer, blob)).with_context(|| format!("feature {number}"))?;
             layer.end_named(names);
+            for (&place, column) in places.iter().zip(3_usize..) {
+                let Some(text) = label(row.get_ref(column)?) else { continue };
+                self.budget.spend(text.len())?;
+                layer.attributes_mut().set(place, number, &text, None);
+            }
         }
         Ok(layer)
     }
@@ -116,7 +125,7 @@ impl GeoPackage {
 
 impl Records for GeoPackage {
     fn names(&self) -> Vec<String> {
-        self.columns.iter().map(|(name, _)| name.clone()).collect()
+        self.columns.iter().map(|(name, ..)| name.clone()).collect()
     }
 
     fn scan(&self, asked: &BTreeSet<usize>, visit: Visit<'_>) -> Result<()> {
@@ -226,6 +235,16 @@ fn system(database: &Connection, srs_id: i64) -> Result<Crs> {
     let found =
         database.query_row("SELECT * FROM gpkg_spatial_ref_sys WHERE srs_id = ? AND srs_id > 0", [srs_id], of_row);
     Ok(found.optional().context("its table of coordinate systems")?.unwrap_or_default())
+}
+
+fn declared_kind(sql: &str) -> Option<Kind> {
+    match sql.to_uppercase().as_str() {
+        "BOOLEAN" => Some(Kind::Boolean),
+        "DATE" => Some(Kind::Date),
+        "DATETIME" => Some(Kind::Stamp),
+        "FLOAT" | "DOUBLE" | "REAL" => Some(Kind::Number),
+        other => other.contains("INT").then_some(Kind::Integer),
+    }
 }
 
 fn label(cell: ValueRef<'_>) -> Option<Cow<'_, str>> {

@@ -1,5 +1,6 @@
 //! The segments of one file, whatever its format.
 
+use super::attributes::Attributes;
 use super::sketch::{Path, PathKind, Sketch, unfold_paths, unfold_points};
 use super::{Crs, Format, Labels, Reader};
 use crate::Segment;
@@ -11,6 +12,7 @@ use crate::io::messages::{counted, usage};
 use anyhow::{Context, Result, bail};
 use std::fmt::Display;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// The segments of one file, with the features that they belong to.
 #[derive(Clone, Debug)]
@@ -41,6 +43,8 @@ pub struct Layer {
     pub(crate) faces: Vec<[u32; 3]>,
     /// The first triangle of each object that has edges.
     pub(crate) first_faces: Vec<u32>,
+    /// Of each feature, if they were asked for.
+    pub(crate) attributes: Arc<Attributes>,
     /// One for each point, if they are the origins of rays.
     pub(crate) directions: Option<Vec<[f64; 3]>>,
     /// What the file says of its coordinate system. Correct it here if it is wrong.
@@ -83,6 +87,7 @@ impl Layer {
             radii: None,
             faces: Vec::new(),
             first_faces: Vec::new(),
+            attributes: Arc::default(),
             directions: None,
             crs: Crs::default(),
             format: Format::Table,
@@ -157,6 +162,10 @@ impl Layer {
     pub fn feature(&self, segment: u32) -> (u32, Option<&str>) {
         let feature = self.features.get(segment as usize).copied().unwrap_or(segment);
         (feature, self.labels.get(feature as usize))
+    }
+
+    pub(super) fn attributes_mut(&mut self) -> &mut Attributes {
+        Arc::make_mut(&mut self.attributes)
     }
 
     /// Adds a segment in 3D between two of the file's own vertices.

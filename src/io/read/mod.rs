@@ -1,5 +1,6 @@
 //! Reads files as people have them.
 
+pub(crate) mod attributes;
 mod bundle;
 mod converted;
 mod dbf;

@@ -1,6 +1,7 @@
 //! Tables with a segment, a point, a ray or a geometry in each row.
 
-use super::table::{Schema, Table};
+use super::attributes::Kind;
+use super::table::{Column, Schema, Table};
 use super::{Layer, Reader, wkt};
 use anyhow::{Result, ensure};
 
@@ -42,7 +43,7 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
             geometries.layer.end_named([id, other_name.as_ref().and_then(|name| row.text(name).ok())]);
             Ok(())
         })?;
-        return Ok(geometries.layer);
+        return with_attributes(geometries.layer, table, &[geometry], reader);
     }
     let has = |ours: &str| matches!(table.find(ours), Ok(Some(_)));
     let is_named = |ours: &str| has(ours) || reader.options.columns.iter().any(|(mapped, _)| mapped == ours);
@@ -86,5 +87,26 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
         layer.double_points();
     }
     layer.radii = radii.then_some(sizes);
+    with_attributes(layer, table, &columns, reader)
+}
+
+/// A column's type is what all its cells look like.
+fn with_attributes(mut layer: Layer, table: &Table<'_>, geometry: &[Column], reader: &Reader) -> Result<Layer> {
+    if !reader.options.attributes {
+        return Ok(layer);
+    }
+    let (columns, attributes, mut feature) = (table.others(geometry), layer.attributes_mut(), 0);
+    let places = Vec::from_iter(columns.iter().map(|column| attributes.declare(&column.name, None)));
+    // The geometry's columns say which rows are comments, as they did when it was read.
+    let numeric = if geometry.len() > 1 { geometry } else { &[] };
+    table.for_each(numeric, |row| {
+        for (column, &place) in columns.iter().zip(&places) {
+            if let Some(text) = row.text(column).ok().filter(|text| !text.is_empty()) {
+                attributes.set(place, feature, text, Some(Kind::of_text(text)));
+            }
+        }
+        feature += 1;
+        Ok(())
+    })?;
     Ok(layer)
 }

@@ -52,6 +52,7 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
         }
         layer.end_named(attributes.as_ref().map_or([None, None], |attributes| attributes.names(number)));
     }
+    attributes.iter().for_each(|attributes| attributes.add_to(layer.attributes_mut()));
     if deleted > 0 {
         reader.note(format!("{}: left out {}", layer.name, counted(deleted, "deleted record")));
     }

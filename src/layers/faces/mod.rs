@@ -23,7 +23,7 @@ use rows::{FaceRows, Found};
 
 pub(super) struct Faces<'a> {
     question: Question,
-    layers: Layers<'a>,
+    pub layers: Layers<'a>,
     /// Whether each object has an inside. It is empty if the join takes none to have one.
     solids: Vec<bool>,
 }

@@ -16,6 +16,7 @@ pub fn lines(device: &Device, question: Question, flags: &args::Layers, options:
     let reading = |side: usize, reading: &mut io::Options| {
         reading.radii = options.radii && (side == 0 || !options.faces);
         reading.points = options.points || options.by == By::Feature;
+        reading.attributes = !flags.keep.is_empty();
     };
     let (session, a, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;
     results::write(&session, &flags.files.output, question.of_layers(a.into(), b.map(Input::from), &options)?)
@@ -24,6 +25,7 @@ pub fn lines(device: &Device, question: Question, flags: &args::Layers, options:
 pub fn cast(device: &Device, flags: &args::Cast) -> Result<()> {
     let reading = |side: usize, reading: &mut io::Options| {
         (reading.rays, reading.radii, reading.points) = (side == 0, side == 1 && flags.radii, flags.points);
+        reading.attributes = !flags.keep.is_empty();
     };
     let (session, rays, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;
     let b = b.context("cast needs a second file")?;

@@ -2,6 +2,7 @@
 
 use super::ParquetFile;
 use super::guard::GuardedPages;
+use crate::io::read::attributes::Kind;
 use crate::io::read::expand::Budget;
 use anyhow::{Context, Result, ensure};
 use jiff::Timestamp;
@@ -88,6 +89,18 @@ impl<'f> Column<'f> {
             reader: None,
             budget,
             cells: Vec::new(),
+        }
+    }
+
+    pub fn kind(&self) -> Kind {
+        use parquet::basic::Type::{BOOLEAN, DOUBLE, FLOAT, INT32, INT64};
+        match (self.meaning, self.file.leaves()[self.leaf].physical_type()) {
+            (Meaning::Time(NANOSECONDS_A_DAY), _) => Kind::Date,
+            (Meaning::Time(_), _) => Kind::Stamp,
+            (Meaning::Decimal(1..), _) | (_, FLOAT | DOUBLE) => Kind::Number,
+            (Meaning::Decimal(_), _) | (_, INT32 | INT64) => Kind::Integer,
+            (_, BOOLEAN) => Kind::Boolean,
+            _ => Kind::Text,
         }
     }
 

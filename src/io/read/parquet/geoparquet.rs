@@ -84,6 +84,9 @@ impl Geometry {
                 naming.each_ref().map(|field| field.as_ref().map(|(_, text)| text).filter(|text| !text.is_empty())),
             );
         }
+        if reader.options.attributes {
+            file.add_attributes(&mut layer, &self.column)?;
+        }
         if self.has_geodesic_edges {
             reader.note(format!(
                 "{}: it says that its edges follow the globe; `edges=geodesic` takes them so",

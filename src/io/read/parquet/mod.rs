@@ -58,6 +58,24 @@ impl ParquetFile {
         geoparquet::Geometry::find(self)?.map(|geometry| geometry.read(self, reader)).transpose()
     }
 
+    /// Reads every plain column but the geometry and the index that pandas saves.
+    fn add_attributes(&self, layer: &mut Layer, geometry: &str) -> Result<()> {
+        let ((leaves, names), mut text) = (self.plain_columns(), String::new());
+        for (leaf, name) in
+            leaves.into_iter().zip(names).filter(|(_, name)| name != geometry && !name.starts_with("__index_level_"))
+        {
+            let mut column = Column::new(self, leaf);
+            let place = layer.attributes_mut().declare(&name, Some(column.kind()));
+            for row in 0..self.rows {
+                column.next_text(&mut text)?;
+                if !text.is_empty() {
+                    layer.attributes_mut().set(place, row, &text, None);
+                }
+            }
+        }
+        Ok(())
+    }
+
     fn property(&self, key: &str) -> Option<&str> {
         self.reader
             .metadata()

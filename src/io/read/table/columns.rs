@@ -165,6 +165,19 @@ impl Table<'_> {
         self.need_all(if has_more { longer } else { shorter }.split(','))
     }
 
+    /// Every named column but these.
+    pub fn others(&self, taken: &[Column]) -> Vec<Column> {
+        let is_other = |&(at, name): &(usize, &String)| !name.is_empty() && taken.iter().all(|column| column.at != at);
+        self.dialect
+            .header
+            .iter()
+            .flatten()
+            .enumerate()
+            .filter(is_other)
+            .map(|(at, name)| self.column(at, name))
+            .collect()
+    }
+
     /// The column that names each row, if there is one.
     pub fn id_column(&self) -> Result<Option<Column>> {
         match &self.reader.options.id {

@@ -1,0 +1,117 @@
+//! Carries the attributes of a join's inputs into its rows.
+
+use super::Input;
+use crate::io::messages::{listed, quoted, usage};
+use crate::io::read::attributes::{Attribute, Attributes};
+use crate::table::{Columns, Row, Table, Values};
+use anyhow::{Result, ensure};
+use std::collections::HashSet;
+use std::sync::Arc;
+
+/// SQLite takes 2,000 columns, and a file whose features each name their own has no table to speak of.
+const MOST_ATTRIBUTES: usize = 1900;
+/// What the map formats call their own columns.
+const RESERVED: [&str; 3] = ["geometry", "geom", "fid"];
+
+/// Which attributes rows get. A file must have been read with its [attributes](crate::io::Options::attributes).
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Keep {
+    /// All of A's for `clip` and `split`, and none for the other joins.
+    Usual,
+    /// All of both sides.
+    All,
+    /// Those with these names, of either side. The list may be empty.
+    Named(Vec<String>),
+}
+
+struct Side {
+    /// The column that counts its items.
+    counter: &'static str,
+    attributes: Arc<Attributes>,
+    chosen: Vec<usize>,
+    /// The feature of each item, if those are segments.
+    owners: Option<Vec<u32>>,
+}
+
+impl Side {
+    fn chosen(&self) -> impl Iterator<Item = &Attribute> {
+        self.chosen.iter().map(|&place| &self.attributes.all[place])
+    }
+}
+
+pub(super) struct Kept {
+    sides: Vec<Side>,
+    added: Columns,
+}
+
+impl Kept {
+    /// None if there is nothing to carry. `own` are the join's columns, whose `a` and `b` count segments or features.
+    pub fn new(inputs: &[Input<'_>], keep: &Keep, own: &Columns, is_by_segment: bool) -> Result<Option<Self>> {
+        let mut sides = Vec::new();
+        for (counter, input) in ["a", "b"].into_iter().zip(super::join::sides(inputs)) {
+            let Some(layer) = input.file().filter(|_| own.names().any(|name| name == counter)) else { continue };
+            let is_chosen = |&place: &usize| match keep {
+                Keep::Usual => own.are_lines && counter == "a",
+                Keep::All => true,
+                Keep::Named(names) => {
+                    names.iter().any(|name| name.eq_ignore_ascii_case(&layer.attributes.all[place].name))
+                }
+            };
+            let chosen = Vec::from_iter((0..layer.attributes.all.len()).filter(is_chosen));
+            let owners = (is_by_segment && !chosen.is_empty()).then(|| layer.owners());
+            sides.push(Side { counter, attributes: layer.attributes.clone(), chosen, owners });
+        }
+        let known = Vec::from_iter(sides.iter().flat_map(|side| &side.attributes.all).map(|attribute| &attribute.name));
+        for name in if let Keep::Named(names) = keep { &names[..] } else { &[] } {
+            let others =
+                if known.is_empty() { "none were read".into() } else { format!("there are {}", listed(known.iter())) };
+            let is_known = known.iter().any(|own| own.eq_ignore_ascii_case(name));
+            ensure!(
+                is_known,
+                usage(format_args!("there is no attribute {}, which `keep` names; {others}", quoted(name)))
+            );
+        }
+        let count = sides.iter().flat_map(Side::chosen).count();
+        ensure!(
+            count <= MOST_ATTRIBUTES,
+            usage(format_args!("{count} attributes are too many; name some with `keep`"))
+        );
+
+        // GeoPackage does not tell names apart by their case.
+        let mut taken = HashSet::<String>::from_iter(own.names().chain(RESERVED).map(str::to_lowercase));
+        let mut added = Columns { is_placeless: true, ..Columns::default() };
+        for (side, attribute) in sides.iter().flat_map(|side| side.chosen().map(move |attribute| (side, attribute))) {
+            let others = sides.iter().filter(|other| other.counter != side.counter).flat_map(Side::chosen);
+            let mut name = attribute.name.clone();
+            if name.is_empty() || others.into_iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
+                name = format!("{}_{name}", side.counter);
+            }
+            while !taken.insert(name.to_lowercase()) {
+                name = format!("{}_{name}", side.counter);
+            }
+            added.columns.push((name, attribute.column_type()));
+        }
+        Ok((count > 0).then_some(Self { sides, added }))
+    }
+
+    pub fn added_to(&self, own: &Columns) -> Columns {
+        let columns = [&own.columns[..], &self.added.columns].concat();
+        Columns { columns, attributes: self.added.columns.len(), ..own.clone() }
+    }
+
+    /// `schema` has the columns of the result.
+    pub fn extended(&self, table: Table, schema: &Columns) -> Option<Table> {
+        let counted =
+            |side: &Side| if let Values::Integers(all) = table.column(side.counter)? { Some(all) } else { None };
+        let counters = self.sides.iter().map(counted).collect::<Option<Vec<_>>>()?;
+        let fill = |at: usize, row: &mut Row<'_>| {
+            for (side, counter) in self.sides.iter().zip(&counters) {
+                let feature = side.owners.as_ref().map_or(counter[at] as u32, |owners| owners[counter[at] as usize]);
+                side.chosen().for_each(|attribute| attribute.fill(feature, row));
+            }
+        };
+        let added = Table::of_rows(&self.added, table.len(), &fill)?;
+        Some(table.beside(added, schema))
+    }
+}
