@@ -11,6 +11,8 @@ mod craft;
 mod ellipsoid;
 mod lines;
 mod separation;
+#[cfg(feature = "io")]
+pub(crate) mod stretch;
 mod surface;
 
 pub use arc::Edges;

@@ -24,14 +24,20 @@ impl Shared {
 
 /// The sign of the cross product of two ways, seen along an axis.
 #[inline(always)]
-fn turn_seen(axis: usize, first: Way, second: Way) -> i32 {
+pub(super) fn turn_seen(axis: usize, first: Way, second: Way) -> i32 {
     let [[a0, a1], [b0, b1]] =
         [first, second].map(|way| way.map(|point| [point[(axis + 1) % 3], point[(axis + 2) % 3]]));
     cross_sign(a0, a1, b0, b1)
 }
 
-fn unit_way(axis: usize) -> Way {
+pub(super) fn unit_way(axis: usize) -> Way {
     [[0.0; 3], [0, 1, 2].map(|i| f64::from(i == axis % 3))]
+}
+
+/// The plane at a level of one axis. It faces up that axis for the turns 1 and 2, and down it for 2 and 1.
+pub(super) fn level_wall(axis: usize, level: f64, [first, second]: [usize; 2]) -> [Way; 2] {
+    let base = [0, 1, 2].map(|i| if i == axis { level } else { 0.0 });
+    [[base, along(base, unit_way(axis + first)[1], 1.0)], unit_way(axis + second)]
 }
 
 /// Seen along the z axis first, which is the only view that a plane needs.
@@ -127,11 +133,7 @@ impl Beam {
             let is_between = |i: usize| lesser(p[i], q[i]) <= self.origin[i] && self.origin[i] <= greater(p[i], q[i]);
             return (0..3).all(is_between).then_some(Shared::touch(Cut::Start));
         }
-        let wall = |level: f64, first: usize, second: usize| {
-            let base = [0, 1, 2].map(|i| if i == axis { level } else { 0.0 });
-            [[base, along(base, unit_way(axis + first)[1], 1.0)], unit_way(axis + second)]
-        };
-        self.between(&[wall(lesser(p[axis], q[axis]), 1, 2), wall(greater(p[axis], q[axis]), 2, 1)])
+        self.between(&[level_wall(axis, lesser(p[axis], q[axis]), [1, 2]), level_wall(axis, greater(p[axis], q[axis]), [2, 1])])
     }
 
     /// Where it meets a plane that it does not lie in.

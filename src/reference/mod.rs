@@ -28,6 +28,8 @@ mod planes;
 pub(crate) mod project;
 pub(crate) mod ray;
 pub(crate) mod sign;
+#[cfg(feature = "io")]
+mod stretch;
 pub(crate) mod spheres;
 mod steady;
 mod volume;
