@@ -74,7 +74,7 @@ pub type Unprojected = Arc<(Crs, Redrawn<'static>)>;
 
 impl Input<'_> {
     /// `N` must be its dimension.
-    fn features<const N: usize>(&self) -> Option<Features<'_, N>> {
+    pub(super) fn features<const N: usize>(&self) -> Option<Features<'_, N>> {
         fn recast<'f, const M: usize, const N: usize>(features: &'f Features<'_, M>) -> Features<'f, N> {
             let Features { layout, exclusions, kept, .. } = features.view();
             Features { coordinates: bytemuck::cast_slice(&features.coordinates).into(), layout, exclusions, kept }

@@ -281,7 +281,7 @@ pub(super) fn select(input: &mut Input<'_>, options: &Options, wants_radii: bool
 }
 
 /// Says where a polygon's inside is not what one might expect.
-fn note_polygons(input: &Input<'_>, notes: &Notes) -> Result<()> {
+pub(super) fn note_polygons(input: &Input<'_>, notes: &Notes) -> Result<()> {
     let invalid = match &input.shapes {
         Shapes::File(layer) if layer.polygons().next().is_none() => return Ok(()),
         Shapes::File(layer) if layer.dimensions() == 2 => layer.by_feature::<2>()?.features().invalid_polygons(),

@@ -31,8 +31,10 @@ mod notes;
 mod options;
 mod pairs;
 mod pieces;
+mod place;
 mod scene;
 mod segment_rows;
+mod stretches;
 mod surface;
 mod systems;
 mod units;
@@ -48,6 +50,7 @@ pub use keep::Keep;
 pub use lines::{cross, near, nearest};
 pub use notes::Note;
 pub use options::{By, Coordinates, Options};
+pub use stretches::{clip, split};
 pub use units::Length;
 
 /// What the command line and the Python package need beyond the rest. It is no part of the interface.

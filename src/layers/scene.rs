@@ -66,6 +66,8 @@ pub struct Scene {
     pub layers: Vec<Strokes>,
     pub is_lonlat: bool,
     pub metres_a_unit: Option<f64>,
+    /// Whether each row is a line, to be drawn whole.
+    pub are_lines: bool,
     /// What one row is.
     pub noun: &'static str,
 }

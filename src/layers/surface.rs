@@ -22,6 +22,12 @@ impl Input<'_> {
 
 /// Leaves the first input so that pieces can be made of it, and the last so that a [`Surface`] can.
 pub(super) fn select(inputs: &mut [Input<'_>], options: &Options, wants_radii: bool, notes: &Notes) -> Result<()> {
+    check(inputs, options)?;
+    pieces::select(&mut inputs[0], options, wants_radii, notes)
+}
+
+/// Whether the last input has faces, and the first can meet them.
+pub(super) fn check(inputs: &[Input<'_>], options: &Options) -> Result<()> {
     ensure!(!options.xy, usage("`faces=true` works in 3D, so it does not go with `xy=true`"));
     let (lines, mesh) = (&inputs[0], &inputs[inputs.len() - 1]);
     ensure!(
@@ -31,8 +37,7 @@ pub(super) fn select(inputs: &mut [Input<'_>], options: &Options, wants_radii: b
     );
     ensure!(!mesh.has_radii(), usage(format_args!("{}: triangles have no radii", mesh.name)));
     ensure!(lines.dimensions() == 3 || lines.is_empty(), "{}: it is in 2D, and `faces=true` needs a z", lines.name);
-    mesh.check()?;
-    pieces::select(&mut inputs[0], options, wants_radii, notes)
+    mesh.check()
 }
 
 pub(super) struct Surface<'l> {
@@ -86,11 +91,15 @@ impl<'l> Surface<'l> {
         (object, self.names.and_then(|names| names.get(object as usize)))
     }
 
+    /// How many each object has.
+    pub fn open_edges(&self) -> crate::Result<Vec<usize>> {
+        self.mesh().check_faces()?;
+        (0..self.object_count()).map(|object| self.mesh_of(object).open_edges()).collect()
+    }
+
     /// Whether each object is closed. A note counts the open edges of the others.
     pub fn solids(&self, notes: &Notes) -> crate::Result<Vec<bool>> {
-        self.mesh().check_faces()?;
-        let open = (0..self.object_count()).map(|object| self.mesh_of(object).open_edges());
-        let open = open.collect::<crate::Result<Vec<_>>>()?;
+        let open = self.open_edges()?;
         if let Some(first) = open.iter().position(|&edges| edges > 0) {
             notes.note(format_args!(
                 "{}: {} with {}, taken as a surface with no inside; the first is object {first}",

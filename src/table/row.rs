@@ -144,6 +144,13 @@ impl<'l> Row<'l> {
         }
     }
 
+    /// The same for a line whose vertices are finite.
+    pub(crate) fn line(&mut self, vertices: impl Iterator<Item = [f64; 3]>) {
+        if !self.schema.is_placeless {
+            self.table.places.vertices.extend(vertices);
+        }
+    }
+
     pub(super) fn end(&mut self) {
         self.fits &= self.column == self.table.columns.len();
         self.column = 0;

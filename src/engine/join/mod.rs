@@ -207,31 +207,38 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     /// ```
     pub fn for_each(self, mut take: impl FnMut(&[Hit<Q::Output>]) -> ControlFlow<()> + Send + 'a) -> Job<'a, u64> {
         Job::new(move |progress| async move {
-            let (mut finder, stopwatch) = self.finder("stream", &progress).await?;
-            let whole = self.problem.a.items.len();
-            let (mut stretches, mut total, mut hits) = (Stretches::new(whole), 0, Vec::new());
-            while let Some((rows, most)) = stretches.current() {
-                let share = progress.part(&rows, whole);
-                let [finding, describing] = share.halves();
-                let pairs = match finder.list(rows.clone(), most, &finding).await? {
-                    Listed::All(pairs) => pairs,
-                    Listed::TooMany { share_done } => {
-                        stretches.overflowed(share_done);
-                        continue;
-                    }
-                };
-                for (number, some) in pairs.chunks(STREAM_HITS).enumerate() {
-                    self.results(some, &mut hits, &progress)?;
-                    if take(&hits).is_break() {
-                        return Err(Error::Cancelled);
-                    }
-                    describing.tick(number * STREAM_HITS, pairs.len())?;
-                }
-                total += pairs.len() as u64;
-                stretches.advance(pairs.len());
-            }
-            progress.tick(1, 1).map(|()| stopwatch.stop(total))
+            let mut hits = Vec::new();
+            let describe = &mut |pairs: &[Pair]| {
+                self.results(pairs, &mut hits, &progress)?;
+                take(&hits).continue_value().ok_or(Error::Cancelled)
+            };
+            self.stream(describe, &progress).await
         })
+    }
+
+    /// The same for the bare pairs.
+    pub(crate) async fn stream(&self, take: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send + '_), progress: &Progress<'_>) -> Result<u64> {
+        let (mut finder, stopwatch) = self.finder("stream", progress).await?;
+        let whole = self.problem.a.items.len();
+        let (mut stretches, mut total) = (Stretches::new(whole), 0);
+        while let Some((rows, most)) = stretches.current() {
+            let share = progress.part(&rows, whole);
+            let [finding, describing] = share.halves();
+            let pairs = match finder.list(rows.clone(), most, &finding).await? {
+                Listed::All(pairs) => pairs,
+                Listed::TooMany { share_done } => {
+                    stretches.overflowed(share_done);
+                    continue;
+                }
+            };
+            for (number, some) in pairs.chunks(STREAM_HITS).enumerate() {
+                take(some)?;
+                describing.tick(number * STREAM_HITS, pairs.len())?;
+            }
+            total += pairs.len() as u64;
+            stretches.advance(pairs.len());
+        }
+        progress.tick(1, 1).map(|()| stopwatch.stop(total))
     }
 
     /// One hit for each pair of groups that has any: the one with the least distance less the radii, or with the first contact.

@@ -2,45 +2,12 @@
 
 use super::Sides;
 use super::rows::Found;
-use crate::geometry::vector::{Vector, largest};
 use crate::geometry::{FaceIntersection, IntersectionKind};
-use crate::reference::ray::{Beam, Cut, Fraction};
+use crate::layers::place::Place;
+use crate::reference::ray::Beam;
 use crate::{Hit, Segment, parallel};
-use std::cell::OnceCell;
-use std::cmp::Ordering;
 
 type Meeting = Hit<FaceIntersection<f64>>;
-
-struct Place {
-    beam: Beam,
-    cut: Cut,
-    rounded: Vector<3>,
-    /// How far that can be from the true place along an axis.
-    error: f64,
-    exact: OnceCell<[Fraction; 3]>,
-    /// The hit that is nothing but this place. The end of a shared stretch has none.
-    hit: Option<usize>,
-}
-
-impl Place {
-    fn new(beam: Beam, cut: Cut, hit: Option<usize>) -> Self {
-        let error = 16.0 * f64::EPSILON * largest([beam.origin, beam.toward].map(largest)) + f64::MIN_POSITIVE;
-        Self { beam, cut, rounded: beam.point(beam.parameter(&cut)), error, exact: OnceCell::new(), hit }
-    }
-
-    fn exact(&self) -> &[Fraction; 3] {
-        self.exact.get_or_init(|| self.beam.exact_point(&self.cut))
-    }
-
-    /// By x, then y, then z.
-    fn order(&self, other: &Self) -> Ordering {
-        let along = |axis: usize| match self.rounded[axis] - other.rounded[axis] {
-            apart if apart.abs() > self.error + other.error => apart.total_cmp(&0.0),
-            _ => self.exact()[axis].order(&other.exact()[axis]),
-        };
-        (0..3).map(along).find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-    }
-}
 
 impl Sides<'_> {
     /// Sorted by feature and object.
@@ -64,13 +31,13 @@ impl Sides<'_> {
             let Some(shared) = beam.on_face(self.surface.mesh().triangle(hit.b as usize).corners) else { continue };
             is_kept[at] = shared.kind == IntersectionKind::Overlap;
             if is_kept[at] {
-                places.extend([shared.enter, shared.leave].map(|cut| Place::new(beam, cut, None)));
+                places.extend([shared.enter, shared.leave].map(|cut| (Place::new(beam, cut), None)));
             } else {
-                places.push(Place::new(beam, shared.enter, Some(at)));
+                places.push((Place::new(beam, shared.enter), Some(at)));
             }
         }
-        places.sort_by(|p, q| p.order(q).then(p.hit.cmp(&q.hit)));
-        for at in places.chunk_by(|p, q| p.order(q).is_eq()).filter_map(|same| same[0].hit) {
+        places.sort_by(|p, q| p.0.order(&q.0).then(p.1.cmp(&q.1)));
+        for at in places.chunk_by(|p, q| p.0.order(&q.0).is_eq()).filter_map(|same| same[0].1) {
             is_kept[at] = true;
         }
         hits.iter().zip(is_kept).filter_map(|(&hit, is_kept)| is_kept.then_some(hit)).collect()

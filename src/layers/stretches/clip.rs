@@ -1,0 +1,179 @@
+//! The stretches of lines that lie in B, on it, or near it.
+//!
+//! Each pair of a segment and an edge or a face gives a range that is covered, a pass to the other side of a rim, or both.
+//! What a line starts in and the passes along it say where it is inside. With no distance, all of that is exact.
+
+use super::Stretch;
+use super::pairs::{self, Targets};
+use super::shapes::{Lines, Segments, parts_of};
+use super::sweep::{Change, Step, Sweep};
+use crate::cpu::pair::sorted;
+use crate::engine::{Pair, Progress};
+use crate::error::Result;
+use crate::features::Features;
+use crate::geodesy::stretch;
+use crate::geometry::vector::greater;
+use crate::geometry::{IntersectionKind, MAX_COORDINATE};
+use crate::io::FeatureLayer;
+use crate::query::Cross;
+use crate::reference::intersect_face::Shared;
+use crate::reference::ray::{Beam, Cut};
+use crate::{Engine, Segment, Segment2};
+
+pub(super) struct Clip<'c> {
+    pub lines: &'c Lines<'c>,
+    /// Edges or faces, in the coordinates of the lines.
+    pub rims: Targets<'c>,
+    /// Set if distances are on the ground.
+    pub on_earth: Option<&'c [FeatureLayer<'c, 2>; 2]>,
+    /// The part of B that each edge or face belongs to.
+    pub parts: &'c [u32],
+    pub has_inside: &'c (dyn Fn(u32) -> bool + Sync),
+    /// The parts with one key clip together.
+    pub key_of: &'c (dyn Fn(u32) -> u32 + Sync),
+    pub within: f64,
+}
+
+impl Clip<'_> {
+    fn shared(&self, beam: &Beam, rim: u32) -> Option<Shared> {
+        match self.rims {
+            Targets::Faces(mesh) => beam.on_face(mesh.triangle(rim as usize).corners),
+            Targets::Edges(edges) => beam.on_segment(edges.ends(rim)[0], edges.ends(rim)[1]),
+            Targets::OnEarth(_) => None,
+        }
+    }
+
+    fn passes(&self, beam: &Beam, rim: u32) -> bool {
+        (self.has_inside)(self.parts[rim as usize])
+            && match self.rims {
+                Targets::Faces(mesh) => beam.passes_face(mesh.triangle(rim as usize).corners),
+                Targets::Edges(edges) => beam.passes_edge(edges.ends(rim)),
+                Targets::OnEarth(_) => false,
+            }
+    }
+
+    /// Passes on the ranges of a segment that are within reach of an edge or a face.
+    fn near(&self, beam: &Beam, pair: Pair, take: &mut dyn FnMut([f64; 2])) {
+        if let Some([a, b]) = self.on_earth {
+            for ((own, first), (theirs, _)) in pieces(a, pair.a()).flat_map(|own| pieces(b, pair.b()).map(move |theirs| (own, theirs))) {
+                let on_segment = |share: f64| a.locate(first, share).map_or(share, |(share, _)| share);
+                stretch::within(own, theirs, self.within, &mut |range| take(range.map(on_segment)));
+            }
+            return;
+        }
+        let radius = self.lines.segments.radius(pair.a());
+        let reach = self.within + radius + if let Targets::Edges(edges) = self.rims { edges.radius(pair.b()) } else { 0.0 };
+        let range = match self.rims {
+            Targets::Edges(edges) if reach > 0.0 => beam.in_capsule(&edges.ends(pair.b()).into(), reach),
+            Targets::Faces(mesh) if reach > 0.0 => beam.near_face(mesh.triangle(pair.b() as usize).corners, reach),
+            _ => self.shared(beam, pair.b()).map(|shared| [shared.enter, shared.leave].map(|cut| beam.parameter(&cut))),
+        };
+        range.into_iter().for_each(take);
+    }
+
+    /// Places that are exactly one get one parameter, so that neighbouring polygons leave no gap between them.
+    fn exact_changes(&self, pairs: &[Pair], changes: &mut Vec<Change>) {
+        let (segment, mut cuts) = (pairs[0].a(), Vec::<(Cut, u32, Step)>::new());
+        let beam = self.lines.segments.beam(segment);
+        for (rim, shared) in pairs.iter().filter_map(|pair| Some((pair.b(), self.shared(&beam, pair.b())?))) {
+            let part = self.parts[rim as usize];
+            if shared.kind == IntersectionKind::Overlap {
+                cuts.extend([(shared.enter, part, Step::Enter), (shared.leave, part, Step::Leave)]);
+            } else if self.passes(&beam, rim) {
+                cuts.push((shared.enter, part, Step::Pass));
+            }
+        }
+        cuts.sort_by(|p, q| beam.order(&p.0, &q.0));
+        let mut share = 0.0;
+        for same in cuts.chunk_by(|p, q| beam.order(&p.0, &q.0).is_eq()) {
+            share = greater(share, beam.parameter(&same[0].0));
+            changes.extend(same.iter().map(|&(_, part, step)| Change { segment, share, part, step }));
+        }
+    }
+
+    /// Every pass is then deep within a range, so its rounding does not matter.
+    fn near_changes(&self, pairs: &[Pair], changes: &mut Vec<Change>) {
+        let (segment, before, mut ranges) = (pairs[0].a(), changes.len(), Vec::new());
+        let beam = self.lines.segments.beam(segment);
+        for &pair in pairs {
+            let part = self.parts[pair.b() as usize];
+            self.near(&beam, pair, &mut |range| ranges.push(((self.key_of)(part), part, range.map(|s| s.clamp(0.0, 1.0)))));
+            let pass = self.passes(&beam, pair.b()).then(|| self.shared(&beam, pair.b())).flatten();
+            changes.extend(pass.map(|shared| Change { segment, share: beam.parameter(&shared.enter), part, step: Step::Pass }));
+        }
+        ranges.sort_unstable_by(|p, q| p.0.cmp(&q.0).then(p.2[0].total_cmp(&q.2[0])));
+        ranges.dedup_by(|(key, _, next), (last_key, _, last)| {
+            let joins = key == last_key && next[0] <= last[1];
+            last[1] = if joins { greater(last[1], next[1]) } else { last[1] };
+            joins
+        });
+        for (_, part, [enter, leave]) in ranges.into_iter().filter(|(.., [enter, leave])| enter < leave) {
+            changes.extend([(enter, Step::Enter), (leave, Step::Leave)].map(|(share, step)| Change { segment, share, part, step }));
+        }
+        changes[before..].sort_by(|p, q| p.share.total_cmp(&q.share));
+    }
+
+    /// `starts` has each line with each part that it starts in, sorted.
+    pub async fn stretches(&self, starts: &[Pair], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Stretch>> {
+        let (segments, mut sweep) = (&self.lines.segments, Sweep::new(&self.lines.all, starts, self.key_of));
+        let is_exact = self.within == 0.0 && !segments.has_radii() && !matches!(self.rims, Targets::Edges(edges) if edges.has_radii());
+        let work = |pairs: &[Pair], changes: &mut Vec<Change>| {
+            if is_exact { self.exact_changes(pairs, changes) } else { self.near_changes(pairs, changes) }
+        };
+        let take = &mut |changes: Vec<Change>| changes.into_iter().for_each(|change| sweep.apply(change));
+        let targets = self.on_earth.map_or(self.rims, Targets::OnEarth);
+        pairs::by_segment((engine, progress), (segments, targets, self.within), &work, take).await?;
+        Ok(sweep.finish())
+    }
+
+    /// Some lines, each with each part that it starts in. That is where a way from its start to above all of B
+    /// has an odd number of passes.
+    pub async fn starts_by_passes(&self, lines: &[u32], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Pair>> {
+        let (axis, mut ways) = (self.lines.segments.dimensions - 1, Segments::new(self.lines.segments.dimensions));
+        let top = match self.rims {
+            Targets::Faces(mesh) => mesh.vertices.iter().map(|vertex| vertex[axis]).fold(-MAX_COORDINATE, greater),
+            Targets::Edges(edges) => (0..edges.len() as u32).map(|edge| edges.ends(edge)[0][axis]).fold(-MAX_COORDINATE, greater),
+            Targets::OnEarth(_) => 0.0,
+        };
+        for &line in lines {
+            let [start, _] = self.lines.segments.ends(self.lines.all[line as usize].segments.start);
+            let mut end = start;
+            end[axis] = greater(top, start[axis]);
+            ways.push([&start, &end], None);
+        }
+        let work = |pairs: &[Pair], starts: &mut Vec<Pair>| {
+            let (way, line) = (ways.beam(pairs[0].a()), lines[pairs[0].a() as usize]);
+            let passed = pairs.iter().filter(|pair| self.passes(&way, pair.b()));
+            let mut parts = Vec::from_iter(passed.map(|pair| self.parts[pair.b() as usize]));
+            parts.sort_unstable();
+            starts.extend(parts.chunk_by(u32::eq).filter(|same| same.len() % 2 == 1).map(|same| Pair::new(line, same[0])));
+        };
+        let mut starts = Vec::new();
+        pairs::by_segment((engine, progress), (&ways, self.rims, 0.0), &work, &mut |some| starts.extend(some)).await?;
+        Ok(starts)
+    }
+
+    /// The same for all lines and for polygons. Only a line that starts on a rim needs its passes counted.
+    pub async fn starts_in_polygons(&self, b: &Features<'_, 2>, engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Pair>> {
+        let points = Vec::from_iter(self.lines.all.iter().map(|line| self.lines.segments.flat(line.segments.start).start));
+        let (points, polygons, [asking, counting]) = (Features::points(&points), parts_of(b), progress.split(0.875));
+        let (mut starts, mut on_rims) = (Vec::new(), Vec::new());
+        let take = engine.join_features(Cross::new(), &points, &polygons).for_each(|hits| {
+            for hit in hits.iter().filter(|hit| (self.has_inside)(hit.b)) {
+                if hit.is_inside() { starts.push(Pair::new(hit.a, hit.b)) } else { on_rims.push(hit.a) }
+            }
+            std::ops::ControlFlow::Continue(())
+        });
+        take.within(&asking).await?;
+        on_rims.dedup();
+        starts.retain(|pair| on_rims.binary_search(&pair.a()).is_err());
+        starts.extend(self.starts_by_passes(&on_rims, engine, &counting).await?);
+        Ok(sorted(starts))
+    }
+}
+
+/// The pieces in degrees of one segment, each with its first vertex.
+fn pieces<'l>(layer: &'l FeatureLayer<'_, 2>, segment: u32) -> impl Iterator<Item = (Segment2<f64>, u32)> + Clone + 'l {
+    let (points, vertices) = (&layer.features().coordinates, layer.features().layout.vertices(segment));
+    (vertices.start..vertices.end - 1).map(|at| (Segment::new(points[at as usize], points[at as usize + 1]), at))
+}

@@ -1,0 +1,84 @@
+//! Takes the pairs of a join as they stream in, and passes on all those of one segment together.
+
+use super::shapes::Segments;
+use crate::engine::{Pair, Progress};
+use crate::error::Result;
+use crate::features::describe::Describe;
+use crate::features::{FeatureJoin, Features};
+use crate::geodesy::Edges;
+use crate::io::{self, FeatureLayer};
+use crate::layers::measure::Measure;
+use crate::query::Near;
+use crate::{Engine, Mesh, Segment2, Segment3, parallel};
+
+/// Segments in one task of the thread pool.
+const TASK_ROWS: usize = 1 << 9;
+
+/// What the segments of A are joined with.
+#[derive(Clone, Copy)]
+pub(super) enum Targets<'t> {
+    Edges(&'t Segments),
+    Faces(Mesh<'t, f64>),
+    /// Both sides, with a segment as each feature, in degrees.
+    OnEarth(&'t [FeatureLayer<'t, 2>; 2]),
+}
+
+/// Each segment as a feature in degrees. One on a map may be several pieces there.
+pub(super) fn in_degrees<'s>(name: &'s str, features: Features<'s, 2>, measure: &Measure) -> Result<FeatureLayer<'s, 2>> {
+    let layer = FeatureLayer::new(name, features);
+    let Some(projection) = &measure.projection else { return Ok(layer) };
+    layer.unprojected(projection).map_err(io::Error::in_job)
+}
+
+/// `work` is given the pairs of each segment, on all cores, and adds to a list. `take` gets those lists in order.
+pub(super) async fn by_segment<T: Send>(
+    (engine, progress): (&Engine, &Progress<'_>),
+    (lines, targets, within): (&Segments, Targets<'_>, f64),
+    work: &(dyn Fn(&[Pair], &mut Vec<T>) + Sync),
+    take: &mut (dyn FnMut(Vec<T>) + Send),
+) -> Result<()> {
+    let mut flush = |pairs: &[Pair]| {
+        let rows = Vec::from_iter(pairs.chunk_by(|p, q| p.a() == q.a()));
+        let task = |rows: &[&[Pair]]| {
+            let mut found = Vec::new();
+            rows.iter().for_each(|row| work(row, &mut found));
+            found
+        };
+        progress.timed(|stages| &mut stages.results, || parallel::map(rows.chunks(TASK_ROWS), task).into_iter().for_each(&mut *take));
+    };
+    // The last segment's pairs may go on in the next batch.
+    let mut waiting = Vec::new();
+    let add = &mut |pairs: &[Pair]| {
+        waiting.extend(pairs);
+        let last = waiting.last().map_or(0, |pair: &Pair| pair.a());
+        let whole = waiting.partition_point(|pair| pair.a() < last);
+        flush(&waiting[..whole]);
+        waiting.drain(..whole);
+        Ok(())
+    };
+    stream((engine, progress), (lines, targets, Near::within(within)), add).await?;
+    flush(&waiting);
+    Ok(())
+}
+
+async fn stream(
+    (engine, progress): (&Engine, &Progress<'_>),
+    (lines, targets, near): (&Segments, Targets<'_>, Near),
+    add: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send),
+) -> Result<u64> {
+    match targets {
+        Targets::Edges(edges) if lines.dimensions == 2 => {
+            engine.join(near, lines.set::<Segment2<f64>>(), edges.set()).stream(add, progress).await
+        }
+        Targets::Edges(edges) => engine.join(near, lines.set::<Segment3<f64>>(), edges.set()).stream(add, progress).await,
+        Targets::Faces(mesh) => engine.join_mixed(near, lines.set::<Segment3<f64>>(), mesh).stream(add, progress).await,
+        Targets::OnEarth([a, b]) => {
+            let take = |_: &mut u64, pairs: &[Pair], describer: &dyn Describe<2>, _: &Progress<'_>| {
+                let numbers = pairs.iter().map(|pair| describer.numbers([pair.a(), pair.b()]));
+                add(&Vec::from_iter(numbers.map(|[a, b]| Pair::new(a, b))))
+            };
+            let join = FeatureJoin::new(engine, near, a.features(), Some(b.features())).on_earth(Edges::Straight);
+            join.fold(0, take, Ok).within(progress).await
+        }
+    }
+}
