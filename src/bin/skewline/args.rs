@@ -17,6 +17,8 @@ use std::path::PathBuf;
   skewline near roads.shp lakes.shp --within 50m --by feature
   skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
   skewline cast lidar.csv terrain.ply --faces
+  skewline clip roads.shp districts.shp --by feature -o roads.gpkg
+  skewline split streets.shp -o network.gpkg
   skewline conflicts ais.csv.gz --within 200m --horizon 10min
   skewline encounters ais.csv.gz --within 100m
   skewline collide frame92.ply frame93.ply --first
@@ -105,6 +107,12 @@ pub enum Command {
         after_help = "Examples:\n  skewline cast lidar.csv terrain.ply --faces\n  skewline cast sightlines.csv walls.geojson --any"
     )]
     Cast(Cast),
+    /// The stretches of lines that lie in polygons or solids, or within a distance of anything
+    #[command(after_help = "Examples:\n  skewline clip roads.shp districts.shp --by feature -o roads.gpkg\n  skewline clip axon.swc dendrite.swc --within 2")]
+    Clip(Clip),
+    /// Lines cut at their crossings, or at points beside them, as the pieces of a network
+    #[command(after_help = "Examples:\n  skewline split streets.shp -o network.gpkg\n  skewline split routes.gpkg stops.csv --within 20m")]
+    Split(Split),
     /// Every pair of tracks, ships or aircraft that will come too close
     #[command(
         after_help = "Examples:\n  skewline conflicts ais.csv.gz --within 200m --horizon 10min --min-speed 1kn\n  skewline conflicts aircraft.json --within 5nmi --vertical 1000ft --horizon 2min"
@@ -339,6 +347,59 @@ pub struct Cast {
     #[arg(long, value_enum, value_name = "KIND")]
     pub coordinates: Option<Coordinates>,
     /// Add these attributes of either file to each row, or "all", or "none"
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub keep: Vec<String>,
+    #[command(flatten)]
+    pub files: Files,
+}
+
+#[derive(Args)]
+#[command(mut_arg("b", |shapes| shapes.required(true).help("What they are clipped by")))]
+pub struct Clip {
+    /// Also take what is this near to B; with a unit, longitude and latitude are measured on the ellipsoid
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub within: Option<Length>,
+    /// Add both segments' radii to R: SWC's radius, or a table's `radius` column
+    #[arg(long)]
+    pub radii: bool,
+    /// Take B, a mesh, as its triangles, and its closed objects as solids
+    #[arg(long)]
+    pub faces: bool,
+    /// Give the rest of the lines instead
+    #[arg(long)]
+    pub outside: bool,
+    /// With "feature", clip by each feature of B alone
+    #[arg(long, value_enum, value_name = "WHAT", default_value_t = By::Segment, hide_default_value = true, hide_possible_values = true)]
+    pub by: By,
+    /// Take only the rings of polygons and the surfaces of solids
+    #[arg(long)]
+    pub outlines: bool,
+    #[command(flatten)]
+    pub lines: Stretches,
+}
+
+#[derive(Args)]
+#[command(mut_arg("b", |cutters| cutters.help("What cuts them; without it, they cut each other")))]
+pub struct Split {
+    /// Let each point of B cut the nearest line that is this near
+    #[arg(long, value_name = "R", allow_hyphen_values = true)]
+    pub within: Option<Length>,
+    #[command(flatten)]
+    pub lines: Stretches,
+}
+
+#[derive(Args)]
+pub struct Stretches {
+    /// Measure in metres on the ground
+    #[arg(long, alias = "meters")]
+    pub metres: bool,
+    /// Ignore z
+    #[arg(long)]
+    pub xy: bool,
+    /// What x and y are, where the file does not say or says wrong
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
+    /// Add these attributes of either file to each row, or "all", or "none" [default: all of A's]
     #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
     pub keep: Vec<String>,
     #[command(flatten)]

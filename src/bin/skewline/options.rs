@@ -3,13 +3,23 @@
 use crate::args::{self, By, Coordinates, Edges};
 use crate::reading;
 use skewline::geodesy;
-use skewline::layers::{self, Keep, Options};
+use skewline::layers::{self, Keep, Length, Options};
 
 impl From<Coordinates> for layers::Coordinates {
     fn from(kind: Coordinates) -> Self {
         match kind {
             Coordinates::Lonlat => Self::Lonlat,
             Coordinates::Planar => Self::Planar,
+        }
+    }
+}
+
+impl From<By> for layers::By {
+    fn from(by: By) -> Self {
+        match by {
+            By::Segment => Self::Segment,
+            By::Feature => Self::Feature,
+            By::Point => Self::Point,
         }
     }
 }
@@ -39,11 +49,7 @@ impl args::Shapes {
 impl args::Layers {
     pub fn added_to(&self, options: Options) -> Options {
         let mut options = self.files.reading.added_to(options);
-        options.by = match self.by {
-            By::Segment => layers::By::Segment,
-            By::Feature => layers::By::Feature,
-            By::Point => layers::By::Point,
-        };
+        options.by = self.by.into();
         options.edges = match self.edges {
             Edges::Straight => geodesy::Edges::Straight,
             Edges::Geodesic => geodesy::Edges::Geodesic,
@@ -68,6 +74,24 @@ impl args::Cast {
         (options.points, options.metres, options.xy) = (self.points, self.metres, self.xy);
         options.keep = keep(&self.keep);
         options.coordinates = self.coordinates.map(Into::into);
+        options
+    }
+}
+
+impl args::Stretches {
+    pub fn options(&self, within: Option<Length>) -> Options {
+        let mut options = self.files.reading.added_to(Options::default());
+        (options.within, options.metres, options.xy, options.keep) = (within, self.metres, self.xy, keep(&self.keep));
+        options.coordinates = self.coordinates.map(Into::into);
+        options
+    }
+}
+
+impl args::Clip {
+    pub fn options(&self) -> Options {
+        let mut options = self.lines.options(self.within);
+        (options.radii, options.faces, options.outside) = (self.radii, self.faces, self.outside);
+        (options.by, options.outlines) = (self.by.into(), self.outlines);
         options
     }
 }

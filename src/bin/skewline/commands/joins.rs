@@ -32,6 +32,20 @@ pub fn cast(device: &Device, flags: &args::Cast) -> Result<()> {
     results::write(&session, &flags.files.output, layers::cast(rays, b, &flags.options())?)
 }
 
+/// `clip` and `split`.
+pub fn stretches(device: &Device, flags: &args::Stretches, options: &Options, is_split: bool) -> Result<()> {
+    let reading = |side: usize, reading: &mut io::Options| {
+        (reading.radii, reading.points) = (options.radii && (side == 0 || !options.faces), true);
+        reading.attributes = if flags.keep.is_empty() { side == 0 } else { flags.keep != ["none"] };
+    };
+    let (session, a, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;
+    let join = match b {
+        Some(b) if !is_split => layers::clip(a, b, options),
+        b => layers::split(a, b.map(Input::from), options),
+    };
+    results::write(&session, &flags.files.output, join?)
+}
+
 pub fn conflicts(device: &Device, flags: &args::Conflicts) -> Result<()> {
     let (session, a, b) = flags.files.read(device, |_, _| {}, |reader, source| reader.tracks(source))?;
     results::write(&session, &flags.files.output, layers::conflicts(&a, b.as_ref(), flags.horizon, &flags.options())?)

@@ -28,6 +28,7 @@ use view::{Pixel, View};
 const LAYER_COLOURS: [Colour; 2] = [[0x1f, 0x6f, 0xb4], [0x3a, 0xa6, 0x7c]];
 const HIT_COLOUR: Colour = [0xd9, 0x3a, 0x0b];
 const MOST_VECTOR_SEGMENTS: usize = 20_000;
+const MOST_MARKED_LINES: u64 = 500;
 const MOST_VECTOR_HITS: usize = 4_000;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -55,6 +56,8 @@ pub struct Plot {
     /// Hits that differ on the screen, while they are few.
     marks: Vec<[Pixel; 2]>,
     marked: HashSet<[[i32; 2]; 2]>,
+    /// The segments of the rows, if those are lines, while they are few.
+    strokes: Option<Vec<[Pixel; 2]>>,
     hit_density: Density,
     hits: u64,
     noun: &'static str,
@@ -120,6 +123,7 @@ impl Plot {
             legend,
             marks: Vec::new(),
             marked: HashSet::new(),
+            strokes: scene.are_lines.then(Vec::new),
             hit_density,
             hits: 0,
             noun: scene.noun,
@@ -128,10 +132,23 @@ impl Plot {
 
     pub fn add(&mut self, table: &Table) {
         for place in (0..table.len()).map(|row| table.place(row)) {
-            if let Some((&start, &end)) = place.first().zip(place.last()) {
+            if self.strokes.is_some() {
+                self.trace(place);
+            } else if let Some((&start, &end)) = place.first().zip(place.last()) {
                 self.mark([start, end]);
             }
         }
+    }
+
+    fn trace(&mut self, vertices: &[[f64; 3]]) {
+        self.hits += 1;
+        for line in vertices.windows(2).map(|ends| self.view.project([ends[0], ends[1]])) {
+            self.hit_density.add_line(line);
+            self.strokes.iter_mut().filter(|all| all.len() <= MOST_VECTOR_SEGMENTS).for_each(|all| all.push(line));
+        }
+        // A dot at each end shows where one stretch stops and the next begins.
+        let ends = vertices.first().into_iter().chain(vertices.last()).filter(|_| self.hits <= MOST_MARKED_LINES);
+        self.marks.extend(ends.map(|&end| self.view.project([end; 2])));
     }
 
     fn mark(&mut self, ends: [[f64; 3]; 2]) {
@@ -146,16 +163,19 @@ impl Plot {
 
     /// Writes the picture, which the caller then commits.
     pub fn draw(mut self) -> Result<Destination> {
-        let is_dense = self.marks.len() > MOST_VECTOR_HITS;
+        let are_lines = self.strokes.is_some();
+        let strokes = self.strokes.unwrap_or_default();
+        let is_dense = self.marks.len() > MOST_VECTOR_HITS || strokes.len() > MOST_VECTOR_SEGMENTS;
         if is_dense {
             let mut image = png::blank(self.view.height)?;
             self.hit_density.paint(&mut image, HIT_COLOUR, 1.0)?;
             self.drawing.shapes.push(Shape::Image(image));
         } else {
-            self.drawing.hits(&self.marks, HIT_COLOUR);
+            self.drawing.lines(strokes, HIT_COLOUR, 2.0);
+            self.drawing.hits(if are_lines && self.hits > MOST_MARKED_LINES { &[] } else { &self.marks }, HIT_COLOUR);
         }
         let shading = if is_dense { ", darker where denser" } else { "" };
-        self.legend.push(Entry { colour: HIT_COLOUR, is_dot: true, text: counted(self.hits, self.noun) + shading });
+        self.legend.push(Entry { colour: HIT_COLOUR, is_dot: !are_lines, text: counted(self.hits, self.noun) + shading });
         let height = legend::draw(&mut self.drawing, &self.view, &self.legend);
         let bytes = match self.format {
             Format::Svg => svg::write(&self.drawing, height)?,
