@@ -1,7 +1,8 @@
 """Robust spatial joins of points, lines and polygons, on all cores or on the GPU.
 
 `Index`, `sjoin` and `sjoin_nearest` stand in for shapely's `STRtree` and GeoPandas' joins.
-`near`, `nearest`, `cross`, `cast`, `conflicts`, `encounters`, `collide` and `pairs` give the rows of those commands.
+`near`, `nearest`, `cross`, `cast`, `clip`, `split`, `conflicts`, `encounters`, `collide` and `pairs` give the rows of
+those commands.
 """
 
 from . import pairs
@@ -15,6 +16,7 @@ from ._joins import cast, cross, near, nearest
 from ._motion import Body, collide, conflicts
 from ._native import VERSION
 from ._rows import Rows
+from ._stretches import clip, split
 
 __version__: str = VERSION
 __all__ = [
@@ -26,6 +28,7 @@ __all__ = [
     "Rows",
     "adapters",
     "cast",
+    "clip",
     "collide",
     "conflicts",
     "cross",
@@ -39,4 +42,5 @@ __all__ = [
     "read_trajectories",
     "sjoin",
     "sjoin_nearest",
+    "split",
 ]

@@ -40,6 +40,7 @@ class Run:
     limit: int
     count: bool
     output: Path | None
+    places: bool = False
 
 
 class Request:

@@ -20,7 +20,7 @@ Path: TypeAlias = str | PathLike[str]
 
 @dataclass
 class Options:
-    """The keyword arguments of every reader. Each but `rays` is the command line's flag of that name."""
+    """The keyword arguments of every reader. Each but the last two is the command line's flag of that name."""
 
     format: str | None = None
     layer: str | None = None
@@ -36,6 +36,7 @@ class Options:
     radii: bool = False
     points: bool = True
     rays: bool = False
+    attributes: bool = False
 
     def __post_init__(self) -> None:
         self.crs = None if self.crs is None else definition(self.crs)
@@ -143,8 +144,9 @@ def read(path: Path, **options: Any) -> Layer:
 
     The options are its flags: `format`, `layer`, `crs`, `columns`, `id`, `delimiter`, `decimal`, `dates`, `encoding`,
     `altitude_unit`, `max_expanded` and `radii`. Notes on what was assumed or skipped go to the logger "skewline".
+    `rays=True` reads a table for `cast`, and `attributes=False` saves reading what `keep` would carry into rows.
     """
-    layer, notes = _native.read(path, Options(**options))
+    layer, notes = _native.read(path, Options(**{"attributes": True} | options))
     log(notes)
     return Layer(layer)
 

@@ -13,10 +13,12 @@ from ._calls import Request, rows_of, warn
 from ._files import Layer, definition, is_path
 from ._geometry import Geometry, converted, crs_of, differ, system_of
 from ._index import whole
+from ._keep import Carried
 from ._mesh import Mesh, has_faces, mesh_of
 from ._rows import Rows
 
-OF_LAYERS = "by faces points adjacent between xy coordinates unit"
+OF_LAYERS = "by faces keep points adjacent between xy coordinates unit"
+CUTS = ("clip", "split")
 Side: TypeAlias = Layer | Geometry | Mesh
 
 
@@ -50,7 +52,7 @@ def near(
         metres: measure in metres on the ground. What is in memory and states no system is taken as degrees.
         edges: "geodesic" makes each edge a shortest path on the Earth, and implies `metres`.
         limit: more rows than this raise `MemoryError`.
-        options: the command's other flags, such as `by`, `radii`, `adjacent`, `between`, `unit`, `output` and `count`,
+        options: the command's other flags, such as `by`, `keep`, `radii`, `adjacent`, `between`, `unit`, `output` and `count`,
             and those of `read`. Rows are by feature, except for plain arrays of segments. For one such array,
             `between` is a group for each segment.
 
@@ -136,7 +138,7 @@ def cast(
         `a`, `b`; the place `x, y, z`, which is the origin plus `s` times the direction; its `distance`; and `u, v`,
         which say where it is on the triangle or along the segment.
     """
-    takes = "any radii points metres xy coordinates unit"
+    takes = "any keep radii points metres xy coordinates unit"
     request = Request("cast", options, takes, backend, limit, faces=faces, within=within, by="segment")
     if b is None:
         raise TypeError("cast() needs b")
@@ -162,13 +164,26 @@ def _join(
     given_radii: tuple[ArrayLike | None, ArrayLike | None] = (None, None),
     directions: Array | None = None,
 ) -> Rows:
+    carried = Carried(request.keywords, a, b, None)
+    return carried.added_to(rows_of(answer_of(kind, request, a, b, use_z, given_radii, directions)))
+
+
+def answer_of(
+    kind: str,
+    request: Request,
+    a: Any,
+    b: Any,
+    use_z: bool | None,
+    given_radii: tuple[ArrayLike | None, ArrayLike | None],
+    directions: Array | None = None,
+) -> _native.Answer:
     keywords = request.keywords
     if b is None and given_radii[1] is not None:
         raise ValueError("b_radii needs b")
     if use_z and (_wants_metres(keywords) or keywords.get("xy")):
         raise ValueError("use_z does not go with metres on the Earth, or with xy")
     use_z = False if keywords.get("xy") else use_z
-    layers = _layers(request, a, b, use_z, reads_rays=kind == "cast" and directions is None)
+    layers = _layers(request, a, b, use_z, kind, reads_rays=kind == "cast" and directions is None)
     groups = None if np.ndim(keywords.get("between", False)) == 0 else keywords.pop("between")
     arrays = [_segments(layer, use_z) for layer in layers]
     are_segments = all(array is not None for array in arrays)
@@ -178,7 +193,7 @@ def _join(
             is_plain = all(isinstance(side, Mesh) or getattr(side, "array", None) is not None for side in layers)
         keywords["by"] = "segment" if is_plain else "feature"
     answer = None
-    if are_segments and not keywords.get("radii") and kind != "cast":
+    if are_segments and not keywords.get("radii") and kind in ("near", "nearest", "cross"):
         answer = _of_segments(kind, request, [array for array in arrays if array is not None], given_radii, groups)
     if answer is None and groups is not None:
         raise ValueError("between takes groups only for one array of segments, in the unit of its coordinates")
@@ -189,14 +204,14 @@ def _join(
             raise ValueError("a mesh has no radii")
         radii = [_each(own, name, len(side), np.float64) for own, name, side in zip(given_radii, "ab", held)]
         answer = _native.join_layers(kind, list(zip(held, radii)), directions, keywords, request.run)
-    return rows_of(answer)
+    return answer
 
 
 def _wants_metres(keywords: dict[str, Any]) -> bool:
     return bool(keywords.get("metres")) or keywords.get("edges") == "geodesic"
 
 
-def _layers(request: Request, a: Any, b: Any, use_z: bool | None, reads_rays: bool) -> list[Side]:
+def _layers(request: Request, a: Any, b: Any, use_z: bool | None, kind: str, reads_rays: bool) -> list[Side]:
     layers: list[Side] = []
     first_crs, stated, keywords = None, request.take("crs"), request.keywords
     for side, (source, name) in enumerate([(a, "a")] if b is None else [(a, "a"), (b, "b")]):
@@ -205,10 +220,11 @@ def _layers(request: Request, a: Any, b: Any, use_z: bool | None, reads_rays: bo
             layers.append(mesh_of(source, name, welds=b is None))
             continue
         if is_path(source):
-            points = bool(keywords.get("points")) or keywords.get("by") in (None, "feature")
+            points = bool(keywords.get("points")) or keywords.get("by") in (None, "feature") or kind in CUTS
+            attributes = bool(keywords.get("keep", kind in CUTS and side == 0))
             are_rays = reads_rays and side == 0
             more = {"radii": False, "rays": are_rays} if is_surface or are_rays else {}
-            file, notes = _native.read(source, request.reading(side, points=points, **more))
+            file, notes = _native.read(source, request.reading(side, points=points, attributes=attributes, **more))
             warn(notes)
             source = Layer(file)
         # In 3D the join is told to heed no system, so it would not convert.

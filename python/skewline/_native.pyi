@@ -15,6 +15,7 @@ Notes: TypeAlias = list[str]
 
 class Answer(TypedDict):
     columns: Columns
+    places: Columns
     count: int
     notes: Notes
 

@@ -19,12 +19,16 @@ pub struct Run {
     limit: u64,
     count: bool,
     output: Option<PathBuf>,
+    /// Whether the answer has each row's vertices.
+    places: bool,
 }
 
 /// The fields of the Python class `Answer`.
 #[derive(IntoPyObject)]
 pub struct Answer {
     columns: Columns,
+    /// `coordinates`, three for each vertex, and `ends`, where each row's vertices end.
+    places: Columns,
     count: u64,
     notes: Vec<String>,
 }
@@ -95,7 +99,9 @@ impl<'py> IntoPyObject<'py> for Columns {
                 Column::Numbers(values) => columns.set_item(name, values.into_pyarray(py)),
                 Column::Words(codes, words) => columns.set_item(name, (codes.into_pyarray(py), words)),
                 Column::Times(seconds) => {
-                    let microseconds = Vec::from_iter(seconds.iter().map(|seconds| (seconds * 1e6).round() as i64));
+                    // NumPy takes the least integer for no time.
+                    let ticks = |seconds: &f64| if seconds.is_nan() { i64::MIN } else { (seconds * 1e6).round() as i64 };
+                    let microseconds = Vec::from_iter(seconds.iter().map(ticks));
                     columns.set_item(name, microseconds.into_pyarray(py).call_method1("view", ("datetime64[us]",))?)
                 }
             }?;
@@ -108,19 +114,25 @@ impl Run {
     pub fn answer(&self, call: &Call, join: io::Result<Join<'_>>, argument: Naming<'_>) -> PyResult<Answer> {
         let (engine, join) =
             (call.engine(&self.backend, self.adapter.as_deref())?, join.map_err(refused)?.limit(self.limit));
-        let join = if self.output.is_some() { join } else { join.without_places() };
+        let join = if self.output.is_some() || self.places { join } else { join.without_places() };
         let writer = self.output.as_deref().map(|path| writer(path, &join)).transpose()?;
+        let mut places = Columns::default();
         let (columns, count) = if self.count && writer.is_none() {
             (Columns::default(), call.run(join.count(&engine)).map_err(|error| raised_for(error, argument))?)
         } else {
-            let table = call.run(join.collect(&engine)).map_err(|error| raised_for(error, argument))?;
+            let mut table = call.run(join.collect(&engine)).map_err(|error| raised_for(error, argument))?;
             if let Some(mut writer) = writer {
                 writer.write_table(&table).and_then(|()| writer.finish()).map_err(refused)?;
+            }
+            if self.places {
+                let (vertices, ends) = table.take_places();
+                let ends = Column::Integers(ends.into_iter().map(|end| end as i64).collect());
+                places.0 = vec![("coordinates".into(), Column::Numbers(vertices.into_flattened())), ("ends".into(), ends)];
             }
             let count = table.len() as u64;
             (Columns::of(table)?, count)
         };
-        Ok(Answer { columns, count, notes: join.take_notes().iter().map(|note| respelled(&note.text)).collect() })
+        Ok(Answer { columns, places, count, notes: join.take_notes().iter().map(|note| respelled(&note.text)).collect() })
     }
 }
 

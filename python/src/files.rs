@@ -33,6 +33,7 @@ pub struct Reading {
     radii: bool,
     points: bool,
     rays: bool,
+    attributes: bool,
 }
 
 fn size(value: &Bound<'_, PyAny>) -> PyResult<usize> {
@@ -85,6 +86,7 @@ impl Reading {
         (options.layer, options.id, options.encoding) = (self.layer, self.id, self.encoding);
         (options.columns, options.max_expanded) = (self.columns.into_iter().flatten().collect(), self.max_expanded);
         (options.radii, options.points, options.rays) = (self.radii, self.points, self.rays);
+        options.attributes = self.attributes;
         call_owned(py, move || {
             let reader = Reader::new(options);
             Ok((read(&reader).map_err(refused)?, reader.take_notes().iter().map(|note| respelled(note)).collect()))

@@ -1,4 +1,4 @@
-//! `near`, `nearest`, `cross`, `cast` and `pairs`.
+//! `near`, `nearest`, `cross`, `cast`, `clip`, `split` and `pairs`.
 
 use crate::answer::{Answer, Run};
 use crate::arrays::{Float, Sides, items, width};
@@ -68,6 +68,8 @@ pub fn join_layers(
     }
     match (kind, b) {
         ("cast", Some(b)) => call(py, |call| run.answer(call, skewline::layers::cast(a, b, &options), &argument)),
+        ("clip", Some(b)) => call(py, |call| run.answer(call, skewline::layers::clip(a, b, &options), &argument)),
+        ("split", b) => call(py, |call| run.answer(call, skewline::layers::split(a, b, &options), &argument)),
         (_, b) => {
             let question = options::question(kind)?;
             call(py, |call| run.answer(call, question.of_layers(a, b, &options), &argument))

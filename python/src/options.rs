@@ -6,7 +6,7 @@ use pyo3::types::PyDict;
 use skewline::geodesy::Edges;
 use skewline::geometry::MAX_COORDINATE;
 use skewline::layers::front_end::{self as units, Question};
-use skewline::layers::{By, Coordinates, Length, Options};
+use skewline::layers::{By, Coordinates, Keep, Length, Options};
 
 pub fn choice<T: Copy>(name: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
     let words = || Vec::from_iter(choices.iter().map(|&(word, _)| word));
@@ -52,6 +52,9 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
             "points" => options.points = value.is_truthy()?,
             "outlines" => options.outlines = value.is_truthy()?,
             "faces" => options.faces = value.is_truthy()?,
+            "outside" => options.outside = value.is_truthy()?,
+            "keep" if value.eq("all")? => options.keep = Keep::All,
+            "keep" => options.keep = Keep::Named(value.extract()?),
             "any" => options.any = value.is_truthy()?,
             "metres" => options.metres = value.is_truthy()?,
             "edges" => {

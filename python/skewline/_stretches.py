@@ -1,0 +1,89 @@
+"""`clip` and `split`: stretches of lines."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ._arrays import ROW_LIMIT, Backend, Quantity
+from ._calls import Request, rows_of
+from ._joins import answer_of
+from ._keep import Carried, is_frame
+
+OF_LINES = "keep xy coordinates unit"
+
+
+def clip(
+    a: Any,
+    b: Any,
+    *,
+    within: Quantity | None = None,
+    a_radii: ArrayLike | None = None,
+    b_radii: ArrayLike | None = None,
+    outside: bool = False,
+    by: str | None = None,
+    use_z: bool | None = None,
+    metres: bool = False,
+    limit: int = ROW_LIMIT,
+    backend: Backend = "auto",
+    **options: Any,
+) -> Any:
+    """The longest stretches of `a`'s lines that lie in `b`'s polygons or solids, on `b`, or within a distance of it.
+
+    Each feature of `b` clips alone. With `by="segment"` or `outside=True`, all of `b` clips as one.
+    The other arguments are those of `near`. `keep` names the attributes that rows get; the default is all of `a`'s.
+
+    Returns:
+        `a`, `b`, `a_along`, `length` and the two ends, `x0, y0` and `x1, y1`. If `a` is a GeoDataFrame or a GeoSeries,
+        they are a GeoDataFrame with each stretch's geometry. Otherwise they are `Rows`.
+    """
+    if b is None:
+        raise TypeError("clip() needs b")
+    is_plain = isinstance(b, np.ndarray) and b.dtype != object and b.shape[1:] != (3, 3)
+    by = by or ("segment" if outside or is_plain else "feature")
+    named = {"within": within, "outside": outside, "by": by, "metres": metres, "edges": "straight"}
+    request = Request("clip", options, f"{OF_LINES} faces outlines radii", backend, limit, **named)
+    return _cut("clip", request, a, b, use_z, (a_radii, b_radii))
+
+
+def split(
+    a: Any,
+    b: Any = None,
+    *,
+    within: Quantity | None = None,
+    use_z: bool | None = None,
+    metres: bool = False,
+    limit: int = ROW_LIMIT,
+    backend: Backend = "auto",
+    **options: Any,
+) -> Any:
+    """The lines of `a`, cut wherever `b` meets them, or without `b` wherever they meet each other.
+
+    With `within`, each point of `b` cuts the nearest line that is so near. The rest is as for `clip`.
+
+    Returns:
+        What `clip` does, without `b` and with `from_node` and `to_node`. Pieces that end at one place share a node.
+    """
+    named = {"within": within, "by": "segment", "metres": metres, "edges": "straight"}
+    return _cut("split", Request("split", options, OF_LINES, backend, limit, **named), a, b, use_z, (None, None))
+
+
+def _cut(kind: str, request: Request, a: Any, b: Any, use_z: bool | None, radii: tuple[Any, Any]) -> Any:
+    gives_frame = (is_frame(a) or hasattr(a, "to_frame")) and hasattr(a, "crs") and not request.run.count
+    carried, request.run = Carried(request.keywords, a, b, "a"), replace(request.run, places=gives_frame)
+    answer = answer_of(kind, request, a, b, use_z, radii)
+    rows = rows_of(answer)
+    if not gives_frame:
+        return rows
+    import geopandas
+    import shapely
+
+    vertices = answer["places"]["coordinates"].reshape(-1, 3)[:, : 3 if "z0" in rows else 2]
+    offsets = np.r_[0, answer["places"]["ends"]]
+    lines = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, np.ascontiguousarray(vertices), (offsets,))
+    name = a.geometry.name if is_frame(a) else "geometry"
+    columns = dict(rows) | carried.columns(rows) | {name: geopandas.array.GeometryArray(lines, a.crs)}
+    return geopandas.GeoDataFrame(columns, geometry=name, copy=False)
