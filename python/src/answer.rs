@@ -100,7 +100,8 @@ impl<'py> IntoPyObject<'py> for Columns {
                 Column::Words(codes, words) => columns.set_item(name, (codes.into_pyarray(py), words)),
                 Column::Times(seconds) => {
                     // NumPy takes the least integer for no time.
-                    let ticks = |seconds: &f64| if seconds.is_nan() { i64::MIN } else { (seconds * 1e6).round() as i64 };
+                    let ticks =
+                        |seconds: &f64| if seconds.is_nan() { i64::MIN } else { (seconds * 1e6).round() as i64 };
                     let microseconds = Vec::from_iter(seconds.iter().map(ticks));
                     columns.set_item(name, microseconds.into_pyarray(py).call_method1("view", ("datetime64[us]",))?)
                 }
@@ -127,12 +128,18 @@ impl Run {
             if self.places {
                 let (vertices, ends) = table.take_places();
                 let ends = Column::Integers(ends.into_iter().map(|end| end as i64).collect());
-                places.0 = vec![("coordinates".into(), Column::Numbers(vertices.into_flattened())), ("ends".into(), ends)];
+                places.0 =
+                    vec![("coordinates".into(), Column::Numbers(vertices.into_flattened())), ("ends".into(), ends)];
             }
             let count = table.len() as u64;
             (Columns::of(table)?, count)
         };
-        Ok(Answer { columns, places, count, notes: join.take_notes().iter().map(|note| respelled(&note.text)).collect() })
+        Ok(Answer {
+            columns,
+            places,
+            count,
+            notes: join.take_notes().iter().map(|note| respelled(&note.text)).collect(),
+        })
     }
 }
 

@@ -25,7 +25,8 @@ pub(crate) fn length(ends: Segment2<f64>, share: f64) -> f64 {
 
 /// Passes on ranges of A's parameter, which may overlap.
 pub(crate) fn within(a: Segment2<f64>, b: Segment2<f64>, metres: f64, take: &mut dyn FnMut([f64; 2])) {
-    let halves = |whole: &Arc| [[0.0, 0.5], [0.5, 1.0]].map(|shares| Segment::from(shares.map(|share| whole.degrees(share))));
+    let halves =
+        |whole: &Arc| [[0.0, 0.5], [0.5, 1.0]].map(|shares| Segment::from(shares.map(|share| whole.degrees(share))));
     let (first, second) = (arc(a), arc(b));
     let (nearest, pieces) = (separation(&first, &second, metres), [first.whole(), second.whole()]);
     if nearest.metres > metres {

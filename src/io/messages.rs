@@ -14,7 +14,16 @@ pub fn usage(message: impl Display) -> anyhow::Error {
 /// "1 row", "2 rows".
 pub fn counted(count: impl TryInto<u64>, noun: &str) -> String {
     let count = count.try_into().unwrap_or(u64::MAX);
-    format!("{count} {noun}{}", if count == 1 { "" } else if noun.ends_with("ch") { "es" } else { "s" })
+    format!(
+        "{count} {noun}{}",
+        if count == 1 {
+            ""
+        } else if noun.ends_with("ch") {
+            "es"
+        } else {
+            "s"
+        }
+    )
 }
 
 /// A piece of input, short and safe enough to print.

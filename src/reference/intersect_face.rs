@@ -133,7 +133,10 @@ impl Beam {
             let is_between = |i: usize| lesser(p[i], q[i]) <= self.origin[i] && self.origin[i] <= greater(p[i], q[i]);
             return (0..3).all(is_between).then_some(Shared::touch(Cut::Start));
         }
-        self.between(&[level_wall(axis, lesser(p[axis], q[axis]), [1, 2]), level_wall(axis, greater(p[axis], q[axis]), [2, 1])])
+        self.between(&[
+            level_wall(axis, lesser(p[axis], q[axis]), [1, 2]),
+            level_wall(axis, greater(p[axis], q[axis]), [2, 1]),
+        ])
     }
 
     /// Where it meets a plane that it does not lie in.

@@ -28,10 +28,10 @@ mod planes;
 pub(crate) mod project;
 pub(crate) mod ray;
 pub(crate) mod sign;
-#[cfg(feature = "io")]
-mod stretch;
 pub(crate) mod spheres;
 mod steady;
+#[cfg(feature = "io")]
+mod stretch;
 mod volume;
 
 pub use approach::approach;

@@ -108,10 +108,14 @@ pub enum Command {
     )]
     Cast(Cast),
     /// The stretches of lines that lie in polygons or solids, or within a distance of anything
-    #[command(after_help = "Examples:\n  skewline clip roads.shp districts.shp --by feature -o roads.gpkg\n  skewline clip axon.swc dendrite.swc --within 2")]
+    #[command(
+        after_help = "Examples:\n  skewline clip roads.shp districts.shp --by feature -o roads.gpkg\n  skewline clip axon.swc dendrite.swc --within 2"
+    )]
     Clip(Clip),
     /// Lines cut at their crossings, or at points beside them, as the pieces of a network
-    #[command(after_help = "Examples:\n  skewline split streets.shp -o network.gpkg\n  skewline split routes.gpkg stops.csv --within 20m")]
+    #[command(
+        after_help = "Examples:\n  skewline split streets.shp -o network.gpkg\n  skewline split routes.gpkg stops.csv --within 20m"
+    )]
     Split(Split),
     /// Every pair of tracks, ships or aircraft that will come too close
     #[command(

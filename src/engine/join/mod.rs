@@ -217,7 +217,11 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     }
 
     /// The same for the bare pairs.
-    pub(crate) async fn stream(&self, take: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send + '_), progress: &Progress<'_>) -> Result<u64> {
+    pub(crate) async fn stream(
+        &self,
+        take: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send + '_),
+        progress: &Progress<'_>,
+    ) -> Result<u64> {
         let (mut finder, stopwatch) = self.finder("stream", progress).await?;
         let whole = self.problem.a.items.len();
         let (mut stretches, mut total) = (Stretches::new(whole), 0);

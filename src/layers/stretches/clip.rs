@@ -55,14 +55,17 @@ impl Clip<'_> {
     /// Passes on the ranges of a segment that are within reach of an edge or a face.
     fn near(&self, beam: &Beam, pair: Pair, take: &mut dyn FnMut([f64; 2])) {
         if let Some([a, b]) = self.on_earth {
-            for ((own, first), (theirs, _)) in pieces(a, pair.a()).flat_map(|own| pieces(b, pair.b()).map(move |theirs| (own, theirs))) {
+            for ((own, first), (theirs, _)) in
+                pieces(a, pair.a()).flat_map(|own| pieces(b, pair.b()).map(move |theirs| (own, theirs)))
+            {
                 let on_segment = |share: f64| a.locate(first, share).map_or(share, |(share, _)| share);
                 stretch::within(own, theirs, self.within, &mut |range| take(range.map(on_segment)));
             }
             return;
         }
         let radius = self.lines.segments.radius(pair.a());
-        let reach = self.within + radius + if let Targets::Edges(edges) = self.rims { edges.radius(pair.b()) } else { 0.0 };
+        let reach =
+            self.within + radius + if let Targets::Edges(edges) = self.rims { edges.radius(pair.b()) } else { 0.0 };
         let range = match self.rims {
             Targets::Edges(edges) if reach > 0.0 => beam.in_capsule(&edges.ends(pair.b()).into(), reach),
             Targets::Faces(mesh) if reach > 0.0 => beam.near_face(mesh.triangle(pair.b() as usize).corners, reach),
@@ -97,9 +100,16 @@ impl Clip<'_> {
         let beam = self.lines.segments.beam(segment);
         for &pair in pairs {
             let part = self.parts[pair.b() as usize];
-            self.near(&beam, pair, &mut |range| ranges.push(((self.key_of)(part), part, range.map(|s| s.clamp(0.0, 1.0)))));
+            self.near(&beam, pair, &mut |range| {
+                ranges.push(((self.key_of)(part), part, range.map(|s| s.clamp(0.0, 1.0))))
+            });
             let pass = self.passes(&beam, pair.b()).then(|| self.shared(&beam, pair.b())).flatten();
-            changes.extend(pass.map(|shared| Change { segment, share: beam.parameter(&shared.enter), part, step: Step::Pass }));
+            changes.extend(pass.map(|shared| Change {
+                segment,
+                share: beam.parameter(&shared.enter),
+                part,
+                step: Step::Pass,
+            }));
         }
         ranges.sort_unstable_by(|p, q| p.0.cmp(&q.0).then(p.2[0].total_cmp(&q.2[0])));
         ranges.dedup_by(|(key, _, next), (last_key, _, last)| {
@@ -108,7 +118,12 @@ impl Clip<'_> {
             joins
         });
         for (_, part, [enter, leave]) in ranges.into_iter().filter(|(.., [enter, leave])| enter < leave) {
-            changes.extend([(enter, Step::Enter), (leave, Step::Leave)].map(|(share, step)| Change { segment, share, part, step }));
+            changes.extend([(enter, Step::Enter), (leave, Step::Leave)].map(|(share, step)| Change {
+                segment,
+                share,
+                part,
+                step,
+            }));
         }
         changes[before..].sort_by(|p, q| p.share.total_cmp(&q.share));
     }
@@ -116,7 +131,9 @@ impl Clip<'_> {
     /// `starts` has each line with each part that it starts in, sorted.
     pub async fn stretches(&self, starts: &[Pair], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Stretch>> {
         let (segments, mut sweep) = (&self.lines.segments, Sweep::new(&self.lines.all, starts, self.key_of));
-        let is_exact = self.within == 0.0 && !segments.has_radii() && !matches!(self.rims, Targets::Edges(edges) if edges.has_radii());
+        let is_exact = self.within == 0.0
+            && !segments.has_radii()
+            && !matches!(self.rims, Targets::Edges(edges) if edges.has_radii());
         let work = |pairs: &[Pair], changes: &mut Vec<Change>| {
             if is_exact { self.exact_changes(pairs, changes) } else { self.near_changes(pairs, changes) }
         };
@@ -132,7 +149,9 @@ impl Clip<'_> {
         let (axis, mut ways) = (self.lines.segments.dimensions - 1, Segments::new(self.lines.segments.dimensions));
         let top = match self.rims {
             Targets::Faces(mesh) => mesh.vertices.iter().map(|vertex| vertex[axis]).fold(-MAX_COORDINATE, greater),
-            Targets::Edges(edges) => (0..edges.len() as u32).map(|edge| edges.ends(edge)[0][axis]).fold(-MAX_COORDINATE, greater),
+            Targets::Edges(edges) => {
+                (0..edges.len() as u32).map(|edge| edges.ends(edge)[0][axis]).fold(-MAX_COORDINATE, greater)
+            }
             Targets::OnEarth(_) => 0.0,
         };
         for &line in lines {
@@ -146,7 +165,9 @@ impl Clip<'_> {
             let passed = pairs.iter().filter(|pair| self.passes(&way, pair.b()));
             let mut parts = Vec::from_iter(passed.map(|pair| self.parts[pair.b() as usize]));
             parts.sort_unstable();
-            starts.extend(parts.chunk_by(u32::eq).filter(|same| same.len() % 2 == 1).map(|same| Pair::new(line, same[0])));
+            starts.extend(
+                parts.chunk_by(u32::eq).filter(|same| same.len() % 2 == 1).map(|same| Pair::new(line, same[0])),
+            );
         };
         let mut starts = Vec::new();
         pairs::by_segment((engine, progress), (&ways, self.rims, 0.0), &work, &mut |some| starts.extend(some)).await?;
@@ -154,8 +175,14 @@ impl Clip<'_> {
     }
 
     /// The same for all lines and for polygons. Only a line that starts on a rim needs its passes counted.
-    pub async fn starts_in_polygons(&self, b: &Features<'_, 2>, engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        let points = Vec::from_iter(self.lines.all.iter().map(|line| self.lines.segments.flat(line.segments.start).start));
+    pub async fn starts_in_polygons(
+        &self,
+        b: &Features<'_, 2>,
+        engine: &Engine,
+        progress: &Progress<'_>,
+    ) -> Result<Vec<Pair>> {
+        let points =
+            Vec::from_iter(self.lines.all.iter().map(|line| self.lines.segments.flat(line.segments.start).start));
         let (points, polygons, [asking, counting]) = (Features::points(&points), parts_of(b), progress.split(0.875));
         let (mut starts, mut on_rims) = (Vec::new(), Vec::new());
         let take = engine.join_features(Cross::new(), &points, &polygons).for_each(|hits| {

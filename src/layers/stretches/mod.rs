@@ -100,7 +100,10 @@ impl<'a> Cutting<'a> {
             solids = surface.solids(&notes)?;
             if is_bare && solids.contains(&false) {
                 let edges = counted(surface.open_edges()?.into_iter().sum::<usize>(), "open edge");
-                return Err(anyhow!("{}: it has {edges}, so it has no inside; `within` clips by a distance from it", mesh.name));
+                return Err(anyhow!(
+                    "{}: it has {edges}, so it has no inside; `within` clips by a distance from it",
+                    mesh.name
+                ));
             }
         }
         let cutting = Self { is_split, layers, solids, total_length: Mutex::default() };
@@ -109,7 +112,12 @@ impl<'a> Cutting<'a> {
         Ok(Join::new(cutting, columns, if is_split { "piece" } else { "stretch" }, notes).keeping(kept))
     }
 
-    fn layers(is_split: bool, mut inputs: Vec<Input<'a>>, options: &'a Options, notes: &Notes) -> anyhow::Result<Layers<'a>> {
+    fn layers(
+        is_split: bool,
+        mut inputs: Vec<Input<'a>>,
+        options: &'a Options,
+        notes: &Notes,
+    ) -> anyhow::Result<Layers<'a>> {
         ensure!(options.by != By::Point, usage("`by=point` applies only to cross"));
         ensure!(options.edges == geodesy::Edges::Straight, usage("clip and split take edges as straight"));
         ensure!(options.by == By::Segment || !options.outside, usage("`outside=true` does not go with `by=feature`"));
@@ -129,7 +137,11 @@ impl<'a> Cutting<'a> {
             return Layers::flat(inputs, options, Some(within), true, notes);
         }
         let [has_polygons, are_points] = b.kinds();
-        let is_on_map = if is_split { !(are_points && options.within.is_some()) } else { has_polygons && within.value == 0.0 && !has_radii };
+        let is_on_map = if is_split {
+            !(are_points && options.within.is_some())
+        } else {
+            has_polygons && within.value == 0.0 && !has_radii
+        };
         systems::align(&mut inputs, options, is_on_map.then_some(2), notes)?;
         let measure = measure::measure(&mut inputs, options, Some(within), notes)?;
         ensure!(
@@ -151,7 +163,11 @@ impl<'a> Cutting<'a> {
     fn require_no_wrap(&self, sides: [&Segments; 2]) -> Result<()> {
         let is_in_degrees = matches!(self.layers.measure, Measure { on_earth: Some(_), projection: None, .. });
         let wraps = is_in_degrees && sides.iter().any(|side| side.wrap());
-        if wraps { Err(Error::InvalidLayer("an edge spans over 180° of longitude; cut it at 180° first".into())) } else { Ok(()) }
+        if wraps {
+            Err(Error::InvalidLayer("an edge spans over 180° of longitude; cut it at 180° first".into()))
+        } else {
+            Ok(())
+        }
     }
 
     async fn clipped<const N: usize>(&self, lines: &Lines<'_>, run: &Run<'_>) -> Result<Vec<Stretch>>
@@ -163,7 +179,9 @@ impl<'a> Cutting<'a> {
         if options.faces {
             let surface = Surface::new(&inputs[1], measure);
             surface.mesh().check_faces()?;
-            let (has_inside, key_of) = (&|object| self.solids.get(object as usize) == Some(&true), &|object| object * u32::from(is_by_feature));
+            let (has_inside, key_of) = (&|object| self.solids.get(object as usize) == Some(&true), &|object| {
+                object * u32::from(is_by_feature)
+            });
             let (rims, parts) = (Targets::Faces(surface.mesh()), &surface.owners());
             let clip = Clip { lines, rims, on_earth: None, parts, has_inside, key_of, within };
             let asked = Vec::from_iter((0..lines.all.len() as u32).filter(|_| self.solids.contains(&true)));
@@ -175,14 +193,21 @@ impl<'a> Cutting<'a> {
         if is_filled || within == 0.0 {
             self.require_no_wrap([&lines.segments, &edges.segments])?;
         }
-        let degrees = |side: usize, own| in_degrees(&inputs[side].name, Features::segments(Segments::set::<Segment2<f64>>(own)), measure);
+        let degrees = |side: usize, own| {
+            in_degrees(&inputs[side].name, Features::segments(Segments::set::<Segment2<f64>>(own)), measure)
+        };
         let is_on_earth = measure.on_earth.is_some() && within > 0.0;
-        let on_earth = if is_on_earth { Some([degrees(0, &lines.segments)?, degrees(1, &edges.segments)?]) } else { None };
+        let on_earth =
+            if is_on_earth { Some([degrees(0, &lines.segments)?, degrees(1, &edges.segments)?]) } else { None };
         let has_inside = &|part| is_filled && b.layout.is_polygon(part);
         let key_of = &|part| if is_by_feature { b.layout.features.holding(part) } else { 0 };
         let rims = Targets::Edges(&edges.segments);
         let clip = Clip { lines, rims, on_earth: on_earth.as_ref(), parts: &edges.parts, has_inside, key_of, within };
-        let starts = if is_filled { clip.starts_in_polygons(&inputs[1].whole_features()?, run.engine, &starting).await? } else { Vec::new() };
+        let starts = if is_filled {
+            clip.starts_in_polygons(&inputs[1].whole_features()?, run.engine, &starting).await?
+        } else {
+            Vec::new()
+        };
         clip.stretches(&starts, run.engine, &walking).await
     }
 
@@ -196,7 +221,8 @@ impl<'a> Cutting<'a> {
             let all = Edges::new(&b.whole_features::<N>()?, measure);
             let mut first = 0;
             for count in all.parts.chunk_by(u32::eq).map(|part| part.len() as u32) {
-                let is_point = (first..first + count).all(|edge| all.segments.ends(edge)[0] == all.segments.ends(edge)[1]);
+                let is_point =
+                    (first..first + count).all(|edge| all.segments.ends(edge)[0] == all.segments.ends(edge)[1]);
                 let list = if is_point && options.within.is_some() { &mut points } else { &mut edges };
                 (first..first + count).map(|edge| all.segments.ends(edge)).for_each(|[p, q]| list.push([&p, &q], None));
                 first += count;
@@ -207,7 +233,11 @@ impl<'a> Cutting<'a> {
             let names = sides(inputs).map(|input| &*input.name);
             stops = split::stops((run.engine, &finding), (lines, &points), (names, measure)).await?;
             if let far @ 1.. = points.len() - stops.len() {
-                run.notes.note(format_args!("{}: {} with no line that near, cutting nothing", names[1], counted(far, "point")));
+                run.notes.note(format_args!(
+                    "{}: {} with no line that near, cutting nothing",
+                    names[1],
+                    counted(far, "point")
+                ));
             }
         }
         Split { lines, edges: inputs.get(1).map(|_| &edges), stops: &stops }.network(run.engine, &cutting).await
@@ -221,7 +251,11 @@ impl<'a> Cutting<'a> {
         let features = a.whole_features::<N>()?;
         let lines = run.progress.timed(|stages| &mut stages.results, || Lines::new(&features, &self.layers.measure));
         if lines.points > 0 {
-            run.notes.note(format_args!("{}: left out {}, or lines of no length", a.name, counted(lines.points, "point")));
+            run.notes.note(format_args!(
+                "{}: left out {}, or lines of no length",
+                a.name,
+                counted(lines.points, "point")
+            ));
         }
         let network = if self.is_split {
             self.network::<N>(&lines, &run).await?

@@ -24,7 +24,11 @@ pub(super) enum Targets<'t> {
 }
 
 /// Each segment as a feature in degrees. One on a map may be several pieces there.
-pub(super) fn in_degrees<'s>(name: &'s str, features: Features<'s, 2>, measure: &Measure) -> Result<FeatureLayer<'s, 2>> {
+pub(super) fn in_degrees<'s>(
+    name: &'s str,
+    features: Features<'s, 2>,
+    measure: &Measure,
+) -> Result<FeatureLayer<'s, 2>> {
     let layer = FeatureLayer::new(name, features);
     let Some(projection) = &measure.projection else { return Ok(layer) };
     layer.unprojected(projection).map_err(io::Error::in_job)
@@ -44,7 +48,10 @@ pub(super) async fn by_segment<T: Send>(
             rows.iter().for_each(|row| work(row, &mut found));
             found
         };
-        progress.timed(|stages| &mut stages.results, || parallel::map(rows.chunks(TASK_ROWS), task).into_iter().for_each(&mut *take));
+        progress.timed(
+            |stages| &mut stages.results,
+            || parallel::map(rows.chunks(TASK_ROWS), task).into_iter().for_each(&mut *take),
+        );
     };
     // The last segment's pairs may go on in the next batch.
     let mut waiting = Vec::new();
@@ -70,7 +77,9 @@ async fn stream(
         Targets::Edges(edges) if lines.dimensions == 2 => {
             engine.join(near, lines.set::<Segment2<f64>>(), edges.set()).stream(add, progress).await
         }
-        Targets::Edges(edges) => engine.join(near, lines.set::<Segment3<f64>>(), edges.set()).stream(add, progress).await,
+        Targets::Edges(edges) => {
+            engine.join(near, lines.set::<Segment3<f64>>(), edges.set()).stream(add, progress).await
+        }
         Targets::Faces(mesh) => engine.join_mixed(near, lines.set::<Segment3<f64>>(), mesh).stream(add, progress).await,
         Targets::OnEarth([a, b]) => {
             let take = |_: &mut u64, pairs: &[Pair], describer: &dyn Describe<2>, _: &Progress<'_>| {

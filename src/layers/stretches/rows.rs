@@ -29,7 +29,8 @@ impl Cutting<'_> {
     /// Sorted by feature, and then along it.
     pub(super) fn emit(&self, lines: &Lines<'_>, network: &Network, run: &Run<'_>) -> Result<u64> {
         let (pieces, feature) = (&network.pieces, |piece: &Stretch| lines.all[piece.line as usize].feature);
-        let measure = |at: usize| (at, lines.along(pieces[at].from), lines.length(pieces[at].from, pieces[at].to.as_end()));
+        let measure =
+            |at: usize| (at, lines.along(pieces[at].from), lines.length(pieces[at].from, pieces[at].to.as_end()));
         let mut rows = parallel::collect(pieces.len(), measure);
         rows.sort_by(|&(p, p_along, _), &(q, q_along, _)| {
             let (p, q) = (&pieces[p], &pieces[q]);

@@ -60,7 +60,8 @@ impl Segments {
 
     #[inline]
     pub fn ends(&self, at: u32) -> [Vector<3>; 2] {
-        let (start, end) = self.coordinates[2 * self.dimensions * at as usize..][..2 * self.dimensions].split_at(self.dimensions);
+        let (start, end) =
+            self.coordinates[2 * self.dimensions * at as usize..][..2 * self.dimensions].split_at(self.dimensions);
         [in_space(start), in_space(end)]
     }
 
@@ -99,7 +100,8 @@ impl Edges {
         let (layout, mut segments, mut parts) = (&features.layout, Segments::new(N), Vec::new());
         for part in layout.features.span(0..features.len() as u32) {
             for vertices in layout.parts.of(part).map(|path| layout.paths.of(path)).filter(|path| !path.is_empty()) {
-                let (first, last, point) = (vertices.start, vertices.end - 1, |at: u32| &features.coordinates[at as usize][..]);
+                let (first, last, point) =
+                    (vertices.start, vertices.end - 1, |at: u32| &features.coordinates[at as usize][..]);
                 let closes = first == last || (layout.is_polygon(part) && point(first) != point(last));
                 for edge in (first..last).map(|at| [at, at + 1]).chain(closes.then_some([last, first])) {
                     segments.push(edge.map(point), layout.radii.as_ref().map(|_| layout.radius(edge)));
@@ -165,7 +167,10 @@ impl<'m> Lines<'m> {
                     }
                 }
                 // In a skeleton each segment is a path, and most continue the one before.
-                let continues = layout.continues.as_ref().is_some_and(|parents| last_path != NONE && parents[path as usize] == last_path);
+                let continues = layout
+                    .continues
+                    .as_ref()
+                    .is_some_and(|parents| last_path != NONE && parents[path as usize] == last_path);
                 let (own, is_point) = (before..segments.len() as u32, before == segments.len() as u32);
                 match all.last_mut() {
                     Some(line) if continues => line.segments.end = own.end,
@@ -217,7 +222,9 @@ impl<'m> Lines<'m> {
     /// With its height as it is measured.
     pub fn point(&self, segment: u32, share: f64) -> Vector<3> {
         match self.measure {
-            Measure { on_earth: Some(_), projection: None, .. } => in_space(&stretch::point(self.segments.flat(segment), share)),
+            Measure { on_earth: Some(_), projection: None, .. } => {
+                in_space(&stretch::point(self.segments.flat(segment), share))
+            }
             _ => self.segments.beam(segment).point(share),
         }
     }

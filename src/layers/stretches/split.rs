@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::features::Features;
 use crate::features::layer::NONE;
 use crate::geodesy::Edges;
-use crate::geometry::vector::{Vector, greater};
 use crate::geometry::IntersectionKind;
+use crate::geometry::vector::{Vector, greater};
 use crate::layers::measure::Measure;
 use crate::query::KNearest;
 use crate::reference::ray::{Beam, Cut};
@@ -46,14 +46,18 @@ impl Split<'_> {
     /// Whether two segments of A are one, or follow each other in a line.
     fn are_joined(&self, pair: Pair, starts_line: &[bool]) -> bool {
         let later = pair.a().max(pair.b());
-        self.edges.is_none() && (pair.a() == pair.b() || (pair.a().abs_diff(pair.b()) == 1 && !starts_line[later as usize]))
+        self.edges.is_none()
+            && (pair.a() == pair.b() || (pair.a().abs_diff(pair.b()) == 1 && !starts_line[later as usize]))
     }
 
     /// Adds the places where an edge meets a segment.
     fn meet(&self, beam: &Beam, pair: Pair, is_joint: bool, cuts: &mut Vec<(Cut, End)>) {
         let edges = self.edges.unwrap_or(&self.lines.segments);
         let (theirs @ [p, q], other) = (edges.ends(pair.b()), edges.beam(pair.b()));
-        let Some(shared) = beam.on_segment(p, q).filter(|shared| !is_joint || shared.kind == IntersectionKind::Overlap) else { return };
+        let Some(shared) = beam.on_segment(p, q).filter(|shared| !is_joint || shared.kind == IntersectionKind::Overlap)
+        else {
+            return;
+        };
         let is_on = |beam: &Beam, point: Vector<3>| beam.on_segment(point, point).is_some();
         let before = cuts.len();
         cuts.extend(theirs.into_iter().filter(|&end| is_on(beam, end)).map(|end| (beam.cut_at(end), End::at(end))));
@@ -65,7 +69,8 @@ impl Split<'_> {
         // Both lines must round their crossing alike, so it is always worked out along the earlier.
         let is_turned = self.edges.is_none() && pair.b() < pair.a();
         let turned = is_turned.then(|| other.on_segment(beam.origin, beam.toward)).flatten();
-        let (along, cut, crossing) = turned.map_or((beam, shared.enter, [pair.a(), pair.b()]), |theirs| (&other, theirs.enter, [pair.b(), pair.a()]));
+        let (along, cut, crossing) = turned
+            .map_or((beam, shared.enter, [pair.a(), pair.b()]), |theirs| (&other, theirs.enter, [pair.b(), pair.a()]));
         cuts.push((shared.enter, End { point: along.point(along.parameter(&cut)), crossing }));
     }
 
@@ -103,7 +108,10 @@ impl Split<'_> {
             self.notches(pairs[0].a(), cuts, notches);
         };
         let (mut notches, edges) = (Vec::new(), self.edges.unwrap_or(segments));
-        pairs::by_segment((engine, progress), (segments, Targets::Edges(edges), 0.0), &work, &mut |some| notches.extend(some)).await?;
+        pairs::by_segment((engine, progress), (segments, Targets::Edges(edges), 0.0), &work, &mut |some| {
+            notches.extend(some)
+        })
+        .await?;
         let join = || {
             self.add_lone_stops(&mut notches);
             notches.retain(|notch| notch.share > 0.0 || !starts_line[notch.segment as usize]);
@@ -117,7 +125,8 @@ impl Split<'_> {
     fn add_lone_stops(&self, notches: &mut Vec<Notch>) {
         let crossed = notches.len();
         for segment in self.stops.chunk_by(|p, q| p.0 == q.0).map(|own| own[0].0) {
-            let first_inner = notches[..crossed].partition_point(|notch| (notch.segment, notch.share) <= (segment, 0.0));
+            let first_inner =
+                notches[..crossed].partition_point(|notch| (notch.segment, notch.share) <= (segment, 0.0));
             if notches[..crossed].get(first_inner).is_none_or(|notch| notch.segment != segment) {
                 self.notches(segment, Vec::new(), notches);
             }
@@ -130,7 +139,9 @@ impl Split<'_> {
     fn pieces(&self, mut notches: &[Notch], edges: &Segments) -> Network {
         let (segments, mut ends, mut network) = (&self.lines.segments, Vec::new(), Network::default());
         for (own, line) in self.lines.all.iter().map(|line| &line.segments).zip(0..) {
-            let inner = notches.split_off(..notches.iter().take_while(|notch| notch.segment < own.end).count()).unwrap_or_default();
+            let inner = notches
+                .split_off(..notches.iter().take_while(|notch| notch.segment < own.end).count())
+                .unwrap_or_default();
             let last = Notch { segment: own.end, share: 0.0, end: End::at(segments.ends(own.end - 1)[1]) };
             let mut from = Spot(own.start, 0.0);
             ends.push(End::at(segments.ends(own.start)[0]));
@@ -141,7 +152,8 @@ impl Split<'_> {
                 from = Spot(segment, share);
             }
         }
-        let (leaders, mut numbers) = (Nodes { ends: &ends, sides: [segments, edges] }.leaders(), vec![NONE; ends.len()]);
+        let (leaders, mut numbers) =
+            (Nodes { ends: &ends, sides: [segments, edges] }.leaders(), vec![NONE; ends.len()]);
         for end in network.piece_nodes.as_flattened_mut() {
             let leader = leaders[*end as usize] as usize;
             if numbers[leader] == NONE {

@@ -46,7 +46,15 @@ pub(super) struct Sweep<'s> {
 
 impl<'s> Sweep<'s> {
     pub fn new(lines: &'s [Line], starts: &'s [Pair], key_of: &'s (dyn Fn(u32) -> u32 + Sync)) -> Self {
-        Self { lines, key_of, starts, begun: 0, inside: FxHashSet::default(), covers: FxHashMap::default(), stretches: Vec::new() }
+        Self {
+            lines,
+            key_of,
+            starts,
+            begun: 0,
+            inside: FxHashSet::default(),
+            covers: FxHashMap::default(),
+            stretches: Vec::new(),
+        }
     }
 
     /// Changes must come in order along the lines.
@@ -112,10 +120,17 @@ impl<'s> Sweep<'s> {
 pub(super) fn complement(lines: &[Line], mut stretches: &[Stretch]) -> Vec<Stretch> {
     let mut rest = Vec::new();
     for (Line { segments, .. }, line) in lines.iter().zip(0..) {
-        let own = stretches.split_off(..stretches.iter().take_while(|stretch| stretch.line == line).count()).unwrap_or_default();
+        let own = stretches
+            .split_off(..stretches.iter().take_while(|stretch| stretch.line == line).count())
+            .unwrap_or_default();
         let starts = [Spot(segments.start, 0.0)].into_iter().chain(own.iter().map(|stretch| stretch.to));
         let ends = own.iter().map(|stretch| stretch.from).chain([Spot(segments.end, 0.0)]);
-        rest.extend(starts.zip(ends).filter(|(from, to)| from < to).map(|(from, to)| Stretch { line, key: 0, from, to }));
+        rest.extend(starts.zip(ends).filter(|(from, to)| from < to).map(|(from, to)| Stretch {
+            line,
+            key: 0,
+            from,
+            to,
+        }));
     }
     rest
 }

@@ -175,7 +175,11 @@ impl Plot {
             self.drawing.hits(if are_lines && self.hits > MOST_MARKED_LINES { &[] } else { &self.marks }, HIT_COLOUR);
         }
         let shading = if is_dense { ", darker where denser" } else { "" };
-        self.legend.push(Entry { colour: HIT_COLOUR, is_dot: !are_lines, text: counted(self.hits, self.noun) + shading });
+        self.legend.push(Entry {
+            colour: HIT_COLOUR,
+            is_dot: !are_lines,
+            text: counted(self.hits, self.noun) + shading,
+        });
         let height = legend::draw(&mut self.drawing, &self.view, &self.legend);
         let bytes = match self.format {
             Format::Svg => svg::write(&self.drawing, height)?,
