@@ -5,8 +5,8 @@ use crate::io::Crs;
 use crate::locked;
 use crate::table::{Column, Columns, Table, Type, Values};
 use anyhow::{Context, Result};
-use rusqlite::types::{ToSqlOutput, Value, ValueRef};
-use rusqlite::{Connection, params};
+use rusqlite::types::Null;
+use rusqlite::{Connection, Statement, params};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Mutex;
@@ -105,7 +105,7 @@ impl Encoder {
         let mut insert = database.prepare(&self.insert)?;
         for row in 0..table.len() {
             for (column, place) in table.columns.iter().zip(1_usize..) {
-                insert.raw_bind_parameter(place, cell(column, row))?;
+                bind(&mut insert, place, column, row)?;
             }
             if !table.columns().is_placeless {
                 // A signature, a version, flags for little-endian with no envelope, the system, and then WKB.
@@ -130,12 +130,12 @@ impl Encoder {
     }
 }
 
-fn cell(column: &Column, row: usize) -> ToSqlOutput<'_> {
-    ToSqlOutput::Borrowed(match &column.values {
-        _ if column.is_unused(row) => ValueRef::Null,
-        Values::Integers(all) => ValueRef::Integer(all[row]),
-        Values::Numbers(all) => ValueRef::Real(all[row]),
-        Values::Texts(all) => all.get(row).unwrap_or_default().into(),
+fn bind(insert: &mut Statement<'_>, place: usize, column: &Column, row: usize) -> rusqlite::Result<()> {
+    match &column.values {
+        _ if column.is_unused(row) => insert.raw_bind_parameter(place, Null),
+        Values::Integers(all) => insert.raw_bind_parameter(place, all[row]),
+        Values::Numbers(all) => insert.raw_bind_parameter(place, all[row]),
+        Values::Texts(all) => insert.raw_bind_parameter(place, all.get(row).unwrap_or_default()),
         Values::Times(all) => {
             // The standard wants exactly three decimals.
             let text = column.time_text(all[row]);
@@ -143,7 +143,7 @@ fn cell(column: &Column, row: usize) -> ToSqlOutput<'_> {
                 let (whole, decimals) = time.split_once('.').unwrap_or((time, ""));
                 format!("{whole}.{decimals:0<3}Z")
             });
-            return ToSqlOutput::Owned(Value::Text(padded.unwrap_or(text)));
+            insert.raw_bind_parameter(place, padded.unwrap_or(text))
         }
-    })
+    }
 }

@@ -23,10 +23,10 @@ use crate::geodesy;
 use crate::geometry::Indexable;
 use crate::io::messages::{counted, usage};
 use crate::io::{self, Crs};
-use crate::{Segment, Segment2, locked};
+use crate::{Segment, locked};
 use anyhow::{anyhow, ensure};
 use clip::Clip;
-use pairs::{Targets, in_degrees};
+use pairs::{Targets, segments_in_degrees};
 use shapes::{Edges, Lines, Segments, Spot};
 use split::{Network, Split};
 use std::sync::Mutex;
@@ -193,9 +193,7 @@ impl<'a> Cutting<'a> {
         if is_filled || within == 0.0 {
             self.require_no_wrap([&lines.segments, &edges.segments])?;
         }
-        let degrees = |side: usize, own| {
-            in_degrees(&inputs[side].name, Features::segments(Segments::set::<Segment2<f64>>(own)), measure)
-        };
+        let degrees = |side: usize, own| segments_in_degrees(&inputs[side].name, own, measure);
         let is_on_earth = measure.on_earth.is_some() && within > 0.0;
         let on_earth =
             if is_on_earth { Some([degrees(0, &lines.segments)?, degrees(1, &edges.segments)?]) } else { None };
@@ -204,7 +202,7 @@ impl<'a> Cutting<'a> {
         let rims = Targets::Edges(&edges.segments);
         let clip = Clip { lines, rims, on_earth: on_earth.as_ref(), parts: &edges.parts, has_inside, key_of, within };
         let starts = if is_filled {
-            clip.starts_in_polygons(&inputs[1].whole_features()?, run.engine, &starting).await?
+            clip.starts_in_polygons(&inputs[1].whole_features::<2>()?, run.engine, &starting).await?
         } else {
             Vec::new()
         };

@@ -34,6 +34,14 @@ pub(super) fn in_degrees<'s>(
     layer.unprojected(projection).map_err(io::Error::in_job)
 }
 
+pub(super) fn segments_in_degrees<'s>(
+    name: &'s str,
+    own: &'s Segments,
+    measure: &Measure,
+) -> Result<FeatureLayer<'s, 2>> {
+    in_degrees(name, Features::segments(own.set::<crate::Segment2<f64>>()), measure)
+}
+
 /// `work` is given the pairs of each segment, on all cores, and adds to a list. `take` gets those lists in order.
 pub(super) async fn by_segment<T: Send>(
     (engine, progress): (&Engine, &Progress<'_>),
