@@ -4,6 +4,7 @@ mod damaged;
 mod exercise;
 mod formats;
 mod samples;
+mod stretches;
 
 use skewline::io::{Columns, Destination, Options, OutputFormat, PairColumns, Reader, Source, Writer};
 use skewline::{Segment2, Segment3};
