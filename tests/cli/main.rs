@@ -9,6 +9,7 @@ mod ordinary;
 mod output;
 mod refusals;
 mod saving;
+mod stretches;
 mod surfaces;
 mod systems;
 mod traffic;

@@ -2,10 +2,10 @@
 
 use crate::Desk;
 
-const BACKENDS: [&str; 3] = ["gpu", "cpu", "reference"];
+pub const BACKENDS: [&str; 3] = ["gpu", "cpu", "reference"];
 
 /// A cube of six quadrilaterals, whose lowest corner is at `x`, 0, 0. It counts its vertices from the end.
-fn cube(name: &str, x: i32, size: i32) -> String {
+pub fn cube(name: &str, x: i32, size: i32) -> String {
     let corner = |at: i32| format!("v {} {} {}\n", x + size * (at & 1), size * (at >> 1 & 1), size * (at >> 2));
     let sides = [[0, 1, 3, 2], [4, 5, 7, 6], [0, 1, 5, 4], [2, 3, 7, 6], [0, 2, 6, 4], [1, 3, 7, 5]];
     let side = |corners: [i32; 4]| format!("f {}\n", corners.map(|at| (at - 8).to_string()).join(" "));
