@@ -110,6 +110,20 @@ fn an_interrupted_run_leaves_no_draft() {
     }
 }
 
+#[cfg(windows)]
+#[test]
+fn a_file_that_another_program_holds_is_refused_before_any_input_is_read() {
+    use std::os::windows::fs::OpenOptionsExt;
+    const FILE_SHARE_READ: u32 = 1;
+    let desk = Desk::new();
+    let path = desk.put("out.csv", "earlier").path("out.csv");
+    let held = std::fs::File::options().read(true).share_mode(FILE_SHARE_READ).open(path).unwrap();
+    desk.run("cross missing.csv -o out.csv").fails(1, "out.csv: another program has it open");
+    drop(held);
+    desk.run("cross roads.geojson rivers.geojson -o out.csv").records();
+    assert!(desk.text("out.csv").starts_with("a,b,kind"));
+}
+
 fn count_pixels(desk: &Desk, name: &str, is_wanted: impl Fn(&[u8]) -> bool) -> usize {
     let mut reader =
         png::Decoder::new(std::io::Cursor::new(std::fs::read(desk.path(name)).unwrap())).read_info().unwrap();

@@ -45,3 +45,16 @@ fn a_wrong_call_is_an_error() {
     assert!(writer("a,b").unwrap().write(&[1], |&a, row| row.integer(a)).is_err());
     assert!(writer("a").unwrap().write(&[1], |_, row| (0..3).for_each(|a| row.integer(a))).is_err());
 }
+
+#[test]
+fn a_result_whose_name_cannot_be_had_is_kept_beside_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut destination = Destination::file(folder.path().join("out.csv")).unwrap();
+    destination.write(b"whole").unwrap();
+    std::fs::create_dir(folder.path().join("out.csv")).unwrap();
+    std::fs::write(folder.path().join("out-1.csv"), "another").unwrap();
+    let error = destination.commit().unwrap_err().to_string();
+    assert!(error.ends_with("so the result is in out-2.csv"), "{error}");
+    assert_eq!(std::fs::read(folder.path().join("out-2.csv")).unwrap(), b"whole");
+    assert_eq!(folder.path().read_dir().unwrap().count(), 3);
+}

@@ -61,6 +61,8 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
             return Err(usage(format_args!("{flag} would replace {other}")));
         }
         taken.push((resolved(path), "another output"));
+        // A draft that is dropped leaves nothing, and shows whether the file can be written.
+        io::Destination::file(path)?;
     }
     Session::new(device)
 }
