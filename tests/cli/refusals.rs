@@ -94,3 +94,8 @@ fn hostile_files_are_refused_under_a_memory_cap() {
             .fails(1, cause);
     }
 }
+
+#[test]
+fn a_third_path_gets_the_hint_of_a_folder() {
+    Desk::new().run("near axon.swc dendrite.swc axon.swc --within 1").fails(2, "give their folder");
+}

@@ -11,6 +11,7 @@ mod report;
 mod session;
 
 use clap::Parser;
+use clap::error::{ContextKind, ContextValue};
 use messages::{Usage, say};
 use skewline::layers::front_end::HugePages;
 use std::io::ErrorKind;
@@ -19,8 +20,20 @@ use std::process::ExitCode;
 #[global_allocator]
 static ALLOCATOR: HugePages = HugePages;
 
+/// A path too many usually comes from a pattern such as `*.swc`.
+fn arguments() -> args::Arguments {
+    args::Arguments::try_parse().unwrap_or_else(|mut error| {
+        let is_path = |word: &ContextValue| std::path::Path::new(&word.to_string()).is_file();
+        if error.get(ContextKind::InvalidArg).is_some_and(is_path) {
+            let tip = "to take many neurons or aircraft traces as one input, give their folder or a zip archive of them";
+            error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
+        }
+        error.exit()
+    })
+}
+
 fn main() -> ExitCode {
-    let Err(error) = commands::run(args::Arguments::parse()) else { return ExitCode::SUCCESS };
+    let Err(error) = commands::run(arguments()) else { return ExitCode::SUCCESS };
     let file_error = error.downcast_ref::<skewline::io::Error>();
     // A reader that has seen enough, such as `head`, is no fault.
     if file_error.and_then(skewline::io::Error::io_kind) == Some(ErrorKind::BrokenPipe) {
