@@ -134,7 +134,7 @@ fn a_slow_report_with_no_course_stands_still() {
     let ships =
         |speed: f64| noaa(&format!("1,2025-01-31T12:00:10,0,0.0004,{speed},360\n2,2025-01-31T12:00:10,0,0.01,0,0"));
     assert_eq!(
-        desk.put("a.csv", ships(0.1)).run(&format!("conflicts a.csv {NEAR}")).says("skipped none").cells("a_id"),
+        desk.put("a.csv", ships(0.1)).run(&format!("conflicts a.csv {NEAR}")).says("each could be read").cells("a_id"),
         ""
     );
     assert_eq!(
