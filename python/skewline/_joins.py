@@ -17,7 +17,7 @@ from ._keep import Carried
 from ._mesh import Mesh, has_faces, mesh_of
 from ._rows import Rows
 
-OF_LAYERS = "by faces keep points adjacent between xy coordinates unit"
+OF_LAYERS = "by faces keep points adjacent between xy coordinates unit output_unit"
 CUTS = ("clip", "split")
 Side: TypeAlias = Layer | Geometry | Mesh
 
@@ -138,7 +138,7 @@ def cast(
         `a`, `b`; the place `x, y, z`, which is the origin plus `s` times the direction; its `distance`; and `u, v`,
         which say where it is on the triangle or along the segment.
     """
-    takes = "any keep radii points metres xy coordinates unit"
+    takes = "any keep radii points metres xy coordinates unit output_unit"
     request = Request("cast", options, takes, backend, limit, faces=faces, within=within, by="segment")
     if b is None:
         raise TypeError("cast() needs b")

@@ -13,7 +13,7 @@ from ._calls import Request, rows_of
 from ._joins import answer_of
 from ._keep import Carried, is_frame
 
-OF_LINES = "keep xy coordinates unit"
+OF_LINES = "keep xy coordinates unit output_unit"
 
 
 def clip(

@@ -69,6 +69,7 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
                 options.coordinates = Some(choice(name, value.extract()?, &choices)?);
             }
             "unit" => options.unit = Some(unit(value)?),
+            "output_unit" => options.output_unit = Some(quantity(name, value, units::unit)?),
             "crs" => options.crs = Some(value.cast::<crate::shapes::System>()?.get().0.clone()),
             "vertical" => options.vertical = Some(length()?),
             "min_speed" => options.min_speed = Some(speed()?),

@@ -168,6 +168,10 @@ impl Search for Casting<'_> {
     }
 
     /// A ray with no end is drawn until it leaves the box round both inputs.
+    fn output_factor(&self) -> f64 {
+        self.0.measure.output_factor
+    }
+
     fn scene(&self) -> Result<Scene> {
         let mut scene = self.0.scene()?;
         let corners = || scene.layers.iter().flat_map(Strokes::ends).flatten();

@@ -13,6 +13,9 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
+/// The columns that hold lengths.
+const LENGTHS: [&str; 7] = ["distance", "gap", "a_radius", "b_radius", "a_along", "b_along", "length"];
+
 /// One kind of join, with its inputs.
 pub(super) trait Search: Send + Sync {
     /// Gives the number of rows. For [`Form::Any`] it may stop at the first.
@@ -22,6 +25,11 @@ pub(super) trait Search: Send + Sync {
     fn inputs(&self) -> String;
 
     fn scene(&self) -> Result<Scene>;
+
+    /// What the lengths in its rows are still to be multiplied by.
+    fn output_factor(&self) -> f64 {
+        1.0
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -38,6 +46,7 @@ pub struct Run<'r> {
     pub(super) notes: &'r Notes,
     pub(super) form: Form<'r>,
     columns: &'r Columns,
+    output_factor: f64,
 }
 
 impl Run<'_> {
@@ -46,7 +55,7 @@ impl Run<'_> {
         let Form::Rows(take) = self.form else { return ControlFlow::Continue(()) };
         match self.progress.timed(|stages| &mut stages.results, || Table::of(self.columns, hits, fill)) {
             Some(table) if table.is_empty() => ControlFlow::Continue(()),
-            Some(table) => take(table),
+            Some(table) => take(table.scaled(&LENGTHS, self.output_factor)),
             None => {
                 debug_assert!(false, "a row's cells do not match the columns");
                 ControlFlow::Break(())
@@ -139,7 +148,8 @@ impl<'a> Join<'a> {
                 _ => ControlFlow::Break(()),
             };
         let form = if self.kept.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
-        self.search.run(Run { engine, progress, notes: &self.notes, form, columns: &self.own_columns }).await
+        let (columns, output_factor) = (&self.own_columns, self.search.output_factor());
+        self.search.run(Run { engine, progress, notes: &self.notes, form, columns, output_factor }).await
     }
 
     /// All the rows, or [`Error::TooManyHits`] with their number if that is over the limit.

@@ -131,7 +131,7 @@ impl<'a> Layers<'a> {
     ) -> Result<Self> {
         systems::align(&mut inputs, options, options.faces.then_some(3), notes)?;
         let has_unit = options.wants_metres() || within.is_some_and(|length| length.has_unit);
-        let measure = if has_unit || (has_lengths && !systems::is_lonlat(&inputs)) {
+        let measure = if has_unit || options.output_unit.is_some() || (has_lengths && !systems::is_lonlat(&inputs)) {
             measure::measure(&mut inputs, options, within, notes)?
         } else {
             Measure::flat(within.map(|length| length.value))
@@ -368,6 +368,10 @@ impl Search for Lines<'_> {
 
     fn inputs(&self) -> String {
         self.layers.sizes()
+    }
+
+    fn output_factor(&self) -> f64 {
+        self.layers.measure.output_factor
     }
 
     fn scene(&self) -> crate::Result<Scene> {

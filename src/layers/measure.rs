@@ -2,7 +2,7 @@
 
 use super::notes::Notes;
 use super::systems::{self, is_lonlat};
-use super::units::MICROMETRE;
+use super::units::{MICROMETRE, name_of};
 use super::{Coordinates, Input, Length, Options};
 use crate::geodesy::Edges;
 use crate::io::messages::{counted, usage};
@@ -24,6 +24,8 @@ pub struct Measure {
     pub projection: Option<MapProjection>,
     /// What a length is multiplied by when it is written.
     pub scale: f64,
+    /// What it is then multiplied by, to be in the unit that the caller asked for.
+    pub output_factor: f64,
     /// What z is multiplied by to be in the unit of x and y.
     pub height_factor: f64,
     /// What lengths are written in, if that is known.
@@ -32,7 +34,7 @@ pub struct Measure {
 
 impl Measure {
     pub fn flat(within: Option<f64>) -> Self {
-        Self { within, on_earth: None, projection: None, scale: 1.0, height_factor: 1.0, unit: None }
+        Self { within, on_earth: None, projection: None, scale: 1.0, output_factor: 1.0, height_factor: 1.0, unit: None }
     }
 
     fn ground(within: Option<Length>, edges: Edges) -> Result<Self> {
@@ -47,13 +49,14 @@ impl Measure {
 
     /// Whether the file's own numbers are measured and written as they are.
     pub fn is_plain(&self) -> bool {
-        self.on_earth.is_none() && self.projection.is_none() && self.scale == 1.0 && self.height_factor == 1.0
+        self.on_earth.is_none() && self.projection.is_none() && [self.scale, self.output_factor, self.height_factor] == [1.0; 3]
     }
 }
 
 /// The metres to a unit of a layer's coordinates, if anything says. `asked` is the length that is to be measured.
 pub fn metres_a_unit(crs: &Crs, format: Format, options: &Options, asked: Option<Length>) -> Option<f64> {
-    let is_microscopic = format == Format::Swc && asked.is_some_and(Length::is_microscopic);
+    let is_written_small = options.output_unit.is_some_and(|unit| unit <= MICROMETRE);
+    let is_microscopic = format == Format::Swc && (asked.is_some_and(Length::is_microscopic) || is_written_small);
     crs.metres_a_unit.or(options.unit).or(is_microscopic.then_some(MICROMETRE))
 }
 
@@ -108,7 +111,11 @@ fn warn_of_whole_turns(layers: &[Input<'_>], notes: &Notes) {
 }
 
 fn unit_name(metres: f64) -> String {
-    if metres == 1.0 { "metres".into() } else { format!("the layer's own unit of {metres} m") }
+    match name_of(metres) {
+        _ if metres == 1.0 => "metres".into(),
+        name if name.contains(' ') => format!("the layer's own unit of {name}"),
+        name => format!("the layer's own unit, {name}"),
+    }
 }
 
 /// A `within` of 0 asks only which shapes meet, which no projection changes.
@@ -128,6 +135,17 @@ pub fn measure(layers: &mut [Input<'_>], options: &Options, within: Option<Lengt
             ..Measure::flat(within.map(|length| length.value))
         }
     };
+    if let Some(wanted) = options.output_unit {
+        ensure!(wanted > 0.0 && wanted.is_finite(), usage("`output_unit` must be more than 0 metres"));
+        let own = match measure {
+            Measure { on_earth: None, projection: None, unit: None, .. } => return Err(usage(
+                "`output_unit` needs lengths in a known unit; give `unit`, or `metres=true` for longitude and latitude"
+            )),
+            Measure { on_earth: None, projection: None, scale, .. } => metres_a_unit.unwrap_or(1.0) / scale,
+            _ => 1.0,
+        };
+        (measure.output_factor, measure.unit) = (own / wanted, Some(name_of(wanted)));
+    }
     if let Some((height, across)) =
         crs.metres_a_height_unit.zip(crs.metres_a_unit).filter(|_| layers[0].dimensions() == 3)
         && (height / across - 1.0).abs() > 1e-12
@@ -253,10 +271,11 @@ fn in_metres(
     let unit = metres_a_unit.unwrap_or(1.0);
     match metres_a_unit {
         None if options.coordinates.is_none() => notes.note(TAKEN_AS_METRES),
+        Some(_) if options.output_unit.is_some() => {}
         Some(_) if unit != 1.0 && options.metres => {
             notes.note(format_args!("lengths are in metres, and points in {}", unit_name(unit)))
         }
-        Some(_) if unit != 1.0 => notes.note(format_args!("results are in {}", unit_name(unit))),
+        Some(_) if unit != 1.0 => notes.note(format_args!("results are in {}; `output_unit` chooses another for the lengths", unit_name(unit))),
         _ => {}
     }
     // Asking for metres gives a bare number its unit.

@@ -46,6 +46,8 @@ pub struct Options {
     pub coordinates: Option<Coordinates>,
     /// The metres in one unit of the coordinates, where the layers do not say.
     pub unit: Option<f64>,
+    /// The metres in the unit that distances and lengths are written in. Coordinates keep their own.
+    pub output_unit: Option<f64>,
     /// The system of a table of tracks or positions with the columns x and y.
     pub crs: Option<Crs>,
     /// Makes distances between craft horizontal, and requires their heights to differ by less than this.
@@ -95,6 +97,7 @@ impl Default for Options {
             xy: false,
             coordinates: None,
             unit: None,
+            output_unit: None,
             crs: None,
             vertical: None,
             min_speed: None,

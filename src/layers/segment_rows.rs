@@ -58,7 +58,7 @@ impl Question {
         let has_unit = options.within.is_some_and(|within| within.has_unit) || options.wants_metres();
         let is_flattened = I::DIMENSIONS == 3 && (options.xy || self == Self::Cross);
         let says_more = options.ties || options.coordinates.is_some() || options.unit.is_some();
-        let says_more = says_more || matches!(options.keep, super::Keep::Named(_));
+        let says_more = says_more || options.output_unit.is_some() || matches!(options.keep, super::Keep::Named(_));
         if options.by != By::Segment || has_unit || is_flattened || says_more {
             return None;
         }

@@ -85,6 +85,17 @@ impl Length {
     }
 }
 
+/// The name of the unit that is so many metres, such as "km" or "8 nm".
+pub(super) fn name_of(metres: f64) -> String {
+    let is_it = |size: f64| (metres / size - 1.0).abs() < 1e-12;
+    match LENGTHS.iter().find(|&&(_, size)| is_it(size)) {
+        Some((name, _)) => (*name).into(),
+        None if metres < MICROMETRE => format!("{} nm", (metres / NANOMETRE) as f32),
+        None if metres < 0.001 => format!("{} um", (metres / MICROMETRE) as f32),
+        None => format!("{metres} m"),
+    }
+}
+
 fn measure(text: &str, units: &[(&str, f64)]) -> Result<Length, String> {
     let number = text.trim_end_matches(|c: char| c.is_alphabetic() || c == '/');
     let unit = &text[number.len()..];

@@ -128,6 +128,16 @@ impl Table {
         Self { schema: schema.clone(), ..self }
     }
 
+    /// Multiplies those of these columns that it has.
+    pub(crate) fn scaled(mut self, names: &[&str], factor: f64) -> Self {
+        for (name, column) in self.schema.names().zip(&mut self.columns).filter(|_| factor != 1.0) {
+            if let (Values::Numbers(all), true) = (&mut column.values, names.contains(&name)) {
+                all.iter_mut().for_each(|value| *value *= factor);
+            }
+        }
+        self
+    }
+
     /// Adds the rows of tables that have the same columns.
     pub(crate) fn append(&mut self, others: &[Self]) {
         let append_column = |(at, column): (usize, &mut Column)| {

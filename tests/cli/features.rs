@@ -116,3 +116,19 @@ fn between_leaves_out_the_pairs_within_one_feature() {
     let across = desk.run("near axon.swc dendrite.swc --within 2").cells("distance");
     assert_eq!(desk.run("near cells --within 2 --between").cells("distance"), across);
 }
+
+#[test]
+fn lengths_come_in_the_unit_that_is_asked_for_and_coordinates_in_their_own() {
+    let desk = Desk::new();
+    desk.put("a.swc", "1 1 0 0 0 1 -1\n2 1 500 0 0 1 1\n").put("b.swc", "1 1 250 100 0 1 -1\n2 1 250 900 0 1 1\n");
+    let near = "near a.swc b.swc --unit 8nm --within 1um --by feature";
+    assert_eq!(desk.run(near).says("unit of 8 nm").says("--output-unit").number(0, "distance"), 100.0);
+    let found = desk.run(&format!("{near} --output-unit um"));
+    assert!((found.number(0, "distance") - 0.8).abs() < 1e-12 && (found.number(0, "a_along") - 2.0).abs() < 1e-12);
+    assert_eq!(found.number(0, "cx"), 250.0);
+    for (command, column) in [("nearest wells.csv", "distance"), ("split roads.geojson", "length")] {
+        let first = |unit: &str| desk.run(&format!("{command} rivers.geojson --metres {unit}")).number(0, column);
+        assert!((first("") / first("--output-unit nmi") - 1852.0).abs() < 1e-9);
+    }
+    desk.run("nearest wells.csv rivers.geojson --output-unit km").fails(2, "--metres");
+}

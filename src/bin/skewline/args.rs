@@ -272,6 +272,9 @@ pub struct Layers {
     /// Measure in metres on the ground
     #[arg(long, alias = "meters")]
     pub metres: bool,
+    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
+    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
+    pub output_unit: Option<f64>,
     /// How an edge runs between two vertices
     #[arg(long, value_enum, value_name = "PATH", default_value_t = Edges::Straight)]
     pub edges: Edges,
@@ -344,6 +347,9 @@ pub struct Cast {
     /// Give distances in metres
     #[arg(long, alias = "meters")]
     pub metres: bool,
+    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
+    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
+    pub output_unit: Option<f64>,
     /// Ignore z
     #[arg(long)]
     pub xy: bool,
@@ -397,6 +403,9 @@ pub struct Stretches {
     /// Measure in metres on the ground
     #[arg(long, alias = "meters")]
     pub metres: bool,
+    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
+    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
+    pub output_unit: Option<f64>,
     /// Ignore z
     #[arg(long)]
     pub xy: bool,

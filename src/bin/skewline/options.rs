@@ -59,6 +59,7 @@ impl args::Layers {
         options.faces = self.faces;
         options.keep = keep(&self.keep);
         options.metres = self.metres;
+        options.output_unit = self.output_unit;
         options.adjacent = self.adjacent;
         options.between = self.between;
         options.xy = self.xy;
@@ -72,6 +73,7 @@ impl args::Cast {
         let mut options = self.files.reading.added_to(Options::default());
         (options.faces, options.within, options.radii, options.any) = (self.faces, self.within, self.radii, self.any);
         (options.points, options.metres, options.xy) = (self.points, self.metres, self.xy);
+        options.output_unit = self.output_unit;
         options.keep = keep(&self.keep);
         options.coordinates = self.coordinates.map(Into::into);
         options
@@ -82,6 +84,7 @@ impl args::Stretches {
     pub fn options(&self, within: Option<Length>) -> Options {
         let mut options = self.files.reading.added_to(Options::default());
         (options.within, options.metres, options.xy, options.keep) = (within, self.metres, self.xy, keep(&self.keep));
+        options.output_unit = self.output_unit;
         options.coordinates = self.coordinates.map(Into::into);
         options
     }

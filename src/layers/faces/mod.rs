@@ -140,6 +140,10 @@ impl Search for Faces<'_> {
         self.layers.with_unit([self.layers.size(lines), counted(mesh.face_count(), "triangle")].into_iter())
     }
 
+    fn output_factor(&self) -> f64 {
+        self.layers.measure.output_factor
+    }
+
     fn scene(&self) -> Result<Scene> {
         self.layers.scene()
     }
