@@ -109,6 +109,7 @@ def encounters(
     Returns:
         `a_id`, `b_id` and their numbers `a`, `b`; `start`, `end` and `duration`; and the `time`, `distance` and
         midpoint `px, py, pz` of the closest approach. On the Earth that is Earth-centred, and is also `lat, lon, alt`.
+        `a_speed`, `a_course`, `b_speed` and `b_course` say how both move then.
         Times are datetime64 in UTC if the table's are dates.
     """
     named = {

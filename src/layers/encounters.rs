@@ -137,7 +137,7 @@ impl<'a, P: Shown> Recordings<'a, P> {
             columns.numbers("start,end,time")
         };
         let mut columns =
-            columns.numbers("duration,distance,px,py,pz").numbers(if P::IS_LONLAT { "lat,lon,alt" } else { "" });
+            columns.numbers("duration,distance,px,py,pz").numbers(if P::IS_LONLAT { "lat,lon,alt" } else { "" }).numbers("a_speed,a_course,b_speed,b_course");
         columns.has_z = a.has_height || b.has_height;
         columns.crs = options.crs.clone().filter(|crs| crs.is_lonlat == Some(P::IS_LONLAT)).unwrap_or_default();
         columns.crs.is_lonlat = Some(P::IS_LONLAT);
@@ -145,13 +145,20 @@ impl<'a, P: Shown> Recordings<'a, P> {
     }
 
     fn fill(&self, hit: &Hit<Episode<P>>, row: &mut Row<'_>) {
-        let (Episode { start, end, time, distance, c, d, p }, [a, b]) = (hit.result, sides(&self.files));
+        let (Episode { start, end, time, distance, c, d, p, speeds, courses }, [a, b]) = (hit.result, sides(&self.files));
         row.integer(hit.a);
         row.integer(hit.b);
         row.label((hit.a, a.labels.get(hit.a as usize)));
         row.label((hit.b, b.labels.get(hit.b as usize)));
         row.numbers(&[start, end, time, end - start, distance]);
         p.fill(row);
+        for (speed, course) in speeds.into_iter().zip(courses) {
+            row.number(speed);
+            match course {
+                Some(course) => row.number(course),
+                None => row.blanks(1),
+            }
+        }
         row.place(Some(P::line([c, d])));
     }
 

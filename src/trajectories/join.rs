@@ -91,7 +91,9 @@ fn episode<P: Place>(stretch: &Stretch, sides: [&[Path]; 2]) -> Hit<Episode<P>> 
     let [a, b] = [0, 1].map(|side| &sides[side][paths[side] as usize]);
     let [c, d] = [a, b].map(|path| path.at(time));
     let [c, d, p] = [c, d, c.toward(d, 0.5)].map(P::from_spot);
-    Hit { a: a.id, b: b.id, result: Episode { start, end, time, distance: distance_squared.sqrt(), c, d, p } }
+    let (motions, distance) = ([a, b].map(|path| path.motion_at::<P>(time)), distance_squared.sqrt());
+    let (speeds, courses) = (motions.map(|(speed, _)| speed), motions.map(|(_, course)| course));
+    Hit { a: a.id, b: b.id, result: Episode { start, end, time, distance, c, d, p, speeds, courses } }
 }
 
 impl<P: Place> Stream for TrajectoryJoin<'_, P> {

@@ -67,6 +67,12 @@ pub struct Episode<P> {
     pub d: P,
     /// The midpoint.
     pub p: P,
+    /// How fast A and B move then, between the two fixes round that time. On the Earth it is over the ground, in metres a second.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub speeds: [f64; 2],
+    /// Where they head, in degrees clockwise from north or from the y axis. One that stands still has no course.
+    #[cfg_attr(feature = "serde", serde(default))]
+    pub courses: [Option<f64>; 2],
 }
 
 /// What was left out of one set of fixes.

@@ -4,6 +4,7 @@ use super::place::{Place, Spot};
 use super::{Fix, Skipped};
 use crate::engine::Progress;
 use crate::error::Result;
+use crate::geometry::vector::{length, sub};
 use crate::parallel;
 use crate::query::Encounters;
 
@@ -98,6 +99,17 @@ impl Path {
         skipped.alone =
             knots.split_inclusive(|knot| knot.leg == Leg::None).filter(|unbroken| unbroken.len() == 1).count();
         (Self { id: fixes[0].id, knots }, skipped)
+    }
+
+    /// Its speed and its course at a time within it. At a knot, they are those of the next leg if there is one.
+    pub fn motion_at<P: Place>(&self, time: f64) -> (f64, Option<f64>) {
+        let last = self.knots.partition_point(|knot| knot.time <= time).saturating_sub(1);
+        let [from, to, ..] = self.knots[last.saturating_sub(usize::from(self.knots[last].leg == Leg::None))..] else {
+            return (0.0, None);
+        };
+        let way = P::from_spot(from.spot.toward(to.spot, 0.5)).on_compass(sub(to.spot.place, from.spot.place));
+        let course = (way[0].atan2(way[1]).to_degrees() + 360.0) % 360.0;
+        (length(way) / (to.time - from.time), (way[..2] != [0.0; 2]).then_some(course))
     }
 
     /// For a time within the path.

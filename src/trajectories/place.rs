@@ -39,6 +39,12 @@ pub trait Place: Sealed + Copy + Send + Sync + 'static {
     #[doc(hidden)]
     fn travel(ends: [Self; 2], spots: [Spot; 2]) -> f64;
 
+    /// A move from this position, as its parts to the east, to the north and up. Only those count that a speed is measured in.
+    #[doc(hidden)]
+    fn on_compass(self, way: Vector<3>) -> Vector<3> {
+        way
+    }
+
     /// The speed that hardly anything between these two positions exceeds.
     #[doc(hidden)]
     fn plausible_speed(_ends: [Self; 2]) -> f64 {
@@ -95,6 +101,11 @@ impl Place for [f64; 3] {
 const SHORT_CHORD: f64 = 1e4;
 
 impl Place for Position {
+    fn on_compass(self, [x, y, z]: Vector<3>) -> Vector<3> {
+        let [(east, ahead), (north, outward)] = [self.longitude, self.latitude].map(|angle| angle.to_radians().sin_cos());
+        [ahead * y - east * x, outward * z - north * (ahead * x + east * y), 0.0]
+    }
+
     fn plausible_speed(ends: [Self; 2]) -> f64 {
         KNOT * if ends.iter().all(|end| end.height == 0.0) { 150.0 } else { 1500.0 }
     }

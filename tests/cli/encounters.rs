@@ -48,3 +48,19 @@ fn dates_keep_their_milliseconds_and_every_output_works() {
     }
     assert!(desk.text("out.svg").contains("1 episode"));
 }
+
+#[test]
+fn an_episode_has_both_speeds_and_courses() {
+    let desk = Desk::new();
+    desk.put("flat.csv", "id,t,x,y\nbuoy,0,0,0\nbuoy,10,0,0\nferry,0,20,1\nferry,10,-20,1\n");
+    assert_eq!(desk.run("encounters flat.csv --within 2").cells("a_speed,a_course,b_speed,b_course"), "0  4 270");
+    // The samples' ships keep the speed and the course that they report.
+    let (reports, episodes) = (desk.text("ships.csv"), desk.run("encounters ships.csv --within 900m").records());
+    assert!(episodes.len() > 3);
+    for episode in episodes {
+        let report = Vec::from_iter(reports.lines().find(|line| line.starts_with(&episode["b_id"])).unwrap().split(','));
+        let number = |text: &str| text.parse::<f64>().unwrap();
+        assert!((number(&episode["b_speed"]) * 3600.0 / 1852.0 - number(report[4])).abs() < 0.05, "{episode:?}");
+        assert!(number(report[4]) < 2.0 || (number(&episode["b_course"]) - number(report[5])).abs() < 1.0, "{episode:?}");
+    }
+}
