@@ -107,7 +107,11 @@ struct AmongTracks<'a, T, const N: usize> {
     query: Conflicts,
     /// In the tracks' own unit.
     min_speed: Option<f64>,
+    /// If each must be that fast: the tracks of each set that are, and their places in it.
+    moving: Option<Vec<Moving<Track<T, N>>>>,
 }
+
+type Moving<I> = (Vec<I>, Vec<u32>);
 
 fn among_tracks<'a, T: Real, const N: usize>(
     sets: Vec<TrackSet<'a, T, N>>,
@@ -135,7 +139,12 @@ where
     };
     let (query, min_speed) =
         (query(within, horizon, options, unit), options.min_speed.map(|least| least.in_unit(unit)));
-    Ok(Join::new(AmongTracks { sets, query, min_speed }, columns, "conflict", notes))
+    let moving = options.speed_of_each(unit)?.map(|least| {
+        let is_slow = |track: &Track<T, N>| length(in_space(track.velocity)) < least;
+        let of = |set: &TrackSet<'_, T, N>| set.tracks.iter().copied().zip(0..).filter(|(track, _)| !is_slow(track)).unzip();
+        sets.iter().map(of).collect()
+    });
+    Ok(Join::new(AmongTracks { sets, query, min_speed, moving }, columns, "conflict", notes))
 }
 
 impl<T: Real, const N: usize> Search for AmongTracks<'_, T, N>
@@ -150,17 +159,21 @@ where
                 let speeds = set.tracks.iter().map(|track| length(in_space(track.velocity)));
                 self.min_speed.map(|least| groups_by_speed(speeds, least, first))
             });
-            let set = |side: usize| Set { groups: groups[side].as_deref(), ..Set::new([a, b][side].tracks) };
+            let moving = self.moving.as_deref().map(sides);
+            let set = |side: usize| match moving {
+                Some(moving) => Set::new(&moving[side].0),
+                None => Set { groups: groups[side].as_deref(), ..Set::new([a, b][side].tracks) },
+            };
             let join = match self.sets.len() {
                 1 => run.engine.self_join(self.query, set(0)),
                 _ => run.engine.join(self.query, set(0), set(1)),
             };
             answer!(run, run.progress.clone(), join, |hit, row| {
                 let result: Conflict<f64, N> = recast_record(&hit.result);
-                row.integer(hit.a);
-                row.integer(hit.b);
+                let numbers = moving.map_or([hit.a, hit.b], |[a, b]| [a.1[hit.a as usize], b.1[hit.b as usize]]);
+                numbers.into_iter().for_each(|number| row.integer(number));
                 result.fill(row);
-                fill_names([a.labels, b.labels], [hit.a, hit.b], row);
+                fill_names([a.labels, b.labels], numbers, row);
                 row.place(result.place());
             })
         })
@@ -231,6 +244,7 @@ struct AmongCraft<'a> {
     fleets: Vec<Fleet<'a>>,
     query: Conflicts,
     moments: Vec<f64>,
+    speed_of_each: Option<f64>,
     options: &'a Options,
     /// How many craft the last run looked at, over all its moments.
     tracks: AtomicUsize,
@@ -267,13 +281,23 @@ fn among_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -
     let mut columns =
         layout::<Encounter>(sides(&fleets).map(Fleet::labels)).times(if options.every.is_some() { "at" } else { "" });
     (columns.has_z, columns.crs.is_lonlat) = (has_z, Some(true));
-    let query = query(within, horizon, options, 1.0);
-    Ok(Join::new(AmongCraft { fleets, query, moments, options, tracks: 0.into() }, columns, "conflict", notes))
+    let (query, speed_of_each) = (query(within, horizon, options, 1.0), options.speed_of_each(1.0)?);
+    Ok(Join::new(AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() }, columns, "conflict", notes))
 }
 
 impl AmongCraft<'_> {
     fn max_age(&self) -> f64 {
         self.options.max_age.unwrap_or(DEFAULT_MAX_AGE)
+    }
+
+    fn snapshot(&self, fleet: &Fleet<'_>, at: f64) -> Snapshot {
+        let mut snapshot = fleet.at(at, self.max_age());
+        if let Some(least) = self.speed_of_each {
+            let is_slow = |craft: &Craft| craft.speed.abs() < least;
+            let all = snapshot.craft.iter().copied().zip(snapshot.ids.iter().copied());
+            (snapshot.craft, snapshot.ids) = all.filter(|(craft, _)| !is_slow(craft)).unzip();
+        }
+        snapshot
     }
 
     fn note_skipped(&self, at: f64, snapshots: &[Snapshot], notes: &Notes) {
@@ -305,7 +329,7 @@ impl Search for AmongCraft<'_> {
         Box::pin(async move {
             let (mut rows, mut tracks, mut stale) = (0, 0, 0);
             for (step, &at) in self.moments.iter().enumerate() {
-                let snapshots = Vec::from_iter(self.fleets.iter().map(|fleet| fleet.at(at, self.max_age())));
+                let snapshots = Vec::from_iter(self.fleets.iter().map(|fleet| self.snapshot(fleet, at)));
                 if self.options.every.is_none() {
                     self.note_skipped(at, &snapshots, run.notes);
                 }

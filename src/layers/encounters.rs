@@ -41,7 +41,7 @@ fn settle<'a>(files: Vec<&'a Trajectories>, options: &'a Options) -> Result<Join
         }
         let positions = plain.iter().flat_map(|fixes| fixes.iter()).map(|fix| fix.position);
         let unit = measure::plain_unit(options, within, (&a.name, a.has_height), positions, &notes)?;
-        return Ok(Recordings::join(files, plain, query(options, unit), options, notes));
+        return Ok(Recordings::join(files, plain, query(options, unit)?, options, notes));
     }
     ensure!(
         plain.is_empty(),
@@ -53,7 +53,7 @@ fn settle<'a>(files: Vec<&'a Trajectories>, options: &'a Options) -> Result<Join
     if options.vertical.is_some() && !a.has_height && !b.has_height {
         notes.note("the reports have no altitude, so `vertical` separates nothing");
     }
-    Ok(Recordings::join(files, on_earth, query(options, 1.0), options, notes))
+    Ok(Recordings::join(files, on_earth, query(options, 1.0)?, options, notes))
 }
 
 fn as_lonlat<'a>(file: &Trajectories, fixes: &[Fix<[f64; 3]>]) -> Result<Cow<'a, [Fix<Position>]>> {
@@ -69,12 +69,13 @@ fn as_lonlat<'a>(file: &Trajectories, fixes: &[Fix<[f64; 3]>]) -> Result<Cow<'a,
 }
 
 /// `unit` is the metres to a unit of the coordinates.
-fn query(options: &Options, unit: f64) -> Encounters {
+fn query(options: &Options, unit: f64) -> Result<Encounters> {
     let within = options.within.unwrap_or_default().in_unit(unit);
     let query = Encounters::within(within).max_gap(options.max_gap).min_duration(options.min_duration);
     let query = options.vertical.map_or(query, |vertical| query.vertical(vertical.in_unit(unit)));
     let query = options.min_speed.map_or(query, |speed| query.min_speed(speed.in_unit(unit)));
-    options.max_speed.map_or(query, |speed| query.max_speed(speed.in_unit(unit)))
+    let query = options.speed_of_each(unit)?.map_or(query, |_| query.both_moving());
+    Ok(options.max_speed.map_or(query, |speed| query.max_speed(speed.in_unit(unit))))
 }
 
 /// How a kind of position is shown.

@@ -4,6 +4,7 @@ use super::{Keep, Length};
 use crate::features::relate::Predicate;
 use crate::geodesy::Edges;
 use crate::io::Crs;
+use crate::io::messages::usage;
 
 /// Each field is the command line's flag of that name, and a join heeds those that its command has.
 /// The defaults are the command line's too.
@@ -54,6 +55,8 @@ pub struct Options {
     pub vertical: Option<Length>,
     /// Leaves out craft while both are slower than this.
     pub min_speed: Option<Length>,
+    /// Makes `min_speed` leave them out while either is slower.
+    pub both_moving: bool,
     /// Drops the legs of a trajectory that are faster than this.
     pub max_speed: Option<Length>,
     /// The moment that conflicts are predicted from, in Unix seconds. The default is the last of the reports.
@@ -101,6 +104,7 @@ impl Default for Options {
             crs: None,
             vertical: None,
             min_speed: None,
+            both_moving: false,
             max_speed: None,
             at: None,
             every: None,
@@ -116,6 +120,12 @@ impl Default for Options {
 }
 
 impl Options {
+    /// The speed that each of two craft must have, in a unit that is so many metres.
+    pub(super) fn speed_of_each(&self, unit: f64) -> anyhow::Result<Option<f64>> {
+        anyhow::ensure!(!self.both_moving || self.min_speed.is_some(), usage("`both_moving=true` needs `min_speed`"));
+        Ok(self.min_speed.filter(|_| self.both_moving).map(|speed| speed.in_unit(unit)))
+    }
+
     pub(super) fn wants_metres(&self) -> bool {
         self.metres || self.edges == Edges::Geodesic
     }

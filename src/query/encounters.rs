@@ -14,13 +14,14 @@ pub struct Encounters {
     pub(crate) max_gap: f64,
     pub(crate) min_duration: f64,
     pub(crate) min_speed: f64,
+    pub(crate) both_moving: bool,
     pub(crate) max_speed: f64,
 }
 
 impl Encounters {
     /// At most this far apart.
     pub fn within(within: f64) -> Self {
-        Self { within, vertical: None, max_gap: 600.0, min_duration: 0.0, min_speed: 0.0, max_speed: f64::INFINITY }
+        Self { within, vertical: None, max_gap: 600.0, min_duration: 0.0, min_speed: 0.0, both_moving: false, max_speed: f64::INFINITY }
     }
 
     /// Makes distances horizontal, and requires heights to differ by less than `vertical` at the same moment.
@@ -42,6 +43,11 @@ impl Encounters {
     /// Leaves out the time during which both ids are slower than this. On the Earth a speed is over the ground.
     pub fn min_speed(self, min_speed: f64) -> Self {
         Self { min_speed, ..self }
+    }
+
+    /// Makes [`min_speed`](Self::min_speed) leave out the time during which either id is slower.
+    pub fn both_moving(self) -> Self {
+        Self { both_moving: true, ..self }
     }
 
     /// Drops faster legs, such as those to and from a wrong position.

@@ -98,6 +98,8 @@ impl Path {
         knots.shrink_to_fit();
         skipped.alone =
             knots.split_inclusive(|knot| knot.leg == Leg::None).filter(|unbroken| unbroken.len() == 1).count();
+        // If both must move, a slow id is as good as nowhere.
+        knots.iter_mut().filter(|knot| query.both_moving && knot.leg == Leg::Slow).for_each(|knot| knot.leg = Leg::None);
         (Self { id: fixes[0].id, knots }, skipped)
     }
 

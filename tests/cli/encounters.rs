@@ -64,3 +64,19 @@ fn an_episode_has_both_speeds_and_courses() {
         assert!(number(report[4]) < 2.0 || (number(&episode["b_course"]) - number(report[5])).abs() < 1.0, "{episode:?}");
     }
 }
+
+#[test]
+fn both_can_be_required_to_move() {
+    let desk = Desk::new();
+    desk.put("herd.csv", "id,t,x,y\newe,0,0,0\newe,10,0,0\newe,20,20,0\nlamb,0,0,1\nlamb,10,20,1\nlamb,20,40,1\n");
+    let herd = |flags: &str| desk.run(&format!("encounters herd.csv --within 50 {flags}"));
+    assert_eq!(herd("--min-speed 1").cells("start,end"), "0 20");
+    assert_eq!(herd("--min-speed 1 --both-moving").cells("start,end,a_speed"), "10 20 2");
+    herd("--both-moving").fails(2, "--min-speed");
+    desk.put("tracks.csv", "id,x,y,vx,vy\nbuoy,0,0,0,0\neast,-9,0,1,0\nwest,9,0,-1,0\n");
+    let tracks = desk.run("conflicts tracks.csv --within 1 --horizon 20 --min-speed 0.5 --both-moving");
+    assert_eq!(tracks.cells("a,b,a_id,b_id"), "1 2 east west");
+    let ships = |flags: &str| desk.run(&format!("conflicts ships.csv --within 900m --horizon 10min --min-speed 5kn {flags}"));
+    let (either, both) = (ships("").records(), ships("--both-moving").records());
+    assert!(!both.is_empty() && both.len() < either.len() && both.iter().all(|row| either.contains(row)));
+}

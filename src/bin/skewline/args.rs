@@ -433,6 +433,9 @@ pub struct Conflicts {
     /// Leave out pairs that are both slower than this: 0.5kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
     pub min_speed: Option<Length>,
+    /// Require that speed of both, and not just of one
+    #[arg(long)]
+    pub both_moving: bool,
     /// The moment to start from, in ISO 8601 (UTC unless it says otherwise) or Unix seconds [default: the last in the file]
     #[arg(long, value_name = "TIME", value_parser = units::time)]
     pub at: Option<f64>,
@@ -466,6 +469,9 @@ pub struct Encounters {
     /// Leave out the time during which both are slower than this: 0.5kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
     pub min_speed: Option<Length>,
+    /// Require that speed of both, and not just of one
+    #[arg(long)]
+    pub both_moving: bool,
     /// Drop faster legs, such as those to and from a wrong position: 60kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
     pub max_speed: Option<Length>,

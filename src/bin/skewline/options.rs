@@ -105,6 +105,7 @@ impl args::Conflicts {
         options.within = Some(self.within);
         options.vertical = self.vertical;
         options.min_speed = self.min_speed;
+        options.both_moving = self.both_moving;
         options.at = self.at;
         options.every = self.every;
         options.max_age = self.max_age;
@@ -121,6 +122,7 @@ impl args::Encounters {
         options.max_gap = self.max_gap;
         options.min_duration = self.min_duration;
         options.min_speed = self.min_speed;
+        options.both_moving = self.both_moving;
         options.max_speed = self.max_speed;
         options.coordinates = self.coordinates.map(Into::into);
         options
