@@ -120,7 +120,7 @@ def encounters(
         "min_speed": min_speed or None,
         "max_speed": None if max_speed == np.inf else max_speed,
     }
-    request = Request("encounters", options, "both_moving coordinates unit", backend, limit, **named)
+    request = Request("encounters", options, "both_moving timestamps coordinates unit", backend, limit, **named)
     keywords, given = with_system(request), [(a, "a")] if b is None else [(a, "a"), (b, "b")]
     sides = [_side(request, side, source, name, columns or {}) for side, (source, name) in enumerate(given)]
     request.check()

@@ -58,7 +58,7 @@ def conflicts(
         `enter` and `leave`. On the Earth the points are Earth-centred, and `lat, lon, alt` are those of the midpoint.
         Files add `a_id` and `b_id`, and `every` adds `at`. For a table, `a` and `b` are positions in it.
     """
-    takes = "min_speed both_moving at every max_age coordinates unit"
+    takes = "min_speed both_moving timestamps at every max_age coordinates unit"
     request = Request("conflicts", options, takes, backend, limit, within=within, vertical=vertical)
     keywords = with_system(request)
     keywords |= {name: seconds(moment(keywords.get(name))) for name in OF_REPORTS}

@@ -74,6 +74,7 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
             "vertical" => options.vertical = Some(length()?),
             "min_speed" => options.min_speed = Some(speed()?),
             "both_moving" => options.both_moving = value.is_truthy()?,
+            "timestamps" => options.timestamps = value.is_truthy()?,
             "max_speed" => options.max_speed = Some(speed()?),
             "at" => options.at = Some(quantity(name, value, units::time)?),
             "every" => options.every = Some(quantity(name, value, units::interval)?),

@@ -38,6 +38,8 @@ CASES = [
     ("conflicts", "ships.csv", {"within": "500m", "horizon": 300, "every": "2min", "min_speed": "1kn"}),
     ("conflicts", "tracks.csv", {"within": 5, "horizon": 60}),
     ("encounters", "ships.csv", {"within": "500m", "min_duration": "10s"}),
+    ("encounters", "ships.csv", {"within": "900m", "min_speed": "3kn", "both_moving": True}),
+    ("nearest", "axon.swc dendrite.swc", {"unit": "8nm", "output_unit": "um", "by": "segment"}),
     ("collide", "axon.swc axon.swc", {"gap": 5}),
     ("collide", "axon.swc axon.swc", {"gap": 5, "radii": True, "first": True}),
     ("pairs nearest", "pairs.csv", {"a_as": "line", "steady": True}),
@@ -121,3 +123,10 @@ def test_a_call_writes_the_file_of_its_command(folder, tmp_path, suffix):
     command("near", paths, options | {"output": tmp_path / f"theirs.{suffix}"})
     call("near", paths, options | {"output": tmp_path / f"ours.{suffix}"})
     assert (tmp_path / f"ours.{suffix}").read_bytes() == (tmp_path / f"theirs.{suffix}").read_bytes()
+
+
+def test_parquet_has_timestamps_only_if_they_are_asked_for(folder, tmp_path):
+    for name, more in [("text", {}), ("stamps", {"timestamps": True})]:
+        command("encounters", [folder / "ships.csv"], {"within": "500m", "output": tmp_path / f"{name}.parquet"} | more)
+    text, stamps = (pandas.read_parquet(tmp_path / f"{name}.parquet").start for name in ("text", "stamps"))
+    assert isinstance(text[0], str) and (stamps - pandas.to_datetime(text, format="ISO8601")).abs().max().value <= 1e6

@@ -279,7 +279,7 @@ fn among_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -
         notes.note("the reports have no altitude, so `vertical` separates nothing");
     }
     let mut columns =
-        layout::<Encounter>(sides(&fleets).map(Fleet::labels)).times(if options.every.is_some() { "at" } else { "" });
+        layout::<Encounter>(sides(&fleets).map(Fleet::labels)).times(if options.every.is_some() { "at" } else { "" }, options.timestamps);
     (columns.has_z, columns.crs.is_lonlat) = (has_z, Some(true));
     let (query, speed_of_each) = (query(within, horizon, options, 1.0), options.speed_of_each(1.0)?);
     Ok(Join::new(AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() }, columns, "conflict", notes))

@@ -133,7 +133,7 @@ impl<'a, P: Shown> Recordings<'a, P> {
         let columns =
             Columns::default().integers("a,b").texts("a_id", a.labels.width()).texts("b_id", b.labels.width());
         let columns = if a.has_dates || b.has_dates {
-            columns.times("start,end,time")
+            columns.times("start,end,time", options.timestamps)
         } else {
             columns.numbers("start,end,time")
         };

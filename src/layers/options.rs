@@ -69,6 +69,8 @@ pub struct Options {
     pub max_gap: f64,
     /// Leaves out the episodes that are shorter than this.
     pub min_duration: f64,
+    /// Whether Parquet gets times as timestamps, and not as text.
+    pub timestamps: bool,
     /// The parts of a moving mesh touch when they are this far apart.
     pub gap: Length,
     /// Whether only the earliest contact is wanted.
@@ -111,6 +113,7 @@ impl Default for Options {
             max_age: None,
             max_gap: 600.0,
             min_duration: 0.0,
+            timestamps: false,
             gap: Length::default(),
             first: false,
             stop_short: None,

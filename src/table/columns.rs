@@ -69,8 +69,8 @@ impl Columns {
         self.with(names, Type::Text(KIND_WIDTH))
     }
 
-    pub(crate) fn times(self, names: &str) -> Self {
-        self.with(names, Type::Time)
+    pub(crate) fn times(self, names: &str, are_stamps: bool) -> Self {
+        self.with(names, if are_stamps { Type::Stamp } else { Type::Time })
     }
 
     /// The names, in order.

@@ -436,6 +436,9 @@ pub struct Conflicts {
     /// Require that speed of both, and not just of one
     #[arg(long)]
     pub both_moving: bool,
+    /// In Parquet, write times as timestamps and not as text
+    #[arg(long)]
+    pub timestamps: bool,
     /// The moment to start from, in ISO 8601 (UTC unless it says otherwise) or Unix seconds [default: the last in the file]
     #[arg(long, value_name = "TIME", value_parser = units::time)]
     pub at: Option<f64>,
@@ -472,6 +475,9 @@ pub struct Encounters {
     /// Require that speed of both, and not just of one
     #[arg(long)]
     pub both_moving: bool,
+    /// In Parquet, write times as timestamps and not as text
+    #[arg(long)]
+    pub timestamps: bool,
     /// Drop faster legs, such as those to and from a wrong position: 60kn
     #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
     pub max_speed: Option<Length>,

@@ -106,6 +106,7 @@ impl args::Conflicts {
         options.vertical = self.vertical;
         options.min_speed = self.min_speed;
         options.both_moving = self.both_moving;
+        options.timestamps = self.timestamps;
         options.at = self.at;
         options.every = self.every;
         options.max_age = self.max_age;
@@ -123,6 +124,7 @@ impl args::Encounters {
         options.min_duration = self.min_duration;
         options.min_speed = self.min_speed;
         options.both_moving = self.both_moving;
+        options.timestamps = self.timestamps;
         options.max_speed = self.max_speed;
         options.coordinates = self.coordinates.map(Into::into);
         options
