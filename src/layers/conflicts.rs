@@ -186,7 +186,7 @@ where
     fn scene(&self) -> crate::Result<Scene> {
         let strokes = |set: &TrackSet<'_, T, N>| {
             let ends = set.tracks.iter().flat_map(|track| track.ends(self.query.horizon)).flatten();
-            Strokes::new(set.name, 3, ends.collect()).into_tracks()
+            Strokes::new(set.name, 3, ends.collect()).into_tracks().grouped(&Vec::from_iter(0..set.tracks.len() as u32), set.labels)
         };
         Ok(Scene { layers: self.sets.iter().map(strokes).collect(), ..Scene::default() })
     }
@@ -367,10 +367,13 @@ impl Search for AmongCraft<'_> {
     fn scene(&self) -> crate::Result<Scene> {
         let ahead = self.options.every.unwrap_or(self.query.horizon);
         let strokes = |fleet: &Fleet<'_>| {
-            let craft = self.moments.iter().flat_map(|&at| fleet.at(at, self.max_age()).craft);
-            let ends = craft.flat_map(|craft| [craft, craft.advanced(ahead)]).flat_map(|craft| on_map(craft.position));
-            Strokes::new(fleet.name(), 3, ends.collect()).into_tracks()
+            let snapshots = self.moments.iter().map(|&at| fleet.at(at, self.max_age()));
+            let mut all = Vec::from_iter(snapshots.flat_map(|snapshot| snapshot.ids.into_iter().zip(snapshot.craft)));
+            all.sort_by_key(|&(id, _)| id);
+            let ends = all.iter().flat_map(|&(_, craft)| [craft, craft.advanced(ahead)]).flat_map(|craft| on_map(craft.position));
+            let ids = Vec::from_iter(all.iter().map(|&(id, _)| id));
+            Strokes::new(fleet.name(), 3, ends.collect()).into_tracks().grouped(&ids, fleet.labels())
         };
-        Ok(Scene { layers: self.fleets.iter().map(strokes).collect(), is_lonlat: true, ..Scene::default() })
+        Ok(Scene { layers: self.fleets.iter().map(strokes).collect(), is_lonlat: true, asked_unit: self.options.asked_unit(), ..Scene::default() })
     }
 }

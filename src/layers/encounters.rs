@@ -214,10 +214,13 @@ impl<P: Shown> Search for Recordings<'_, P> {
             ordered.sort_by(|p, q| p.id.cmp(&q.id).then(p.time.total_cmp(&q.time)));
             let is_leg =
                 |ends: &&[&Fix<P>]| ends[0].id == ends[1].id && ends[1].time - ends[0].time <= self.options.max_gap;
-            let legs = ordered.windows(2).filter(is_leg).flat_map(|ends| P::line([ends[0].position, ends[1].position]));
-            Strokes::new(&file.name, 3, legs.flatten().collect())
+            let legs = ordered.windows(2).filter(is_leg);
+            let ids = Vec::from_iter(legs.clone().map(|ends| ends[0].id));
+            let ends = legs.flat_map(|ends| P::line([ends[0].position, ends[1].position]));
+            Strokes::new(&file.name, 3, ends.flatten().collect()).grouped(&ids, Some(&file.labels))
         };
         let layers = self.files.iter().zip(&self.fixes).map(legs).collect();
-        Ok(Scene { layers, is_lonlat: P::IS_LONLAT, metres_a_unit: self.options.unit, ..Scene::default() })
+        let metres_a_unit = self.options.crs.as_ref().and_then(|crs| crs.metres_a_unit).or(self.options.unit);
+        Ok(Scene { layers, is_lonlat: P::IS_LONLAT, metres_a_unit, asked_unit: self.options.asked_unit(), ..Scene::default() })
     }
 }

@@ -2,7 +2,7 @@
 
 use super::notes::Notes;
 use super::systems::{self, is_lonlat};
-use super::units::{MICROMETRE, name_of};
+use super::units::{MICROMETRE, unit_name};
 use super::{Coordinates, Input, Length, Options};
 use crate::geodesy::Edges;
 use crate::io::messages::{counted, usage};
@@ -110,8 +110,8 @@ fn warn_of_whole_turns(layers: &[Input<'_>], notes: &Notes) {
     }
 }
 
-fn unit_name(metres: f64) -> String {
-    match name_of(metres) {
+fn described(metres: f64) -> String {
+    match unit_name(metres) {
         _ if metres == 1.0 => "metres".into(),
         name if name.contains(' ') => format!("the layer's own unit of {name}"),
         name => format!("the layer's own unit, {name}"),
@@ -131,7 +131,7 @@ pub fn measure(layers: &mut [Input<'_>], options: &Options, within: Option<Lengt
         note_degrees(layers, notes);
         warn_of_long_edges(layers, notes);
         Measure {
-            unit: metres_a_unit.filter(|_| !is_lonlat(layers)).map(unit_name),
+            unit: metres_a_unit.filter(|_| !is_lonlat(layers)).map(described),
             ..Measure::flat(within.map(|length| length.value))
         }
     };
@@ -144,7 +144,7 @@ pub fn measure(layers: &mut [Input<'_>], options: &Options, within: Option<Lengt
             Measure { on_earth: None, projection: None, scale, .. } => metres_a_unit.unwrap_or(1.0) / scale,
             _ => 1.0,
         };
-        (measure.output_factor, measure.unit) = (own / wanted, Some(name_of(wanted)));
+        (measure.output_factor, measure.unit) = (own / wanted, Some(unit_name(wanted)));
     }
     if let Some((height, across)) =
         crs.metres_a_height_unit.zip(crs.metres_a_unit).filter(|_| layers[0].dimensions() == 3)
@@ -273,15 +273,15 @@ fn in_metres(
         None if options.coordinates.is_none() => notes.note(TAKEN_AS_METRES),
         Some(_) if options.output_unit.is_some() => {}
         Some(_) if unit != 1.0 && options.metres => {
-            notes.note(format_args!("lengths are in metres, and points in {}", unit_name(unit)))
+            notes.note(format_args!("lengths are in metres, and points in {}", described(unit)))
         }
-        Some(_) if unit != 1.0 => notes.note(format_args!("results are in {}; `output_unit` chooses another for the lengths", unit_name(unit))),
+        Some(_) if unit != 1.0 => notes.note(format_args!("results are in {}; `output_unit` chooses another for the lengths", described(unit))),
         _ => {}
     }
     // Asking for metres gives a bare number its unit.
     let within = within.map(|length| if length.has_unit { length.in_unit(unit) } else { length.value / unit });
     let (scale, written) = if options.metres { (unit, 1.0) } else { (1.0, unit) };
-    Ok(Measure { scale, unit: Some(unit_name(written)), ..Measure::flat(within) })
+    Ok(Measure { scale, unit: Some(described(written)), ..Measure::flat(within) })
 }
 
 /// Refuses to take coordinates as lengths if they may be degrees, or are in a unit that is not known.

@@ -65,7 +65,7 @@ pub mod front_end {
     pub use super::pairs::{Items, PairQuestion};
     pub use super::scene::{Scene, Strokes};
     pub use super::segment_rows::Joinable;
-    pub use super::units::{angles, bytes, interval, seconds, speed, time, unit};
+    pub use super::units::{angles, bytes, interval, seconds, speed, time, unit, unit_name};
     pub use crate::features::relate::Predicate;
     pub use crate::io::read::tracks::trajectories::position_columns;
 }

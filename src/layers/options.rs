@@ -129,6 +129,11 @@ impl Options {
         Ok(self.min_speed.filter(|_| self.both_moving).map(|speed| speed.in_unit(unit)))
     }
 
+    /// The metres in the unit that the caller speaks in.
+    pub(super) fn asked_unit(&self) -> Option<f64> {
+        self.output_unit.or(self.within.filter(|within| within.has_unit).map(|within| within.unit))
+    }
+
     pub(super) fn wants_metres(&self) -> bool {
         self.metres || self.edges == Edges::Geodesic
     }

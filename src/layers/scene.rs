@@ -2,7 +2,8 @@
 
 #![allow(missing_docs, reason = "it is for the command line and the Python package alone")]
 
-use crate::io::Layer;
+use crate::geometry::vector::in_space;
+use crate::io::{Format, Labels, Layer};
 use std::ops::Range;
 
 /// One input, as both ends of each stroke.
@@ -19,6 +20,8 @@ pub struct Strokes {
     pub faces: Option<usize>,
     /// Whether each stroke is the start of a ray.
     pub is_rays: bool,
+    /// The files of a folder, or the ids of tracks, each with its strokes.
+    pub groups: Vec<(String, Range<usize>)>,
 }
 
 impl Strokes {
@@ -32,12 +35,26 @@ impl Strokes {
             polygons: Vec::new(),
             faces: None,
             is_rays: false,
+            groups: Vec::new(),
         }
     }
 
     pub(super) fn of_layer(layer: &Layer, is_filled: bool) -> Self {
         let (points, polygons) = (layer.point_count(), layer.polygons().filter(|_| is_filled).collect());
-        Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) }
+        let strokes = Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) };
+        let is_folder = layer.format() == Format::Swc && layer.feature_count() > 1;
+        if is_folder { strokes.grouped(&layer.owners(), Some(layer.feature_names())) } else { strokes }
+    }
+
+    /// `owners` has a number for each stroke, and equal ones stand together.
+    pub(super) fn grouped(self, owners: &[u32], names: Option<&Labels>) -> Self {
+        let (mut groups, mut end) = (Vec::new(), 0);
+        for own in owners.chunk_by(u32::eq) {
+            let name = names.and_then(|names| names.get(own[0] as usize));
+            groups.push((name.map_or_else(|| own[0].to_string(), str::to_owned), end..end + own.len()));
+            end += own.len();
+        }
+        Self { groups, ..self }
     }
 
     /// From positions and velocities, as far as they go in so much time.
@@ -53,11 +70,12 @@ impl Strokes {
         Self { is_tracks: true, ..self }
     }
 
+    pub fn stroke(&self, at: usize) -> [[f64; 3]; 2] {
+        [2 * at, 2 * at + 1].map(|end| in_space(&self.coordinates[end * self.dimensions..][..self.dimensions]))
+    }
+
     pub fn ends(&self) -> impl ExactSizeIterator<Item = [[f64; 3]; 2]> {
-        self.coordinates.chunks_exact(2 * self.dimensions).map(|ends| {
-            [0, self.dimensions]
-                .map(|at| [ends[at], ends[at + 1], if self.dimensions > 2 { ends[at + 2] } else { 0.0 }])
-        })
+        (0..self.coordinates.len() / (2 * self.dimensions)).map(|at| self.stroke(at))
     }
 }
 
@@ -66,6 +84,8 @@ pub struct Scene {
     pub layers: Vec<Strokes>,
     pub is_lonlat: bool,
     pub metres_a_unit: Option<f64>,
+    /// The metres in the unit that the user speaks in.
+    pub asked_unit: Option<f64>,
     /// Whether each row is a line, to be drawn whole.
     pub are_lines: bool,
     /// What one row is.

@@ -37,7 +37,7 @@ pub struct Length {
     pub(super) value: f64,
     pub(super) has_unit: bool,
     /// The size of that unit, or 1.
-    unit: f64,
+    pub(super) unit: f64,
 }
 
 impl From<f64> for Length {
@@ -86,7 +86,7 @@ impl Length {
 }
 
 /// The name of the unit that is so many metres, such as "km" or "8 nm".
-pub(super) fn name_of(metres: f64) -> String {
+pub fn unit_name(metres: f64) -> String {
     let is_it = |size: f64| (metres / size - 1.0).abs() < 1e-12;
     match LENGTHS.iter().find(|&&(_, size)| is_it(size)) {
         Some((name, _)) => (*name).into(),

@@ -165,3 +165,30 @@ fn a_picture_of_a_million_segments_stays_small() {
     assert!(desk.run("cross a.npy --count --plot out.svg").out.trim().parse::<u32>().unwrap() > 10_000);
     assert!((10_000..2_500_000).contains(&desk.text("out.svg").len()), "{} bytes", desk.text("out.svg").len());
 }
+
+#[test]
+fn a_picture_frames_its_hits_unless_it_is_told_otherwise() {
+    let desk = Desk::new();
+    desk.put("fixes.csv", "name,x,y\nfirst,500,3\nlast,540,-4\n").put("street.wkt", "LINESTRING (-90000 0, 90000 0)");
+    let picture = |flags: &str| {
+        desk.run(&format!("nearest fixes.csv street.wkt --unit m --plot out.svg {flags}")).records();
+        desk.text("out.svg")
+    };
+    let near = picture("");
+    assert!([">10 m<", ">first – 0: 3<", ">last – 0: 4<", "M0 ", "L1200 "].iter().all(|text| near.contains(text)), "{near}");
+    assert!(picture("--extent all").contains(">20 km<"));
+    assert!(picture("--extent -600,-10,600,10 --within 50ft").contains(">500 ft<"));
+    desk.run("cross street.wkt --plot out.svg --extent 1,2,0,3").fails(2, "left,bottom,right,top");
+}
+
+#[test]
+fn files_and_tracks_get_their_own_entries_and_a_view_its_direction() {
+    let desk = Desk::new();
+    std::fs::create_dir(desk.path("neurons")).unwrap();
+    desk.put("neurons/one.swc", desk.text("axon.swc")).put("neurons/two.swc", desk.text("dendrite.swc"));
+    desk.run("near neurons --between --within 2um --plot out.svg --view 30,20").records();
+    let svg = desk.text("out.svg");
+    assert!([">one", ">two", " µm<", "azimuth 30°, elevation 20°"].iter().all(|text| svg.contains(text)), "{svg}");
+    let episodes = desk.run("encounters ships.csv --within 500m --plot out.svg").records();
+    assert!(["a_id", "b_id"].iter().all(|side| desk.text("out.svg").contains(&format!(">{}<", episodes[0][*side]))));
+}

@@ -1,5 +1,6 @@
 //! The words and flags of every command.
 
+use crate::plot::{Extent, Eye};
 use crate::reading;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use skewline::layers::{Length, front_end as units};
@@ -530,6 +531,12 @@ pub struct Output {
     /// Draw the inputs and the hits to a .svg or .png file
     #[arg(long, value_name = "FILE")]
     pub plot: Option<PathBuf>,
+    /// What the plot shows: "hits", "all", or LEFT,BOTTOM,RIGHT,TOP in its own axes [default: hits]
+    #[arg(long, value_name = "FRAME", value_parser = Extent::parse, requires = "plot", allow_hyphen_values = true)]
+    pub extent: Option<Extent>,
+    /// Look along x, y or z, or from AZIMUTH,ELEVATION in degrees
+    #[arg(long, value_name = "DIRECTION", value_parser = Eye::parse, requires = "plot", allow_hyphen_values = true)]
+    pub view: Option<Eye>,
     /// Print only the number of rows
     #[arg(long, conflicts_with = "output")]
     pub count: bool,

@@ -14,7 +14,7 @@ use std::ops::ControlFlow;
 pub fn write(session: &Session, output: &Output, join: Join<'_>) -> Result<()> {
     join.take_notes().into_iter().for_each(say);
     let mut plot = match &output.plot {
-        Some(path) => Some(Plot::new(path, &join.scene()?)?),
+        Some(path) => Some(Plot::new(path, join.scene()?, output)?),
         None => None,
     };
     let mut writer = None;

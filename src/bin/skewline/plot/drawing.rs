@@ -63,7 +63,7 @@ impl Drawing {
         let middles = marks.iter().map(|[start, end]| [0, 1].map(|axis| 0.5 * (start[axis] + end[axis])));
         let visible = marks.iter().copied().filter(|[start, end]| (start[0] - end[0]).hypot(start[1] - end[1]) > size);
         self.dots(middles.clone(), WHITE, size + 1.5);
-        self.lines(visible, colour, 1.0);
+        self.lines(visible, colour, if marks.len() < 50 { 2.5 } else { 1.0 });
         self.dots(middles, colour, size);
     }
 }

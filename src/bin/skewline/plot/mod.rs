@@ -5,31 +5,29 @@
 
 mod density;
 mod drawing;
+mod hits;
+mod inputs;
 mod legend;
 mod png;
 mod svg;
 mod view;
 
-use crate::messages::{counted, usage};
+pub use view::{Extent, Eye};
+
+use crate::args::Output;
+use crate::messages::usage;
 use crate::output::{destination, extension};
-use anyhow::Result;
-use density::Density;
-use drawing::{Colour, Drawing, Shape};
-use legend::Entry;
+use anyhow::{Result, ensure};
+use drawing::Drawing;
+use hits::{Hits, Label, MOST_LABELS, MOST_MARKED_LINES};
 use skewline::io::{Destination, Table};
 use skewline::layers::front_end::Scene;
-use std::borrow::Cow;
-use std::collections::HashSet;
-use std::ops::Range;
 use std::path::Path;
-use view::{Pixel, View};
+use view::{Stroke, View};
 
-/// Blue and green for the inputs and vermilion for the hits stay apart under colour blindness.
-const LAYER_COLOURS: [Colour; 2] = [[0x1f, 0x6f, 0xb4], [0x3a, 0xa6, 0x7c]];
-const HIT_COLOUR: Colour = [0xd9, 0x3a, 0x0b];
 const MOST_VECTOR_SEGMENTS: usize = 20_000;
-const MOST_MARKED_LINES: u64 = 500;
-const MOST_VECTOR_HITS: usize = 4_000;
+/// The frame depends on all hits, so they wait for it. With more than these, it is that of the inputs.
+const MOST_WAITING: usize = 1 << 19;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Format {
@@ -50,146 +48,82 @@ impl Format {
 pub struct Plot {
     format: Format,
     destination: Destination,
-    view: View,
-    drawing: Drawing,
-    legend: Vec<Entry>,
-    /// Hits that differ on the screen, while they are few.
-    marks: Vec<[Pixel; 2]>,
-    marked: HashSet<[[i32; 2]; 2]>,
-    /// The segments of the rows, if those are lines, while they are few.
-    strokes: Option<Vec<[Pixel; 2]>>,
-    hit_density: Density,
-    hits: u64,
-    noun: &'static str,
+    scene: Scene,
+    extent: Extent,
+    eye: Option<Eye>,
+    waiting: Vec<Stroke>,
+    framed: Option<(View, Hits)>,
+    /// Of the first rows.
+    labels: Vec<Label>,
+    ends: Vec<[f64; 3]>,
+    rows: u64,
 }
 
 impl Plot {
-    pub fn new(path: &Path, scene: &Scene) -> Result<Self> {
-        let view = View::new(scene);
-        let (mut drawing, mut legend) = (Drawing::default(), Vec::new());
-        for (layer, colour) in scene.layers.iter().zip(LAYER_COLOURS) {
-            let (count, lines) = (layer.ends().len(), layer.ends().map(|ends| view.project(ends)));
-            let lines: Vec<[Pixel; 2]> = lines.collect();
-            let (strokes, points) = lines.split_at(count - layer.points);
-            let rings = |rings: &Vec<Range<usize>>| rings.iter().map(|ring| corners(&lines[ring.clone()])).collect();
-            let mut areas = layer.polygons.iter().map(|polygon| Shape::tint(rings(polygon), colour));
-            if count <= MOST_VECTOR_SEGMENTS {
-                let (width, size) = if count < 500 { (1.5, 7.0) } else { (0.9, 3.0) };
-                // A mesh or a fan of rays would hide the rest.
-                let width = if layer.faces.is_some() || layer.is_rays { 0.35 * width } else { width };
-                let beneath = drawing.shapes.len();
-                drawing.shapes.extend(areas);
-                drawing.lines(strokes.iter().copied(), colour, width);
-                let starts = strokes.iter().filter(|_| layer.is_tracks).map(|&[start, _]| start);
-                drawing.dots(starts, colour, 3.0 * width);
-                drawing.lines(points.iter().copied(), colour, size);
-                if layer.faces.is_some() {
-                    drawing.shapes.rotate_left(beneath);
-                }
-            } else {
-                let (mut density, mut image) = (Density::new(&view), png::blank(view.height)?);
-                areas.try_for_each(|area| png::paint(&mut image, &area))?;
-                strokes.iter().for_each(|&line| density.add_line(line));
-                points.iter().for_each(|&[point, _]| density.add_point(point));
-                density.paint(&mut image, colour, 0.8)?;
-                // It goes below the layers that are drawn as shapes.
-                let images = drawing.shapes.iter().take_while(|shape| matches!(shape, Shape::Image(_))).count();
-                drawing.shapes.insert(images, Shape::Image(image));
-            }
-            let name = Path::new(&layer.name)
-                .file_name()
-                .map_or(Cow::Borrowed(layer.name.as_str()), |name| name.to_string_lossy());
-            let from_dot =
-                if layer.is_tracks && count <= MOST_VECTOR_SEGMENTS { ", each starting at its dot" } else { "" };
-            let are_points = layer.points == count.max(1);
-            let noun = if are_points {
-                "point"
-            } else if layer.is_tracks {
-                "track"
-            } else if layer.is_rays {
-                "ray"
-            } else {
-                "segment"
-            };
-            let size = layer.faces.map_or(counted(count, noun), |faces| counted(faces, "triangle"));
-            legend.push(Entry { colour, is_dot: are_points, text: format!("{name}: {size}{from_dot}") });
-        }
-        let (format, destination, hit_density) = (Format::of(path)?, destination(Some(path))?, Density::new(&view));
+    pub fn new(path: &Path, scene: Scene, output: &Output) -> Result<Self> {
+        ensure!(output.view.is_none() || !scene.is_lonlat, usage("--view does not apply to longitude and latitude"));
         Ok(Self {
-            format,
-            destination,
-            view,
-            drawing,
-            legend,
-            marks: Vec::new(),
-            marked: HashSet::new(),
-            strokes: scene.are_lines.then(Vec::new),
-            hit_density,
-            hits: 0,
-            noun: scene.noun,
+            format: Format::of(path)?,
+            destination: destination(Some(path))?,
+            scene,
+            extent: output.extent.unwrap_or(Extent::Hits),
+            eye: output.view,
+            waiting: Vec::new(),
+            framed: None,
+            labels: Vec::new(),
+            ends: Vec::new(),
+            rows: 0,
         })
     }
 
     pub fn add(&mut self, table: &Table) {
-        for place in (0..table.len()).map(|row| table.place(row)) {
-            if self.strokes.is_some() {
-                self.trace(place);
-            } else if let Some((&start, &end)) = place.first().zip(place.last()) {
-                self.mark([start, end]);
+        for (row, place) in (0..table.len()).map(|row| (row, table.place(row))) {
+            let Some((&start, &end)) = place.first().zip(place.last()) else { continue };
+            self.rows += 1;
+            if self.rows <= MOST_MARKED_LINES {
+                self.ends.extend([start, end]);
+                let middle = [place[(place.len() - 1) / 2], place[place.len() / 2]];
+                self.labels.push(Label::new(table, row, middle));
+            }
+            match self.scene.are_lines {
+                true => self.waiting.extend(place.windows(2).map(|ends| [ends[0], ends[1]])),
+                false => self.waiting.push([start, end]),
+            }
+            if self.waiting.len() > MOST_WAITING {
+                self.extent = if self.extent == Extent::Hits { Extent::All } else { self.extent };
+                self.framed = Some(self.with_waiting());
             }
         }
     }
 
-    fn trace(&mut self, vertices: &[[f64; 3]]) {
-        self.hits += 1;
-        for line in vertices.windows(2).map(|ends| self.view.project([ends[0], ends[1]])) {
-            self.hit_density.add_line(line);
-            self.strokes.iter_mut().filter(|all| all.len() <= MOST_VECTOR_SEGMENTS).for_each(|all| all.push(line));
-        }
-        // A dot at each end shows where one stretch stops and the next begins.
-        let ends = vertices.first().into_iter().chain(vertices.last()).filter(|_| self.hits <= MOST_MARKED_LINES);
-        self.marks.extend(ends.map(|&end| self.view.project([end; 2])));
-    }
-
-    fn mark(&mut self, ends: [[f64; 3]; 2]) {
-        let line = self.view.project(ends);
-        self.hits += 1;
-        self.hit_density.add_point([0, 1].map(|axis| 0.5 * (line[0][axis] + line[1][axis])));
-        if self.marks.len() <= MOST_VECTOR_HITS && self.marked.insert(line.map(|pixel| pixel.map(|x| (x / 2.0) as i32)))
-        {
-            self.marks.push(line);
-        }
+    /// Settles the frame if that is still to do, and adds the hits that wait.
+    fn with_waiting(&mut self) -> (View, Hits) {
+        let (view, mut hits) = self.framed.take().unwrap_or_else(|| {
+            let view = View::new(&self.scene, &self.waiting, self.extent, self.eye);
+            let hits = Hits::new(&view, self.scene.are_lines);
+            (view, hits)
+        });
+        self.waiting.drain(..).filter_map(|stroke| view.line(stroke)).for_each(|line| hits.add(line));
+        (view, hits)
     }
 
     /// Writes the picture, which the caller then commits.
     pub fn draw(mut self) -> Result<Destination> {
-        let are_lines = self.strokes.is_some();
-        let strokes = self.strokes.unwrap_or_default();
-        let is_dense = self.marks.len() > MOST_VECTOR_HITS || strokes.len() > MOST_VECTOR_SEGMENTS;
-        if is_dense {
-            let mut image = png::blank(self.view.height)?;
-            self.hit_density.paint(&mut image, HIT_COLOUR, 1.0)?;
-            self.drawing.shapes.push(Shape::Image(image));
-        } else {
-            self.drawing.lines(strokes, HIT_COLOUR, 2.0);
-            self.drawing.hits(if are_lines && self.hits > MOST_MARKED_LINES { &[] } else { &self.marks }, HIT_COLOUR);
+        let ((view, hits), mut drawing) = (self.with_waiting(), Drawing::default());
+        self.labels.retain(|label| view.line(label.place).is_some());
+        let ids = Vec::from_iter(self.labels.iter().flat_map(|label| label.ids.clone()));
+        let mut legend = inputs::draw(&mut drawing, &view, &self.scene, &ids)?;
+        let ends = Vec::from_iter(self.ends.iter().filter_map(|&end| view.line([end; 2])));
+        legend.push(hits.draw(&mut drawing, &view, &ends, (self.rows, self.scene.noun))?);
+        if self.labels.len() <= MOST_LABELS && self.rows <= MOST_MARKED_LINES {
+            hits::draw_labels(&mut drawing, &view, &self.labels);
         }
-        let shading = if is_dense { ", darker where denser" } else { "" };
-        self.legend.push(Entry {
-            colour: HIT_COLOUR,
-            is_dot: !are_lines,
-            text: counted(self.hits, self.noun) + shading,
-        });
-        let height = legend::draw(&mut self.drawing, &self.view, &self.legend);
+        let height = legend::draw(&mut drawing, &view, &legend);
         let bytes = match self.format {
-            Format::Svg => svg::write(&self.drawing, height)?,
-            Format::Png => png::write(&self.drawing, height)?,
+            Format::Svg => svg::write(&drawing, height)?,
+            Format::Png => png::write(&drawing, height)?,
         };
         self.destination.write(&bytes)?;
         Ok(self.destination)
     }
-}
-
-fn corners(ring: &[[Pixel; 2]]) -> Vec<Pixel> {
-    ring.iter().map(|&[start, _]| start).chain(ring.last().map(|&[_, end]| end)).collect()
 }
