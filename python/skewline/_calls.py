@@ -41,6 +41,7 @@ class Run:
     count: bool
     output: Path | None
     places: bool = False
+    scene: bool = False
 
 
 class Request:
@@ -52,7 +53,8 @@ class Request:
         """`options` is what the caller gave beyond the `named` arguments. `takes` lists those that are the join's."""
         options = dict(options)
         adapter, count, output = (options.pop(name, None) for name in ("adapter", "count", "output"))
-        self.run = Run(backend, adapter, limit, bool(count), output)
+        is_for_plot = options.pop("_scene", False)
+        self.run = Run(backend, adapter, limit, bool(count), output, is_for_plot, is_for_plot)
         if unknown := options.keys() - READING - set(takes.split()):
             raise TypeError(f"{call}() got an unexpected keyword argument {min(unknown)!r}")
         self.keywords = named | {name: options[name] for name in takes.split() if name in options}
@@ -82,4 +84,6 @@ def rows_of(answer: Answer, logs: bool = False) -> Rows:
     warn(answer["notes"])
     if logs:
         log(answer["notes"], is_shown=True)
-    return Rows(answer["columns"], _count=answer["count"])
+    rows = Rows(answer["columns"], _count=answer["count"])
+    rows._pictured = answer if answer["scene"] else None
+    return rows

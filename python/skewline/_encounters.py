@@ -14,6 +14,7 @@ from ._calls import Request, rows_of, warn
 from ._files import is_path, log, seconds
 from ._geometry import crs_of, system_of
 from ._motion import with_system
+from ._plot import plottable
 from ._rows import Rows
 
 COLUMNS = ("id", "time", "lon", "lat", "alt", "x", "y", "z")
@@ -76,6 +77,7 @@ class _Recording:
         return on_earth, (_floats(x), _floats(y), None if z is None else _floats(z))
 
 
+@plottable
 def encounters(
     a: Any,
     b: Any = None,

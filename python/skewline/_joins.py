@@ -15,6 +15,7 @@ from ._geometry import Geometry, converted, crs_of, differ, system_of
 from ._index import whole
 from ._keep import Carried
 from ._mesh import Mesh, has_faces, mesh_of
+from ._plot import plottable
 from ._rows import Rows
 
 OF_LAYERS = "by faces keep points adjacent between xy coordinates unit output_unit"
@@ -22,6 +23,7 @@ CUTS = ("clip", "split")
 Side: TypeAlias = Layer | Geometry | Mesh
 
 
+@plottable
 def near(
     a: Any,
     b: Any = None,
@@ -68,6 +70,7 @@ def near(
     return _join("near", request, a, b, use_z, (a_radii, b_radii))
 
 
+@plottable
 def nearest(
     a: Any,
     b: Any = None,
@@ -91,6 +94,7 @@ def nearest(
     return _join("nearest", Request("nearest", options, OF_LAYERS, backend, limit, **named), a, b, use_z)
 
 
+@plottable
 def cross(
     a: Any,
     b: Any = None,
@@ -113,6 +117,7 @@ def cross(
     return _join("cross", request, a, b, None if options.get("faces") else False)
 
 
+@plottable
 def cast(
     a: Any,
     b: Any,

@@ -46,5 +46,5 @@ class Carried:
         return columns
 
     def added_to(self, rows: Rows) -> Rows:
-        added = {name: column.to_numpy() for name, column in self.columns(rows).items()}
-        return Rows(dict(rows) | added) if added else rows
+        rows._columns |= {name: column.to_numpy() for name, column in self.columns(rows).items()}
+        return rows

@@ -17,6 +17,7 @@ from ._calls import Request, rows_of, warn
 from ._files import Frames, FramesOfFiles, Options, definition, is_path, moment, seconds
 from ._geometry import system_of
 from ._mesh import has_faces
+from ._plot import plottable
 from ._rows import Rows
 
 OF_REPORTS = ("at", "every", "max_age")
@@ -32,6 +33,7 @@ class _Traffic(NamedTuple):
     has_height: bool
 
 
+@plottable
 def conflicts(
     a: Any,
     b: Any = None,
@@ -126,6 +128,7 @@ class Body:
         self._obstacle = _native.Obstacle(step)
 
 
+@plottable
 def collide(
     start: Any,
     end: Any = None,

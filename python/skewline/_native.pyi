@@ -16,6 +16,7 @@ Notes: TypeAlias = list[str]
 class Answer(TypedDict):
     columns: Columns
     places: Columns
+    scene: tuple[list[tuple[str, Columns]], bool, bool, str] | None
     count: int
     notes: Notes
 

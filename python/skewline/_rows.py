@@ -23,6 +23,9 @@ class Rows:
     # The file that a reader made these rows of, which a join takes in their place.
     _file: Any = None
     _count = 0
+    # Draws them, if a join made them; and that join's whole answer, if it ran for a picture.
+    _plot: Any = None
+    _pictured: Any = None
 
     def __init__(self, columns: Mapping[str, Any], *, _count: int = 0, _file: Any = None) -> None:
         self._columns: dict[str, Array] = {name: _array(column) for name, column in columns.items()}
@@ -50,6 +53,15 @@ class Rows:
             return pyarrow.array(values, kind, from_pandas=True)
 
         return pyarrow.table({name: column(values) for name, values in self._columns.items()})
+
+    def plot(self, ax: Any = None) -> Any:
+        """Draws the rows over their inputs, as seen from above, on Matplotlib's axes. It gives those axes.
+
+        It makes the call again, so the call's files and arrays must not have changed.
+        """
+        if self._plot is None:
+            raise ValueError("only the rows of a join can be plotted, in the process that made them")
+        return self._plot(ax)
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.to_arrow().__arrow_c_stream__(requested_schema)

@@ -12,10 +12,12 @@ from ._arrays import ROW_LIMIT, Backend, Quantity
 from ._calls import Request, rows_of
 from ._joins import answer_of
 from ._keep import Carried, is_frame
+from ._plot import plottable
 
 OF_LINES = "keep xy coordinates unit output_unit"
 
 
+@plottable
 def clip(
     a: Any,
     b: Any,
@@ -49,6 +51,7 @@ def clip(
     return _cut("clip", request, a, b, use_z, (a_radii, b_radii))
 
 
+@plottable
 def split(
     a: Any,
     b: Any = None,
@@ -73,7 +76,10 @@ def split(
 
 def _cut(kind: str, request: Request, a: Any, b: Any, use_z: bool | None, radii: tuple[Any, Any]) -> Any:
     gives_frame = (is_frame(a) or hasattr(a, "to_frame")) and hasattr(a, "crs") and not request.run.count
-    carried, request.run = Carried(request.keywords, a, b, "a"), replace(request.run, places=gives_frame)
+    carried, request.run = (
+        Carried(request.keywords, a, b, "a"),
+        replace(request.run, places=gives_frame or request.run.scene),
+    )
     answer = answer_of(kind, request, a, b, use_z, radii)
     rows = rows_of(answer)
     if not gives_frame:

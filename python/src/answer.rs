@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use skewline::io::{self, Destination, Labels, OutputFormat, Table, Values, Writer};
 use skewline::layers::Join;
+use skewline::layers::front_end::{Scene, Strokes};
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -21,6 +22,17 @@ pub struct Run {
     output: Option<PathBuf>,
     /// Whether the answer has each row's vertices.
     places: bool,
+    /// Whether it has the inputs too, as a picture shows them.
+    scene: bool,
+}
+
+/// Each input's name and the `ends` of its strokes; whether those are in degrees; whether rows are lines; and what a row is.
+type Picture = (Vec<(String, Columns)>, bool, bool, &'static str);
+
+fn picture(scene: Scene) -> Picture {
+    let ends = |layer: &Strokes| Column::Numbers(layer.ends().flatten().flatten().collect());
+    let layers = scene.layers.iter().map(|layer| (layer.name.clone(), Columns(vec![("ends".into(), ends(layer))])));
+    (layers.collect(), scene.is_lonlat, scene.are_lines, scene.noun)
 }
 
 /// The fields of the Python class `Answer`.
@@ -29,6 +41,7 @@ pub struct Answer {
     columns: Columns,
     /// `coordinates`, three for each vertex, and `ends`, where each row's vertices end.
     places: Columns,
+    scene: Option<Picture>,
     count: u64,
     notes: Vec<String>,
 }
@@ -137,6 +150,7 @@ impl Run {
         Ok(Answer {
             columns,
             places,
+            scene: self.scene.then(|| join.scene().map(picture)).transpose().map_err(|error| raised_for(error, argument))?,
             count,
             notes: join.take_notes().iter().map(|note| respelled(&note.text)).collect(),
         })
