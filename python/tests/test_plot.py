@@ -14,7 +14,7 @@ def test_a_plot_has_both_inputs_and_frames_the_hits():
     fixes, streets, hits = (line.get_xydata() for line in ax.lines)
     assert fixes.tolist() == [[500, 3], [540, -4]] and streets.tolist() == street[0].tolist()
     np.testing.assert_allclose(hits, [[500, 3], [500, 0], [np.nan] * 2, [540, -4], [540, 0]], atol=1e-9)
-    assert 400 < ax.get_xlim()[0] < 500 < 540 < ax.get_xlim()[1] < 640
+    assert 400 < ax.get_xlim()[0] < 500 and 540 < ax.get_xlim()[1] < 640
 
 
 def test_every_join_of_files_can_be_plotted(samples):
