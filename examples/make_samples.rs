@@ -113,6 +113,55 @@ fn ships() -> Outcome<String> {
     Ok(text)
 }
 
+/// Four districts that share the area of those lines, and meet at one point.
+fn districts() -> String {
+    let rim = [
+        [-29.94, 39.99],
+        [-29.89, 39.99],
+        [-29.89, 40.04],
+        [-29.89, 40.11],
+        [-29.96, 40.11],
+        [-30.01, 40.11],
+        [-30.01, 40.06],
+        [-30.01, 39.99],
+    ];
+    let feature = |(at, name): (usize, &str)| {
+        let ring = [[-29.955, 40.05], rim[2 * at], rim[2 * at + 1], rim[(2 * at + 2) % 8], [-29.955, 40.05]];
+        format!(
+            r#"{{"type":"Feature","properties":{{"district":"{name}"}},"geometry":{{"type":"Polygon","coordinates":[{ring:?}]}}}}"#
+        )
+    };
+    let features = Vec::from_iter(["Harbour", "Heath", "Castle", "Mills"].into_iter().enumerate().map(feature));
+    format!("{{\"type\":\"FeatureCollection\",\"features\":[\n{}\n]}}\n", features.join(",\n"))
+}
+
+/// A receiver's positions along the first road, each up to 40 m out.
+fn fixes() -> Outcome<String> {
+    let (mut rng, mut text) = (Rng::with_seed(6), "id,lon,lat\n".to_owned());
+    for number in 0..8 {
+        let (east, north) = (-29.99 + 0.0012 * f64::from(number), 40.0151 + 0.00055 * f64::from(number));
+        writeln!(
+            text,
+            "fix {number},{:.5},{:.5}",
+            east + 0.0003 * jitter(&mut rng),
+            north + 0.0003 * jitter(&mut rng)
+        )?;
+    }
+    Ok(text)
+}
+
+/// A level sheet of 6 by 6 squares, over the region.
+fn sheet(height: f64) -> Outcome<String> {
+    let mut text = "# A generated cloth.\n".to_owned();
+    for at in 0..49 {
+        writeln!(text, "v {} {} {height}", 10 * (at % 7) - 33, 10 * (at / 7) - 28)?;
+    }
+    for first in (1..42).filter(|first| first % 7 != 0) {
+        writeln!(text, "f {first} {} {} {}", first + 1, first + 8, first + 7)?;
+    }
+    Ok(text)
+}
+
 fn main() -> Outcome<()> {
     let folder = std::path::PathBuf::from(std::env::args().nth(1).unwrap_or("samples".into()));
     let pairs = "ax0,ay0,az0,ax1,ay1,az1,bx0,by0,bz0,bx1,by1,bz1\n0,0,0,4,0,0,1,-2,0.5,1,2,0.5\n0,0,0,4,0,0,3,1,0,9,1,0\n-0.005,0,0,0.005,0,0,0,-0.005,0,0,0.005,0\n";
@@ -123,6 +172,11 @@ fn main() -> Outcome<()> {
         ("region.obj", region()?),
         ("roads.geojson", lines(3, "Road", 6, true)),
         ("rivers.geojson", lines(4, "River", 3, false)),
+        ("districts.geojson", districts()),
+        ("fixes.csv", fixes()?),
+        ("sightlines.csv", "name,x0,y0,z0,x1,y1,z1\nlow,-90,0,10,90,0,10\nhigh,-90,0,60,90,0,60\n".into()),
+        ("cloth_start.obj", sheet(50.0)?),
+        ("cloth_end.obj", sheet(10.0)?),
         ("wells.csv", wells.into()),
         ("ships.csv", ships()?),
         ("pairs.csv", pairs.into()),
