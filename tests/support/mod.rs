@@ -29,25 +29,29 @@ pub fn engine(backend: Backend) -> Engine {
 
 pub static GPU: LazyLock<Engine> = LazyLock::new(|| engine(Backend::Gpu));
 
-/// The GPU, the reference, and the CPU at every vector level of this machine. A run on a further
-/// adapter sets `SKEWLINE_ONLY_GPU`, since the others would only repeat themselves.
+/// The GPU, the reference, and the CPU at every vector level of this machine. A run on a further adapter sets
+/// `SKEWLINE_ONLY_GPU`, since the others would only repeat themselves. A run on an emulated processor sets `SKEWLINE_ONLY_CPU`.
 pub fn engines() -> Vec<(String, Engine)> {
     let cpu =
         |level| (format!("cpu {level}"), Engine::builder().backend(Backend::Cpu).vector_level(level).build().unwrap());
-    [("gpu".into(), GPU.clone()), ("reference".into(), engine(Backend::Reference))]
+    has_gpu()
+        .then(|| ("gpu".into(), GPU.clone()))
         .into_iter()
+        .chain([("reference".into(), engine(Backend::Reference))])
         .chain(VectorLevel::available().into_iter().map(cpu))
         .take(if std::env::var_os("SKEWLINE_ONLY_GPU").is_some() { 1 } else { usize::MAX })
         .collect()
 }
 
+fn has_gpu() -> bool {
+    std::env::var_os("SKEWLINE_ONLY_CPU").is_none()
+}
+
 /// Those, and the GPU again with tiny bindings and with the kernels for hardware.
 pub static ALL: LazyLock<Vec<(String, Engine)>> = LazyLock::new(|| {
-    let hardware = Engine::builder().backend(Backend::Gpu).tuning(skewline::gpu::Tuning::Hardware).build().unwrap();
-    engines()
-        .into_iter()
-        .chain([("cramped".into(), rig::Rig::cramped().engine()), ("hardware kernels".into(), hardware)])
-        .collect()
+    let hardware = || Engine::builder().backend(Backend::Gpu).tuning(skewline::gpu::Tuning::Hardware).build().unwrap();
+    let more = || [("cramped".into(), rig::Rig::cramped().engine()), ("hardware kernels".into(), hardware())];
+    engines().into_iter().chain(has_gpu().then(more).into_iter().flatten()).collect()
 });
 
 /// The pairs that a shader may leave to the host.
