@@ -150,7 +150,11 @@ impl Run {
         Ok(Answer {
             columns,
             places,
-            scene: self.scene.then(|| join.scene().map(picture)).transpose().map_err(|error| raised_for(error, argument))?,
+            scene: self
+                .scene
+                .then(|| join.scene().map(picture))
+                .transpose()
+                .map_err(|error| raised_for(error, argument))?,
             count,
             notes: join.take_notes().iter().map(|note| respelled(&note.text)).collect(),
         })

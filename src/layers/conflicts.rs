@@ -141,7 +141,8 @@ where
         (query(within, horizon, options, unit), options.min_speed.map(|least| least.in_unit(unit)));
     let moving = options.speed_of_each(unit)?.map(|least| {
         let is_slow = |track: &Track<T, N>| length(in_space(track.velocity)) < least;
-        let of = |set: &TrackSet<'_, T, N>| set.tracks.iter().copied().zip(0..).filter(|(track, _)| !is_slow(track)).unzip();
+        let of =
+            |set: &TrackSet<'_, T, N>| set.tracks.iter().copied().zip(0..).filter(|(track, _)| !is_slow(track)).unzip();
         sets.iter().map(of).collect()
     });
     Ok(Join::new(AmongTracks { sets, query, min_speed, moving }, columns, "conflict", notes))
@@ -186,7 +187,9 @@ where
     fn scene(&self) -> crate::Result<Scene> {
         let strokes = |set: &TrackSet<'_, T, N>| {
             let ends = set.tracks.iter().flat_map(|track| track.ends(self.query.horizon)).flatten();
-            Strokes::new(set.name, 3, ends.collect()).into_tracks().grouped(&Vec::from_iter(0..set.tracks.len() as u32), set.labels)
+            Strokes::new(set.name, 3, ends.collect())
+                .into_tracks()
+                .grouped(&Vec::from_iter(0..set.tracks.len() as u32), set.labels)
         };
         Ok(Scene { layers: self.sets.iter().map(strokes).collect(), ..Scene::default() })
     }
@@ -278,11 +281,16 @@ fn among_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -
     if options.vertical.is_some() && !has_z {
         notes.note("the reports have no altitude, so `vertical` separates nothing");
     }
-    let mut columns =
-        layout::<Encounter>(sides(&fleets).map(Fleet::labels)).times(if options.every.is_some() { "at" } else { "" }, options.timestamps);
+    let mut columns = layout::<Encounter>(sides(&fleets).map(Fleet::labels))
+        .times(if options.every.is_some() { "at" } else { "" }, options.timestamps);
     (columns.has_z, columns.crs.is_lonlat) = (has_z, Some(true));
     let (query, speed_of_each) = (query(within, horizon, options, 1.0), options.speed_of_each(1.0)?);
-    Ok(Join::new(AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() }, columns, "conflict", notes))
+    Ok(Join::new(
+        AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() },
+        columns,
+        "conflict",
+        notes,
+    ))
 }
 
 impl AmongCraft<'_> {
@@ -370,10 +378,18 @@ impl Search for AmongCraft<'_> {
             let snapshots = self.moments.iter().map(|&at| fleet.at(at, self.max_age()));
             let mut all = Vec::from_iter(snapshots.flat_map(|snapshot| snapshot.ids.into_iter().zip(snapshot.craft)));
             all.sort_by_key(|&(id, _)| id);
-            let ends = all.iter().flat_map(|&(_, craft)| [craft, craft.advanced(ahead)]).flat_map(|craft| on_map(craft.position));
+            let ends = all
+                .iter()
+                .flat_map(|&(_, craft)| [craft, craft.advanced(ahead)])
+                .flat_map(|craft| on_map(craft.position));
             let ids = Vec::from_iter(all.iter().map(|&(id, _)| id));
             Strokes::new(fleet.name(), 3, ends.collect()).into_tracks().grouped(&ids, fleet.labels())
         };
-        Ok(Scene { layers: self.fleets.iter().map(strokes).collect(), is_lonlat: true, asked_unit: self.options.asked_unit(), ..Scene::default() })
+        Ok(Scene {
+            layers: self.fleets.iter().map(strokes).collect(),
+            is_lonlat: true,
+            asked_unit: self.options.asked_unit(),
+            ..Scene::default()
+        })
     }
 }

@@ -137,8 +137,10 @@ impl<'a, P: Shown> Recordings<'a, P> {
         } else {
             columns.numbers("start,end,time")
         };
-        let mut columns =
-            columns.numbers("duration,distance,px,py,pz").numbers(if P::IS_LONLAT { "lat,lon,alt" } else { "" }).numbers("a_speed,a_course,b_speed,b_course");
+        let mut columns = columns
+            .numbers("duration,distance,px,py,pz")
+            .numbers(if P::IS_LONLAT { "lat,lon,alt" } else { "" })
+            .numbers("a_speed,a_course,b_speed,b_course");
         columns.has_z = a.has_height || b.has_height;
         columns.crs = options.crs.clone().filter(|crs| crs.is_lonlat == Some(P::IS_LONLAT)).unwrap_or_default();
         columns.crs.is_lonlat = Some(P::IS_LONLAT);
@@ -146,7 +148,8 @@ impl<'a, P: Shown> Recordings<'a, P> {
     }
 
     fn fill(&self, hit: &Hit<Episode<P>>, row: &mut Row<'_>) {
-        let (Episode { start, end, time, distance, c, d, p, speeds, courses }, [a, b]) = (hit.result, sides(&self.files));
+        let (Episode { start, end, time, distance, c, d, p, speeds, courses }, [a, b]) =
+            (hit.result, sides(&self.files));
         row.integer(hit.a);
         row.integer(hit.b);
         row.label((hit.a, a.labels.get(hit.a as usize)));
@@ -221,6 +224,12 @@ impl<P: Shown> Search for Recordings<'_, P> {
         };
         let layers = self.files.iter().zip(&self.fixes).map(legs).collect();
         let metres_a_unit = self.options.crs.as_ref().and_then(|crs| crs.metres_a_unit).or(self.options.unit);
-        Ok(Scene { layers, is_lonlat: P::IS_LONLAT, metres_a_unit, asked_unit: self.options.asked_unit(), ..Scene::default() })
+        Ok(Scene {
+            layers,
+            is_lonlat: P::IS_LONLAT,
+            metres_a_unit,
+            asked_unit: self.options.asked_unit(),
+            ..Scene::default()
+        })
     }
 }

@@ -250,7 +250,9 @@ impl<'a> Layers<'a> {
         Ok(Scene {
             layers,
             is_lonlat: self.crs.is_lonlat == Some(true),
-            metres_a_unit: self.inputs.iter().find_map(|input| measure::metres_a_unit(&input.crs, input.format(), self.options, self.options.within)),
+            metres_a_unit: self.inputs.iter().find_map(|input| {
+                measure::metres_a_unit(&input.crs, input.format(), self.options, self.options.within)
+            }),
             asked_unit: self.options.asked_unit(),
             ..Scene::default()
         })

@@ -34,7 +34,15 @@ pub struct Measure {
 
 impl Measure {
     pub fn flat(within: Option<f64>) -> Self {
-        Self { within, on_earth: None, projection: None, scale: 1.0, output_factor: 1.0, height_factor: 1.0, unit: None }
+        Self {
+            within,
+            on_earth: None,
+            projection: None,
+            scale: 1.0,
+            output_factor: 1.0,
+            height_factor: 1.0,
+            unit: None,
+        }
     }
 
     fn ground(within: Option<Length>, edges: Edges) -> Result<Self> {
@@ -49,7 +57,9 @@ impl Measure {
 
     /// Whether the file's own numbers are measured and written as they are.
     pub fn is_plain(&self) -> bool {
-        self.on_earth.is_none() && self.projection.is_none() && [self.scale, self.output_factor, self.height_factor] == [1.0; 3]
+        self.on_earth.is_none()
+            && self.projection.is_none()
+            && [self.scale, self.output_factor, self.height_factor] == [1.0; 3]
     }
 }
 
@@ -138,9 +148,11 @@ pub fn measure(layers: &mut [Input<'_>], options: &Options, within: Option<Lengt
     if let Some(wanted) = options.output_unit {
         ensure!(wanted > 0.0 && wanted.is_finite(), usage("`output_unit` must be more than 0 metres"));
         let own = match measure {
-            Measure { on_earth: None, projection: None, unit: None, .. } => return Err(usage(
-                "`output_unit` needs lengths in a known unit; give `unit`, or `metres=true` for longitude and latitude"
-            )),
+            Measure { on_earth: None, projection: None, unit: None, .. } => {
+                return Err(usage(
+                    "`output_unit` needs lengths in a known unit; give `unit`, or `metres=true` for longitude and latitude",
+                ));
+            }
             Measure { on_earth: None, projection: None, scale, .. } => metres_a_unit.unwrap_or(1.0) / scale,
             _ => 1.0,
         };
@@ -275,7 +287,8 @@ fn in_metres(
         Some(_) if unit != 1.0 && options.metres => {
             notes.note(format_args!("lengths are in metres, and points in {}", described(unit)))
         }
-        Some(_) if unit != 1.0 => notes.note(format_args!("results are in {}; `output_unit` chooses another for the lengths", described(unit))),
+        Some(_) if unit != 1.0 => notes
+            .note(format_args!("results are in {}; `output_unit` chooses another for the lengths", described(unit))),
         _ => {}
     }
     // Asking for metres gives a bare number its unit.

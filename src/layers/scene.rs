@@ -41,7 +41,8 @@ impl Strokes {
 
     pub(super) fn of_layer(layer: &Layer, is_filled: bool) -> Self {
         let (points, polygons) = (layer.point_count(), layer.polygons().filter(|_| is_filled).collect());
-        let strokes = Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) };
+        let strokes =
+            Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) };
         let is_folder = layer.format() == Format::Swc && layer.feature_count() > 1;
         if is_folder { strokes.grouped(&layer.owners(), Some(layer.feature_names())) } else { strokes }
     }

@@ -21,7 +21,15 @@ pub struct Encounters {
 impl Encounters {
     /// At most this far apart.
     pub fn within(within: f64) -> Self {
-        Self { within, vertical: None, max_gap: 600.0, min_duration: 0.0, min_speed: 0.0, both_moving: false, max_speed: f64::INFINITY }
+        Self {
+            within,
+            vertical: None,
+            max_gap: 600.0,
+            min_duration: 0.0,
+            min_speed: 0.0,
+            both_moving: false,
+            max_speed: f64::INFINITY,
+        }
     }
 
     /// Makes distances horizontal, and requires heights to differ by less than `vertical` at the same moment.

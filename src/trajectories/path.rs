@@ -99,7 +99,10 @@ impl Path {
         skipped.alone =
             knots.split_inclusive(|knot| knot.leg == Leg::None).filter(|unbroken| unbroken.len() == 1).count();
         // If both must move, a slow id is as good as nowhere.
-        knots.iter_mut().filter(|knot| query.both_moving && knot.leg == Leg::Slow).for_each(|knot| knot.leg = Leg::None);
+        knots
+            .iter_mut()
+            .filter(|knot| query.both_moving && knot.leg == Leg::Slow)
+            .for_each(|knot| knot.leg = Leg::None);
         (Self { id: fixes[0].id, knots }, skipped)
     }
 

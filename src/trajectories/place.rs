@@ -102,7 +102,8 @@ const SHORT_CHORD: f64 = 1e4;
 
 impl Place for Position {
     fn on_compass(self, [x, y, z]: Vector<3>) -> Vector<3> {
-        let [(east, ahead), (north, outward)] = [self.longitude, self.latitude].map(|angle| angle.to_radians().sin_cos());
+        let [(east, ahead), (north, outward)] =
+            [self.longitude, self.latitude].map(|angle| angle.to_radians().sin_cos());
         [ahead * y - east * x, outward * z - north * (ahead * x + east * y), 0.0]
     }
 

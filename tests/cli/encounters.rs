@@ -58,10 +58,14 @@ fn an_episode_has_both_speeds_and_courses() {
     let (reports, episodes) = (desk.text("ships.csv"), desk.run("encounters ships.csv --within 900m").records());
     assert!(episodes.len() > 3);
     for episode in episodes {
-        let report = Vec::from_iter(reports.lines().find(|line| line.starts_with(&episode["b_id"])).unwrap().split(','));
+        let report =
+            Vec::from_iter(reports.lines().find(|line| line.starts_with(&episode["b_id"])).unwrap().split(','));
         let number = |text: &str| text.parse::<f64>().unwrap();
         assert!((number(&episode["b_speed"]) * 3600.0 / 1852.0 - number(report[4])).abs() < 0.05, "{episode:?}");
-        assert!(number(report[4]) < 2.0 || (number(&episode["b_course"]) - number(report[5])).abs() < 1.0, "{episode:?}");
+        assert!(
+            number(report[4]) < 2.0 || (number(&episode["b_course"]) - number(report[5])).abs() < 1.0,
+            "{episode:?}"
+        );
     }
 }
 
@@ -76,7 +80,8 @@ fn both_can_be_required_to_move() {
     desk.put("tracks.csv", "id,x,y,vx,vy\nbuoy,0,0,0,0\neast,-9,0,1,0\nwest,9,0,-1,0\n");
     let tracks = desk.run("conflicts tracks.csv --within 1 --horizon 20 --min-speed 0.5 --both-moving");
     assert_eq!(tracks.cells("a,b,a_id,b_id"), "1 2 east west");
-    let ships = |flags: &str| desk.run(&format!("conflicts ships.csv --within 900m --horizon 10min --min-speed 5kn {flags}"));
+    let ships =
+        |flags: &str| desk.run(&format!("conflicts ships.csv --within 900m --horizon 10min --min-speed 5kn {flags}"));
     let (either, both) = (ships("").records(), ships("--both-moving").records());
     assert!(!both.is_empty() && both.len() < either.len() && both.iter().all(|row| either.contains(row)));
 }

@@ -175,7 +175,10 @@ fn a_picture_frames_its_hits_unless_it_is_told_otherwise() {
         desk.text("out.svg")
     };
     let near = picture("");
-    assert!([">10 m<", ">first – 0: 3<", ">last – 0: 4<", "M0 ", "L1200 "].iter().all(|text| near.contains(text)), "{near}");
+    assert!(
+        [">10 m<", ">first – 0: 3<", ">last – 0: 4<", "M0 ", "L1200 "].iter().all(|text| near.contains(text)),
+        "{near}"
+    );
     assert!(picture("--extent all").contains(">20 km<"));
     assert!(picture("--extent -600,-10,600,10 --within 50ft").contains(">500 ft<"));
     desk.run("cross street.wkt --plot out.svg --extent 1,2,0,3").fails(2, "left,bottom,right,top");

@@ -25,7 +25,8 @@ fn arguments() -> args::Arguments {
     args::Arguments::try_parse().unwrap_or_else(|mut error| {
         let is_path = |word: &ContextValue| std::path::Path::new(&word.to_string()).is_file();
         if error.get(ContextKind::InvalidArg).is_some_and(is_path) {
-            let tip = "to take many neurons or aircraft traces as one input, give their folder or a zip archive of them";
+            let tip =
+                "to take many neurons or aircraft traces as one input, give their folder or a zip archive of them";
             error.insert(ContextKind::Suggested, ContextValue::StyledStrs(vec![tip.into()]));
         }
         error.exit()

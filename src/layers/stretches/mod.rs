@@ -278,7 +278,10 @@ impl Search for Cutting<'_> {
         };
         let sizes = super::join::listed(self.layers.inputs.iter().enumerate().map(size));
         let unit = self.layers.measure.unit.as_ref().map_or(String::new(), |unit| format!(" in {unit}"));
-        format!("{sizes}, with a total length of {}{unit},", (*locked(&self.total_length) * self.output_factor()) as f32)
+        format!(
+            "{sizes}, with a total length of {}{unit},",
+            (*locked(&self.total_length) * self.output_factor()) as f32
+        )
     }
 
     fn output_factor(&self) -> f64 {

@@ -83,13 +83,20 @@ impl Hits {
             true => self.density.add_line(line),
             false => self.density.add_point([0, 1].map(|axis| 0.5 * (start[axis] + end[axis]))),
         }
-        if !self.is_dense() && (self.are_lines || self.known.insert(line.map(|pixel| pixel.map(|x| (x / 2.0) as i32)))) {
+        if !self.is_dense() && (self.are_lines || self.known.insert(line.map(|pixel| pixel.map(|x| (x / 2.0) as i32))))
+        {
             self.strokes.push(line);
         }
     }
 
     /// `ends` get a dot, which shows where one stretch stops and the next begins.
-    pub fn draw(self, drawing: &mut Drawing, view: &View, ends: &[[Pixel; 2]], (rows, noun): (u64, &str)) -> Result<Entry> {
+    pub fn draw(
+        self,
+        drawing: &mut Drawing,
+        view: &View,
+        ends: &[[Pixel; 2]],
+        (rows, noun): (u64, &str),
+    ) -> Result<Entry> {
         let is_dense = self.is_dense();
         if is_dense {
             let mut image = png::blank(view.height)?;

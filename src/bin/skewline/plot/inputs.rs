@@ -71,13 +71,20 @@ pub fn draw(drawing: &mut Drawing, view: &View, scene: &Scene, ids: &[String]) -
 }
 
 /// At most `count` of the groups that can be seen. With more of them, only those that take part in a hit.
-fn chosen<'l>(layer: &'l Strokes, lines: &[Option<[Pixel; 2]>], ids: &[String], count: usize) -> Vec<&'l (String, Range<usize>)> {
+fn chosen<'l>(
+    layer: &'l Strokes,
+    lines: &[Option<[Pixel; 2]>],
+    ids: &[String],
+    count: usize,
+) -> Vec<&'l (String, Range<usize>)> {
     let visible = |range: &Range<usize>| lines[range.clone()].iter().flatten().count();
     let is_drawable = |(_, range): &&(String, Range<usize>)| (1..=5 * MOST_VECTOR_SEGMENTS).contains(&visible(range));
     let mut groups = Vec::from_iter(layer.groups.iter().filter(is_drawable));
     if groups.len() > count {
         // The id of a neuron's segment is its file's name, a colon and a node.
-        let first_hit = |name: &str| ids.iter().position(|id| id == name || id.rsplit_once(':').is_some_and(|(file, _)| file == name));
+        let first_hit = |name: &str| {
+            ids.iter().position(|id| id == name || id.rsplit_once(':').is_some_and(|(file, _)| file == name))
+        };
         groups.retain(|(name, _)| first_hit(name).is_some());
         groups.sort_by_key(|(name, _)| first_hit(name));
         groups.truncate(count);

@@ -123,7 +123,8 @@ impl View {
     fn round_hits(&self, hits: &[Stroke], whole: Frame) -> Frame {
         let own = [0, 1].map(|side| range(hits.as_flattened().iter().map(|&point| self.flat(point)[side])));
         let [size, whole_size] = [own, whole].map(|[across, up]| span(across).max(span(up)));
-        let room = if size < 1e-9 * whole_size { whole_size / 30.0 } else { size * (0.1 + 2.0 / (hits.len() as f64).powi(2)) };
+        let room =
+            if size < 1e-9 * whole_size { whole_size / 30.0 } else { size * (0.1 + 2.0 / (hits.len() as f64).powi(2)) };
         [0, 1].map(|side| {
             let ([low, high], [least, most]) = (own[side], whole[side]);
             [(low - room).max(least.min(low)), (high + room).min(most.max(high))]
@@ -178,7 +179,8 @@ impl View {
         let metres_a_unit = if self.is_lonlat { Some(METRES_A_DEGREE) } else { self.metres_a_unit };
         let most = 200.0 * metres_a_unit.unwrap_or(1.0) / self.scale[1];
         let metric = METRIC.into_iter().find(|&unit| unit <= most).unwrap_or(METRIC[4]);
-        let is_other = |unit: &f64| (unit.log10() - unit.log10().round()).abs() > 1e-9 && !unit_name(*unit).contains(' ');
+        let is_other =
+            |unit: &f64| (unit.log10() - unit.log10().round()).abs() > 1e-9 && !unit_name(*unit).contains(' ');
         let unit = metres_a_unit.map(|_| self.asked_unit.filter(is_other).unwrap_or(metric));
         let most = most / unit.unwrap_or(1.0);
         let exponent = most.log10().floor();
@@ -196,12 +198,20 @@ impl View {
     /// Which way the picture looks, and where.
     pub fn caption(&self) -> String {
         let ([east, north], Eye([round, above])) = (self.centre, self.eye);
-        let plain = Eye::ALONG.iter().position(|&(_, eye)| eye == self.eye).map(|hidden| ["yz", "xz", "xy"][hidden].split_at(1));
+        let plain = Eye::ALONG
+            .iter()
+            .position(|&(_, eye)| eye == self.eye)
+            .map(|hidden| ["yz", "xz", "xy"][hidden].split_at(1));
         match plain {
             _ if self.is_lonlat => {
-                format!("north up, centred on latitude {north:.3}, longitude {:.3}", (east + 180.0).rem_euclid(360.0) - 180.0)
+                format!(
+                    "north up, centred on latitude {north:.3}, longitude {:.3}",
+                    (east + 180.0).rem_euclid(360.0) - 180.0
+                )
             }
-            Some((across, up)) => format!("{across} across, {up} up{}", if self.is_3d { "; depth is not shown" } else { "" }),
+            Some((across, up)) => {
+                format!("{across} across, {up} up{}", if self.is_3d { "; depth is not shown" } else { "" })
+            }
             None => format!("seen from azimuth {round}°, elevation {above}°"),
         }
     }

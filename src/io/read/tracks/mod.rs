@@ -84,7 +84,8 @@ fn add_json(opened: Opened, reader: &Reader, reports: &mut dyn Reports) -> Resul
 
 fn note_reports(reader: &Reader, name: &str, [reports, ids]: [usize; 2], skipped: &BTreeMap<&str, usize>) {
     let causes = Vec::from_iter(skipped.iter().map(|(cause, count)| format!("{count} with {cause}")));
-    let skipped = if causes.is_empty() { "each could be read".into() } else { format!("skipped {}", causes.join(", ")) };
+    let skipped =
+        if causes.is_empty() { "each could be read".into() } else { format!("skipped {}", causes.join(", ")) };
     reader.note(format!("{name}: {} of {}; {skipped}", counted(reports, "report"), counted(ids, "id")));
 }
 
