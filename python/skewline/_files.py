@@ -146,7 +146,8 @@ def read(path: Path, **options: Any) -> Layer:
     `altitude_unit`, `max_expanded` and `radii`. Notes on what was assumed or skipped go to the logger "skewline".
     `rays=True` reads a table for `cast`, and `attributes=False` saves reading what `keep` would carry into rows.
     """
-    layer, notes = _native.read(path, Options(**{"attributes": True} | options))
+    options.setdefault("attributes", True)
+    layer, notes = _native.read(path, Options(**options))
     log(notes)
     return Layer(layer)
 
