@@ -87,6 +87,7 @@ impl Beam {
     }
 
     /// The exact coordinates of a cut.
+    #[cfg_attr(not(feature = "io"), allow(dead_code, reason = "only a join of layers asks for one"))]
     pub(crate) fn exact_point(&self, cut: &Cut) -> [Fraction; 3] {
         let (Fraction(above, below), [tail, head]) = (self.exact_parameter(cut), self.way());
         [0, 1, 2].map(|i| {
