@@ -256,6 +256,28 @@ pub struct Files {
     pub reading: reading::Options,
 }
 
+// What every command on shapes that stand still takes.
+#[derive(Args)]
+pub struct StillFiles {
+    /// Measure in metres on the ground
+    #[arg(long, alias = "meters")]
+    pub metres: bool,
+    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
+    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
+    pub output_unit: Option<f64>,
+    /// Ignore z
+    #[arg(long)]
+    pub xy: bool,
+    /// What x and y are, where the file does not say or says wrong
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
+    /// Add these attributes of either file to each row, or "all", or "none". Without it, clip and split keep all of A's
+    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
+    pub keep: Vec<String>,
+    #[command(flatten)]
+    pub files: Files,
+}
+
 #[derive(Args)]
 pub struct Layers {
     /// What a row stands for
@@ -270,12 +292,6 @@ pub struct Layers {
     /// Take the last file, a mesh, as its triangles
     #[arg(long)]
     pub faces: bool,
-    /// Measure in metres on the ground
-    #[arg(long, alias = "meters")]
-    pub metres: bool,
-    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
-    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
-    pub output_unit: Option<f64>,
     /// How an edge runs between two vertices
     #[arg(long, value_enum, value_name = "PATH", default_value_t = Edges::Straight)]
     pub edges: Edges,
@@ -285,17 +301,8 @@ pub struct Layers {
     /// With one file, leave out every pair within one feature, such as a neuron of a folder
     #[arg(long)]
     pub between: bool,
-    /// Ignore z
-    #[arg(long)]
-    pub xy: bool,
-    /// What x and y are, where the file does not say or says wrong
-    #[arg(long, value_enum, value_name = "KIND")]
-    pub coordinates: Option<Coordinates>,
-    /// Add these attributes of either file to each row, or "all", or "none"
-    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
-    pub keep: Vec<String>,
     #[command(flatten)]
-    pub files: Files,
+    pub still: StillFiles,
 }
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
@@ -345,23 +352,8 @@ pub struct Cast {
     /// Take the points of a file that also has segments
     #[arg(long)]
     pub points: bool,
-    /// Give distances in metres
-    #[arg(long, alias = "meters")]
-    pub metres: bool,
-    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
-    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
-    pub output_unit: Option<f64>,
-    /// Ignore z
-    #[arg(long)]
-    pub xy: bool,
-    /// What x and y are, where the file does not say or says wrong
-    #[arg(long, value_enum, value_name = "KIND")]
-    pub coordinates: Option<Coordinates>,
-    /// Add these attributes of either file to each row, or "all", or "none"
-    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
-    pub keep: Vec<String>,
     #[command(flatten)]
-    pub files: Files,
+    pub still: StillFiles,
 }
 
 #[derive(Args)]
@@ -386,7 +378,7 @@ pub struct Clip {
     #[arg(long)]
     pub outlines: bool,
     #[command(flatten)]
-    pub lines: Stretches,
+    pub still: StillFiles,
 }
 
 #[derive(Args)]
@@ -396,28 +388,7 @@ pub struct Split {
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub within: Option<Length>,
     #[command(flatten)]
-    pub lines: Stretches,
-}
-
-#[derive(Args)]
-pub struct Stretches {
-    /// Measure in metres on the ground
-    #[arg(long, alias = "meters")]
-    pub metres: bool,
-    /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
-    #[arg(long, value_name = "UNIT", value_parser = units::unit)]
-    pub output_unit: Option<f64>,
-    /// Ignore z
-    #[arg(long)]
-    pub xy: bool,
-    /// What x and y are, where the file does not say or says wrong
-    #[arg(long, value_enum, value_name = "KIND")]
-    pub coordinates: Option<Coordinates>,
-    /// Add these attributes of either file to each row, or "all", or "none" [default: all of A's]
-    #[arg(long, value_name = "NAME,…", value_delimiter = ',')]
-    pub keep: Vec<String>,
-    #[command(flatten)]
-    pub files: Files,
+    pub still: StillFiles,
 }
 
 #[derive(Args)]

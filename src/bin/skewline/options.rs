@@ -3,7 +3,7 @@
 use crate::args::{self, By, Coordinates, Edges};
 use crate::reading;
 use skewline::geodesy;
-use skewline::layers::{self, Keep, Length, Options};
+use skewline::layers::{self, Keep, Options};
 
 impl From<Coordinates> for layers::Coordinates {
     fn from(kind: Coordinates) -> Self {
@@ -46,9 +46,21 @@ impl args::Shapes {
     }
 }
 
+impl args::StillFiles {
+    fn added_to(&self, options: Options) -> Options {
+        let mut options = self.files.reading.added_to(options);
+        options.metres = self.metres;
+        options.output_unit = self.output_unit;
+        options.xy = self.xy;
+        options.coordinates = self.coordinates.map(Into::into);
+        options.keep = keep(&self.keep);
+        options
+    }
+}
+
 impl args::Layers {
     pub fn added_to(&self, options: Options) -> Options {
-        let mut options = self.files.reading.added_to(options);
+        let mut options = self.still.added_to(options);
         options.by = self.by.into();
         options.edges = match self.edges {
             Edges::Straight => geodesy::Edges::Straight,
@@ -57,44 +69,34 @@ impl args::Layers {
         options.points = self.points;
         options.outlines = self.outlines;
         options.faces = self.faces;
-        options.keep = keep(&self.keep);
-        options.metres = self.metres;
-        options.output_unit = self.output_unit;
         options.adjacent = self.adjacent;
         options.between = self.between;
-        options.xy = self.xy;
-        options.coordinates = self.coordinates.map(Into::into);
         options
     }
 }
 
 impl args::Cast {
     pub fn options(&self) -> Options {
-        let mut options = self.files.reading.added_to(Options::default());
-        (options.faces, options.within, options.radii, options.any) = (self.faces, self.within, self.radii, self.any);
-        (options.points, options.metres, options.xy) = (self.points, self.metres, self.xy);
-        options.output_unit = self.output_unit;
-        options.keep = keep(&self.keep);
-        options.coordinates = self.coordinates.map(Into::into);
-        options
-    }
-}
-
-impl args::Stretches {
-    pub fn options(&self, within: Option<Length>) -> Options {
-        let mut options = self.files.reading.added_to(Options::default());
-        (options.within, options.metres, options.xy, options.keep) = (within, self.metres, self.xy, keep(&self.keep));
-        options.output_unit = self.output_unit;
-        options.coordinates = self.coordinates.map(Into::into);
+        let mut options = self.still.added_to(Options::default());
+        (options.faces, options.within, options.radii) = (self.faces, self.within, self.radii);
+        (options.any, options.points) = (self.any, self.points);
         options
     }
 }
 
 impl args::Clip {
     pub fn options(&self) -> Options {
-        let mut options = self.lines.options(self.within);
-        (options.radii, options.faces, options.outside) = (self.radii, self.faces, self.outside);
-        (options.by, options.outlines) = (self.by.into(), self.outlines);
+        let mut options = self.still.added_to(Options::default());
+        (options.within, options.radii, options.faces) = (self.within, self.radii, self.faces);
+        (options.by, options.outlines, options.outside) = (self.by.into(), self.outlines, self.outside);
+        options
+    }
+}
+
+impl args::Split {
+    pub fn options(&self) -> Options {
+        let mut options = self.still.added_to(Options::default());
+        options.within = self.within;
         options
     }
 }

@@ -16,24 +16,24 @@ pub fn lines(device: &Device, question: Question, flags: &args::Layers, options:
     let reading = |side: usize, reading: &mut io::Options| {
         reading.radii = options.radii && (side == 0 || !options.faces);
         reading.points = options.points || options.by == By::Feature;
-        reading.attributes = !flags.keep.is_empty();
+        reading.attributes = !flags.still.keep.is_empty();
     };
-    let (session, a, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;
-    results::write(&session, &flags.files.output, question.of_layers(a.into(), b.map(Input::from), &options)?)
+    let (session, a, b) = flags.still.files.read(device, reading, |reader, source| reader.layer(source))?;
+    results::write(&session, &flags.still.files.output, question.of_layers(a.into(), b.map(Input::from), &options)?)
 }
 
 pub fn cast(device: &Device, flags: &args::Cast) -> Result<()> {
     let reading = |side: usize, reading: &mut io::Options| {
         (reading.rays, reading.radii, reading.points) = (side == 0, side == 1 && flags.radii, flags.points);
-        reading.attributes = !flags.keep.is_empty();
+        reading.attributes = !flags.still.keep.is_empty();
     };
-    let (session, rays, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;
+    let (session, rays, b) = flags.still.files.read(device, reading, |reader, source| reader.layer(source))?;
     let b = b.context("cast needs a second file")?;
-    results::write(&session, &flags.files.output, layers::cast(rays, b, &flags.options())?)
+    results::write(&session, &flags.still.files.output, layers::cast(rays, b, &flags.options())?)
 }
 
 /// `clip` and `split`.
-pub fn stretches(device: &Device, flags: &args::Stretches, options: &Options, is_split: bool) -> Result<()> {
+pub fn stretches(device: &Device, flags: &args::StillFiles, options: &Options, is_split: bool) -> Result<()> {
     let reading = |side: usize, reading: &mut io::Options| {
         (reading.radii, reading.points) = (options.radii && (side == 0 || !options.faces), true);
         reading.attributes = if flags.keep.is_empty() { side == 0 } else { flags.keep != ["none"] };

@@ -29,8 +29,8 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
         }
         Command::Cross(layers) => joins::lines(&device, Question::Cross, &layers, options),
         Command::Cast(flags) => joins::cast(&device, &flags),
-        Command::Clip(flags) => joins::stretches(&device, &flags.lines, &flags.options(), false),
-        Command::Split(flags) => joins::stretches(&device, &flags.lines, &flags.lines.options(flags.within), true),
+        Command::Clip(flags) => joins::stretches(&device, &flags.still, &flags.options(), false),
+        Command::Split(flags) => joins::stretches(&device, &flags.still, &flags.options(), true),
         Command::Conflicts(flags) => joins::conflicts(&device, &flags),
         Command::Encounters(flags) => joins::encounters(&device, &flags),
         Command::Collide(flags) => joins::collide(&device, &flags),
