@@ -6,19 +6,19 @@
 Each time includes the build, and is the best of two. Every peer works on all cores, in the precision that it prefers.
 """
 
-import resource
-import subprocess
-import sys
 import time
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
+import sections
 import skewline
 
 QUERIES = 1_000_000
 # The rings of the mesh, and the vertices in each.
 SIDE = 500
+# Of the CPU and of the WGSL.
+TARGETS = {"nearest": (2, 0.4), "inside": (3, 0.6), "crossings": (4, 0.8), "rays": (0.7, 0.15)}
 Work = Callable[[], Any]
 
 
@@ -121,42 +121,23 @@ def timed(work: Work) -> tuple[float, float]:
     return min(times), float(answer if np.isscalar(answer) else sum(each.d for each in answer))  # type: ignore[arg-type]
 
 
-def compare(name: str, is_coherent: bool) -> None:
+def compare(name: str) -> None:
     mesh = knobbly_ring(SIDE)
-    asked = queries(mesh, QUERIES, is_coherent)
-    (seconds, wanted), peer = min((timed(work), peer) for peer, work in peers(name, mesh, asked))
-    cells = [name, "coherent" if is_coherent else "scattered", f"{peer}, {seconds * 1e3:.0f} ms"]
-    for backend in ("cpu", "gpu"):
-        own, answer = timed(ours(name, mesh, asked, backend))
-        assert -1e-3 < answer / wanted - 1 < (0.1 if name == "crossings" else 1e-3), (name, backend, answer, wanted)
-        cells.append(f"{seconds / own:.2f}× ({own * 1e3:.0f} ms)")
-    print("|", " | ".join(cells), "|", flush=True)
+    for is_coherent in (True, False):
+        asked = queries(mesh, QUERIES, is_coherent)
+        (seconds, wanted), peer = min((timed(work), peer) for peer, work in peers(name, mesh, asked))
+        cells = [name, "coherent" if is_coherent else "scattered", f"{peer}, {seconds * 1e3:.0f} ms"]
+        for backend, target in zip(("cpu", "gpu"), TARGETS[name], strict=True):
+            own, answer = timed(ours(name, mesh, asked, backend))
+            assert -1e-3 < answer / wanted - 1 < (0.1 if name == "crossings" else 1e-3), (name, backend, answer, wanted)
+            cells.append(sections.ratio(seconds, own, target))
+        print("|", " | ".join(cells), "|", flush=True)
 
 
-def alone(name: str, share: float) -> None:
-    """One size, in a process of its own, so that its peak of memory can be read."""
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def seconds_at(name: str, share: float) -> float:
     mesh = knobbly_ring(round(SIDE * share**0.5))
-    seconds, _ = timed(ours(name, mesh, queries(mesh, round(QUERIES * share), False), "cpu"))
-    print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
-
-
-def growth(name: str) -> None:
-    runs = [subprocess.check_output([sys.executable, __file__, "alone", name, share]) for share in ("0.3", "3")]
-    small, large = (np.array(run.split(), float) for run in runs)
-    print("{}: ten times the input takes {:.1f}× the time and {:.1f}× the memory".format(name, *large / small))
-
-
-def main(words: list[str]) -> None:
-    if words[:1] == ["alone"]:
-        return alone(words[1], float(words[2]))
-    names = ["nearest", "inside", "crossings", "rays"]
-    for name in names if "growth" in words or not words else []:
-        growth(name)
-    for name in names:
-        for is_coherent in (True, False) if name in words or not words else ():
-            compare(name, is_coherent)
+    return timed(ours(name, mesh, queries(mesh, round(QUERIES * share), False), "cpu"))[0]
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    sections.run(list(TARGETS), compare, seconds_at)

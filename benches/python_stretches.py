@@ -5,9 +5,6 @@
 shapely works on two threads, but for `node`, which is one call. Its time is that of one run, and ours the best of two.
 """
 
-import resource
-import subprocess
-import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -15,11 +12,13 @@ from typing import Any
 
 import geopandas
 import numpy as np
+import sections
 import shapely
 import skewline
 from python_index import walks
 
 WITHIN = 50
+TARGETS = {"districts": 5, "near": 30, "noding": 20}
 
 
 def layers(name: str, share: float) -> tuple[Any, Any]:
@@ -81,33 +80,13 @@ def compare(name: str) -> None:
     (peer, wanted), (own, found) = timed(theirs, name, inputs), min(timed(ours, name, inputs) for _ in range(2))
     # A buffer is a polygon within the true circle, so it gives a little less.
     assert abs(found / wanted - 1) < (1e-3 if name == "near" else 1e-6), (name, found, wanted)
-    print(f"| {name} | {peer * 1e3:.0f} ms | {peer / own:.1f}× ({own * 1e3:.0f} ms) |", flush=True)
+    print(f"| {name} | {peer * 1e3:.0f} ms | {sections.ratio(peer, own, TARGETS[name])} |", flush=True)
 
 
-def alone(name: str, share: float) -> None:
-    """One size, in a process of its own, so that its peak of memory can be read."""
-    before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+def seconds_at(name: str, share: float) -> float:
     inputs = layers(name, share)
-    seconds, _ = min(timed(ours, name, inputs) for _ in range(2))
-    print(seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before)
-
-
-def growth(name: str) -> None:
-    runs = [subprocess.check_output([sys.executable, __file__, "alone", name, share]) for share in ("0.3", "3")]
-    small, large = (np.array(run.split(), float) for run in runs)
-    print("{}: ten times the input takes {:.1f}× the time and {:.1f}× the memory".format(name, *large / small))
-
-
-def main(words: list[str]) -> None:
-    if words[:1] == ["alone"]:
-        return alone(words[1], float(words[2]))
-    names = ["districts", "near", "noding"]
-    for name in names if "growth" in words or not words else []:
-        growth(name)
-    for name in names:
-        if name in words or not words:
-            compare(name)
+    return min(timed(ours, name, inputs) for _ in range(2))[0]
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    sections.run(list(TARGETS), compare, seconds_at)
