@@ -19,6 +19,7 @@ mod host_share;
 mod joins;
 mod kernels;
 mod maps;
+mod meshes;
 mod nearest;
 mod pairs;
 mod peers;
@@ -34,7 +35,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, nearest, host, hardware, features, cloth, frame, encounters, shapes, scaling, accuracy, files and formats; all by default
+    /// Of pairs, kernels, joins, nearest, meshes, host, hardware, features, cloth, frame, encounters, shapes, scaling, accuracy, files and formats; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -99,11 +100,12 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 15] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 16] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
         ("nearest", &|| nearest::run(&engines)),
+        ("meshes", &|| meshes::run(&engines)),
         ("host", &|| host_share::run(&engines)),
         ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),

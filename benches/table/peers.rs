@@ -7,6 +7,7 @@ use parry3d::bounding_volume::Aabb;
 use parry3d::math::Vector;
 use parry3d::partitioning::{Bvh, BvhBuildStrategy, BvhNode};
 use parry3d::query::details::closest_points_segment_segment_with_locations_nD;
+use parry3d::query::{Ray, RayCast};
 use rayon::prelude::*;
 use rstar::primitives::{GeomWithData, Line, Rectangle};
 use rstar::{AABB, PointDistance, RTree};
@@ -92,6 +93,24 @@ pub fn parry_self_join(lines: &[Segment3], within: f32, strategy: BvhBuildStrate
             tree.intersect_aabb(&boxes[a as usize]).filter(move |&b| a < b).map(move |b| [a, b]).filter(is_near)
         })
         .collect()
+}
+
+/// Each segment with each face that it passes through.
+pub fn parry_crossings(lines: &[Segment3], vertices: &[[f32; 3]], faces: &[[u32; 3]]) -> Pairs {
+    let triangle = |face: &[u32; 3]| {
+        let [p, q, r] = face.map(|vertex| Vector::from(vertices[vertex as usize]));
+        parry3d::shape::Triangle::new(p, q, r)
+    };
+    let boxes: Vec<Aabb> = faces.par_iter().map(|face| triangle(face).local_aabb()).collect();
+    let tree = Bvh::from_leaves(BvhBuildStrategy::Binned, &boxes);
+    let line_boxes: Vec<Aabb> = lines.par_iter().map(|line| parry_box(line, 0.0)).collect();
+    let crossed = |a: usize| {
+        let start = Vector::from(lines[a].start);
+        let ray = Ray::new(start, Vector::from(lines[a].end) - start);
+        let passes = move |&b: &u32| triangle(&faces[b as usize]).cast_local_ray(&ray, 1.0, false).is_some();
+        tree.intersect_aabb(&line_boxes[a]).filter(passes).map(move |b| [a as u32, b])
+    };
+    (0..lines.len()).into_par_iter().flat_map_iter(crossed).collect()
 }
 
 pub fn geo_line(line: &Segment2) -> geo::Line<f32> {
