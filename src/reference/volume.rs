@@ -90,6 +90,12 @@ fn heights<X: Clone + Add<Output = X> + Sub<Output = X> + Mul<Output = X>, const
 ) -> [X; N] {
     let vector =
         |[tail, head]: Way| [difference(tail[0], head[0]), difference(tail[1], head[1]), difference(tail[2], head[2])];
+    // Every wall in the plane is upright, which leaves two products of the nine.
+    if ways[1] == [[0.0; 3], [0.0, 0.0, 1.0]] {
+        let flat = |[tail, head]: Way| [difference(tail[0], head[0]), difference(tail[1], head[1])];
+        let [ux, uy] = flat(ways[0]);
+        return others.map(flat).map(|[x, y]| uy.clone() * x - ux.clone() * y);
+    }
     let (u, v) = (vector(ways[0]), vector(ways[1]));
     let minor = |i: usize, j: usize| u[i].clone() * v[j].clone() - u[j].clone() * v[i].clone();
     let normal = [minor(1, 2), minor(2, 0), minor(0, 1)];
