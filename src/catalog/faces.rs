@@ -4,7 +4,7 @@ use super::joins::{Distance, refuse_radii};
 use super::{JoinQuery, Narrowing, PairQuery, Terms, ThresholdQuery, pair_kernel, widened};
 use crate::cpu::face::{FaceExcessLanes, FaceLanes};
 use crate::cpu::lanes;
-use crate::cpu::pierce::{FaceMissLanes, PierceLanes};
+use crate::cpu::pierce::{FaceMissLanes, OverheadLanes, PierceLanes};
 use crate::error::Result;
 use crate::geometry::vector::{dot, in_space, length, limit, sub, unit};
 use crate::geometry::*;
@@ -184,6 +184,10 @@ impl<T: Real> JoinQuery<[T; 3], Triangle<T>> for Above<'_> {
             self.has_contact.store(true, Relaxed);
         }
         (found == Overhead::Above).then_some(0.0)
+    }
+
+    fn filter(&self, level: Level, a: &[[T; 3]], b: &[Triangle<T>], excess: &mut [[T; 2]]) -> bool {
+        lanes::run(level, &OverheadLanes, a, b, excess).is_some()
     }
 
     /// Its pairs are only counted.

@@ -55,6 +55,35 @@ impl<T: Real> LaneKernel<T> for PierceLanes {
     }
 }
 
+/// The same for whether each triangle is straight above its point. A point that may be on it is never decided.
+pub(crate) struct OverheadLanes;
+
+impl<T: Real> LaneKernel<T> for OverheadLanes {
+    #[inline(always)]
+    fn evaluate<S: Simd>(&self, simd: S, a: &Columns<S, T>, b: &Columns<S, T>, out: &mut Columns<S, T>) -> Mask<S, T> {
+        let ((point, _), [p, q, r]) = (Points::<S, T>::of(simd, a), Points::<S, T>::corners(b));
+        let (ways, one) = ([p.minus(point).0, q.minus(point).0, r.minus(point).0], splat::<S, T>(simd, 1.0));
+        let (mut height, mut height_bound) = (splat::<S, T>(simd, 0.0), splat::<S, T>(simd, 4.0 * T::TINY));
+        let mut turns = [[Mask::<S, T>::splat(simd, false); 2]; 3];
+        for at in 0..3 {
+            let (from, to, rise) = (ways[(at + 1) % 3], ways[(at + 2) % 3], ways[at][2]);
+            let (left, right) = (from[0] * to[1], from[1] * to[0]);
+            // Eight roundings of half an ulp on the way to the height, and underflow. What overflows decides nothing.
+            let bound = (left.abs() + right.abs()) * T::narrow(5.0 * T::ULP) + T::narrow(4.0 * T::TINY);
+            turns[at] = [(left - right).simd_gt(bound), (left - right).simd_lt(-bound)];
+            (height, height_bound) = (height + (left - right) * rise, height_bound + bound * rise.abs());
+        }
+        let ([first, second, third], is_finite) = (turns, height.abs().simd_lt(splat::<S, T>(simd, f64::INFINITY)));
+        let passes_by = (first[0] | second[0] | third[0]) & (first[1] | second[1] | third[1]);
+        let windings = [first[0] & second[0] & third[0] & is_finite, first[1] & second[1] & third[1] & is_finite];
+        let sides = [height.simd_gt(height_bound), height.simd_lt(-height_bound)];
+        let is_above = (windings[0] & sides[0]) | (windings[1] & sides[1]);
+        let is_below = (windings[0] & sides[1]) | (windings[1] & sides[0]);
+        (out[0], out[1]) = ((passes_by | is_below).select(one, -one), is_above.select(-one, one));
+        Mask::<S, T>::splat(simd, false)
+    }
+}
+
 /// The code of a miss, and of a disjoint pair.
 const MISS: u32 = 1;
 
