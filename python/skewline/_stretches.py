@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import gc
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
@@ -89,7 +92,20 @@ def _cut(kind: str, request: Request, a: Any, b: Any, use_z: bool | None, radii:
 
     vertices = answer["places"]["coordinates"].reshape(-1, 3)[:, : 3 if "z0" in rows else 2]
     offsets = np.r_[0, answer["places"]["ends"]]
-    lines = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, np.ascontiguousarray(vertices), (offsets,))
+    with _collector_paused():
+        lines = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, np.ascontiguousarray(vertices), (offsets,))
     name = a.geometry.name if is_frame(a) else "geometry"
     columns = dict(rows) | carried.columns(rows) | {name: geopandas.array.GeometryArray(lines, a.crs)}
     return geopandas.GeoDataFrame(columns, geometry=name, copy=False)
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """New geometries hold no cycles, and looking for some takes longer than making them."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
