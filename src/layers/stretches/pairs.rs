@@ -8,7 +8,7 @@ use crate::features::{FeatureJoin, Features};
 use crate::geodesy::Edges;
 use crate::io::{self, FeatureLayer};
 use crate::layers::measure::Measure;
-use crate::query::Near;
+use crate::query::{Cross, Near};
 use crate::{Engine, Mesh, Segment2, Segment3, parallel};
 
 /// Segments in one task of the thread pool.
@@ -71,17 +71,22 @@ pub(super) async fn by_segment<T: Send>(
         waiting.drain(..whole);
         Ok(())
     };
-    stream((engine, progress), (lines, targets, Near::within(within)), add).await?;
+    stream((engine, progress), (lines, targets, within), add).await?;
     flush(&waiting);
     Ok(())
 }
 
 async fn stream(
     (engine, progress): (&Engine, &Progress<'_>),
-    (lines, targets, near): (&Segments, Targets<'_>, Near),
+    (lines, targets, within): (&Segments, Targets<'_>, f64),
     add: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send),
 ) -> Result<u64> {
+    let near = Near::within(within);
     match targets {
+        // Both queries give the same pairs here, and a sign costs less than a distance.
+        Targets::Edges(edges) if lines.dimensions == 2 && within == 0.0 && !lines.has_radii() && !edges.has_radii() => {
+            engine.join(Cross::new(), lines.set::<Segment2<f64>>(), edges.set()).stream(add, progress).await
+        }
         Targets::Edges(edges) if lines.dimensions == 2 => {
             engine.join(near, lines.set::<Segment2<f64>>(), edges.set()).stream(add, progress).await
         }
