@@ -83,6 +83,7 @@ impl Beam {
     /// Its part that is on the inner side of every wall. They must bound a ray.
     fn between(&self, walls: &[[Way; 2]]) -> Option<Shared> {
         let (mut enter, mut leave) = (Cut::Start, (self.has_end || self.direction() == [0.0; 3]).then_some(Cut::End));
+        let order = |first: Cut, second: Cut| self.order(&self.mark(first), &self.mark(second));
         for &wall in walls {
             let [near, far] = self.sides(&Normal::new(wall), wall[0][0]);
             let cut = if near == 0 {
@@ -94,14 +95,14 @@ impl Beam {
             };
             if near < 0 && far < 0 {
                 return None;
-            } else if near < 0 && self.order(&enter, &cut).is_lt() {
+            } else if near < 0 && order(enter, cut).is_lt() {
                 enter = cut;
-            } else if far < 0 && leave.is_none_or(|leave| self.order(&cut, &leave).is_lt()) {
+            } else if far < 0 && leave.is_none_or(|leave| order(cut, leave).is_lt()) {
                 leave = Some(cut);
             }
         }
         let (leave, is_point) = (leave?, self.direction() == [0.0; 3]);
-        match self.order(&enter, &leave) {
+        match order(enter, leave) {
             order if order.is_gt() => None,
             order if order.is_eq() || is_point => Some(Shared::touch(enter)),
             _ => Some(Shared { kind: IntersectionKind::Overlap, enter, leave }),

@@ -30,6 +30,13 @@ pub(crate) enum Cut {
     Plane([Way; 2]),
 }
 
+/// A cut with its parameter, which is costly and decides nearly every comparison.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Mark {
+    pub cut: Cut,
+    pub parameter: f64,
+}
+
 /// A numerator and a denominator that is not zero.
 #[derive(Clone, Debug)]
 pub(crate) struct Fraction(Dyadic, Dyadic);
@@ -96,13 +103,18 @@ impl Beam {
         })
     }
 
-    /// Which of two cuts on it comes first. Exact.
-    pub(crate) fn order(&self, first: &Cut, second: &Cut) -> Ordering {
-        let (p, q) = (self.parameter(first), self.parameter(second));
-        if first == second || (p - q).abs() > 4.0 * f64::EPSILON * (p + q) + f64::MIN_POSITIVE {
+    #[inline]
+    pub(crate) fn mark(&self, cut: Cut) -> Mark {
+        Mark { cut, parameter: self.parameter(&cut) }
+    }
+
+    /// Which of two marks on it comes first. Exact.
+    pub(crate) fn order(&self, first: &Mark, second: &Mark) -> Ordering {
+        let (p, q) = (first.parameter, second.parameter);
+        if (p - q).abs() > 4.0 * f64::EPSILON * (p + q) + f64::MIN_POSITIVE || first.cut == second.cut {
             return p.total_cmp(&q);
         }
-        self.exact_parameter(first).order(&self.exact_parameter(second))
+        self.exact_parameter(&first.cut).order(&self.exact_parameter(&second.cut))
     }
 
     /// The end itself, where the parameter is that of an end.

@@ -17,7 +17,7 @@ use crate::geometry::{IntersectionKind, MAX_COORDINATE};
 use crate::io::FeatureLayer;
 use crate::query::Cross;
 use crate::reference::intersect_face::Shared;
-use crate::reference::ray::{Beam, Cut};
+use crate::reference::ray::{Beam, Mark};
 use crate::{Engine, Segment, Segment2};
 
 pub(super) struct Clip<'c> {
@@ -76,20 +76,23 @@ impl Clip<'_> {
 
     /// Places that are exactly one get one parameter, so that neighbouring polygons leave no gap between them.
     fn exact_changes(&self, pairs: &[Pair], changes: &mut Vec<Change>) {
-        let (segment, mut cuts) = (pairs[0].a(), Vec::<(Cut, u32, Step)>::new());
+        let (segment, mut cuts) = (pairs[0].a(), Vec::<(Mark, u32, Step)>::new());
         let beam = self.lines.segments.beam(segment);
         for (rim, shared) in pairs.iter().filter_map(|pair| Some((pair.b(), self.shared(&beam, pair.b())?))) {
             let part = self.parts[rim as usize];
             if shared.kind == IntersectionKind::Overlap {
-                cuts.extend([(shared.enter, part, Step::Enter), (shared.leave, part, Step::Leave)]);
+                cuts.extend([
+                    (beam.mark(shared.enter), part, Step::Enter),
+                    (beam.mark(shared.leave), part, Step::Leave),
+                ]);
             } else if self.passes(&beam, rim) {
-                cuts.push((shared.enter, part, Step::Pass));
+                cuts.push((beam.mark(shared.enter), part, Step::Pass));
             }
         }
         cuts.sort_by(|p, q| beam.order(&p.0, &q.0));
         let mut share = 0.0;
         for same in cuts.chunk_by(|p, q| beam.order(&p.0, &q.0).is_eq()) {
-            share = greater(share, beam.parameter(&same[0].0));
+            share = greater(share, same[0].0.parameter);
             changes.extend(same.iter().map(|&(_, part, step)| Change { segment, share, part, step }));
         }
     }

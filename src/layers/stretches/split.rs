@@ -13,7 +13,7 @@ use crate::geometry::IntersectionKind;
 use crate::geometry::vector::{Vector, greater};
 use crate::layers::measure::Measure;
 use crate::query::KNearest;
-use crate::reference::ray::{Beam, Cut};
+use crate::reference::ray::{Beam, Cut, Mark};
 use crate::{Engine, Segment2, Segment3};
 
 /// A cut that is not at the start of a line or at its end.
@@ -51,7 +51,7 @@ impl Split<'_> {
     }
 
     /// Adds the places where an edge meets a segment.
-    fn meet(&self, beam: &Beam, pair: Pair, is_joint: bool, cuts: &mut Vec<(Cut, End)>) {
+    fn meet(&self, beam: &Beam, pair: Pair, is_joint: bool, cuts: &mut Vec<(Mark, End)>) {
         let edges = self.edges.unwrap_or(&self.lines.segments);
         let (theirs @ [p, q], other) = (edges.ends(pair.b()), edges.beam(pair.b()));
         let Some(shared) = beam.on_segment(p, q).filter(|shared| !is_joint || shared.kind == IntersectionKind::Overlap)
@@ -60,35 +60,40 @@ impl Split<'_> {
         };
         let is_on = |beam: &Beam, point: Vector<3>| beam.on_segment(point, point).is_some();
         let before = cuts.len();
-        cuts.extend(theirs.into_iter().filter(|&end| is_on(beam, end)).map(|end| (beam.cut_at(end), End::at(end))));
+        cuts.extend(
+            theirs.into_iter().filter(|&end| is_on(beam, end)).map(|end| (beam.mark(beam.cut_at(end)), End::at(end))),
+        );
         let own = [(Cut::Start, beam.origin), (Cut::End, beam.toward)].into_iter();
-        cuts.extend(own.filter(|&(_, end)| is_on(&other, end)).map(|(cut, end)| (cut, End::at(end))));
+        cuts.extend(own.filter(|&(_, end)| is_on(&other, end)).map(|(cut, end)| (beam.mark(cut), End::at(end))));
         if cuts.len() > before {
             return;
         }
         // Both lines must round their crossing alike, so it is always worked out along the earlier.
         let is_turned = self.edges.is_none() && pair.b() < pair.a();
         let turned = is_turned.then(|| other.on_segment(beam.origin, beam.toward)).flatten();
-        let (along, cut, crossing) = turned
-            .map_or((beam, shared.enter, [pair.a(), pair.b()]), |theirs| (&other, theirs.enter, [pair.b(), pair.a()]));
-        cuts.push((shared.enter, End { point: along.point(along.parameter(&cut)), crossing }));
+        let mark = beam.mark(shared.enter);
+        let end = match turned {
+            Some(theirs) => End { point: other.point(other.parameter(&theirs.enter)), crossing: [pair.b(), pair.a()] },
+            None => End { point: beam.point(mark.parameter), crossing: [pair.a(), pair.b()] },
+        };
+        cuts.push((mark, end));
     }
 
     /// Adds each distinct place of one segment, in order. Its end counts as the start of the next.
-    fn notches(&self, segment: u32, mut cuts: Vec<(Cut, End)>, notches: &mut Vec<Notch>) {
+    fn notches(&self, segment: u32, mut cuts: Vec<(Mark, End)>, notches: &mut Vec<Notch>) {
         let (beam, first) = (self.lines.segments.beam(segment), self.stops.partition_point(|stop| stop.0 < segment));
         for &(_, point) in self.stops[first..].iter().take_while(|stop| stop.0 == segment) {
-            cuts.push((beam.cut_at(point), End::at(point)));
+            cuts.push((beam.mark(beam.cut_at(point)), End::at(point)));
         }
         cuts.sort_by(|p, q| beam.order(&p.0, &q.0).then(q.1.crossing.cmp(&p.1.crossing)));
         cuts.dedup_by(|next, last| beam.order(&next.0, &last.0).is_eq());
         let mut share = f64::MIN_POSITIVE;
-        for (cut, end) in cuts {
-            notches.push(match cut {
+        for (mark, end) in cuts {
+            notches.push(match mark.cut {
                 Cut::Start => Notch { segment, share: 0.0, end: End::at(beam.origin) },
                 Cut::End => Notch { segment: segment + 1, share: 0.0, end: End::at(beam.toward) },
                 _ => {
-                    share = greater(share, beam.parameter(&cut)).min(1_f64.next_down());
+                    share = greater(share, mark.parameter).min(1_f64.next_down());
                     Notch { segment, share, end }
                 }
             });
