@@ -9,11 +9,11 @@ use crate::error::Result;
 use crate::features::Features;
 use crate::features::layer::NONE;
 use crate::geodesy::Edges;
-use crate::geometry::IntersectionKind;
 use crate::geometry::vector::{Vector, greater};
 use crate::layers::measure::Measure;
 use crate::query::KNearest;
 use crate::reference::ray::{Beam, Cut, Mark};
+use crate::reference::sign::folds_back;
 use crate::{Engine, Segment2, Segment3};
 
 /// A cut that is not at the start of a line or at its end.
@@ -43,21 +43,21 @@ pub(super) struct Split<'s> {
 }
 
 impl Split<'_> {
-    /// Whether two segments of A are one, or follow each other in a line.
-    fn are_joined(&self, pair: Pair, starts_line: &[bool]) -> bool {
-        let later = pair.a().max(pair.b());
-        self.edges.is_none()
-            && (pair.a() == pair.b() || (pair.a().abs_diff(pair.b()) == 1 && !starts_line[later as usize]))
+    /// Whether two segments of A are one, or follow each other in a line and share nothing but their joint.
+    fn are_only_joined(&self, pair: Pair, starts_line: &[bool]) -> bool {
+        let (earlier, later) = (pair.a().min(pair.b()), pair.a().max(pair.b()));
+        if self.edges.is_some() || later - earlier > 1 {
+            return false;
+        }
+        let ([start, joint], [_, end]) = (self.lines.segments.ends(earlier), self.lines.segments.ends(later));
+        earlier == later || !(starts_line[later as usize] || folds_back(joint, start, end))
     }
 
     /// Adds the places where an edge meets a segment.
-    fn meet(&self, beam: &Beam, pair: Pair, is_joint: bool, cuts: &mut Vec<(Mark, End)>) {
+    fn meet(&self, beam: &Beam, pair: Pair, cuts: &mut Vec<(Mark, End)>) {
         let edges = self.edges.unwrap_or(&self.lines.segments);
         let (theirs @ [p, q], other) = (edges.ends(pair.b()), edges.beam(pair.b()));
-        let Some(shared) = beam.on_segment(p, q).filter(|shared| !is_joint || shared.kind == IntersectionKind::Overlap)
-        else {
-            return;
-        };
+        let Some(shared) = beam.on_segment(p, q) else { return };
         let is_on = |beam: &Beam, point: Vector<3>| beam.on_segment(point, point).is_some();
         let before = cuts.len();
         cuts.extend(
@@ -107,8 +107,8 @@ impl Split<'_> {
         starts_line[segments.len()] = true;
         let work = |pairs: &[Pair], notches: &mut Vec<Notch>| {
             let (beam, mut cuts) = (segments.beam(pairs[0].a()), Vec::new());
-            for &pair in pairs.iter().filter(|pair| self.edges.is_some() || pair.a() != pair.b()) {
-                self.meet(&beam, pair, self.are_joined(pair, &starts_line), &mut cuts);
+            for &pair in pairs.iter().filter(|pair| !self.are_only_joined(**pair, &starts_line)) {
+                self.meet(&beam, pair, &mut cuts);
             }
             self.notches(pairs[0].a(), cuts, notches);
         };
