@@ -25,9 +25,11 @@ fn word(item: Item, at: u32) -> u32 {
     return words[min(at, MOST_WORDS - 1u)];
 }
 
-// DIMENSIONS words, padded with zeros.
+// DIMENSIONS words, padded with zeros. It copies the item once, since drivers are slow to compile each copy away.
 fn vector_at(item: Item, at: u32) -> vec4f {
-    let words = vec4u(word(item, at), word(item, at + 1u), word(item, at + 2u), word(item, at + 3u));
+    var copy = item.words;
+    let places = min(at + vec4u(0u, 1u, 2u, 3u), vec4u(MOST_WORDS - 1u));
+    let words = vec4u(copy[places.x], copy[places.y], copy[places.z], copy[places.w]);
     return bitcast<vec4f>(select(vec4u(), words, vec4u(0u, 1u, 2u, 3u) < vec4u(DIMENSIONS)));
 }
 
