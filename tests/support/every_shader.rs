@@ -78,8 +78,9 @@ fn surfaces(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>, points: &Index<[f
 }
 
 pub fn every_shader(tuning: Tuning) -> Vec<String> {
-    let rig = Rig::new();
-    let rig = &Rig { kernels: Kernels::with_tuning(&rig.device, tuning), ..rig };
+    // What is only recorded needs no driver, which would take minutes to compile it all.
+    let (device, queue) = skewline::wgpu::Device::noop(&Default::default());
+    let rig = &Rig { kernels: Kernels::with_tuning(&device, tuning), device, queue, turn: Default::default() };
     pairs::<_, Segment3, Segment3>(rig, Nearest::new());
     pairs::<_, Segment<f32, 4>, Segment<f32, 4>>(rig, Nearest::new().steady().zero_length(1.0));
     pairs::<_, [f32; 3], Segment3>(rig, Project::new());
