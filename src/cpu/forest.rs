@@ -29,6 +29,8 @@ pub(crate) struct Tree<T> {
     /// About how large its items are.
     pub(super) extent: f64,
     pub(super) is_long: bool,
+    /// Whether its items lie along lines, which can rule out more than their boxes do.
+    pub(super) has_spines: bool,
     /// Where its items are in the forest's copy.
     pub(super) places: Range<usize>,
     /// From the leaves up to the single root.
@@ -141,7 +143,15 @@ impl<I: Indexable> Forest<I> {
             let in_order = |groups: &[u32]| entries.iter().map(|&entry| groups[entry as u32 as usize]).collect();
             let groups = set.groups.map(in_order).map(Tree::<I::Scalar>::groups_above).unwrap_or_default();
             let root = levels[levels.len() - 1][0].summary();
-            trees.push(Tree { extent: extents[class], is_long: class > 0, places, levels, root, groups });
+            trees.push(Tree {
+                extent: extents[class],
+                is_long: class > 0,
+                has_spines: I::HAS_SPINE,
+                places,
+                levels,
+                root,
+                groups,
+            });
         }
         Self { trees, items, horizon: set.horizon, repeats: OnceLock::new() }
     }

@@ -63,7 +63,8 @@ pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dim
             let swapped = second_asks(first, second, dimensions);
             let (line, queries, tree) = if swapped { (b.line, second, first) } else { (a.line, first, second) };
             let is_sparse = queries.places.len() * WIDTH < tree.places.len();
-            let one_by_one = is_sparse || queries.is_long || queries.extent > 0.5 * CLASS_RATIO * tree.extent;
+            let gains_by_its_line = queries.has_spines && queries.extent > 0.5 * CLASS_RATIO * tree.extent;
+            let one_by_one = is_sparse || queries.is_long || gains_by_its_line;
             let trees = std::slice::from_ref(tree);
             // A few long queries can be most of the work, as when districts ask for a million points.
             let is_few = one_by_one && queries.places.len() < TASKS_A_TREE * WIDTH / 4 && tree.places.len() > GRAIN;
