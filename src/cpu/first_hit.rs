@@ -42,6 +42,8 @@ struct FirstHit<'c, T, const N: usize> {
     best: Rank,
     /// Where the ray enters each child of the last node that was opened on each level.
     entries: [[T; WIDTH]; MOST_LEVELS],
+    /// Room to sort one node's children in.
+    order: [u64; WIDTH],
 }
 
 impl<T: Real, const N: usize> Reach<T> for FirstHit<'_, T, N> {
@@ -72,8 +74,13 @@ impl<T: Real, const N: usize> Reach<T> for FirstHit<'_, T, N> {
     ) -> bool {
         let entries = &mut self.entries[usize::from(branch.level) % MOST_LEVELS];
         let pierced = node.pierced(simd, N, &self.slabs, self.reach, entries) & children;
-        let (order, count) = nearest_first(entries, pierced);
-        order[..count].iter().rev().for_each(|&key| enter(key as usize % WIDTH));
+        // Most nodes have one such child or none, and nothing to sort.
+        if pierced.count_ones() <= 1 {
+            bits(pierced).for_each(enter);
+            return true;
+        }
+        let sorted = nearest_first(entries, pierced, &mut self.order);
+        sorted.iter().rev().for_each(|&key| enter(key as usize % WIDTH));
         true
     }
 
@@ -99,8 +106,8 @@ impl<T: Real, const N: usize> Reach<T> for FirstHit<'_, T, N> {
 
 /// The chosen children, nearest first. Each is in the low bits of its key, and the order need only be rough.
 #[inline(always)]
-fn nearest_first<T: Real>(entries: &[T; WIDTH], chosen: u64) -> ([u64; WIDTH], usize) {
-    let (mut order, mut count) = ([0; WIDTH], 0);
+fn nearest_first<'o, T: Real>(entries: &[T; WIDTH], chosen: u64, order: &'o mut [u64; WIDTH]) -> &'o [u64] {
+    let mut count = 0;
     for child in bits(chosen) {
         let mut key = entries[child % WIDTH].widen().to_bits() / WIDTH as u64 * WIDTH as u64 + child as u64;
         for earlier in &mut order[..count % WIDTH] {
@@ -109,7 +116,7 @@ fn nearest_first<T: Real>(entries: &[T; WIDTH], chosen: u64) -> ([u64; WIDTH], u
         order[count % WIDTH] = key;
         count += 1;
     }
-    (order, count)
+    &order[..count]
 }
 
 #[inline(always)]
@@ -146,7 +153,8 @@ impl<T: Real, const N: usize> FirstHit<'_, T, N> {
     #[inline(always)]
     fn find<S: Simd>(simd: S, casting: Casting<'_, T>, rows: &[u32], hits: &mut Vec<Pair>) {
         let (slabs, entries) = (Slabs::default(), [[T::default(); WIDTH]; MOST_LEVELS]);
-        let mut search = FirstHit::<T, N> { casting, row: 0, slabs, reach: T::default(), best: NO_HIT, entries };
+        let mut search =
+            FirstHit::<T, N> { casting, row: 0, slabs, reach: T::default(), best: NO_HIT, entries, order: [0; WIDTH] };
         let (packet, mut pending) = (Packet::of_a_ray(), Pending::default());
         for &row in rows {
             search.start(row);
