@@ -44,15 +44,20 @@ pub(super) fn level_wall(axis: usize, level: f64, [first, second]: [usize; 2]) -
 const VIEWS: [usize; 3] = [2, 0, 1];
 
 impl Beam {
+    /// On which side it passes an edge.
+    #[inline(always)]
+    fn turn_round(&self, from: Vector<3>, to: Vector<3>) -> i32 {
+        Normal::new([[from, to], self.way()]).side([from, self.origin])
+    }
+
     /// What it shares with a triangle.
     #[inline]
     pub(crate) fn on_face(&self, corners @ [p, q, r]: [Vector<3>; 3]) -> Option<Shared> {
-        let turn = |from: Vector<3>, to: Vector<3>| Normal::new([[from, to], self.way()]).side([from, self.origin]);
-        let (first, second) = (turn(p, q), turn(q, r));
+        let (first, second) = (self.turn_round(p, q), self.turn_round(q, r));
         if first * second < 0 {
             return None;
         }
-        let third = turn(r, p);
+        let third = self.turn_round(r, p);
         if first * third < 0 || second * third < 0 {
             return None;
         }

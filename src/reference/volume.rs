@@ -25,7 +25,7 @@ pub(super) struct Normal {
 impl Normal {
     #[inline(always)]
     pub fn new(ways: [Way; 2]) -> Self {
-        let [u, v] = ways.map(|[tail, head]| sub(head, tail));
+        let (u, v) = (sub(ways[0][1], ways[0][0]), sub(ways[1][1], ways[1][0]));
         let size = |i: usize, j: usize| (u[i] * v[j]).abs() + (u[j] * v[i]).abs();
         Self { ways, rounded: cross(u, v), sizes: [size(1, 2), size(2, 0), size(0, 1)] }
     }
