@@ -5,7 +5,7 @@ use crate::features::Features;
 use crate::features::layer::{NONE, Offsets};
 use crate::geodesy::stretch;
 use crate::geometry::Indexable;
-use crate::geometry::vector::{Vector, in_space, length, sub};
+use crate::geometry::vector::{Vector, along, in_space, length, sub};
 use crate::io::{self, FeatureLayer};
 use crate::layers::Input;
 use crate::layers::measure::Measure;
@@ -40,6 +40,11 @@ impl Segments {
         Self { dimensions, ..Self::default() }
     }
 
+    fn with_room(dimensions: usize, count: usize) -> Self {
+        Self { coordinates: Vec::with_capacity(2 * dimensions * count), ..Self::new(dimensions) }
+    }
+
+    #[inline]
     pub fn push(&mut self, ends: [&[f64]; 2], radius: Option<f64>) {
         ends.into_iter().for_each(|end| self.coordinates.extend(&end[..self.dimensions]));
         self.radii.extend(radius);
@@ -60,9 +65,11 @@ impl Segments {
 
     #[inline]
     pub fn ends(&self, at: u32) -> [Vector<3>; 2] {
-        let (start, end) =
-            self.coordinates[2 * self.dimensions * at as usize..][..2 * self.dimensions].split_at(self.dimensions);
-        [in_space(start), in_space(end)]
+        if self.dimensions == 2 {
+            let [x0, y0, x1, y1] = self.coordinates.as_chunks().0[at as usize];
+            return [[x0, y0, 0.0], [x1, y1, 0.0]];
+        }
+        bytemuck::cast(self.coordinates.as_chunks::<6>().0[at as usize])
     }
 
     #[inline]
@@ -154,8 +161,9 @@ pub(super) struct Lines<'m> {
 
 impl<'m> Lines<'m> {
     pub fn new<const N: usize>(features: &Features<'_, N>, measure: &'m Measure) -> Self {
-        let (layout, mut segments, mut all) = (&features.layout, Segments::new(N), Vec::<Line>::new());
-        let (mut points, mut first_vertices, mut last_path) = (0, Vec::new(), NONE);
+        let (layout, room) = (&features.layout, features.coordinates.len().saturating_sub(features.layout.paths.len()));
+        let (mut segments, mut all) = (Segments::with_room(N, room), Vec::<Line>::with_capacity(features.len()));
+        let (mut points, mut first_vertices, mut last_path) = (0, Vec::with_capacity(room), NONE);
         for feature in 0..features.len() as u32 {
             for path in layout.path_numbers(feature) {
                 let (vertices, before) = (layout.paths.of(path), segments.len() as u32);
@@ -191,16 +199,17 @@ impl<'m> Lines<'m> {
     }
 
     /// From the start of an edge to a parameter, in the unit of the rows.
+    #[inline(always)]
     fn measured(&self, [start, end]: [Vector<3>; 2], share: f64) -> f64 {
-        let flat = Segment::new([start[0], start[1]], [end[0], end[1]]);
         match self.measure {
-            Measure { projection: Some(projection), .. } => {
-                let to = [0, 1].map(|axis| start[axis] + share * (end[axis] - start[axis]));
-                projection.ground_distance(flat.start, to).unwrap_or(f64::NAN)
-            }
-            Measure { on_earth: Some(_), .. } => stretch::length(flat, share),
-            Measure { scale, .. } => share * length(sub(end, start)) * scale,
+            Measure { projection: None, on_earth: None, scale, .. } => share * length(sub(end, start)) * scale,
+            _ => self.on_ground(Segment::new([start[0], start[1]], [end[0], end[1]]), share),
         }
+    }
+
+    fn on_ground(&self, edge: Segment2<f64>, share: f64) -> f64 {
+        let Some(projection) = &self.measure.projection else { return stretch::length(edge, share) };
+        projection.ground_distance(edge.start, along(edge.start, sub(edge.end, edge.start), share)).unwrap_or(f64::NAN)
     }
 
     fn on_segment(&self, segment: u32, share: f64) -> f64 {
