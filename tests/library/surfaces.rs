@@ -181,6 +181,28 @@ fn points_level_with_edges_and_corners_are_on_the_right_side() {
     assert!(rig.read::<u32>(&output).into_iter().eq(wanted.into_iter().map(u32::from)));
 }
 
+/// Rounding puts each point a hair to one side of a face, or of the plumb line through an edge.
+fn sides_within_rounding<T: Real>() {
+    let ((vertices, faces), mut rng) = (ball::<T>(14), fastrand::Rng::with_seed(seed()));
+    let mut points = Vec::new();
+    for face in faces.iter().cycle().take(8 * faces.len()) {
+        let ([p, q, r], [u, v]) = (face.map(|at| vertices[at as usize].map(T::widen)), [rng.f64(), rng.f64()]);
+        let on_edge = [0, 1, 2].map(|i| p[i] + u * (q[i] - p[i]));
+        points.push([0, 1, 2].map(|i| T::narrow(on_edge[i] + v * (r[i] - on_edge[i]))));
+        points.push([on_edge[0], on_edge[1], on_edge[2] - v].map(T::narrow));
+    }
+    let mesh = Mesh::new(&vertices, &faces);
+    let wanted = engine(Backend::Reference).inside(&points, mesh).run().unwrap();
+    assert!([true, false].iter().all(|side| wanted.iter().filter(|own| *own == side).count() > points.len() / 4));
+    for (name, engine) in engines() {
+        assert!(engine.inside(&points, mesh).run().unwrap() == wanted, "{name}");
+    }
+}
+
+crate::for_both_precisions! {
+    sides_within_rounding_are_exact: sides_within_rounding;
+}
+
 #[test]
 fn a_bad_mesh_is_refused_with_its_cause() {
     let (vertices, mut faces, points, _) = hollow_box();
