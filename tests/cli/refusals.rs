@@ -1,6 +1,6 @@
 //! Bad input gets exit 1 and bad usage exit 2, with the place and the cause.
 
-use crate::{Desk, gzip, npy};
+use crate::Desk;
 
 #[test]
 fn bad_usage_exits_with_2() {
@@ -54,6 +54,8 @@ fn a_bad_cell_is_named_with_its_line() {
 #[cfg(target_os = "linux")]
 #[test]
 fn hostile_files_are_refused_under_a_memory_cap() {
+    use crate::{gzip, npy};
+
     let desk = Desk::new();
     crate::formats::write_shapefiles(&desk);
     let (roads, shapes) = (desk.text("roads.geojson"), std::fs::read(desk.path("road.shp")).unwrap());
