@@ -32,7 +32,7 @@ fn a_body_gives_the_contacts_of_one_mesh_in_two_groups() {
         MovingMesh::new(&now, &next).triangles(&cells),
     );
     assert!(wanted.len() > 100 && wanted.iter().any(|(ids, _)| ids[0] >= 110));
-    for engine in [Backend::Cpu, Backend::Gpu].map(engine) {
+    for engine in [engine(Backend::Cpu), GPU.clone()] {
         let search = || engine.collide(query, mesh).against(&body).only_between();
         let first = search().earliest().run().unwrap().unwrap().result.time;
         assert_eq!(Some(first.to_bits()), wanted.iter().map(|&(_, time)| time).min());
@@ -71,7 +71,7 @@ fn a_loop_that_stops_short_never_sticks() {
         (MeshIndex::for_triangles(&rig.kernels, 6, 2).unwrap(), SafeStep::new(&rig.kernels).unwrap());
     for gap in [0.0, 0.125] {
         let query = Collide::new().gap(gap.into()).stop_short(0.2);
-        for engine in [Backend::Reference, Backend::Cpu, Backend::Gpu].map(engine) {
+        for engine in [engine(Backend::Reference), engine(Backend::Cpu), GPU.clone()] {
             push_and_go_back(gap, |start, end| {
                 let first = engine.collide(query, MovingMesh::new(start, end).triangles(&faces)).earliest().run();
                 first.unwrap().map_or(1.0, |hit| hit.result.time)
