@@ -100,7 +100,7 @@ fn a_search_that_cannot_be_answered_says_so() {
     let mut index = Index::<Segment2>::flat(&rig.kernels, 1).unwrap();
     let queries = [[0.0, 3.0, 9.0], [f32::NAN; 3]].map(|point| Segment::new(point, [0.0; 3]));
     let nearest = |index: &Index<Segment2>, before: &str| {
-        answers(&rig, (index, &walk), &format!("{before} answer = told(asked_nearest(p, 5.0));"), &queries)
+        answers(&rig, (index, &walk), &format!("{before} answer = told(asked_nearest(p, 3.01));"), &queries)
     };
     assert_eq!(nearest(&index, "")[0][0], UNKNOWN);
     let wall = rig.upload(&[Segment2::<f32>::new([-1.0, 0.0], [1.0, 0.0])]);

@@ -14,7 +14,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/predicates/cast", "surfaces::first_hits", changed("radius + margin)", "radius * 0.9)")),
     ("join/probes/ray", "surfaces::", changed("(1.0 + 2.0 * SLAB_ERROR)", "0.9999")),
     ("join/keep/parity", "surfaces::points_level", changed("atomicXor", "atomicOr")),
-    ("join/exclusions/shared_corners", "surfaces::a_mesh_meets", changed("is_shared |=", "is_shared =")),
+    ("join/exclusions/shared_corners", "surfaces::what_touches", changed("is_shared |=", "is_shared =")),
     ("join/predicates/conflicts", "margins::tracks", changed("let error = 4.0 *", "let error = 0.0 *")),
     ("join/predicates/collide", "collide_meshes::", changed("horizon_for(worth_keeping)", "0.5")),
     ("join/filters/collide", "margins::edges", changed("sweep.reach + SKEWLINE_COLLIDE_MARGIN *", "sweep.reach * 0.9999 + 0.0 *")),
