@@ -1,4 +1,4 @@
-//! Writes every composed shader to a folder, to read or to hand to another compiler:
+//! Writes every composed shader to a folder, as WGSL and as HLSL, to read or to hand to another compiler:
 //!
 //! `cargo run --example write_shaders -- target/shaders`
 
@@ -9,20 +9,36 @@ mod support {
     pub mod rig;
 }
 
+use naga::back::hlsl;
+use naga::valid::{Capabilities, ValidationFlags, Validator};
 use skewline::gpu::Tuning;
+use std::error::Error;
 use std::path::PathBuf;
+use support::every_shader::{callers_shaders, every_shader};
 
-fn main() -> Result<(), Box<dyn std::error::Error>> {
+/// The defaults bound loops and indices as wgpu does, for the shader model that both FXC and DXC take.
+fn as_hlsl(source: &str) -> Result<String, Box<dyn Error>> {
+    let module = naga::front::wgsl::parse_str(source)?;
+    let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module)?;
+    let mut text = String::new();
+    hlsl::Writer::new(&mut text, &Default::default(), &Default::default()).write(&module, &info, None)?;
+    Ok(text)
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
     let folder = PathBuf::from(std::env::args_os().nth(1).ok_or("give a folder")?);
     std::fs::create_dir_all(&folder)?;
-    let mut sources = [Tuning::Software, Tuning::Hardware].map(support::every_shader::every_shader).concat();
+    let mut sources = [every_shader(Tuning::Software), every_shader(Tuning::Hardware), callers_shaders()].concat();
     sources.sort();
     sources.dedup();
     for (number, source) in sources.iter().enumerate() {
         // The first line lists the files that make the kernel what it is.
         let files = source.lines().next().unwrap_or_default().trim_start_matches("// ").split(" with ");
-        let name: Vec<&str> = files.filter_map(|path| path.rsplit('/').next()).collect();
-        std::fs::write(folder.join(format!("{number:03}-{}.wgsl", name.join("-"))), source)?;
+        let parts: Vec<&str> = files.filter_map(|path| path.rsplit('/').next()).collect();
+        let stage = if source.contains("@fragment") { ".fragment" } else { "" };
+        let name = format!("{number:03}-{}{stage}", parts.join("-"));
+        std::fs::write(folder.join(format!("{name}.wgsl")), source)?;
+        std::fs::write(folder.join(format!("{name}.hlsl")), as_hlsl(source)?)?;
     }
     println!("{} shaders in {}", sources.len(), folder.display());
     Ok(())

@@ -17,7 +17,7 @@ jobs:
         include:
           - { runner: ubuntu-22.04, system: linux-x86_64 }
           - { runner: windows-2022, system: windows-x86_64 }
-          - { runner: macos-14, system: macos-arm64 }
+          - { runner: macos-26, system: macos-arm64 }
     runs-on: ${{ matrix.runner }}
     defaults:
       run:

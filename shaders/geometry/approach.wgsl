@@ -39,7 +39,7 @@ fn skewline_approach_along(a: vec4f, a_velocity: vec4f, b: vec4f, b_velocity: ve
     var kind = select(SKEWLINE_APPROACH_GENERAL, SKEWLINE_APPROACH_EQUAL_VELOCITIES, closing.size == 0.0);
     kind = select(select(kind, SKEWLINE_APPROACH_AT_HORIZON, beyond), SKEWLINE_APPROACH_AT_START, past);
     let speed = max(skewline_largest(max(abs(a_velocity), abs(b_velocity))), 1.0);
-    let overflows = skewline_product(abs(time), speed) >= SKEWLINE_FAR;
+    let overflows = abs(skewline_product(time, speed)) >= SKEWLINE_FAR;
     let underflows = abs(time) < 1e-37 && abs(steps) > SKEWLINE_EPSILON * skewline_largest(apart);
     if overflows || underflows || skewline_may_be_flushed(a_velocity, b_velocity) {
         return SkewlineClosestApproach4();

@@ -21,7 +21,7 @@ fn skewline_pierce(a0: vec3f, a1: vec3f, shape: u32, sides: vec3f, s: f32) -> Sk
     let u = a1 - a0;
     let at = select(select(s, min(s, 1.0), shape == SKEWLINE_SEGMENT), 1.0, sides.y == 0.0);
     let flushed = shape != SKEWLINE_SEGMENT && skewline_may_be_flushed(a0.xyzz, a1.xyzz);
-    if flushed || skewline_product(abs(at), max(skewline_largest(vec4f(u, 0.0)), 1.0)) >= SKEWLINE_FAR {
+    if flushed || abs(skewline_product(at, max(skewline_largest(vec4f(u, 0.0)), 1.0))) >= SKEWLINE_FAR {
         return SkewlinePlaneHit();
     }
     return SkewlinePlaneHit(select(a0 + at * u, a1, at == 1.0), at, SKEWLINE_LINE_PLANE_POINT);

@@ -63,7 +63,7 @@ fn skewline_pierce_plane(ray: SkewlineRay, turns: vec3i, corner: vec3f, u: vec4f
         return SkewlinePiercing(SKEWLINE_UNDECIDED, 0.0, 0.0);
     }
     let inverse = 1.0 / abs(heights.z);
-    let steps = min(skewline_product(abs(heights.x), inverse), skewline_ray_steps(ray));
+    let steps = min(abs(skewline_product(heights.x, inverse)), skewline_ray_steps(ray));
     // The crossing is on the shape, so a tilt of the normal moves the plane there only by the shape's size.
     let error = skewline_product(errors.x + steps * errors.z + 3.0 * tilt * (size + slop), inverse);
     return SkewlinePiercing(SKEWLINE_INTERSECT_CROSS, steps, error + 4.0 * SKEWLINE_EPSILON * steps);

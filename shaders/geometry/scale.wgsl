@@ -34,6 +34,7 @@ fn skewline_exponent(x: f32) -> i32 {
 }
 
 // x * y, or SKEWLINE_FAR with its sign where that is about as large or larger.
+// Take `abs` of the result, never of an argument: FXC fails with X8000 where `abs` feeds a bitcast and a shift.
 fn skewline_product(x: f32, y: f32) -> f32 {
     let overflows = skewline_exponent(x) + skewline_exponent(y) > 120;
     return select(x, sign(x), overflows) * select(y, sign(y) * SKEWLINE_FAR, overflows);

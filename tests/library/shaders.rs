@@ -1,4 +1,4 @@
-use crate::support::every_shader::every_shader;
+use crate::support::every_shader::{callers_shaders, every_shader};
 use crate::support::rig::Rig;
 use naga::back::{glsl, hlsl, msl, spv};
 use naga::valid::{Capabilities, ModuleInfo, ValidationFlags, Validator};
@@ -65,6 +65,18 @@ fn every_shader_translates_to_every_language() {
         assert_eq!(crate::drivers::writes_that_fxc_refuses(&direct3d), [""; 0], "{label}");
         assert!(!crate::drivers::reads_dispatch_size(&module), "{label}");
         assert!(direct3d.contains("[numthreads(") && opengl.contains("void main()"), "{label}");
+    }
+}
+
+/// `tests/other-systems direct3d` asks FXC itself. This catches its one known fault without it.
+#[test]
+fn no_shader_feeds_abs_to_the_shift_that_fxc_refuses() {
+    for source in callers_shaders() {
+        validated(&source);
+    }
+    for path in files_under(&Path::new(env!("CARGO_MANIFEST_DIR")).join("shaders")) {
+        let text = std::fs::read_to_string(&path).unwrap();
+        assert!(!text.contains("skewline_product(abs(") && !text.contains("skewline_exponent(abs("), "{path:?}");
     }
 }
 

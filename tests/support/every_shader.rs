@@ -5,6 +5,7 @@ use skewline::geometry::{Indexable, Item, MovingEdge, MovingFace, MovingSphere, 
 use skewline::gpu::{Hits, Index, Input, Kernels, MeshIndex, SafeStep, Tuning};
 use skewline::query::*;
 use skewline::wgpu::IndexFormat;
+use skewline::wgsl::{Module, compose};
 use skewline::{PairQuery, Plane, Ray2, Ray3, Segment, Segment2, Segment3, ThresholdQuery, Track, Track3, Triangle};
 
 /// Items in each input: whole numbers of every type fit these bytes.
@@ -138,6 +139,38 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     engine.self_join(Conflicts::new(0.01, 0.01), bytemuck::cast_slice::<_, Track3<f64>>(&solid)).count().run().unwrap();
     engine.self_join(KNearest::new(1), &lines).positions().run().unwrap();
     let fixes = [0, 1, 2, 3].map(|at| skewline::trajectories::Fix::new(at / 2, f64::from(at % 2), [0.0; 2]));
-    engine.encounters(Encounters::within(1.0), &fixes, None).run().unwrap();
+    engine.join_trajectories(Encounters::within(1.0), &fixes, None).count().run().unwrap();
     [rig.kernels.shaders(), engine.shaders()].concat()
+}
+
+/// Fragment shaders as a caller would write them: each question to each kind of index, and the functions that no kernel calls.
+pub fn callers_shaders() -> Vec<String> {
+    let shader = |name: &str, walk: &str, body: &str| {
+        let library = compose(Module::ALL);
+        format!(
+            "// {name}\n{library}{walk}
+            @fragment fn main(@location(0) p: vec3f, @location(1) q: vec3f) -> @location(0) vec4f {{ {body} }}"
+        )
+    };
+    let indexes = [
+        ("flat", Index::<Segment2>::wgsl("asked", 0, 0), ", q.x"),
+        ("segments", Index::<Segment3>::wgsl("asked", 0, 0), ", q.x"),
+        ("triangles", Index::<Triangle>::wgsl("asked", 0, 0), ""),
+    ];
+    let wrappers = "let near = skewline_nearest(p, q, p.yzx, q.zxy, SkewlineNearestOptions());
+        let steady = skewline_steady(p, q, p.yzx, q.zxy, SkewlineNearestOptions(), q.xy);
+        return vec4f(near.distance, steady.s, skewline_approach(p, q, p.yzx, q.zxy, p.x).time, 1.0);";
+    let mut shaders = vec![shader("wrappers", "", wrappers)];
+    for (kind, walk, thickness) in indexes {
+        let within = "var search = asked_within(p, q.x);
+            var sum = 0.0;
+            while asked_next(&search) { sum += search.found.distance; }
+            return vec4f(sum);";
+        let cast = format!("return vec4f(asked_cast(skewline_ray(p, q){thickness}).distance);");
+        let questions =
+            [("nearest", "return vec4f(asked_nearest(p, q.x).distance);"), ("within", within), ("cast", &cast)];
+        let walk = walk.unwrap();
+        shaders.extend(questions.map(|(question, body)| shader(&format!("{kind} with {question}"), &walk, body)));
+    }
+    shaders
 }
