@@ -51,7 +51,7 @@ pub enum Error {
 
     /// A join has more hits than it may collect.
     #[error(
-        "{count} hits are more than the {limit} that may be collected; stream them with `for_each`, or raise `limit`"
+        "at least {count} hits are more than the {limit} that may be collected; stream them with `for_each`, or raise `limit`"
     )]
     TooManyHits { count: u64, limit: u64 },
 

@@ -30,6 +30,25 @@ pub(crate) fn blocks(len: usize, size: usize) -> impl Iterator<Item = Range<usiz
     (0..len).step_by(size.max(1)).map(move |start| start..len.min(start + size.max(1)))
 }
 
+/// Consecutive blocks that each weigh at most `most`, or are one entry.
+#[cfg(feature = "io")]
+pub(crate) fn blocks_by_weight(
+    len: usize,
+    most: usize,
+    weight: impl Fn(usize) -> usize,
+) -> impl Iterator<Item = Range<usize>> {
+    let mut start = 0;
+    std::iter::from_fn(move || {
+        let mut total = 0;
+        let is_over = |&at: &usize| {
+            total += weight(at);
+            total > most && at > start
+        };
+        let end = (start..len).find(is_over).unwrap_or(len);
+        (start < len).then(|| std::mem::replace(&mut start, end)..end)
+    })
+}
+
 /// `work` gets each chunk of `out` and where it starts.
 pub(crate) fn chunks<T: Send, R: Send>(
     out: &mut [T],

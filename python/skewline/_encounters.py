@@ -45,7 +45,7 @@ class _Recording:
         numbers, self.ids = _numbered(self._needed("id"))
         is_usable = is_placed & ~np.isnan(time) & (numbers >= 0)
         self.numbers, self.rows = laid_out(numbers[is_usable], np.uint32), laid_out(rows[is_usable])
-        self.about = name, [str(each) for each in self.ids], z is not None
+        self.about = name, [str(each) for each in self.ids], z is not None, None
         self.notes = []
         if skipped := np.count_nonzero(~is_usable):
             self.notes.append(f"{name}: skipped {skipped} rows with no id, time or position")

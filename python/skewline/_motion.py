@@ -31,6 +31,7 @@ class _Traffic(NamedTuple):
     name: str
     ids: list[str] | None
     has_height: bool
+    file: _native.FileTracks | None
 
 
 @plottable
@@ -76,7 +77,7 @@ def conflicts(
         if len({array.shape[2] for array in arrays}) > 1:
             arrays = [np.pad(array, [(0, 0), (0, 0), (0, 3 - array.shape[2])]) for array in arrays]
         traffic = SimpleNamespace(tracks=sides(*arrays))
-    about = [(side.name, side.ids, side.has_height) for side in found]
+    about = [(side.name, side.ids, side.has_height, side.file) for side in found]
     return rows_of(_native.conflicts(traffic, about, seconds(horizon), keywords, request.run))
 
 
@@ -95,15 +96,16 @@ def _traffic(request: Request, side: int, source: Any, name: str) -> _Traffic:
         needs_reports = True
         source = None if file.on_earth else Rows(file.columns(None, 0)[0])
     if file is not None and file.on_earth and needs_reports:
-        return _Traffic(True, file, name, None, file.has_height)
+        return _Traffic(True, file, name, None, file.has_height, file)
     present, ids = column_names(source), None if file is None else source["id"].tolist()
     if "lat" in present:
-        return _Traffic(True, _stacked(source, name, "lon lat alt speed course climb", "alt climb"), name, ids, True)
+        craft = _stacked(source, name, "lon lat alt speed course climb", "alt climb")
+        return _Traffic(True, craft, name, ids, True, file)
     if present:
         rows = _stacked(source, name, "x y z vx vy vz" if "z" in present else "x y vx vy")
         source = rows.reshape(len(rows), 2, rows.shape[1] // 2)
     tracks = numbers(source, name, (2, 2), (2, 3))
-    return _Traffic(False, tracks, name, ids, tracks.shape[2] == 3 if file is None else file.has_height)
+    return _Traffic(False, tracks, name, ids, tracks.shape[2] == 3 if file is None else file.has_height, file)
 
 
 class Body:

@@ -44,7 +44,7 @@ pub fn raised(error: Error) -> PyErr {
 pub fn raised_for(error: Error, argument: Naming<'_>) -> PyErr {
     match error {
         Error::TooManyHits { count, limit } => PyMemoryError::new_err(format!(
-            "{count} rows are more than the limit of {limit}; ask for fewer, or raise limit="
+            "at least {count} rows are more than the limit of {limit}; ask for fewer, or raise limit="
         )),
         Error::OutOfMemory => PyMemoryError::new_err(error.to_string()),
         Error::InvalidItem { side, index, cause } => {

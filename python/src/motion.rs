@@ -13,7 +13,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use skewline::geodesy::{Craft, Position};
 use skewline::geometry::{Conflict, Indexable};
-use skewline::io::{Fixes, Labels, Tracks, Trajectories};
+use skewline::io::{Fixes, InputFiles, Labels, Tracks, Trajectories};
 use skewline::layers::front_end::{self, Fleet, TrackSet};
 use skewline::layers::{self, Options};
 use skewline::query::Conflicts;
@@ -21,13 +21,21 @@ use skewline::trajectories::Fix;
 use skewline::{Body, JoinQuery, MovingMesh, Side, Track};
 use std::borrow::Cow;
 
-/// One side's name, its ids if it has any, and whether it has heights.
+/// One side's name, its ids if it has any, whether it has heights, and the file that its rows came from.
 #[derive(FromPyObject)]
-pub struct About(String, Option<Vec<String>>, bool);
+pub struct About(String, Option<Vec<String>>, bool, Option<Py<FileTracks>>);
 
 impl About {
     fn labels(&self) -> Option<Labels> {
         self.1.as_ref().map(Labels::from_iter)
+    }
+
+    fn files(&self) -> InputFiles {
+        match self.3.as_ref().map(|file| &file.get().0) {
+            Some(Tracks::Plain(table)) => table.files.clone(),
+            Some(Tracks::Geodetic(feed)) => feed.files.clone(),
+            None => InputFiles::default(),
+        }
     }
 }
 
@@ -82,12 +90,13 @@ impl Prediction<'_> {
         Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
     {
         let (Self { py, horizon, options, run, .. }, mut sets) = (*self, Vec::new());
-        for ((array, About(name, _, has_height)), labels) in arrays.iter().zip(self.about).zip(self.labels) {
+        for ((array, about @ About(name, _, has_height, _)), labels) in arrays.iter().zip(self.about).zip(self.labels) {
             sets.push(TrackSet::<T, N> {
                 name,
                 tracks: items(array)?,
                 has_height: *has_height,
                 labels: labels.as_ref(),
+                files: about.files(),
             });
         }
         call(py, |call| run.answer(call, front_end::conflicts_of_tracks(sets, horizon, options), &argument))
@@ -108,9 +117,12 @@ impl Prediction<'_> {
         let (Self { py, horizon, options, run, .. }, mut fleets) = (*self, Vec::new());
         for (at, side) in sides.iter().enumerate() {
             fleets.push(match side {
-                CraftSide::Rows(_) => {
-                    Fleet::Craft { name: &self.about[at].0, craft: &held[at], labels: self.labels[at].as_ref() }
-                }
+                CraftSide::Rows(_) => Fleet::Craft {
+                    name: &self.about[at].0,
+                    craft: &held[at],
+                    labels: self.labels[at].as_ref(),
+                    files: self.about[at].files(),
+                },
                 CraftSide::File(file) => match &file.get().0 {
                     Tracks::Geodetic(feed) => Fleet::Reports(feed),
                     Tracks::Plain(table) => {

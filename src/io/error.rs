@@ -12,7 +12,8 @@ pub struct Error(anyhow::Error);
 
 impl Error {
     pub(crate) fn new(error: anyhow::Error) -> Self {
-        Self(error)
+        // One that has been through `?` keeps its kind.
+        if error.chain().count() == 1 { error.downcast().unwrap_or_else(Self) } else { Self(error) }
     }
 
     /// For a fault that shows only while a job runs.

@@ -17,6 +17,7 @@
 
 mod crs;
 mod error;
+mod input_files;
 pub(crate) mod messages;
 mod options;
 pub(crate) mod read;
@@ -24,6 +25,7 @@ mod write;
 
 pub use crs::{Crs, MapProjection};
 pub use error::{Error, Result};
+pub use input_files::InputFiles;
 // For the command line and the Python package, and no part of the interface.
 #[doc(hidden)]
 pub use messages::{counted, respell_options};

@@ -29,7 +29,10 @@ pub fn cast<'a>(rays: impl Into<Input<'a>>, b: impl Into<Input<'a>>, options: &'
     let casting = Casting::new(vec![rays.into(), b.into()], options, &notes).map_err(io::Error::new)?;
     let columns = casting.columns();
     let kept = Kept::new(&casting.0.inputs, &options.keep, &columns, true).map_err(io::Error::new)?;
-    Ok(Join::new(casting, columns, if options.any { "blocked ray" } else { "hit" }, notes).keeping(kept))
+    let files = Input::files_of(&casting.0.inputs);
+    Ok(Join::new(casting, columns, if options.any { "blocked ray" } else { "hit" }, notes)
+        .read_from([&files])
+        .keeping(kept))
 }
 
 impl Input<'_> {

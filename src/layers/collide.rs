@@ -117,7 +117,9 @@ impl<'a, T: Real> Step<'a, T> {
         let objects =
             (options.between && !mesh.has_groups()).then(|| frames.map_or_else(|| vec![0; vertices], Frames::objects));
         let query = Collide { kept_share: options.stop_short, ..Collide::new().gap(gap) };
-        Ok(Join::new(Self { mesh, frames, others, objects, query, is_first: options.first }, columns, "contact", notes))
+        let read = Vec::from_iter(frames.into_iter().chain(others.iter().filter_map(|other| other.frames)));
+        let step = Self { mesh, frames, others, objects, query, is_first: options.first };
+        Ok(Join::new(step, columns, "contact", notes).read_from(read.iter().map(|frames| &frames.files)))
     }
 
     /// The obstacle that a vertex of a hit belongs to, if any, and its number there.

@@ -10,7 +10,7 @@ use crate::geodesy::{Craft, Encounter};
 use crate::geometry::vector::length;
 use crate::geometry::{Conflict, Indexable, Real, recast_record};
 use crate::io::messages::{counted, usage};
-use crate::io::{self, Cells, Columns, Feed, Labels, Row, Snapshot, TrackTable, Tracks, format_time};
+use crate::io::{self, Cells, Columns, Feed, InputFiles, Labels, Row, Snapshot, TrackTable, Tracks, format_time};
 use crate::query::Conflicts;
 use crate::table::on_map;
 use crate::{Hit, JoinQuery, Set, Track};
@@ -90,11 +90,18 @@ pub struct TrackSet<'a, T, const N: usize> {
     pub tracks: &'a [Track<T, N>],
     pub has_height: bool,
     pub labels: Option<&'a Labels>,
+    pub files: InputFiles,
 }
 
 impl<'a> TrackSet<'a, f64, 3> {
     fn of_table(table: &'a TrackTable) -> Self {
-        Self { name: &table.name, tracks: &table.tracks, has_height: table.has_height, labels: Some(&table.labels) }
+        Self {
+            name: &table.name,
+            tracks: &table.tracks,
+            has_height: table.has_height,
+            labels: Some(&table.labels),
+            files: table.files.clone(),
+        }
     }
 }
 
@@ -145,7 +152,8 @@ where
             |set: &TrackSet<'_, T, N>| set.tracks.iter().copied().zip(0..).filter(|(track, _)| !is_slow(track)).unzip();
         sets.iter().map(of).collect()
     });
-    Ok(Join::new(AmongTracks { sets, query, min_speed, moving }, columns, "conflict", notes))
+    let files = InputFiles::union(sets.iter().map(|set| &set.files));
+    Ok(Join::new(AmongTracks { sets, query, min_speed, moving }, columns, "conflict", notes).read_from([&files]))
 }
 
 impl<T: Real, const N: usize> Search for AmongTracks<'_, T, N>
@@ -204,6 +212,7 @@ pub enum Fleet<'a> {
         name: &'a str,
         craft: &'a [Craft],
         labels: Option<&'a Labels>,
+        files: InputFiles,
     },
 }
 
@@ -223,6 +232,13 @@ impl Fleet<'_> {
         match self {
             Self::Reports(feed) => Some(&feed.labels),
             Self::Craft { labels, .. } => *labels,
+        }
+    }
+
+    fn files(&self) -> &InputFiles {
+        match self {
+            Self::Reports(feed) => &feed.files,
+            Self::Craft { files, .. } => files,
         }
     }
 
@@ -285,12 +301,9 @@ fn among_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -
         .times(if options.every.is_some() { "at" } else { "" }, options.timestamps);
     (columns.has_z, columns.crs.is_lonlat) = (has_z, Some(true));
     let (query, speed_of_each) = (query(within, horizon, options, 1.0), options.speed_of_each(1.0)?);
-    Ok(Join::new(
-        AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() },
-        columns,
-        "conflict",
-        notes,
-    ))
+    let files = InputFiles::union(fleets.iter().map(Fleet::files));
+    let search = AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() };
+    Ok(Join::new(search, columns, "conflict", notes).read_from([&files]))
 }
 
 impl AmongCraft<'_> {

@@ -129,7 +129,7 @@ impl<'a, P: Shown> Recordings<'a, P> {
         options: &'a Options,
         notes: Notes,
     ) -> Join<'a> {
-        let [a, b] = sides(&files);
+        let [&a, &b] = sides(&files);
         let columns =
             Columns::default().integers("a,b").texts("a_id", a.labels.width()).texts("b_id", b.labels.width());
         let columns = if a.has_dates || b.has_dates {
@@ -144,7 +144,8 @@ impl<'a, P: Shown> Recordings<'a, P> {
         columns.has_z = a.has_height || b.has_height;
         columns.crs = options.crs.clone().filter(|crs| crs.is_lonlat == Some(P::IS_LONLAT)).unwrap_or_default();
         columns.crs.is_lonlat = Some(P::IS_LONLAT);
-        Join::new(Self { files, fixes, query, options }, columns, "episode", notes)
+        let read = [&a.files, &b.files];
+        Join::new(Self { files, fixes, query, options }, columns, "episode", notes).read_from(read)
     }
 
     fn fill(&self, hit: &Hit<Episode<P>>, row: &mut Row<'_>) {

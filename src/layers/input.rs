@@ -4,7 +4,7 @@ use crate::Mesh;
 use crate::features::Features;
 use crate::features::kept::Shelf;
 use crate::io::messages::usage;
-use crate::io::{self, Crs, Format, Labels, Layer, MapProjection, Vertices};
+use crate::io::{self, Crs, Format, InputFiles, Labels, Layer, MapProjection, Vertices};
 use anyhow::Result;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -146,6 +146,10 @@ impl<'a> Input<'a> {
 
     pub(super) fn file(&self) -> Option<&Layer> {
         if let Shapes::File(layer) = &self.shapes { Some(layer) } else { None }
+    }
+
+    pub(super) fn files_of(inputs: &[Self]) -> InputFiles {
+        InputFiles::union(inputs.iter().filter_map(Self::file).map(|layer| &layer.files))
     }
 
     pub(super) fn vertices(&self) -> Vertices<'_> {

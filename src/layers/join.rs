@@ -5,6 +5,7 @@ use super::notes::{Note, Notes};
 use super::scene::Scene;
 use crate::engine::{Boxed, Progress};
 use crate::error::{Error, Result};
+use crate::io::InputFiles;
 use crate::io::messages::counted;
 use crate::table::{Columns, Row, Table};
 use crate::{DEFAULT_HIT_LIMIT, Engine, Job, locked};
@@ -39,12 +40,27 @@ pub(super) enum Form<'r> {
     Rows(&'r (dyn Fn(Table) -> ControlFlow<()> + Sync + 'r)),
 }
 
+/// For a search that must hold all its rows before it can pass any on, and so has to stop once they are too many.
+#[derive(Clone, Copy)]
+pub(super) struct Limit(u64);
+
+impl Limit {
+    const NONE: Self = Self(u64::MAX);
+
+    /// `rows` is how many there are sure to be.
+    pub fn check(self, rows: usize) -> Result<()> {
+        if rows as u64 > self.0 { Err(Error::TooManyHits { count: rows as u64, limit: self.0 }) } else { Ok(()) }
+    }
+}
+
 /// What a search is given.
 pub struct Run<'r> {
     pub(super) engine: &'r Engine,
     pub(super) progress: Progress<'r>,
     pub(super) notes: &'r Notes,
     pub(super) form: Form<'r>,
+    /// The most rows that are wanted.
+    pub(super) limit: Limit,
     columns: &'r Columns,
     output_factor: f64,
 }
@@ -53,20 +69,16 @@ impl Run<'_> {
     /// Passes on a row for each hit, if rows are wanted.
     pub(super) fn emit<H: Sync>(&self, hits: &[H], fill: impl Fn(&H, &mut Row<'_>) + Sync) -> ControlFlow<()> {
         let Form::Rows(take) = self.form else { return ControlFlow::Continue(()) };
-        match self.progress.timed(|stages| &mut stages.results, || Table::of(self.columns, hits, fill)) {
-            Some(table) if table.is_empty() => ControlFlow::Continue(()),
-            Some(table) => take(table.scaled(&LENGTHS, self.output_factor)),
-            None => {
-                debug_assert!(false, "a row's cells do not match the columns");
-                ControlFlow::Break(())
-            }
-        }
+        hits.chunks(self.columns.batch_rows()).try_for_each(|batch| {
+            let table = self.progress.timed(|stages| &mut stages.results, || Table::of(self.columns, batch, &fill));
+            debug_assert!(table.is_some(), "a row's cells do not match the columns");
+            table.map_or(ControlFlow::Break(()), |table| take(table.scaled(&LENGTHS, self.output_factor)))
+        })
     }
 
     /// The same for hits that have all been found already. Gives their number.
     pub(super) fn emit_all<H: Sync>(&self, hits: &[H], fill: impl Fn(&H, &mut Row<'_>) + Sync) -> Result<u64> {
-        const BATCH_ROWS: usize = 1 << 16;
-        for batch in hits.chunks(BATCH_ROWS) {
+        for batch in hits.chunks(self.columns.batch_rows()) {
             self.emit(batch, &fill).continue_value().ok_or(Error::Cancelled)?;
             self.progress.tick(0, 1)?;
         }
@@ -115,6 +127,12 @@ impl<'a> Join<'a> {
         }
     }
 
+    pub(super) fn read_from<'f>(mut self, files: impl IntoIterator<Item = &'f InputFiles>) -> Self {
+        self.columns.input_files = InputFiles::union(files);
+        self.own_columns.input_files = self.columns.input_files.clone();
+        self
+    }
+
     pub(super) fn keeping(self, kept: Option<Kept>) -> Self {
         let columns = kept.as_ref().map_or(self.columns, |kept| kept.added_to(&self.own_columns));
         Self { columns, kept, ..self }
@@ -141,7 +159,7 @@ impl<'a> Join<'a> {
         self
     }
 
-    async fn run(&self, engine: &Engine, form: Form<'_>, progress: Progress<'_>) -> Result<u64> {
+    async fn run(&self, engine: &Engine, form: Form<'_>, limit: Limit, progress: Progress<'_>) -> Result<u64> {
         let extend =
             |table: Table| match (form, self.kept.as_ref().and_then(|kept| kept.extended(table, &self.columns))) {
                 (Form::Rows(take), Some(table)) => take(table),
@@ -149,10 +167,11 @@ impl<'a> Join<'a> {
             };
         let form = if self.kept.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
         let (columns, output_factor) = (&self.own_columns, self.search.output_factor());
-        self.search.run(Run { engine, progress, notes: &self.notes, form, columns, output_factor }).await
+        self.search.run(Run { engine, progress, notes: &self.notes, form, limit, columns, output_factor }).await
     }
 
-    /// All the rows, or [`Error::TooManyHits`] with their number if that is over the limit.
+    /// All the rows, or [`Error::TooManyHits`] if their number is over the limit. `clip` and `split` stop at the limit,
+    /// so their error gives only how many had been found.
     pub fn collect<'j>(&'j self, engine: &'j Engine) -> Job<'j, Table> {
         Job::new(move |progress| async move {
             let (all, is_over) = (Mutex::new(None::<Table>), AtomicBool::new(false));
@@ -169,10 +188,10 @@ impl<'a> Join<'a> {
                 }
                 ControlFlow::Continue(())
             };
-            let outcome = self.run(engine, Form::Rows(&take), progress.clone()).await;
+            let outcome = self.run(engine, Form::Rows(&take), Limit(self.limit), progress.clone()).await;
             if is_over.load(Relaxed) {
                 return Err(Error::TooManyHits {
-                    count: self.run(engine, Form::Count, progress).await?,
+                    count: self.run(engine, Form::Count, Limit::NONE, progress).await?,
                     limit: self.limit,
                 });
             }
@@ -188,19 +207,19 @@ impl<'a> Join<'a> {
         take: impl FnMut(&Table) -> ControlFlow<()> + Send + 'j,
     ) -> Job<'j, u64> {
         let take = Mutex::new(take);
-        Job::new(
-            move |progress| async move { self.run(engine, Form::Rows(&|table| locked(&take)(&table)), progress).await },
-        )
+        Job::new(move |progress| async move {
+            self.run(engine, Form::Rows(&|table| locked(&take)(&table)), Limit::NONE, progress).await
+        })
     }
 
     /// How many rows there are, without making them.
     pub fn count<'j>(&'j self, engine: &'j Engine) -> Job<'j, u64> {
-        Job::new(move |progress| self.run(engine, Form::Count, progress))
+        Job::new(move |progress| self.run(engine, Form::Count, Limit::NONE, progress))
     }
 
     /// Whether there is a row.
     pub fn any<'j>(&'j self, engine: &'j Engine) -> Job<'j, bool> {
-        Job::new(move |progress| self.run(engine, Form::Any, progress)).map(|rows| rows > 0)
+        Job::new(move |progress| self.run(engine, Form::Any, Limit::NONE, progress)).map(|rows| rows > 0)
     }
 
     /// So many rows and what they came from, such as "2 pairs from 3 segments and 1 point".

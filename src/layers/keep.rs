@@ -3,7 +3,8 @@
 use super::Input;
 use crate::io::messages::{listed, quoted, usage};
 use crate::io::read::attributes::{Attribute, Attributes};
-use crate::table::{Columns, Row, Table, Values};
+use crate::parallel;
+use crate::table::{Columns, Table, Values};
 use anyhow::{Result, ensure};
 use std::collections::HashSet;
 use std::sync::Arc;
@@ -102,16 +103,15 @@ impl Kept {
 
     /// `schema` has the columns of the result.
     pub fn extended(&self, table: Table, schema: &Columns) -> Option<Table> {
-        let counted =
-            |side: &Side| if let Values::Integers(all) = table.column(side.counter)? { Some(all) } else { None };
-        let counters = self.sides.iter().map(counted).collect::<Option<Vec<_>>>()?;
-        let fill = |at: usize, row: &mut Row<'_>| {
-            for (side, counter) in self.sides.iter().zip(&counters) {
-                let feature = side.owners.as_ref().map_or(counter[at] as u32, |owners| owners[counter[at] as usize]);
-                side.chosen().for_each(|attribute| attribute.fill(feature, row));
-            }
-        };
-        let added = Table::of_rows(&self.added, table.len(), &fill)?;
+        let mut kinds = self.added.columns.iter().map(|&(_, kind)| kind);
+        let mut wanted = Vec::new();
+        for side in &self.sides {
+            let Values::Integers(items) = table.column(side.counter)? else { return None };
+            let feature = |&item: &i64| side.owners.as_ref().map_or(item as u32, |owners| owners[item as usize]);
+            let features: Arc<[u32]> = items.iter().map(feature).collect();
+            wanted.extend(side.chosen().zip(&mut kinds).map(|(attribute, kind)| (attribute, kind, features.clone())));
+        }
+        let added = parallel::map(wanted, |(attribute, kind, features)| attribute.column(kind, &features));
         Some(table.beside(added, schema))
     }
 }

@@ -50,15 +50,16 @@ impl Question {
         let kept = |layers: &Layers<'_>, columns: &Columns| {
             Kept::new(&layers.inputs, &options.keep, columns, options.by == By::Segment).map_err(io::Error::new)
         };
+        let files = Input::files_of(&layers.inputs);
         if options.faces {
             let faces = Faces::new(self, layers, &notes).map_err(io::Error::new)?;
             let columns = faces.columns();
             let kept = kept(&faces.layers, &columns)?;
-            return Ok(Join::new(faces, columns, noun, notes).keeping(kept));
+            return Ok(Join::new(faces, columns, noun, notes).read_from([&files]).keeping(kept));
         }
         let columns = layers.columns(self);
         let kept = kept(&layers, &columns)?;
-        Ok(Join::new(Lines { question: self, layers }, columns, noun, notes).keeping(kept))
+        Ok(Join::new(Lines { question: self, layers }, columns, noun, notes).read_from([&files]).keeping(kept))
     }
 
     /// The columns that every join of this kind starts with.

@@ -71,13 +71,14 @@ impl PairQuestion {
                 |values: Vec<f64>, bytes: usize| Items { values: values.into(), width: bytes / size_of::<f64>() };
             Ok([items(bytemuck::cast_vec(a), size_of::<A>()), items(bytemuck::cast_vec(b), size_of::<B>())])
         }
-        self.of_items(match (self, table.width()) {
+        let sides = match (self, table.width()) {
             (Self::Collide { .. }, _) if table.has_faces() => split::<MovingVertex<f64>, MovingFace<f64>>(table),
             (Self::Collide { .. }, _) => split::<MovingEdge<f64>, MovingEdge<f64>>(table),
             (_, 8) => split::<Segment2<f64>, Segment2<f64>>(table),
             (_, 12) => split::<Segment3<f64>, Segment3<f64>>(table),
             _ => split::<Plane<f64>, [Plane<f64>; 2]>(table),
-        }?)
+        }?;
+        Ok(self.of_items(sides)?.read_from([&table.files]))
     }
 
     pub fn of_items<'a, T: Real>(self, sides: [Items<'a, T>; 2]) -> io::Result<Join<'a>> {

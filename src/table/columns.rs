@@ -1,11 +1,15 @@
 //! The schema of a table: the names and types of its columns.
 
-use crate::io::Crs;
+use crate::io::{Crs, InputFiles};
 
 /// More than the longest word that names a kind.
 const KIND_WIDTH: usize = 20;
 /// The longest that `format_time` gets.
-pub(crate) const TIME_WIDTH: usize = 28;
+const TIME_WIDTH: usize = 28;
+/// Enough for a number as text.
+pub(crate) const CELL_BYTES: usize = 24;
+/// What the rows that are made or encoded at a time may take.
+pub(crate) const BATCH_BYTES: usize = 32 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Type {
@@ -21,6 +25,21 @@ pub(crate) enum Type {
     Date,
     /// As a time.
     Stamp,
+    /// The same with microseconds, which a GeoPackage's own type cannot hold.
+    FineStamp,
+    /// A list or a record, as text of at most so many characters.
+    Json(usize),
+}
+
+impl Type {
+    /// The most characters in a cell that is written as text.
+    pub fn width(self) -> Option<usize> {
+        match self {
+            Self::Integer | Self::Number | Self::Boolean => None,
+            Self::Text(width) | Self::Json(width) => Some(width),
+            Self::Time | Self::Date | Self::Stamp | Self::FineStamp => Some(TIME_WIDTH),
+        }
+    }
 }
 
 /// The columns of an output, and what else a format needs to know beforehand.
@@ -30,9 +49,7 @@ pub(crate) enum Type {
 #[must_use]
 pub struct Columns {
     pub(crate) columns: Vec<(String, Type)>,
-    /// The coordinate system of the places, by its code. It is used if `crs` says nothing.
-    pub epsg: Option<u32>,
-    /// The coordinate system of the places, for GeoJSON and GeoParquet.
+    /// The coordinate system of the places.
     pub crs: Crs,
     /// Whether the places have a z.
     pub has_z: bool,
@@ -42,11 +59,19 @@ pub struct Columns {
     pub(crate) are_lines: bool,
     /// How many of the last are an input's attributes, whose names may be anything.
     pub(crate) attributes: usize,
+    /// What the rows come from. A [`Writer`](crate::io::Writer) refuses to replace any of these.
+    pub input_files: InputFiles,
 }
 
 impl Columns {
-    pub(crate) fn system(&self) -> Crs {
-        self.epsg.filter(|_| !self.crs.is_stated()).map_or_else(|| self.crs.clone(), Crs::from_code)
+    /// The most bytes that a row's cells can take in any format.
+    pub(crate) fn most_row_bytes(&self) -> usize {
+        self.columns.iter().map(|(_, kind)| CELL_BYTES + size_of::<char>() * kind.width().unwrap_or(0)).sum()
+    }
+
+    /// How many rows are sure to fit in one batch.
+    pub(crate) fn batch_rows(&self) -> usize {
+        (BATCH_BYTES / self.most_row_bytes().max(1)).max(1)
     }
 
     fn with(mut self, names: &str, kind: Type) -> Self {

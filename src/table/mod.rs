@@ -7,11 +7,12 @@ mod row;
 pub use cells::Cells;
 pub(crate) use cells::{Widen, on_map, short_way};
 pub use columns::Columns;
-pub(crate) use columns::{TIME_WIDTH, Type};
+pub(crate) use columns::{BATCH_BYTES, CELL_BYTES, Type};
 pub use row::Row;
 
-use crate::io::{Labels, format_time};
+use crate::io::{Labels, format_time, parse_time};
 use crate::parallel;
+use std::ops::Range;
 
 /// Rows that one task fills.
 const TASK_ROWS: usize = 1 << 11;
@@ -36,6 +37,8 @@ pub(crate) struct Column {
     pub kind: Type,
     /// It ends after the last unused cell.
     unused: Vec<bool>,
+    /// An attribute's numbers as its file spelled them.
+    pub spellings: Option<Labels>,
 }
 
 impl Column {
@@ -43,16 +46,40 @@ impl Column {
         let values = match kind {
             Type::Integer | Type::Boolean => Values::Integers(Vec::new()),
             Type::Number => Values::Numbers(Vec::new()),
-            Type::Text(_) => Values::Texts(Labels::default()),
-            Type::Time | Type::Date | Type::Stamp => Values::Times(Vec::new()),
+            Type::Text(_) | Type::Json(_) => Values::Texts(Labels::default()),
+            Type::Time | Type::Date | Type::Stamp | Type::FineStamp => Values::Times(Vec::new()),
         };
-        Self { values, kind, unused: Vec::new() }
+        Self { values, kind, unused: Vec::new(), spellings: None }
+    }
+
+    /// From the text of each cell, which is empty where it is unused.
+    pub fn parsed(kind: Type, cells: Labels, unused: Vec<bool>) -> Self {
+        let integer = |text: &str| match text {
+            "false" => 0,
+            "true" => 1,
+            _ => text.parse().unwrap_or(-1),
+        };
+        let mut column = Self { unused, ..Self::new(kind) };
+        match &mut column.values {
+            Values::Integers(all) => all.extend(cells.iter().map(integer)),
+            Values::Numbers(all) => {
+                all.extend(cells.iter().map(|text| text.parse().unwrap_or(f64::NAN)));
+                column.spellings = Some(cells);
+            }
+            Values::Times(all) => all.extend(cells.iter().map(|text| parse_time(text).unwrap_or(f64::NAN))),
+            Values::Texts(all) => *all = cells,
+        }
+        column
     }
 
     /// One of its times in ISO 8601.
     pub fn time_text(&self, seconds: f64) -> String {
-        let text = format_time(seconds);
-        text.split_once('T').filter(|_| self.kind == Type::Date).map(|(date, _)| date.to_owned()).unwrap_or(text)
+        let to_the_microsecond = || jiff::Timestamp::from_microsecond((seconds * 1e6).round() as i64);
+        match self.kind {
+            Type::FineStamp => to_the_microsecond().map_or_else(|_| seconds.to_string(), |moment| moment.to_string()),
+            Type::Date => format_time(seconds).split('T').take(1).collect(),
+            _ => format_time(seconds),
+        }
     }
 
     #[inline]
@@ -65,6 +92,9 @@ impl Column {
         if !other.unused.is_empty() {
             self.unused.resize(len, false);
             self.unused.extend(&other.unused);
+        }
+        if let Some(spellings) = &other.spellings {
+            self.spellings.get_or_insert_default().append(spellings);
         }
         match (&mut self.values, &other.values) {
             (Values::Integers(all), Values::Integers(more)) => all.extend(more),
@@ -107,7 +137,7 @@ impl Table {
     }
 
     pub(crate) fn of_rows(schema: &Columns, len: usize, fill: &(dyn Fn(usize, &mut Row<'_>) + Sync)) -> Option<Self> {
-        let piece = |rows: std::ops::Range<usize>| {
+        let piece = |rows: Range<usize>| {
             let mut row = Row::new(schema);
             for at in rows {
                 fill(at, &mut row);
@@ -122,9 +152,9 @@ impl Table {
         Some(table)
     }
 
-    /// Adds the columns of another table with as many rows. `schema` has those of both.
-    pub(crate) fn beside(mut self, other: Self, schema: &Columns) -> Self {
-        self.columns.extend(other.columns);
+    /// Adds columns that have a cell for each row. `schema` has the old ones and the new.
+    pub(crate) fn beside(mut self, columns: Vec<Column>, schema: &Columns) -> Self {
+        self.columns.extend(columns);
         Self { schema: schema.clone(), ..self }
     }
 
@@ -158,6 +188,16 @@ impl Table {
             self.places.ends.extend(other.places.ends.iter().map(|end| before + end));
             self.len += other.len;
         }
+    }
+
+    /// About how many bytes a row takes once it is written.
+    pub(crate) fn row_bytes(&self, row: usize) -> usize {
+        let text_bytes = |column: &Column| match &column.values {
+            Values::Texts(all) => all.get(row).map_or(0, str::len),
+            _ => 0,
+        };
+        let numbers = self.columns.len() + self.place(row).as_flattened().len();
+        CELL_BYTES * numbers + self.columns.iter().map(text_bytes).sum::<usize>()
     }
 
     /// How many rows it has.

@@ -68,7 +68,7 @@ impl<'l> Row<'l> {
     }
 
     #[inline]
-    pub(crate) fn signed(&mut self, value: i64) {
+    fn signed(&mut self, value: i64) {
         match self.next_column() {
             Some(Values::Integers(all)) => all.push(value),
             _ => self.fits = false,
@@ -85,18 +85,6 @@ impl<'l> Row<'l> {
     pub fn blank_integer(&mut self) {
         self.mark_unused();
         self.signed(-1);
-    }
-
-    /// An unused cell of any type.
-    pub(crate) fn blank(&mut self) {
-        match self.table.columns.get(self.column).map(|column| &column.values) {
-            Some(Values::Integers(_)) => self.blank_integer(),
-            Some(Values::Texts(_)) => {
-                self.mark_unused();
-                self.text("");
-            }
-            _ => self.blanks(1),
-        }
     }
 
     pub(crate) fn optional_integer(&mut self, value: Option<u32>) {

@@ -5,6 +5,7 @@ mod commands;
 mod encounters;
 mod features;
 mod formats;
+mod losses;
 mod ordinary;
 mod output;
 mod refusals;

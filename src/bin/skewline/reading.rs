@@ -1,12 +1,10 @@
 //! The flags that say how a file is read.
 
 use crate::messages::note;
-use anyhow::Context;
 use clap::{Args, ValueEnum};
 use encoding_rs::Encoding;
 use skewline::io::{self, Crs, Reader, Source};
 use skewline::layers::front_end as units;
-use std::io::Read;
 use std::path::Path;
 
 #[derive(Args, Clone)]
@@ -133,13 +131,8 @@ impl Options {
 }
 
 /// A file, or standard input for "-".
-pub fn source(path: &Path) -> anyhow::Result<Source> {
-    if path != Path::new("-") {
-        return Ok(path.into());
-    }
-    let mut bytes = Vec::new();
-    std::io::stdin().read_to_end(&mut bytes).context("standard input")?;
-    Ok(Source::bytes("standard input", bytes))
+pub fn source(path: &Path) -> Source {
+    if path == Path::new("-") { Source::standard_input() } else { path.into() }
 }
 
 /// Reads a file and prints the notes on it.
@@ -149,7 +142,7 @@ pub fn read<T>(
     read: impl FnOnce(&Reader, Source) -> io::Result<T>,
 ) -> anyhow::Result<T> {
     let reader = Reader::new(options);
-    let source = source(path)?;
+    let source = source(path);
     // The reader turns a parser's panic into an error, so the usual report of it would only confuse.
     let report_panic = std::panic::take_hook();
     std::panic::set_hook(Box::new(|_| {}));

@@ -6,9 +6,9 @@ use crate::report;
 use anyhow::Result;
 use indicatif::{ProgressBar, ProgressStyle};
 use skewline::gpu::Tuning;
-use skewline::io::Destination;
 use skewline::{Backend, Engine, Job, Report};
 use std::ops::ControlFlow;
+use std::path::PathBuf;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -22,7 +22,7 @@ pub struct Session {
     /// Hidden by indicatif unless standard error is a terminal.
     bar: ProgressBar,
     report: Mutex<Option<Report>>,
-    report_file: Mutex<Option<Destination>>,
+    pub report_path: Option<PathBuf>,
 }
 
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -50,9 +50,8 @@ impl Session {
         };
         let bar =
             ProgressBar::new(BAR_STEPS).with_style(ProgressStyle::with_template("{wide_bar} {percent}% {eta} left")?);
-        let report_file =
-            Mutex::new(device.report.as_deref().map(|path| crate::output::destination(Some(path))).transpose()?);
-        Ok(Self { engine: builder.backend(backend).build()?, started, bar, report: Mutex::default(), report_file })
+        let report_path = device.report.clone();
+        Ok(Self { engine: builder.backend(backend).build()?, started, bar, report: Mutex::default(), report_path })
     }
 
     pub fn run<'a, R: 'a>(&'a self, job: Job<'a, R>) -> skewline::Result<R> {
@@ -85,14 +84,11 @@ impl Session {
         locked(&self.report).clone()
     }
 
-    pub fn writes_report(&self) -> bool {
-        locked(&self.report_file).is_some()
-    }
-
     /// Writes the report, if one was asked for, and the closing line.
     pub fn summarise(&self, rows: u64, summary: &str) -> Result<()> {
         let report = self.report();
-        if let (Some(report), Some(mut file)) = (&report, locked(&self.report_file).take()) {
+        if let Some((report, path)) = report.as_ref().zip(self.report_path.as_deref()) {
+            let mut file = crate::output::destination(Some(path))?;
             file.write(report::json(report, rows)?.as_bytes())?;
             file.commit()?;
         }

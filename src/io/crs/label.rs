@@ -54,13 +54,20 @@ impl Crs {
         }
     }
 
-    /// For a GeoPackage: its EPSG code, if that says it all, and its WKT. None if there is no system.
-    pub(in crate::io) fn geopackage_entry(&self) -> Option<(Option<u32>, String)> {
+    /// For a GeoPackage: its EPSG code, if that says it all, and its WKT 1 and WKT 2. None if there is no system.
+    pub(in crate::io) fn geopackage_entry(&self) -> Option<(Option<u32>, [Option<String>; 2])> {
         let whole = self.geoparquet_value();
-        let given = self.definition.clone().filter(|text| text.ends_with([']', ')']));
         let code = definition::epsg_code(&whole).or(self.epsg.filter(|_| !whole.is_object()));
-        let text = given.or_else(|| super::to_wkt::system(&whole));
-        Some((code, text.or(code.map(|_| "undefined".into()))?))
+        let is_first_version =
+            |text: &String| ["PROJCS", "GEOGCS", "COMPD_CS", "LOCAL_CS"].iter().any(|word| text.starts_with(word));
+        let given = self.definition.clone().filter(|text| text.ends_with([']', ')']));
+        let wordings = match given {
+            // WKT 2 would lose the shift of datum that is bound to it, and is read first.
+            Some(text) if is_first_version(&text) && code.is_none() => [Some(text), None],
+            Some(text) if is_first_version(&text) => [Some(text), super::to_wkt::system(&whole)],
+            given => [super::to_wkt1::system(&whole), given.or_else(|| super::to_wkt::system(&whole))],
+        };
+        (code.is_some() || wordings != [None, None]).then_some((code, wordings))
     }
 
     /// GeoParquet's `crs`: PROJJSON, or the code or text of a system that cannot be read, or null if there is none.

@@ -11,6 +11,7 @@ mod registry;
 mod shifts;
 mod system;
 mod to_wkt;
+mod to_wkt1;
 mod wkt;
 
 pub(super) use conversion::Conversion;

@@ -1,9 +1,15 @@
 //! The attributes of a file's features, with their types.
 
 use super::Labels;
+use crate::features::layer::NONE;
 use crate::io::parse_time;
-use crate::table::{Row, Type};
+use crate::table::{Column, Type};
 use std::collections::HashMap;
+use std::fmt::Write;
+use std::sync::Arc;
+
+/// `f64` holds every integer up to this size.
+const EXACT_INTEGERS: u64 = 1 << f64::MANTISSA_DIGITS;
 
 /// What a cell's text stands for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -13,42 +19,66 @@ pub(crate) enum Kind {
     Number,
     Date,
     Stamp,
+    /// A time with more than three decimals.
+    FineStamp,
+    Json,
     Text,
 }
 
 impl Kind {
-    /// For a format with no types. A leading zero or plus marks a code, such as a postal one.
+    /// For a format with no types. A number is what a program would print for its value, so that `007`, `1.10` and
+    /// `12E3` are codes, and stay text.
     pub fn of_text(text: &str) -> Self {
-        let digits = text.strip_prefix('-').unwrap_or(text).as_bytes();
-        match digits {
-            [b'0', b'0'..=b'9', ..] => Self::Text,
-            [b'0'..=b'9' | b'.', ..] if digits.iter().all(u8::is_ascii_digit) => Self::Integer,
-            [b'0'..=b'9' | b'.', ..] => Self::Number,
-            _ => Self::Text,
+        if text.parse::<i64>().is_ok_and(|value| value.to_string() == text) {
+            return Self::Integer;
         }
+        let Some(value) = text.parse::<f64>().ok().filter(|value| value.is_finite()) else { return Self::Text };
+        let is_shortest = text.contains('.') && value.to_string() == text.strip_suffix(".0").unwrap_or(text);
+        let has_signed_exponent = ["e-", "e+"].iter().any(|mark| text.contains(mark))
+            || (text.contains('.') && ["E-", "E+"].iter().any(|mark| text.contains(mark)));
+        if is_shortest || has_signed_exponent { Self::Number } else { Self::Text }
     }
 
-    /// Itself if the text is of this kind, and otherwise `Text`.
+    /// The kind that holds this text with nothing lost, which is `Text` if no other does.
     fn fitting(self, text: &str) -> Self {
-        let fits = match self {
-            Self::Boolean => matches!(text, "0" | "1"),
-            Self::Integer => text.parse::<i64>().is_ok(),
-            Self::Number => text.parse::<f64>().is_ok(),
-            Self::Date | Self::Stamp => parse_time(text).is_some(),
-            Self::Text => true,
-        };
-        if fits { self } else { Self::Text }
+        let decimals =
+            || text.rsplit_once('.').map_or(0, |(_, rest)| rest.bytes().take_while(u8::is_ascii_digit).count());
+        match self {
+            Self::Boolean if matches!(text, "0" | "1" | "false" | "true") => self,
+            Self::Integer if text.parse::<i64>().is_ok() => self,
+            Self::Number if text.parse::<f64>().is_ok() => self,
+            Self::Date if parse_time(text).is_some() => self,
+            Self::Stamp | Self::FineStamp if parse_time(text).is_some() => match decimals() {
+                0..=3 => Self::Stamp,
+                4..=6 => Self::FineStamp,
+                _ => Self::Text,
+            },
+            Self::Json => self,
+            _ => Self::Text,
+        }
     }
 
     /// The kind that holds both.
     fn with(self, other: Self) -> Self {
+        use Kind::*;
         match (self, other) {
             _ if self == other => self,
-            (Self::Integer | Self::Number, Self::Integer | Self::Number) => Self::Number,
-            (Self::Date | Self::Stamp, Self::Date | Self::Stamp) => Self::Stamp,
-            _ => Self::Text,
+            (Integer | Number, Integer | Number) => Number,
+            (Date | Stamp, Date | Stamp) => Stamp,
+            (Date | Stamp | FineStamp, Date | Stamp | FineStamp) => FineStamp,
+            _ => Text,
         }
     }
+}
+
+/// Binary data as text.
+pub fn hex(bytes: &[u8]) -> String {
+    let mut text = String::with_capacity(2 * bytes.len());
+    for byte in bytes {
+        // Writing to a string cannot fail.
+        let _ = write!(text, "{byte:02x}");
+    }
+    text
 }
 
 /// One attribute. Only the features that have a value take any room.
@@ -56,8 +86,10 @@ impl Kind {
 pub(crate) struct Attribute {
     pub name: String,
     kind: Option<Kind>,
+    /// Whether some cell is an integer that `f64` would round.
+    has_long_integers: bool,
     features: Vec<u32>,
-    cells: Labels,
+    cells: Arc<Labels>,
 }
 
 impl Attribute {
@@ -65,24 +97,24 @@ impl Attribute {
         match self.kind.unwrap_or(Kind::Text) {
             Kind::Boolean => Type::Boolean,
             Kind::Integer => Type::Integer,
-            Kind::Number => Type::Number,
+            Kind::Number if !self.has_long_integers => Type::Number,
             Kind::Date => Type::Date,
             Kind::Stamp => Type::Stamp,
-            Kind::Text => Type::Text(self.cells.width()),
+            Kind::FineStamp => Type::FineStamp,
+            Kind::Json => Type::Json(self.cells.width()),
+            Kind::Number | Kind::Text => Type::Text(self.cells.width()),
         }
     }
 
-    /// Adds a feature's cell to a row.
-    pub fn fill(&self, feature: u32, row: &mut Row<'_>) {
-        let is_dense = self.features.get(feature as usize) == Some(&feature);
-        let at = if is_dense { Some(feature as usize) } else { self.features.binary_search(&feature).ok() };
-        let Some((text, kind)) = at.and_then(|at| self.cells.get(at)).zip(self.kind) else { return row.blank() };
-        match kind {
-            Kind::Boolean | Kind::Integer => row.signed(text.parse().unwrap_or_default()),
-            Kind::Number => row.number(text.parse().unwrap_or(f64::NAN)),
-            Kind::Date | Kind::Stamp => row.number(parse_time(text).unwrap_or(f64::NAN)),
-            Kind::Text => row.text(text),
-        }
+    /// The cells of these features. Their text is shared, however many rows have it.
+    pub fn column(&self, kind: Type, features: &[u32]) -> Column {
+        let cell_of = |&feature: &u32| {
+            let is_dense = self.features.get(feature as usize) == Some(&feature);
+            if is_dense { feature } else { self.features.binary_search(&feature).map_or(NONE, |at| at as u32) }
+        };
+        let cells: Vec<u32> = features.iter().map(cell_of).collect();
+        let unused = cells.iter().map(|&cell| cell == NONE).collect();
+        Column::parsed(kind, Labels::picked(self.cells.clone(), cells), unused)
     }
 }
 
@@ -94,24 +126,34 @@ pub(crate) struct Attributes {
 }
 
 impl Attributes {
-    /// The place of an attribute, which is added if it is new. `kind` is the type that the file declares, if any.
+    /// Adds a table's column and gives its place. Two may have one name. `kind` is the type that the file declares, if any.
     pub fn declare(&mut self, name: &str, kind: Option<Kind>) -> usize {
-        if let Some(&place) = self.places.get(name) {
-            return place;
-        }
-        self.places.insert(name.into(), self.all.len());
-        self.all.push(Attribute { name: name.into(), kind, features: Vec::new(), cells: Labels::new() });
+        let cells = Arc::default();
+        self.all.push(Attribute { name: name.into(), kind, has_long_integers: false, features: Vec::new(), cells });
         self.all.len() - 1
+    }
+
+    /// The place of a property that each feature names anew.
+    pub fn named(&mut self, name: &str) -> usize {
+        self.places.get(name).copied().unwrap_or_else(|| {
+            self.places.insert(name.into(), self.all.len());
+            self.declare(name, None)
+        })
     }
 
     /// Features must come in order. Without a `kind` of its own, a cell has the declared one.
     pub fn set(&mut self, place: usize, feature: usize, text: &str, kind: Option<Kind>) {
         let attribute = &mut self.all[place];
-        if attribute.features.last() != Some(&(feature as u32)) {
-            let kind = kind.or(attribute.kind).unwrap_or(Kind::Text).fitting(text);
-            attribute.kind = Some(attribute.kind.map_or(kind, |so_far| so_far.with(kind)));
-            attribute.features.push(feature as u32);
-            attribute.cells.push_str(text);
+        if attribute.features.last() == Some(&(feature as u32)) {
+            return;
         }
+        let kind = kind.or(attribute.kind).unwrap_or(Kind::Text).fitting(text);
+        attribute.kind = Some(attribute.kind.map_or(kind, |so_far| so_far.with(kind)));
+        let digits = text.trim_start_matches('-');
+        attribute.has_long_integers |= matches!(kind, Kind::Integer | Kind::Number)
+            && digits.bytes().all(|byte| byte.is_ascii_digit())
+            && !digits.parse::<u64>().is_ok_and(|size| size <= EXACT_INTEGERS);
+        attribute.features.push(feature as u32);
+        Arc::make_mut(&mut attribute.cells).push_str(text);
     }
 }

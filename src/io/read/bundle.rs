@@ -7,10 +7,14 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::io::Cursor;
 use std::path::{Component, Path, PathBuf};
+use std::rc::Rc;
 use zip::ZipArchive;
 
+/// The files on disk that one read has opened so far.
+pub type Visited = Rc<RefCell<Vec<PathBuf>>>;
+
 pub enum Bundle {
-    Folder(PathBuf),
+    Folder(PathBuf, Visited),
     Zip {
         archive: RefCell<ZipArchive<Cursor<Vec<u8>>>>,
         /// The place in the archive of each file.
@@ -59,7 +63,7 @@ impl Bundle {
     pub fn members(&self) -> Result<Vec<PathBuf>> {
         let root = match self {
             Self::Zip { entries, .. } => return Ok(entries.keys().filter(|path| !is_litter(path)).cloned().collect()),
-            Self::Folder(root) => root,
+            Self::Folder(root, _) => root,
         };
         let (mut members, mut folders) = (Vec::new(), vec![PathBuf::new()]);
         while let Some(folder) = folders.pop() {
@@ -78,8 +82,11 @@ impl Bundle {
     /// None if there is no such file.
     pub fn read(&self, member: &Path, budget: &Budget) -> Result<Option<Vec<u8>>> {
         match self {
-            Self::Folder(root) if root.join(member).is_file() => Ok(Some(std::fs::read(root.join(member))?)),
-            Self::Folder(_) => Ok(None),
+            Self::Folder(root, visited) if root.join(member).is_file() => {
+                visited.borrow_mut().push(root.join(member));
+                Ok(Some(std::fs::read(root.join(member))?))
+            }
+            Self::Folder(..) => Ok(None),
             Self::Zip { archive, entries } => {
                 entries.get(member).map(|&place| budget.read(archive.borrow_mut().by_index(place)?, "zip")).transpose()
             }
@@ -88,7 +95,7 @@ impl Bundle {
 
     /// The same for a path that came from a listing or from another file, which a link must not lead outside.
     pub fn read_inside(&self, member: &Path, budget: &Budget) -> Result<Vec<u8>> {
-        if let Self::Folder(root) = self
+        if let Self::Folder(root, _) = self
             && let (Ok(root), Ok(target)) = (root.join(".").canonicalize(), root.join(member).canonicalize())
         {
             ensure!(target.starts_with(root), "it is a link that leaves its folder");

@@ -4,6 +4,7 @@
 
 use super::attributes::{self, Kind};
 use super::{Document, Reader, naming};
+use crate::io::messages::{listed, quoted};
 use anyhow::{Context, Result, ensure};
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
@@ -14,6 +15,8 @@ use std::borrow::Cow;
 const BLOCK_BYTES: usize = 32;
 const END_OF_FIELDS: u8 = 0x0d;
 const DELETED: u8 = b'*';
+/// Text, three kinds of number, logical and date. The others point into another file, or are one program's own.
+const KINDS: &[u8] = b"CNFILD";
 /// Where the header has the number of its language driver.
 const DRIVER_AT: usize = 29;
 /// Each code page, with the language drivers that stand for it. Driver 87 only means "the writer's own".
@@ -78,7 +81,8 @@ impl CodePage {
 
 #[derive(Clone)]
 struct Field {
-    name: String,
+    /// In the table's code page.
+    name: Vec<u8>,
     kind: u8,
     decimals: u8,
     /// Within a record.
@@ -99,10 +103,10 @@ fn fields(header: &[u8], record_len: usize) -> Result<Vec<Field>> {
     let blocks = header.chunks_exact(BLOCK_BYTES).skip(1).take_while(|block| block[0] != END_OF_FIELDS);
     let mut end = 1;
     let field = |block: &[u8]| {
-        let name = String::from_utf8_lossy(block[..11].split(|&byte| byte == 0).next().unwrap_or_default());
+        let name = trimmed(&block[..11]).to_vec();
         let start = end;
         end += usize::from(block[16]);
-        Field { name: name.trim().into(), kind: block[11], decimals: block[17], bytes: start..end }
+        Field { name, kind: block[11], decimals: block[17], bytes: start..end }
     };
     let fields = blocks.map(field).collect();
     ensure!(end <= record_len, "its fields are longer than its records");
@@ -118,7 +122,7 @@ impl Attributes {
     /// None if there is no `.dbf` file.
     pub fn beside(document: &Document, reader: &Reader) -> Result<Option<Self>> {
         let Some(table) = document.beside("dbf")? else { return Ok(None) };
-        let mut attributes = Self::parse(&table, reader).context("its .dbf file")?;
+        let mut attributes = Self::parse(&document.name, &table, reader).context("its .dbf file")?;
         let label = document.beside("cpg")?.map(|label| UTF_8.decode(&label).0.trim().to_owned());
         let driver = DRIVERS.iter().find(|(_, drivers)| drivers.contains(&table[DRIVER_AT]));
         let declared = reader.encoding()?.map(CodePage::Web).or(label.as_deref().and_then(CodePage::labelled));
@@ -126,7 +130,7 @@ impl Attributes {
             reader.note(format!(
                 "{}: its .cpg names the code page {}, which is not known",
                 document.name,
-                crate::io::messages::quoted(&label)
+                quoted(&label)
             ));
         }
         // A field that is too short can cut the last character in half.
@@ -151,7 +155,7 @@ impl Attributes {
         Ok(Some(attributes))
     }
 
-    fn parse(table: &[u8], reader: &Reader) -> Result<Self> {
+    fn parse(name: &str, table: &[u8], reader: &Reader) -> Result<Self> {
         let &[_, _, _, _, a, b, c, d, e, f, g, h, ..] =
             table.first_chunk::<BLOCK_BYTES>().context("it is truncated")?;
         let count = u32::from_le_bytes([a, b, c, d]) as usize;
@@ -160,7 +164,8 @@ impl Attributes {
         let fields = fields(header, record_len)?;
         ensure!(count <= body.len() / record_len, "it is truncated: its header claims {count} records");
         let records = || body.chunks_exact(record_len).take(count);
-        let chosen = naming::fields(&Vec::from_iter(fields.iter().map(|field| &field.name)), reader)?;
+        let chosen =
+            naming::fields(&Vec::from_iter(fields.iter().map(|field| String::from_utf8_lossy(&field.name))), reader)?;
         let column = |at: usize| {
             let mut field = fields[at].clone();
             if field.kind == b'C' {
@@ -172,7 +177,13 @@ impl Attributes {
             (!field.bytes.is_empty()).then_some((field, cells))
         };
         let deleted = records().map(|record| record[0] == DELETED).collect();
-        let all = (0..fields.len()).filter(|_| reader.options.attributes).filter_map(column).collect();
+        let (readable, others): (Vec<usize>, Vec<usize>) =
+            (0..fields.len()).filter(|_| reader.options.attributes).partition(|&at| KINDS.contains(&fields[at].kind));
+        if !others.is_empty() {
+            let names = listed(others.iter().map(|&at| String::from_utf8_lossy(&fields[at].name)));
+            reader.note(format!("{name}: its memo or binary fields are not read: {names}"));
+        }
+        let all = readable.into_iter().filter_map(column).collect();
         Ok(Self { deleted, columns: chosen.map(|at| at.and_then(column)), all, code_page: CodePage::Web(UTF_8) })
     }
 
@@ -185,8 +196,9 @@ impl Attributes {
         self.deleted.len()
     }
 
-    pub fn has_names(&self) -> bool {
-        self.columns.iter().any(Option::is_some)
+    /// Whether any of its cells go into rows.
+    pub fn is_used(&self) -> bool {
+        self.columns.iter().any(Option::is_some) || !self.all.is_empty()
     }
 
     pub fn is_deleted(&self, record: usize) -> bool {
@@ -206,7 +218,13 @@ impl Attributes {
             b'N' | b'F' => {
                 let digits = std::str::from_utf8(trimmed(cell)).ok()?;
                 let number = digits.parse::<f64>().ok()?;
-                Some(if digits.contains('.') { number.to_string().into() } else { digits.into() })
+                match digits.split_once('.') {
+                    Some((whole, decimals)) if decimals.bytes().all(|digit| digit == b'0') && number != 0.0 => {
+                        Some(whole.into())
+                    }
+                    Some(_) => Some(number.to_string().into()),
+                    None => Some(digits.into()),
+                }
             }
             _ => Some(self.code_page.decode(trimmed(cell))).filter(|text| !text.is_empty()),
         }
@@ -222,7 +240,7 @@ impl Attributes {
                 b'D' => Kind::Date,
                 _ => Kind::Text,
             };
-            let place = attributes.declare(&field.name, Some(kind));
+            let place = attributes.declare(&self.code_page.decode(&field.name), Some(kind));
             for (record, text) in (0..self.len()).filter_map(|record| Some((record, self.text(column, record)?))) {
                 let text = match (kind, &*text) {
                     (Kind::Boolean, "?") | (Kind::Date, "00000000") => continue,

@@ -1,8 +1,8 @@
 //! A file's bytes: fetched, unpacked and recognised, in this one place for every format.
 
-use super::bundle::{self, Bundle};
+use super::bundle::{self, Bundle, Visited};
 use super::expand::Budget;
-use super::reader::Origin;
+use super::reader::{Origin, STANDARD_INPUT};
 use super::{Format, Reader, Source, geopackage, recognise};
 use crate::io::messages::{counted, listed, quoted};
 use anyhow::{Context, Result, bail, ensure};
@@ -42,19 +42,24 @@ pub enum Opened {
 
 impl Opened {
     /// Several files are taken together only if they are of the format `together`.
-    pub fn new(Source(origin): Source, reader: &Reader, together: Option<Format>) -> Result<Self> {
+    pub fn new(Source(origin): Source, reader: &Reader, together: Option<Format>, visited: &Visited) -> Result<Self> {
         let budget = Budget::new(reader.options.max_expanded);
         let (name, path, bytes) = match origin {
             Origin::Memory { name, bytes } => (name, None, bytes),
+            Origin::StandardInput => {
+                // The shell may have redirected a file to it.
+                visited.borrow_mut().push("/dev/stdin".into());
+                let mut bytes = Vec::new();
+                std::io::stdin().read_to_end(&mut bytes).context(STANDARD_INPUT)?;
+                (STANDARD_INPUT.into(), None, bytes)
+            }
             Origin::File(path) if path.is_dir() => {
-                return Self::among(
-                    path.display().to_string(),
-                    Home { bundle: Bundle::Folder(path), budget },
-                    reader,
-                    together,
-                );
+                let name = path.display().to_string();
+                let home = Home { bundle: Bundle::Folder(path, visited.clone()), budget };
+                return Self::among(name, home, reader, together);
             }
             Origin::File(path) => {
+                visited.borrow_mut().push(path.clone());
                 let bytes = stored_bytes(&path, reader).with_context(|| path.display().to_string())?;
                 (path.display().to_string(), Some(path), bytes)
             }
@@ -67,7 +72,8 @@ impl Opened {
             return Self::among(name, Home { bundle, budget }, reader, together);
         }
         let home = path.and_then(|path| {
-            Some((Rc::new(Home { bundle: Bundle::Folder(path.parent()?.into()), budget }), path.file_name()?.into()))
+            let bundle = Bundle::Folder(path.parent()?.into(), visited.clone());
+            Some((Rc::new(Home { bundle, budget }), path.file_name()?.into()))
         });
         Ok(Self::One(Document { path: stored_at, ..Document::new(name, bytes, home, reader)? }))
     }
@@ -76,6 +82,13 @@ impl Opened {
     pub fn name(&self) -> &str {
         let (Self::One(Document { name, .. }) | Self::Many(Collection { name, .. })) = self;
         name
+    }
+
+    pub fn only(self) -> Result<Document> {
+        match self {
+            Self::One(document) => Ok(document),
+            Self::Many(collection) => bail!("{}: it holds several files; choose one with `layer`", collection.name),
+        }
     }
 
     fn among(name: String, home: Home, reader: &Reader, together: Option<Format>) -> Result<Self> {
@@ -168,13 +181,6 @@ impl Document {
         let format =
             reader.options.format.map_or_else(|| recognise::format(&name, &bytes), Ok).with_context(|| name.clone())?;
         Ok(Self { name, path: None, bytes, format, home })
-    }
-
-    pub fn open(source: Source, reader: &Reader) -> Result<Self> {
-        match Opened::new(source, reader, None)? {
-            Opened::One(document) => Ok(document),
-            Opened::Many(collection) => bail!("{}: it holds several files; choose one with `layer`", collection.name),
-        }
     }
 
     /// Lets go of the archive that it came from, which can be nearly as large.

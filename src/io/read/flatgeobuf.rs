@@ -2,7 +2,7 @@
 //!
 //! The crate's own reader allocates whatever a damaged size claims, so this walks the bytes and has the crate verify each table.
 
-use super::attributes::Kind;
+use super::attributes::{Kind, hex};
 use super::{Crs, Document, Layer, Reader, naming, wkb};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use flatgeobuf::packed_r_tree::PackedRTree;
@@ -153,6 +153,7 @@ fn label(kind: ColumnType, value: &[u8]) -> Cow<'_, str> {
         }
         ColumnType::Float => f32::from_bits(bits() as u32).to_string().into(),
         ColumnType::Double => f64::from_bits(bits()).to_string().into(),
+        ColumnType::Binary => hex(value).into(),
         _ => String::from_utf8_lossy(value),
     }
 }

@@ -3,6 +3,7 @@
 use super::{Crs, Document, Format, Layer, Mesh, Reader, swc};
 use crate::MovingMesh;
 use crate::engine::Joints;
+use crate::io::InputFiles;
 use crate::io::messages::counted;
 use anyhow::{Context, Result, bail, ensure};
 
@@ -15,6 +16,7 @@ pub struct Frames {
     end: Vec<[f64; 3]>,
     lines: Vec<[u32; 2]>,
     triangles: Vec<[u32; 3]>,
+    pub(crate) files: InputFiles,
 }
 
 impl Frames {
@@ -96,7 +98,7 @@ impl Frame {
     }
 }
 
-pub(super) fn pair([start, end]: [Frame; 2], reader: &Reader) -> Result<Frames> {
+pub(super) fn pair([start, end]: [Frame; 2], files: InputFiles, reader: &Reader) -> Result<Frames> {
     let Frame { name: start_name, format, mesh: mut start } = start;
     let Frame { name: end_name, mesh: end, .. } = end;
     require_alike(&start, &end).with_context(|| format!("{start_name} and {end_name} are not one mesh"))?;
@@ -125,7 +127,7 @@ pub(super) fn pair([start, end]: [Frame; 2], reader: &Reader) -> Result<Frames> 
     for (radius, other) in start.radii.iter_mut().flatten().zip(end.radii.iter().flatten()) {
         *radius = radius.max(*other);
     }
-    Ok(Frames { names: [start_name, end_name], format, start, end: end.vertices, lines, triangles })
+    Ok(Frames { names: [start_name, end_name], format, start, end: end.vertices, lines, triangles, files })
 }
 
 /// Vertices are numbered from 0 in file order. Rows of a table have their own, and a flat layer lies at z = 0.

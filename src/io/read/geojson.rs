@@ -102,13 +102,14 @@ fn add_attributes(attributes: &mut Attributes, feature: usize, properties: BTree
     let mut in_order = Vec::from_iter(properties);
     in_order.sort_by_key(|(_, value)| value.get().as_ptr());
     for (name, value) in in_order {
-        let place = attributes.declare(&name, None);
+        let place = attributes.named(&name);
         let (text, kind) = match value.get() {
             "null" => continue,
-            "false" => ("0".into(), Kind::Boolean),
-            "true" => ("1".into(), Kind::Boolean),
-            json => serde_json::from_str::<String>(json)
-                .map_or((json.into(), Kind::of_text(json)), |text| (text, Kind::Text)),
+            json @ ("false" | "true") => (json.into(), Kind::Boolean),
+            json if json.starts_with(['[', '{']) => (json.into(), Kind::Json),
+            json if json.starts_with('"') => (serde_json::from_str(json).unwrap_or(json.to_owned()), Kind::Text),
+            json if json.contains(['.', 'e', 'E']) => (json.into(), Kind::Number),
+            json => (json.into(), Kind::Integer),
         };
         attributes.set(place, feature, &text, Some(kind));
     }

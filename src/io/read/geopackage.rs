@@ -1,6 +1,6 @@
 //! One vector layer of a GeoPackage, through SQLite.
 
-use super::attributes::Kind;
+use super::attributes::{Kind, hex};
 use super::expand::Budget;
 use super::table::{Records, Visit};
 use super::{Crs, Document, Layer, Reader, naming, wkb};
@@ -14,7 +14,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::path::Path;
 
-const SIGNATURE: &[u8] = b"SQLite format 3\0";
+pub const SIGNATURE: &[u8] = b"SQLite format 3\0";
 pub const HEADER_BYTES: u64 = 100;
 /// Where the header says whether the database keeps a write-ahead log (2) or not (1).
 const JOURNAL_AT: std::ops::Range<usize> = 18..20;
@@ -114,7 +114,7 @@ impl GeoPackage {
             blob.map_or(Ok(()), |blob| add(&mut layer, blob)).with_context(|| format!("feature {number}"))?;
             layer.end_named(names);
             for (&place, column) in places.iter().zip(3_usize..) {
-                let Some(text) = label(row.get_ref(column)?) else { continue };
+                let Some(text) = attribute(row.get_ref(column)?) else { continue };
                 self.budget.spend(text.len())?;
                 layer.attributes_mut().set(place, number, &text, None);
             }
@@ -253,6 +253,14 @@ fn label(cell: ValueRef<'_>) -> Option<Cow<'_, str>> {
         ValueRef::Real(number) => Some(number.to_string().into()),
         ValueRef::Text(text) => Some(String::from_utf8_lossy(text)),
         ValueRef::Null | ValueRef::Blob(_) => None,
+    }
+}
+
+fn attribute(cell: ValueRef<'_>) -> Option<Cow<'_, str>> {
+    match cell {
+        ValueRef::Real(number) => Some(zmij::Buffer::new().format(number).to_owned().into()),
+        ValueRef::Blob(bytes) => Some(hex(bytes).into()),
+        _ => label(cell),
     }
 }
 

@@ -7,8 +7,8 @@ use crate::Segment;
 use crate::features::Features;
 use crate::features::layer::NONE;
 use crate::geometry::MAX_COORDINATE;
-use crate::io::Options;
 use crate::io::messages::{counted, usage};
+use crate::io::{InputFiles, Options};
 use anyhow::{Context, Result, bail};
 use std::fmt::Display;
 use std::ops::Range;
@@ -50,6 +50,7 @@ pub struct Layer {
     /// What the file says of its coordinate system. Correct it here if it is wrong.
     pub crs: Crs,
     format: Format,
+    pub(crate) files: InputFiles,
     /// While every feature's id has been 0, the names that they would have without it.
     pub(super) names_for_zeros: Option<Labels>,
 }
@@ -91,6 +92,7 @@ impl Layer {
             directions: None,
             crs: Crs::default(),
             format: Format::Table,
+            files: InputFiles::default(),
             names_for_zeros: Some(Labels::default()),
         }
     }

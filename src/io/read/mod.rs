@@ -11,7 +11,7 @@ mod flatgeobuf;
 mod frames;
 mod geojson;
 mod geometry;
-mod geopackage;
+pub(super) mod geopackage;
 mod gltf;
 mod json;
 mod labels;
@@ -39,7 +39,7 @@ mod trk;
 mod wkb;
 mod wkt;
 
-use crate::io::{Crs, Format};
+use crate::io::{Crs, Format, InputFiles};
 pub(crate) use converted::Vertices;
 use document::{Document, Opened};
 pub use feature_layer::FeatureLayer;
@@ -57,45 +57,66 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 impl Reader {
     /// The segments or points of a map, mesh, skeleton, tractogram, table or array, or of a folder or archive of skeletons.
     pub fn layer(&self, source: impl Into<Source>) -> super::Result<Layer> {
-        guarded(source.into(), |source| match Opened::new(source, self, Some(Format::Swc))? {
+        let (mut layer, files) = self.read(source.into(), Some(Format::Swc), |opened| match opened {
             Opened::One(document) => layer(document, self),
             Opened::Many(skeletons) => swc::read_all(&skeletons, self)?.finished(Format::Swc, self),
-        })
+        })?;
+        layer.files = files;
+        Ok(layer)
     }
 
     /// One mesh or set of lines at the start and at the end of a step. Files that differ in more than their
     /// vertices' places are an error that says how.
     pub fn frames(&self, start: impl Into<Source>, end: impl Into<Source>) -> super::Result<Frames> {
-        let frame = |source| guarded(source, |source| frames::Frame::read(Document::open(source, self)?, self));
-        frames::pair([frame(start.into())?, frame(end.into())?], self).map_err(super::Error::new)
+        let frame = |source| self.read(source, None, |opened| frames::Frame::read(opened.only()?, self));
+        let (start, start_files) = frame(start.into())?;
+        let (end, end_files) = frame(end.into())?;
+        frames::pair([start, end], InputFiles::union([&start_files, &end_files]), self).map_err(super::Error::new)
     }
 
     /// A table of tracks, or the reports of ships or aircraft.
     pub fn tracks(&self, source: impl Into<Source>) -> super::Result<tracks::Tracks> {
-        guarded(source.into(), |source| tracks::read(Opened::new(source, self, Some(Format::Json))?, self))
+        let (mut tracks, files) = self.read(source.into(), Some(Format::Json), |opened| tracks::read(opened, self))?;
+        match &mut tracks {
+            tracks::Tracks::Plain(table) => table.files = files,
+            tracks::Tracks::Geodetic(feed) => feed.files = files,
+        }
+        Ok(tracks)
     }
 
     /// Every position in a file of reports, or in a table with the columns `id,t,x,y` and perhaps `z`.
     pub fn trajectories(&self, source: impl Into<Source>) -> super::Result<tracks::trajectories::Trajectories> {
-        guarded(source.into(), |source| {
-            tracks::trajectories::read(Opened::new(source, self, Some(Format::Json))?, self)
-        })
+        let read = |opened| tracks::trajectories::read(opened, self);
+        let (mut trajectories, files) = self.read(source.into(), Some(Format::Json), read)?;
+        trajectories.files = files;
+        Ok(trajectories)
     }
 
     /// A table or array with the two items of a pair query in each row.
     pub fn pairs(&self, source: impl Into<Source>, columns: pairs::PairColumns) -> super::Result<pairs::PairTable> {
-        guarded(source.into(), |source| pairs::read(Document::open(source, self)?, self, columns.layouts()))
+        let read = |opened: Opened| pairs::read(opened.only()?, self, columns.layouts());
+        let (mut table, files) = self.read(source.into(), None, read)?;
+        table.files = files;
+        Ok(table)
     }
-}
 
-/// Some of the crates that parse a format panic on damage that they did not foresee. That is an error like any other.
-fn guarded<T>(source: Source, read: impl FnOnce(Source) -> Result<T>) -> super::Result<T> {
-    let name = source.name();
-    let outcome = catch_unwind(AssertUnwindSafe(|| read(source))).unwrap_or_else(|panic| {
-        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-        Err(anyhow!("{name}: it is damaged, and its parser gave up: {}", cause.unwrap_or("no cause was given")))
-    });
-    outcome.map_err(super::Error::new)
+    /// What `parse` makes of a source, and the files that it opened. `together` is as for [`Opened::new`].
+    fn read<T>(
+        &self,
+        source: Source,
+        together: Option<Format>,
+        parse: impl FnOnce(Opened) -> Result<T>,
+    ) -> super::Result<(T, InputFiles)> {
+        let name = source.name();
+        let visited = bundle::Visited::default();
+        let read = || parse(Opened::new(source, self, together, &visited)?);
+        // Some of the crates that parse a format panic on damage that they did not foresee. That is an error like any other.
+        let outcome = catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|panic| {
+            let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+            Err(anyhow!("{name}: it is damaged, and its parser gave up: {}", cause.unwrap_or("no cause was given")))
+        });
+        Ok((outcome.map_err(super::Error::new)?, InputFiles::new(&visited.borrow())))
+    }
 }
 
 /// Whether a format holds vertices with faces or lines between them, which `mesh` reads.

@@ -3,6 +3,7 @@
 use super::table::{Schema, Table};
 use super::{Document, Format, Reader, npy};
 use crate::geometry::Item;
+use crate::io::InputFiles;
 use crate::io::messages::usage;
 use anyhow::{Context, Result, bail, ensure};
 
@@ -63,6 +64,7 @@ pub struct PairTable {
     width: usize,
     values: Vec<f64>,
     has_faces: bool,
+    pub(crate) files: InputFiles,
 }
 
 pub(super) fn read(document: Document, reader: &Reader, layouts: Layouts) -> Result<PairTable> {
@@ -77,7 +79,7 @@ pub(super) fn read(document: Document, reader: &Reader, layouts: Layouts) -> Res
                 "its rows have {width} numbers; they must be {}",
                 layouts.join(" or ")
             );
-            Ok(PairTable { width, values, has_faces: false })
+            Ok(PairTable { width, values, has_faces: false, files: InputFiles::default() })
         }
         _ => bail!("pairs must come from a table or a .npy file"),
     };
@@ -113,7 +115,7 @@ fn from_table(document: Document, reader: &Reader, layouts: Layouts) -> Result<P
             None => Ok(()),
         }
     })?;
-    Ok(PairTable { width: columns.len(), values, has_faces })
+    Ok(PairTable { width: columns.len(), values, has_faces, files: InputFiles::default() })
 }
 
 impl PairTable {

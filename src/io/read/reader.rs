@@ -7,6 +7,8 @@ use encoding_rs::Encoding;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
+pub(super) const STANDARD_INPUT: &str = "standard input";
+
 /// Reads files with one set of options, and collects notes on them.
 #[derive(Debug, Default)]
 pub struct Reader {
@@ -21,6 +23,7 @@ pub struct Source(pub(super) Origin);
 #[derive(Clone, Debug)]
 pub(super) enum Origin {
     File(PathBuf),
+    StandardInput,
     Memory { name: String, bytes: Vec<u8> },
 }
 
@@ -30,10 +33,16 @@ impl Source {
         Self(Origin::Memory { name: name.into(), bytes: bytes.into() })
     }
 
+    /// All that the process's standard input gives.
+    pub fn standard_input() -> Self {
+        Self(Origin::StandardInput)
+    }
+
     /// As messages call it.
     pub(super) fn name(&self) -> String {
         match &self.0 {
             Origin::File(path) => path.display().to_string(),
+            Origin::StandardInput => STANDARD_INPUT.into(),
             Origin::Memory { name, .. } => name.clone(),
         }
     }

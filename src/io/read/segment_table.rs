@@ -90,9 +90,13 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
     with_attributes(layer, table, &columns, reader)
 }
 
-/// A column's type is what all its cells look like.
+/// In a text file, a column's type is what all its cells look like.
 fn with_attributes(mut layer: Layer, table: &Table<'_>, geometry: &[Column], reader: &Reader) -> Result<Layer> {
     if !reader.options.attributes {
+        return Ok(layer);
+    }
+    if let Some(typed) = table.typed_attributes(geometry)? {
+        layer.attributes = typed.into();
         return Ok(layer);
     }
     let (columns, attributes, mut feature) = (table.others(geometry), layer.attributes_mut(), 0);

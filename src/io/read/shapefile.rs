@@ -27,17 +27,11 @@ fn length(bytes: &[u8], at: usize) -> usize {
 pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     let mut layer = Layer::new(&document.name, 3);
     let starts = record_starts(&document, reader)?;
-    let attributes = match (Attributes::beside(&document, reader), &reader.options.id) {
-        (Err(error), None) => {
-            reader.note(format!("{}: {error:#}; features go by their numbers", document.name));
-            None
-        }
-        (Ok(None), Some(_)) => bail!("`id` needs a .dbf file beside it"),
-        (attributes, _) => attributes?,
-    };
+    let attributes = Attributes::beside(&document, reader)?;
+    ensure!(attributes.is_some() || reader.options.id.is_none(), "`id` needs a .dbf file beside it");
     if let Some(records) = attributes.as_ref().map(Attributes::len).filter(|&records| records != starts.len()) {
         let mismatch = format!("it has {} shapes but its .dbf has {records} records", starts.len());
-        ensure!(!attributes.as_ref().is_some_and(Attributes::has_names), mismatch);
+        ensure!(!attributes.as_ref().is_some_and(Attributes::is_used), mismatch);
         reader.note(format!("{}: {mismatch}", document.name));
     }
     let (definition, mut deleted) = (document.beside("prj")?, 0);

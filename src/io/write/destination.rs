@@ -53,6 +53,19 @@ impl Destination {
         &self.name
     }
 
+    /// The file that a commit would replace.
+    pub(super) fn path(&self) -> Option<&Path> {
+        if let Target::Draft(draft) = &self.target { Some(&draft.path) } else { None }
+    }
+
+    /// Saves a file under another name, since its own cannot be had. The error says why, and which.
+    pub(super) fn commit_beside(self, cause: std::io::Error) -> Error {
+        match self.target {
+            Target::Draft(draft) => failure(&self.name, draft.commit_beside(cause)),
+            _ => failure(&self.name, cause),
+        }
+    }
+
     pub(super) fn is_closed(&self) -> bool {
         matches!(self.target, Target::Closed)
     }

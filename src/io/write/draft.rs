@@ -12,7 +12,7 @@ pub struct Draft {
     pub file: File,
     /// The name that it has meanwhile, on a system that needs one.
     passing: PathBuf,
-    path: PathBuf,
+    pub path: PathBuf,
 }
 
 fn folder_of(path: &Path) -> &Path {
@@ -38,6 +38,16 @@ impl Draft {
 
     /// Only a rename replaces a file in one step, so the draft briefly gets a hidden name first.
     pub fn commit(self) -> Result<()> {
+        let path = self.path.clone();
+        self.into_hidden()?.persist(&path).map_err(|failure| kept_beside(failure.path, &path, failure.error))
+    }
+
+    pub fn commit_beside(self, cause: Error) -> Error {
+        let path = self.path.clone();
+        self.into_hidden().map_or_else(|error| error, |hidden| kept_beside(hidden, &path, cause))
+    }
+
+    fn into_hidden(self) -> Result<TempPath> {
         let Self { mut file, passing, path } = self;
         let named = match hidden().make_in(folder_of(&path), |name| system::link(&file, &passing, name)) {
             Ok(linked) => linked.into_temp_path(),
@@ -53,7 +63,7 @@ impl Draft {
         if let Some(earlier) = fs::metadata(&path).ok().filter(fs::Metadata::is_file) {
             fs::set_permissions(&named, earlier.permissions())?;
         }
-        named.persist(&path).map_err(|failure| kept_beside(failure.path, &path, failure.error))
+        Ok(named)
     }
 }
 

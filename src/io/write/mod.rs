@@ -15,12 +15,10 @@ pub use format::OutputFormat;
 use super::messages::{quoted, usage};
 use super::{Error, Result};
 use crate::parallel;
-use crate::table::{Columns, Row, Table};
+use crate::table::{BATCH_BYTES, Columns, Row, Table};
 
 /// Rows that one task formats.
 const TASK_ROWS: usize = 1 << 11;
-/// Rows whose text is held at a time.
-const BATCH_ROWS: usize = 1 << 15;
 
 /// Writes rows as they come, formatting them on all cores.
 ///
@@ -52,8 +50,9 @@ pub struct Writer {
 }
 
 impl Writer {
-    /// Writes the header.
+    /// Writes the header. It refuses a file that is one of the [inputs](Columns::input_files).
     pub fn new(mut destination: Destination, format: OutputFormat, columns: Columns) -> Result<Self> {
+        destination.path().iter().try_for_each(|path| columns.input_files.require_spared("output", path))?;
         let names: Vec<&str> = columns.columns.iter().map(|(name, _)| name.as_str()).collect();
         let is_plain =
             |name: &&str| !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
@@ -85,7 +84,7 @@ impl Writer {
 
     /// Writes a row for each item. `fill` gives its cells in the order of the columns, and is called from many threads.
     pub fn write<T: Sync>(&mut self, items: &[T], fill: impl Fn(&T, &mut Row<'_>) + Sync) -> Result<()> {
-        for batch in items.chunks(BATCH_ROWS) {
+        for batch in items.chunks(self.columns.batch_rows()) {
             let table = Table::of(&self.columns, batch, &fill);
             self.write_table(&table.ok_or_else(|| Error::new(usage("a row's cells do not match the columns")))?)?;
         }
@@ -100,9 +99,9 @@ impl Writer {
         let mut is_first = self.rows == 0;
         self.rows += table.len() as u64;
         if let Some(encoder) = &mut self.parquet {
-            return self.destination.write(&encoder.add(table).map_err(Error::new)?);
+            return encoder.add(table, &mut self.destination).map_err(Error::new);
         }
-        if let Some(encoder) = &self.geopackage {
+        if let Some(encoder) = &mut self.geopackage {
             return encoder.add(table).map_err(Error::new);
         }
         let encode = match self.format {
@@ -110,7 +109,10 @@ impl Writer {
             OutputFormat::Npy => npy::records,
             _ => text::csv,
         };
-        for batch in parallel::blocks(table.len(), BATCH_ROWS) {
+        // Every record of a `.npy` file is as long as the longest.
+        let fixed_bytes = (self.format == OutputFormat::Npy).then(|| self.columns.most_row_bytes());
+        let row_bytes = |row: usize| fixed_bytes.unwrap_or_else(|| table.row_bytes(row));
+        for batch in parallel::blocks_by_weight(table.len(), BATCH_BYTES, row_bytes) {
             if self.destination.is_closed() {
                 break;
             }
@@ -124,20 +126,18 @@ impl Writer {
         Ok(())
     }
 
-    /// Only now does a file appear, or replace an earlier one.
+    /// Only now does a file appear, or replace an earlier one. Of an earlier GeoPackage, only one layer is replaced.
     pub fn finish(mut self) -> Result<()> {
+        if let Some(encoder) = self.geopackage {
+            return encoder.finish(self.destination).map_err(Error::new);
+        }
+        if let Some(encoder) = self.parquet {
+            encoder.finish(&mut self.destination).map_err(Error::new)?;
+        }
         match self.format {
-            OutputFormat::Csv => {}
-            OutputFormat::Parquet => {
-                let rest = self.parquet.take().map(|encoder| encoder.finish()).transpose().map_err(Error::new)?;
-                self.destination.write(&rest.unwrap_or_default())?;
-            }
-            OutputFormat::GeoPackage => {
-                let finished = self.geopackage.take().map(|encoder| encoder.finish(&mut self.destination));
-                finished.transpose().map_err(Error::new)?;
-            }
             OutputFormat::GeoJson => self.destination.write(text::GEOJSON_END)?,
             OutputFormat::Npy => self.destination.rewrite_start(&npy::header(&self.columns, self.rows))?,
+            _ => {}
         }
         self.destination.commit()
     }

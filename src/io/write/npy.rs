@@ -1,6 +1,6 @@
 //! A `.npy` file that holds one record for each row.
 
-use crate::table::{Columns, TIME_WIDTH, Table, Type, Values};
+use crate::table::{Columns, Table, Type, Values};
 use std::ops::Range;
 
 const MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
@@ -12,11 +12,10 @@ pub(super) fn header(layout: &Columns, rows: u64) -> Vec<u8> {
         let escaped =
             |letter: char| if is_plain(letter) { letter.into() } else { format!("\\U{:08x}", u32::from(letter)) };
         let name: String = name.chars().map(escaped).collect();
-        match kind {
-            Type::Integer | Type::Boolean => format!("('{name}', '<i8'), "),
-            Type::Number => format!("('{name}', '<f8'), "),
-            Type::Text(width) => format!("('{name}', '<U{width}'), "),
-            Type::Time | Type::Date | Type::Stamp => format!("('{name}', '<U{TIME_WIDTH}'), "),
+        match (kind, kind.width()) {
+            (_, Some(width)) => format!("('{name}', '<U{width}'), "),
+            (Type::Number, _) => format!("('{name}', '<f8'), "),
+            _ => format!("('{name}', '<i8'), "),
         }
     };
     let fields: String = layout.columns.iter().map(field).collect();
@@ -29,7 +28,7 @@ pub(super) fn records(table: &Table, rows: Range<usize>) -> Vec<u8> {
     let mut out = Vec::new();
     for row in rows {
         for (column, &(_, kind)) in table.columns.iter().zip(&table.columns().columns) {
-            let width = if let Type::Text(width) = kind { width } else { TIME_WIDTH };
+            let width = kind.width().unwrap_or(0);
             match &column.values {
                 Values::Integers(all) => out.extend(all[row].to_le_bytes()),
                 Values::Numbers(all) => out.extend(all[row].to_le_bytes()),

@@ -1,10 +1,7 @@
 //! Rows as CSV and as GeoJSON.
 
-use crate::table::{Columns, Table, Type, Values};
+use crate::table::{CELL_BYTES, Columns, Table, Type, Values};
 use std::ops::Range;
-
-/// Enough bytes for most cells.
-const CELL_BYTES: usize = 24;
 
 fn put(out: &mut Vec<u8>, text: &str) {
     out.extend_from_slice(text.as_bytes());
@@ -51,7 +48,10 @@ pub fn csv(table: &Table, rows: Range<usize>) -> Vec<u8> {
                 _ if column.is_unused(row) => {}
                 Values::Integers(all) if column.kind == Type::Boolean => put(&mut out, &(all[row] != 0).to_string()),
                 Values::Integers(all) => put(&mut out, itoa::Buffer::new().format(all[row])),
-                Values::Numbers(all) => put_number(&mut out, all[row]),
+                Values::Numbers(all) => match column.spellings.as_ref().and_then(|spellings| spellings.get(row)) {
+                    Some(spelling) => put_csv_text(&mut out, spelling),
+                    None => put_number(&mut out, all[row]),
+                },
                 Values::Texts(all) => put_csv_text(&mut out, all.get(row).unwrap_or_default()),
                 Values::Times(all) => put(&mut out, &column.time_text(all[row])),
             }
@@ -65,7 +65,7 @@ pub fn csv(table: &Table, rows: Range<usize>) -> Vec<u8> {
 
 pub fn geojson_header(columns: &Columns) -> Vec<u8> {
     let member = |name: String| format!(r#""crs":{{"type":"name","properties":{{"name":{}}}}},"#, json_text(&name));
-    let crs = columns.system().geojson_name().map_or(String::new(), member);
+    let crs = columns.crs.geojson_name().map_or(String::new(), member);
     format!(r#"{{"type":"FeatureCollection",{crs}"features":["#).into_bytes()
 }
 
@@ -85,6 +85,9 @@ pub fn geojson(table: &Table, rows: Range<usize>) -> Vec<u8> {
                 Values::Integers(all) => put(&mut out, itoa::Buffer::new().format(all[row])),
                 Values::Numbers(all) if all[row].is_finite() => put_number(&mut out, all[row]),
                 Values::Numbers(_) => put(&mut out, "null"),
+                Values::Texts(all) if matches!(column.kind, Type::Json(_)) => {
+                    put(&mut out, all.get(row).unwrap_or_default())
+                }
                 Values::Texts(all) => put(&mut out, &json_text(all.get(row).unwrap_or_default())),
                 Values::Times(all) => put(&mut out, &json_text(&column.time_text(all[row]))),
             }

@@ -19,6 +19,7 @@ use crate::query::Cross;
 use crate::reference::intersect_face::Shared;
 use crate::reference::ray::{Beam, Mark};
 use crate::{Engine, Segment, Segment2};
+use std::ops::ControlFlow;
 
 pub(super) struct Clip<'c> {
     pub lines: &'c Lines<'c>,
@@ -32,6 +33,8 @@ pub(super) struct Clip<'c> {
     /// The parts with one key clip together.
     pub key_of: &'c (dyn Fn(u32) -> u32 + Sync),
     pub within: f64,
+    /// Fails if so many stretches are sure to be too many rows.
+    pub check_count: &'c (dyn Fn(usize) -> Result<()> + Sync),
 }
 
 impl Clip<'_> {
@@ -140,7 +143,10 @@ impl Clip<'_> {
         let work = |pairs: &[Pair], changes: &mut Vec<Change>| {
             if is_exact { self.exact_changes(pairs, changes) } else { self.near_changes(pairs, changes) }
         };
-        let take = &mut |changes: Vec<Change>| changes.into_iter().for_each(|change| sweep.apply(change));
+        let take = &mut |changes: Vec<Change>| {
+            changes.into_iter().for_each(|change| sweep.apply(change));
+            (self.check_count)(sweep.certain)
+        };
         let targets = self.on_earth.map_or(self.rims, Targets::OnEarth);
         pairs::by_segment((engine, progress), (segments, targets, self.within), &work, take).await?;
         Ok(sweep.finish())
@@ -173,7 +179,11 @@ impl Clip<'_> {
             );
         };
         let mut starts = Vec::new();
-        pairs::by_segment((engine, progress), (&ways, self.rims, 0.0), &work, &mut |some| starts.extend(some)).await?;
+        let take = &mut |some: Vec<Pair>| {
+            starts.extend(some);
+            Ok(())
+        };
+        pairs::by_segment((engine, progress), (&ways, self.rims, 0.0), &work, take).await?;
         Ok(starts)
     }
 
@@ -187,14 +197,20 @@ impl Clip<'_> {
         let points =
             Vec::from_iter(self.lines.all.iter().map(|line| self.lines.segments.flat(line.segments.start).start));
         let (points, polygons, [asking, counting]) = (Features::points(&points), parts_of(b), progress.split(0.875));
-        let (mut starts, mut on_rims) = (Vec::new(), Vec::new());
+        let (mut starts, mut on_rims) = (Vec::<Pair>::new(), Vec::new());
+        // A line that starts strictly inside a polygon has a stretch there.
+        let mut stretches = 0;
+        let key = |pair: &Pair| (pair.a(), (self.key_of)(pair.b()));
         let take = engine.join_features(Cross::new(), &points, &polygons).for_each(|hits| {
             for hit in hits.iter().filter(|hit| (self.has_inside)(hit.b)) {
-                if hit.is_inside() { starts.push(Pair::new(hit.a, hit.b)) } else { on_rims.push(hit.a) }
+                let pair = Pair::new(hit.a, hit.b);
+                stretches += usize::from(hit.is_inside() && starts.last().map(key) != Some(key(&pair)));
+                if hit.is_inside() { starts.push(pair) } else { on_rims.push(hit.a) }
             }
-            std::ops::ControlFlow::Continue(())
+            (self.check_count)(stretches).map_or(ControlFlow::Break(()), ControlFlow::Continue)
         });
-        take.within(&asking).await?;
+        let outcome = take.within(&asking).await;
+        (self.check_count)(stretches).and(outcome)?;
         on_rims.dedup();
         starts.retain(|pair| on_rims.binary_search(&pair.a()).is_err());
         starts.extend(self.starts_by_passes(&on_rims, engine, &counting).await?);

@@ -109,7 +109,10 @@ impl<'a> Cutting<'a> {
         let cutting = Self { is_split, layers, solids, total_length: Mutex::default() };
         let columns = cutting.columns();
         let kept = Kept::new(&cutting.layers.inputs, &options.keep, &columns, false)?;
-        Ok(Join::new(cutting, columns, if is_split { "piece" } else { "stretch" }, notes).keeping(kept))
+        let files = Input::files_of(&cutting.layers.inputs);
+        Ok(Join::new(cutting, columns, if is_split { "piece" } else { "stretch" }, notes)
+            .read_from([&files])
+            .keeping(kept))
     }
 
     fn layers(
@@ -176,6 +179,10 @@ impl<'a> Cutting<'a> {
     {
         let (Layers { inputs, options, measure, .. }, within) = (&self.layers, self.within());
         let ([starting, walking], is_by_feature) = (run.progress.split(0.25), options.by == By::Feature);
+        // A line has at most one more stretch inside than outside.
+        let spare = if options.outside { lines.all.len() } else { 0 };
+        let limit = run.limit;
+        let check_count = &|stretches: usize| limit.check(stretches.saturating_sub(spare));
         if options.faces {
             let surface = Surface::new(&inputs[1], measure);
             surface.mesh().check_faces()?;
@@ -183,7 +190,7 @@ impl<'a> Cutting<'a> {
                 object * u32::from(is_by_feature)
             });
             let (rims, parts) = (Targets::Faces(surface.mesh()), &surface.owners());
-            let clip = Clip { lines, rims, on_earth: None, parts, has_inside, key_of, within };
+            let clip = Clip { lines, rims, on_earth: None, parts, has_inside, key_of, within, check_count };
             let asked = Vec::from_iter((0..lines.all.len() as u32).filter(|_| self.solids.contains(&true)));
             let starts = clip.starts_by_passes(&asked, run.engine, &starting).await?;
             return clip.stretches(&starts, run.engine, &walking).await;
@@ -200,7 +207,16 @@ impl<'a> Cutting<'a> {
         let has_inside = &|part| is_filled && b.layout.is_polygon(part);
         let key_of = &|part| if is_by_feature { b.layout.features.holding(part) } else { 0 };
         let rims = Targets::Edges(&edges.segments);
-        let clip = Clip { lines, rims, on_earth: on_earth.as_ref(), parts: &edges.parts, has_inside, key_of, within };
+        let clip = Clip {
+            lines,
+            rims,
+            on_earth: on_earth.as_ref(),
+            parts: &edges.parts,
+            has_inside,
+            key_of,
+            within,
+            check_count,
+        };
         let starts = if is_filled {
             clip.starts_in_polygons(&inputs[1].whole_features::<2>()?, run.engine, &starting).await?
         } else {
@@ -238,7 +254,9 @@ impl<'a> Cutting<'a> {
                 ));
             }
         }
-        Split { lines, edges: inputs.get(1).map(|_| &edges), stops: &stops }.network(run.engine, &cutting).await
+        Split { lines, edges: inputs.get(1).map(|_| &edges), stops: &stops, limit: run.limit }
+            .network(run.engine, &cutting)
+            .await
     }
 
     async fn search<const N: usize>(&self, run: Run<'_>) -> Result<u64>

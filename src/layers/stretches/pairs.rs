@@ -47,7 +47,7 @@ pub(super) async fn by_segment<T: Send>(
     (engine, progress): (&Engine, &Progress<'_>),
     (lines, targets, within): (&Segments, Targets<'_>, f64),
     work: &(dyn Fn(&[Pair], &mut Vec<T>) + Sync),
-    take: &mut (dyn FnMut(Vec<T>) + Send),
+    take: &mut (dyn FnMut(Vec<T>) -> Result<()> + Send),
 ) -> Result<()> {
     let mut flush = |pairs: &[Pair]| {
         let rows = Vec::from_iter(pairs.chunk_by(|p, q| p.a() == q.a()));
@@ -58,8 +58,8 @@ pub(super) async fn by_segment<T: Send>(
         };
         progress.timed(
             |stages| &mut stages.results,
-            || parallel::map(rows.chunks(TASK_ROWS), task).into_iter().for_each(&mut *take),
-        );
+            || parallel::map(rows.chunks(TASK_ROWS), task).into_iter().try_for_each(&mut *take),
+        )
     };
     // The last segment's pairs may go on in the next batch.
     let mut waiting = Vec::new();
@@ -67,13 +67,12 @@ pub(super) async fn by_segment<T: Send>(
         waiting.extend(pairs);
         let last = waiting.last().map_or(0, |pair: &Pair| pair.a());
         let whole = waiting.partition_point(|pair| pair.a() < last);
-        flush(&waiting[..whole]);
+        flush(&waiting[..whole])?;
         waiting.drain(..whole);
         Ok(())
     };
     stream((engine, progress), (lines, targets, within), add).await?;
-    flush(&waiting);
-    Ok(())
+    flush(&waiting)
 }
 
 async fn stream(

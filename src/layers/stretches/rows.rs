@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::io::{Columns, Row};
 use crate::layers::join::Run;
 use crate::layers::{By, Input};
+use crate::table::BATCH_BYTES;
 use crate::{locked, parallel};
 
 impl Cutting<'_> {
@@ -29,6 +30,7 @@ impl Cutting<'_> {
     /// Sorted by feature, and then along it.
     pub(super) fn emit(&self, lines: &Lines<'_>, network: &Network, run: &Run<'_>) -> Result<u64> {
         let (pieces, feature) = (&network.pieces, |piece: &Stretch| lines.all[piece.line as usize].feature);
+        run.limit.check(pieces.len())?;
         let measure =
             |at: usize| (at, lines.along(pieces[at].from), lines.length(pieces[at].from, pieces[at].to.as_end()));
         let mut rows = parallel::collect(pieces.len(), measure);
@@ -42,7 +44,7 @@ impl Cutting<'_> {
             (feature, file.and_then(|layer| layer.feature_names().get(feature as usize)))
         };
         let (has_b, has_names, dimensions) = (self.has_b(), self.layers.has_names(), self.layers.dimensions());
-        run.emit_all(&rows, |&(at, along, length), row: &mut Row<'_>| {
+        let fill = |&(at, along, length): &(usize, f64, f64), row: &mut Row<'_>| {
             let (piece @ &Stretch { key, from, to, .. }, nodes) = (&pieces[at], network.piece_nodes.get(at));
             let counted = &[feature(piece), key][..1 + usize::from(has_b)];
             counted.iter().for_each(|&number| row.integer(number));
@@ -59,6 +61,13 @@ impl Cutting<'_> {
             row.numbers(&end[..dimensions]);
             let between = (from.0..last).map(|segment| lines.restored(lines.segments.ends(segment)[1]));
             row.line([start].into_iter().chain(between).chain([end]));
-        })
+        };
+        let vertex_bytes = |row: usize| {
+            let Stretch { from, to, .. } = pieces[rows[row].0];
+            size_of::<[f64; 3]>() * (to.0 - from.0 + 2) as usize
+        };
+        parallel::blocks_by_weight(rows.len(), BATCH_BYTES, vertex_bytes)
+            .map(|batch| run.emit_all(&rows[batch], fill))
+            .sum()
     }
 }

@@ -10,6 +10,7 @@ use crate::features::Features;
 use crate::features::layer::NONE;
 use crate::geodesy::Edges;
 use crate::geometry::vector::{Vector, greater};
+use crate::layers::join::Limit;
 use crate::layers::measure::Measure;
 use crate::query::KNearest;
 use crate::reference::ray::{Beam, Cut, Mark};
@@ -40,6 +41,7 @@ pub(super) struct Split<'s> {
     pub edges: Option<&'s Segments>,
     /// Each a segment with a point that is on it to within rounding, sorted by segment.
     pub stops: &'s [(u32, Vector<3>)],
+    pub limit: Limit,
 }
 
 impl Split<'_> {
@@ -113,10 +115,17 @@ impl Split<'_> {
             self.notches(pairs[0].a(), cuts, notches);
         };
         let (mut notches, edges) = (Vec::new(), self.edges.unwrap_or(segments));
-        pairs::by_segment((engine, progress), (segments, Targets::Edges(edges), 0.0), &work, &mut |some| {
-            notches.extend(some)
-        })
-        .await?;
+        // Each line is a piece, and each notch within a segment makes one more. A notch at a vertex may come twice.
+        let mut pieces = self.lines.all.len();
+        let take = &mut |some: Vec<Notch>| {
+            for notch in some {
+                let is_repeated = notches.last().is_some_and(|last: &Notch| last.segment == notch.segment);
+                pieces += usize::from(notch.share > 0.0 || !(starts_line[notch.segment as usize] || is_repeated));
+                notches.push(notch);
+            }
+            self.limit.check(pieces)
+        };
+        pairs::by_segment((engine, progress), (segments, Targets::Edges(edges), 0.0), &work, take).await?;
         let join = || {
             self.add_lone_stops(&mut notches);
             notches.retain(|notch| notch.share > 0.0 || !starts_line[notch.segment as usize]);

@@ -42,6 +42,17 @@ pub(super) struct Sweep<'s> {
     inside: FxHashSet<u32>,
     covers: FxHashMap<u32, Cover>,
     stretches: Vec<Stretch>,
+    /// How many of those are known to be more than a point.
+    pub certain: usize,
+}
+
+impl Stretch {
+    /// Gives whether it has only now become more than a point.
+    fn extend_to(&mut self, spot: Spot) -> bool {
+        let was_point = self.to == self.from;
+        self.to = spot;
+        was_point && self.from < spot
+    }
 }
 
 impl<'s> Sweep<'s> {
@@ -54,6 +65,7 @@ impl<'s> Sweep<'s> {
             inside: FxHashSet::default(),
             covers: FxHashMap::default(),
             stretches: Vec::new(),
+            certain: 0,
         }
     }
 
@@ -74,7 +86,7 @@ impl<'s> Sweep<'s> {
         let cover = self.covers.entry(key).or_default();
         cover.depth = if enters { cover.depth + 1 } else { cover.depth - 1 };
         match cover.stretch.map(|at| &mut self.stretches[at]) {
-            Some(last) if !enters => last.to = spot,
+            Some(last) if !enters => self.certain += usize::from(last.extend_to(spot)),
             // It goes on from where it has just ended.
             Some(last) if cover.depth > 1 || last.to == spot => {}
             _ => {
@@ -87,7 +99,7 @@ impl<'s> Sweep<'s> {
     fn end_line(&mut self) {
         let end = self.begun.checked_sub(1).map_or(0, |line| self.lines[line].segments.end);
         for open in self.covers.values().filter(|cover| cover.depth > 0).filter_map(|cover| cover.stretch) {
-            self.stretches[open].to = Spot(end, 0.0);
+            self.certain += usize::from(self.stretches[open].extend_to(Spot(end, 0.0)));
         }
         // Emptying a table costs as much as it has room, so one that a long line has grown is let go.
         const USUAL_ROOM: usize = 64;

@@ -38,7 +38,7 @@ pub fn geopackage(then: &str) -> Vec<u8> {
 pub fn geoparquet() -> Vec<u8> {
     let folder = tempfile::tempdir().unwrap();
     let (path, mut columns) = (folder.path().join("a.parquet"), Columns::default().words("name").numbers("x,y"));
-    columns.epsg = Some(32633);
+    columns.crs = "EPSG:32633".parse().unwrap();
     let mut writer = Writer::new(Destination::file(&path).unwrap(), OutputFormat::Parquet, columns).unwrap();
     writer
         .write(&[0, 1], |&at, row| {

@@ -61,7 +61,7 @@ pub fn collide(device: &Device, flags: &args::Collide) -> Result<()> {
     let paths = [&flags.start, &flags.end].into_iter().chain(&flags.against).chain(&flags.against_end);
     let session = super::start(device, &Vec::from_iter(paths.map(PathBuf::as_path)), &flags.output)?;
     let read = |start: &PathBuf, end: &PathBuf, radii: bool| {
-        let (mut reading, end) = (flags.reading.to_library(), reading::source(end)?);
+        let (mut reading, end) = (flags.reading.to_library(), reading::source(end));
         reading.radii = radii;
         reading::read(start, reading, |reader, start| reader.frames(start, end))
     };

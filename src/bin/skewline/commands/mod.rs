@@ -50,17 +50,17 @@ fn start(device: &crate::args::Device, inputs: &[&Path], output: &Output) -> Res
         return Err(usage("only one file can be standard input"));
     }
     let resolved = |path: &Path| path.canonicalize().or_else(|_| std::path::absolute(path)).ok();
-    let mut taken: Vec<_> = inputs.iter().map(|path| (resolved(path), "an input file")).collect();
+    let mut taken = Vec::new();
     for (flag, path) in [("-o", &output.output), ("--plot", &output.plot), ("--report", &device.report)] {
         // Pipes and devices can be shared.
         let Some(path) = path.as_deref().filter(|path| *path != Path::new("-") && (path.is_file() || !path.exists()))
         else {
             continue;
         };
-        if let Some((_, other)) = taken.iter().find(|(other, _)| *other == resolved(path)) {
-            return Err(usage(format_args!("{flag} would replace {other}")));
+        if taken.contains(&resolved(path)) {
+            return Err(usage(format_args!("{flag} would replace another output")));
         }
-        taken.push((resolved(path), "another output"));
+        taken.push(resolved(path));
         // A draft that is dropped leaves nothing, and shows whether the file can be written.
         io::Destination::file(path)?;
     }

@@ -13,13 +13,16 @@ use std::ops::ControlFlow;
 /// Both files are written in full before either replaces an earlier one.
 pub fn write(session: &Session, output: &Output, join: Join<'_>) -> Result<()> {
     join.take_notes().into_iter().for_each(say);
+    for (option, path) in [("plot", &output.plot), ("report", &session.report_path)] {
+        path.iter().try_for_each(|path| join.columns().input_files.require_spared(option, path))?;
+    }
     let mut plot = match &output.plot {
         Some(path) => Some(Plot::new(path, join.scene()?, output)?),
         None => None,
     };
     let mut writer = None;
     if !output.count {
-        let (path, has_other_files) = (output.output.as_deref(), plot.is_some() || session.writes_report());
+        let (path, has_other_files) = (output.output.as_deref(), plot.is_some() || session.report_path.is_some());
         let destination = output::destination(path)?;
         let destination = if has_other_files { destination.outlasting_reader() } else { destination };
         writer = Some(Writer::new(destination, output::format(path)?, join.columns().clone())?);

@@ -5,6 +5,7 @@ use super::column::{Cell, Column};
 use crate::io::messages::quoted;
 use crate::io::read::json::located;
 use crate::io::read::layer::Vertex;
+use crate::io::read::table::Records;
 use crate::io::read::{Crs, Layer, Reader, naming, wkb};
 use anyhow::{Context, Result, bail};
 use parquet::basic::LogicalType;
@@ -16,6 +17,8 @@ pub struct Geometry {
     encoding: String,
     crs: Crs,
     has_geodesic_edges: bool,
+    /// The column of boxes round the geometries, which is an index and no attribute.
+    boxes: Option<String>,
 }
 
 impl Geometry {
@@ -33,7 +36,8 @@ impl Geometry {
         };
         let encoding = about["encoding"].as_str().unwrap_or("wkb").to_lowercase();
         let has_geodesic_edges = about["edges"].as_str().is_some_and(|edges| edges != "planar");
-        Ok(Some(Self { column: column.into(), encoding, crs, has_geodesic_edges }))
+        let boxes = about["covering"]["bbox"]["xmin"][0].as_str().map(String::from);
+        Ok(Some(Self { column: column.into(), encoding, crs, has_geodesic_edges, boxes }))
     }
 
     fn of_logical_type(file: &ParquetFile) -> Option<Self> {
@@ -50,7 +54,7 @@ impl Geometry {
                 Some((name, Some(("projjson", key)))) => Crs::from_prj(file.property(key).unwrap_or(name)),
                 Some((name, _)) => Crs::from_prj(name),
             };
-            Some(Self { column: leaf.name().into(), encoding: "wkb".into(), crs, has_geodesic_edges })
+            Some(Self { column: leaf.name().into(), encoding: "wkb".into(), crs, has_geodesic_edges, boxes: None })
         })
     }
 
@@ -85,7 +89,8 @@ impl Geometry {
             );
         }
         if reader.options.attributes {
-            file.add_attributes(&mut layer, &self.column)?;
+            let is_geometry = |name: &str| name == self.column || Some(name) == self.boxes.as_deref();
+            layer.attributes = file.attributes(&is_geometry)?.unwrap_or_default().into();
         }
         if self.has_geodesic_edges {
             reader.note(format!(

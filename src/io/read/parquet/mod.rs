@@ -1,11 +1,14 @@
 //! Parquet files: GeoParquet as a map, and any other as a table.
 
+mod arrow_schema;
 mod column;
 mod geoparquet;
 mod guard;
+mod nested;
 
 use column::Column;
 
+use super::attributes::{Attributes, Kind};
 use super::expand::Budget;
 use super::table::{Records, Table, Visit};
 use super::{Document, Layer, Reader, segment_table};
@@ -22,6 +25,8 @@ pub struct ParquetFile {
     reader: SerializedFileReader<GuardedBytes>,
     len: usize,
     max_expanded: usize,
+    /// For each leaf, the nanoseconds in a tick if it is a duration. It is empty if the file does not say.
+    duration_units: Vec<Option<i128>>,
 }
 
 impl ParquetFile {
@@ -32,7 +37,10 @@ impl ParquetFile {
         let reader = SerializedFileReader::new(bytes).context("its footer is damaged")?;
         let mut groups = reader.metadata().row_groups().iter();
         let rows = groups.try_fold(0_usize, |rows, group| rows.checked_add(group.num_rows().try_into().ok()?));
-        let file = Self { name, rows: rows.context("its count of rows is damaged")?, reader, len, max_expanded };
+        let rows = rows.context("its count of rows is damaged")?;
+        let mut file = Self { name, rows, reader, len, max_expanded, duration_units: Vec::new() };
+        let units = file.property("ARROW:schema").and_then(arrow_schema::duration_units);
+        file.duration_units = units.filter(|units| units.len() == file.leaves().len()).unwrap_or_default();
         file.budget().spend(file.rows.saturating_mul(VALUE_BYTES)).map(|()| file)
     }
 
@@ -58,22 +66,8 @@ impl ParquetFile {
         geoparquet::Geometry::find(self)?.map(|geometry| geometry.read(self, reader)).transpose()
     }
 
-    /// Reads every plain column but the geometry and the index that pandas saves.
-    fn add_attributes(&self, layer: &mut Layer, geometry: &str) -> Result<()> {
-        let ((leaves, names), mut text) = (self.plain_columns(), String::new());
-        for (leaf, name) in
-            leaves.into_iter().zip(names).filter(|(_, name)| name != geometry && !name.starts_with("__index_level_"))
-        {
-            let mut column = Column::new(self, leaf);
-            let place = layer.attributes_mut().declare(&name, Some(column.kind()));
-            for row in 0..self.rows {
-                column.next_text(&mut text)?;
-                if !text.is_empty() {
-                    layer.attributes_mut().set(place, row, &text, None);
-                }
-            }
-        }
-        Ok(())
+    fn duration_unit(&self, leaf: usize) -> Option<i128> {
+        self.duration_units.get(leaf).copied().flatten()
     }
 
     fn property(&self, key: &str) -> Option<&str> {
@@ -91,6 +85,34 @@ impl ParquetFile {
 impl Records for ParquetFile {
     fn names(&self) -> Vec<String> {
         self.plain_columns().1
+    }
+
+    /// A nested column is kept as JSON. The index that pandas saves is left out.
+    fn attributes(&self, is_taken: &dyn Fn(&str) -> bool) -> Result<Option<Attributes>> {
+        let (mut attributes, mut text, mut end) = (Attributes::default(), String::new(), 0);
+        for field in self.reader.metadata().file_metadata().schema().get_fields() {
+            let own_leaves = end..end + nested::leaf_count(field);
+            end = own_leaves.end;
+            if is_taken(field.name()) || field.name().starts_with("__index_level_") || own_leaves.is_empty() {
+                continue;
+            }
+            let is_plain = field.is_primitive() && self.leaves()[own_leaves.start].max_rep_level() == 0;
+            let mut leaves = Vec::from_iter(own_leaves.map(|leaf| Column::new(self, leaf)));
+            let place = attributes.declare(field.name(), Some(if is_plain { leaves[0].kind() } else { Kind::Json }));
+            for row in 0..self.rows {
+                let kind = if is_plain {
+                    leaves[0].next_attribute(&mut text)?
+                } else {
+                    text.clear();
+                    nested::next_json(field, &mut leaves, &mut text)?;
+                    (text != "null").then_some(Kind::Json)
+                };
+                if kind.is_some() {
+                    attributes.set(place, row, &text, kind);
+                }
+            }
+        }
+        Ok(Some(attributes))
     }
 
     /// Only the columns that were asked for are decoded.

@@ -2,9 +2,10 @@
 
 use super::dialect::Dialect;
 use super::number::Marks;
-use super::{Row, Schema, Table};
+use super::{Column, Row, Schema, Table};
 use crate::io::options::Decimal;
 use crate::io::read::Reader;
+use crate::io::read::attributes::Attributes;
 use anyhow::{Context, Result};
 use csv::ByteRecord;
 use std::collections::BTreeSet;
@@ -17,6 +18,11 @@ pub trait Records {
 
     /// Visits each row. Cells that were not `asked` for may be empty, or missing from its end.
     fn scan(&self, asked: &BTreeSet<usize>, visit: Visit<'_>) -> Result<()>;
+
+    /// Every column that is not taken, with the type that the file gives it. None if it gives none.
+    fn attributes(&self, _is_taken: &dyn Fn(&str) -> bool) -> Result<Option<Attributes>> {
+        Ok(None)
+    }
 }
 
 impl<'t> Table<'t> {
@@ -36,6 +42,12 @@ impl<'t> Table<'t> {
             (dialect.header, dialect.width) = (None, width);
         }
         Self::new(name.into(), String::new(), Some(Box::new(records)), dialect, reader, schema)
+    }
+
+    /// As [`Records::attributes`], for a table with a header.
+    pub fn typed_attributes(&self, taken: &[Column]) -> Result<Option<Attributes>> {
+        let Some((records, header)) = self.records.as_ref().zip(self.dialect.header.as_ref()) else { return Ok(None) };
+        records.attributes(&|name| taken.iter().any(|column| header[column.at] == name))
     }
 
     /// Visits rows until `visit` gives true.

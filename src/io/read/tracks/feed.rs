@@ -2,6 +2,7 @@
 
 use crate::geodesy::KNOT;
 use crate::geodesy::{Craft, Position};
+use crate::io::InputFiles;
 use crate::io::messages::counted;
 use crate::io::read::{Labels, Reader};
 use std::collections::{BTreeMap, HashMap};
@@ -53,6 +54,8 @@ pub struct Feed {
     pub span: Option<[f64; 2]>,
     /// Whether any usable report has an altitude.
     pub has_height: bool,
+    /// What it was read from.
+    pub files: InputFiles,
     numbers: HashMap<String, usize>,
     /// Of each id.
     usable: Vec<Vec<Usable>>,

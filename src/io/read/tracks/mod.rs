@@ -15,6 +15,7 @@ use super::parquet::ParquetFile;
 use super::table::{Schema, Table};
 use super::{Document, Format, Labels, Opened, Reader, json};
 use crate::Track3;
+use crate::io::InputFiles;
 use crate::io::messages::counted;
 use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
@@ -69,6 +70,8 @@ pub struct TrackTable {
     pub tracks: Vec<Track3<f64>>,
     /// The rows' ids.
     pub labels: Labels,
+    /// What it was read from.
+    pub files: InputFiles,
 }
 
 fn add_json(opened: Opened, reader: &Reader, reports: &mut dyn Reports) -> Result<()> {
@@ -133,8 +136,13 @@ fn from_table(document: Document, reader: &Reader) -> Result<Tracks> {
 fn plain(name: &str, table: &Table<'_>) -> Result<TrackTable> {
     let (columns, id) = (table.need_either(SCHEMA.layouts[2], SCHEMA.layouts[3])?, table.id_column()?);
     let dimensions = columns.len() / 2;
-    let mut plain =
-        TrackTable { name: name.into(), has_height: dimensions == 3, tracks: Vec::new(), labels: Labels::default() };
+    let mut plain = TrackTable {
+        name: name.into(),
+        has_height: dimensions == 3,
+        tracks: Vec::new(),
+        labels: Labels::default(),
+        files: InputFiles::default(),
+    };
     table.for_each(&columns, |row| {
         let mut vectors = [[0.0; 3]; 2];
         for (at, column) in columns.iter().enumerate() {

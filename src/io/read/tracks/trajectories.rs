@@ -4,6 +4,7 @@ use super::feed::{Report, Reports};
 use super::report_table::{self, Ids};
 use super::time::Written;
 use crate::geodesy::Position;
+use crate::io::InputFiles;
 use crate::io::messages::counted;
 use crate::io::read::table::{Column, Records, Schema, Table, Visit};
 use crate::io::read::{Format, Labels, Opened, Reader};
@@ -27,13 +28,14 @@ pub struct Trajectories {
     pub has_height: bool,
     /// In the file's order.
     pub fixes: Fixes,
+    pub(crate) files: InputFiles,
 }
 
 impl Trajectories {
     /// For a table that came from no file.
     #[doc(hidden)]
     pub fn new(name: String, labels: Labels, has_dates: bool, has_height: bool, fixes: Fixes) -> Self {
-        Self { name, labels, has_dates, has_height, fixes }
+        Self { name, labels, has_dates, has_height, fixes, files: InputFiles::default() }
     }
 }
 
@@ -119,6 +121,7 @@ impl<P> Recorder<P> {
             has_dates,
             has_height: self.with_height > 0,
             fixes: kind(self.fixes),
+            files: InputFiles::default(),
         }
     }
 }
