@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ctypes
 import json
 from typing import Any, NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 import pyarrow
 
 from . import _native
-from ._arrays import Array, Nested, laid_out
+from ._arrays import Array, Nested, Positions, laid_out
 
 # For each encoding, the levels that its lists stand for, from the outermost.
 LEVELS = {
@@ -46,35 +47,67 @@ class Column(NamedTuple):
     """A column of geometries."""
 
     encoding: str
-    array: pyarrow.Array
+    chunks: list[pyarrow.Array]
     crs: str | None
     has_straight_edges: bool
 
     def shapes(self, taking: _native.Taking) -> _native.Shapes:
         if self.encoding != "wkb":
-            return _native.Shapes(taking, *_nested(self.encoding, self.array))
-        cells = self.array.cast(pyarrow.large_binary()).fill_null(b"")
-        _, offsets, data = cells.buffers()
-        ends = np.frombuffer(offsets, np.int64)[cells.offset :][: len(cells) + 1]
-        return _native.from_wkb(np.frombuffer(data or b"", np.uint8), laid_out(ends, np.int64), taking)
+            whole = self.chunks[0] if len(self.chunks) == 1 else pyarrow.concat_arrays(self.chunks)
+            return _native.Shapes(taking, *_nested(self.encoding, whole))
+        return _native.from_wkb([_cells(chunk) for chunk in self.chunks], taking)
+
+
+def _cells(chunk: pyarrow.Array) -> tuple[Array, Positions]:
+    """The bytes of a chunk of WKB, and the offsets that cut them into cells."""
+    cells = chunk.cast(pyarrow.large_binary()).fill_null(b"")
+    _, offsets, data = cells.buffers()
+    ends = np.frombuffer(offsets, np.int64)[cells.offset :][: len(cells) + 1]
+    return np.frombuffer(data or b"", np.uint8), laid_out(ends, np.int64)
+
+
+class _Stream:
+    """A stream that was exported once."""
+
+    def __init__(self, capsule: Any) -> None:
+        self._capsule = capsule
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        return self._capsule
+
+
+def _field_of_stream(source: Any) -> pyarrow.Field:
+    """pyarrow keeps only the type of a stream of one column, and drops the metadata that name its system."""
+    capsule = source.__arrow_c_stream__()
+    unwrap = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)
+    stream = unwrap(("PyCapsule_GetPointer", ctypes.pythonapi))(capsule, b"arrow_array_stream")
+    # `get_schema` is the first member of an ArrowArrayStream, and an ArrowSchema takes nine words.
+    get_schema = ctypes.CFUNCTYPE(ctypes.c_int, ctypes.c_void_p, ctypes.c_void_p).from_address(stream)
+    schema = (ctypes.c_int64 * 9)()
+    if code := get_schema(stream, schema):
+        raise OSError(code, "the Arrow stream gave no schema")
+    return pyarrow.Field._import_from_c(ctypes.addressof(schema))
 
 
 def column(source: Any) -> Column:
     """Of an array, a chunked array or a table. Only the field says what a bare list of points stands for."""
     if hasattr(source, "__arrow_c_array__"):
-        field, array = pyarrow.Field._import_from_c_capsule(source.__arrow_c_array__()[0]), pyarrow.array(source)
+        field, chunks = pyarrow.Field._import_from_c_capsule(source.__arrow_c_array__()[0]), [pyarrow.array(source)]
     else:
-        chunks = pyarrow.chunked_array(source)
-        field, array = pyarrow.field("", chunks.type), chunks.combine_chunks()
+        # A stream may be good for one reading only, so the same one gives the field and the chunks.
+        stream = _Stream(source.__arrow_c_stream__())
+        field = _field_of_stream(stream)
+        chunked = pyarrow.chunked_array(stream)
+        chunks = chunked.chunks or [pyarrow.nulls(0, chunked.type)]
     if _encoding(field) is None and pyarrow.types.is_struct(field.type):
         columns = [
             (at, member) for at, member in enumerate(field.type) if _encoding(member) or member.name == "geometry"
         ]
         if columns:
             at, field = next((column for column in columns if column[1].name == "geometry"), columns[0])
-            array = array.field(at)
-    array = getattr(array, "storage", array)
-    is_binary = array.type in (pyarrow.binary(), pyarrow.large_binary()) or str(array.type) == "binary_view"
+            chunks = [chunk.field(at) for chunk in chunks]
+    chunks = [getattr(chunk, "storage", chunk) for chunk in chunks]
+    is_binary = str(chunks[0].type) in ("binary", "large_binary", "binary_view")
     encoding = _encoding(field) or ("wkb" if is_binary else "")
     if encoding != "wkb" and encoding not in LEVELS:
         raise NotImplementedError(
@@ -82,7 +115,7 @@ def column(source: Any) -> Column:
         )
     metadata = _metadata(field, source)
     crs = json.dumps(metadata["crs"]) if isinstance(metadata.get("crs"), dict) else metadata.get("crs")
-    return Column(encoding, array, crs, metadata.get("edges", "planar") == "planar")
+    return Column(encoding, chunks, crs, metadata.get("edges", "planar") == "planar")
 
 
 def _points(array: pyarrow.Array) -> Array:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ctypes
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import groupby
 from pathlib import Path
@@ -27,6 +28,8 @@ CLASSES = [
 ]
 # GEOS is much quicker at the second of each, with the outer geometry prepared.
 CONVERSES = {"within": "contains", "covered_by": "covers"}
+# The pairs that GEOS is given in one call have about so many vertices, which take it a fraction of a second.
+VERTICES_AT_ONCE = 200_000
 
 
 def _libraries() -> list[str]:
@@ -74,7 +77,7 @@ def shapes(objects: Any, taking: _native.Taking) -> _native.Shapes:
         raise NotGeometry(f"{taking[0]}[{at}] is a {type(objects[at]).__name__}, not a shapely geometry or None")
     cells = [cell or b"" for cell in shapely.to_wkb(objects)]
     offsets = np.cumsum([0, *map(len, cells)], dtype=np.int64)
-    return _native.from_wkb(np.frombuffer(b"".join(cells), np.uint8), offsets, taking)
+    return _native.from_wkb([(np.frombuffer(b"".join(cells), np.uint8), offsets)], taking)
 
 
 def objects_of(shapes: _native.Shapes) -> Array:
@@ -100,8 +103,24 @@ def holds(predicate: str, a: Array, b: Array, i: Positions, j: Positions) -> Arr
     """Whether it holds of each `a[i]` and `b[j]`."""
     if predicate in CONVERSES:
         return holds(CONVERSES[predicate], b, a, j, i)
+    vertices = np.cumsum(shapely.get_num_coordinates(a)[i] + shapely.get_num_coordinates(b)[j])
+    if not len(vertices) or vertices[-1] < VERTICES_AT_ONCE:
+        return np.asarray(getattr(shapely, predicate)(_prepared(a, predicate)[i], b[j]))
+    # GEOS cannot be interrupted, and one pair can take seconds. So this thread only waits, and hears Ctrl-C.
+    worker = ThreadPoolExecutor(1)
+    try:
+        a = worker.submit(_prepared, a, predicate).result()
+        cuts = np.flatnonzero(np.diff(vertices // VERTICES_AT_ONCE)) + 1
+        batches = zip(np.split(i, cuts), np.split(j, cuts), strict=True)
+        test = getattr(shapely, predicate)
+        return np.concatenate([worker.submit(test, a[of_a], b[of_b]).result() for of_a, of_b in batches])
+    finally:
+        worker.shutdown(wait=False)
+
+
+def _prepared(geometries: Array, predicate: str) -> Array:
     if predicate != "equals":
         # Preparing changes a geometry, so it is done to copies.
-        a = shapely.force_2d(a)
-        shapely.prepare(a)
-    return np.asarray(getattr(shapely, predicate)(a[i], b[j]))
+        geometries = shapely.force_2d(geometries)
+        shapely.prepare(geometries)
+    return geometries

@@ -46,19 +46,20 @@ impl Gathered {
     }
 }
 
-/// `offsets` cut the bytes into cells, and an empty cell is a missing geometry. A vertex without a z gets NaN for it.
+/// The offsets of each chunk cut its bytes into cells, and an empty cell is a missing geometry. A vertex without a z gets NaN for it.
 #[pyfunction]
 pub fn from_wkb(
     py: Python<'_>,
-    bytes: PyReadonlyArray1<'_, u8>,
-    offsets: PyReadonlyArray1<'_, i64>,
+    chunks: Vec<(PyReadonlyArray1<'_, u8>, PyReadonlyArray1<'_, i64>)>,
     taking: Taking,
 ) -> PyResult<Shapes> {
     let name = taking.0.clone();
-    let (bytes, offsets) = (bytes.as_slice()?, offsets.as_slice()?);
+    let chunks = chunks.iter().map(|(bytes, offsets)| Ok((bytes.as_slice()?, offsets.as_slice()?)));
+    let chunks = chunks.collect::<PyResult<Vec<_>>>()?;
     call(py, |call| {
         let mut gathered = Gathered::default();
-        for (index, ends) in offsets.windows(2).enumerate().take_while(|_| !call.is_interrupted()) {
+        let cells = chunks.iter().flat_map(|&(bytes, offsets)| offsets.windows(2).map(move |ends| (bytes, ends)));
+        for (index, (bytes, ends)) in cells.enumerate().take_while(|_| !call.is_interrupted()) {
             let refused = |cause: &dyn std::fmt::Display| {
                 PyValueError::new_err(format!("{name}[{index}] cannot be read as WKB: {cause}"))
             };
