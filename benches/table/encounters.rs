@@ -145,7 +145,7 @@ fn peer(reports: &[Report]) -> usize {
 pub fn child(days: usize) -> Result<()> {
     let (engine, before) = (crate::support::engine(skewline::Backend::Cpu), memory("VmRSS:"));
     let reports = reports(days);
-    let mut run = || seconds(|| engine.encounters(Encounters::within(WITHIN), &reports, None).run());
+    let mut run = || seconds(|| engine.join_trajectories(Encounters::within(WITHIN), &reports, None).collect().run());
     run()?;
     let bytes = (memory("VmHWM:") - before) / reports.len() as f64;
     println!("{} {bytes}", race([&mut run])?[0]);
@@ -155,7 +155,7 @@ pub fn child(days: usize) -> Result<()> {
 pub fn run(engines: &Engines) -> Result<()> {
     let day = reports(1);
     let ours = |engine: &skewline::Engine| {
-        engine.encounters(Encounters::within(WITHIN), &day, None).run().map(|found| found.episodes.len())
+        engine.join_trajectories(Encounters::within(WITHIN), &day, None).collect().run().map(|found| found.len())
     };
     let counts = [peer(&day), ours(&engines.cpu)?, ours(&engines.gpu)?];
     ensure!(counts == [counts[0]; 3], "the peer and the two back ends found {counts:?} episodes");

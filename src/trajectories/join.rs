@@ -2,16 +2,15 @@
 
 use super::overlap::Stretch;
 use super::path::Path;
-use super::{Episode, Episodes, Fix, Place, Skipped, search};
+use super::{Episode, Fix, Place, Skipped, search};
 use crate::engine::forms::{Stream, Take, stream_forms};
 use crate::engine::{Progress, check_items};
 use crate::error::{Result, Side, require_at_most};
 use crate::geometry::{Hit, Item};
 use crate::query::Encounters;
 use crate::{DEFAULT_HIT_LIMIT, Engine, Job, parallel};
-use std::ops::ControlFlow;
 
-/// A search for [encounters](Engine::encounters) that still needs a form: all its episodes, a stream of them, their number,
+/// A search for [encounters](Engine::join_trajectories) that still needs a form: all its episodes, a stream of them, their number,
 /// or whether there is any.
 #[derive(Debug)]
 #[must_use = "choose a form, such as `collect`"]
@@ -27,25 +26,8 @@ impl Engine {
     /// The episodes among the ids of `a`, or between those of `a` and of `b`. Fixes may come in any order.
     ///
     /// Every back end gives the same, with times and distances computed in `f64`. Memory follows the fixes and the episodes.
+    /// They are sorted by `a`, `b` and then time, where `a` and `b` are ids. Within one set, `a < b`.
     /// On the Earth a leg is a geodesic, followed to within 0.25 m or a thousandth of the distance asked for.
-    pub fn encounters<'a, P: Place>(
-        &'a self,
-        query: Encounters,
-        a: &'a [Fix<P>],
-        b: Option<&'a [Fix<P>]>,
-    ) -> Job<'a, Episodes<P>> {
-        Job::new(move |progress| async move {
-            let mut episodes = Vec::new();
-            let take = &mut |some: &[Hit<Episode<P>>]| {
-                episodes.extend_from_slice(some);
-                ControlFlow::Continue(())
-            };
-            let skipped = self.join_trajectories(query, a, b).search(take, &progress).await?;
-            Ok(Episodes { episodes, skipped })
-        })
-    }
-
-    /// The episodes of [`encounters`](Self::encounters), in any form.
     pub fn join_trajectories<'a, P: Place>(
         &'a self,
         query: Encounters,
@@ -59,23 +41,31 @@ impl Engine {
 impl<'a, P: Place> TrajectoryJoin<'a, P> {
     stream_forms!('a, Hit<Episode<P>>);
 
+    /// What the search leaves out of each set of fixes.
+    pub fn skipped(self) -> Job<'a, Vec<Skipped>> {
+        Job::new(move |progress| async move { Ok(self.paths(&progress)?.1) })
+    }
+
+    /// The paths of each set, and what was left out of it.
+    fn paths(&self, progress: &Progress<'_>) -> Result<(Vec<Vec<Path>>, Vec<Skipped>)> {
+        let Self { query, a, b, .. } = *self;
+        query.check(P::HAS_HEIGHT)?;
+        let of_set = |(side, fixes): (Side, &[Fix<P>])| {
+            require_at_most("a set", fixes.len() as u64, u64::from(u32::MAX) - 1)?;
+            check_items(side, fixes, |fix| [fix.time].fault().or(fix.position.place_fault()))?;
+            progress.timed(|stages| &mut stages.results, || Path::all(fixes, &query, progress))
+        };
+        [(Side::A, a)].into_iter().chain(b.map(|b| (Side::B, b))).map(of_set).collect()
+    }
+
     /// Passes on the episodes until `take` breaks, and gives what was left out of each set.
     pub(crate) async fn search(
         &self,
         take: &mut Take<'_, Hit<Episode<P>>>,
         progress: &Progress<'_>,
     ) -> Result<Vec<Skipped>> {
-        let Self { engine, query, a, b, .. } = *self;
-        query.check(P::HAS_HEIGHT)?;
-        let (mut sets, mut skipped) = (Vec::new(), Vec::new());
-        for (side, fixes) in [(Side::A, a)].into_iter().chain(b.map(|b| (Side::B, b))) {
-            require_at_most("a set", fixes.len() as u64, u64::from(u32::MAX) - 1)?;
-            check_items(side, fixes, |fix| [fix.time].fault().or(fix.position.place_fault()))?;
-            let (paths, left_out) =
-                progress.timed(|stages| &mut stages.results, || Path::all(fixes, &query, progress))?;
-            sets.push(paths);
-            skipped.push(left_out);
-        }
+        let Self { engine, query, .. } = *self;
+        let (sets, skipped) = self.paths(progress)?;
         let sides = [&sets[0][..], &sets[sets.len() - 1]];
         let describe = &mut |stretches: &[Stretch]| {
             let episodes = || parallel::collect(stretches.len(), |at| episode(&stretches[at], sides));

@@ -10,8 +10,8 @@
 //!     Fix::new(ferry, 100.0, [50.0, 3.0]),
 //!     Fix::new(buoy, 200.0, [0.0, 0.0]),
 //! ];
-//! let found = Engine::new().encounters(Encounters::within(5.0), &fixes, None).run()?;
-//! let passing = found.episodes[0].result;
+//! let found = Engine::new().join_trajectories(Encounters::within(5.0), &fixes, None).collect().run()?;
+//! let passing = found[0].result;
 //! assert_eq!([passing.start, passing.time, passing.end, passing.distance].map(f64::round), [46.0, 50.0, 54.0, 3.0]);
 //! # Ok::<(), skewline::Error>(())
 //! ```
@@ -26,8 +26,6 @@ mod search;
 pub use place::Place;
 
 pub use join::TrajectoryJoin;
-
-use crate::geometry::Hit;
 
 /// Where an id was at one time.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -92,15 +90,4 @@ pub struct Skipped {
     /// with no height, or over 1,500 knots with one. It is 0 if a [greatest speed](crate::query::Encounters::max_speed) is set.
     #[cfg_attr(feature = "serde", serde(default))]
     pub implausible: usize,
-}
-
-/// The answer to [`Encounters`](crate::query::Encounters).
-#[derive(Clone, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-#[non_exhaustive]
-pub struct Episodes<P> {
-    /// Sorted by `a`, `b` and then time, where `a` and `b` are ids. Within one set, `a < b`.
-    pub episodes: Vec<Hit<Episode<P>>>,
-    /// Of each set.
-    pub skipped: Vec<Skipped>,
 }

@@ -6,7 +6,7 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive, Zero};
 use skewline::geodesy::{Craft, Position};
 use skewline::query::Encounters;
-use skewline::trajectories::{Episodes, Fix};
+use skewline::trajectories::Fix;
 use skewline::{Backend, Error};
 use std::collections::BTreeMap;
 
@@ -151,10 +151,10 @@ fn episodes_equal_brute_force() {
         };
         for (name, engine) in &engines {
             let found = engine
-                .encounters(rules.query(unit), &moved(&a), b.as_ref().map(moved).as_deref())
+                .join_trajectories(rules.query(unit), &moved(&a), b.as_ref().map(moved).as_deref())
+                .collect()
                 .run()
-                .unwrap()
-                .episodes;
+                .unwrap();
             assert_eq!(found.len(), wanted.len(), "{name}, round {round}, {rules:?}");
             for (hit, (ids, numbers)) in found.iter().zip(&wanted) {
                 let own = [
@@ -182,10 +182,14 @@ fn the_shader_keeps_every_pair_and_never_lists_another_day() {
         )
     };
     let fixes = Vec::from_iter((0..8000).map(fix));
-    let (found, report) =
-        engine(Backend::Gpu).encounters(Encounters::within(1.5), &fixes, None).with_report().run().unwrap();
-    assert_eq!((found.episodes.len(), report.answered_by_host, report.backend), (200 * 19, 200 * 19, Backend::Gpu));
-    assert!(found.episodes.iter().all(|hit| hit.b == hit.a + 1 && hit.result.end - hit.result.start == 500.0));
+    let (found, report) = engine(Backend::Gpu)
+        .join_trajectories(Encounters::within(1.5), &fixes, None)
+        .collect()
+        .with_report()
+        .run()
+        .unwrap();
+    assert_eq!((found.len(), report.answered_by_host, report.backend), (200 * 19, 200 * 19, Backend::Gpu));
+    assert!(found.iter().all(|hit| hit.b == hit.a + 1 && hit.result.end - hit.result.start == 500.0));
 }
 
 #[test]
@@ -200,10 +204,14 @@ fn the_shader_keeps_a_grazing_pass_and_spares_the_host_a_near_miss() {
         [fix(0, 0.0, -8.0, 0.0), fix(0, 64.0, 8.0, 0.0), fix(1, 0.0, 8.0, abeam), fix(1, 64.0, -8.0, abeam)]
     };
     let fixes = Vec::from_iter((0..100).flat_map(pass));
-    let (found, report) =
-        engine(Backend::Gpu).encounters(Encounters::within(1.0), &fixes, None).with_report().run().unwrap();
-    assert_eq!((found.episodes.len(), report.answered_by_host), (50, 50));
-    assert!(found.episodes.iter().all(|hit| hit.a.is_multiple_of(4) && hit.b == hit.a + 1));
+    let (found, report) = engine(Backend::Gpu)
+        .join_trajectories(Encounters::within(1.0), &fixes, None)
+        .collect()
+        .with_report()
+        .run()
+        .unwrap();
+    assert_eq!((found.len(), report.answered_by_host), (50, 50));
+    assert!(found.iter().all(|hit| hit.a.is_multiple_of(4) && hit.b == hit.a + 1));
 }
 
 #[test]
@@ -211,15 +219,18 @@ fn what_is_skipped_is_counted_and_what_is_bad_is_named() {
     let mut fixes = [(0.0, 0.0), (0.0, 1.0), (10.0, 2.0), (20.0, 900.0), (999.0, 900.0)]
         .map(|(time, x)| Fix::new(7, time, [x, 0.0]));
     let (engine, query) = (engine(Backend::Cpu), Encounters::within(1.0).max_speed(9.0));
-    let Episodes { skipped, .. } = engine.encounters(query, &fixes, None).run().unwrap();
+    let skipped = engine.join_trajectories(query, &fixes, None).skipped().run().unwrap();
     assert_eq!([skipped[0].repeated, skipped[0].gaps, skipped[0].too_fast, skipped[0].alone], [1, 1, 1, 2]);
-    assert!(engine.encounters(query, &fixes[..0], Some(&fixes)).run().unwrap().episodes.is_empty());
+    assert!(engine.join_trajectories(query, &fixes[..0], Some(&fixes)).collect().run().unwrap().is_empty());
     assert!(matches!(
-        engine.encounters(query.vertical(1.0), &fixes, None).run(),
+        engine.join_trajectories(query.vertical(1.0), &fixes, None).collect().run(),
         Err(Error::InvalidOption { name: "vertical", .. })
     ));
     fixes[3].time = f64::NAN;
-    assert!(matches!(engine.encounters(query, &fixes, None).run(), Err(Error::InvalidItem { index: 3, .. })));
+    assert!(matches!(
+        engine.join_trajectories(query, &fixes, None).collect().run(),
+        Err(Error::InvalidItem { index: 3, .. })
+    ));
 }
 
 #[test]
@@ -233,7 +244,8 @@ fn a_long_leg_follows_the_earth_across_180_degrees_and_flight_levels_are_clear()
             .flat_map(|(id, feet)| [0.0, 600.0].map(|time| Fix::new(id, time, below(feet)))),
     );
     for (name, engine) in engines() {
-        let found = |query: Encounters| engine.encounters(query.min_speed(1.0), &fixes, None).run().unwrap().episodes;
+        let found =
+            |query: Encounters| engine.join_trajectories(query.min_speed(1.0), &fixes, None).collect().run().unwrap();
         let (sphere, cylinder) = (found(Encounters::within(100.0)), found(Encounters::within(100.0).vertical(304.8)));
         assert!(sphere.len() == 1 && (sphere[0].result.distance - 30.48).abs() < 0.3, "{name}: {sphere:?}");
         let passing = cylinder[0].result;
