@@ -69,4 +69,5 @@ fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
 /// Compiles and runs the examples in the manual.
 #[cfg(doctest)]
 #[doc = concat!(include_str!("../README.md"), include_str!("../docs/tutorial.md"), include_str!("../docs/queries.md"), include_str!("../docs/embedding.md"))]
+#[doc = include_str!("../tests/released/programs.md")]
 struct Manual;

@@ -1,4 +1,4 @@
-"""Runs the tutorial and the recipes, and holds them to the output that they show."""
+"""Runs the tutorial, the recipes and the released programs, and holds them to the output that they show."""
 
 import os
 import re
@@ -9,17 +9,17 @@ from pathlib import Path
 
 import pytest
 
-DOCS = Path(__file__).parents[2] / "docs"
+ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["tutorial.md", "recipes.md"])
+@pytest.mark.parametrize("page", ["docs/tutorial.md", "docs/recipes.md", "tests/released/programs.md"])
 def test_each_example_runs_and_prints_what_the_page_says(page, samples, tmp_path):
     """Each stands alone. A `text` block holds the first lines of what the block before it prints."""
     shutil.copytree(samples, tmp_path / "samples")
     command = Path(shutil.which(os.environ.get("SKEWLINE", "skewline"))).absolute()
     environment = os.environ | {"PATH": f"{command.parent}{os.pathsep}{os.environ['PATH']}", "MPLBACKEND": "agg"}
     runners, printed = {"sh": ["bash", "-ec"], "python": [sys.executable, "-c"]}, None
-    for language, code in re.findall(r"```(\w+)\n(.*?)```", (DOCS / page).read_text(), re.DOTALL):
+    for language, code in re.findall(r"```(\w+)\n(.*?)```", (ROOT / page).read_text(), re.DOTALL):
         if language == "text":
             assert printed.startswith(code), printed
         elif language in runners:

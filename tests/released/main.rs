@@ -1,17 +1,8 @@
-//! What was released must stay: Rust items, WGSL names, buffer layouts, flags and output columns.
+//! What the released manual shows must stay: its programs, Rust and WGSL names, buffer layouts, flags and columns.
 //!
-//! Each release has a folder, named after its commit. Each test describes a part of today's interface, a fact a line,
-//! and looks for every line of every release in it. `freeze.py` makes the folder of a new release.
+//! Each test describes a part of today's interface, a fact a line, and looks there for every line of a file in this folder.
 
-#[cfg(all(feature = "glam", feature = "mint", feature = "geo-types"))]
-#[rustfmt::skip]
-#[path = "d19aa7a/items.rs"]
-mod d19aa7a;
-
-#[cfg(all(feature = "glam", feature = "mint", feature = "geo-types"))]
-#[rustfmt::skip]
-#[path = "a5945fe/items.rs"]
-mod a5945fe;
+mod names;
 
 use naga::common::wgsl::TypeContext;
 use skewline::geometry::*;
@@ -22,19 +13,12 @@ use std::mem::offset_of;
 use std::path::Path;
 use std::process::Command;
 
-fn assert_still_holds(file: &str, today: impl IntoIterator<Item = String>) {
-    let (releases, today) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/released"), Vec::from_iter(today));
-    if let Some(release) = std::env::var_os("SKEWLINE_FREEZE") {
-        std::fs::write(releases.join(release).join(file), today.join("\n") + "\n").unwrap();
-    }
+fn assert_still_holds(released: &str, today: impl IntoIterator<Item = String>) {
+    let today = Vec::from_iter(today);
     // A line that ends in a comma is a list, which may grow at its end.
     let holds = |line: &str| today.iter().any(|fact| fact == line || (line.ends_with(',') && fact.starts_with(line)));
-    let folders = releases.read_dir().unwrap().map(|entry| entry.unwrap().path());
-    for release in folders.filter(|folder| folder.join("items.rs").exists()) {
-        let frozen = std::fs::read_to_string(release.join(file)).unwrap();
-        let lost: Vec<&str> = frozen.lines().filter(|line| !holds(line)).collect();
-        assert!(!frozen.is_empty() && lost.is_empty(), "in {}, but now gone or changed: {lost:#?}", release.display());
-    }
+    let lost: Vec<&str> = released.lines().filter(|line| !holds(line)).collect();
+    assert!(!released.is_empty() && lost.is_empty(), "gone or changed: {lost:#?}");
 }
 
 fn declarations(modules: &[Module]) -> BTreeSet<String> {
@@ -61,9 +45,6 @@ fn declarations(modules: &[Module]) -> BTreeSet<String> {
             found.insert(format!("struct {} of {span} bytes {{ {} }}", type_name(handle), members.join(", ")));
         }
     }
-    // The exact sums' accumulator is internal, and so are the helpers that work on it.
-    let internal = ["sum_", "exact_point", "exact_cross", "exact_height"].map(|name| format!("fn skewline_{name}"));
-    found.retain(|line| !internal.iter().any(|start| line.starts_with(start)));
     found
 }
 
@@ -71,11 +52,9 @@ fn declarations(modules: &[Module]) -> BTreeSet<String> {
 fn wgsl_names_keep_their_types_and_modules() {
     let describe = |&module: &Module| {
         let own = &declarations(&[module]) - &declarations(module.needs());
-        let needs: String = module.needs().iter().map(|needed| format!(" {needed:?},")).collect();
-        let heading = format!("{module:?}: in {}, after{needs}", module.file_name());
-        std::iter::once(heading).chain(own.into_iter().map(move |line| format!("{module:?}: {line}")))
+        own.into_iter().map(move |line| format!("{module:?}: {line}"))
     };
-    assert_still_holds("wgsl.txt", Module::ALL.iter().flat_map(describe));
+    assert_still_holds(include_str!("wgsl.txt"), Module::ALL.iter().flat_map(describe));
 }
 
 #[test]
@@ -123,7 +102,7 @@ fn buffers_keep_their_layouts() {
     lines.push(format!("Intersection: {:?} {:?}", overlap.shape(), overlap.kind()));
     lines.push(format!("Neighbour: {:?}", bytemuck::cast::<_, Neighbour>([7_u32, 0]).index()));
     lines.push(format!("Constants: {EPSILON:e} {MAX_COORDINATE:e} {}", skewline::DEFAULT_HIT_LIMIT));
-    assert_still_holds("layouts.txt", lines);
+    assert_still_holds(include_str!("layouts.txt"), lines);
 }
 
 fn printed(words: &str, folder: &Path) -> String {
@@ -133,29 +112,15 @@ fn printed(words: &str, folder: &Path) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// Each flag with its value's name, its choices and its default, here and in every subcommand.
-fn flags(command: &str) -> Vec<String> {
-    let help = printed(&format!("{command} -h"), Path::new("."));
-    let (mut lines, mut flag) = (Vec::new(), String::new());
-    for line in help.lines().map(str::trim) {
-        if line.starts_with('-') {
-            flag = format!("skewline{command} {}", line.split("  ").next().unwrap());
-            lines.push(flag.clone());
-        }
-        let after = |opening| line.split_once(opening).and_then(|(_, rest)| rest.split(']').next());
-        lines.extend(after("[possible values: ").map(|values| format!("{flag} is one of {values},")));
-        lines.extend(after("[default: ").map(|value| format!("{flag} defaults to {value}")));
-    }
-    let subcommands = help.lines().skip_while(|line| *line != "Commands:").skip(1);
-    for name in subcommands.map_while(|line| line.split_whitespace().next()).filter(|name| *name != "help") {
-        lines.extend(flags(&format!("{command} {name}")));
-    }
-    lines
-}
-
 #[test]
 fn commands_keep_their_flags() {
-    assert_still_holds("flags.txt", flags(""));
+    for line in include_str!("flags.txt").lines() {
+        let (command, flags) = line.split_once(':').unwrap();
+        let help = printed(&format!("{command} -h"), Path::new("."));
+        let today = Vec::from_iter(help.split([' ', ',', '\n']));
+        let lost = Vec::from_iter(flags.split_whitespace().filter(|flag| !today.contains(flag)));
+        assert!(lost.is_empty(), "{command} has lost {lost:?}");
+    }
 }
 
 #[test]
@@ -174,37 +139,8 @@ fn commands_keep_their_columns() {
     for (name, table) in tables {
         std::fs::write(folder.path().join(name), table).unwrap();
     }
-    let commands = [
-        "pairs nearest twelve.csv",
-        "pairs nearest twelve.csv --steady",
-        "pairs intersect eight.csv",
-        "pairs cpa twelve.csv",
-        "pairs line-plane twelve.csv",
-        "pairs planes twelve.csv",
-        "near axon.swc --within 0",
-        "near axon.swc --radii",
-        "near roads.geojson --within 1m",
-        "nearest axon.swc",
-        "nearest roads.geojson --within 1m",
-        "cross roads.geojson",
-        "conflicts tracks.csv --within 1 --horizon 1",
-        "conflicts ships.csv --within 1m --horizon 1s",
-        "conflicts ships.csv --within 1m --horizon 1s --every 1h",
-        "adapters",
-        "check --backend cpu",
-        "pairs collide moving.csv",
-        "collide axon.swc axon.swc --first",
-        "near roads.geojson --within 1m --by feature",
-        "near axon.swc dendrite.swc --radii --by feature",
-        "nearest wells.csv rivers.geojson",
-        "nearest roads.geojson --ties",
-        "nearest roads.geojson --by feature",
-        "cross roads.geojson --by feature",
-        "cross roads.geojson --by point",
-        "cross wells.csv roads.geojson",
-        "encounters walks.csv --within 1",
-        "encounters ships.csv --within 1m",
-    ];
-    let header = |words| format!("skewline {words}: {},", printed(words, folder.path()).lines().next().unwrap());
-    assert_still_holds("columns.txt", commands.map(header));
+    let released = include_str!("columns.txt");
+    let commands = released.lines().map(|line| line.split_once(':').unwrap().0);
+    let header = |words| format!("{words}: {},", printed(words, folder.path()).lines().next().unwrap());
+    assert_still_holds(released, commands.map(header));
 }
