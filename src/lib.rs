@@ -36,6 +36,7 @@ pub mod geometry;
 pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
+mod kept;
 #[cfg(feature = "io")]
 pub mod layers;
 mod parallel;

@@ -16,14 +16,28 @@ fn run(tasks: usize, task: &(dyn Fn(usize) + Sync)) {
 }
 
 /// What `work` gives for each input, in order.
+#[inline]
 pub(crate) fn map<T: Send, R: Send>(inputs: impl IntoIterator<Item = T>, work: impl Fn(T) -> R + Sync) -> Vec<R> {
-    let slots: Vec<Mutex<(Option<T>, Option<R>)>> =
-        inputs.into_iter().map(|input| Mutex::new((Some(input), None))).collect();
+    map_erased(&mut inputs.into_iter(), &work)
+}
+
+#[inline(never)]
+fn map_erased<T: Send, R: Send>(inputs: &mut dyn Iterator<Item = T>, work: &(dyn Fn(T) -> R + Sync)) -> Vec<R> {
+    let mut slots = Vec::with_capacity(inputs.size_hint().0);
+    for input in inputs {
+        slots.push(Mutex::new((Some(input), None)));
+    }
     run(slots.len(), &|task| {
         let (input, result) = &mut *locked(&slots[task]);
-        *result = input.take().map(&work);
+        *result = input.take().map(work);
     });
-    slots.iter().filter_map(|slot| locked(slot).1.take()).collect()
+    let mut results = Vec::with_capacity(slots.len());
+    for slot in &slots {
+        if let Some(result) = locked(slot).1.take() {
+            results.push(result);
+        }
+    }
+    results
 }
 
 pub(crate) fn blocks(len: usize, size: usize) -> impl Iterator<Item = Range<usize>> + Clone {
@@ -78,8 +92,9 @@ pub(crate) fn collect_by<T: Send>(grain: usize, len: usize, value: impl Fn(usize
     }
 }
 
-pub(crate) fn all<T: Sync>(items: &[T], holds: impl Fn(&T) -> bool + Sync) -> bool {
-    map(items.chunks(GRAIN), |chunk| chunk.iter().all(&holds)).into_iter().all(|held| held)
+/// Whether something holds of every block of so many positions.
+pub(crate) fn all(len: usize, holds: &(dyn Fn(Range<usize>) -> bool + Sync)) -> bool {
+    !map(blocks(len, GRAIN), holds).contains(&false)
 }
 
 /// Costs only one look at values that are in order already, and little more if most of them are.

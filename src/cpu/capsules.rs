@@ -4,10 +4,9 @@ use super::node::{Bounds, Line};
 use crate::geometry::vector::{binade, greater, largest, lesser, midpoint, scale, sub};
 use crate::geometry::{CONTACT_SLACK, Indexable, Items, Real, Scalar};
 
-#[derive(Clone, Copy)]
-pub(crate) struct Capsules<'a, I: Indexable> {
-    pub items: Items<'a, I>,
-    pub radii: Option<&'a [I::Scalar]>,
+/// How one join sees a set.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct View<'a> {
     /// How far ahead moving items are followed.
     pub horizon: f64,
     /// Set if pairs within a group are left out.
@@ -18,26 +17,25 @@ pub(crate) struct Capsules<'a, I: Indexable> {
     pub is_flattened: bool,
 }
 
-impl<'a, I: Indexable> Capsules<'a, I> {
-    pub fn new(items: &'a [I]) -> Self {
-        Self {
-            items: Items::Packed(items),
-            radii: None,
-            horizon: 0.0,
-            groups: None,
-            drift: [0.0; 3],
-            is_flattened: false,
-        }
+impl View<'_> {
+    /// Those of the boxes, for items in so many.
+    pub fn dimensions(&self, of_items: usize) -> usize {
+        if self.is_flattened { 2 } else { of_items }
     }
+}
 
-    pub fn dimensions(&self) -> usize {
-        if self.is_flattened { 2 } else { I::DIMENSIONS }
-    }
+#[derive(Clone, Copy)]
+pub(crate) struct Capsules<'a, I: Indexable> {
+    pub items: Items<'a, I>,
+    pub radii: Option<&'a [I::Scalar]>,
+    pub view: View<'a>,
+}
 
+impl<I: Indexable> Capsules<'_, I> {
     #[inline(always)]
     pub fn ends(&self, id: u32) -> [[f64; 3]; 2] {
-        let ends = self.items.get(id as usize).drifting_ends(self.horizon, self.drift);
-        ends.map(|[x, y, z]| [x, y, if self.is_flattened { 0.0 } else { z }])
+        let ends = self.items.get(id as usize).drifting_ends(self.view.horizon, self.view.drift);
+        ends.map(|[x, y, z]| [x, y, if self.view.is_flattened { 0.0 } else { z }])
     }
 
     #[inline(always)]

@@ -20,7 +20,7 @@ const CLASSES: usize = 4;
 /// How many items are measured to find the typical extent.
 const SAMPLES: usize = 255;
 /// Items, or nodes, in one task of a build.
-const STRETCH: usize = 32 * WIDTH;
+const TASK_ITEMS: usize = 32 * WIDTH;
 
 /// In place of a group, for a node whose items are in several.
 const MIXED: u32 = u32::MAX;
@@ -46,7 +46,7 @@ impl<T: Real> Tree<T> {
         let mut levels = vec![leaves];
         while let Some(below) = levels.last().filter(|nodes| nodes.len() > 1) {
             let mut above = bytemuck::zeroed_vec(below.len().div_ceil(WIDTH));
-            parallel::map(below.chunks(STRETCH).zip(above.chunks_mut(STRETCH / WIDTH)), |(below, above)| {
+            parallel::map(below.chunks(TASK_ITEMS).zip(above.chunks_mut(TASK_ITEMS / WIDTH)), |(below, above)| {
                 above
                     .iter_mut()
                     .zip(below.chunks(WIDTH))
@@ -93,6 +93,11 @@ impl<T: Real> Tree<T> {
         self.places.start + start..self.places.start + end
     }
 
+    /// The group that all of a node's items are in, if there is one.
+    pub(super) fn group(&self, level: usize, node: usize) -> Option<u32> {
+        Some(self.groups.get(level + 1)?[node / WIDTH][node % WIDTH]).filter(|&group| group != MIXED)
+    }
+
     /// A bit for each of `groups` that all of a node's items are in.
     #[inline(always)]
     pub(super) fn shares_group<S: Simd>(&self, simd: S, level: usize, node: usize, groups: &[u32; WIDTH]) -> u64 {
@@ -105,71 +110,105 @@ impl<T: Real> Tree<T> {
     }
 }
 
-pub(crate) struct Forest<I: Indexable> {
+pub(crate) struct Forest<T> {
     /// Shortest class first. None is empty.
-    pub trees: Vec<Tree<I::Scalar>>,
-    /// The items in leaf order, so that candidates are near each other in memory too.
-    pub items: Vec<I>,
+    pub trees: Vec<Tree<T>>,
+    /// The words of the items in leaf order, so that candidates are near each other in memory too.
+    pub copy: Vec<T>,
+    words_an_item: usize,
     pub horizon: f64,
     repeats: OnceLock<Vec<u32>>,
 }
 
-impl<I: Indexable> Forest<I> {
+/// About how large the items of a class are, and their ids.
+type Class = (f64, Vec<u64>);
+
+/// `extent` takes a position among the ids.
+fn classes(ids: &Ids, extent: impl Fn(usize) -> f64 + Sync) -> [Class; CLASSES] {
+    let extents = class_extents(ids.len(), &extent);
+    let mut classes = vec![0_u8; ids.len()];
+    parallel::fill(&mut classes, |at| {
+        let own = extent(at);
+        extents[1..].iter().filter(|&&most| own > most).count() as u8
+    });
+    deal(ids, &classes, extents)
+}
+
+fn class_extents(len: usize, extent: &dyn Fn(usize) -> f64) -> [f64; CLASSES] {
+    let mut sample: Vec<f64> = (0..len).step_by((len / SAMPLES) | 1).map(extent).collect();
+    sample.sort_unstable_by(f64::total_cmp);
+    let [quartile, median] = [4, 2].map(|parts| sample.get(sample.len() / parts).copied().unwrap_or(0.0));
+    // Where most items are long, the many short ones still need a class of their own.
+    let typical = if quartile > 0.0 && median > CLASS_RATIO.powi(2) * quartile { quartile } else { median };
+    std::array::from_fn(|class| typical * CLASS_RATIO.powi(class as i32))
+}
+
+fn deal(ids: &Ids, classes: &[u8], extents: [f64; CLASSES]) -> [Class; CLASSES] {
+    let mut members = extents.map(|extent| (extent, Vec::new()));
+    members[0].1.reserve(ids.len());
+    for (id, &class) in ids.iter(0..ids.len()).zip(classes) {
+        members[usize::from(class)].1.push(id.into());
+    }
+    members
+}
+
+impl<T: Real> Forest<T> {
     /// Differences in size below `reach` do not make a class.
-    pub fn new(level: Level, set: &Capsules<'_, I>, ids: &Ids, reach: f64) -> Self {
-        let (len, extent) = (ids.len(), |at: usize| set.extent(ids.get(at)) + reach);
-        let mut sample: Vec<f64> = (0..len).step_by((len / SAMPLES) | 1).map(extent).collect();
-        sample.sort_unstable_by(f64::total_cmp);
-        let [quartile, median] = [4, 2].map(|parts| sample.get(sample.len() / parts).copied().unwrap_or(0.0));
-        // Where most items are long, the many short ones still need a class of their own.
-        let typical = if quartile > 0.0 && median > CLASS_RATIO.powi(2) * quartile { quartile } else { median };
-        let extents: [f64; CLASSES] = std::array::from_fn(|class| typical * CLASS_RATIO.powi(class as i32));
-        let mut classes = vec![0_u8; len];
-        parallel::fill(&mut classes, |at| {
-            let own = extent(at);
-            extents[1..].iter().filter(|&&most| own > most).count() as u8
+    pub fn new<I: Indexable<Scalar = T>>(level: Level, set: &Capsules<'_, I>, ids: &Ids, reach: f64) -> Self {
+        let words_an_item = size_of::<I>() / size_of::<T>();
+        let copy = bytemuck::zeroed_vec(ids.len() * words_an_item);
+        let mut forest =
+            Self { trees: Vec::new(), copy, words_an_item, horizon: set.view.horizon, repeats: OnceLock::new() };
+        for (class, (extent, entries)) in classes(ids, |at| set.extent(ids.get(at)) + reach).iter_mut().enumerate() {
+            if !entries.is_empty() {
+                order::sort(level, set, entries);
+                let copies = &mut bytemuck::cast_slice_mut(&mut forest.copy)
+                    [forest.trees.last().map_or(0, |tree| tree.places.end)..];
+                let leaves = leaves(set, entries, &mut copies[..entries.len()]);
+                forest.plant(leaves, entries, (*extent, class > 0, I::HAS_SPINE), set.view.groups);
+            }
+        }
+        forest
+    }
+
+    fn plant(
+        &mut self,
+        leaves: Vec<Node<T>>,
+        entries: &[u64],
+        (extent, is_long, has_spines): (f64, bool, bool),
+        groups: Option<&[u32]>,
+    ) {
+        let start = self.trees.last().map_or(0, |tree| tree.places.end);
+        let levels = Tree::above(leaves);
+        let in_order = |groups: &[u32]| entries.iter().map(|&entry| groups[entry as u32 as usize]).collect();
+        let groups = groups.map(in_order).map(Tree::<T>::groups_above).unwrap_or_default();
+        let root = levels[levels.len() - 1][0].summary();
+        self.trees.push(Tree {
+            extent,
+            is_long,
+            has_spines,
+            places: start..start + entries.len(),
+            levels,
+            root,
+            groups,
         });
-        let mut members: [Vec<u64>; CLASSES] = Default::default();
-        members[0].reserve(len);
-        for (id, class) in ids.iter(0..len).zip(classes) {
-            members[usize::from(class)].push(id.into());
-        }
-        let (mut trees, mut items) = (Vec::<Tree<I::Scalar>>::new(), bytemuck::zeroed_vec(len));
-        for (class, mut entries) in members.into_iter().enumerate().filter(|(_, entries)| !entries.is_empty()) {
-            let start = trees.last().map_or(0, |tree| tree.places.end);
-            let places = start..start + entries.len();
-            order::sort(level, set, &mut entries);
-            let levels = Tree::above(leaves(set, &entries, &mut items[places.clone()]));
-            let in_order = |groups: &[u32]| entries.iter().map(|&entry| groups[entry as u32 as usize]).collect();
-            let groups = set.groups.map(in_order).map(Tree::<I::Scalar>::groups_above).unwrap_or_default();
-            let root = levels[levels.len() - 1][0].summary();
-            trees.push(Tree {
-                extent: extents[class],
-                is_long: class > 0,
-                has_spines: I::HAS_SPINE,
-                places,
-                levels,
-                root,
-                groups,
-            });
-        }
-        Self { trees, items, horizon: set.horizon, repeats: OnceLock::new() }
     }
 
     /// For each place, how many equal items come right before it. It is empty if there are never many.
     /// `are_same` is asked about the ids of items that are stored alike, and must be the same at every call.
-    pub fn repeats(&self, are_same: impl Fn(u32, u32) -> bool) -> &[u32] {
+    pub fn repeats(&self, are_same: &dyn Fn(u32, u32) -> bool) -> &[u32] {
         self.repeats.get_or_init(|| {
-            let is_alike = |first: usize, second: usize| self.items[first].words() == self.items[second].words();
+            let len = self.copy.len() / self.words_an_item;
+            let words = |place: usize| &self.copy[place * self.words_an_item..][..self.words_an_item];
             // Shorter rows than this would show cost a search too little to matter.
-            if !(WIDTH..self.items.len()).step_by(WIDTH).any(|place| is_alike(place - WIDTH, place)) {
+            if !(WIDTH..len).step_by(WIDTH).any(|place| words(place - WIDTH) == words(place)) {
                 return Vec::new();
             }
-            let mut repeats = vec![0; self.items.len()];
+            let mut repeats = vec![0; len];
             for tree in &self.trees {
                 let id = |at: usize| tree.levels[0][at / WIDTH].ids[at % WIDTH];
                 for (at, place) in tree.places.clone().enumerate().skip(1) {
-                    if is_alike(place - 1, place) && id(at - 1) < id(at) && are_same(id(at - 1), id(at)) {
+                    if words(place - 1) == words(place) && id(at - 1) < id(at) && are_same(id(at - 1), id(at)) {
                         repeats[place] = repeats[place - 1] + 1;
                     }
                 }
@@ -182,9 +221,9 @@ impl<I: Indexable> Forest<I> {
 /// Copies the items whose ids are in `entries` to `copies` in that order, and boxes them.
 fn leaves<I: Indexable>(set: &Capsules<'_, I>, entries: &[u64], copies: &mut [I]) -> Vec<Node<I::Scalar>> {
     // The allocator would clear nodes on one thread, because of their alignment.
-    let mut leaves = parallel::collect_by(STRETCH, entries.len().div_ceil(WIDTH), |_| bytemuck::Zeroable::zeroed());
+    let mut leaves = parallel::collect_by(TASK_ITEMS, entries.len().div_ceil(WIDTH), |_| bytemuck::Zeroable::zeroed());
     parallel::map(
-        entries.chunks(STRETCH).zip(copies.chunks_mut(STRETCH)).zip(leaves.chunks_mut(STRETCH / WIDTH)),
+        entries.chunks(TASK_ITEMS).zip(copies.chunks_mut(TASK_ITEMS)).zip(leaves.chunks_mut(TASK_ITEMS / WIDTH)),
         |((entries, copies), leaves)| {
             // A bare gather keeps many cache misses in flight, and leaves the items cached for the boxes.
             copies.iter_mut().zip(entries).for_each(|(copy, &entry)| *copy = set.items.get(entry as u32 as usize));

@@ -16,7 +16,7 @@ const BLOCK: usize = 64;
 /// Items that share a cell are sorted again within their own box, so no outlier or cluster can
 /// use up the resolution. Equal items end up together, in the order of their ids.
 pub(super) fn sort<I: Indexable>(level: Level, set: &Capsules<'_, I>, entries: &mut [u64]) {
-    let (dimensions, centre) = (set.dimensions(), |id: u32| set.centre(id));
+    let (dimensions, centre) = (set.view.dimensions(I::DIMENSIONS), |id: u32| set.centre(id));
     let merge = |p: [[f64; 3]; 2], q: [[f64; 3]; 2]| {
         [[0, 1, 2].map(|i| lesser(p[0][i], q[0][i])), [0, 1, 2].map(|i| greater(p[1][i], q[1][i]))]
     };
@@ -40,7 +40,7 @@ pub(super) fn sort<I: Indexable>(level: Level, set: &Capsules<'_, I>, entries: &
                     axes[axis][at] = (offset[axis] * cells) as u32;
                 }
             }
-            let keys = dispatch!(level, _simd => if dimensions == 2 { hilbert::<2>(axes) } else { hilbert::<3>(axes) });
+            let keys = keys(level, dimensions, &axes);
             for (entry, key) in block.iter_mut().zip(keys) {
                 *entry = u64::from(key) << 32 | u64::from(*entry as u32);
             }
@@ -50,6 +50,10 @@ pub(super) fn sort<I: Indexable>(level: Level, set: &Capsules<'_, I>, entries: &
     let crowded: Vec<&mut [u64]> =
         entries.chunk_by_mut(|p, q| p >> 32 == q >> 32).filter(|cell| cell.len() > super::node::WIDTH).collect();
     parallel::map(crowded, |cell| sort(level, set, cell));
+}
+
+fn keys(level: Level, dimensions: usize, axes: &[[u32; BLOCK]; 3]) -> [u32; BLOCK] {
+    dispatch!(level, _simd => if dimensions == 2 { hilbert::<2>(*axes) } else { hilbert::<3>(*axes) })
 }
 
 /// John Skilling's transform, with the items innermost so that it vectorises.

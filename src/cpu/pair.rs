@@ -3,7 +3,7 @@
 /// Two positions, packed so that they sort by `a` and then `b`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, bytemuck::Pod, bytemuck::Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Pair(u64);
+pub struct Pair(u64);
 
 impl Pair {
     #[inline(always)]

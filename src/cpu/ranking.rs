@@ -1,6 +1,7 @@
 //! What "nearest" means: by the distance in `f64`, and of equals the earlier. Every back end ranks with this.
 
 use super::pair::Pair;
+use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
 
 /// A distance's bits and an id, which order by distance and then by id.
@@ -17,6 +18,8 @@ pub(crate) struct Wanted {
     pub within: f64,
     /// Also all that are as near as the k-th.
     pub ties: bool,
+    /// Only the nearest of each of the judge's [groups](Judge::group) counts.
+    pub by_group: bool,
 }
 
 /// Measures the pairs that the quick bounds leave open.
@@ -26,6 +29,11 @@ pub(crate) trait Judge: Sync {
 
     /// Whether the pair is left out, whatever its distance.
     fn leaves_out(&self, pair: Pair) -> bool;
+
+    /// The group of an item of B.
+    fn group(&self, other: u32) -> u32 {
+        other
+    }
 
     /// How far apart the boxes of a pair can be that has this distance.
     fn reach(&self, distance: f64) -> f64 {
@@ -42,11 +50,13 @@ pub(crate) struct Ranking {
     best: BinaryHeap<Rank>,
     /// The others that are as near as the worst of those, if ties are wanted.
     tied: Vec<Rank>,
+    /// The best that each group has offered, if groups are ranked.
+    of_groups: FxHashMap<u32, Rank>,
 }
 
 impl Ranking {
     pub fn new(wanted: Wanted) -> Self {
-        Self { wanted, best: BinaryHeap::new(), tied: Vec::new() }
+        Self { wanted, best: BinaryHeap::new(), tied: Vec::new(), of_groups: FxHashMap::default() }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -73,6 +83,15 @@ impl Ranking {
     pub fn offer(&mut self, pair: Pair, judge: &dyn Judge) {
         let offered = judge.distance(pair, self.limit()).map(|distance| rank(distance, pair.b()));
         let Some(offered) = offered.filter(|&offered| offered < self.worst()) else { return };
+        if self.wanted.by_group {
+            self.offer_for_group(offered, judge.group(pair.b()));
+        } else {
+            self.admit(offered);
+        }
+    }
+
+    #[inline]
+    fn admit(&mut self, offered: Rank) {
         self.best.push(offered);
         if self.best.len() > self.wanted.k as usize {
             match self.best.pop().filter(|dropped| self.wanted.ties && dropped.0 == self.worst().0) {
@@ -82,15 +101,38 @@ impl Ranking {
         }
     }
 
+    /// It takes the place of its group's earlier offer, if it is better.
+    pub fn offer_for_group(&mut self, offered: Rank, group: u32) {
+        let earlier = self.of_groups.get(&group).copied();
+        if offered >= self.worst() || earlier.is_some_and(|earlier| earlier <= offered) {
+            return;
+        }
+        self.of_groups.insert(group, offered);
+        if let Some(earlier) = earlier {
+            self.best.retain(|&kept| kept != earlier);
+            self.tied.retain(|&kept| kept != earlier);
+        }
+        self.admit(offered);
+        let worst = self.worst().0;
+        self.tied.retain(|tied| tied.0 == worst);
+    }
+
+    /// The largest distance at which an item of this group can still count.
+    pub fn limit_of(&self, group: u32) -> f64 {
+        self.of_groups.get(&group).map_or(self.limit(), |&(distance, _)| f64::from_bits(distance).min(self.limit()))
+    }
+
     /// Appends the row's pairs, nearest first, and is then ready for another row.
     pub fn finish(&mut self, row: u32, pairs: &mut Vec<Pair>) {
         self.tied.extend(self.best.drain());
         self.tied.sort_unstable();
+        self.of_groups.clear();
         pairs.extend(self.tied.drain(..).map(|(_, other)| Pair::new(row, other)));
     }
 
     pub fn clear(&mut self) {
         self.best.clear();
+        self.of_groups.clear();
         self.tied.clear();
     }
 }

@@ -86,7 +86,9 @@ impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
         bounds: &Bounds<T>,
         least_id: u32,
     ) -> (u64, Option<Urgency>) {
-        let (mut askers, nearest) = packet.boxes.within(simd, N, bounds, self.scale, &self.squares, packet.members);
+        let of_group = self.search.wanted.by_group.then(|| self.squares_of_group(branch)).flatten();
+        let squares = of_group.as_ref().unwrap_or(&self.squares);
+        let (mut askers, nearest) = packet.boxes.within(simd, N, bounds, self.scale, squares, packet.members);
         for lane in bits(askers & self.touching) {
             askers &= !(u64::from(least_id > self.rankings[lane % WIDTH].worst().1) << lane);
         }
@@ -178,7 +180,10 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
             reach: zeros,
             squares: zeros,
             widest_square: T::default(),
-            bounds: vec![zeros; if G::MEASURES && k <= MOST_RANKED { k as usize } else { 0 }],
+            bounds: vec![
+                zeros;
+                if G::MEASURES && k <= MOST_RANKED && !search.wanted.by_group { k as usize } else { 0 }
+            ],
             log: vec![Logged { id: 0, askers: 0, least: zeros, most: zeros }; room],
             logged: 0,
             is_unbounded: false,
@@ -221,6 +226,16 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
     /// Rounded up.
     fn reach_of(&self, distance: f64) -> T {
         T::narrow(self.search.judge.reach(distance) * (1.0 + 4.0 * T::ULP) + T::TINY)
+    }
+
+    /// The queries' squares for a node whose items are all of one group. Only what beats that group's best can count.
+    #[cold]
+    fn squares_of_group(&self, Branch { tree, level, node, .. }: Branch) -> Option<[T; WIDTH]> {
+        let group = self.task.trees[usize::from(tree)].group(level.into(), node as usize)?;
+        Some(std::array::from_fn(|lane| {
+            let scaled = self.reach_of(self.rankings[lane].limit_of(group)).widen() * self.scale.widen();
+            lesser(self.squares[lane], T::narrow(scaled * scaled * (1.0 + 16.0 * T::ULP) + T::TINY))
+        }))
     }
 
     /// Whether each of these items follows so many equal ones that it cannot be among the nearest.
@@ -346,10 +361,10 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
     #[inline(always)]
     fn finish<S: Simd>(&mut self, simd: S, packet: &Packet<'_, T>, pairs: &mut Vec<Pair>) {
         self.deal(simd);
-        let Wanted { k, within, .. } = self.search.wanted;
+        let Wanted { k, within, by_group, .. } = self.search.wanted;
         for lane in bits(packet.members).map(|lane| lane % WIDTH) {
             let (row, open) = (packet.boxes.ids[lane], &mut self.open[lane]);
-            if G::MEASURES && open.len() <= k as usize && self.rankings[lane].is_empty() {
+            if G::MEASURES && !by_group && open.len() <= k as usize && self.rankings[lane].is_empty() {
                 open.sort_unstable_by(|p, q| p.0.widen().total_cmp(&q.0.widen()));
                 if open.is_sorted_by(|p, q| p.1 < q.0) && open.last().is_none_or(|last| last.1.widen() <= within) {
                     pairs.extend(open.drain(..).map(|(.., id)| Pair::new(row, id)));

@@ -1,10 +1,10 @@
 //! A second mesh for a moving one to collide with, indexed once.
 
+use super::Set;
 use super::mesh::{MovingMesh, Parts};
-use super::{Built, Set};
 use crate::error::Result;
 use crate::geometry::{Indexable, Moving, Real};
-use std::any::Any;
+use crate::kept::Kept;
 
 /// A mesh that others collide [against](super::Collisions::against). The first search on each back end indexes it, and
 /// later ones reuse that. So beside a body that stands still, a step costs only what is near the moving mesh.
@@ -22,30 +22,29 @@ use std::any::Any;
 /// ```
 #[derive(Debug)]
 pub struct Body<T> {
-    pub(super) vertices: Kept<T, 1>,
-    pub(super) edges: Kept<T, 2>,
-    pub(super) faces: Kept<T, 3>,
+    pub(super) vertices: IndexedParts<T, 1>,
+    pub(super) edges: IndexedParts<T, 2>,
+    pub(super) faces: IndexedParts<T, 3>,
 }
 
 /// Some parts with their index.
 #[derive(Debug)]
-pub(super) struct Kept<T, const CORNERS: usize> {
+pub(super) struct IndexedParts<T, const CORNERS: usize> {
     pub parts: Parts<T, CORNERS>,
-    /// A [`Built`], whose type would put a bound on `T` in every type that holds a body.
-    built: Box<dyn Any + Send + Sync>,
+    kept: Kept,
 }
 
-impl<T: Real, const CORNERS: usize> Kept<T, CORNERS>
+impl<T: Real, const CORNERS: usize> IndexedParts<T, CORNERS>
 where
     Moving<T, CORNERS>: Indexable<Scalar = T>,
 {
     fn new(mesh: &MovingMesh<'_, T>, corners: Vec<[u32; CORNERS]>) -> Result<Self> {
-        Ok(Self { parts: mesh.parts(corners)?, built: Box::new(Built::<Moving<T, CORNERS>>::nothing()) })
+        Ok(Self { parts: mesh.parts(corners)?, kept: Kept::default() })
     }
 
     /// Its vertex numbers mean nothing to another mesh.
     pub fn set(&self) -> Set<'_, Moving<T, CORNERS>> {
-        Set { built: self.built.downcast_ref(), corner_ids: None, ..self.parts.set() }
+        Set { kept: Some(&self.kept), corner_ids: None, ..self.parts.set() }
     }
 }
 
@@ -55,9 +54,9 @@ impl<T: Real> Body<T> {
     pub fn new(mesh: MovingMesh<'_, T>) -> Result<Self> {
         mesh.check()?;
         Ok(Self {
-            vertices: Kept::new(&mesh, mesh.vertices(true))?,
-            edges: Kept::new(&mesh, mesh.edges())?,
-            faces: Kept::new(&mesh, mesh.triangles.to_vec())?,
+            vertices: IndexedParts::new(&mesh, mesh.vertices(true))?,
+            edges: IndexedParts::new(&mesh, mesh.edges())?,
+            faces: IndexedParts::new(&mesh, mesh.triangles.to_vec())?,
         })
     }
 

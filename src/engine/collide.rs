@@ -1,12 +1,13 @@
 //! The contacts of a moving mesh, within itself and against bodies. Each is a join of edges, or of vertices and faces.
 
+use super::Hits;
+use super::forms::{Search, Take, forms};
 use super::mesh::{MovingMesh, Parts};
-use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Join, Progress, Set};
+use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Progress, Set};
 use crate::catalog::JoinQuery;
 use crate::error::{Error, Result, require_at_most};
 use crate::geometry::{Collision, Hit, Indexable, Real};
 use crate::query::Collide;
-use std::ops::ControlFlow;
 
 /// The earliest contact is first sought in a sample of one part in this many.
 /// Any contact there bounds the time, and so shrinks the boxes of the whole search.
@@ -80,64 +81,16 @@ struct Sides<'e, T: Real> {
     faces: Parts<T, 3>,
 }
 
-type Take<'t, T> = dyn FnMut(&[MeshHit<T>]) -> ControlFlow<()> + Send + 't;
-
-/// One of the joins of a search, whatever its items are.
-trait PartJoin<T: Real>: Send + Sync {
-    fn count<'r>(&'r self, query: Collide, stops_at_first: bool, progress: &'r Progress<'_>) -> Boxed<'r, u64>;
-
-    fn collect<'r>(&'r self, query: Collide, limit: u64, progress: &'r Progress<'_>) -> Boxed<'r, Vec<MeshHit<T>>>;
-
-    fn for_each<'r>(&'r self, query: Collide, take: &'r mut Take<'_, T>, progress: &'r Progress<'_>) -> Boxed<'r, u64>;
-
-    /// With its time in `f64`.
-    fn earliest<'r>(&'r self, query: Collide, progress: &'r Progress<'_>) -> Boxed<'r, Option<(f64, MeshHit<T>)>>;
-}
-
-struct Joined<'j, A: Indexable, B: Indexable> {
-    engine: &'j Engine,
-    sets: (Set<'j, A>, Set<'j, B>),
-    is_self: bool,
-    /// Names an item of each set.
+/// The join of one kind of part with another.
+struct PartJoin<'j, T: Real> {
+    search: Box<dyn Fn(Collide) -> Hits<'j, Collision<T>> + Send + Sync + 'j>,
+    /// The parts at two positions.
     parts: Box<dyn Fn(usize, usize) -> Touching + Send + Sync + 'j>,
 }
 
-impl<T: Real, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>> Joined<'_, A, B>
-where
-    Collide: JoinQuery<A, B, Output = Collision<T>>,
-{
-    fn join(&self, query: Collide) -> Join<'_, Collide, A, B> {
-        self.engine.join_sets(query, self.sets, self.is_self)
-    }
-
+impl<T: Real> PartJoin<'_, T> {
     fn hit(&self, &Hit { a, b, result }: &Hit<Collision<T>>) -> MeshHit<T> {
         MeshHit { parts: (self.parts)(a as usize, b as usize), result }
-    }
-
-    fn hits(&self, hits: &[Hit<Collision<T>>]) -> Vec<MeshHit<T>> {
-        hits.iter().map(|hit| self.hit(hit)).collect()
-    }
-}
-
-impl<T: Real, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>> PartJoin<T> for Joined<'_, A, B>
-where
-    Collide: JoinQuery<A, B, Output = Collision<T>>,
-{
-    fn count<'r>(&'r self, query: Collide, stops_at_first: bool, progress: &'r Progress<'_>) -> Boxed<'r, u64> {
-        let join = self.join(query);
-        if stops_at_first { join.any().map(u64::from) } else { join.count() }.within(progress)
-    }
-
-    fn collect<'r>(&'r self, query: Collide, limit: u64, progress: &'r Progress<'_>) -> Boxed<'r, Vec<MeshHit<T>>> {
-        self.join(query).limit(limit).collect().map(|hits| self.hits(&hits)).within(progress)
-    }
-
-    fn for_each<'r>(&'r self, query: Collide, take: &'r mut Take<'_, T>, progress: &'r Progress<'_>) -> Boxed<'r, u64> {
-        self.join(query).for_each(|hits| take(&self.hits(hits))).within(progress)
-    }
-
-    fn earliest<'r>(&'r self, query: Collide, progress: &'r Progress<'_>) -> Boxed<'r, Option<(f64, MeshHit<T>)>> {
-        Box::pin(async move { Ok(self.join(query).lowest(progress).await?.map(|(time, hit)| (time, self.hit(&hit)))) })
     }
 }
 
@@ -147,17 +100,18 @@ impl<T: Real> Sides<'_, T> {
         (a, b): (Set<'j, A>, Set<'j, B>),
         is_self: bool,
         parts: impl Fn(usize, usize) -> Touching + Send + Sync + 'j,
-    ) -> Box<dyn PartJoin<T> + 'j>
+    ) -> PartJoin<'j, T>
     where
         Collide: JoinQuery<A, B, Output = Collision<T>>,
     {
         let a =
             Set { groups: a.groups.filter(|_| b.groups.is_some()), corner_ids: b.corner_ids.and(a.corner_ids), ..a };
-        Box::new(Joined { engine: self.search.engine, sets: (a, b), is_self, parts: Box::new(parts) })
+        let search = move |query| self.search.engine.join_sets(query, (a, b), is_self).into_search();
+        PartJoin { search: Box::new(search), parts: Box::new(parts) }
     }
 
     /// In the order that their contacts are listed in.
-    fn joins(&self) -> Vec<Box<dyn PartJoin<T> + '_>> {
+    fn joins(&self) -> Vec<PartJoin<'_, T>> {
         let (Self { search, edges, vertices, faces }, mut joins) = (self, Vec::new());
         if !search.is_only_between {
             let of_edges = |a: usize, b: usize| Touching::Edges(edges.corners[a], edges.corners[b]);
@@ -182,32 +136,14 @@ impl<T: Real> Sides<'_, T> {
         joins
     }
 
-    async fn count(&self, stops_at_first: bool, progress: &Progress<'_>) -> Result<u64> {
-        let (joins, mut count) = (self.joins(), 0);
-        for (done, join) in joins.iter().rev().enumerate() {
-            if count == 0 || !stops_at_first {
-                count += join.count(self.search.query, stops_at_first, &progress.step(done, joins.len())).await?;
-            }
-        }
-        progress.tick(1, 1).map(|()| count)
-    }
-
-    async fn collect(&self, progress: &Progress<'_>) -> Result<Vec<MeshHit<T>>> {
-        let (joins, Collisions { query, limit, .. }, mut hits) = (self.joins(), self.search, Vec::new());
-        for (done, join) in joins.iter().enumerate() {
-            hits.extend(join.collect(*query, limit - hits.len() as u64, &progress.step(done, joins.len())).await?);
-        }
-        Ok(hits)
-    }
-
     /// Lowers the query's horizon to the time of the contact that it returns, unless it stops short.
     /// The later joins are the smaller, so they go first.
     async fn earliest(&self, query: &mut Collide, progress: &Progress<'_>) -> Result<Option<MeshHit<T>>> {
         let (joins, mut earliest, mut best) = (self.joins(), None, 1.0);
         for (done, join) in joins.iter().rev().enumerate() {
-            let found = join.earliest(*query, &progress.step(done, joins.len())).await?;
+            let found = (join.search)(*query).lowest(&progress.step(done, joins.len())).await?;
             if let Some((time, hit)) = found.filter(|&(time, _)| time <= best) {
-                (best, earliest) = (time, Some(hit));
+                (best, earliest) = (time, Some(join.hit(&hit)));
                 query.horizon = query.kept_share.map_or(time, |_| query.horizon);
             }
         }
@@ -222,9 +158,10 @@ fn sampled<T: Copy>(all: &[T], stride: usize) -> Vec<T> {
 }
 
 impl<'a, T: Real> Collisions<'a, T> {
-    /// The most contacts that [`collect`](Self::collect) takes. The default is [`DEFAULT_HIT_LIMIT`].
-    pub fn limit(self, limit: u64) -> Self {
-        Self { limit, ..self }
+    forms!('a, MeshHit<T>);
+
+    pub(crate) fn into_search(self) -> Self {
+        self
     }
 
     /// Also finds its contacts with a body. It can be given several times.
@@ -238,47 +175,6 @@ impl<'a, T: Real> Collisions<'a, T> {
     /// Leaves out the mesh's contacts with itself, and so finds only those with its bodies.
     pub fn only_between(self) -> Self {
         Self { is_only_between: true, ..self }
-    }
-
-    /// Every contact: those of edges and then those of vertices, each in the order of the mesh, and then the same for each body.
-    /// If there are more than the limit, [`Error::TooManyHits`] with their number.
-    pub fn collect(self) -> Job<'a, Vec<MeshHit<T>>> {
-        Job::new(move |progress| async move {
-            let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
-            match sides.collect(&progress).await {
-                Err(Error::TooManyHits { .. }) => {
-                    Err(Error::TooManyHits { count: sides.count(false, &progress).await?, limit: self.limit })
-                }
-                outcome => outcome,
-            }
-        })
-    }
-
-    /// How many contacts there are, without storing them.
-    pub fn count(self) -> Job<'a, u64> {
-        Job::new(move |progress| async move {
-            self.sides(&self.checked_edges(&progress)?, 1, &progress)?.count(false, &progress).await
-        })
-    }
-
-    /// Passes the contacts to `take` in the order of [`collect`](Self::collect), some thousands at a time, with no limit
-    /// on their number. Gives that number, or [`Error::Cancelled`] if `take` breaks.
-    pub fn for_each(self, mut take: impl FnMut(&[MeshHit<T>]) -> ControlFlow<()> + Send + 'a) -> Job<'a, u64> {
-        Job::new(move |progress| async move {
-            let sides = self.sides(&self.checked_edges(&progress)?, 1, &progress)?;
-            let (joins, mut count) = (sides.joins(), 0);
-            for (done, join) in joins.iter().enumerate() {
-                count += join.for_each(self.query, &mut take, &progress.step(done, joins.len())).await?;
-            }
-            Ok(count)
-        })
-    }
-
-    /// Whether anything touches. It stops soon after the first contact.
-    pub fn any(self) -> Job<'a, bool> {
-        Job::new(move |progress| async move {
-            Ok(self.sides(&self.checked_edges(&progress)?, 1, &progress)?.count(true, &progress).await? > 0)
-        })
     }
 
     /// The earliest contact, whose time is the longest safe step. Of equals, it is the first that `collect` lists.
@@ -311,5 +207,52 @@ impl<'a, T: Real> Collisions<'a, T> {
             })
         };
         progress.timed(|stages| &mut stages.results, gather)
+    }
+}
+
+impl<T: Real> Search for Collisions<'_, T> {
+    type Hit = MeshHit<T>;
+
+    fn stream<'s>(&'s self, take: &'s mut Take<'_, MeshHit<T>>, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let sides = self.sides(&self.checked_edges(progress)?, 1, progress)?;
+            let (joins, mut count) = (sides.joins(), 0);
+            for (done, join) in joins.iter().enumerate() {
+                let pass_on = &mut |hits: &[_]| take(&Vec::from_iter(hits.iter().map(|hit| join.hit(hit))));
+                count += (join.search)(self.query).stream(pass_on, &progress.step(done, joins.len())).await?;
+            }
+            Ok(count)
+        })
+    }
+
+    fn tally<'s>(&'s self, stops_at_first: bool, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let sides = self.sides(&self.checked_edges(progress)?, 1, progress)?;
+            let (joins, mut count) = (sides.joins(), 0);
+            for (done, join) in joins.iter().rev().enumerate() {
+                if count == 0 || !stops_at_first {
+                    count += (join.search)(self.query).tally(stops_at_first, &progress.step(done, joins.len())).await?;
+                }
+            }
+            progress.tick(1, 1).map(|()| count)
+        })
+    }
+
+    /// A list of each join spares the test of a pair whose result is computed anyway.
+    fn list<'s>(&'s self, limit: u64, progress: &'s Progress<'_>) -> Boxed<'s, Vec<MeshHit<T>>> {
+        Box::pin(async move {
+            let sides = self.sides(&self.checked_edges(progress)?, 1, progress)?;
+            let (joins, mut all) = (sides.joins(), Vec::new());
+            for (done, join) in joins.iter().enumerate() {
+                let (room, step) = (limit - all.len() as u64, progress.step(done, joins.len()));
+                match (join.search)(self.query).list(room, &step).await {
+                    Err(Error::TooManyHits { .. }) => {
+                        return Err(Error::TooManyHits { count: self.tally(false, progress).await?, limit });
+                    }
+                    hits => all.extend(hits?.iter().map(|hit| join.hit(hit))),
+                }
+            }
+            Ok(all)
+        })
     }
 }

@@ -7,11 +7,14 @@ use super::probe::Unit;
 use super::rates::Work;
 use super::route::Route;
 use super::{Engine, GRAIN, check_items, zeroed};
+use crate::Set;
 use crate::catalog::JoinQuery;
+use crate::cpu::capsules::View;
+use crate::cpu::ids::Ids;
 use crate::cpu::tile::{self, Prepared};
 use crate::error::{Error, Result, Side, require_at_most};
 use crate::geometry::vector::{largest, sub};
-use crate::geometry::{Indexable, Item, Items, NearestPoints, Neighbour, Real, Segment, recast_item};
+use crate::geometry::{Indexable, Item, NearestPoints, Neighbour, Real, Segment, recast_item};
 use crate::gpu::tile::plan_matrix;
 use crate::parallel::{self, blocks};
 use crate::query::KNearest;
@@ -122,7 +125,9 @@ async fn matrix_on_gpu<T: Real, const N: usize>(
 where
     Segment<T, N>: Indexable<Scalar = T>,
 {
-    let frame = Frame::new(Items::Packed(a), Items::Packed(b));
+    let sets = [a, b].map(Set::new);
+    let [a_operand, b_operand] = sets.each_ref().map(|set| set.operand(View::default()));
+    let frame = Frame::new(&a_operand, &b_operand);
     let (cells, capacity) =
         (SUBMISSION_CELLS.min(gpu.transfer_limit() as usize / 4), gpu.kernels.max_index_capacity() as usize);
     // Rounding to f32 moves a segment by less than ε times its distance from the frame's origin. The bound allows
@@ -132,9 +137,9 @@ where
         segment.ends(0.0).map(|end| largest(sub(end, frame.origin))).into_iter().fold(0.0, f64::max)
     };
     for columns in blocks(b.len(), capacity.min(cells)) {
-        let second = frame.flat(gpu, &b[columns.clone()], progress).await?;
+        let second = frame.flat(gpu, b_operand, Ids::Run(columns.clone()), progress).await?;
         for rows in blocks(a.len(), capacity.min(cells / columns.len())) {
-            let first = frame.flat(gpu, &a[rows.clone()], progress).await?;
+            let first = frame.flat(gpu, a_operand, Ids::Run(rows.clone()), progress).await?;
             let output = gpu.lease("distances", 4 * (rows.len() * columns.len()) as u64)?;
             let pending =
                 gpu.submit(Some(&output.range), &mut |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;

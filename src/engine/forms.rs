@@ -1,73 +1,86 @@
-//! The forms of a join that follow from a stream of its hits.
+//! The four forms that every join has: all its hits, a stream of them, their number, and whether there is any.
 
-use super::{Job, Progress};
+use super::job::{Boxed, Job, Progress};
 use crate::error::{Error, Result};
 use std::ops::ControlFlow;
 
-/// Takes the next hits, in their final order.
-pub(crate) type Take<'t, H> = dyn FnMut(&[H]) -> ControlFlow<()> + Send + 't;
+/// Takes the next hits, in their final order. An error ends the search.
+pub(crate) type Take<'t, H> = dyn FnMut(&[H]) -> Result<()> + Send + 't;
 
-/// A search that passes its hits on a few at a time.
-pub(crate) trait Stream: Sync + Send {
+/// A join that can stream its hits. One that has a quicker way to count or to list them says so too.
+pub(crate) trait Search: Send + Sync {
     type Hit: Clone + Send;
 
-    /// Ends early, with no error, if `take` breaks.
-    fn stream(
-        &self,
-        take: &mut Take<'_, Self::Hit>,
-        progress: &Progress<'_>,
-    ) -> impl Future<Output = Result<()>> + Send;
-}
+    /// Gives their number.
+    fn stream<'s>(&'s self, take: &'s mut Take<'_, Self::Hit>, progress: &'s Progress<'_>) -> Boxed<'s, u64>;
 
-pub(crate) fn collect<'a, S: Stream + 'a>(search: S, limit: u64) -> Job<'a, Vec<S::Hit>> {
-    Job::new(move |progress| async move {
-        let (mut all, mut count) = (Vec::new(), 0);
-        let take = &mut |hits: &[S::Hit]| {
-            count += hits.len() as u64;
-            if count <= limit {
+    /// With `stops_at_first`, only whether the number is 0 means anything.
+    fn tally<'s>(&'s self, stops_at_first: bool, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let mut has_hit = false;
+            let take = &mut |hits: &[Self::Hit]| {
+                has_hit |= stops_at_first && !hits.is_empty();
+                if has_hit { Err(Error::Cancelled) } else { Ok(()) }
+            };
+            let outcome = self.stream(take, progress).await;
+            if has_hit { Ok(1) } else { outcome }
+        })
+    }
+
+    /// Fails with [`Error::TooManyHits`] if there are more than `limit`.
+    fn list<'s>(&'s self, limit: u64, progress: &'s Progress<'_>) -> Boxed<'s, Vec<Self::Hit>> {
+        Box::pin(async move {
+            let (mut all, mut is_over) = (Vec::new(), false);
+            let take = &mut |hits: &[Self::Hit]| {
+                is_over = (all.len() + hits.len()) as u64 > limit;
+                if is_over {
+                    return Err(Error::Cancelled);
+                }
                 all.extend_from_slice(hits);
+                Ok(())
+            };
+            let outcome = self.stream(take, progress).await;
+            if is_over {
+                drop(all);
+                return Err(Error::TooManyHits { count: self.tally(false, progress).await?, limit });
             }
-            ControlFlow::Continue(())
-        };
-        search.stream(take, &progress).await?;
-        if count > limit { Err(Error::TooManyHits { count, limit }) } else { Ok(all) }
-    })
+            outcome.map(|_| all)
+        })
+    }
 }
 
-pub(crate) fn for_each<'a, S: Stream + 'a>(
-    search: S,
-    mut take: impl FnMut(&[S::Hit]) -> ControlFlow<()> + Send + 'a,
+type AnySearch<'a, H> = Box<dyn Search<Hit = H> + 'a>;
+
+pub(crate) fn collect<'a, H: Clone + Send + 'a>(search: AnySearch<'a, H>, limit: u64) -> Job<'a, Vec<H>> {
+    Job::new(move |progress| async move { search.list(limit, &progress).await })
+}
+
+pub(crate) fn for_each<'a, H: Clone + Send + 'a>(
+    search: AnySearch<'a, H>,
+    mut take: Box<dyn FnMut(&[H]) -> ControlFlow<()> + Send + 'a>,
 ) -> Job<'a, u64> {
     Job::new(move |progress| async move {
-        let (mut count, mut flow) = (0, ControlFlow::Continue(()));
-        let pass_on = &mut |hits: &[S::Hit]| {
-            count += hits.len() as u64;
-            if !hits.is_empty() {
-                flow = take(hits);
-            }
-            flow
+        let pass_on = &mut |hits: &[H]| match hits.is_empty() || take(hits).is_continue() {
+            true => Ok(()),
+            false => Err(Error::Cancelled),
         };
-        search.stream(pass_on, &progress).await?;
-        if flow.is_break() { Err(Error::Cancelled) } else { Ok(count) }
+        search.stream(pass_on, &progress).await
     })
 }
 
-pub(crate) fn any<'a, S: Stream + 'a>(search: S) -> Job<'a, bool> {
-    Job::new(move |progress| async move {
-        let mut has_hit = false;
-        let take = &mut |hits: &[S::Hit]| {
-            has_hit |= !hits.is_empty();
-            if has_hit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
-        };
-        search.stream(take, &progress).await?;
-        Ok(has_hit)
-    })
+pub(crate) fn count<'a, H: Clone + Send + 'a>(search: AnySearch<'a, H>) -> Job<'a, u64> {
+    Job::new(move |progress| async move { search.tally(false, &progress).await })
 }
 
-/// Gives a type that is a [`Stream`] and has a field `limit` its public forms.
-macro_rules! stream_forms {
+pub(crate) fn any<'a, H: Clone + Send + 'a>(search: AnySearch<'a, H>) -> Job<'a, bool> {
+    Job::new(move |progress| async move { Ok(search.tally(true, &progress).await? > 0) })
+}
+
+/// Gives a join that has a field `limit` and a method `into_search` its public forms.
+macro_rules! forms {
     ($life:lifetime, $hit:ty) => {
-        /// The most hits that [`collect`](Self::collect) takes. The default is [`DEFAULT_HIT_LIMIT`](crate::DEFAULT_HIT_LIMIT).
+        /// The most hits that [`collect`](Self::collect) and the other lists take.
+        /// The default is [`DEFAULT_HIT_LIMIT`](crate::DEFAULT_HIT_LIMIT).
         pub fn limit(self, limit: u64) -> Self {
             Self { limit, ..self }
         }
@@ -75,27 +88,27 @@ macro_rules! stream_forms {
         /// All the hits, or [`Error::TooManyHits`](crate::Error::TooManyHits) with their number if that is over the limit.
         pub fn collect(self) -> $crate::Job<$life, Vec<$hit>> {
             let limit = self.limit;
-            $crate::engine::forms::collect(self, limit)
+            $crate::engine::forms::collect(Box::new(self.into_search()), limit)
         }
 
-        /// Passes the hits to `take` in order, some at a time, with no limit on their number.
+        /// Passes the hits to `take` in order, some thousands at a time, in memory that does not grow with their number.
         /// Gives that number, or [`Error::Cancelled`](crate::Error::Cancelled) if `take` breaks.
         pub fn for_each(
             self,
             take: impl FnMut(&[$hit]) -> std::ops::ControlFlow<()> + Send + $life,
         ) -> $crate::Job<$life, u64> {
-            $crate::engine::forms::for_each(self, take)
+            $crate::engine::forms::for_each(Box::new(self.into_search()), Box::new(take))
         }
 
         /// How many hits there are, without storing them.
         pub fn count(self) -> $crate::Job<$life, u64> {
-            self.for_each(|_| std::ops::ControlFlow::Continue(()))
+            $crate::engine::forms::count(Box::new(self.into_search()))
         }
 
-        /// Whether there is a hit.
+        /// Whether there is a hit. It stops soon after the first.
         pub fn any(self) -> $crate::Job<$life, bool> {
-            $crate::engine::forms::any(self)
+            $crate::engine::forms::any(Box::new(self.into_search()))
         }
     };
 }
-pub(crate) use stream_forms;
+pub(crate) use forms;

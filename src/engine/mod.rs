@@ -31,7 +31,7 @@ pub use job::Job;
 pub(crate) use job::{Boxed, Progress};
 #[cfg(feature = "io")]
 pub(crate) use join::Joints;
-pub(crate) use join::{Built, Finder, Listed, Pair, Problem, keepers, shortlists, stretches, tasks};
+pub(crate) use join::{AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, keepers, shortlists, tasks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub use mesh::MovingMesh;
 pub use report::{Report, Stages};
@@ -112,7 +112,8 @@ fn check_each(side: Side, len: usize, fault: impl Fn(usize) -> Option<&'static s
 
 /// Whether every value is exactly an `f32`.
 fn fits_f32<T: Scalar>(values: &[T]) -> bool {
-    size_of::<T>() == 4 || parallel::all(values, |x| f64::from(x.widen() as f32) == x.widen())
+    let fits = |x: &T| f64::from(x.widen() as f32) == x.widen();
+    size_of::<T>() == 4 || parallel::all(values.len(), &|places| values[places].iter().all(fits))
 }
 
 fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {

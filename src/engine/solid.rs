@@ -1,8 +1,8 @@
 //! A mesh as a whole: its edges, whether it is closed, and what is inside it.
 
+use super::batches::Batches;
 use super::keepers::List;
 use super::mesh::distinct_edges;
-use super::stretches::Stretches;
 use super::{Engine, Finder, Job, Pair, Problem, Progress, Set, check_each};
 use crate::catalog::faces::Above;
 use crate::cpu::pair::sorted;
@@ -108,9 +108,12 @@ impl Engine {
     ) -> Job<'a, Vec<bool>> {
         let mesh = mesh.into();
         Job::new(move |progress| async move {
-            let count = || open_edges(mesh.items);
-            let checked_count =
-                || mesh.check(Side::B, 0.0).map(|()| mesh.built.map_or_else(count, |built| built.open_edges(count)));
+            struct OpenEdges(usize);
+            let count = || OpenEdges(open_edges(mesh.items));
+            let checked_count = || {
+                mesh.check(Side::B, 0.0)?;
+                Ok::<_, Error>(mesh.kept.map_or_else(|| count().0, |kept| kept.get(count).0))
+            };
             if let edges @ 1.. = progress.timed(|stages| &mut stages.results, checked_count)? {
                 return Err(Error::OpenMesh { edges });
             }
@@ -137,15 +140,15 @@ impl Engine {
         let (has_contact, [counting, touching]) = (&AtomicBool::new(false), progress.split(0.875));
         let problem = Problem::new(Above { has_contact }, Set::new(points), faces, false);
         let (mut finder, stopwatch) = Finder::new(self, &problem, "inside", &counting).await?;
-        let (mut stretches, mut inside) = (Stretches::new(points.len()), Vec::new());
-        while let Some((rows, most)) = stretches.current() {
+        let (mut batches, mut inside) = (Batches::new(points.len()), Vec::new());
+        while let Some((rows, most)) = batches.current() {
             let list = List::new(most);
             let share_done = finder.find(rows.clone(), &list, &counting.part(&rows, points.len())).await?;
             let Some(pairs) = list.into_pairs() else {
-                stretches.overflowed(share_done);
+                batches.overflowed(share_done);
                 continue;
             };
-            stretches.advance(pairs.len());
+            batches.advance(pairs.len());
             let odd = || {
                 inside
                     .extend(by_solid(&pairs).chunk_by(Pair::eq).filter(|same| same.len() % 2 == 1).map(|same| same[0]))

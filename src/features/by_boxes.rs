@@ -6,7 +6,7 @@ use super::prepared::Prepared;
 use super::runs::Surroundings;
 use super::space::Space;
 use super::strips::Strips;
-use crate::cpu::capsules::{Capsules, rounded_up};
+use crate::cpu::capsules::{Capsules, View, rounded_up};
 use crate::cpu::forest::Forest;
 use crate::cpu::ids::Ids;
 use crate::cpu::node::Line;
@@ -18,6 +18,7 @@ use crate::engine::keepers::{Count, Keeper};
 use crate::engine::tasks::{find_nearest, rank_every_pair, run_tasks};
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
+use crate::geometry::Items;
 use crate::geometry::{Indexable, Segment};
 use crate::{locked, parallel};
 use fearless_simd::Level;
@@ -27,7 +28,7 @@ use std::sync::{Arc, Mutex};
 /// The forests hold each box as its diagonal, and a feature can lie anywhere in its box. This line rules nothing out.
 const ANYWHERE: Line<f64> = Line { start: [0.0; 3], step: [0.0; 3], reach: [0.0; 3] };
 
-type Boxes<const D: usize> = Arc<Forest<Segment<f64, D>>>;
+type Boxes = Arc<Forest<f64>>;
 
 pub(super) struct BoxSearch<'s, S, const D: usize> {
     pub sides: &'s Sides<'s, S, D>,
@@ -39,7 +40,7 @@ where
     Segment<f64, D>: Indexable<Scalar = f64>,
 {
     /// The forests of some of A, for a walk with this reach, and of all of B. The first is left out if it would be the second.
-    fn forests(&self, rows: &Ids, reach: f64, progress: &Progress<'_>) -> (Option<Boxes<D>>, Boxes<D>) {
+    fn forests(&self, rows: &Ids, reach: f64, progress: &Progress<'_>) -> (Option<Boxes>, Boxes) {
         let Sides { a, b, is_self, twins, .. } = self.sides;
         let forest = |layer: &Prepared<'_, S, D>, side: usize, rows: &Ids, reach: f64| {
             let own_reach = |row: usize| S::longest_chord(self.sides.limit_of(row as u32));
@@ -47,19 +48,19 @@ where
                 (side == 0 && self.sides.limits.is_some()).then(|| parallel::collect(layer.features.len(), own_reach));
             // Each stretch of A's rows needs them again.
             let is_partial = rows.len() < layer.features.len();
-            let diagonals =
-                if is_partial { layer.shelf.get(|| layer.diagonals()) } else { Arc::new(layer.diagonals()) };
+            let diagonals = if is_partial { layer.kept.get(|| layer.diagonals()) } else { Arc::new(layer.diagonals()) };
             let groups = twins.as_ref().map(|twins| &twins[side][..]);
+            let view = View { groups, ..View::default() };
             Forest::new(
                 self.level,
-                &Capsules { radii: radii.as_deref(), groups, ..Capsules::new(&diagonals) },
+                &Capsules { items: Items::Packed(&diagonals), radii: radii.as_deref(), view },
                 rows,
                 reach,
             )
         };
         let build = || {
             let of_b = || forest(b, 1, &Ids::Run(0..b.features.len()), 0.0);
-            let second = if twins.is_some() { Arc::new(of_b()) } else { b.shelf.get(of_b) };
+            let second = if twins.is_some() { Arc::new(of_b()) } else { b.kept.get(of_b) };
             ((!is_self || rows.len() < a.features.len()).then(|| Arc::new(forest(a, 0, rows, reach))), second)
         };
         progress.timed(|stages| &mut stages.build, build)
@@ -160,10 +161,10 @@ where
         let (first, second) = self.forests(rows, 0.0, progress);
         let has_spare_copies = !wanted.ties && exclusions.is_none();
         let repeats =
-            if has_spare_copies { second.repeats(|one, other| b.drawing(one) == b.drawing(other)) } else { &[] };
+            if has_spare_copies { second.repeats(&|one, other| b.drawing(one) == b.drawing(other)) } else { &[] };
         let search = Search { wanted, judge: sides, is_self: *is_self, has_exclusions: exclusions.is_some(), repeats };
         let (first, paths) = (first.as_ref().unwrap_or(&second), |row: u32| b.short_path(row).as_flattened());
-        let are_points = !S::IS_CURVED && first.items.iter().all(|diagonal| diagonal.start == diagonal.end);
+        let are_points = !S::IS_CURVED && first.copy.chunks_exact(2 * D).all(|ends| ends[..D] == ends[D..]);
         find_nearest(
             Side { trees: &first.trees, line: &|_| ANYWHERE },
             &second.trees,
@@ -171,7 +172,7 @@ where
             progress,
             &|task, take| {
                 if are_points {
-                    task.find_nearest_paths::<D>(self.level, (bytemuck::cast_slice(&first.items), &paths), search, take)
+                    task.find_nearest_paths::<D>(self.level, (&first.copy, &paths), search, take)
                 } else {
                     task.find_nearest_boxes(self.level, D, search, take)
                 }

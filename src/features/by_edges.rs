@@ -12,11 +12,11 @@ use crate::cpu::ids::Ids;
 use crate::cpu::pair::sorted;
 use crate::cpu::ranking::{Judge, Wanted};
 use crate::engine::keepers::{GroupPairs, Grouping, Keeper, List};
-use crate::engine::shortlists::{self, Shortlister, Shortlists};
+use crate::engine::shortlists::{Shortlister, Shortlists};
 use crate::engine::{Boxed, Finder, Listed, Pair, Problem, Progress};
 use crate::error::Result;
 use crate::geometry::{Indexable, Segment};
-use crate::{Engine, parallel};
+use crate::parallel;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -30,7 +30,7 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
     pub fn runs(&self, surroundings: Option<[Surroundings<D>; 2]>) -> [Arc<Runs<D>>; 2] {
         let own_reach = |row: u32| S::longest_chord(self.limit_of(row));
         let of = |side: usize, layer: &Prepared<'_, S, D>| match (self.limits.filter(|_| side == 0), &surroundings) {
-            (None, None) => layer.shelf.get(|| Runs::new(layer, None, None)),
+            (None, None) => layer.kept.get(|| Runs::new(layer, None, None)),
             (limits, all) => {
                 Arc::new(Runs::new(layer, limits.map(|_| &own_reach as _), all.as_ref().map(|all| &all[side])))
             }
@@ -50,10 +50,9 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
 }
 
 pub(super) struct EdgeSearch<'s, S, const D: usize> {
-    pub engine: &'s Engine,
     pub boxes: &'s BoxSearch<'s, S, D>,
     pub runs: &'s [Arc<Runs<D>>; 2],
-    pub finder: Finder<'s, RunsWithin, Run<D>, Run<D>>,
+    pub finder: Finder<'s>,
 }
 
 impl<S: Space<D>, const D: usize> EdgeSearch<'_, S, D>
@@ -90,28 +89,6 @@ where
         self.count_host_answers(pairs.len(), progress);
         let refine = |pairs: &[Pair]| Vec::from_iter(pairs.iter().copied().filter(|&pair| sides.is_hit(pair)));
         progress.timed(|stages| &mut stages.results, || parallel::map(pairs.chunks(TASK_PAIRS), refine).concat())
-    }
-
-    /// As [`BoxSearch::find_nearest`].
-    pub async fn find_nearest(
-        &mut self,
-        rows: Range<usize>,
-        wanted: Wanted,
-        keeper: &dyn Keeper,
-        progress: &Progress<'_>,
-    ) -> Result<f64> {
-        let sides = self.boxes.sides;
-        let open = match shortlists::nearest(self, rows.clone(), (wanted, sides), keeper, progress).await {
-            Ok(undecided) if undecided.is_empty() || keeper.has_enough() => return Ok(1.0),
-            Ok(undecided) => Ids::Chosen(undecided),
-            Err(error) => {
-                self.engine.fall_back(error, progress)?;
-                keeper.clear();
-                Ids::Run(rows)
-            }
-        };
-        self.count_host_answers(open.len(), progress);
-        self.boxes.find_nearest(&open, wanted, keeper, progress)
     }
 
     /// The edges say nothing of a feature that lies inside another.
@@ -162,6 +139,22 @@ impl<S: Space<D>, const D: usize> Shortlister for EdgeSearch<'_, S, D>
 where
     Segment<f64, D>: Indexable<Scalar = f64>,
 {
+    fn has_shortlists(&self) -> bool {
+        true
+    }
+
+    fn is_on_gpu(&self) -> bool {
+        self.finder.is_on_gpu()
+    }
+
+    fn leave_gpu(&mut self) {
+        self.finder.leave_gpu();
+    }
+
+    fn walk(&mut self, rows: &Ids, wanted: Wanted, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
+        self.boxes.find_nearest(rows, wanted, keeper, progress)
+    }
+
     fn shortlists<'s>(&'s mut self, rows: &'s Ids, len: u32, progress: &'s Progress<'_>) -> Boxed<'s, Shortlists> {
         Box::pin(self.lists(rows, len, progress))
     }

@@ -8,7 +8,6 @@ use super::prepared::Prepared;
 use super::space::Space;
 use crate::engine::Pair;
 use crate::geometry::{Intersection, NearestPoints};
-use rustc_hash::FxHashSet;
 use std::sync::{Arc, OnceLock};
 
 /// One pair of features that a join found.
@@ -43,8 +42,8 @@ pub trait Describe<const N: usize>: Sync {
     /// The features' positions in their layers.
     fn numbers(&self, rows: [u32; 2]) -> [u32; 2];
 
-    /// Those of the hits since the last call whose predicate is undecided.
-    fn undecided(&self) -> FxHashSet<[u32; 2]>;
+    /// Whether the predicate of each hit is undecided. It says so only once.
+    fn undecided(&self, hits: &[Pair]) -> Vec<bool>;
 
     /// The distance less the radii.
     fn gap(&self, rows: [u32; 2]) -> Option<f64>;
@@ -75,7 +74,7 @@ impl<'d, S: Space<D>, const D: usize> Describer<'d, S, D> {
     fn lengths(&self) -> &[Arc<Lengths>; 2] {
         let measure = |layer: &Prepared<'_, S, D>| {
             let length = |edge: Edge| layer.space.length(edge, 1.0);
-            layer.shelf.get(|| lengths::from_starts(layer.space.places().len(), layer.layout, length))
+            layer.kept.get(|| lengths::from_starts(layer.space.places().len(), layer.layout, length))
         };
         self.lengths.get_or_init(|| [self.sides.a, self.sides.b].map(measure))
     }
@@ -122,8 +121,9 @@ impl<S: Space<D, Nearest = NearestPoints<f64, N>>, const D: usize, const N: usiz
         [self.sides.a.number(a), self.sides.b.number(b)]
     }
 
-    fn undecided(&self) -> FxHashSet<[u32; 2]> {
-        crate::locked(&self.sides.undecided).drain().map(|pair| [pair.a(), pair.b()]).collect()
+    fn undecided(&self, hits: &[Pair]) -> Vec<bool> {
+        let mut undecided = crate::locked(&self.sides.undecided);
+        hits.iter().map(|hit| !undecided.is_empty() && undecided.remove(hit)).collect()
     }
 
     fn gap(&self, [a, b]: [u32; 2]) -> Option<f64> {

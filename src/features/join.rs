@@ -4,13 +4,12 @@ use super::describe::Describe;
 use super::flat::Flat;
 use super::search::{Question, Request, Take, Taker};
 use super::{FeatureHit, Features};
-use crate::engine::{Pair, Progress};
-use crate::error::{Error, Result};
+use crate::engine::forms::{self, Search, forms};
+use crate::engine::{Boxed, Pair, Progress};
 use crate::geometry::{Intersection, NearestPoints, Sealed};
 use crate::query::{Cross, KNearest, Near};
 use crate::{DEFAULT_HIT_LIMIT, Engine, Job, parallel};
 use std::marker::PhantomData;
-use std::ops::ControlFlow;
 
 /// Pairs that one task of the thread pool describes, and that one call of a streaming callback gets.
 const TASK_PAIRS: usize = 1 << 8;
@@ -122,101 +121,74 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
         self
     }
 
-    /// The most hits that the forms which give a list take. The default is [`DEFAULT_HIT_LIMIT`].
-    pub fn limit(self, limit: u64) -> Self {
-        Self { limit, ..self }
-    }
-
-    /// All the hits, or [`Error::TooManyHits`] with their number if that is over the limit.
-    pub fn collect(self) -> Job<'a, Vec<FeatureHit<Q::Output>>> {
-        self.list(|pairs, describer, progress| described(pairs, describer, progress, Q::describe))
-    }
+    forms!('a, FeatureHit<Q::Output>);
 
     /// Only the positions of the hits, on the terms of [`collect`](Self::collect). This is much quicker,
     /// since the test of two features can stop at the first segments that are near enough.
     pub fn positions(self) -> Job<'a, Vec<[u32; 2]>> {
-        self.list(|pairs, describer, _| {
+        let limit = self.limit;
+        forms::collect(Box::new(self.into_positions()), limit)
+    }
+
+    pub(crate) fn into_search(self) -> FeatureHits<'a, FeatureHit<Q::Output>, N> {
+        self.describing(true, |pairs, describer, progress| described(pairs, describer, progress, Q::describe))
+    }
+
+    pub(crate) fn into_positions(self) -> FeatureHits<'a, [u32; 2], N> {
+        self.describing(true, |pairs, describer, _| {
             parallel::collect(pairs.len(), |at| describer.numbers([pairs[at].a(), pairs[at].b()]))
         })
     }
 
-    /// Passes the hits to `take` in order, some thousands at a time, with no limit on their number.
-    /// Gives that number, or [`Error::Cancelled`] if `take` breaks.
-    pub fn for_each(
-        self,
-        mut take: impl FnMut(&[FeatureHit<Q::Output>]) -> ControlFlow<()> + Send + 'a,
-    ) -> Job<'a, u64> {
-        self.fold(
-            0,
-            move |count, pairs, describer, progress| {
-                let hits = described(pairs, describer, progress, Q::describe);
-                *count += hits.len() as u64;
-                take(&hits).continue_value().ok_or(Error::Cancelled)
-            },
-            Ok,
-        )
+    pub(crate) fn describing<H>(self, has_one_each: bool, describe: Hitting<H, N>) -> FeatureHits<'a, H, N> {
+        FeatureHits { request: self.request, start: self.start, describe, has_one_each }
     }
+}
 
-    /// How many hits there are.
-    pub fn count(self) -> Job<'a, u64> {
-        let add = |count: &mut u64, pairs: &[Pair], _: &dyn Describe<N>, _: &Progress<'_>| {
-            *count += pairs.len() as u64;
-            Ok(())
-        };
-        self.fold(0, add, Ok)
-    }
+/// Makes hits of some pairs of features.
+type Hitting<H, const N: usize> = fn(&[Pair], &dyn Describe<N>, &Progress<'_>) -> Vec<H>;
 
-    /// Whether there is a hit. It stops soon after the first.
-    pub fn any(mut self) -> Job<'a, bool> {
-        self.request.stops_at_first = true;
-        self.count().map(|count| count > 0)
-    }
+/// A feature join without the type of its query.
+pub(crate) struct FeatureHits<'a, H, const N: usize> {
+    request: Request<'a, N>,
+    start: Start<N>,
+    describe: Hitting<H, N>,
+    /// Whether each pair of features is one hit, so that hits can be counted without being made.
+    has_one_each: bool,
+}
 
-    fn list<H: Send + 'a>(
-        self,
-        hits: impl Fn(&[Pair], &dyn Describe<N>, &Progress<'_>) -> Vec<H> + Send + 'a,
-    ) -> Job<'a, Vec<H>> {
-        let limit = self.limit;
-        let add = move |(all, count): &mut (Vec<H>, u64),
-                        pairs: &[Pair],
-                        describer: &dyn Describe<N>,
-                        progress: &Progress<'_>| {
-            if *count > limit {
-                *count += pairs.len() as u64;
-            } else {
-                let more = hits(pairs, describer, progress);
-                if all.is_empty() {
-                    *all = more
-                } else {
-                    all.extend(more)
+impl<H: Clone + Send, const N: usize> Search for FeatureHits<'_, H, N> {
+    type Hit = H;
+
+    fn stream<'s>(&'s self, take: &'s mut forms::Take<'_, H>, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let mut count = 0;
+            let describe: &mut Take<'_, N> = &mut |pairs, describer, progress| {
+                for (number, some) in pairs.chunks(STREAM_PAIRS).enumerate() {
+                    let hits = (self.describe)(some, describer, progress);
+                    count += hits.len() as u64;
+                    take(&hits)?;
+                    progress.tick(number * STREAM_PAIRS, pairs.len())?;
                 }
-                *count = all.len() as u64;
-            }
-            Ok(())
-        };
-        self.fold(
-            (Vec::new(), 0),
-            add,
-            move |(all, count)| if count > limit { Err(Error::TooManyHits { count, limit }) } else { Ok(all) },
-        )
+                Ok(())
+            };
+            (self.start)(self.request, Taker(describe)).within(progress).await?;
+            Ok(count)
+        })
     }
 
-    /// Runs the search, and gives `add` its pairs a few at a time.
-    pub(crate) fn fold<T: Send + 'a, R: 'a>(
-        self,
-        mut total: T,
-        mut add: impl FnMut(&mut T, &[Pair], &dyn Describe<N>, &Progress<'_>) -> Result<()> + Send + 'a,
-        finish: impl FnOnce(T) -> Result<R> + Send + 'a,
-    ) -> Job<'a, R> {
-        Job::new(move |progress| async move {
-            let take: &mut Take<'_, N> = &mut |pairs, describer, progress| {
-                pairs.chunks(STREAM_PAIRS).enumerate().try_for_each(|(number, some)| {
-                    add(&mut total, some, describer, progress)?;
-                    progress.tick(number * STREAM_PAIRS, pairs.len())
-                })
+    fn tally<'s>(&'s self, stops_at_first: bool, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            if !self.has_one_each && !stops_at_first {
+                return self.stream(&mut |_| Ok(()), progress).await;
+            }
+            let mut count = 0;
+            let add: &mut Take<'_, N> = &mut |pairs, _, _| {
+                count += pairs.len() as u64;
+                Ok(())
             };
-            (self.start)(self.request, Taker(take)).within(&progress).await?;
-            finish(total)
+            (self.start)(Request { stops_at_first, ..self.request }, Taker(add)).within(progress).await?;
+            Ok(count)
         })
     }
 }
@@ -265,7 +237,12 @@ impl<'a> FeatureJoin<'a, Cross, 2> {
     /// # Ok::<(), skewline::Error>(())
     /// ```
     pub fn places(self) -> Job<'a, Vec<FeatureHit<Intersection<f64>>>> {
-        self.outlines().list(|pairs, describer, progress| {
+        let limit = self.limit;
+        forms::collect(Box::new(self.into_places()), limit)
+    }
+
+    pub(crate) fn into_places(self) -> FeatureHits<'a, FeatureHit<Intersection<f64>>, 2> {
+        self.outlines().describing(false, |pairs, describer, progress| {
             described(pairs, describer, progress, |describer, rows| describer.places(rows))
         })
     }

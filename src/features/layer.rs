@@ -1,9 +1,9 @@
 //! A layer of features, as coordinates and offsets.
 
-use super::kept::Kept;
 use crate::Set;
 use crate::error::{Result, require, require_at_most, require_length};
 use crate::geometry::{Indexable, Segment};
+use crate::kept::Kept;
 use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;

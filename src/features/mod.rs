@@ -23,7 +23,6 @@ pub(crate) mod flat;
 #[cfg(feature = "geo-types")]
 mod from_geo;
 pub(crate) mod join;
-pub(crate) mod kept;
 pub(crate) mod layer;
 pub(crate) mod lengths;
 mod narrow_phase;

@@ -2,12 +2,12 @@
 
 use super::Features;
 use super::bounds::Bounds;
-use super::kept::Shelf;
 use super::layer::{Edge, Layout, NONE};
 use super::outline::{Node, Outline, Run, Tree, around_ray_end};
 use super::space::{Probe, Space};
 use crate::error::{Error, Result, Side};
 use crate::geometry::{MAX_COORDINATE, Segment};
+use crate::kept::Kept;
 use crate::parallel;
 use std::sync::{Arc, OnceLock};
 
@@ -41,7 +41,7 @@ pub(super) struct Prepared<'a, S, const D: usize> {
     trees: Arc<Vec<OnceLock<Tree<D>>>>,
     pub has_fills: bool,
     /// Holds all else that is built over it.
-    pub shelf: Arc<Shelf>,
+    pub kept: Arc<Kept>,
     /// Whether that outlasts the join.
     pub is_indexed: bool,
 }
@@ -57,21 +57,17 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
     /// `place` puts a layer's coordinates in the space, which `name` tells from all others.
     pub fn new<const N: usize>(
         (side, given): (Side, &'a Features<'a, N>),
-        (name, place): (&'static str, &impl Fn(&'a [[f64; N]], &Shelf) -> S),
+        (name, place): (&'static str, &impl Fn(&'a [[f64; N]], &Kept) -> S),
         fills: bool,
     ) -> Result<Self> {
-        let shelf = given.kept.as_ref().map_or_else(Arc::default, |kept| kept.shelf(name, fills));
-        let (space, layout, is_indexed) = (place(&given.coordinates, &shelf), &given.layout, given.kept.is_some());
-        let layer = Self {
-            space,
-            layout,
-            features: Arc::default(),
-            trees: Arc::default(),
-            has_fills: false,
-            shelf,
-            is_indexed,
-        };
-        let summary = layer.shelf.try_get(|| given.check().and_then(|()| layer.summary(side, fills)))?;
+        let kept = given
+            .kept
+            .as_ref()
+            .map_or_else(Arc::default, |kept| kept.section([name, if fills { "filled" } else { "outlines" }]));
+        let (space, layout, is_indexed) = (place(&given.coordinates, &kept), &given.layout, given.kept.is_some());
+        let layer =
+            Self { space, layout, features: Arc::default(), trees: Arc::default(), has_fills: false, kept, is_indexed };
+        let summary = layer.kept.try_get(|| given.check().and_then(|()| layer.summary(side, fills)))?;
         Ok(Self {
             features: summary.features.clone(),
             trees: summary.trees.clone(),

@@ -5,9 +5,9 @@ use super::outline::Node;
 use super::prepared::Prepared;
 use super::space::Space;
 use crate::catalog::runs::{RUN_EDGES, Run};
-use crate::engine::Built;
 use crate::geometry::MAX_COORDINATE;
 use crate::geometry::vector::{dot, greater, sub};
+use crate::kept::Kept;
 use crate::{Set, parallel};
 use std::ops::Range;
 
@@ -43,7 +43,7 @@ impl<const D: usize> Surroundings<D> {
 
 pub(super) struct Runs<const D: usize> {
     pieces: Pieces<D>,
-    built: Built<Run<D>>,
+    kept: Kept,
 }
 
 impl<const D: usize> Runs<D> {
@@ -76,7 +76,7 @@ impl<const D: usize> Runs<D> {
             all.rows.extend(part.rows);
             all.most_edges = all.most_edges.max(part.most_edges);
         }
-        Self { pieces: all, built: Built::nothing() }
+        Self { pieces: all, kept: Kept::default() }
     }
 
     /// The row of each run.
@@ -102,8 +102,8 @@ impl<const D: usize> Runs<D> {
     /// With `keeps_index`, the index that a join builds over it stays for the next.
     pub fn set(&self, keeps_index: bool) -> Set<'_, Run<D>> {
         let Pieces { items, radii, rows, .. } = &self.pieces;
-        let (radii, built) = (self.has_radii().then_some(&radii[..]), keeps_index.then_some(&self.built));
-        Set { radii, groups: Some(rows), built, ..Set::new(items) }
+        let (radii, kept) = (self.has_radii().then_some(&radii[..]), keeps_index.then_some(&self.kept));
+        Set { radii, groups: Some(rows), kept, ..Set::new(items) }
     }
 }
 

@@ -8,16 +8,17 @@ use super::narrow_phase::Sides;
 use super::prepared::{MOST_PLAIN_EDGES, Prepared};
 use super::relate::Predicate;
 use super::space::Space;
-use super::{kept::Shelf, twins};
+use super::twins;
 use crate::catalog::runs::Run;
 use crate::cpu::ids::Ids;
-use crate::cpu::pair::{by_row, sorted};
 use crate::cpu::ranking::{Judge, Wanted};
+use crate::engine::batches::Batches;
 use crate::engine::keepers::List;
-use crate::engine::stretches::Stretches;
+use crate::engine::{AnyProblem, shortlists};
 use crate::engine::{Finder, Listed, Pair, Problem, Progress, Route, Unit, Work};
 use crate::error::{Result, Side, require, require_length};
 use crate::geometry::{Indexable, NearestPoints, Segment};
+use crate::kept::Kept;
 use crate::query::{KNearest, Near};
 use crate::{Engine, JoinQuery};
 use std::ops::Range;
@@ -27,7 +28,7 @@ const SAMPLE_ROWS: usize = 128;
 const SAMPLE_TESTS: usize = 32;
 /// Joining the edges costs about as much as testing this many pairs of features for each vertex.
 const TESTS_A_VERTEX: f64 = 8.0;
-/// A search for any hit gives up a stretch of rows after so many pairs, and tries a shorter one.
+/// A search for any hit gives up a batch of rows after so many pairs, and tries a shorter one.
 const PAIRS_FOR_ANY: u64 = 1 << 10;
 /// If B has at most so many vertices, A is taken so many rows at a time, and all that a search reads then stays in the cache.
 const CACHED_ROWS: usize = 1 << 16;
@@ -125,7 +126,7 @@ where
     pub(crate) async fn run<S, const D: usize>(
         self,
         space: &'static str,
-        place: impl Fn(&'a [[f64; N]], &Shelf) -> S,
+        place: impl Fn(&'a [[f64; N]], &Kept) -> S,
         Taker(take): Taker<'_, N>,
         progress: Progress<'_>,
     ) -> Result<()>
@@ -158,7 +159,9 @@ where
             is_reference: matches!(route, Route::Reference),
         };
         let wanted = match self.question {
-            Question::Nearest(query) => Some(Wanted { k: query.k, within: query.reach(), ties: self.ties }),
+            Question::Nearest(query) => {
+                Some(Wanted { k: query.k, within: query.reach(), ties: self.ties, by_group: false })
+            }
             _ => None,
         };
         let (engine, boxes, describer) =
@@ -170,7 +173,10 @@ where
         let is_crowded = may_use_edges && is_crowded(sides, wanted.is_some());
         let are_long =
             a.space.places().len() + b.space.places().len() > MOST_PLAIN_EDGES * (a.features.len() + b.features.len());
-        let trims = is_on_gpu && are_long && !is_crowded && wanted.is_none() && !b.is_indexed;
+        // Only the edges near another feature's box need go to the GPU, unless all are wanted for a kept index or a ranking.
+        let boxes_rule_out_edges = are_long && !is_crowded;
+        let needs_all_edges = wanted.is_some() || b.is_indexed;
+        let trims = is_on_gpu && boxes_rule_out_edges && !needs_all_edges;
         let [preparing, _] = progress.split(0.0);
         let surroundings = if trims { Some(boxes.surroundings(&preparing)?) } else { None };
         let runs =
@@ -179,25 +185,25 @@ where
         let mut edges = None;
         if let Some((runs, join)) = runs.as_ref().zip(join.as_ref()) {
             let terms = JoinQuery::<Run<D>>::terms(&join.query, runs.iter().any(|runs| runs.has_radii()))?;
-            edges = Some(EdgeSearch { engine, boxes, runs, finder: Finder::on(route, engine, join, terms) });
+            edges = Some(EdgeSearch { boxes, runs, finder: Finder::on(route, engine, join, terms) });
         }
-        let mut stretches = match self.stops_at_first {
-            true => Stretches::holding(a.features.len(), PAIRS_FOR_ANY),
-            false => Stretches::new(a.features.len()),
+        let mut batches = match self.stops_at_first {
+            true => Batches::holding(a.features.len(), PAIRS_FOR_ANY),
+            false => Batches::new(a.features.len()),
         };
         if edges.is_none() && !sides.is_self && b.space.places().len() <= CACHED_ROWS {
-            stretches = stretches.of_at_most(CACHED_ROWS);
+            batches = batches.of_at_most(CACHED_ROWS);
         }
-        while let Some((rows, most)) = stretches.current() {
+        while let Some((rows, most)) = batches.current() {
             let [finding, taking] = progress.part(&rows, a.features.len()).halves();
-            match list((boxes, edges.as_mut()), rows, wanted, most, &finding).await? {
-                Listed::TooMany { share_done } => stretches.overflowed(share_done),
+            match list((engine, boxes, edges.as_mut()), rows, wanted, most, &finding).await? {
+                Listed::TooMany { share_done } => batches.overflowed(share_done),
                 Listed::All(pairs) => {
                     take(&pairs, &describer, &taking)?;
                     if self.stops_at_first && !pairs.is_empty() {
                         break;
                     }
-                    stretches.advance(pairs.len());
+                    batches.advance(pairs.len());
                 }
             }
         }
@@ -207,7 +213,7 @@ where
 
 /// The pairs of some rows, in their final order. There may be at most `most`.
 async fn list<S: Space<D>, const D: usize>(
-    (boxes, edges): (&BoxSearch<'_, S, D>, Option<&mut EdgeSearch<'_, S, D>>),
+    (engine, boxes, edges): (&Engine, &BoxSearch<'_, S, D>, Option<&mut EdgeSearch<'_, S, D>>),
     rows: Range<usize>,
     wanted: Option<Wanted>,
     most: u64,
@@ -219,13 +225,13 @@ where
     let list = List::new(most);
     let share_done = match (edges, wanted) {
         (Some(edges), None) => return edges.list_within(rows, most, progress).await,
-        (Some(edges), Some(wanted)) => edges.find_nearest(rows.clone(), wanted, &list, progress).await?,
+        (Some(edges), Some(wanted)) => {
+            shortlists::find_nearest(engine, edges, rows.clone(), (wanted, boxes.sides), &list, progress).await?
+        }
         (None, Some(wanted)) => boxes.find_nearest(&Ids::Run(rows.clone()), wanted, &list, progress)?,
         (None, None) => boxes.find_within(rows.clone(), &list, progress)?,
     };
-    let Some(pairs) = list.into_pairs() else { return Ok(Listed::TooMany { share_done }) };
-    let sort = || if wanted.is_some() { by_row(pairs, rows) } else { sorted(pairs) };
-    Ok(Listed::All(progress.timed(|stages| &mut stages.results, sort)))
+    Ok(Listed::of(list, share_done, wanted.map(|_| rows), progress))
 }
 
 /// Whether a sample shows a great many pairs of boxes within their limit whose features are not, as among streamlines.

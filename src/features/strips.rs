@@ -75,7 +75,7 @@ impl Strips {
             USEFUL_VERTICES.contains(&(layer.space.places().len() / layer.features.len().max(1)))
         };
         let of_layer = |layer: &&Prepared<'_, S, D>| {
-            layer.shelf.get(|| parallel::collect(layer.features.len(), |row| Strip::new(layer, row)))
+            layer.kept.get(|| parallel::collect(layer.features.len(), |row| Strip::new(layer, row)))
         };
         let is_plain = !sides.has_radii() && sides.limits.is_none() && sides.predicate.is_none();
         let applies = D == 2 && !S::IS_CURVED && is_plain && !sides.is_reference;

@@ -2,8 +2,9 @@
 
 use super::craft::{Craft, Encounter, straight_pieces};
 use super::ellipsoid::Position;
-use crate::engine::forms::{Stream, Take, stream_forms};
-use crate::engine::stretches::Stretches;
+use crate::engine::batches::Batches;
+use crate::engine::forms::{Search, Take, forms};
+use crate::engine::{Boxed, Describe};
 use crate::engine::{Finder, Listed, Pair, Problem, Progress, check_items};
 use crate::error::{Result, Side, require};
 use crate::geometry::vector::midpoint;
@@ -94,7 +95,11 @@ impl<'a> CraftJoin<'a> {
         Self { min_speed, ..self }
     }
 
-    stream_forms!('a, Hit<Encounter>);
+    forms!('a, Hit<Encounter>);
+
+    pub(crate) fn into_search(self) -> Self {
+        self
+    }
 
     fn sides(&self) -> [&'a [Craft]; 2] {
         [self.a, self.b.unwrap_or(self.a)]
@@ -133,7 +138,7 @@ impl<'a> CraftJoin<'a> {
         let (mut finder, stopwatch) = Finder::new(self.engine, &problem, "collect", progress).await?;
         let listed = finder.list(rows, most, progress).await?;
         let Listed::All(found) = &listed else { return Ok(listed) };
-        for (&pair, hit) in found.iter().zip(problem.described(found)) {
+        for (&pair, hit) in found.iter().zip(<dyn Describe<_>>::described(&problem, found)) {
             let closest = pairs.entry(pair).or_insert(Closest { time: 0.0, distance: f64::INFINITY, conflict: None });
             if hit.result.distance < closest.distance {
                 (closest.time, closest.distance) = (leg.overall(hit.result.time), hit.result.distance);
@@ -169,18 +174,25 @@ impl<'a> CraftJoin<'a> {
     }
 }
 
-impl Stream for CraftJoin<'_> {
+impl Search for CraftJoin<'_> {
     type Hit = Hit<Encounter>;
 
-    async fn stream(&self, take: &mut Take<'_, Self::Hit>, progress: &Progress<'_>) -> Result<()> {
+    fn stream<'s>(&'s self, take: &'s mut Take<'_, Self::Hit>, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(self.follow_all(take, progress))
+    }
+}
+
+impl CraftJoin<'_> {
+    async fn follow_all(&self, take: &mut Take<'_, Hit<Encounter>>, progress: &Progress<'_>) -> Result<u64> {
         self.query.check(3)?;
         require(self.min_speed >= 0.0, "min_speed", "must not be negative or NaN")?;
         check_items(Side::A, self.a, Craft::fault)?;
         check_items(Side::B, self.b.unwrap_or_default(), Craft::fault)?;
         // The report names a back end even if there is nothing to join.
         self.engine.route(progress)?;
-        let (legs, mut stretches) = (self.legs(), Stretches::holding(self.a.len(), MOST_FOLLOWED));
-        'stretches: while let Some((rows, most)) = stretches.current() {
+        let (legs, mut batches) = (self.legs(), Batches::holding(self.a.len(), MOST_FOLLOWED));
+        let mut count = 0;
+        'batches: while let Some((rows, most)) = batches.current() {
             let (share, mut pairs) = (progress.part(&rows, self.a.len()), BTreeMap::new());
             for (number, leg) in legs.iter().enumerate() {
                 let listed =
@@ -190,15 +202,14 @@ impl Stream for CraftJoin<'_> {
                     Listed::All(_) if pairs.len() as u64 > most => 1.0,
                     Listed::All(_) => continue,
                 };
-                stretches.overflowed(share_done * (number + 1) as f64 / legs.len() as f64);
-                continue 'stretches;
+                batches.overflowed(share_done * (number + 1) as f64 / legs.len() as f64);
+                continue 'batches;
             }
             let hits = Vec::from_iter(pairs.iter().filter_map(|(&pair, closest)| self.encounter(pair, closest)));
-            if hits.chunks(STREAM_HITS).try_for_each(&mut *take).is_break() {
-                break;
-            }
-            stretches.advance(pairs.len());
+            hits.chunks(STREAM_HITS).try_for_each(&mut *take)?;
+            count += hits.len() as u64;
+            batches.advance(pairs.len());
         }
-        progress.tick(1, 1)
+        progress.tick(1, 1).map(|()| count)
     }
 }

@@ -38,7 +38,7 @@ fn start<'r>(edges: Edges, request: Request<'r, 2>, taker: Taker<'r, 2>) -> Job<
     Job::new(move |progress| async move {
         require(!request.has_radii(), "radii", "do not apply on the ellipsoid")?;
         let space = if edges == Edges::Geodesic { "geodesic" } else { "straight" };
-        request.run(space, |degrees, shelf| Surface::new(edges, degrees, shelf), taker, progress).await
+        request.run(space, |degrees, kept| Surface::new(edges, degrees, kept), taker, progress).await
     })
 }
 

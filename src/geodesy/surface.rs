@@ -7,11 +7,11 @@ use super::ellipsoid::{EQUATORIAL_RADIUS, Position, Site, geodesic};
 use super::separation::{Point, SLACK, Separation, between, separation, to_arc};
 use crate::features::bounds::Bounds;
 use crate::features::flat::passes_above;
-use crate::features::kept::Shelf;
 use crate::features::layer::Edge;
 use crate::features::space::{Probe, Space};
 use crate::geometry::vector::{Vector, greater, lesser, midpoint};
 use crate::geometry::{Intersection, IntersectionKind, NearestKind, NearestPoints, Segment, Shape};
+use crate::kept::Kept;
 use crate::parallel;
 use crate::query::{Intersect, Meets};
 use crate::reference::{
@@ -32,8 +32,8 @@ pub(super) struct Surface<'a> {
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(edges: Edges, degrees: &'a [[f64; 2]], shelf: &Shelf) -> Self {
-        let places = shelf.get(|| parallel::collect(degrees.len(), |vertex| Site::new(degrees[vertex]).place));
+    pub fn new(edges: Edges, degrees: &'a [[f64; 2]], kept: &Kept) -> Self {
+        let places = kept.get(|| parallel::collect(degrees.len(), |vertex| Site::new(degrees[vertex]).place));
         Self { edges, degrees, places }
     }
 

@@ -34,6 +34,34 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     if !(1..=Q::GPU_DIMENSIONS).contains(&A::DIMENSIONS) {
         return Err(Error::Unsupported("the shader of this query has fewer dimensions"));
     }
+    let words = record_words::<Q, A, B>() as u32;
+    let shader = PairShader {
+        kernel: query.kernel(),
+        record: record_shader::<Q::Output>(words),
+        words,
+        dimensions: A::DIMENSIONS as u32,
+        has_two_stages: Q::TWO_STAGES,
+    };
+    plan_shader(plan, shader, [a, b], pairing, output)
+}
+
+/// A query's part in its kernel.
+struct PairShader {
+    kernel: Kernel,
+    /// The WGSL that stores a result, and the words that one takes.
+    record: String,
+    words: u32,
+    dimensions: u32,
+    has_two_stages: bool,
+}
+
+fn plan_shader(
+    plan: &mut Plan<'_>,
+    shader: PairShader,
+    [a, b]: [&Source; 2],
+    pairing: Pairing,
+    output: Range,
+) -> Result<()> {
     let limits = &plan.kernels.limits;
     plan.workgroup = plan
         .kernels
@@ -47,15 +75,15 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
         Pairing::Listed { pairs, count } => ((pairs.size / 8) as u32, Some(pairs), Some(count)),
         _ => require_length("b", b.len()? as usize, a.len()? as usize).and(a.len()).map(|len| (len, None, None))?,
     };
-    let words = record_words::<Q, A, B>() as u32;
+    let words = shader.words;
     let output = trimmed(output, 4 * u64::from(words) * u64::from(count))?;
-    let two_stages = Q::TWO_STAGES && !rounded;
+    let two_stages = shader.has_two_stages && !rounded;
     let undecided = two_stages.then(|| plan.scratch("undecided pairs", 4 * u64::from(count))).transpose()?;
-    let kernel = b.attach(a.attach(query.kernel(), "input_a")?, "input_b")?;
+    let kernel = b.attach(a.attach(shader.kernel, "input_a")?, "input_b")?;
     let kernel = if a.end.is_some() { kernel.sharing("input_a", "input_b") } else { kernel };
     let kernel = by_width(kernel, "results", widest_unit(&[words]), output)
-        .generated("record", record_shader::<Q::Output>(words))
-        .constant("DIMENSIONS", A::DIMENSIONS as u32)
+        .generated("record", shader.record)
+        .constant("DIMENSIONS", shader.dimensions)
         .switch("ROUNDED", rounded)
         .switch("LISTED", listed.is_some())
         .int("pairs.room", count)
@@ -67,7 +95,7 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     let kernel = if fits || b.end.is_none() {
         kernel.buffer("gathered", None)
     } else {
-        let (len, words) = (b.len()?, (size_of::<B>() / size_of::<B::Scalar>() + B::MOVING_CORNERS) as u32);
+        let (len, words) = (b.len()?, b.words + b.moving_corners);
         let gathered = plan.scratch("gathered items", 4 * u64::from(words + 1) * u64::from(len))?;
         let gathering = |kernel: Kernel| kernel.constant("GATHERED_WORDS", words).buffer("gathered", gathered.clone());
         plan.add(gathering(b.attach(Kernel::new("pairs/gather"), "input")?), len)?;

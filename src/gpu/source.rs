@@ -28,7 +28,7 @@ pub(crate) enum Strips {
 pub(crate) struct Source {
     data: Range,
     dimensions: u32,
-    words: u32,
+    pub(super) words: u32,
     vertices: u32,
     is_float: bool,
     pub moving_corners: u32,

@@ -15,7 +15,6 @@ use crate::table::{on_map, short_way};
 use crate::trajectories::{Episode, Fix, Place, Skipped};
 use anyhow::{Result, bail, ensure};
 use std::borrow::Cow;
-use std::ops::ControlFlow;
 
 /// Each episode in which two recorded ids were [`within`](Options::within) a distance. Without `b`, those among the ids of `a`.
 pub fn encounters<'a>(a: &'a Trajectories, b: Option<&'a Trajectories>, options: &'a Options) -> io::Result<Join<'a>> {
@@ -193,14 +192,14 @@ impl<P: Shown> Search for Recordings<'_, P> {
     fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
             let join = run.engine.join_trajectories(self.query, &self.fixes[0], self.fixes.get(1).map(|b| &b[..]));
-            let (progress, mut rows, mut flow) = (run.progress.clone(), 0, ControlFlow::Continue(()));
+            let mut rows = 0;
+            let is_enough = |rows: u64| rows > 0 && matches!(run.form, Form::Any);
             let take = &mut |episodes: &[Hit<Episode<P>>]| {
-                rows += episodes.len() as u64;
-                flow = run.emit(episodes, |hit, row| self.fill(hit, row));
-                if rows > 0 && matches!(run.form, Form::Any) { ControlFlow::Break(()) } else { flow }
+                rows += run.emit_all(episodes, |hit, row| self.fill(hit, row))?;
+                if is_enough(rows) { Err(Error::Cancelled) } else { Ok(()) }
             };
-            let skipped = join.search(take, &progress).await?;
-            flow.continue_value().ok_or(Error::Cancelled)?;
+            let outcome = join.search(take, &run.progress).await;
+            let skipped = if is_enough(rows) { Vec::new() } else { outcome? };
             for (file, skipped) in self.files.iter().zip(&skipped) {
                 self.note_skipped(&file.name, skipped, run.notes);
             }

@@ -1,7 +1,7 @@
 //! The rows of a feature join. It also serves joins by segment that have points or ties, or are on the ellipsoid.
 
 use super::input::Shapes;
-use super::join::{Form, Run, answer, sides};
+use super::join::{Run, answer, sides};
 use super::lines::Layers;
 use super::measure::Measure;
 use super::options::Lookup;
@@ -10,13 +10,11 @@ use super::{By, Input};
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
 use crate::features::describe::Describe;
-use crate::features::join::described;
 use crate::features::{FeatureHit, FeatureJoin, FeatureQuery, Features};
 use crate::geometry::{Indexable, Intersection, NearestPoints};
 use crate::io::{self, Cells, Crs, FeatureLayer, Redrawn, Row};
 use crate::query::{Cross, KNearest, Near};
 use crate::{Engine, Segment};
-use rustc_hash::FxHashSet;
 use std::array::from_fn;
 use std::sync::Arc;
 
@@ -209,24 +207,39 @@ where
         join: FeatureJoin<'_, Q, N>,
         lookup: &Lookup,
     ) -> Result<u64> {
-        let (progress, scale, mut undecided) = (run.progress.clone(), self.layers.measure.scale, FxHashSet::default());
-        let add = |count: &mut u64, pairs: &[Pair], describer: &dyn Describe<N>, _: &Progress<'_>| {
-            undecided.extend(describer.undecided());
-            let fill = |pair: &Pair, row: &mut Row<'_>| {
-                let [a, b] = describer.numbers([pair.a(), pair.b()]);
-                row.integer(a);
-                row.integer(b);
-                if lookup.predicate.is_some() {
-                    row.integer(undecided.contains(&[pair.a(), pair.b()]).into());
-                }
-                if lookup.with_distances {
-                    row.number(describer.gap([pair.a(), pair.b()]).map_or(f64::INFINITY, |gap| gap * scale));
-                }
-            };
-            run.emit_all(pairs, fill).map(|rows| *count += rows)
+        let scale = self.layers.measure.scale;
+        let fill = |found: &LookedUp, row: &mut Row<'_>| {
+            found.numbers.into_iter().for_each(|number| row.integer(number));
+            if lookup.predicate.is_some() {
+                row.integer(found.is_undecided.into());
+            }
+            if lookup.with_distances {
+                row.number(found.gap * scale);
+            }
         };
-        join.fold(0, add, Ok).within(&progress).await
+        let describe = if lookup.with_distances { look_up::<true, N> } else { look_up::<false, N> };
+        run.answer(&join.describing(true, describe), &fill).await
     }
+}
+
+#[derive(Clone)]
+struct LookedUp {
+    numbers: [u32; 2],
+    is_undecided: bool,
+    gap: f64,
+}
+
+fn look_up<const MEASURES: bool, const N: usize>(
+    pairs: &[Pair],
+    describer: &dyn Describe<N>,
+    _: &Progress<'_>,
+) -> Vec<LookedUp> {
+    let undecided = describer.undecided(pairs);
+    crate::parallel::collect_by(if MEASURES { 1 << 8 } else { 1 << 13 }, pairs.len(), |at| {
+        let rows = [pairs[at].a(), pairs[at].b()];
+        let gap = MEASURES.then(|| describer.gap(rows)).flatten().unwrap_or(f64::INFINITY);
+        LookedUp { numbers: describer.numbers(rows), is_undecided: undecided[at], gap }
+    })
 }
 
 impl FeatureRows<'_, 2> {
@@ -239,15 +252,8 @@ impl FeatureRows<'_, 2> {
 
     /// A row for each place where two features meet.
     pub async fn places(&self, run: Run<'_>) -> Result<u64> {
-        let (join, progress) = (self.placed(self.join(run.engine, Cross::new())).outlines(), run.progress.clone());
-        if matches!(run.form, Form::Any) {
-            return join.any().within(&progress).await.map(u64::from);
-        }
+        let places = self.placed(self.join(run.engine, Cross::new())).into_places();
         let way_back = WayBack::new(&self.layers.measure, sides(&self.features));
-        let add = |count: &mut u64, pairs: &[Pair], describer: &dyn Describe<2>, progress: &Progress<'_>| {
-            let places = described(pairs, describer, progress, |describer, rows| describer.places(rows));
-            run.emit_all(&places, |hit, row| self.fill(hit, way_back.as_ref(), row)).map(|rows| *count += rows)
-        };
-        join.fold(0, add, Ok).within(&progress).await
+        run.answer(&places, &|hit, row| self.fill(hit, way_back.as_ref(), row)).await
     }
 }

@@ -2,9 +2,9 @@
 
 use crate::Mesh;
 use crate::features::Features;
-use crate::features::kept::Shelf;
 use crate::io::messages::usage;
 use crate::io::{self, Crs, Format, InputFiles, Labels, Layer, MapProjection, Vertices};
+use crate::kept::Kept;
 use anyhow::Result;
 use std::borrow::Cow;
 use std::sync::Arc;
@@ -28,7 +28,7 @@ pub struct Input<'a> {
     /// Set if its points are the origins of rays.
     pub(super) directions: Option<&'a [[f64; 3]]>,
     /// What has been worked out from its coordinates.
-    pub(super) shelf: Arc<Shelf>,
+    pub(super) shelf: Arc<Kept>,
 }
 
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use super::keep::Kept;
 use super::notes::{Note, Notes};
 use super::scene::Scene;
-use crate::engine::{Boxed, Progress};
+use crate::engine::{Boxed, Progress, forms};
 use crate::error::{Error, Result};
 use crate::io::InputFiles;
 use crate::io::messages::counted;
@@ -61,8 +61,8 @@ pub struct Run<'r> {
     pub(super) form: Form<'r>,
     /// The most rows that are wanted.
     pub(super) limit: Limit,
-    columns: &'r Columns,
-    output_factor: f64,
+    pub(super) columns: &'r Columns,
+    pub(super) output_factor: f64,
 }
 
 impl Run<'_> {
@@ -76,6 +76,19 @@ impl Run<'_> {
         })
     }
 
+    /// Runs one of the engine's joins in the form that is asked for. `fill` makes a row of a hit.
+    pub(super) async fn answer<H: Clone + Send + Sync>(
+        &self,
+        search: &dyn forms::Search<Hit = H>,
+        fill: &(dyn Fn(&H, &mut Row<'_>) + Sync),
+    ) -> Result<u64> {
+        match self.form {
+            Form::Count => search.tally(false, &self.progress).await,
+            Form::Any => search.tally(true, &self.progress).await,
+            Form::Rows(_) => search.stream(&mut |hits| self.emit_all(hits, fill).map(drop), &self.progress).await,
+        }
+    }
+
     /// The same for hits that have all been found already. Gives their number.
     pub(super) fn emit_all<H: Sync>(&self, hits: &[H], fill: impl Fn(&H, &mut Row<'_>) + Sync) -> Result<u64> {
         for batch in hits.chunks(self.columns.batch_rows()) {
@@ -86,15 +99,10 @@ impl Run<'_> {
     }
 }
 
-/// Runs one of the engine's joins in the form that a [`Run`] asks for. `$fill` makes a row of a hit.
 macro_rules! answer {
     ($run:ident, $progress:expr, $join:expr, $fill:expr) => {{
-        let (join, progress) = ($join, $progress);
-        match $run.form {
-            $crate::layers::join::Form::Count => join.count().within(&progress).await,
-            $crate::layers::join::Form::Any => join.any().within(&progress).await.map(u64::from),
-            $crate::layers::join::Form::Rows(_) => join.for_each(|hits| $run.emit(hits, $fill)).within(&progress).await,
-        }
+        let run = $crate::layers::join::Run { progress: $progress, ..$run };
+        run.answer(&$join.into_search(), &$fill).await
     }};
 }
 pub(super) use answer;

@@ -3,7 +3,8 @@
 use super::overlap::Stretch;
 use super::path::Path;
 use super::{Episode, Fix, Place, Skipped, search};
-use crate::engine::forms::{Stream, Take, stream_forms};
+use crate::engine::Boxed;
+use crate::engine::forms::{Search, Take, forms};
 use crate::engine::{Progress, check_items};
 use crate::error::{Result, Side, require_at_most};
 use crate::geometry::{Hit, Item};
@@ -39,7 +40,11 @@ impl Engine {
 }
 
 impl<'a, P: Place> TrajectoryJoin<'a, P> {
-    stream_forms!('a, Hit<Episode<P>>);
+    forms!('a, Hit<Episode<P>>);
+
+    pub(crate) fn into_search(self) -> Self {
+        self
+    }
 
     /// What the search leaves out of each set of fixes.
     pub fn skipped(self) -> Job<'a, Vec<Skipped>> {
@@ -58,7 +63,7 @@ impl<'a, P: Place> TrajectoryJoin<'a, P> {
         [(Side::A, a)].into_iter().chain(b.map(|b| (Side::B, b))).map(of_set).collect()
     }
 
-    /// Passes on the episodes until `take` breaks, and gives what was left out of each set.
+    /// Passes on the episodes and gives what was left out of each set.
     pub(crate) async fn search(
         &self,
         take: &mut Take<'_, Hit<Episode<P>>>,
@@ -86,10 +91,18 @@ fn episode<P: Place>(stretch: &Stretch, sides: [&[Path]; 2]) -> Hit<Episode<P>> 
     Hit { a: a.id, b: b.id, result: Episode { start, end, time, distance, c, d, p, speeds, courses } }
 }
 
-impl<P: Place> Stream for TrajectoryJoin<'_, P> {
+impl<P: Place> Search for TrajectoryJoin<'_, P> {
     type Hit = Hit<Episode<P>>;
 
-    async fn stream(&self, take: &mut Take<'_, Self::Hit>, progress: &Progress<'_>) -> Result<()> {
-        self.search(take, progress).await.map(drop)
+    fn stream<'s>(&'s self, take: &'s mut Take<'_, Self::Hit>, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let mut count = 0;
+            let pass_on = &mut |episodes: &[Self::Hit]| {
+                count += episodes.len() as u64;
+                take(episodes)
+            };
+            self.search(pass_on, progress).await?;
+            Ok(count)
+        })
     }
 }

@@ -4,11 +4,10 @@ use super::overlap::{Stretch, add_stretches};
 use super::path::Path;
 use super::runs::{Frame, Run};
 use crate::catalog::legs::{LegsWithin, TimedLeg};
+use crate::engine::Pair;
 use crate::engine::forms::Take;
-use crate::geometry::{Hit, Meeting};
 use crate::query::Encounters;
 use crate::{Backend, Engine, Job, Set, parallel};
-use std::ops::ControlFlow;
 
 /// Pairs of runs in one task of the thread pool.
 const TASK_PAIRS: usize = 1 << 11;
@@ -55,9 +54,9 @@ impl Fold {
         self.merged = self.open.len();
     }
 
-    fn add(&mut self, pairs: &[Hit<Meeting<f32>>], [a, b]: [&[Run<'_>]; 2], query: &Encounters) {
-        let stretches = |pairs: &[Hit<Meeting<f32>>]| {
-            let mut runs = Vec::from_iter(pairs.iter().map(|pair| [&a[pair.a as usize], &b[pair.b as usize]]));
+    fn add(&mut self, pairs: &[Pair], [a, b]: [&[Run<'_>]; 2], query: &Encounters) {
+        let stretches = |pairs: &[Pair]| {
+            let mut runs = Vec::from_iter(pairs.iter().map(|pair| [&a[pair.a() as usize], &b[pair.b() as usize]]));
             // A path's slow runs are not in its group.
             runs.retain(|[own, other]| !std::ptr::eq(a, b) || own.path != other.path);
             // The sort is stable, so the runs of two paths stay in order of time, and their stretches join at once.
@@ -69,12 +68,12 @@ impl Fold {
         self.open.extend(parallel::map(pairs.chunks(TASK_PAIRS), stretches).into_iter().flatten());
         // Waiting until they have doubled keeps one path with many episodes from being sorted again and again.
         if let Some(last) = pairs.last().filter(|_| self.open.len() >= 2 * self.merged) {
-            self.settle(a[last.a as usize].path, query);
+            self.settle(a[last.a() as usize].path, query);
         }
     }
 }
 
-/// Passes on the episodes within one set of paths or between two, by their paths and then by time, until `take` breaks.
+/// Passes on the episodes within one set of paths or between two, by their paths and then by time.
 pub(super) fn stretches<'a>(
     engine: &'a Engine,
     query: Encounters,
@@ -96,24 +95,20 @@ pub(super) fn stretches<'a>(
             [a, b] => engine.join(legs_within, a.set(), b.set()),
             one => engine.self_join(legs_within, one[0].set()),
         };
-        let (mut fold, mut flow, mut pairs) = (Fold::default(), ControlFlow::Continue(()), 0);
-        let add = |some: &[Hit<Meeting<f32>>]| {
+        let (mut fold, mut pairs) = (Fold::default(), 0);
+        let add = &mut |some: &[Pair]| {
             progress.timed(|stages| &mut stages.results, || fold.add(some, [&runs[0], &runs[runs.len() - 1]], &query));
             pairs += some.len() as u64;
-            flow = take(&std::mem::take(&mut fold.finished));
-            flow
+            take(&std::mem::take(&mut fold.finished))
         };
-        let outcome = join.for_each(add).within(&progress).await;
+        let outcome = join.into_search().pairs().streamed(add, &progress).await;
         // The host goes through the legs of every pair of runs that the shader found.
         progress.report(|report| {
             report.answered_by_host =
                 if report.backend == Backend::Gpu { report.answered_by_host.max(pairs) } else { 0 }
         });
-        if flow.is_continue() {
-            outcome?;
-            fold.settle(u32::MAX, &query);
-            let _ = take(&fold.finished);
-        }
-        Ok(())
+        outcome?;
+        fold.settle(u32::MAX, &query);
+        take(&fold.finished)
     })
 }

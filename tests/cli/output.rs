@@ -47,7 +47,7 @@ fn a_failed_run_keeps_the_earlier_file_and_leaves_no_other() {
     // This one fails only after both files were opened.
     desk.run("conflicts far.csv --within 1 --horizon 1e20 -o out.csv --plot out.svg").fails(1, "travels more than");
     desk.run("cross roads.geojson -o out.csv --plot missing/out.svg").fails(1, "missing/out.svg");
-    desk.run("cross bad.csv -o bad.csv").fails(2, "input file");
+    desk.run("cross wells.csv -o wells.csv").fails(2, "input file");
     assert_eq!(
         (desk.text("out.csv").as_str(), desk.text("out.svg").as_str(), listing()),
         ("earlier", "earlier", before)

@@ -2,11 +2,10 @@
 //! On any back end, it also spares a query whose test is its result from computing that twice.
 
 use super::keepers::{Count, Keeper, List};
-use super::problem::Problem;
-use crate::catalog::JoinQuery;
+use super::problem::Describe;
 use crate::cpu::pair::Pair;
 use crate::error::Result;
-use crate::geometry::{Hit, Indexable};
+use crate::geometry::{Hit, Record};
 use crate::gpu::keep::Keep;
 use crate::{locked, parallel};
 use std::sync::Mutex;
@@ -16,22 +15,22 @@ const BUCKET_ROWS: usize = 1 << 12;
 /// Hits after these wait as bare pairs, so that a join that is refused for its size has not filled the memory first.
 const MOST_EARLY: u64 = 1 << 21;
 
-pub(super) struct Described<'d, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> {
-    problem: &'d Problem<'d, Q, A, B>,
-    buckets: Vec<Mutex<Vec<Hit<Q::Output>>>>,
+pub(super) struct Described<'d, R: Record> {
+    problem: &'d dyn Describe<R>,
+    buckets: Vec<Mutex<Vec<Hit<R>>>>,
     waiting: List,
     offered: Count,
     most: u64,
 }
 
-impl<'d, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Described<'d, Q, A, B> {
-    pub fn new(problem: &'d Problem<'d, Q, A, B>, most: u64) -> Self {
-        let buckets = parallel::blocks(problem.a.items.len(), BUCKET_ROWS).map(|_| Mutex::default()).collect();
+impl<'d, R: Record> Described<'d, R> {
+    pub fn new(problem: &'d dyn Describe<R>, rows: usize, most: u64) -> Self {
+        let buckets = parallel::blocks(rows, BUCKET_ROWS).map(|_| Mutex::default()).collect();
         Self { problem, buckets, waiting: List::new(u64::MAX), offered: Count::new(false), most }
     }
 
     /// The hits in their final order. Each bucket is freed as it is copied, so they are never all held twice.
-    pub fn into_hits(mut self) -> Result<Vec<Hit<Q::Output>>> {
+    pub fn into_hits(mut self) -> Result<Vec<Hit<R>>> {
         let waiting = std::mem::replace(&mut self.waiting, List::new(0)).into_pairs().unwrap_or_default();
         parallel::map(waiting.chunks(parallel::GRAIN), |pairs| self.describe(pairs));
         drop(waiting);
@@ -40,30 +39,30 @@ impl<'d, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Des
         let mut rest = &mut hits[..];
         let places = buckets.into_iter().filter_map(|bucket| Some((rest.split_off_mut(..bucket.len())?, bucket)));
         parallel::map(places, |(place, bucket)| {
-            let mut order: Vec<(Pair, usize)> = bucket.iter().map(|hit| Pair::new(hit.a, hit.b)).zip(0..).collect();
-            order.sort_unstable_by_key(|&(pair, _)| pair);
+            let order = in_order(bucket.iter().map(|hit| Pair::new(hit.a, hit.b)).zip(0..).collect());
             place.iter_mut().zip(order).for_each(|(hit, (_, at))| *hit = bucket[at]);
         });
         Ok(hits)
     }
 
     fn describe(&self, pairs: &[Pair]) {
-        self.problem.described(pairs).for_each(|hit| self.store(hit));
+        self.problem.described(pairs).into_iter().for_each(|hit| self.store(hit));
     }
 
-    fn store(&self, hit: Hit<Q::Output>) {
+    fn store(&self, hit: Hit<R>) {
         locked(&self.buckets[hit.a as usize / BUCKET_ROWS]).push(hit);
     }
 }
 
-impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Keeper for Described<'_, Q, A, B> {
+impl<R: Record> Keeper for Described<'_, R> {
     fn on_gpu(&self) -> Keep {
         Keep::List
     }
 
     fn take(&self, hits: &[Pair], gap: &dyn Fn(usize) -> f64) {
-        if Q::TESTS_BY_RESULT {
-            let hits: Vec<_> = self.problem.described(hits).filter(|hit| !Q::is_miss(&hit.result)).collect();
+        if let Some(is_miss) = self.problem.miss_test() {
+            let mut hits = self.problem.described(hits);
+            hits.retain(|hit| !is_miss(&hit.result));
             self.offered.take_count(hits.len() as u64);
             return hits.into_iter().filter(|_| !self.has_enough()).for_each(|hit| self.store(hit));
         }
@@ -76,7 +75,7 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Keeper 
     }
 
     fn takes_unsure(&self) -> bool {
-        Q::TESTS_BY_RESULT
+        self.problem.miss_test().is_some()
     }
 
     fn has_enough(&self) -> bool {
@@ -88,4 +87,9 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Keeper 
         self.waiting.clear();
         self.buckets.iter().for_each(|bucket| locked(bucket).clear());
     }
+}
+
+fn in_order(mut places: Vec<(Pair, usize)>) -> Vec<(Pair, usize)> {
+    places.sort_unstable_by_key(|&(pair, _)| pair);
+    places
 }

@@ -1,11 +1,13 @@
 //! A set whose index is built once.
 
-use super::built::Built;
+use super::on_host::kept_forest;
 use super::set::Set;
-use crate::engine::route::Route;
-use crate::engine::{Engine, Job};
+use super::upload::kept_upload;
+use crate::cpu::capsules::View;
+use crate::engine::{Engine, Job, Route};
 use crate::error::Side;
 use crate::geometry::Indexable;
+use crate::kept::Kept;
 
 /// A set with its index, for any number of joins from any number of threads. [`Engine::index`] makes one.
 ///
@@ -15,7 +17,7 @@ use crate::geometry::Indexable;
 #[derive(Debug)]
 pub struct Indexed<'a, I: Indexable> {
     set: Set<'a, I>,
-    built: Built<I>,
+    kept: Kept,
 }
 
 impl Engine {
@@ -35,27 +37,29 @@ impl Engine {
     pub fn index<'e, 'a: 'e, I: Indexable>(&'e self, set: impl Into<Set<'a, I>>) -> Job<'e, Indexed<'a, I>> {
         let set = set.into();
         Job::new(move |progress| async move {
-            progress.timed(|stages| &mut stages.results, || set.check(Side::A, 0.0))?;
-            let (built, capsules) = (Built::nothing(), set.capsules(0.0));
+            let kept = Kept::default();
+            let keeping = Set { kept: Some(&kept), ..set };
+            progress.timed(|stages| &mut stages.results, || keeping.check(Side::A, 0.0))?;
+            let operand = keeping.operand(View::default());
             // `Auto` cannot know the joins to come, and the small ones stay on the host.
             let mut route = self.route(&progress)?;
             if !I::SWEPT && I::MOVING_CORNERS == 0 && !set.items.is_empty() {
                 if let Route::Gpu(gpu) = route
-                    && let Err(error) = built.on_gpu(gpu, &capsules, set.groups, &progress).await
+                    && let Err(error) = kept_upload(gpu, (&operand, &kept), &progress).await
                 {
                     route = self.fall_back(error, &progress)?;
                 }
                 if let Route::Cpu = route {
-                    built.on_host(self.level(), &capsules, &progress);
+                    kept_forest(self.level(), (&operand, &keeping), &progress);
                 }
             }
-            progress.tick(1, 1).map(|()| Indexed { set, built })
+            progress.tick(1, 1).map(|()| Indexed { set, kept })
         })
     }
 }
 
 impl<'a, I: Indexable> From<&'a Indexed<'_, I>> for Set<'a, I> {
     fn from(indexed: &'a Indexed<'_, I>) -> Self {
-        Self { built: Some(&indexed.built), ..indexed.set }
+        Self { kept: Some(&indexed.kept), ..indexed.set }
     }
 }

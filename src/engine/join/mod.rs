@@ -3,53 +3,46 @@
 //! A back end decides the pairs that are clear of the threshold. The same `f64` test decides the rest
 //! and the pairs are sorted, so every back end gives the same rows in the same order.
 
-mod built;
+pub(crate) mod batches;
 mod described;
 mod finder;
 mod indexed;
 mod joints;
 pub(crate) mod keepers;
+mod kernels;
 mod listing;
+mod on_device;
 mod on_gpu;
 mod on_host;
+mod operand;
 mod patches;
 mod pose;
 mod problem;
+mod search;
 mod set;
 pub(crate) mod shortlists;
-pub(crate) mod stretches;
 pub(crate) mod tasks;
 pub(super) mod upload;
 mod window;
 
 pub(crate) use crate::cpu::pair::Pair;
-pub(crate) use built::Built;
 pub(crate) use finder::{Finder, Listed};
 pub use indexed::Indexed;
 #[cfg(feature = "io")]
 pub(crate) use joints::Joints;
-pub(crate) use problem::Problem;
+pub(crate) use problem::{AnyProblem, Describe, Problem};
+pub(crate) use search::Hits;
 pub use set::Set;
 
 use super::Engine;
-use super::job::{Job, Progress};
-use super::route::Stopwatch;
+use super::forms::forms;
+use super::job::Job;
 use crate::catalog::{JoinQuery, ThresholdQuery};
-use crate::error::{Error, Result, require, require_length};
 use crate::geometry::{Hit, Indexable};
 use crate::query::Cast;
-use described::Described;
-use keepers::{Grouping, Keeper, Least, Lowest};
-use std::ops::ControlFlow;
-use stretches::Stretches;
-use web_time::Instant;
 
 /// How many hits [`Join::collect`] takes unless told otherwise: 2²⁴, at most 2.3 GB.
 pub const DEFAULT_HIT_LIMIT: u64 = 1 << 24;
-/// Hits whose results one task of the thread pool computes.
-const TASK_HITS: usize = 1 << 10;
-/// Hits in one call of a streaming callback.
-const STREAM_HITS: usize = 1 << 16;
 
 /// A join that still needs a form: all its hits, a stream of them, their positions, the least for each pair
 /// of groups, their number, or whether there is any.
@@ -131,28 +124,17 @@ where
 }
 
 impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>> Join<'a, Q, A, B> {
-    /// The most hits that [`collect`](Self::collect) and the other lists take. The default is [`DEFAULT_HIT_LIMIT`].
-    pub fn limit(self, limit: u64) -> Self {
-        Self { limit, ..self }
+    forms!('a, Hit<Q::Output>);
+
+    pub(crate) fn into_search(self) -> Hits<'a, Q::Output> {
+        Hits { engine: self.engine, problem: Box::new(self.problem) }
     }
 
-    /// All the hits, or [`Error::TooManyHits`] with their number if that is over the limit.
-    pub fn collect(self) -> Job<'a, Vec<Hit<Q::Output>>> {
-        Job::new(move |progress| async move {
-            let (mut finder, stopwatch) = self.finder("collect", &progress).await?;
-            if finder.walks_on_gpu() || Q::TESTS_BY_RESULT {
-                let described = Described::new(&self.problem, self.limit);
-                finder.find(finder.all_rows(), &described, &progress).await?;
-                if described.has_enough() {
-                    return Err(self.too_many(&mut finder, &progress).await?);
-                }
-                return progress
-                    .timed(|stages| &mut stages.results, || described.into_hits())
-                    .map(|hits| stopwatch.stop(hits));
-            }
-            let (pairs, mut hits) = (self.list(&mut finder, &progress).await?, Vec::new());
-            self.results(&pairs, &mut hits, &progress).map(|()| stopwatch.stop(hits))
-        })
+    /// Makes a search for the nearest take only the nearest item of each of B's groups. A needs no groups then.
+    #[cfg(feature = "io")]
+    pub(crate) fn ranking_groups(mut self) -> Self {
+        self.problem.ranks_groups = true;
+        self
     }
 
     /// Only the positions of the hits, on the terms of [`collect`](Self::collect). No result is computed.
@@ -165,84 +147,7 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     /// # Ok::<(), skewline::Error>(())
     /// ```
     pub fn positions(self) -> Job<'a, Vec<[u32; 2]>> {
-        Job::new(move |progress| async move {
-            let (mut finder, stopwatch) = self.finder("positions", &progress).await?;
-            let pairs = self.list(&mut finder, &progress).await?;
-            Ok(stopwatch.stop(pairs.into_iter().map(|pair| [pair.a(), pair.b()]).collect()))
-        })
-    }
-
-    async fn finder(
-        &self,
-        form: &'static str,
-        progress: &Progress<'_>,
-    ) -> Result<(Finder<'_, Q, A, B>, Stopwatch<'_>)> {
-        Finder::new(self.engine, &self.problem, form, progress).await
-    }
-
-    async fn list(&self, finder: &mut Finder<'_, Q, A, B>, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        match finder.list(finder.all_rows(), self.limit, progress).await? {
-            Listed::All(pairs) => Ok(pairs),
-            Listed::TooMany { .. } => Err(self.too_many(finder, progress).await?),
-        }
-    }
-
-    /// The refusal of a list, for which the hits have to be counted.
-    async fn too_many(&self, finder: &mut Finder<'_, Q, A, B>, progress: &Progress<'_>) -> Result<Error> {
-        Ok(Error::TooManyHits { count: finder.count(false, progress).await?, limit: self.limit })
-    }
-
-    /// Passes the hits to `take` in order, some thousands at a time, in memory that does not grow
-    /// with their number. Gives that number, or [`Error::Cancelled`] if `take` breaks.
-    ///
-    /// ```
-    /// use skewline::{Engine, Segment, query::Cross};
-    /// use std::ops::ControlFlow;
-    ///
-    /// let spokes: Vec<_> = (0..100).map(|i| Segment::new([-1.0, -f64::from(i)], [1.0, f64::from(i)])).collect();
-    /// let engine = Engine::new();
-    /// let print = |hits: &[skewline::Hit<_>]| ControlFlow::Continue(println!("{} more", hits.len()));
-    /// assert_eq!(engine.self_join(Cross::new(), &spokes).for_each(print).run()?, 4950);
-    /// # Ok::<(), skewline::Error>(())
-    /// ```
-    pub fn for_each(self, mut take: impl FnMut(&[Hit<Q::Output>]) -> ControlFlow<()> + Send + 'a) -> Job<'a, u64> {
-        Job::new(move |progress| async move {
-            let mut hits = Vec::new();
-            let describe = &mut |pairs: &[Pair]| {
-                self.results(pairs, &mut hits, &progress)?;
-                take(&hits).continue_value().ok_or(Error::Cancelled)
-            };
-            self.stream(describe, &progress).await
-        })
-    }
-
-    /// The same for the bare pairs.
-    pub(crate) async fn stream(
-        &self,
-        take: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send + '_),
-        progress: &Progress<'_>,
-    ) -> Result<u64> {
-        let (mut finder, stopwatch) = self.finder("stream", progress).await?;
-        let whole = self.problem.a.items.len();
-        let (mut stretches, mut total) = (Stretches::new(whole), 0);
-        while let Some((rows, most)) = stretches.current() {
-            let share = progress.part(&rows, whole);
-            let [finding, describing] = share.halves();
-            let pairs = match finder.list(rows.clone(), most, &finding).await? {
-                Listed::All(pairs) => pairs,
-                Listed::TooMany { share_done } => {
-                    stretches.overflowed(share_done);
-                    continue;
-                }
-            };
-            for (number, some) in pairs.chunks(STREAM_HITS).enumerate() {
-                take(some)?;
-                describing.tick(number * STREAM_HITS, pairs.len())?;
-            }
-            total += pairs.len() as u64;
-            stretches.advance(pairs.len());
-        }
-        progress.tick(1, 1).map(|()| stopwatch.stop(total))
+        positions(self.engine, Box::new(self.problem), self.limit)
     }
 
     /// One hit for each pair of groups that has any: the one with the least distance less the radii, or with the first contact.
@@ -264,56 +169,15 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
     where
         Q: ThresholdQuery<A, B>,
     {
-        Job::new(move |progress| async move {
-            let Problem { a, b, is_self, .. } = &self.problem;
-            require_length("a_groups", a_groups.len(), a.items.len())?;
-            require_length("b_groups", b_groups.len(), b.items.len())?;
-            require(!is_self || a_groups == b_groups, "b_groups", "must equal a_groups in a self-join")?;
-            let (mut finder, stopwatch) = self.finder("least", &progress).await?;
-            let least = Least::new(Grouping { groups: [a_groups, b_groups], is_self: *is_self });
-            finder.find(finder.all_rows(), &least, &progress).await?;
-            let (pairs, mut hits) = (progress.timed(|stages| &mut stages.results, || least.into_pairs()), Vec::new());
-            if pairs.len() as u64 > self.limit {
-                return Err(Error::TooManyHits { count: pairs.len() as u64, limit: self.limit });
-            }
-            self.results(&pairs, &mut hits, &progress).map(|()| stopwatch.stop(hits))
-        })
+        let limit = self.limit;
+        let hits = self.into_search();
+        Job::new(move |progress| async move { hits.least_by([a_groups, b_groups], limit, &progress).await })
     }
+}
 
-    /// The hit with the least gap, and that gap in `f64`.
-    pub(crate) async fn lowest(self, progress: &Progress<'_>) -> Result<Option<(f64, Hit<Q::Output>)>> {
-        let ((mut finder, stopwatch), lowest) = (self.finder("lowest", progress).await?, Lowest::default());
-        finder.find(finder.all_rows(), &lowest, progress).await?;
-        Ok(stopwatch.stop(lowest.get().and_then(|(gap, pair)| Some((gap, self.problem.described(&[pair]).next()?)))))
-    }
-
-    /// How many hits there are, without storing them.
-    pub fn count(self) -> Job<'a, u64> {
-        Job::new(move |progress| async move {
-            let (mut finder, stopwatch) = self.finder("count", &progress).await?;
-            finder.count(false, &progress).await.map(|count| stopwatch.stop(count))
-        })
-    }
-
-    /// Whether there is a hit. It stops soon after the first.
-    pub fn any(self) -> Job<'a, bool> {
-        Job::new(move |progress| async move {
-            let (mut finder, stopwatch) = self.finder("any", &progress).await?;
-            finder.count(true, &progress).await.map(|count| stopwatch.stop(count > 0))
-        })
-    }
-
-    fn results(&self, pairs: &[Pair], hits: &mut Vec<Hit<Q::Output>>, progress: &Progress<'_>) -> Result<()> {
-        let mut clock = Instant::now();
-        if hits.len() < pairs.len() {
-            *hits = super::zeroed(pairs.len())?;
-        }
-        hits.truncate(pairs.len());
-        crate::parallel::chunks(hits, TASK_HITS, |start, hits| {
-            let pairs = &pairs[start..][..hits.len()];
-            hits.iter_mut().zip(self.problem.described(pairs)).for_each(|(place, hit)| *place = hit);
-        });
-        progress.charge(|stages| &mut stages.results, &mut clock);
-        Ok(())
-    }
+fn positions<'a>(engine: &'a Engine, problem: Box<dyn AnyProblem + 'a>, limit: u64) -> Job<'a, Vec<[u32; 2]>> {
+    Job::new(move |progress| async move {
+        let pairs = search::Pairs { engine, problem: &*problem }.listed(limit, &progress).await?;
+        Ok(pairs.into_iter().map(|pair| [pair.a(), pair.b()]).collect())
+    })
 }

@@ -2,7 +2,7 @@
 
 use super::keepers::Keeper;
 use super::listing::Listing;
-use super::problem::NarrowPhase;
+use super::problem::AnyProblem;
 use super::upload::Part;
 use super::window::Window;
 use crate::catalog::Terms;
@@ -33,7 +33,7 @@ const TASK_PAIRS: usize = 1 << 10;
 pub(super) struct GpuSearch<'s> {
     pub gpu: &'s Gpu,
     pub terms: &'s Terms,
-    pub narrow_phase: &'s dyn NarrowPhase,
+    pub narrow_phase: &'s dyn AnyProblem,
     pub refinement: Refinement,
     pub is_self: bool,
     /// As in [`Search`].

@@ -19,7 +19,7 @@ const BLUR: f64 = 4.0 * EPSILON;
 
 /// An item as a segment with a radius that holds it.
 #[derive(Clone, Copy)]
-pub(super) struct Spine {
+pub(crate) struct Spine {
     pub axis: Segment3<f64>,
     pub radius: f64,
 }

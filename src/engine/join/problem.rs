@@ -1,22 +1,63 @@
 //! A join's inputs, and the one test in `f64` that decides which pairs belong to it.
 
 use super::joints::Joints;
+use super::on_host::{ForestSearch, HostSearch};
+use super::operand::Operand;
 use super::set::Set;
 use crate::catalog::{JoinQuery, Terms};
-use crate::cpu::capsules::Capsules;
+use crate::cpu::capsules::View;
 use crate::cpu::pair::Pair;
 use crate::cpu::ranking::Judge;
 use crate::error::{Result, Side, require};
-use crate::geometry::{Hit, Indexable, MAX_COORDINATE, Scalar};
+use crate::geometry::{Hit, Indexable, MAX_COORDINATE, Record, Scalar};
 use crate::reference::sign::folds_back;
+use fearless_simd::Level;
 
-/// The test of a pair without the types of its items, so that the GPU's side of a join is compiled once.
-pub(crate) trait NarrowPhase: Judge {
+/// What the driver needs to know of a problem.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting<'a> {
+    pub a: Operand<'a>,
+    pub b: Operand<'a>,
+    pub is_self: bool,
+    /// Whether pairs can be left out for a vertex that they share.
+    pub skips_joints: bool,
+    /// As in [`Problem`].
+    pub ranks_groups: bool,
+    /// Tells this kind of join from all others.
+    pub name: &'static str,
+}
+
+/// A problem without the types of its query and its items.
+pub(crate) trait AnyProblem: Judge + Send {
+    /// The query's terms, once the options and both sets have been checked.
+    fn checked_terms(&self) -> Result<Terms>;
+
+    fn setting(&self, horizon: f64) -> Setting<'_>;
+
     /// The distance less the radii, or the time of contact, of a pair that passes the test and is not left out.
     fn gap(&self, pair: Pair) -> Option<f64>;
 
     /// Those of the pairs that are hits, in their order.
     fn refine(&self, pairs: &[Pair]) -> Vec<Pair>;
+
+    fn forest_search(&self, terms: &Terms, level: Level) -> Box<dyn HostSearch + '_>;
+}
+
+/// The same with the type of its results.
+pub(crate) trait Describe<R: Record>: AnyProblem {
+    /// Sets a hit for each pair.
+    fn describe(&self, pairs: &[Pair], hits: &mut [Hit<R>]);
+
+    /// Set if the test is only a look at the result, so that a list of results need not make it first.
+    fn miss_test(&self) -> Option<fn(&R) -> bool>;
+}
+
+impl<R: Record> dyn Describe<R> + '_ {
+    pub fn described(&self, pairs: &[Pair]) -> Vec<Hit<R>> {
+        let mut hits = bytemuck::zeroed_vec(pairs.len());
+        self.describe(pairs, &mut hits);
+        hits
+    }
 }
 
 /// In a self-join `a` and `b` are the same.
@@ -28,8 +69,10 @@ pub(crate) struct Problem<'a, Q, A: Indexable, B: Indexable> {
     pub is_self: bool,
     /// False if the sets' groups only say which feature each item is of.
     pub groups_exclude: bool,
+    /// Whether a search for the nearest takes only one item from each of B's groups.
+    pub ranks_groups: bool,
     joints: Joints,
-    /// As in [`Capsules`].
+    /// As in [`View`].
     drift: [f64; 3],
 }
 
@@ -49,50 +92,21 @@ fn drift<I: Indexable>(items: &[I]) -> [f64; 3] {
 impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Problem<'a, Q, A, B> {
     pub fn new(query: Q, a: Set<'a, A>, b: Set<'a, B>, is_self: bool) -> Self {
         let repeats = if is_self { Joints::repeats(&a) } else { [Joints::repeats(&a), Joints::repeats(&b)].concat() };
-        let drift = if B::MOVING_CORNERS > 0 && a.built.is_none() && b.built.is_none() {
+        let drift = if B::MOVING_CORNERS > 0 && a.kept.is_none() && b.kept.is_none() {
             drift(b.items.packed())
         } else {
             [0.0; 3]
         };
-        Self { query, a, b, is_self, groups_exclude: true, joints: Joints::new(&repeats), drift }
+        Self { query, a, b, is_self, groups_exclude: true, ranks_groups: false, joints: Joints::new(&repeats), drift }
     }
 
-    pub(super) fn capsules(&self, horizon: f64) -> (Capsules<'a, A>, Capsules<'a, B>) {
-        // An index that is kept must serve any later horizon too.
-        let kept_horizon = if B::MOVING_CORNERS > 0 && self.b.built.is_some() { 1.0 } else { horizon };
-        let (a, b, drift) = (self.a.capsules(horizon), self.b.capsules(kept_horizon), self.drift);
-        let groups = |own: Option<&'a [u32]>| own.filter(|_| self.groups_exclude);
-        let is_flattened = Q::LOOKS_UP && self.a.built.is_none() && self.b.built.is_none();
-        (
-            Capsules { drift, is_flattened, groups: groups(a.groups), ..a },
-            Capsules { drift, is_flattened, groups: groups(b.groups), ..b },
-        )
+    /// Whether its items are indexed as they are seen from above.
+    pub(super) fn is_flattened(&self) -> bool {
+        Q::LOOKS_UP && self.a.kept.is_none() && self.b.kept.is_none()
     }
 
-    /// The query's terms, once the options and both sets have been checked.
-    pub fn checked_terms(&self) -> Result<Terms> {
-        let Self { a, b, .. } = self;
-        let terms = self.query.terms(a.radii.or(b.radii).is_some())?;
-        let both_or_neither = "must be given for both sets or for neither";
-        require(a.groups.is_some() == b.groups.is_some(), "groups", both_or_neither)?;
-        let is_numbered_alike = a.vertex_ids.is_some() == b.vertex_ids.is_some() || b.items.mesh().is_some();
-        require(is_numbered_alike, "vertex_ids", both_or_neither)?;
-        let has_ends = A::BOUNDS_SHADER == B::BOUNDS_SHADER || B::VERTICES == 3;
-        require(has_ends || !self.skips_joints(), "skip_shared_ends", "needs segments on both sides")?;
-        a.check(Side::A, terms.horizon)?;
-        if !self.is_self {
-            b.check(Side::B, terms.horizon)?;
-        }
-        Ok(terms)
-    }
-
-    /// Whether pairs can be left out for a vertex that they share.
-    pub fn skips_joints(&self) -> bool {
+    fn skips_joints(&self) -> bool {
         self.a.vertex_ids.is_some() || self.a.skip_shared_ends || self.b.skip_shared_ends
-    }
-
-    pub fn has_exclusions(&self) -> bool {
-        (self.groups_exclude && self.a.groups.is_some()) || self.skips_joints()
     }
 
     #[inline(always)]
@@ -106,21 +120,11 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
     }
 
     /// Copies of the pairs' items. Fetched apart from any arithmetic, their cache misses overlap.
-    pub fn fetch(&self, pairs: &[Pair]) -> Vec<(A, B)> {
+    fn fetch(&self, pairs: &[Pair]) -> Vec<(A, B)> {
         pairs.iter().map(|&pair| self.items(pair)).collect()
     }
 
-    /// The pairs with their results.
-    pub fn described(&self, pairs: &[Pair]) -> impl Iterator<Item = Hit<Q::Output>> {
-        let hit = |(pair, (a, b)): (&Pair, (A, B))| Hit {
-            a: pair.a(),
-            b: pair.b(),
-            result: self.query.result(&a, &b, self.radii(*pair)),
-        };
-        pairs.iter().zip(self.fetch(pairs)).map(hit)
-    }
-
-    /// As [`NarrowPhase::gap`], for items that are at hand.
+    /// As [`AnyProblem::gap`], for items that are at hand.
     #[inline(always)]
     pub fn gap_of(&self, pair: Pair, a: &A, b: &B) -> Option<f64> {
         if self.excludes(pair, a, b) {
@@ -181,9 +185,48 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Judge f
         let (a, b) = self.items(pair);
         self.excludes(pair, &a, &b)
     }
+
+    fn group(&self, other: u32) -> u32 {
+        self.b.groups.map_or(other, |groups| groups[other as usize])
+    }
 }
 
-impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> NarrowPhase for Problem<'_, Q, A, B> {
+impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> AnyProblem for Problem<'_, Q, A, B> {
+    fn checked_terms(&self) -> Result<Terms> {
+        let Self { a, b, .. } = self;
+        let terms = self.query.terms(a.radii.or(b.radii).is_some())?;
+        let both_or_neither = "must be given for both sets or for neither";
+        require(a.groups.is_some() == b.groups.is_some() || self.ranks_groups, "groups", both_or_neither)?;
+        let is_numbered_alike = a.vertex_ids.is_some() == b.vertex_ids.is_some() || b.items.mesh().is_some();
+        require(is_numbered_alike, "vertex_ids", both_or_neither)?;
+        let has_ends = A::BOUNDS_SHADER == B::BOUNDS_SHADER || B::VERTICES == 3;
+        require(has_ends || !self.skips_joints(), "skip_shared_ends", "needs segments on both sides")?;
+        a.check(Side::A, terms.horizon)?;
+        if !self.is_self {
+            b.check(Side::B, terms.horizon)?;
+        }
+        Ok(terms)
+    }
+
+    fn setting(&self, horizon: f64) -> Setting<'_> {
+        let Self { a, b, is_self, groups_exclude, ranks_groups, drift, .. } = self;
+        let view = View { horizon, drift: *drift, is_flattened: self.is_flattened(), groups: None };
+        // An index that is kept must serve any later horizon too.
+        let kept_horizon = if B::MOVING_CORNERS > 0 && b.kept.is_some() { 1.0 } else { horizon };
+        Setting {
+            a: a.operand(View { groups: a.groups.filter(|_| *groups_exclude), ..view }),
+            b: b.operand(View { groups: b.groups.filter(|_| *groups_exclude), horizon: kept_horizon, ..view }),
+            is_self: *is_self,
+            skips_joints: self.skips_joints(),
+            ranks_groups: *ranks_groups,
+            name: std::any::type_name::<(Q, A, B)>(),
+        }
+    }
+
+    fn forest_search(&self, terms: &Terms, level: Level) -> Box<dyn HostSearch + '_> {
+        Box::new(ForestSearch::new(self, terms, level))
+    }
+
     fn gap(&self, pair: Pair) -> Option<f64> {
         let (a, b) = self.items(pair);
         self.gap_of(pair, &a, &b)
@@ -192,5 +235,17 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> NarrowP
     fn refine(&self, pairs: &[Pair]) -> Vec<Pair> {
         let candidates = pairs.iter().zip(self.fetch(pairs));
         candidates.filter(|(pair, (a, b))| self.gap_of(**pair, a, b).is_some()).map(|(&pair, _)| pair).collect()
+    }
+}
+
+impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Describe<Q::Output> for Problem<'_, Q, A, B> {
+    fn describe(&self, pairs: &[Pair], hits: &mut [Hit<Q::Output>]) {
+        for ((hit, &pair), (a, b)) in hits.iter_mut().zip(pairs).zip(&self.fetch(pairs)) {
+            *hit = Hit { a: pair.a(), b: pair.b(), result: self.query.result(a, b, self.radii(pair)) };
+        }
+    }
+
+    fn miss_test(&self) -> Option<fn(&Q::Output) -> bool> {
+        Q::TESTS_BY_RESULT.then_some(Q::is_miss)
     }
 }

@@ -1,12 +1,10 @@
 //! The items of one side of a join, with what else is known of each.
 
-use super::built::Built;
-use super::pose::Spine;
-use crate::cpu::capsules::Capsules;
 use crate::engine::{check_each, check_items};
 use crate::error::{Result, Side, require_at_most, require_length};
 use crate::geometry::vector::{largest, sub};
 use crate::geometry::{Indexable, Items, MAX_COORDINATE, Mesh, Real, Scalar, Segment, Triangle, radius_fault};
+use crate::kept::Kept;
 
 /// One side of a join. A slice, array, `Vec`, [`Mesh`] or [`Indexed`](super::Indexed) converts to one; use this type to add more.
 ///
@@ -30,8 +28,8 @@ pub struct Set<'a, I: Indexable> {
     pub(crate) skip_shared_ends: bool,
     /// For moving parts of one mesh: the vertices of each item in turn. Pairs that share one are left out.
     pub(crate) corner_ids: Option<&'a [u32]>,
-    /// Set if it came from an [`Indexed`](super::Indexed), which has checked its items.
-    pub(crate) built: Option<&'a Built<I>>,
+    /// Set if it keeps its index.
+    pub(crate) kept: Option<&'a Kept>,
 }
 
 impl<'a, I: Indexable> Set<'a, I> {
@@ -44,13 +42,13 @@ impl<'a, I: Indexable> Set<'a, I> {
             vertex_ids: None,
             skip_shared_ends: false,
             corner_ids: None,
-            built: None,
+            kept: None,
         }
     }
 
     /// A group for each item. Pairs in the same group are left out. Both sets need them, or neither.
     pub fn groups(self, groups: &'a [u32]) -> Self {
-        Self { groups: Some(groups), built: None, ..self }
+        Self { groups: Some(groups), kept: None, ..self }
     }
 
     #[inline(always)]
@@ -63,26 +61,21 @@ impl<'a, I: Indexable> Set<'a, I> {
         self.corner_ids.map(|ids| &ids[id as usize * I::MOVING_CORNERS..][..I::MOVING_CORNERS])
     }
 
-    pub(super) fn spine(&self, id: u32, horizon: f64) -> Spine {
-        let ends = self.items.get(id as usize).ends(horizon);
-        // A track's far end is computed, and rounded at the size of its coordinates.
-        let rounding = if I::SWEPT { 4.0 * f64::EPSILON * largest(ends.map(largest)) } else { 0.0 };
-        Spine { axis: ends.into(), radius: self.radius(id) + self.items.stray(id as usize) + rounding }
-    }
-
-    pub(crate) fn capsules(&self, horizon: f64) -> Capsules<'a, I> {
-        Capsules { radii: self.radii, horizon, groups: self.groups, items: self.items, ..Capsules::new(&[]) }
-    }
-
     pub(crate) fn check(&self, side: Side, horizon: f64) -> Result<()> {
         let len = self.items.len();
         require_at_most("a set", len as u64, u64::from(u32::MAX) - 1)?;
         require_length("radii", self.radii.map_or(len, <[_]>::len), len)?;
         require_length("groups", self.groups.map_or(len, <[_]>::len), len)?;
         require_length("vertex_ids", self.vertex_ids.map_or(len, <[_]>::len), len)?;
-        if self.built.is_some() && !I::SWEPT {
-            return Ok(());
+        struct Checked;
+        match self.kept.filter(|_| !I::SWEPT) {
+            Some(kept) => kept.try_get(|| self.check_items(side, horizon).map(|()| Checked)).map(drop),
+            None => self.check_items(side, horizon),
         }
+    }
+
+    fn check_items(&self, side: Side, horizon: f64) -> Result<()> {
+        let len = self.items.len();
         let travel = |[start, end]: [[f64; 3]; 2]| largest(sub(end, start));
         let leaves_range = |at: usize| {
             (I::SWEPT && travel(self.items.get(at).ends(horizon)) > MAX_COORDINATE)
@@ -100,7 +93,7 @@ where
     /// A radius for each segment, which makes it a capsule. [`Near`](crate::query::Near) adds both
     /// radii to its distance; results still describe the axes.
     pub fn radii(self, radii: &'a [T]) -> Self {
-        Self { radii: Some(radii), built: None, ..self }
+        Self { radii: Some(radii), kept: None, ..self }
     }
 
     /// Leaves out segments that have an end point in common, unless they overlap; and a triangle with a corner at an end.

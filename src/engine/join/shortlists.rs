@@ -8,6 +8,7 @@ use super::keepers::Keeper;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
 use crate::cpu::ranking::{Judge, Rank, Ranking, Wanted, rank};
+use crate::engine::Engine;
 use crate::engine::job::{Boxed, Progress};
 use crate::error::Result;
 use crate::geometry::Neighbour;
@@ -36,13 +37,49 @@ pub(crate) struct Shortlists {
     pub others: Vec<Pair>,
 }
 
+/// The two ways to the nearest: lists that the GPU draws up, and the host's own walk.
 pub(crate) trait Shortlister: Send {
+    fn has_shortlists(&self) -> bool;
+
+    fn is_on_gpu(&self) -> bool;
+
+    fn leave_gpu(&mut self);
+
     /// Lists of `len`, or longer by what it cannot leave out.
     fn shortlists<'s>(&'s mut self, rows: &'s Ids, len: u32, progress: &'s Progress<'_>) -> Boxed<'s, Shortlists>;
+
+    fn walk(&mut self, rows: &Ids, wanted: Wanted, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64>;
 }
 
-/// Passes the nearest of some rows to `keeper`, and returns the rows that it could not decide.
-pub(crate) async fn nearest(
+/// Passes the nearest of some rows to `keeper`, and returns the share of the work that it got through.
+pub(crate) fn find_nearest<'s>(
+    engine: &'s Engine,
+    lister: &'s mut dyn Shortlister,
+    rows: Range<usize>,
+    (wanted, judge): (Wanted, &'s dyn Judge),
+    keeper: &'s dyn Keeper,
+    progress: &'s Progress<'_>,
+) -> Boxed<'s, f64> {
+    Box::pin(async move {
+        let mut open = Ids::Run(rows.clone());
+        if lister.has_shortlists() {
+            match decide(lister, rows, (wanted, judge), keeper, progress).await {
+                Ok(undecided) if undecided.is_empty() || keeper.has_enough() => return Ok(1.0),
+                Ok(undecided) => open = Ids::Chosen(undecided),
+                Err(error) => {
+                    engine.fall_back(error, progress)?;
+                    lister.leave_gpu();
+                    keeper.clear();
+                }
+            }
+        }
+        progress.count_host_answers(if lister.is_on_gpu() { open.len() } else { 0 });
+        lister.walk(&open, wanted, keeper, progress)
+    })
+}
+
+/// Passes on the nearest that the shortlists prove, and returns the rows that they leave open.
+async fn decide(
     lister: &mut dyn Shortlister,
     rows: Range<usize>,
     (wanted, judge): (Wanted, &dyn Judge),
@@ -81,6 +118,26 @@ struct Candidates {
 }
 
 impl Shortlists {
+    /// As a GPU gives them, with one query for each row.
+    pub fn tight(len: usize, tables: Vec<Vec<Neighbour>>) -> Self {
+        Self { len, tables, offsets: Vec::new(), are_tight: true, others: Vec::new() }
+    }
+
+    /// The nearest that the host has found, named by their groups. A group may come more than once.
+    pub fn of_pairs(rows: &Ids, mut pairs: Vec<Pair>, len: usize, judge: &dyn Judge) -> Self {
+        pairs.sort_by_key(|pair| pair.a());
+        let mut table = vec![Neighbour::new(None, f64::INFINITY); rows.len() * (len + 1)];
+        parallel::chunks(&mut table, len + 1, |start, list| {
+            let row = rows.get(start / (len + 1));
+            let own = pairs[pairs.partition_point(|pair| pair.a() < row)..].iter().take_while(|pair| pair.a() == row);
+            for (entry, &pair) in list.iter_mut().zip(own) {
+                let least = (judge.distance(pair, f64::INFINITY).unwrap_or(0.0) as f32).next_down().max(0.0);
+                *entry = Neighbour::new(Some(judge.group(pair.b())), least.into());
+            }
+        });
+        Self { are_tight: false, ..Self::tight(len, vec![table]) }
+    }
+
     fn decide(
         &self,
         rows: &Ids,

@@ -24,7 +24,7 @@ const TICK: Duration = Duration::from_millis(50);
 const TASK_RAYS: usize = 1 << 10;
 
 /// Says after each batch whether a task should go on.
-type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
+pub(crate) type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
 
 /// Runs tasks on the pool until they are done, the keeper has enough or the caller cancels.
 /// Returns the share of them that were done.

@@ -1,17 +1,14 @@
 //! Brings sets to the GPU: moved near the origin, rounded, split to fit a binding, and indexed.
 
-use crate::cpu::capsules::Capsules;
+use super::operand::Operand;
 use crate::cpu::ids::Ids;
 use crate::engine::device::{Gpu, Pending};
-use crate::engine::job::Progress;
-use crate::engine::{GRAIN, fits_f32};
+use crate::engine::job::{Boxed, Progress};
 use crate::error::{Error, Result};
-use crate::geometry::vector::{largest, main_axis};
-use crate::geometry::{Indexable, Items, MAX_COORDINATE, Scalar};
+use crate::geometry::vector::main_axis;
 use crate::gpu::index::Tree;
-use crate::gpu::source::Source;
-use crate::parallel;
-use std::borrow::Cow;
+use crate::kept::Kept;
+use crate::parallel::{self, GRAIN};
 use std::sync::Arc;
 use web_time::Instant;
 
@@ -20,7 +17,7 @@ const SAMPLES: usize = 1024;
 
 /// How two sets become `f32`.
 #[derive(Clone, Copy)]
-pub(in crate::engine) struct Frame {
+pub(crate) struct Frame {
     pub origin: [f64; 3],
     /// Whether the GPU's values differ from the caller's.
     pub rounded: bool,
@@ -29,19 +26,9 @@ pub(in crate::engine) struct Frame {
 /// How a set is to be indexed.
 #[derive(Clone, Copy)]
 pub(super) struct Indexing<'g> {
-    /// The most items in a part.
-    pub capacity: usize,
     /// Without a tree, for trying every pair.
     pub flat: bool,
     pub groups: Option<&'g [u32]>,
-    /// The vertices of each moving part of a mesh, in turn.
-    pub corner_ids: Option<&'g [u32]>,
-}
-
-impl<'g> Indexing<'g> {
-    pub fn new(gpu: &Gpu, flat: bool, groups: Option<&'g [u32]>) -> Self {
-        Self { capacity: gpu.kernels.max_index_capacity() as usize, flat, groups, corner_ids: None }
-    }
 }
 
 /// A whole set, indexed on the GPU.
@@ -78,7 +65,7 @@ impl<'g> Builds<'g> {
 }
 
 /// The quartiles of a sample, along each axis.
-fn quartiles(len: usize, point: impl Fn(usize) -> [f64; 3]) -> [[f64; 3]; 3] {
+fn quartiles(len: usize, point: &dyn Fn(usize) -> [f64; 3]) -> [[f64; 3]; 3] {
     let mut sample: Vec<[f64; 3]> = (0..len).step_by((len / SAMPLES) | 1).map(point).collect();
     [0, 1, 2].map(|axis| {
         sample.sort_unstable_by(|p, q| p[axis].total_cmp(&q[axis]));
@@ -87,14 +74,15 @@ fn quartiles(len: usize, point: impl Fn(usize) -> [f64; 3]) -> [[f64; 3]; 3] {
 }
 
 /// Halves in space until each part fits, so that most items never need the other parts.
-fn split<I: Indexable>(set: &Capsules<'_, I>, ids: Ids, capacity: usize) -> Vec<Ids> {
+fn split(set: &Operand<'_>, ids: Ids, capacity: usize) -> Vec<Ids> {
     if ids.len() <= capacity.max(1) {
         return vec![ids];
     }
-    let quartiles = quartiles(ids.len(), |at| set.centre(ids.get(at)));
+    let centre = |id: u32| set.items.centre(&set.view, id);
+    let quartiles = quartiles(ids.len(), &|at| centre(ids.get(at)));
     let axis = main_axis(quartiles.map(|[low, _, high]| high - low));
     let halves = parallel::map(parallel::blocks(ids.len(), GRAIN), |places| -> (Vec<u32>, Vec<u32>) {
-        ids.iter(places).partition(|&id| set.centre(id)[axis] < quartiles[axis][1])
+        ids.iter(places).partition(|&id| centre(id)[axis] < quartiles[axis][1])
     });
     let (lows, highs): (Vec<_>, Vec<_>) = halves.into_iter().unzip();
     let [mut low, mut high] = [lows, highs].map(|pieces| pieces.concat());
@@ -107,83 +95,77 @@ fn split<I: Indexable>(set: &Capsules<'_, I>, ids: Ids, capacity: usize) -> Vec<
     [low, high].into_iter().flat_map(|half| split(set, Ids::Chosen(half), capacity)).collect()
 }
 
-/// Whether the items stay in range, whichever of them becomes the origin.
-fn can_move<I: Indexable>(items: Items<'_, I>) -> bool {
-    let horizon = if I::SWEPT { 0.0 } else { 1.0 };
-    let stays = |item: I| largest(item.ends(horizon).map(largest)) + item.stray() <= 0.5 * MAX_COORDINATE;
-    parallel::map(parallel::blocks(items.len(), GRAIN), |places| items.iter(places).all(stays))
-        .into_iter()
-        .all(|all| all)
+/// A whole set that keeps its index. It is uploaded again only for another device or a longer horizon.
+pub(super) async fn kept_upload(
+    gpu: &Gpu,
+    (set, kept): (&Operand<'_>, &Kept),
+    progress: &Progress<'_>,
+) -> Result<Uploaded> {
+    struct OnDevice {
+        device: u64,
+        horizon: f64,
+        uploaded: Uploaded,
+    }
+    let (device, horizon) = (gpu.number, set.view.horizon);
+    if let Some(built) = kept.find::<OnDevice>().filter(|built| built.device == device && built.horizon >= horizon) {
+        return Ok(built.uploaded.clone());
+    }
+    let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(set, set));
+    let mut builds = Builds::on(gpu);
+    let parts =
+        frame.parts(&mut builds, set, set.all(), Indexing { flat: false, groups: set.groups }, progress).await?;
+    builds.finish(progress).await?;
+    let uploaded = Uploaded { frame, parts: parts.into() };
+    Ok(kept.put(OnDevice { device, horizon, uploaded }).uploaded.clone())
 }
 
 impl Frame {
     /// The origin is a median, so that outliers cost the bulk no precision.
-    pub fn new<A: Indexable, B: Indexable>(a: Items<'_, A>, b: Items<'_, B>) -> Self {
-        let is_one_set = std::ptr::addr_eq(a.words(), b.words()) && size_of_val(a.words()) == size_of_val(b.words());
-        let rounded = !(fits_f32(b.words()) && (is_one_set || fits_f32(a.words())));
-        let moves = rounded && can_move(b) && (is_one_set || can_move(a));
-        let medians = || quartiles(b.len(), |at| b.get(at).ends(0.0)[0]).map(|[_, median, _]| median);
+    pub fn new(a: &Operand<'_>, b: &Operand<'_>) -> Self {
+        let is_one_set = std::ptr::eq(a.items.bytes(), b.items.bytes());
+        let rounded = !(b.items.fits_f32() && (is_one_set || a.items.fits_f32()));
+        let moves = rounded && b.items.can_move() && (is_one_set || a.items.can_move());
+        let medians = || quartiles(b.len, &|at| b.items.spine(at as u32, 0.0).axis.start).map(|[_, median, _]| median);
         Self { origin: if moves { medians() } else { [0.0; 3] }, rounded }
     }
 
     /// The same origin for one more set, unless that would take it out of range.
-    pub(super) fn including<I: Indexable>(self, items: Items<'_, I>) -> Option<Self> {
-        (self.origin == [0.0; 3] || can_move(items))
-            .then(|| Self { rounded: self.rounded || !fits_f32(items.words()), ..self })
+    pub(super) fn including(self, set: &Operand<'_>) -> Option<Self> {
+        let stays_in_range = self.origin == [0.0; 3] || set.items.can_move();
+        stays_in_range.then(|| Self { rounded: self.rounded || !set.items.fits_f32(), ..self })
     }
 
-    fn words<'a, I: Indexable>(&self, &Capsules { items, drift, .. }: &Capsules<'a, I>, ids: &Ids) -> Cow<'a, [f32]> {
-        if let (Items::Packed(items), Ids::Run(range), 4, false) = (items, ids, size_of::<I::Scalar>(), self.rounded) {
-            return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
-        }
-        let len = size_of::<I>() / size_of::<I::Scalar>();
-        let mut words = vec![0.0; ids.len() * len];
-        // A velocity or a direction stays as it is, and the end of a mesh's step is moved back by the drift.
-        let origin = |at: usize| match at % I::DIMENSIONS {
-            _ if I::SWEPT && at >= I::DIMENSIONS => 0.0,
-            axis => self.origin[axis] + if 2 * at >= len { drift[axis] } else { 0.0 },
-        };
-        let origin = Vec::from_iter((0..len).map(origin));
-        parallel::chunks(&mut words, GRAIN * len, |start, chunk| {
-            for (words, id) in chunk.chunks_exact_mut(len).zip(ids.iter(start / len..ids.len())) {
-                words
-                    .iter_mut()
-                    .zip(items.get(id as usize).words())
-                    .zip(&origin)
-                    .for_each(|((word, value), origin)| *word = (value.widen() - origin) as f32);
-            }
-        });
-        Cow::Owned(words)
-    }
-
-    async fn index<I: Indexable>(
+    async fn index(
         &self,
         builds: &mut Builds<'_>,
-        set: &Capsules<'_, I>,
+        set: &Operand<'_>,
         ids: &Ids,
-        Indexing { flat, groups, corner_ids, .. }: Indexing<'_>,
+        Indexing { flat, groups }: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Tree> {
         let (gpu, mut clock) = (builds.gpu, Instant::now());
-        let items = gpu.upload("input", bytemuck::cast_slice(&self.words(set, ids)))?;
-        let radii = set
-            .radii
-            .map(|radii| ids.iter(0..ids.len()).map(|id| radii[id as usize].widen() as f32).collect::<Vec<f32>>());
-        let radii = radii.map(|radii| gpu.upload("radii", bytemuck::cast_slice(&radii))).transpose()?;
+        let items = gpu.upload("input", bytemuck::cast_slice(&set.items.narrowed(self, set.view.drift, ids)))?;
+        let upload_radii = || {
+            let radii = Vec::from_iter(ids.iter(0..ids.len()).map(|id| set.items.radius(id) as f32));
+            gpu.upload("radii", bytemuck::cast_slice(&radii))
+        };
         let upload_rows = |role, words: Option<&[u32]>, each: usize| {
             let rows = |words: &[u32]| -> Vec<u32> {
                 ids.iter(0..ids.len()).flat_map(|id| &words[id as usize * each..][..each]).copied().collect()
             };
             words.map(|words| gpu.upload(role, bytemuck::cast_slice(&rows(words)))).transpose()
         };
-        let (groups, corner_ids) =
-            (upload_rows("groups", groups, 1)?, upload_rows("vertex ids", corner_ids, I::MOVING_CORNERS)?);
-        let mut source = Source::packed::<I>(items.range.clone());
+        let radii = set.has_radii.then(upload_radii).transpose()?;
+        let groups = upload_rows("groups", groups, 1)?;
+        let corner_ids = upload_rows("vertex ids", set.corner_ids, set.moving_corners)?;
+        let mut source = set.items.source(items.range.clone());
         [source.radii, source.groups, source.corner_ids] =
             [&radii, &groups, &corner_ids].map(|lease| lease.as_ref().map(|lease| lease.range.clone()));
-        (source.horizon, source.is_flattened) = (set.horizon, set.is_flattened);
+        source.horizon = set.view.horizon;
+        source.is_flattened = set.view.is_flattened;
         progress.charge(|stages| &mut stages.upload, &mut clock);
-        let mut tree = gpu.guarded(|| Tree::new::<I>(&gpu.kernels, ids.len() as u32, flat))?;
+
+        let mut tree = gpu.guarded(|| set.items.new_tree(&gpu.kernels, ids.len() as u32, flat))?;
         let pending = gpu.submit(None, &mut |plan| tree.plan(plan, &source, false).map(|built| tree = built))?;
         builds.finish(progress).await?;
         builds.running = Some(pending);
@@ -191,22 +173,24 @@ impl Frame {
     }
 
     /// The items alone, for the tile kernel.
-    pub async fn flat<I: Indexable>(&self, gpu: &Gpu, items: &[I], progress: &Progress<'_>) -> Result<Tree> {
-        let set = Capsules::new(items);
-        let (mut builds, indexing) = (Builds::on(gpu), Indexing::new(gpu, true, None));
-        let tree = self.index(&mut builds, &set, &Ids::Run(0..items.len()), indexing, progress).await?;
-        builds.finish(progress).await.map(|()| tree)
+    pub fn flat<'s>(&'s self, gpu: &'s Gpu, set: Operand<'s>, ids: Ids, progress: &'s Progress<'_>) -> Boxed<'s, Tree> {
+        Box::pin(async move {
+            let mut builds = Builds::on(gpu);
+            let tree = self.index(&mut builds, &set, &ids, Indexing { flat: true, groups: None }, progress).await?;
+            builds.finish(progress).await.map(|()| tree)
+        })
     }
 
-    pub(super) async fn parts<I: Indexable>(
+    pub(super) async fn parts(
         &self,
         builds: &mut Builds<'_>,
-        set: &Capsules<'_, I>,
+        set: &Operand<'_>,
         ids: Ids,
         indexing: Indexing<'_>,
         progress: &Progress<'_>,
     ) -> Result<Vec<Part>> {
-        let (mut parts, capacity) = (Vec::new(), indexing.capacity.min(Tree::most_items::<I>(&builds.gpu.kernels)));
+        let capacity = set.items.most_in_a_tree(&builds.gpu.kernels);
+        let mut parts = Vec::new();
         for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, capacity)) {
             let tree = self.index(builds, set, &ids, indexing, progress).await?;
             progress.tick(0, 1)?;

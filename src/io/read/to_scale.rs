@@ -3,12 +3,12 @@
 use super::FeatureLayer;
 use super::feature_layer::Piece;
 use crate::features::Features;
-use crate::features::kept::Kept;
 use crate::features::layer::{Layout, Offsets};
 use crate::geodesy::Position;
 use crate::geometry::vector::{along, length, midpoint, sub};
 use crate::io::messages::usage;
 use crate::io::{Error, MapProjection, Result};
+use crate::kept::Kept;
 use crate::parallel;
 use anyhow::anyhow;
 use std::borrow::Cow;

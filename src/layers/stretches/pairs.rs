@@ -1,9 +1,9 @@
 //! Takes the pairs of a join as they stream in, and passes on all those of one segment together.
 
 use super::shapes::Segments;
+use crate::engine::forms::Search;
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
-use crate::features::describe::Describe;
 use crate::features::{FeatureJoin, Features};
 use crate::geodesy::Edges;
 use crate::io::{self, FeatureLayer};
@@ -84,22 +84,41 @@ async fn stream(
     match targets {
         // Both queries give the same pairs here, and a sign costs less than a distance.
         Targets::Edges(edges) if lines.dimensions == 2 && within == 0.0 && !lines.has_radii() && !edges.has_radii() => {
-            engine.join(Cross::new(), lines.set::<Segment2<f64>>(), edges.set()).stream(add, progress).await
+            engine
+                .join(Cross::new(), lines.set::<Segment2<f64>>(), edges.set())
+                .into_search()
+                .pairs()
+                .streamed(add, progress)
+                .await
         }
         Targets::Edges(edges) if lines.dimensions == 2 => {
-            engine.join(near, lines.set::<Segment2<f64>>(), edges.set()).stream(add, progress).await
+            engine
+                .join(near, lines.set::<Segment2<f64>>(), edges.set())
+                .into_search()
+                .pairs()
+                .streamed(add, progress)
+                .await
         }
         Targets::Edges(edges) => {
-            engine.join(near, lines.set::<Segment3<f64>>(), edges.set()).stream(add, progress).await
+            engine
+                .join(near, lines.set::<Segment3<f64>>(), edges.set())
+                .into_search()
+                .pairs()
+                .streamed(add, progress)
+                .await
         }
-        Targets::Faces(mesh) => engine.join_mixed(near, lines.set::<Segment3<f64>>(), mesh).stream(add, progress).await,
+        Targets::Faces(mesh) => {
+            engine
+                .join_mixed(near, lines.set::<Segment3<f64>>(), mesh)
+                .into_search()
+                .pairs()
+                .streamed(add, progress)
+                .await
+        }
         Targets::OnEarth([a, b]) => {
-            let take = |_: &mut u64, pairs: &[Pair], describer: &dyn Describe<2>, _: &Progress<'_>| {
-                let numbers = pairs.iter().map(|pair| describer.numbers([pair.a(), pair.b()]));
-                add(&Vec::from_iter(numbers.map(|[a, b]| Pair::new(a, b))))
-            };
             let join = FeatureJoin::new(engine, near, a.features(), Some(b.features())).on_earth(Edges::Straight);
-            join.fold(0, take, Ok).within(progress).await
+            let take = &mut |found: &[[u32; 2]]| add(&Vec::from_iter(found.iter().map(|&[a, b]| Pair::new(a, b))));
+            join.into_positions().stream(take, progress).await
         }
     }
 }

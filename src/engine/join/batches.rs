@@ -1,20 +1,20 @@
-//! The rows of A, in stretches that are resized until their hits fit in memory.
+//! The rows of A, in batches that are resized until their hits fit in memory.
 
 use std::ops::Range;
 
 /// Pairs held at a time while streaming; 8 bytes each.
 const STREAM_PAIRS: u64 = 1 << 23;
 
-pub(crate) struct Stretches {
+pub(crate) struct Batches {
     start: usize,
     len: usize,
     whole: usize,
-    /// The most pairs in a stretch of several rows.
+    /// The most pairs in a batch of several rows.
     most: u64,
     longest: usize,
 }
 
-impl Stretches {
+impl Batches {
     pub fn new(whole: usize) -> Self {
         Self::holding(whole, STREAM_PAIRS)
     }
