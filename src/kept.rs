@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex};
 /// No lock is held during a build. A pool thread that waited for one could be the very thread that the
 /// build needs, so two joins that both find something missing each make their own.
 #[derive(Debug, Default)]
-pub(crate) struct Kept {
+pub struct Kept {
     values: Mutex<FxHashMap<TypeId, Arc<dyn Any + Send + Sync>>>,
     sections: Mutex<FxHashMap<[&'static str; 2], Arc<Kept>>>,
 }

@@ -39,10 +39,15 @@ pub mod io;
 mod kept;
 #[cfg(feature = "io")]
 pub mod layers;
+#[allow(missing_docs, reason = "only the front ends see it")]
+mod layout;
 mod parallel;
 pub mod query;
 pub mod reference;
 mod shader;
+#[cfg(feature = "io")]
+#[allow(missing_docs, reason = "only the front ends see it")]
+mod store;
 #[cfg(feature = "io")]
 mod table;
 pub mod trajectories;

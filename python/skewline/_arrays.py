@@ -27,15 +27,20 @@ class NotGeometry(TypeError, ValueError):
     """Of both kinds, since shapely raises the first for it and NumPy the second."""
 
 
+# The kinds of part, each as an array that stands for all parts.
+LINE, AREA, SURFACE = np.arange(3, dtype=np.uint8)[:, None]
+
+
 class Nested(NamedTuple):
-    """Vertices make paths, paths make parts, and parts make features. A level without offsets has one in each."""
+    """Vertices make paths, paths make parts, and parts make features. Each level is offsets, or one size for all."""
 
     coordinates: Floats
-    paths: Array | None = None
-    parts: Array | None = None
-    features: Array | None = None
-    # Whether each part is a polygon. Without it, all are.
-    polygons: Array | None = None
+    paths: Array | int = 1
+    parts: Array | int = 1
+    features: Array | int = 1
+    kinds: Array = LINE
+    # If paths share vertices, they are over these numbers of vertices.
+    corners: Array | None = None
 
 
 def laid_out(values: ArrayLike, dtype: DTypeLike = np.float64) -> Array:

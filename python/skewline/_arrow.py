@@ -10,7 +10,8 @@ import numpy as np
 import pyarrow
 
 from . import _native
-from ._arrays import Array, Nested, Positions, laid_out
+from ._arrays import AREA, LINE, Array, Nested, Positions, laid_out
+from ._geometry import Facts
 
 # For each encoding, the levels that its lists stand for, from the outermost.
 LEVELS = {
@@ -51,11 +52,11 @@ class Column(NamedTuple):
     crs: str | None
     has_straight_edges: bool
 
-    def shapes(self, taking: _native.Taking) -> _native.Shapes:
+    def shapes(self, facts: Facts) -> _native.Shapes:
         if self.encoding != "wkb":
             whole = self.chunks[0] if len(self.chunks) == 1 else pyarrow.concat_arrays(self.chunks)
-            return _native.Shapes(taking, *_nested(self.encoding, whole))
-        return _native.from_wkb([_cells(chunk) for chunk in self.chunks], taking)
+            return _native.Shapes(facts, _nested(self.encoding, whole))
+        return _native.from_wkb([_cells(chunk) for chunk in self.chunks], facts)
 
 
 def _cells(chunk: pyarrow.Array) -> tuple[Array, Positions]:
@@ -140,4 +141,4 @@ def _nested(encoding: str, array: pyarrow.Array) -> Nested:
         # An empty point is all NaN.
         exists = ~np.isnan(points[:, :2]).all(axis=1) & (~is_missing if encoding == "point" else True)
         points, levels["paths"] = laid_out(points[exists]), np.r_[0, np.cumsum(exists)].astype(np.uint32)
-    return Nested(points, **levels)
+    return Nested(points, **levels, kinds=AREA if "parts" in levels else LINE)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -15,6 +16,8 @@ FLAT_SLACK, GROUND_SLACK = 1e-12, 0.02
 EQUATOR_RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 6.694_379_990_14e-3
 # No shortest path on the Earth curves more tightly than a circle of this radius, in metres.
 LEAST_RADIUS = 6_335_439.0
+# In metres. PROJ and the library may choose different shifts between two datums.
+DATUM_SLACK = 500.0
 
 
 def map_boxes(frame: Any) -> Floats:
@@ -28,6 +31,15 @@ def around(boxes: Floats) -> Floats:
     return np.concatenate([np.fmin.reduce(least, initial=np.nan), np.fmax.reduce(greatest, initial=np.nan)])
 
 
+def _round_grids(on_map: Floats, convert: Callable[[Floats, Floats], Floats]) -> Floats:
+    """Every point of a box on the map is within a step of the grid of three by three points across it."""
+    xs, ys = (np.linspace(on_map[:, axis], on_map[:, axis + 2], 3, axis=1) for axis in (0, 1))
+    grid = convert(*np.broadcast_arrays(xs[:, :, None], ys[:, None, :]))
+    steps = [np.linalg.norm(np.diff(grid, axis=axis), axis=3).max(axis=(1, 2)) for axis in (1, 2)]
+    step = np.maximum(*steps)[:, None]
+    return np.hstack([grid.min(axis=(1, 2)) - step, grid.max(axis=(1, 2)) + step])
+
+
 class Ruler:
     """Measures in the coordinates' own unit, or in metres with boxes in Earth-centred space."""
 
@@ -37,25 +49,30 @@ class Ruler:
         # A local grid has a unit, and no place on the Earth.
         self._is_on_earth = is_on_ground and (crs is None or crs.geodetic_crs is not None)
 
+    def on_map(self, frame: Any) -> Floats:
+        """The boxes in the ruler's system. One that this system does not reach has no bounds."""
+        own = map_boxes(frame)
+        if self.crs is None or frame.crs is None or frame.crs == self.crs:
+            return own
+        convert = pyproj.Transformer.from_crs(frame.crs, self.crs, always_xy=True).transform
+        metres_a_unit = self.crs.axis_info[0].unit_conversion_factor * (EQUATOR_RADIUS if self.crs.is_geographic else 1)
+        with np.errstate(invalid="ignore"):
+            boxes = _round_grids(own, lambda x, y: np.stack(convert(x, y), axis=-1))
+        boxes += np.repeat([-DATUM_SLACK, DATUM_SLACK], 2) / metres_a_unit
+        boxes[~np.isfinite(boxes).all(axis=1) & ~np.isnan(own[:, 0])] = np.repeat([-np.inf, np.inf], 2)
+        return boxes
+
     def boxes(self, frame: Any) -> Floats:
-        on_map = map_boxes(frame)
+        on_map = self.on_map(frame)
         if not self._is_on_earth:
             return on_map * (self.crs.axis_info[0].unit_conversion_factor if self.is_on_ground and self.crs else 1)
         places = self._in_space(on_map[:, 0], on_map[:, 1])
         boxes = np.hstack([places, places])
         extended = np.flatnonzero((on_map[:, :2] < on_map[:, 2:]).any(axis=1))
-        boxes[extended] = self._round_grids(on_map[extended])
+        boxes[extended] = _round_grids(on_map[extended], self._in_space)
         # What has no place on the Earth is left for the join to refuse.
         boxes[np.isnan(boxes).any(axis=1) & ~np.isnan(on_map[:, 0])] = np.repeat([-np.inf, np.inf], 3)
         return boxes
-
-    def _round_grids(self, on_map: Floats) -> Floats:
-        """Every point of a box on the map is within a step of the grid of three by three points across it."""
-        xs, ys = (np.linspace(on_map[:, axis], on_map[:, axis + 2], 3, axis=1) for axis in (0, 1))
-        grid = self._in_space(*np.broadcast_arrays(xs[:, :, None], ys[:, None, :]))
-        steps = [np.linalg.norm(np.diff(grid, axis=axis), axis=3).max(axis=(1, 2)) for axis in (1, 2)]
-        step = np.maximum(*steps)[:, None]
-        return np.hstack([grid.min(axis=(1, 2)) - step, grid.max(axis=(1, 2)) + step])
 
     def _in_space(self, x: Floats, y: Floats) -> Floats:
         radians_a_unit = np.pi / 180

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from ._arrays import Backend, Edges, Floats, Positions
 from ._calls import warn
-from ._geometry import Geometry, converted, crs_of
+from ._geometry import Geometry, convertible, crs_of
 from ._index import Index
 
 if TYPE_CHECKING:
@@ -35,18 +35,18 @@ def sjoin(
     on_attribute: Hashable | Sequence[Hashable] | None = None,
     *,
     use_z: bool = False,
-    metres: bool = False,
-    edges: Edges = "straight",
+    metres: bool | None = None,
+    edges: Edges | None = None,
     backend: Backend = "auto",
 ) -> GeoDataFrame:
     """What `geopandas.sjoin` gives, for every predicate.
 
-    `use_z` measures in 3D. `metres` takes a `distance` in metres on the ground, and converts between two systems.
+    Two systems are converted, and `distance` is in the unit of `left_df`. `metres=True` takes it in metres on the ground.
+    Longitude and latitude need that, or `metres=False` for degrees. `use_z` measures in 3D.
     """
-    on_ground = metres or edges == "geodesic"
-    shared = check(left_df, right_df, how, on_ground, on_attribute)
+    shared = check(left_df, right_df, how, on_attribute)
     options: dict[str, Any] = {"use_z": use_z, "metres": metres, "edges": edges, "backend": backend}
-    asked, index = indexed(left_df, right_df, NAMES, on_ground)
+    asked, index = indexed(left_df, right_df, NAMES)
     left, right = agreeing(index.query(asked, predicate, distance, **options), left_df, right_df, shared)
     right_df = right_df.drop(columns=shared)
     if how == "right":
@@ -67,28 +67,26 @@ def sjoin_nearest(
     *,
     k: int = 1,
     use_z: bool = False,
-    metres: bool = False,
-    edges: Edges = "straight",
+    metres: bool | None = None,
+    edges: Edges | None = None,
     backend: Backend = "auto",
 ) -> GeoDataFrame:
     """What `geopandas.sjoin_nearest` gives, for the `k` nearest and all that are as near as the last.
 
-    `use_z` measures in 3D. `metres` measures in metres on the ground, and converts between two systems.
+    Two systems are converted, and distances are in the unit of the frame whose geometry is kept. Longitude and latitude
+    are measured in metres, as any system is with `metres=True`. A `max_distance` for them needs that, or `metres=False`.
     """
-    on_ground = metres or edges == "geodesic"
-    check(left_df, right_df, how, on_ground)
-    if not on_ground:
-        warn_of_degrees(left_df, right_df)
+    check(left_df, right_df, how)
     kept, other = (right_df, left_df) if how == "right" else (left_df, right_df)
     options: dict[str, Any] = {"k": k, "use_z": use_z, "metres": metres, "edges": edges, "backend": backend}
-    asked, index = indexed(kept, other, NAMES[::-1] if how == "right" else NAMES, on_ground)
+    asked, index = indexed(kept, other, NAMES[::-1] if how == "right" else NAMES)
     found = index.query_nearest(asked, max_distance, distance_col is not None, exclusive, **options)
     (rows, other_rows), distances = (found, None) if distance_col is None else found
     return assemble(kept, attributes(other), rows, other_rows, how, (lsuffix, rsuffix), distance_col, distances)
 
 
 def check(
-    left: GeoDataFrame, right: GeoDataFrame, how: str, on_ground: bool, on_attribute: Any = None, names: Names = NAMES
+    left: GeoDataFrame, right: GeoDataFrame, how: str, on_attribute: Any = None, names: Names = NAMES
 ) -> list[Hashable]:
     """Refuses what GeoPandas refuses, and gives the columns that must be equal."""
     from geopandas import GeoDataFrame
@@ -104,25 +102,15 @@ def check(
         for column in shared:
             if column not in frame or column == frame.geometry.name:
                 raise ValueError(f"on_attribute names {column!r}, which is no column of {name} other than its geometry")
-    is_converted = on_ground and left.crs is not None and right.crs is not None
-    if left.crs != right.crs and not is_converted:
+    if (left.crs is None) != (right.crs is None):
         systems = " and ".join("none" if crs is None else crs.to_string()[:60] for crs in (left.crs, right.crs))
-        warn([f"CRS mismatch: the frames' systems are {systems}; to_crs converts one"])
+        warn([f"CRS mismatch: the frames' systems are {systems}, so both are taken to be in the one that is known"])
     return shared
 
 
-def warn_of_degrees(*frames: GeoDataFrame) -> None:
-    if any(frame.crs is not None and frame.crs.is_geographic for frame in frames):
-        warn(["Geometry is in a geographic CRS, so the nearest is by degrees; metres=True measures on the ground"])
-
-
-def indexed(asking: GeoDataFrame, searched: GeoDataFrame, names: Names, on_ground: bool) -> tuple[Geometry, Index]:
-    """As in GeoPandas, the systems count for nothing unless metres are asked for."""
-    shapes = converted(searched.geometry, names[1], crs_of(asking)) if on_ground else searched.geometry
-    asked, other = Geometry(asking.geometry, names[0]), Geometry(shapes, names[1])
-    if not on_ground:
-        asked.crs = other.crs = None
-    return asked, Index(other)
+def indexed(asking: GeoDataFrame, searched: GeoDataFrame, names: Names) -> tuple[Geometry, Index]:
+    shapes = convertible(searched.geometry, names[1], crs_of(asking))
+    return Geometry(asking.geometry, names[0]), Index(Geometry(shapes, names[1]))
 
 
 def agreeing(pairs: Positions, left: GeoDataFrame, right: GeoDataFrame, shared: list[Hashable]) -> Positions:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 from . import _native
 from ._arrays import LARGEST, Array, Backend, Edges, Floats, NotGeometry, Positions
 from ._calls import warn
-from ._geometry import Geometry, converted, differ, is_one_geometry, with_shapely
+from ._files import is_path, read
+from ._geometry import Facts, Geometry, convertible, differ, is_one_geometry, with_shapely
 
 # The library decides these for points, and for shapes whose outlines do not meet.
 CONTAINMENTS = ("within", "contains", "covers", "covered_by", "contains_properly")
@@ -20,50 +21,60 @@ OVERLAYS = ("overlaps", "crosses", "touches")
 PREDICATES = ("intersects", "dwithin", *CONTAINMENTS, *OVERLAYS)
 # What `spreads` gives for a feature with no vertex, and for one with several that differ.
 EMPTY, EXTENDED = 0, 2
-ONE_GEOMETRY: _native.Taking = "geometry", None, False, True
+ONE_GEOMETRY = Facts("geometry", is_for_index=True)
 
-# The inputs, the index, how distances are measured, whether edges are geodesics, and the back end.
-Search: TypeAlias = tuple[_native.Shapes, _native.Shapes, str, bool, Backend]
+
+class Measuring(NamedTuple):
+    use_z: bool = False
+    metres: bool | None = None
+    edges: Edges | None = None
+    # Set for one part of a projected layer that as a whole is not true to scale.
+    is_off_scale: bool = False
+
+
+USUAL, AS_THEY_ARE = Measuring(), Measuring(metres=False)
+
+
+class Search(NamedTuple):
+    """The first arguments of `look_up`, after its kind."""
+
+    asked: _native.Shapes
+    indexed: _native.Shapes
+    measuring: Measuring
+    backend: Backend
 
 
 class Index:
     """Answers as shapely's `STRtree` does, for every predicate and for the nearest.
 
     Pairs are always sorted. It takes all geometry that `near` takes, pickles, and can be shared between threads.
+    It stands for that geometry in every call, which then neither checks nor indexes it again.
     `node_capacity` is accepted for `STRtree`'s sake, and changes nothing.
     """
 
-    # Set for one part of a projected layer that as a whole is not true to scale.
     _is_off_scale = False
 
     def __init__(self, geoms: Any, node_capacity: int = 10) -> None:
-        self._source = geoms if isinstance(geoms, Geometry) else Geometry(geoms, "geoms")
+        geoms = geoms._source if isinstance(geoms, Index) else read(geoms) if is_path(geoms) else geoms
+        self._source: Geometry = geoms if isinstance(geoms, Geometry) else Geometry(geoms, "geoms")
         if self._source.is_scalar:
             raise NotGeometry("geoms must be an array of geometries")
         self._source.keep()
-        self._kept: dict[bool, _native.Shapes] = {}
-        self._flat = self._shapes(False)
+        # The first query of each kind builds its tree.
+        self._shapes = self._source.shapes(is_for_index=True).indexed()
         self._geos = None if self._source.objects is None else with_shapely()._geos()
-
-    def _shapes(self, with_z: bool) -> _native.Shapes:
-        """The first query of each builds its tree."""
-        if with_z not in self._kept:
-            shapes = self._source.shapes(with_z, has_system=not with_z, is_for_index=True)
-            shapes.keep_index()
-            self._kept.setdefault(with_z, shapes)
-        return self._kept[with_z]
 
     @property
     def geometries(self) -> Array:
         """The geometries, or the array, that it was made of."""
         given = self._source.array if self._source.objects is None else self._source.objects
         if given is None:
-            raise NotImplementedError("an index of GeoArrow or of a Layer keeps no geometry objects")
+            raise NotImplementedError("only an index of shapely's geometries or of one array keeps those")
         return given
 
     def __len__(self) -> int:
         """How many geometries are neither missing nor empty."""
-        return self._flat.filled()
+        return self._shapes.filled()
 
     def __reduce__(self) -> tuple[type[Index], tuple[Geometry]]:
         return type(self), (self._source,)
@@ -75,19 +86,20 @@ class Index:
         distance: ArrayLike | None = None,
         *,
         use_z: bool = False,
-        metres: bool = False,
-        edges: Edges = "straight",
+        metres: bool | None = None,
+        edges: Edges | None = None,
         backend: Backend = "auto",
     ) -> Positions:
         """The pairs of an input and an indexed geometry that satisfy a predicate, or whose boxes meet if there is none.
 
-        `distance` is for "dwithin": one number, or one for each input. `use_z`, `metres` and `edges` are as for `near`.
+        `distance` is for "dwithin": one number, or one for each input. `use_z` and `edges` are as for `near`.
+        In longitude and latitude a distance needs `metres=True`, or `metres=False` for degrees.
 
         Returns:
             A (2, n) array of positions in the input and in the index, or for a single geometry only the latter.
         """
-        is_plain = not (use_z or metres) and edges == "straight"
-        if is_plain and (found := self._query_one(geometry, predicate, distance, backend)) is not None:
+        is_usual = not use_z and metres is None and edges is None
+        if is_usual and (found := self._query_one(geometry, predicate, distance, backend)) is not None:
             return found
         if predicate == "dwithin":
             asked, search = self._search(geometry, use_z, metres, edges, backend)
@@ -96,12 +108,10 @@ class Index:
             asked, search = self._search(geometry, use_z, metres, edges, backend)
             a, b, _ = _found(_native.look_up("near" if use_z else "cross", *search, within=0.0))
         elif predicate is None or predicate in PREDICATES:
-            if use_z or edges != "straight" or (metres and predicate is None):
+            if use_z or edges == "geodesic" or (metres and predicate is None):
                 raise NotImplementedError('use_z, metres and edges need the predicate "intersects" or "dwithin"')
-            asked, search = self._search(
-                self._converted(geometry) if metres else geometry, False, False, edges, backend
-            )
-            a, b = self._related(asked, geometry, search, predicate)
+            asked, search = self._search(geometry, False, False, None, backend)
+            a, b = self._related(*self._in_own_system(asked, geometry, search), predicate)
         else:
             raise ValueError(f"{predicate!r} is not a predicate; it can be None, {', '.join(PREDICATES)}")
         return b if asked is None else np.stack([a, b])
@@ -116,14 +126,15 @@ class Index:
         *,
         k: int = 1,
         use_z: bool = False,
-        metres: bool = False,
-        edges: Edges = "straight",
+        metres: bool | None = None,
+        edges: Edges | None = None,
         backend: Backend = "auto",
     ) -> Any:
         """The `k` nearest indexed geometries of each input, nearest first.
 
         `exclusive` passes over those that equal the input. `all_matches` adds all that are as near as the k-th;
-        without it, the earliest of equals is taken. The result is as for `query`, with the distances if asked.
+        without it, the earliest of equals is taken. Longitude and latitude are ranked and measured in metres,
+        unless `metres=False`. The result is as for `query`, with the distances if asked.
         """
         if max_distance is not None and (np.ndim(max_distance) or not max_distance > 0):
             raise ValueError("max_distance must be one number that is greater than 0")
@@ -144,10 +155,10 @@ class Index:
         """The position of one nearest geometry for each input, or None if the index is empty."""
         if not len(self):
             return None
-        asked, search = self._search(geometry, False, False, "straight", backend)
+        asked, search = self._search(geometry, False, None, None, backend)
         _, found, _ = _found(_native.look_up("nearest", *search))
-        if len(found) < len(search[0]):
-            at = np.argmax(search[0].spreads() == EMPTY)
+        if len(found) < len(search.asked):
+            at = np.argmax(search.asked.spreads() == EMPTY)
             raise ValueError(f"geometry[{at}] is missing or empty, so it has no nearest")
         return found[0] if asked is None else found
 
@@ -161,88 +172,80 @@ class Index:
             return None
         if self._geos is None or (shapes := self._geos.shape(geometry, ONE_GEOMETRY)) is None:
             return None
-        return _native.look_up(kind, shapes, self._flat, "plane", False, backend, within=distance, with_a=False)[1]
-
-    def _converted(self, geometry: Any) -> Any:
-        return converted(geometry, "geometry", self._source.crs)
+        return _native.look_up(kind, shapes, self._shapes, USUAL, backend, within=distance, with_a=False)[1]
 
     def _search(
-        self, geometry: Any, use_z: bool, metres: bool, edges: Edges, backend: Backend
+        self, geometry: Any, use_z: bool, metres: bool | None, edges: Edges | None, backend: Backend
     ) -> tuple[Geometry | None, Search]:
         """A single geometry is given no `Geometry`, since making one would take as long as its query."""
-        if edges not in ("straight", "geodesic"):
-            raise ValueError(f'edges is {edges!r}, not "straight" or "geodesic"')
-        is_geodesic, use_z = edges == "geodesic", bool(use_z)
-        metres = metres or is_geodesic
-        if use_z and metres:
-            raise ValueError("use_z does not apply to metres on the Earth")
         if is_one_geometry(geometry):
-            asked, crs = None, None
-            shapes = with_shapely().shapes(geometry, ("geometry", None, use_z, True))
+            asked, shapes = None, with_shapely().shapes(geometry, ONE_GEOMETRY)
+        elif isinstance(geometry, Index):
+            asked, shapes = geometry._source, geometry._shapes
         else:
-            given = self._converted(geometry) if metres else geometry
+            given = read(geometry) if is_path(geometry) else convertible(geometry, "geometry", self._source.crs)
             asked = given if isinstance(given, Geometry) else Geometry(given, "geometry")
-            shapes, crs = asked.shapes(use_z, has_system=metres, is_for_index=True), asked.crs
-            if not metres and differ(crs, self._source.crs):
-                warn([f"CRS mismatch: {asked.name} is not in the system of the index; to_crs converts it"])
-        if not metres:
-            ground = "plane"
-        elif crs is None and self._source.crs is None:
-            ground = "lonlat"
-        else:
-            ground = "ellipsoid" if self._is_off_scale else "system"
-        return asked, (shapes, self._shapes(use_z), ground, is_geodesic, backend)
+            shapes = asked.shapes(is_for_index=True)
+        measuring = Measuring(bool(use_z), None if metres is None else bool(metres), edges, self._is_off_scale)
+        return asked, Search(shapes, self._shapes, measuring, backend)
 
-    def _related(
-        self, asked: Geometry | None, geometry: Any, search: Search, predicate: str | None
-    ) -> tuple[Positions, Positions]:
+    def _in_own_system(self, asked: Geometry | None, geometry: Any, search: Search) -> tuple[Array | None, Search]:
+        """What is asked as shapely could be given it, with its objects if those serve."""
+        if asked is None:
+            return np.array([geometry], object), search
+        if not differ(asked.crs, self._source.crs):
+            return asked.objects, search
+        shapes, notes = search.asked.converted_like(self._shapes)
+        warn(notes)
+        return None, search._replace(asked=shapes)
+
+    def _related(self, objects: Array | None, search: Search, predicate: str | None) -> tuple[Positions, Positions]:
         ours = None if predicate in OVERLAYS else predicate or "boxes"
         a, b, undecided = _found(_native.look_up("cross", *search, predicate=ours))
         if predicate is None or not len(a) or (ours and not undecided.any()):
             return a, b
         left = np.flatnonzero(undecided) if ours else np.arange(len(a))
         is_kept = np.ones(len(a), bool)
-        is_kept[left] = self._shapely_finds(predicate, asked, geometry, search[0], a[left], b[left])
+        is_kept[left] = self._shapely_finds(predicate, objects, search.asked, a[left], b[left])
         return a[is_kept], b[is_kept]
 
     def _shapely_finds(
-        self, predicate: str, asked: Geometry | None, geometry: Any, shapes: _native.Shapes, a: Positions, b: Positions
+        self, predicate: str, objects: Array | None, shapes: _native.Shapes, a: Positions, b: Positions
     ) -> Array:
         from . import _shapely
 
-        objects = np.array([geometry], object) if asked is None else asked.objects
         sides, places = [], []
-        for known, among, positions in ((objects, shapes, a), (self._source.objects, self._flat, b)):
+        for known, among, positions in ((objects, shapes, a), (self._source.objects, self._shapes, b)):
             rows, place = np.unique(positions, return_inverse=True)
-            sides.append(
-                _shapely.objects_of(among.take(rows, ("", None, False, True))) if known is None else known[rows]
-            )
+            sides.append(_shapely.objects_of(among.take(rows)) if known is None else known[rows])
             places.append(place)
         return _shapely.holds(predicate, sides[0], sides[1], places[0], places[1])
 
-    def _nearest_others(
-        self, asked: Geometry | None, geometry: Any, search: Search, within: float | None, k: int, ties: bool
-    ) -> tuple[Positions, Positions, Floats]:
-        """The join passes over what is drawn alike. For equals that are drawn otherwise, this asks for more."""
-        shapes, index, _, _, backend = search
-        if index.dimensions == 3:
-            raise NotImplementedError("skewline lacks exclusive=True in 3D; nearest(a) passes over each item itself")
-        # Equal geometries have equal boxes. One that lies at a single place needs no help.
-        rows = np.flatnonzero(shapes.spreads() == EXTENDED)
-        extended = shapes.take(rows, ("geometry" if asked is None else asked.name, None, False, True))
+    def _equals(self, objects: Array | None, search: Search) -> tuple[Positions, Positions]:
+        """The equal pairs, of those that do not lie at a single place. Equal geometries have equal boxes."""
+        rows = np.flatnonzero(search.asked.spreads() == EXTENDED)
+        extended = Search(search.asked.take(rows), self._shapes, AS_THEY_ARE, search.backend)
         try:
-            i, j, _ = _found(_native.look_up("cross", extended, index, "plane", False, backend, predicate="same_box"))
+            i, j, _ = _found(_native.look_up("cross", *extended, predicate="same_box"))
         except ValueError:
             # The whole search fails too, and names the bad geometry by its true position.
             _native.look_up("nearest", *search)
             raise
         i = rows[i]
-        is_equal = self._shapely_finds("equals", asked, geometry, shapes, i, j) if len(i) else np.zeros(0, bool)
-        i, j = i[is_equal], j[is_equal]
-        spare = int(np.bincount(i).max(initial=0))
+        is_equal = self._shapely_finds("equals", objects, search.asked, i, j) if len(i) else np.zeros(0, bool)
+        return i[is_equal], j[is_equal]
+
+    def _nearest_others(
+        self, asked: Geometry | None, geometry: Any, search: Search, within: float | None, k: int, ties: bool
+    ) -> tuple[Positions, Positions, Floats]:
+        """The join passes over what is drawn alike. For equals that are drawn otherwise, this asks for more."""
+        if search.measuring.use_z:
+            raise NotImplementedError("skewline lacks exclusive=True in 3D; nearest(a) passes over each item itself")
+        i, j = self._equals(*self._in_own_system(asked, geometry, search))
+        spare, size = int(np.bincount(i).max(initial=0)), len(self._shapes)
         options: dict[str, Any] = {"within": within, "ties": ties, "exclusive": True, "with_distances": True}
         a, b, distances = _found(_native.look_up("nearest", *search, k=min(k + spare, 2**32 - 1), **options))
-        kept = np.flatnonzero(~np.isin(a * len(index) + b, i * len(index) + j))
+        kept = np.flatnonzero(~np.isin(a * size + b, i * size + j))
         kept = kept[are_nearest(a[kept], distances[kept], k, ties)]
         return a[kept], b[kept], distances[kept]
 
@@ -278,7 +281,7 @@ def _within(search: Search, distance: ArrayLike | None) -> tuple[Positions, Posi
         return _found(_native.look_up("near", *search, within=distance))[:2]
     if distance is None:
         raise ValueError('the predicate "dwithin" needs a distance')
-    distances, count = np.asarray(distance, np.float64), len(search[0])
+    distances, count = np.asarray(distance, np.float64), len(search.asked)
     if distances.shape not in ((), (1,), (count,)):
         raise ValueError(f"distance has the shape {distances.shape}, where there are {count} geometries")
     # As in GEOS, nothing is within a distance that is negative or NaN.

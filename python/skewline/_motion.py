@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from datetime import timedelta
 from itertools import zip_longest
-from types import SimpleNamespace
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,22 +15,12 @@ from ._arrays import ROW_LIMIT, Array, Backend, Quantity, column_names, laid_out
 from ._calls import Request, rows_of, warn
 from ._files import Frames, FramesOfFiles, Options, definition, is_path, moment, seconds
 from ._geometry import system_of
-from ._mesh import has_faces
+from ._mesh import parts_of
 from ._plot import plottable
 from ._rows import Rows
+from ._tables import table_of
 
 OF_REPORTS = ("at", "every", "max_age")
-
-
-class _Traffic(NamedTuple):
-    """One side of `conflicts`."""
-
-    on_earth: bool
-    items: Array | _native.FileTracks
-    name: str
-    ids: list[str] | None
-    has_height: bool
-    file: _native.FileTracks | None
 
 
 @plottable
@@ -50,7 +39,7 @@ def conflicts(
 
     A side is a path, what `read_tracks` gives, an (n, 2, 2) or (n, 2, 3) array of positions and velocities, or a table
     with the columns `x, y, vx, vy` and perhaps `z, vz`. A table with `lon, lat, speed, course` and perhaps `alt, climb`
-    is on WGS 84, in degrees, metres and seconds.
+    is on WGS 84, in degrees, metres and seconds. Any table of reports is read as the same file would be.
 
     Args:
         vertical: makes distances horizontal, and requires heights to differ by less than this.
@@ -59,26 +48,23 @@ def conflicts(
     Returns:
         `a`, `b`, the `time` and `distance` of the closest approach and its points `cx` to `pz`, and the times
         `enter` and `leave`. On the Earth the points are Earth-centred, and `lat, lon, alt` are those of the midpoint.
-        Files add `a_id` and `b_id`, and `every` adds `at`. For a table, `a` and `b` are positions in it.
+        Files and tables add `a_id` and `b_id`, and `every` adds `at`.
+        `a` and `b` are positions, or for reports number the ids in the order that they first appear.
     """
     takes = "min_speed both_moving timestamps at every max_age coordinates unit"
     request = Request("conflicts", options, takes, backend, limit, within=within, vertical=vertical)
     keywords = with_system(request)
     keywords |= {name: seconds(moment(keywords.get(name))) for name in OF_REPORTS}
     given = [(a, "a")] if b is None else [(a, "a"), (b, "b")]
-    found = [_traffic(request, side, source, name) for side, (source, name) in enumerate(given)]
-    request.check()
-    if found[0].on_earth != found[-1].on_earth:
-        raise ValueError("of a and b, one has longitude and latitude and the other x and y")
-    if found[0].on_earth:
-        traffic = SimpleNamespace(craft=[side.items for side in found])
+    if any(is_path(source) or column_names(source) for source, _ in given):
+        traffic: list[Any] = [_tracks(request, side, source, name) for side, (source, name) in enumerate(given)]
     else:
-        arrays = [np.asarray(side.items) for side in found]
+        arrays = [numbers(source, name, (2, 2), (2, 3)) for source, name in given]
         if len({array.shape[2] for array in arrays}) > 1:
             arrays = [np.pad(array, [(0, 0), (0, 0), (0, 3 - array.shape[2])]) for array in arrays]
-        traffic = SimpleNamespace(tracks=sides(*arrays))
-    about = [(side.name, side.ids, side.has_height, side.file) for side in found]
-    return rows_of(_native.conflicts(traffic, about, seconds(horizon), keywords, request.run))
+        traffic = sides(*arrays)
+    request.check()
+    return rows_of(_native.conflicts(traffic, seconds(horizon), keywords, request.run))
 
 
 def with_system(request: Request) -> dict[str, Any]:
@@ -87,31 +73,25 @@ def with_system(request: Request) -> dict[str, Any]:
     return request.keywords | {"crs": None if crs is None else system_of(definition(crs))}
 
 
-def _traffic(request: Request, side: int, source: Any, name: str) -> _Traffic:
+def _tracks(request: Request, side: int, source: Any, name: str) -> _native.FileTracks:
     file = source._file if isinstance(source, Rows) and isinstance(source._file, _native.FileTracks) else None
-    needs_reports = any(request.keywords.get(option) is not None for option in OF_REPORTS)
-    if is_path(source):
-        file, notes = _native.read_tracks(source, request.reading(side))
-        warn(notes)
-        needs_reports = True
-        source = None if file.on_earth else Rows(file.columns(None, 0)[0])
-    if file is not None and file.on_earth and needs_reports:
-        return _Traffic(True, file, name, None, file.has_height, file)
-    present, ids = column_names(source), None if file is None else source["id"].tolist()
-    if "lat" in present:
-        craft = _stacked(source, name, "lon lat alt speed course climb", "alt climb")
-        return _Traffic(True, craft, name, ids, True, file)
-    if present:
-        rows = _stacked(source, name, "x y z vx vy vz" if "z" in present else "x y vx vy")
-        source = rows.reshape(len(rows), 2, rows.shape[1] // 2)
-    tracks = numbers(source, name, (2, 2), (2, 3))
-    return _Traffic(False, tracks, name, ids, tracks.shape[2] == 3 if file is None else file.has_height, file)
+    if file is not None and (not file.on_earth or any(request.keywords.get(key) is not None for key in OF_REPORTS)):
+        return file
+    if not is_path(source) and not column_names(source):
+        tracks = numbers(source, name, (2, 2), (2, 3))
+        axes = "xyz"[: tracks.shape[2]]
+        source = dict(zip([*axes, *(f"v{axis}" for axis in axes)], tracks.reshape(len(tracks), 2 * len(axes)).T))
+    given = source if is_path(source) else table_of(source, name)
+    # What `read_tracks` gives is in metres.
+    read, notes = _native.read_tracks(given, Options(altitude_unit="m") if file else request.reading(side), file)
+    warn(notes)
+    return read
 
 
 class Body:
     """A mesh for `collide(..., against=body)`. It is indexed once, so a loop should make it once.
 
-    It is a path, what `read_frames` gives, anything with `.vertices` and `.faces`, or an array of vertices with its
+    It is a path, what `read_frames` gives, a mesh as for `near`, or an array of vertices with its
     `triangles` or `lines`. It stands still unless `end` gives a path or vertices for time 1.
     """
 
@@ -124,8 +104,8 @@ class Body:
         *,
         end: Any = None,
     ) -> None:
-        if has_faces(mesh):
-            mesh, triangles = mesh.vertices, mesh.faces
+        if (parts := parts_of(mesh)) is not None:
+            mesh, triangles = parts
         step = _step(mesh, mesh if end is None else end, (triangles, lines, radii, None), Options, np.float64)
         self._obstacle = _native.Obstacle(step)
 
@@ -164,7 +144,7 @@ def collide(
         Files add `a_id` and `b_id`. Bodies add `a_mesh` and `b_mesh`, which count them from 1.
     """
     named = {"gap": gap, "first": first, "stop_short": stop_short}
-    request = Request("collide", options, "unit between against_end", backend, limit, **named)
+    request = Request("collide", options, "unit coordinates between against_end", backend, limit, **named)
     bodies = [body if isinstance(body, Body) else Body(body, end=to) for body, to in _paired(against, request)]
     step = _step(start, end, (triangles, lines, radii, groups), request.reading, np.float64 if bodies else None)
     request.check()
@@ -174,10 +154,16 @@ def collide(
 def _paired(against: Any, request: Request) -> Iterable[tuple[Any, Any]]:
     """Each body with where it ends, if the options say."""
     given = against, request.keywords.pop("against_end", None)
-    starts, ends = ([] if each is None else list(each) if type(each) in (list, tuple) else [each] for each in given)
+    starts, ends = map(_listed, given)
     if len(ends) > len(starts):
         raise ValueError("against_end is longer than against")
     return zip_longest(starts, ends)
+
+
+def _listed(given: Any) -> list[Any]:
+    if type(given) in (list, tuple) and parts_of(given) is None:
+        return list(given)
+    return [] if given is None else [given]
 
 
 def _step(start: Any, end: Any, parts: tuple[Any, ...], reading: Callable[..., Options], dtype: Any) -> Any:
@@ -203,15 +189,6 @@ def _step(start: Any, end: Any, parts: tuple[Any, ...], reading: Callable[..., O
     sizes = None if radii is None else laid_out(np.broadcast_to(radii, len(frames[0])), frames[0].dtype)
     groups = None if groups is None else laid_out(np.unique(groups, return_inverse=True)[1].ravel(), np.uint32)
     return frames, (_corners(triangles, "triangles", 3), _corners(lines, "lines", 2), sizes, groups)
-
-
-def _stacked(table: Any, name: str, columns: str, optional: str = "") -> Array:
-    """These columns side by side. One that is optional and absent is 0."""
-    present = column_names(table)
-    if missing := [column for column in columns.split() if column not in present and column not in optional.split()]:
-        raise ValueError(f"{name} has no column {missing[0]!r}; it needs {', '.join(columns.split())}")
-    values = [np.asarray(table[column], np.float64) if column in present else 0.0 for column in columns.split()]
-    return laid_out(np.column_stack(np.broadcast_arrays(*values)))
 
 
 def _corners(given: ArrayLike, name: str, width: int) -> Array:

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import ctypes
+import struct
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from itertools import groupby
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +15,8 @@ import numpy as np
 import shapely
 
 from . import _native
-from ._arrays import Array, NotGeometry, Positions
+from ._arrays import AREA, Array, Nested, NotGeometry, Positions
+from ._geometry import Facts
 
 CLASSES = [
     shapely.Point,
@@ -66,30 +68,36 @@ def _geos() -> _native.Geos | None:
     return None
 
 
-def shapes(objects: Any, taking: _native.Taking) -> _native.Shapes:
+def shapes(objects: Any, facts: Facts, with_m: bool = False) -> _native.Shapes:
     """Of an array of geometries and None, or of one of those."""
     geos, is_array = _geos(), isinstance(objects, np.ndarray)
-    if geos is not None and (found := (geos.shapes if is_array else geos.shape)(objects, taking)) is not None:
+    found = None if geos is None else (geos.shapes if is_array else geos.shape)(objects, facts)
+    # Only WKB brings m along.
+    if found is not None and not (with_m and hasattr(shapely, "has_m") and shapely.has_m(objects).any()):
         return found
     objects = objects if is_array else np.array([objects], object)
     if not (is_valid := shapely.is_valid_input(objects)).all():
         at = int(np.argmin(is_valid))
-        raise NotGeometry(f"{taking[0]}[{at}] is a {type(objects[at]).__name__}, not a shapely geometry or None")
+        raise NotGeometry(f"{facts.name}[{at}] is a {type(objects[at]).__name__}, not a shapely geometry or None")
     cells = [cell or b"" for cell in shapely.to_wkb(objects)]
     offsets = np.cumsum([0, *map(len, cells)], dtype=np.int64)
-    return _native.from_wkb([(np.frombuffer(b"".join(cells), np.uint8), offsets)], taking)
+    return _native.from_wkb([(np.frombuffer(b"".join(cells), np.uint8), offsets)], facts)
 
 
 def objects_of(shapes: _native.Shapes) -> Array:
-    """The way back, in 2D."""
-    return np.array([_feature(paths) for paths in shapes.paths()], object)
+    """The way back, for what `take` gave."""
+    nested = Nested(*shapes.arrays()[1])
+    paths = [nested.coordinates[start:end] for start, end in pairwise(np.asarray(nested.paths))]
+    parts = [paths[start:end] for start, end in pairwise(np.asarray(nested.parts))]
+    spans = (slice(start, end) for start, end in pairwise(np.asarray(nested.features)))
+    return np.array([_feature(parts[span], nested.kinds[span]) for span in spans], object)
 
 
-def _feature(paths: list[tuple[Array, int | None]]) -> Any:
+def _feature(paths_of_parts: list[list[Array]], kinds_of_parts: Array) -> Any:
     parts = []
-    for polygon, members in groupby(paths, lambda path: path[1]):
-        lines = [vertices for vertices, _ in members if len(vertices)]
-        if polygon is None:
+    for paths, kind in zip(paths_of_parts, kinds_of_parts, strict=True):
+        lines = [vertices for vertices in paths if len(vertices)]
+        if kind != AREA:
             parts += [shapely.Point(line[0]) if len(line) == 1 else shapely.LineString(line) for line in lines]
         elif lines:
             # A file's polygon may have several shells. Mending it fills them by the even-odd rule, as a join does.
@@ -97,6 +105,26 @@ def _feature(paths: list[tuple[Array, int | None]]) -> Any:
     kinds = {part.geom_type for part in parts}
     several = getattr(shapely, f"Multi{kinds.pop()}", None) if len(kinds) == 1 else None
     return (several or shapely.GeometryCollection)(parts)
+
+
+def lines_of(vertices: Array, measures: Array, ends: Positions) -> Array:
+    """Each line keeps its z and its m if none of its vertices has NaN for it."""
+    offsets = np.r_[0, ends]
+    values = np.column_stack([vertices, measures]) if len(measures) else vertices
+    is_whole = ~np.logical_or.reduceat(np.isnan(values), offsets[:-1]) if len(ends) else np.zeros((0, 3), bool)
+    if len(measures):
+        return np.asarray(
+            shapely.from_wkb([_wkb(values[i:j, has], *has[2:]) for (i, j), has in zip(pairwise(offsets), is_whole)])
+        )
+    width = 3 if is_whole[:, 2].any() else 2
+    lines = shapely.from_ragged_array(shapely.GeometryType.LINESTRING, vertices[:, :width].copy(), (offsets,))
+    if width == 3:
+        lines[~is_whole[:, 2]] = shapely.force_2d(lines[~is_whole[:, 2]])
+    return np.asarray(lines)
+
+
+def _wkb(vertices: Array, has_z: bool, has_m: bool) -> bytes:
+    return struct.pack("<BII", 1, 2 + 1000 * has_z + 2000 * has_m, len(vertices)) + vertices.astype("<f8").tobytes()
 
 
 def holds(predicate: str, a: Array, b: Array, i: Positions, j: Positions) -> Array:

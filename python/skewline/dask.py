@@ -20,9 +20,8 @@ import pandas
 from . import _frames
 from ._arrays import Backend, Floats, Positions
 from ._boxes import Ruler, around, map_boxes
-from ._calls import warn
 from ._frames import How
-from ._geometry import Geometry, crs_of, differ, system_of
+from ._geometry import Geometry, crs_of, system_of
 from ._index import Index, are_nearest
 from ._packed import Packed, pack
 
@@ -54,10 +53,9 @@ def _indexed(
     asking: geopandas.GeoDataFrame,
     searched: geopandas.GeoDataFrame,
     names: _frames.Names,
-    ruler: Ruler,
     is_off_scale: bool,
 ) -> tuple[Geometry, Index]:
-    asked, index = _frames.indexed(asking, searched, names, ruler.is_on_ground)
+    asked, index = _frames.indexed(asking, searched, names)
     index._is_off_scale = is_off_scale
     return asked, index
 
@@ -78,7 +76,7 @@ class _Within:
         # Most predicates tell left from right.
         order = -1 if self.how == "right" else 1
         left, right = (kept.take(near), searched)[::order]
-        asked, index = _indexed(left, right, _NAMES, self.ruler, self.is_off_scale)
+        asked, index = _indexed(left, right, _NAMES, self.is_off_scale)
         rows, other_rows = _frames.agreeing(index.query(asked, **self.query), left, right, self.shared)[::order]
         return _Matches(near[rows], _frames.attributes(searched).take(other_rows))
 
@@ -112,7 +110,7 @@ class _Nearest:
         gaps = self.ruler.gaps(other.boxes, around(kept.boxes[near]))
         searched = other.take(np.flatnonzero(gaps <= limits[near].max(initial=0)))
         names = _NAMES[::-1] if self.how == "right" else _NAMES
-        asked, index = _indexed(kept.take(near), searched, names, self.ruler, self.is_off_scale)
+        asked, index = _indexed(kept.take(near), searched, names, self.is_off_scale)
         (rows, other_rows), distances = index.query_nearest(asked, return_distance=True, k=self.k, **self.query)
         return _Matches(near[rows], _frames.attributes(searched).take(other_rows), distances)
 
@@ -137,7 +135,7 @@ def sjoin(
     distance: float | None = None,
     on_attribute: Hashable | Sequence[Hashable] | None = None,
     *,
-    metres: bool = False,
+    metres: bool | None = None,
     backend: Backend = "auto",
 ) -> dask_geopandas.GeoDataFrame:
     """The rows of `skewline.sjoin`, with a partition for each one of `left`, or for `how="right"` of `right`.
@@ -146,9 +144,10 @@ def sjoin(
     """
     if distance is not None and np.ndim(distance):
         raise NotImplementedError("skewline.dask lacks a distance for each geometry; give one number")
-    kept, other, ruler = _sides(left, right, how, metres)
+    kept, other = _sides(left, right, how)
     frames = (other._meta, kept._meta) if how == "right" else (kept._meta, other._meta)
-    shared = _frames.check(*frames, how, metres, on_attribute, ("left", "right"))
+    shared = _frames.check(*frames, how, on_attribute, ("left", "right"))
+    ruler = Ruler(bool(metres), frames[0].crs or frames[1].crs)
     reach = float(distance or 0) if predicate == "dwithin" else 0.0
     query = {"predicate": predicate, "distance": distance, "metres": metres, "backend": backend}
     own, theirs = _surveyed(kept, ruler), _surveyed(other, ruler)
@@ -172,14 +171,14 @@ def sjoin_nearest(
     exclusive: bool = False,
     *,
     k: int = 1,
-    metres: bool = False,
+    metres: bool | None = None,
     backend: Backend = "auto",
 ) -> dask_geopandas.GeoDataFrame:
     """The rows of `skewline.sjoin_nearest`, exact across partitions, and partitioned as for `sjoin`."""
-    kept, other, ruler = _sides(left, right, how, metres)
-    _frames.check(kept._meta, other._meta, how, metres)
-    if not metres:
-        _frames.warn_of_degrees(kept._meta, other._meta)
+    kept, other = _sides(left, right, how)
+    _frames.check(kept._meta, other._meta, how)
+    crs = kept.crs or other.crs
+    ruler = Ruler(crs is not None and crs.is_geographic if metres is None else bool(metres), crs)
     query = {"max_distance": max_distance, "exclusive": exclusive, "metres": metres, "backend": backend}
     own, theirs = _surveyed(kept, ruler), _surveyed(other, ruler, exclusive)
     join = _Nearest(how, (lsuffix, rsuffix), ruler, own.is_off_scale or theirs.is_off_scale, distance_col, k, query)
@@ -197,8 +196,8 @@ def sjoin_nearest(
     return _joined(join, kept, other, tasks)
 
 
-def _sides(left: Any, right: Any, how: How, metres: bool) -> tuple[Any, Any, Ruler]:
-    """The frame whose geometry is kept, the other, and how to measure between their boxes."""
+def _sides(left: Any, right: Any, how: How) -> list[Any]:
+    """The frame whose geometry is kept, and the other."""
     frames = [
         dask_geopandas.from_geopandas(side, npartitions=1, sort=False)
         if isinstance(side, geopandas.GeoDataFrame)
@@ -208,11 +207,7 @@ def _sides(left: Any, right: Any, how: How, metres: bool) -> tuple[Any, Any, Rul
     for name, frame in zip(("left", "right"), frames):
         if not isinstance(frame, dask_geopandas.GeoDataFrame):
             raise ValueError(f"{name} is a {type(frame).__name__}, not a GeoDataFrame")  # noqa: TRY004
-    kept, other = frames[::-1] if how == "right" else frames
-    if metres and differ(crs_of(kept), crs_of(other)):
-        warn([f"{'left' if how == 'right' else 'right'}: converted from {other.crs.name} to {kept.crs.name}"])
-        other = other.to_crs(kept.crs)
-    return kept, other, Ruler(bool(metres), other.crs if kept.crs is None else kept.crs)
+    return frames[::-1] if how == "right" else frames
 
 
 def _joined(join: _Within | _Nearest, kept: Any, other: Any, tasks: Callable[[int, Any, list[Any]], list[Any]]) -> Any:
@@ -248,7 +243,7 @@ def _survey(partition: geopandas.GeoDataFrame, ruler: Ruler, exclusive: bool) ->
     boxes = map_boxes(partition)
     boxes = boxes[~np.isnan(boxes[:, 0])]
     count = max(len(np.unique(boxes, axis=0)) - 1, 0) if exclusive else len(boxes)
-    return around(ruler.boxes(partition)), count, around(boxes)
+    return around(ruler.boxes(partition)), count, around(ruler.on_map(partition))
 
 
 def _surveyed(frame: Any, ruler: Ruler, exclusive: bool = False) -> _Survey:
@@ -256,6 +251,6 @@ def _surveyed(frame: Any, ruler: Ruler, exclusive: bool = False) -> _Survey:
     surveys = (dask.delayed(_survey)(partition, ruler, exclusive) for partition in frame.to_delayed())
     boxes, counts, on_map = map(np.array, zip(*dask.compute(*surveys)))
     # Whether a projection counts as true to scale must not differ from one partition to the next.
-    corners = [(x, y) for box in on_map if not np.isnan(box[0]) for x in box[::2] for y in box[1::2]]
+    corners = [(x, y) for box in on_map if np.isfinite(box).all() for x in box[::2] for y in box[1::2]]
     crs = crs_of(ruler)
     return _Survey(boxes, counts, ruler.is_on_ground and crs is not None and system_of(crs).true_unit(corners) is None)

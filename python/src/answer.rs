@@ -39,7 +39,7 @@ fn picture(scene: Scene) -> Picture {
 #[derive(IntoPyObject)]
 pub struct Answer {
     columns: Columns,
-    /// `coordinates`, three for each vertex, and `ends`, where each row's vertices end.
+    /// `coordinates`, three for each vertex; `measures`, if they have any; and `ends`, where each row's vertices end.
     places: Columns,
     scene: Option<Picture>,
     count: u64,
@@ -139,10 +139,13 @@ impl Run {
                 writer.write_table(&table).and_then(|()| writer.finish()).map_err(refused)?;
             }
             if self.places {
-                let (vertices, ends) = table.take_places();
+                let (vertices, measures, ends) = table.take_places();
                 let ends = Column::Integers(ends.into_iter().map(|end| end as i64).collect());
-                places.0 =
-                    vec![("coordinates".into(), Column::Numbers(vertices.into_flattened())), ("ends".into(), ends)];
+                places.0 = vec![
+                    ("coordinates".into(), Column::Numbers(vertices.into_flattened())),
+                    ("measures".into(), Column::Numbers(measures)),
+                    ("ends".into(), ends),
+                ];
             }
             let count = table.len() as u64;
             (Columns::of(table)?, count)

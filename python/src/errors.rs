@@ -10,6 +10,7 @@ pub fn respelled(message: &str) -> String {
         let is_option = !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_lowercase() || byte == b'_');
         is_option.then(|| match value {
             None => name.to_owned(),
+            Some("false") => format!("{name}=False"),
             Some("true") => format!("{name}=True"),
             Some(pairs) if name == "columns" => {
                 let entry = |pair: &str| {

@@ -2,15 +2,15 @@
 
 use crate::answer::{Column, Columns};
 use crate::call::{call, call_owned};
-use crate::collector::Collected;
 use crate::errors::{refused, respelled};
 use crate::options::{self, quantity};
+use crate::shapes::Shapes;
 use numpy::ndarray::ArrayView;
-use numpy::{IntoPyArray, PyArray1, PyArray3, PyArrayMethods};
+use numpy::{IntoPyArray, PyArray1, PyArray3};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use skewline::io::{self, AltitudeUnit, DateOrder, Decimal, Fixes, Format, Labels, Layer, Reader, Tracks};
-use skewline::layers::front_end as units;
+use skewline::layers::{Input, front_end as units};
 use skewline::trajectories::Fix;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -130,11 +130,6 @@ impl FileLayer {
         (crs.definition.clone().or(crs.epsg.map(|code| format!("EPSG:{code}"))), crs.is_lonlat)
     }
 
-    /// Whether nothing says what its x and y are, and they could be degrees.
-    fn may_be_degrees(&self) -> bool {
-        self.0.crs == io::Crs::default() && self.0.dimensions() == 2 && self.0.fits_lonlat()
-    }
-
     fn ids(&self) -> Vec<String> {
         names(self.0.feature_names(), self.0.feature_count())
     }
@@ -143,20 +138,8 @@ impl FileLayer {
         self.0.feature_count()
     }
 
-    /// Its whole features, as the arguments of `Shapes`.
-    fn features<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        let collected = call(py, |_| match self.0.dimensions() {
-            2 => Collected::of_features(self.0.by_feature::<2>().map_err(refused)?.features(), None),
-            _ => Collected::of_features(self.0.by_feature::<3>().map_err(refused)?.features(), None),
-        })?;
-        let Collected { coordinates, dimensions, paths, parts, features } = collected;
-        let shape = [coordinates.len() / dimensions, dimensions];
-        let (parts, polygons) = parts.unzip();
-        let [paths, parts, features] = [paths, parts, features].map(|level| level.map(|level| level.into_pyarray(py)));
-        let polygons = polygons.map(|polygons| polygons.into_pyarray(py));
-        Ok((coordinates.into_pyarray(py).reshape(shape)?, paths, parts, features, polygons)
-            .into_pyobject(py)?
-            .into_any())
+    fn shapes(&self) -> Shapes {
+        Input::from(self.0.clone()).into()
     }
 
     fn to_crs(&self, py: Python<'_>, crs: &str) -> PyResult<(Self, Option<String>)> {
@@ -181,24 +164,11 @@ fn with_ids(numbers: Vec<u32>, labels: &Labels) -> Columns {
 #[pyclass(frozen, module = "skewline._native")]
 pub struct FileTracks(pub Tracks);
 
-#[pyfunction]
-pub fn read_tracks(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(FileTracks, Vec<String>)> {
-    reading.read(py, move |reader| reader.tracks(path).map(FileTracks))
-}
-
 #[pymethods]
 impl FileTracks {
     #[getter]
     fn on_earth(&self) -> bool {
         matches!(self.0, Tracks::Geodetic(_))
-    }
-
-    #[getter]
-    fn has_height(&self) -> bool {
-        match &self.0 {
-            Tracks::Plain(table) => table.has_height,
-            Tracks::Geodetic(feed) => feed.has_height,
-        }
     }
 
     /// With a note, if reports were advanced: to `at`, or to the file's last time.
@@ -229,13 +199,18 @@ impl FileTracks {
 #[pyclass(frozen, module = "skewline._native")]
 pub struct FileTrajectories(pub io::Trajectories);
 
-#[pyfunction]
-pub fn read_trajectories(py: Python<'_>, path: PathBuf, reading: Reading) -> PyResult<(FileTrajectories, Vec<String>)> {
-    reading.read(py, move |reader| reader.trajectories(path).map(FileTrajectories))
-}
-
 #[pymethods]
 impl FileTrajectories {
+    #[getter]
+    fn on_earth(&self) -> bool {
+        matches!(self.0.fixes, Fixes::Geodetic(_))
+    }
+
+    /// The column that the ids came from, and how many there are.
+    fn ids(&self) -> (Option<&str>, usize) {
+        (self.0.id_column.as_deref(), (0..).map_while(|at| self.0.labels.get(at)).count())
+    }
+
     fn columns(&self) -> Columns {
         match &self.0.fixes {
             Fixes::Plain(fixes) => self.timed(fixes).numbers("x,y,z", fixes.iter().map(|fix| fix.position)),

@@ -3,13 +3,13 @@
 //! It calls the GEOS library that shapely has already loaded, through that library's stable C interface.
 
 use crate::call::call_attached;
-use crate::collector::{Collected, Structure};
-use crate::shapes::{Shapes, Taking};
+use crate::shapes::{Facts, Shapes};
 use numpy::PyReadonlyArray1;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use rayon::prelude::*;
-use std::ffi::{c_int, c_uint};
+use skewline::layers::front_end::{Geometry, Kind, LayoutBuilder};
+use std::ffi::{c_char, c_int, c_uint};
 
 /// Geometries in one task of the thread pool.
 const TASK_LEN: usize = 1 << 9;
@@ -25,6 +25,7 @@ pub struct Geos {
     init: unsafe extern "C" fn() -> Address,
     finish: unsafe extern "C" fn(Address),
     type_id: unsafe extern "C" fn(Address, Address) -> c_int,
+    has_z: unsafe extern "C" fn(Address, Address) -> c_char,
     member_count: unsafe extern "C" fn(Address, Address) -> c_int,
     member: unsafe extern "C" fn(Address, Address, c_int) -> Address,
     shell: unsafe extern "C" fn(Address, Address) -> Address,
@@ -56,11 +57,19 @@ impl Drop for Context<'_> {
     }
 }
 
-/// The structure of some geometries, and the coordinate sequence of each path.
+/// The layout of some geometries.
 #[derive(Default)]
 struct Survey {
-    structure: Structure,
-    sequences: Vec<Address>,
+    layout: LayoutBuilder,
+    paths: Vec<Path>,
+    vertices: usize,
+    has_z: bool,
+}
+
+struct Path {
+    sequence: Address,
+    len: u32,
+    has_z: bool,
 }
 
 impl Context<'_> {
@@ -76,17 +85,22 @@ impl Context<'_> {
             let mut add_path = |path: Address| {
                 let (sequence, mut len) = (known((geos.sequence)(handle, known(path)?))?, 0);
                 ((geos.size)(handle, sequence, &raw mut len) != 0).then(|| {
-                    survey.sequences.push(sequence);
-                    survey.structure.add_path(len);
+                    let has_z = len > 0 && (geos.has_z)(handle, path) == 1;
+                    survey.paths.push(Path { sequence, len, has_z });
+                    survey.layout.add_path(len);
+                    survey.vertices += len as usize;
+                    survey.has_z |= has_z;
                 })
             };
             match (geos.type_id)(handle, geometry) {
-                kind if POINT_OR_LINE.contains(&kind) => add_path(geometry).map(|()| survey.structure.end_part(false)),
+                kind if POINT_OR_LINE.contains(&kind) => {
+                    add_path(geometry).map(|()| survey.layout.end_part(Kind::Line))
+                }
                 POLYGON => {
                     add_path((geos.shell)(handle, geometry))?;
                     (0..(geos.hole_count)(handle, geometry))
                         .try_for_each(|at| add_path((geos.hole)(handle, geometry, at)))?;
-                    survey.structure.end_part(true);
+                    survey.layout.end_part(Kind::Area);
                     Some(())
                 }
                 kind if COLLECTIONS.contains(&kind) => (0..(geos.member_count)(handle, geometry))
@@ -94,6 +108,20 @@ impl Context<'_> {
                 _ => None,
             }
         }
+    }
+
+    /// Gives whether a path that has a z has NaN for one, or None if GEOS fails.
+    fn copy(&self, survey: &Survey, dimensions: usize, mut room: &mut [f64]) -> Option<bool> {
+        let mut has_nan_z = false;
+        for &Path { sequence, len, has_z } in survey.paths.iter().filter(|path| path.len > 0) {
+            let path = room.split_off_mut(..len as usize * dimensions)?;
+            // SAFETY: the survey's sequences are alive, and the slice has room for all the numbers of this one.
+            if unsafe { (self.geos.copy)(self.handle, sequence, path.as_mut_ptr(), (dimensions == 3).into(), 0) } == 0 {
+                return None;
+            }
+            has_nan_z |= has_z && path.iter().skip(2).step_by(3).any(|z| z.is_nan());
+        }
+        Some(has_nan_z)
     }
 }
 
@@ -135,6 +163,7 @@ impl Geos {
                 own_handle: init(),
                 finish: transmute(find("GEOS_finish_r")?),
                 type_id: transmute(find("GEOSGeomTypeId_r")?),
+                has_z: transmute(find("GEOSHasZ_r")?),
                 member_count: transmute(find("GEOSGetNumGeometries_r")?),
                 member: transmute(find("GEOSGetGeometryN_r")?),
                 shell: transmute(find("GEOSGetExteriorRing_r")?),
@@ -154,21 +183,20 @@ impl Geos {
         &self,
         py: Python<'_>,
         objects: PyReadonlyArray1<'_, Py<PyAny>>,
-        taking: Taking,
+        facts: Facts,
     ) -> PyResult<Option<Shapes>> {
-        self.read(py, objects.as_slice()?, taking)
+        self.read(py, objects.as_slice()?, facts)
     }
 
     /// The same of one object.
-    fn shape(&self, py: Python<'_>, object: Py<PyAny>, taking: Taking) -> PyResult<Option<Shapes>> {
-        self.read(py, &[object], taking)
+    fn shape(&self, py: Python<'_>, object: Py<PyAny>, facts: Facts) -> PyResult<Option<Shapes>> {
+        self.read(py, &[object], facts)
     }
 }
 
 impl Geos {
-    fn read(&self, py: Python<'_>, objects: &[Py<PyAny>], taking: Taking) -> PyResult<Option<Shapes>> {
-        let (none, with_z) = (py.None().as_ptr() as Address, taking.2 != Some(false));
-        let (dimensions, is_small) = (2 + usize::from(with_z), objects.len() <= TASK_LEN);
+    fn read(&self, py: Python<'_>, objects: &[Py<PyAny>], facts: Facts) -> PyResult<Option<Shapes>> {
+        let (none, is_small) = (py.None().as_ptr() as Address, objects.len() <= TASK_LEN);
         let survey = |objects: &[Py<PyAny>]| {
             let (context, mut survey) = (self.context(is_small), Survey::default());
             for object in objects {
@@ -179,17 +207,9 @@ impl Geos {
                         geometry => context.survey(geometry, &mut survey)?,
                     }
                 }
-                survey.structure.end_feature();
+                survey.layout.end_feature();
             }
             Some(survey)
-        };
-        let copy = |(survey, mut room): (&Survey, &mut [f64])| {
-            let context = self.context(is_small);
-            survey.sequences.iter().zip(&survey.structure.path_lens).all(|(&sequence, &len)| {
-                let Some(path) = room.split_off_mut(..len as usize * dimensions) else { return false };
-                // SAFETY: the sequence is alive, and the slice has room for all its numbers.
-                len == 0 || unsafe { (self.copy)(context.handle, sequence, path.as_mut_ptr(), with_z.into(), 0) } != 0
-            })
         };
         call_attached(py, || {
             let surveys: Option<Vec<Survey>> = match is_small {
@@ -197,19 +217,25 @@ impl Geos {
                 false => objects.par_chunks(TASK_LEN).map(survey).collect(),
             };
             let Some(surveys) = surveys else { return Ok(None) };
-            let sizes = Vec::from_iter(surveys.iter().map(|survey| survey.structure.vertex_count() * dimensions));
-            let mut coordinates = vec![0.0; sizes.iter().sum()];
-            let mut rest = &mut coordinates[..];
-            let rooms = Vec::from_iter(sizes.iter().filter_map(|&size| rest.split_off_mut(..size)));
-            let is_copied = match is_small {
-                true => surveys.iter().zip(rooms).all(copy),
-                false => surveys.par_iter().zip(rooms).all(copy),
-            };
-            if !is_copied {
-                return Err(PyValueError::new_err("GEOS could not copy the coordinates"));
+            let dimensions = 2 + usize::from(surveys.iter().any(|survey| survey.has_z));
+            let vertices: usize = surveys.iter().map(|survey| survey.vertices).sum();
+            if vertices >= u32::MAX as usize {
+                return Err(PyValueError::new_err("a layer can have at most 4,294,967,294 vertices"));
             }
-            let structures = Vec::from_iter(surveys.iter().map(|survey| &survey.structure));
-            Shapes::of(Collected::new(coordinates, dimensions, &structures)?, taking).map(Some)
+            let mut coordinates = vec![0.0; vertices * dimensions];
+            let mut rest = &mut coordinates[..];
+            let rooms =
+                Vec::from_iter(surveys.iter().filter_map(|survey| rest.split_off_mut(..survey.vertices * dimensions)));
+            let copy = |(survey, room)| self.context(is_small).copy(survey, dimensions, room);
+            let either = |first: Option<bool>, second: Option<bool>| Some(first? | second?);
+            let has_nan_z: Option<bool> = match is_small {
+                true => surveys.iter().zip(rooms).map(copy).fold(Some(false), either),
+                false => surveys.par_iter().zip(rooms).map(copy).reduce(|| Some(false), either),
+            };
+            let has_nan_z = has_nan_z.ok_or_else(|| PyValueError::new_err("GEOS could not copy the coordinates"))?;
+            let mut layout = LayoutBuilder::default();
+            surveys.iter().for_each(|survey| layout.append(&survey.layout));
+            Shapes::of(Geometry::new(coordinates, dimensions, layout.finish()), facts, has_nan_z).map(Some)
         })
     }
 }

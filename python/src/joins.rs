@@ -4,7 +4,7 @@ use crate::answer::{Answer, Run};
 use crate::arrays::{Float, Sides, items, width};
 use crate::call::call;
 use crate::errors::refused;
-use crate::files::{FileLayer, Reading};
+use crate::files::Reading;
 use crate::options::{self, choice, quantity};
 use crate::shapes::Shapes;
 use numpy::{PyReadonlyArray1, PyReadonlyArray2};
@@ -12,36 +12,12 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use skewline::layers::front_end::{Items, Joinable, PairQuestion, Question, seconds};
 use skewline::layers::{Input, Options};
-use skewline::{Mesh, Segment, Set, Shape, Side};
+use skewline::{Segment, Set, Shape, Side};
 use std::path::PathBuf;
-use std::sync::Arc;
 
 /// A side's own name, or that of its radii.
 pub fn argument(side: Side, cause: &str) -> String {
     if cause.contains("radius") { format!("{side}_radii") } else { side.to_string() }
-}
-
-#[derive(FromPyObject)]
-pub enum Layer<'py> {
-    File(Bound<'py, FileLayer>),
-    Shapes(Bound<'py, Shapes>),
-    /// A name, vertices and faces.
-    Mesh(String, PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, u32>),
-}
-
-impl Layer<'_> {
-    /// What [`input`](Self::input) borrows.
-    pub fn held(&self) -> Option<Arc<Input<'static>>> {
-        if let Self::Shapes(shapes) = self { Some(shapes.get().input(shapes.py())) } else { None }
-    }
-
-    pub fn input<'a>(&'a self, held: &'a Option<Arc<Input<'static>>>) -> PyResult<Option<Input<'a>>> {
-        Ok(match self {
-            Self::File(file) => Some((&file.get().0).into()),
-            Self::Shapes(_) => held.as_deref().map(Input::from),
-            Self::Mesh(name, vertices, faces) => Some(Input::mesh(name, Mesh::new(items(vertices)?, items(faces)?))),
-        })
-    }
 }
 
 /// Each of the one or two layers may come with a radius for each feature, and the first with a direction for each point.
@@ -49,17 +25,18 @@ impl Layer<'_> {
 pub fn join_layers(
     py: Python<'_>,
     kind: &str,
-    layers: Vec<(Layer<'_>, Option<PyReadonlyArray1<'_, f64>>)>,
+    layers: Vec<(Bound<'_, Shapes>, Option<PyReadonlyArray1<'_, f64>>)>,
     directions: Option<PyReadonlyArray2<'_, f64>>,
     keywords: &Bound<'_, PyDict>,
     run: Run,
 ) -> PyResult<Answer> {
     let options = options::of_keywords(keywords)?;
-    let (held, mut inputs) = (Vec::from_iter(layers.iter().map(|(layer, _)| layer.held())), Vec::new());
-    for ((layer, radii), held) in layers.iter().zip(&held) {
-        inputs.extend(match (layer.input(held)?, radii) {
-            (Some(input), Some(radii)) => Some(input.radii(radii.as_slice()?).map_err(refused)?),
-            (input, _) => input,
+    let (held, mut inputs) = (Vec::from_iter(layers.iter().map(|(shapes, _)| shapes.get().input(py))), Vec::new());
+    for ((_, radii), held) in layers.iter().zip(&held) {
+        let input = Input::from(&**held);
+        inputs.push(match radii {
+            Some(radii) => input.radii(radii.as_slice()?).map_err(refused)?,
+            None => input,
         });
     }
     let (mut a, b) = (inputs.remove(0), inputs.pop());

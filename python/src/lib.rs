@@ -3,7 +3,6 @@
 mod answer;
 mod arrays;
 mod call;
-mod collector;
 mod errors;
 mod files;
 mod geos;
@@ -12,6 +11,8 @@ mod lookup;
 mod motion;
 mod options;
 mod shapes;
+mod system;
+mod tables;
 mod well_known;
 
 use pyo3::prelude::*;
@@ -26,14 +27,14 @@ mod _native {
     #[pymodule_export]
     use super::{
         call::adapters,
-        files::{
-            FileFrames, FileLayer, FileTracks, FileTrajectories, read, read_frames, read_tracks, read_trajectories,
-        },
+        files::{FileFrames, FileLayer, FileTracks, FileTrajectories, read, read_frames},
         geos::Geos,
         joins::{join_layers, join_segments, pairs},
         lookup::look_up,
-        motion::{Obstacle, collide, conflicts, encounters, position_columns},
-        shapes::{Shapes, System},
+        motion::{Obstacle, collide, conflicts, encounters},
+        shapes::Shapes,
+        system::System,
+        tables::{read_tracks, read_trajectories},
         well_known::from_wkb,
     };
 

@@ -1,16 +1,17 @@
 //! The queries of an `Index`.
 
 use crate::call::{Call, call, call_briefly};
-use crate::errors::{raised_for, refused, respelled};
-use crate::options::{choice, question};
+use crate::errors::{raised_for, respelled};
+use crate::options::{choice, question, state_edges};
 use crate::shapes::Shapes;
 use numpy::{IntoPyArray, PyArray1, PyReadonlyArray1};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use skewline::Side;
 use skewline::geodesy::Edges;
 use skewline::io::Values;
-use skewline::layers::front_end::{Lookup, Predicate};
-use skewline::layers::{By, Coordinates, Input, Options};
+use skewline::layers::front_end::{Conventions, Lookup, Predicate};
+use skewline::layers::{By, Coordinates, Input, Note, Options};
 
 /// A query with at most so many vertices is answered on the calling thread.
 const FEW_VERTICES: usize = 256;
@@ -29,11 +30,13 @@ const PREDICATES: [(&str, Predicate); 7] = [
 type Found<'py> =
     (Option<Bound<'py, PyArray1<i64>>>, Bound<'py, PyArray1<i64>>, Option<Bound<'py, PyAny>>, Vec<String>);
 
-/// `ground` is how distances are measured: "plane" in the coordinates as they are, "lonlat" in metres with those as degrees,
-/// "system" in metres by the sides' own systems, and "ellipsoid" the same with no projection taken as true to scale.
+/// The Python class of this name: `use_z`, `metres`, `edges`, and whether no projection is taken as true to scale.
+#[derive(FromPyObject)]
+pub struct Measuring(bool, Option<bool>, Option<String>, bool);
+
 #[pyfunction]
 #[pyo3(signature = (
-    kind, asked, index, ground, is_geodesic, backend, *,
+    kind, asked, index, measuring, backend, *,
     predicate=None, within=None, within_each=None, k=1, ties=false, exclusive=false, with_distances=false, with_a=true
 ))]
 #[expect(clippy::too_many_arguments, reason = "keywords cost a small query less than an object that holds them")]
@@ -42,8 +45,7 @@ pub fn look_up<'py>(
     kind: &str,
     asked: &Shapes,
     index: &Shapes,
-    ground: &str,
-    is_geodesic: bool,
+    measuring: Measuring,
     backend: &str,
     predicate: Option<&str>,
     within: Option<f64>,
@@ -56,31 +58,30 @@ pub fn look_up<'py>(
 ) -> PyResult<Found<'py>> {
     let mut options = Options::default();
     (options.by, options.within, options.k, options.ties) = (By::Feature, within.map(Into::into), k, ties);
-    options.metres = ground != "plane";
-    options.edges = if is_geodesic { Edges::Geodesic } else { Edges::Straight };
-    options.coordinates = match ground {
-        "plane" => Some(Coordinates::Planar),
-        "lonlat" => Some(Coordinates::Lonlat),
-        _ => None,
-    };
+    let Measuring(use_z, metres, edges, on_ellipsoid) = measuring;
+    options.conventions = Conventions::Python;
+    options.in_3d = use_z;
+    options.xy = !use_z;
+    options.wireframe = use_z;
+    options.metres = metres == Some(true);
+    edges.iter().try_for_each(|word| state_edges(&mut options, word))?;
+    options.coordinates = (metres == Some(false) && options.edges == Edges::Straight).then_some(Coordinates::Planar);
     options.lookup = Some(Lookup {
         predicate: predicate.map(|name| choice("predicate", name, &PREDICATES)).transpose()?,
-        on_ellipsoid: ground == "ellipsoid",
+        on_ellipsoid,
         with_distances,
         exclusive,
         within_each: within_each.map(|each| each.as_array().to_vec()),
     });
     let (question, sides) = (question(kind)?, [asked.input(py), index.input(py)]);
     let work = |call: &Call| {
-        let [mut a, b] = sides.each_ref().map(|side| Input::from(&**side));
-        // The index stays as it is built, and no point of the answer shows which side moved.
-        let converted = if options.metres { a.convert_like(&b).map_err(refused)? } else { None };
-        let join = question.of_layers(a, Some(b), &options).map_err(refused)?.limit(u64::MAX).without_places();
+        let [a, b] = sides.each_ref().map(|side| Input::from(&**side));
+        let join = question.of_layers(a, Some(b), &options).map_err(refused_by_index)?.limit(u64::MAX).without_places();
         let table = call.run(join.collect(&call.engine(backend, None)?));
         let table =
             table.map_err(|error| raised_for(error, &|side, _| sides[usize::from(side == Side::B)].name().into()))?;
-        let warnings = join.take_notes().into_iter().filter(|note| note.is_warning).map(|note| respelled(&note.text));
-        Ok((table, converted.into_iter().chain(warnings).collect()))
+        let is_said = |note: &Note| note.is_warning || note.text.contains(": converted from ");
+        Ok((table, Vec::from_iter(join.take_notes().into_iter().filter(is_said).map(|note| respelled(&note.text)))))
     };
     let is_brief = asked.vertices <= FEW_VERTICES && matches!(backend, "auto" | "cpu");
     let (table, warnings) = if is_brief { call_briefly(py, work) } else { call(py, work) }?;
@@ -95,4 +96,10 @@ pub fn look_up<'py>(
     }
     let [a, b] = positions;
     Ok((with_a.then(|| a.into_pyarray(py)), b.into_pyarray(py), last, warnings))
+}
+
+/// An index has one keyword for two of the commands' options.
+fn refused_by_index(error: skewline::io::Error) -> PyErr {
+    let message = error.to_string().replace("`coordinates=planar`", "`metres=false`").replace("`crs`", "set_crs");
+    PyValueError::new_err(respelled(&message))
 }

@@ -11,181 +11,62 @@ use numpy::{PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use skewline::geodesy::{Craft, Position};
 use skewline::geometry::{Conflict, Indexable};
-use skewline::io::{Fixes, InputFiles, Labels, Tracks, Trajectories};
-use skewline::layers::front_end::{self, Fleet, TrackSet};
+use skewline::io::InputFiles;
+use skewline::layers::front_end::{self, TrackSet};
 use skewline::layers::{self, Options};
 use skewline::query::Conflicts;
-use skewline::trajectories::Fix;
 use skewline::{Body, JoinQuery, MovingMesh, Side, Track};
-use std::borrow::Cow;
 
-/// One side's name, its ids if it has any, whether it has heights, and the file that its rows came from.
-#[derive(FromPyObject)]
-pub struct About(String, Option<Vec<String>>, bool, Option<Py<FileTracks>>);
-
-impl About {
-    fn labels(&self) -> Option<Labels> {
-        self.1.as_ref().map(Labels::from_iter)
-    }
-
-    fn files(&self) -> InputFiles {
-        match self.3.as_ref().map(|file| &file.get().0) {
-            Some(Tracks::Plain(table)) => table.files.clone(),
-            Some(Tracks::Geodetic(feed)) => feed.files.clone(),
-            None => InputFiles::default(),
-        }
-    }
-}
-
-/// A file of reports, or rows of longitude, latitude, height, speed, course and climb.
-#[derive(FromPyObject)]
-pub enum CraftSide<'py> {
-    File(Bound<'py, FileTracks>),
-    Rows(PyReadonlyArray2<'py, f64>),
-}
-
-/// Flat tracks, or craft on the Earth.
+/// What the readers gave, or arrays of positions and velocities.
 #[derive(FromPyObject)]
 pub enum Traffic<'py> {
-    Flat { tracks: Sides<'py> },
-    OnEarth { craft: Vec<CraftSide<'py>> },
+    Tables(Vec<Bound<'py, FileTracks>>),
+    Arrays(Sides<'py>),
 }
 
 #[pyfunction]
 pub fn conflicts(
     traffic: Traffic<'_>,
-    about: Vec<About>,
     horizon: &Bound<'_, PyAny>,
     keywords: &Bound<'_, PyDict>,
     run: Run,
 ) -> PyResult<Answer> {
-    let labels = Vec::from_iter(about.iter().map(About::labels));
-    let (options, horizon) = (options::of_keywords(keywords)?, quantity("horizon", horizon, front_end::seconds)?);
-    let asked = Prediction { py: keywords.py(), about: &about, labels: &labels, horizon, options: &options, run: &run };
+    let (options, horizon) = (&options::of_keywords(keywords)?, quantity("horizon", horizon, front_end::seconds)?);
+    let py = keywords.py();
+    let asked = (py, horizon, options, &run);
     match &traffic {
-        Traffic::Flat { tracks: Sides::Narrow(arrays) } if width(&arrays[0]) == 4 => asked.of_tracks::<_, 2>(arrays),
-        Traffic::Flat { tracks: Sides::Narrow(arrays) } => asked.of_tracks::<_, 3>(arrays),
-        Traffic::Flat { tracks: Sides::Wide(arrays) } if width(&arrays[0]) == 4 => asked.of_tracks::<_, 2>(arrays),
-        Traffic::Flat { tracks: Sides::Wide(arrays) } => asked.of_tracks::<_, 3>(arrays),
-        Traffic::OnEarth { craft } => asked.of_craft(craft),
-    }
-}
-
-#[derive(Clone, Copy)]
-struct Prediction<'a> {
-    py: Python<'a>,
-    about: &'a [About],
-    labels: &'a [Option<Labels>],
-    horizon: f64,
-    options: &'a Options,
-    run: &'a Run,
-}
-
-impl Prediction<'_> {
-    fn of_tracks<T: Float, const N: usize>(&self, arrays: &[PyReadonlyArray2<'_, T>]) -> PyResult<Answer>
-    where
-        Track<T, N>: Indexable<Scalar = T>,
-        Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
-    {
-        let (Self { py, horizon, options, run, .. }, mut sets) = (*self, Vec::new());
-        for ((array, about @ About(name, _, has_height, _)), labels) in arrays.iter().zip(self.about).zip(self.labels) {
-            sets.push(TrackSet::<T, N> {
-                name,
-                tracks: items(array)?,
-                has_height: *has_height,
-                labels: labels.as_ref(),
-                files: about.files(),
-            });
+        Traffic::Tables(tables) => {
+            let (a, b) = (&tables[0].get().0, tables.get(1).map(|b| &b.get().0));
+            call(py, |call| run.answer(call, layers::conflicts(a, b, horizon, options), &argument))
         }
-        call(py, |call| run.answer(call, front_end::conflicts_of_tracks(sets, horizon, options), &argument))
-    }
-
-    fn of_craft(&self, sides: &[CraftSide<'_>]) -> PyResult<Answer> {
-        let craft = |&[longitude, latitude, height, speed, course, climb]: &[f64; 6]| {
-            Craft::new(Position { longitude, latitude, height }, speed, course).climbing(climb)
-        };
-        let mut held = Vec::new();
-        for side in sides {
-            held.push(if let CraftSide::Rows(rows) = side {
-                items(rows)?.iter().map(craft).collect()
-            } else {
-                Vec::new()
-            });
-        }
-        let (Self { py, horizon, options, run, .. }, mut fleets) = (*self, Vec::new());
-        for (at, side) in sides.iter().enumerate() {
-            fleets.push(match side {
-                CraftSide::Rows(_) => Fleet::Craft {
-                    name: &self.about[at].0,
-                    craft: &held[at],
-                    labels: self.labels[at].as_ref(),
-                    files: self.about[at].files(),
-                },
-                CraftSide::File(file) => match &file.get().0 {
-                    Tracks::Geodetic(feed) => Fleet::Reports(feed),
-                    Tracks::Plain(table) => {
-                        return Err(PyValueError::new_err(format!("{} has no latitudes", table.name)));
-                    }
-                },
-            });
-        }
-        call(py, |call| run.answer(call, front_end::conflicts_of_craft(fleets, horizon, options), &argument))
+        Traffic::Arrays(Sides::Narrow(arrays)) if width(&arrays[0]) == 4 => of_tracks::<_, 2>(asked, arrays),
+        Traffic::Arrays(Sides::Narrow(arrays)) => of_tracks::<_, 3>(asked, arrays),
+        Traffic::Arrays(Sides::Wide(arrays)) if width(&arrays[0]) == 4 => of_tracks::<_, 2>(asked, arrays),
+        Traffic::Arrays(Sides::Wide(arrays)) => of_tracks::<_, 3>(asked, arrays),
     }
 }
 
-/// A file, or each fix's id and a row of its time and three coordinates.
-#[derive(FromPyObject)]
-pub enum Recording<'py> {
-    File(Bound<'py, FileTrajectories>),
-    Table {
-        about: About,
-        numbers: PyReadonlyArray1<'py, u32>,
-        rows: PyReadonlyArray2<'py, f64>,
-        has_dates: bool,
-        on_earth: bool,
-    },
-}
-
-impl Recording<'_> {
-    fn trajectories(&self) -> PyResult<Cow<'_, Trajectories>> {
-        let (about, numbers, rows, has_dates, on_earth) = match self {
-            Self::File(file) => return Ok(Cow::Borrowed(&file.get().0)),
-            Self::Table { about, numbers, rows, has_dates, on_earth } => (about, numbers, rows, *has_dates, *on_earth),
-        };
-        let rows = numbers.as_slice()?.iter().zip(items::<[f64; 4], _>(rows)?);
-        let fixes = if on_earth {
-            let fix = |(&id, &[time, longitude, latitude, height]): (&u32, &[f64; 4])| {
-                Fix::new(id, time, Position { longitude, latitude, height })
-            };
-            Fixes::Geodetic(rows.map(fix).collect())
-        } else {
-            Fixes::Plain(rows.map(|(&id, &[time, x, y, z])| Fix::new(id, time, [x, y, z])).collect())
-        };
-        Ok(Cow::Owned(Trajectories::new(
-            about.0.clone(),
-            about.labels().unwrap_or_default(),
-            has_dates,
-            about.2,
-            fixes,
-        )))
+fn of_tracks<T: Float, const N: usize>(
+    (py, horizon, options, run): (Python<'_>, f64, &Options, &Run),
+    arrays: &[PyReadonlyArray2<'_, T>],
+) -> PyResult<Answer>
+where
+    Track<T, N>: Indexable<Scalar = T>,
+    Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
+{
+    let mut sets = Vec::new();
+    for (array, name) in arrays.iter().zip(["a", "b"]) {
+        let files = InputFiles::default();
+        sets.push(TrackSet::<T, N> { name, tracks: items(array)?, has_height: N == 3, labels: None, files });
     }
+    call(py, |call| run.answer(call, front_end::conflicts_of_tracks(sets, horizon, options), &argument))
 }
 
 #[pyfunction]
-pub fn encounters(sides: Vec<Recording<'_>>, keywords: &Bound<'_, PyDict>, run: Run) -> PyResult<Answer> {
-    let (options, sides) =
-        (options::of_keywords(keywords)?, sides.iter().map(Recording::trajectories).collect::<PyResult<Vec<_>>>()?);
-    call(keywords.py(), |call| {
-        run.answer(call, layers::encounters(&sides[0], sides.get(1).map(|b| &**b), &options), &argument)
-    })
-}
-
-/// For each of our names for a column, the position among a table's names that a file would be read by.
-#[pyfunction]
-pub fn position_columns(names: Vec<String>) -> Vec<(&'static str, usize)> {
-    front_end::position_columns(names)
+pub fn encounters(sides: Vec<Bound<'_, FileTrajectories>>, keywords: &Bound<'_, PyDict>, run: Run) -> PyResult<Answer> {
+    let (options, a, b) = (options::of_keywords(keywords)?, &sides[0].get().0, sides.get(1).map(|b| &b.get().0));
+    call(keywords.py(), |call| run.answer(call, layers::encounters(a, b, &options), &argument))
 }
 
 /// Two files, or the vertices at both moments with the mesh's triangles, lines and radii.

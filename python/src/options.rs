@@ -5,7 +5,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use skewline::geodesy::Edges;
 use skewline::geometry::MAX_COORDINATE;
-use skewline::layers::front_end::{self as units, Question};
+use skewline::layers::front_end::{self as units, Conventions, Question};
 use skewline::layers::{By, Coordinates, Keep, Length, Options};
 
 pub fn choice<T: Copy>(name: &str, given: &str, choices: &[(&str, T)]) -> PyResult<T> {
@@ -35,6 +35,7 @@ pub fn quantity<T: From<f64>, E: std::fmt::Display>(
 /// None stands for an option's default.
 pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
     let mut options = Options::default();
+    options.conventions = Conventions::Python;
     for (name, value) in keywords.iter().filter(|(_, value)| !value.is_none()) {
         let (name, value) = (name.extract::<&str>()?, &value);
         let length = || quantity(name, value, str::parse::<Length>);
@@ -57,25 +58,25 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
             "keep" => options.keep = Keep::Named(value.extract()?),
             "any" => options.any = value.is_truthy()?,
             "metres" => options.metres = value.is_truthy()?,
-            "edges" => {
-                options.edges =
-                    choice(name, value.extract()?, &[("straight", Edges::Straight), ("geodesic", Edges::Geodesic)])?;
-            }
+            "edges" => state_edges(&mut options, value.extract()?)?,
+            "wireframe" => options.wireframe = value.is_truthy()?,
+            "use_z" if value.is_truthy()? => options.in_3d = true,
+            "use_z" => options.xy = true,
             "adjacent" => options.adjacent = value.is_truthy()?,
             "between" => options.between = value.is_truthy()?,
-            "xy" => options.xy = value.is_truthy()?,
+            "xy" => options.xy |= value.is_truthy()?,
             "coordinates" => {
                 let choices = [("lonlat", Coordinates::Lonlat), ("planar", Coordinates::Planar)];
                 options.coordinates = Some(choice(name, value.extract()?, &choices)?);
             }
             "unit" => options.unit = Some(unit(value)?),
             "output_unit" => options.output_unit = Some(quantity(name, value, units::unit)?),
-            "crs" => options.crs = Some(value.cast::<crate::shapes::System>()?.get().0.clone()),
+            "crs" => options.crs = Some(value.cast::<crate::system::System>()?.get().0.clone()),
             "vertical" => options.vertical = Some(length()?),
             "min_speed" => options.min_speed = Some(speed()?),
             "both_moving" => options.both_moving = value.is_truthy()?,
             "timestamps" => options.timestamps = value.is_truthy()?,
-            "max_speed" => options.max_speed = Some(speed()?),
+            "max_speed" => options.max_speed = Some(quantity(name, value, units::top_speed)?),
             "at" => options.at = Some(quantity(name, value, units::time)?),
             "every" => options.every = Some(quantity(name, value, units::interval)?),
             "max_age" => options.max_age = Some(seconds()?),
@@ -88,6 +89,12 @@ pub fn of_keywords(keywords: &Bound<'_, PyDict>) -> PyResult<Options> {
         }
     }
     Ok(options)
+}
+
+pub fn state_edges(options: &mut Options, word: &str) -> PyResult<()> {
+    options.edges = choice("edges", word, &[("straight", Edges::Straight), ("geodesic", Edges::Geodesic)])?;
+    options.edges_are_stated = true;
+    Ok(())
 }
 
 /// In metres.

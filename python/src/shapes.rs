@@ -1,101 +1,132 @@
-//! Features that came from no file, held as the library takes them.
+//! One side of a join, held in the library's store.
 
-use crate::call::generation;
-use crate::collector::Collected;
-use crate::errors::raised;
-use numpy::ndarray::ArrayView2;
-use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2};
+use crate::arrays::width;
+use crate::call::{call, generation};
+use crate::errors::{raised, refused, respelled};
+use crate::options::choice;
+use crate::system::System;
+use numpy::{IntoPyArray, PyArray1, PyArrayMethods, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use skewline::features::Features;
-use skewline::io::Crs;
 use skewline::layers::Input;
-use skewline::layers::front_end::true_unit;
+use skewline::layers::front_end::{
+    About, Geometry, Kind, Kinds, Layout, LayoutBuilder, Offsets, Origin, Stored, converted_like,
+};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, PoisonError};
 
-/// A coordinate system.
-#[pyclass(frozen, module = "skewline._native")]
-pub struct System(pub Crs);
+const ORIGINS: [(&str, Origin); 5] = [
+    ("map", Origin::Map),
+    ("table", Origin::Table),
+    ("curves", Origin::Curves),
+    ("skeletons", Origin::Skeletons),
+    ("mesh", Origin::Mesh),
+];
 
-#[pymethods]
-impl System {
-    #[new]
-    fn new(definition: &str) -> Self {
-        Self(Crs::from_prj(definition))
-    }
+/// In the order of their numbers in `_arrays.py`.
+const KINDS: [Kind; 4] = [Kind::Line, Kind::Area, Kind::Surface, Kind::Tree];
 
-    #[getter]
-    fn is_lonlat(&self) -> Option<bool> {
-        self.0.is_lonlat
-    }
+/// The Python class of this name.
+#[derive(FromPyObject)]
+pub struct Facts(pub String, Option<Py<System>>, String, bool, bool);
 
-    #[getter]
-    fn has_other_angles(&self) -> bool {
-        self.0.degrees_a_unit.is_some()
-    }
+/// The Python class of this name.
+#[derive(FromPyObject)]
+pub struct Nested<'py>(
+    PyReadonlyArray2<'py, f64>,
+    Level<'py>,
+    Level<'py>,
+    Level<'py>,
+    PyReadonlyArray1<'py, u8>,
+    Option<PyReadonlyArray1<'py, u32>>,
+);
 
-    fn is_equivalent(&self, other: &Self) -> bool {
-        self.0.is_equivalent(&other.0)
-    }
+/// How many entries each group has, or their offsets.
+#[derive(FromPyObject)]
+enum Level<'py> {
+    Listed(PyReadonlyArray1<'py, u32>),
+    Even(std::num::NonZeroU32),
+}
 
-    /// The metres to its unit, if it is true to scale at these points.
-    fn true_unit(&self, points: Vec<[f64; 2]>) -> Option<f64> {
-        true_unit(&self.0, &points)
+impl Level<'_> {
+    fn over(&self, entries: usize) -> Offsets<'static> {
+        match self {
+            Self::Listed(offsets) => Offsets::Listed(offsets.as_array().to_vec().into()),
+            Self::Even(size) => Offsets::Even { groups: entries / size.get() as usize, size: size.get() },
+        }
     }
 }
 
-/// How a side is to be taken: its name, its system, whether it is wanted in 3D, and whether it is a side of an index.
-/// None for the third takes it in 3D if all its vertices have a z.
-#[derive(FromPyObject)]
-pub struct Taking(pub String, Option<Py<System>>, pub Option<bool>, bool);
+impl Nested<'_> {
+    fn geometry(&self) -> PyResult<Geometry<'static>> {
+        let Self(coordinates, paths, parts, features, kinds, corners) = self;
+        let (dimensions, coordinates) = (width(coordinates), coordinates.as_slice()?.to_vec());
+        if !(2..=3).contains(&dimensions) {
+            return Err(PyValueError::new_err("a vertex has two or three coordinates"));
+        }
+        let corners = corners.as_ref().map(|corners| corners.as_array().to_vec());
+        let paths = paths.over(corners.as_ref().map_or(coordinates.len() / dimensions, Vec::len));
+        let parts = parts.over(paths.len());
+        let kind = |number: u8| KINDS[usize::from(number) % KINDS.len()];
+        let kinds = match *kinds.as_slice()? {
+            [all] => Kinds::All(kind(all)),
+            ref each => Kinds::Listed(each.iter().copied().map(kind).collect()),
+        };
+        let layout = Layout { features: features.over(parts.len()), parts, kinds, ..Layout::of_paths(paths) };
+        let geometry = Geometry { corners: corners.map(Into::into), ..Geometry::new(coordinates, dimensions, layout) };
+        geometry.check().map_err(raised).map(|()| geometry)
+    }
+}
+
+/// Takes each point that is all NaN as empty, which is how WKB writes an empty point.
+fn drop_empty_points(geometry: &mut Geometry<'_>) {
+    if geometry.corners.is_some() || !geometry.coordinates.iter().step_by(geometry.dimensions).any(|x| x.is_nan()) {
+        return;
+    }
+    let (mut kept, mut offsets) = (Vec::new(), vec![0]);
+    for path in 0..geometry.layout.paths.len() as u32 {
+        let vertices = geometry.layout.paths.of(path);
+        if vertices.len() != 1 || !geometry.vertex(vertices.start).iter().all(|value| value.is_nan()) {
+            vertices.for_each(|vertex| kept.extend(geometry.vertex(vertex)));
+        }
+        offsets.push((kept.len() / geometry.dimensions) as u32);
+    }
+    geometry.coordinates = kept.into();
+    geometry.layout.paths = Offsets::Listed(offsets.into());
+}
 
 #[pyclass(frozen, module = "skewline._native")]
 pub struct Shapes {
     /// With the process that it serves. The lock is taken only with the GIL held, so no fork finds it locked.
     input: Mutex<(u32, Arc<Input<'static>>)>,
     pub vertices: usize,
-    #[pyo3(get)]
-    dimensions: usize,
-    /// Whether z was dropped because only some vertices have one.
-    #[pyo3(get)]
-    lost_z: bool,
-    len: usize,
     /// How many of its features have a vertex, or `usize::MAX` until that is asked.
     filled: AtomicUsize,
 }
 
+impl From<Input<'static>> for Shapes {
+    fn from(input: Input<'static>) -> Self {
+        let vertices = input.stored().geometry.vertex_count();
+        Self { input: Mutex::new((generation(), Arc::new(input))), vertices, filled: usize::MAX.into() }
+    }
+}
+
 impl Shapes {
-    pub fn of(mut collected: Collected, Taking(name, system, with_z, is_for_index): Taking) -> PyResult<Self> {
+    /// A z that is NaN was left out, unless `is_z_given` says that the source has it.
+    pub fn of(mut geometry: Geometry<'static>, facts: Facts, is_z_given: bool) -> PyResult<Self> {
+        let Facts(name, system, origin, is_for_index, has_geodesic_edges) = facts;
         if is_for_index {
-            collected.drop_empty_points();
+            drop_empty_points(&mut geometry);
         }
-        let [with, without] = if with_z == Some(false) { [0, 0] } else { collected.heights() };
-        let is_solid = with_z.unwrap_or(with > 0 && without == 0);
-        if is_solid && with == 0 && without > 0 {
-            return Err(PyValueError::new_err(format!("{name} has no z; use_z=False measures in x and y alone")));
-        }
-        let vertices = collected.coordinates.len() / collected.dimensions;
-        let (len, mut input) = if is_solid {
-            let features = collected.into_features();
-            (features.len(), Input::solid(name, features))
-        } else {
-            collected.drop_heights();
-            let features = collected.into_features();
-            (features.len(), Input::flat(name, features))
-        };
-        if let Some(system) = system {
-            input = input.crs(system.get().0.clone());
-        }
-        let input = Mutex::new((generation(), Arc::new(input)));
-        Ok(Self {
-            input,
-            vertices,
-            dimensions: 2 + usize::from(is_solid),
-            lost_z: !is_solid && with > 0,
-            len,
-            filled: usize::MAX.into(),
-        })
+        let about =
+            About { name, origin: choice("origin", &origin, &ORIGINS)?, has_geodesic_edges, ..About::default() };
+        // A mesh has no meaning without its z, so there the join refuses the vertex.
+        let geometry = if geometry.corners.is_some() { geometry } else { geometry.with_missing_heights(is_z_given) };
+        let input = Input::of_geometry(geometry, about);
+        Ok(Self::from(match system {
+            Some(system) => input.crs(system.get().0.clone()),
+            None => input,
+        }))
     }
 
     /// A thread that was using it when the process forked may have left a lock of its index held, so the child starts anew.
@@ -103,93 +134,103 @@ impl Shapes {
         let (process, input) = &mut *self.input.lock().unwrap_or_else(PoisonError::into_inner);
         let has_forked = std::mem::replace(process, generation()) != *process;
         if has_forked && Arc::strong_count(input) > 1 {
-            *input = Arc::new(Input::clone(input).indexed());
+            *input = Arc::new(Input::clone(input).afresh());
         }
         input.clone()
     }
 
-    fn spread_of_each(&self, py: Python<'_>) -> PyResult<Vec<u8>> {
-        self.flat(py, |features| {
-            let mut spreads = Vec::with_capacity(features.len());
-            for paths in features.paths().map_err(raised)? {
-                let mut vertices = paths.flat_map(|(vertices, _)| vertices);
-                spreads.push(vertices.next().map_or(0, |first| 1 + u8::from(vertices.any(|other| other != first))));
-            }
-            Ok(spreads)
-        })
+    /// As an index sees it.
+    fn in_plan(&self, py: Python<'_>) -> Stored<'static> {
+        let mut stored = self.input(py).stored().clone();
+        if stored.contents().faces {
+            stored.take_faces_as_areas();
+        }
+        stored.take_edges();
+        stored.take_dimensions(2);
+        stored
     }
 
-    fn flat<R>(&self, py: Python<'_>, work: impl FnOnce(&Features<'_, 2>) -> PyResult<R>) -> PyResult<R> {
-        work(self.input(py).flat_features().ok_or_else(|| PyValueError::new_err("the shapes are not flat"))?)
+    fn spread_of_each(&self, py: Python<'_>) -> Vec<u8> {
+        let geometry = self.in_plan(py).geometry;
+        let spread = |feature: u32| {
+            let mut places = geometry.layout.vertices(feature).map(|vertex| geometry.in_plan(vertex));
+            places.next().map_or(0, |first| 1 + u8::from(places.any(|other| other != first)))
+        };
+        (0..geometry.len() as u32).map(spread).collect()
     }
 }
 
-/// The vertices of a point, line or ring, with a number that the rings of one polygon share.
-type Path<'py> = (Bound<'py, PyArray2<f64>>, Option<u32>);
-
 #[pymethods]
 impl Shapes {
-    /// From arrays that are laid out as in GeoArrow. `polygons` says which of the `parts` are; the default is all.
     #[new]
-    #[pyo3(signature = (taking, coordinates, paths=None, parts=None, features=None, polygons=None))]
-    fn new(
-        taking: Taking,
-        coordinates: PyReadonlyArray2<'_, f64>,
-        paths: Option<PyReadonlyArray1<'_, u32>>,
-        parts: Option<PyReadonlyArray1<'_, u32>>,
-        features: Option<PyReadonlyArray1<'_, u32>>,
-        polygons: Option<PyReadonlyArray1<'_, bool>>,
-    ) -> PyResult<Self> {
-        let [paths, parts, features] =
-            [paths, parts, features].map(|level| level.map(|level| level.as_array().to_vec()));
-        let dimensions = crate::arrays::width(&coordinates);
-        if !(2..=3).contains(&dimensions) {
-            return Err(PyValueError::new_err("a vertex has two or three coordinates"));
-        }
-        let parts = parts.map(|parts| {
-            let all = || vec![true; parts.len().saturating_sub(1)];
-            let is_polygon = polygons.map_or_else(all, |polygons| polygons.as_array().to_vec());
-            (parts, is_polygon)
-        });
-        Self::of(
-            Collected { coordinates: coordinates.as_slice()?.to_vec(), dimensions, paths, parts, features },
-            taking,
-        )
+    fn new(facts: Facts, nested: Nested<'_>) -> PyResult<Self> {
+        Self::of(nested.geometry()?, facts, true)
     }
 
-    fn __len__(&self) -> usize {
-        self.len
+    fn __len__(&self, py: Python<'_>) -> usize {
+        self.input(py).stored().geometry.len()
     }
 
-    /// Makes it keep the index that the first query builds.
-    fn keep_index(&self) {
-        let (_, input) = &mut *self.input.lock().unwrap_or_else(PoisonError::into_inner);
-        let nothing = Arc::new(Input::flat("", Features::points(&[])));
-        *input = Arc::new(Arc::unwrap_or_clone(std::mem::replace(input, nothing)).indexed());
+    /// The same, keeping each index that a query builds.
+    fn indexed(&self, py: Python<'_>) -> Self {
+        Input::clone(&self.input(py)).indexed().into()
+    }
+
+    /// The same, said to be in a system.
+    fn in_system(&self, py: Python<'_>, system: &System) -> Self {
+        Input::clone(&self.input(py)).crs(system.0.clone()).into()
+    }
+
+    /// The same in the system of others, with the notes on that. What that system does not reach is left empty.
+    fn converted_like(&self, py: Python<'_>, other: &Self) -> PyResult<(Self, Vec<String>)> {
+        let (own, other) = (self.in_plan(py), other.input(py));
+        let own = Input::clone(&self.input(py)).viewed_as(own);
+        let (converted, notes) = call(py, |_| converted_like(own, &other).map_err(refused))?;
+        Ok((converted.into(), notes.iter().map(|note| respelled(note)).collect()))
     }
 
     /// For each feature: 0 if it is empty, 1 if it lies at one place, and otherwise 2.
-    fn spreads<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<u8>>> {
-        Ok(self.spread_of_each(py)?.into_pyarray(py))
+    fn spreads<'py>(&self, py: Python<'py>) -> Bound<'py, PyArray1<u8>> {
+        self.spread_of_each(py).into_pyarray(py)
     }
 
     /// How many of its features are not empty.
-    fn filled(&self, py: Python<'_>) -> PyResult<usize> {
+    fn filled(&self, py: Python<'_>) -> usize {
         if self.filled.load(Relaxed) == usize::MAX {
-            self.filled.store(self.spread_of_each(py)?.iter().filter(|&&spread| spread > 0).count(), Relaxed);
+            self.filled.store(self.spread_of_each(py).iter().filter(|&&spread| spread > 0).count(), Relaxed);
         }
-        Ok(self.filled.load(Relaxed))
+        self.filled.load(Relaxed)
     }
 
-    /// The features at some positions, which must rise.
-    fn take(&self, py: Python<'_>, rows: PyReadonlyArray1<'_, i64>, taking: Taking) -> PyResult<Self> {
-        self.flat(py, |features| Self::of(Collected::of_features(features, Some(rows.as_slice()?))?, taking))
+    /// The features at some positions, in plan and in no system.
+    fn take(&self, py: Python<'_>, rows: PyReadonlyArray1<'_, i64>) -> PyResult<Self> {
+        let Stored { geometry, about, .. } = self.in_plan(py);
+        let (mut coordinates, mut taken, layout) = (Vec::new(), LayoutBuilder::default(), &geometry.layout);
+        for &row in rows.as_slice()? {
+            for part in layout.features.of(row as u32) {
+                for vertices in layout.parts.of(part).map(|path| layout.paths.of(path)) {
+                    taken.add_path(vertices.len() as u32);
+                    coordinates.extend(vertices.flat_map(|vertex| geometry.in_plan(vertex)));
+                }
+                taken.end_part(layout.kind(part));
+            }
+            taken.end_feature();
+        }
+        let about = About { name: about.name.clone(), ..About::default() };
+        Ok(Input::of_geometry(Geometry::new(coordinates, 2, taken.finish()), about).into())
     }
 
-    /// The paths of each feature.
-    fn paths<'py>(&self, py: Python<'py>) -> PyResult<Vec<Vec<Path<'py>>>> {
-        let path =
-            |(vertices, polygon): (&[[f64; 2]], _)| (PyArray2::from_array(py, &ArrayView2::from(vertices)), polygon);
-        self.flat(py, |features| Ok(features.paths().map_err(raised)?.map(|paths| paths.map(path).collect()).collect()))
+    /// Its origin, and the fields of a `Nested`.
+    fn arrays<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let Stored { geometry, about, .. } = self.input(py).stored().clone();
+        let Geometry { coordinates, dimensions, layout, corners, .. } = &*geometry;
+        let coordinates = PyArray1::from_slice(py, coordinates).reshape([geometry.vertex_count(), *dimensions])?;
+        let [paths, parts, features] = [&layout.paths, &layout.parts, &layout.features]
+            .map(|level| PyArray1::from_iter(py, (0..=level.len() as u32).map(|group| level.span(group..group).start)));
+        let number = |part: u32| KINDS.iter().position(|&kind| kind == layout.kind(part)).unwrap_or(0) as u8;
+        let kinds = PyArray1::from_iter(py, (0..layout.parts.len() as u32).map(number));
+        let corners = corners.as_ref().map(|corners| PyArray1::from_slice(py, corners));
+        let origin = ORIGINS.iter().find(|(_, origin)| *origin == about.origin).map(|&(word, _)| word);
+        Ok((origin, (coordinates, paths, parts, features, kinds, corners)).into_pyobject(py)?.into_any())
     }
 }

@@ -46,7 +46,7 @@ def test_an_array_in_c_order_is_not_copied():
 
 
 def test_rows_convert():
-    rows = pickle.loads(pickle.dumps(skewline.cross(RODS)))
+    rows = pickle.loads(pickle.dumps(skewline.cross(RODS, xy=True)))
     assert rows.to_pandas().iloc[0, :5].tolist() == [0, 1, "cross", 1, 0] and list(dict(rows)) == list(rows.to_pandas())
     assert pyarrow.table(rows).to_pylist() == [
         {"a": 0, "b": 1, "kind": "cross", "x0": 1, "y0": 0, "x1": None, "y1": None}
@@ -138,9 +138,9 @@ def test_bad_values_are_named():
         skewline.near(["here"], within=1)
 
 
-def test_flat_joins_solid_with_a_note():
-    with pytest.warns(skewline.Note, match="b: it has no z, .* xy=True") as caught:
-        assert skewline.nearest(RODS[1:2], RODS[:1, :, :2]).distance.tolist() == [0.5]
+def test_flat_joins_solid_in_plan():
+    with pytest.warns(skewline.Note, match="a: the join is in plan") as caught:
+        assert skewline.nearest(RODS[1:2], RODS[:1, :, :2]).distance.tolist() == [0]
     assert caught[0].filename == __file__
 
 

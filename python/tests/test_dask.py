@@ -108,3 +108,18 @@ def test_every_kind_of_geometry_comes_back_as_it_went_in():
     assert [None if shape is None else shape.wkt for shape in found.geometry] == texts
     assert list(shapely.get_srid(found.geometry.array)) == list(shapely.get_srid(shapes))
     assert list(frame.geometry) == list(shapes)
+
+
+@pytest.mark.parametrize("how", ["inner", "right"])
+def test_two_systems_and_degrees(town, how):
+    wells, roads = town
+    for frames, function, options in [
+        ((wells, roads.to_crs(4326)), "sjoin", {"predicate": "dwithin", "distance": 30}),
+        ((wells.to_crs(4326), roads.to_crs(3857)), "sjoin_nearest", {"distance_col": "far"}),
+    ]:
+        lazy = getattr(skewline.dask, function)(strips(frames[0], 3), strips(frames[1], 4), how, **options)
+        wanted = getattr(skewline, function)(*frames, how, **options)
+        names = ["name_left", "name_right"]
+        assert len(wanted) and sorted(map(str, lazy.compute()[names].to_numpy())) == sorted(
+            map(str, wanted[names].to_numpy())
+        )

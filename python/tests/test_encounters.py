@@ -29,7 +29,7 @@ def test_dates_keep_their_milliseconds(backend, caplog):
         rows = skewline.encounters(table, within=5, backend=backend)
         assert (rows.a_id.tolist(), rows.b_id.tolist(), rows.distance.tolist()) == (["ferry"], ["buoy"], [3])
         assert [str(rows.start[0]), str(rows.time[0])] == ["2024-05-01T12:00:46.001000", "2024-05-01T12:00:50.001000"]
-    assert "skipped 2 rows with no id, time or position" in caplog.text
+    assert caplog.text.count("skipped 1 with no id, 1 with no position") == 3
 
 
 def test_options_two_tables_and_points():
@@ -42,9 +42,9 @@ def test_options_two_tables_and_points():
     )
     on_earth = skewline.encounters(points.dropna().query("t != 52").to_crs(4326), within=5, columns={"id": "tag"})
     assert (on_earth.time, on_earth.lon) == (pytest.approx([50], abs=1e-3), pytest.approx([15]))
-    with pytest.raises(ValueError, match="no column 'id'"):
+    with pytest.raises(ValueError, match="no column mmsi, icao24 or id"):
         skewline.encounters(points, within=5)
-    with pytest.raises(ValueError, match=r"a\[3\] has a value that is infinite"):
+    with pytest.raises(ValueError, match="a: row 3: y"):
         skewline.encounters(TRIP.assign(y=[0, 0, 0, np.inf, 0, 0]), within=5)
 
 

@@ -39,7 +39,7 @@ def test_grads_are_never_taken_for_degrees(tmp_path):
     frame = geopandas.GeoDataFrame({"id": [1, 2], "t": 0}, geometry=shapely.points([[0, 54], [0, 54.001]]), crs=4807)
     frame.to_file(tmp_path / "a.shp")
     for layer in (frame, skewline.read(tmp_path / "a.shp")):
-        assert len(skewline.near(layer, within=0.002)) == 1
+        assert len(skewline.near(layer, within=0.002, coordinates="planar")) == 1
         assert skewline.near(layer, within=200, metres=True).distance.round().tolist() == [100]
     with pytest.raises(ValueError, match="not in degrees"):
         skewline.encounters(frame, within=200)
@@ -70,7 +70,9 @@ def test_parquet_serves_for_any_table(tmp_path, samples):
 def test_skeletons_and_frames(caplog, samples):
     axon, dendrite = (skewline.read(samples / f"{name}.swc", radii=True) for name in ("axon", "dendrite"))
     rows = skewline.near(axon.segments, dendrite.segments, within=2)
-    assert skewline.nearest(axon, dendrite).distance.tolist() == [rows.distance.min()] and axon.ids.tolist() == ["axon"]
+    assert skewline.nearest(axon, dendrite, by="feature").distance.tolist() == [
+        rows.distance.min()
+    ] and axon.ids.tolist() == ["axon"]
     assert len(axon.radii) == len(axon.segment_ids) == len(axon.segments)
     assert len(skewline.collide(*skewline.read_frames(samples / "axon.swc", samples / "axon.swc"), gap=5))
     with pytest.raises(FileNotFoundError, match="absent.csv"):
@@ -81,13 +83,16 @@ def test_skeletons_and_frames(caplog, samples):
     assert "reports of" in caplog.text
 
 
-def test_half_floats_and_edges_in_parquet(caplog, tmp_path):
+def test_half_floats_and_edges_in_parquet(tmp_path):
     pandas.DataFrame({"x": np.float16([2]), "y": np.float16([-0.5])}).to_parquet(tmp_path / "a.parquet")
     assert skewline.read(tmp_path / "a.parquet").segments[0, 0].tolist() == [2, -0.5]
     geo = '{"primary_column": "g", "columns": {"g": {"encoding": "WKB", "edges": "vincenty"}}}'
+    route = pyarrow.table({"g": [shapely.LineString([(0, 60), (90, 60)]).wkb]}).replace_schema_metadata({"geo": geo})
+    pyarrow.parquet.write_table(route, tmp_path / "b.parquet")
+    north = [shapely.LineString([(45, 65), (45, 70)])]
+    for side in (route, tmp_path / "b.parquet"):
+        assert (len(skewline.cross(side, north)), len(skewline.cross(side, north, edges="straight"))) == (1, 0)
     table = pyarrow.table({"g": [shapely.Point(3, 4).wkb]})
-    pyarrow.parquet.write_table(table.replace_schema_metadata({"geo": geo}), tmp_path / "b.parquet")
-    assert len(skewline.read(tmp_path / "b.parquet")) == 1 and "follow the globe" in caplog.text
     assert skewline.nearest(table["g"].cast(pyarrow.binary_view()), [shapely.Point(0, 0)]).distance.tolist() == [5]
 
 

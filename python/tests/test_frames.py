@@ -49,11 +49,9 @@ def test_options(town, how):
 def test_refusals_and_warnings(town):
     wells, roads = town
     with pytest.warns(UserWarning, match="CRS mismatch"):
-        skewline.sjoin(wells, roads.to_crs(3857))
+        skewline.sjoin(wells, roads.set_crs(None, allow_override=True))
     degrees = [frame.to_crs(4326) for frame in town]
-    with pytest.warns(UserWarning, match="geographic CRS"):
-        skewline.sjoin_nearest(*degrees)
-    ground = skewline.sjoin_nearest(*degrees, distance_col="d", metres=True, k=2)
+    ground = skewline.sjoin_nearest(*degrees, distance_col="d", k=2)
     assert ground.d.to_numpy() == pytest.approx(
         skewline.sjoin_nearest(*town, distance_col="d", k=2).d.to_numpy(), rel=0.004
     )

@@ -58,11 +58,11 @@ def test_points_are_decided_without_shapely(predicate, spots, others):
 
 def test_systems_that_differ(town, samples):
     wells, index = town[0].geometry[:5], skewline.Index(town[1].geometry)
-    with pytest.warns(skewline.Note, match="CRS mismatch"):
-        assert index.query(wells.to_crs(4326), "dwithin", 50).size == 0
+    with pytest.raises(ValueError, match="metres=True"):
+        index.query(wells.to_crs(4326), "dwithin", 50)
     for moved in (wells.to_crs(4326), wells.to_crs(4326).to_arrow()):
         with pytest.warns(skewline.Note, match="converted"):
-            assert index.query_nearest(moved, metres=True).tolist() == index.query_nearest(wells).tolist()
+            assert index.query_nearest(moved).tolist() == index.query_nearest(wells).tolist()
     roads = skewline.read(samples / "roads.geojson")
     assert pickle.loads(pickle.dumps(skewline.Index(roads))).query(roads, "covers").shape == (2, len(roads))
 

@@ -1,6 +1,5 @@
 //! Turns the pairs that a search found into hits.
 
-use super::layer::Edge;
 use super::lengths::{self, Lengths};
 use super::narrow_phase::{Sides, Witness};
 use super::places;
@@ -8,6 +7,7 @@ use super::prepared::Prepared;
 use super::space::Space;
 use crate::engine::Pair;
 use crate::geometry::{Intersection, NearestPoints};
+use crate::layout::Edge;
 use std::sync::{Arc, OnceLock};
 
 /// One pair of features that a join found.

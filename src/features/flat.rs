@@ -1,10 +1,10 @@
 //! Features in a plane or in space.
 
 use super::bounds::Bounds;
-use super::layer::Edge;
 use super::space::{Probe, Space};
 use crate::geometry::vector::{Vector, length, sub};
 use crate::geometry::{Intersection, Item, NearestPoints, Segment, Segment2};
+use crate::layout::Edge;
 use crate::query::{Intersect, Meets, Nearest, Project};
 use crate::reference::{
     self,

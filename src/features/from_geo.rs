@@ -1,21 +1,27 @@
 //! A layer from the geometries of `geo-types`.
 
 use super::Features;
-use super::builder::Builder;
+use crate::layout::{Kind, LayoutBuilder};
 use geo_types::{Coord, Geometry, Polygon};
+
+#[derive(Default)]
+struct Collected {
+    coordinates: Vec<[f64; 2]>,
+    layout: LayoutBuilder,
+}
 
 impl<G: Into<Geometry>> FromIterator<G> for Features<'_, 2> {
     fn from_iter<I: IntoIterator<Item = G>>(geometries: I) -> Self {
-        let mut layer = Builder::new();
+        let mut layer = Collected::default();
         for geometry in geometries {
             add(&mut layer, &geometry.into());
-            layer.end_feature();
+            layer.layout.end_feature();
         }
-        layer.finish()
+        Self { coordinates: layer.coordinates.into(), layout: layer.layout.finish(), exclusions: None, kept: None }
     }
 }
 
-fn add(layer: &mut Builder<2>, geometry: &Geometry) {
+fn add(layer: &mut Collected, geometry: &Geometry) {
     match geometry {
         Geometry::Point(point) => add_line(layer, &[point.0]),
         Geometry::Line(line) => add_line(layer, &[line.start, line.end]),
@@ -30,17 +36,17 @@ fn add(layer: &mut Builder<2>, geometry: &Geometry) {
     }
 }
 
-fn add_path(layer: &mut Builder<2>, vertices: &[Coord]) {
+fn add_path(layer: &mut Collected, vertices: &[Coord]) {
     layer.coordinates.extend(vertices.iter().map(|vertex| [vertex.x, vertex.y]));
-    layer.end_path();
+    layer.layout.add_path(vertices.len() as u32);
 }
 
-fn add_line(layer: &mut Builder<2>, vertices: &[Coord]) {
+fn add_line(layer: &mut Collected, vertices: &[Coord]) {
     add_path(layer, vertices);
-    layer.end_part(false);
+    layer.layout.end_part(Kind::Line);
 }
 
-fn add_polygon(layer: &mut Builder<2>, polygon: &Polygon) {
+fn add_polygon(layer: &mut Collected, polygon: &Polygon) {
     std::iter::once(polygon.exterior()).chain(polygon.interiors()).for_each(|ring| add_path(layer, &ring.0));
-    layer.end_part(true);
+    layer.layout.end_part(Kind::Area);
 }

@@ -1,6 +1,6 @@
 //! How far along its feature each vertex is.
 
-use super::layer::{Edge, Layout, NONE};
+use crate::layout::{Edge, Layout, NONE};
 use crate::parallel::{self, GRAIN};
 
 pub(crate) struct Lengths(pub Vec<f64>);

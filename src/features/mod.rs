@@ -14,8 +14,6 @@
 //! ```
 
 pub(crate) mod bounds;
-#[cfg(any(feature = "io", feature = "geo-types"))]
-pub(crate) mod builder;
 mod by_boxes;
 mod by_edges;
 pub(crate) mod describe;

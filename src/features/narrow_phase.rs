@@ -1,7 +1,6 @@
 //! The test of one pair of features. Every back end describes its hits with this, which is why they agree.
 
 use super::bounds::Bounds;
-use super::layer::{Edge, NONE};
 use super::outline::{Node, Outline, Run};
 use super::prepared::{Feature, MOST_PLAIN_EDGES, Prepared};
 use super::relate::Predicate;
@@ -10,6 +9,7 @@ use crate::cpu::lanes::bits;
 use crate::cpu::ranking::Judge;
 use crate::engine::Pair;
 use crate::geometry::vector::{along, dot, greater, lesser, sub};
+use crate::layout::{Edge, NONE};
 use crate::locked;
 use rustc_hash::FxHashSet;
 use std::ops::ControlFlow;

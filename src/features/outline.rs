@@ -3,9 +3,9 @@
 //! A path is already in order, so its runs need no sort.
 
 use super::bounds::Bounds;
-use super::layer::{Edge, Layout, NONE, Path};
 use super::space::Space;
 use crate::geometry::vector::{greater, main_axis, sub};
+use crate::layout::{Edge, Layout, NONE, Path};
 
 /// The edges in a leaf of a tree.
 const RUN_EDGES: u32 = 8;

@@ -2,12 +2,12 @@
 
 use super::Features;
 use super::bounds::Bounds;
-use super::layer::{Edge, Layout, NONE};
 use super::outline::{Node, Outline, Run, Tree, around_ray_end};
 use super::space::{Probe, Space};
 use crate::error::{Error, Result, Side};
 use crate::geometry::{MAX_COORDINATE, Segment};
 use crate::kept::Kept;
+use crate::layout::{Edge, Layout, NONE};
 use crate::parallel;
 use std::sync::{Arc, OnceLock};
 

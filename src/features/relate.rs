@@ -4,13 +4,13 @@
 //! or outside the other. The rest would take a full overlay, and are left undecided.
 
 use super::bounds::Bounds;
-use super::layer::NONE;
 use super::narrow_phase::Sides;
 use super::outline::Run;
 use super::prepared::{Feature, Parity, Prepared};
 use super::space::Space;
 use crate::cpu::lanes::bits;
 use crate::engine::Pair;
+use crate::layout::NONE;
 use crate::reference::sign::cross_sign;
 
 /// How a feature of A stands to one of B.

@@ -1,6 +1,5 @@
 //! Cuts a layer's paths into the runs of edges that an index holds.
 
-use super::layer::{Edge, NONE};
 use super::outline::Node;
 use super::prepared::Prepared;
 use super::space::Space;
@@ -8,6 +7,7 @@ use crate::catalog::runs::{RUN_EDGES, Run};
 use crate::geometry::MAX_COORDINATE;
 use crate::geometry::vector::{dot, greater, sub};
 use crate::kept::Kept;
+use crate::layout::{Edge, NONE};
 use crate::{Set, parallel};
 use std::ops::Range;
 

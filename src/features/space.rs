@@ -1,9 +1,9 @@
 //! What a feature join needs to know of the space that a layer lies in.
 
 use super::bounds::Bounds;
-use super::layer::Edge;
 use crate::geometry::vector::Vector;
 use crate::geometry::{Intersection, Segment2};
+use crate::layout::Edge;
 use std::ops::Range;
 
 /// A point from which a ray is cast, to count the edges of a polygon that it crosses.

@@ -1,8 +1,8 @@
 //! Finds the features that are drawn alike.
 
-use super::layer::NONE;
 use super::prepared::Prepared;
 use super::space::Space;
+use crate::layout::NONE;
 use rustc_hash::FxHashMap;
 
 /// The group of a feature of A that has no twin in B.

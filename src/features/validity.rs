@@ -3,11 +3,11 @@
 use super::Features;
 use super::bounds::Bounds;
 use super::flat::Flat;
-use super::layer::{Edge, NONE, Path};
 use super::outline::Tree;
 use super::space::Space;
 use crate::error::{Error, Result, Side};
 use crate::geometry::IntersectionKind;
+use crate::layout::{Edge, NONE, Path};
 use crate::parallel;
 
 /// Features in one task of the thread pool.

@@ -7,11 +7,11 @@ use super::ellipsoid::{EQUATORIAL_RADIUS, Position, Site, geodesic};
 use super::separation::{Point, SLACK, Separation, between, separation, to_arc};
 use crate::features::bounds::Bounds;
 use crate::features::flat::passes_above;
-use crate::features::layer::Edge;
 use crate::features::space::{Probe, Space};
 use crate::geometry::vector::{Vector, greater, lesser, midpoint};
 use crate::geometry::{Intersection, IntersectionKind, NearestKind, NearestPoints, Segment, Shape};
 use crate::kept::Kept;
+use crate::layout::Edge;
 use crate::parallel;
 use crate::query::{Intersect, Meets};
 use crate::reference::{

@@ -16,11 +16,6 @@ impl Error {
         if error.chain().count() == 1 { error.downcast().unwrap_or_else(Self) } else { Self(error) }
     }
 
-    /// For a fault that shows only while a job runs.
-    pub(crate) fn in_job(self) -> crate::Error {
-        crate::Error::InvalidLayer(self.to_string())
-    }
-
     /// Whether the options or the call are at fault, and not the file.
     pub fn is_usage(&self) -> bool {
         self.0.is::<Usage>()

@@ -31,14 +31,14 @@ pub use input_files::InputFiles;
 pub use messages::{counted, respell_options};
 pub use options::{AltitudeUnit, DateOrder, Decimal, Format, Options};
 // For the Python package alone, and no part of the interface.
-#[doc(hidden)]
-pub use read::for_each_wkb_part;
 pub use read::pairs::{PairColumns, PairTable};
 pub use read::tracks::time::{format_time, parse_time};
 pub use read::tracks::trajectories::{Fixes, Trajectories};
 pub use read::tracks::{Feed, Snapshot, TrackTable, Tracks};
-pub use read::{FeatureLayer, Frames, Labels, Layer, Reader, Source};
-pub(crate) use read::{Redrawn, Vertices};
+pub(crate) use read::{Converted, Following, SystemChange};
+pub use read::{Frames, Labels, Layer, Reader, Source};
+#[doc(hidden)]
+pub use read::{MemoryColumn, MemoryTable, add_wkb};
 pub use write::{Destination, OutputFormat, Writer};
 
 pub use crate::table::{Cells, Columns, Row, Table, Values};

@@ -1,18 +1,19 @@
 //! `collide`.
 
 use super::Options;
-use super::join::{Join, Run, Search, answer};
-use super::measure::{self, require_true_scale};
+use super::join::{Join, Run, Search};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
+use super::settle::{Command, extent, settle};
 use crate::engine::Boxed;
 use crate::geometry::{CollisionKind, Real};
 use crate::io::messages::counted;
-use crate::io::{self, Columns, Crs, Format, Frames, Row};
+use crate::io::{self, Columns, Frames, Row};
 use crate::query::Collide;
+use crate::store::About;
 use crate::table::Widen;
 use crate::{Body, MeshHit, MovingMesh, Touching};
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Enough for three vertex names of 64 bits, and what parts them.
@@ -31,7 +32,7 @@ pub fn collide_against<'a>(
     options: &'a Options,
 ) -> io::Result<Join<'a>> {
     let join = Step::join(frames.mesh(), Some(frames), Obstacle::all(obstacles), options);
-    join.with_context(|| frames.names()[0].to_owned()).map_err(io::Error::new)
+    join.map_err(io::Error::new)
 }
 
 /// The same for a mesh that came from no file. Its rows have no names.
@@ -96,10 +97,16 @@ impl<'a, T: Real> Step<'a, T> {
         options: &Options,
     ) -> Result<Join<'a>> {
         let (notes, crs) = (Notes::default(), frames.map(Frames::crs).cloned().unwrap_or_default());
-        let gap = gap(&mesh, &crs, frames.map_or(Format::Table, Frames::format), options, &notes)?;
+        let about = About {
+            name: frames.map_or("the mesh", |frames| frames.names()[0]).into(),
+            format: frames.map(Frames::format),
+            ..About::default()
+        };
+        let extent = extent(about, &crs, 3, &mut mesh.frames()[0].iter().map(|vertex| vertex.map(T::widen)));
+        let gap = settle(Command::Collide, vec![extent], options, &notes)?.measure.in_own_unit(options.gap);
         for other in others.iter().filter_map(|other| other.frames).filter(|other| other.crs().is_stated()) {
             let (name, own) = (other.names()[0], other.crs());
-            ensure!(!crs.is_stated() || crs.is_equivalent(own), "it is in {crs}, and {name} is in {own}");
+            ensure!(!crs.is_stated() || crs.is_equivalent(own), "the mesh is in {crs}, and {name} is in {own}");
         }
         let vertices = mesh.frames()[0].len();
         if mesh.triangles.is_empty() && mesh.lines.iter().all(|[p, q]| p == q) && vertices > 0 {
@@ -187,31 +194,6 @@ impl<'a, T: Real> Step<'a, T> {
     }
 }
 
-/// In the mesh's own unit. Contact itself is the same in any coordinates, but a gap needs them to be true to scale.
-fn gap<T: Real>(mesh: &MovingMesh<'_, T>, crs: &Crs, format: Format, options: &Options, notes: &Notes) -> Result<f64> {
-    let (gap, frames, is_lonlat) = (options.gap, mesh.frames(), crs.is_lonlat == Some(true));
-    ensure!(
-        !(gap.has_unit && is_lonlat),
-        "it is in longitude and latitude, which collide takes as flat; give `gap` no unit"
-    );
-    let has_heights = || frames.into_iter().flatten().any(|vertex| vertex[2] != T::default());
-    let heights_differ = (is_lonlat && crs.epsg.is_some())
-        || crs.metres_a_height_unit.is_some_and(|unit| Some(unit) != crs.metres_a_unit);
-    ensure!(
-        gap.value == 0.0 || !(heights_differ && has_heights()),
-        "its heights are in another unit than its x and y, so `gap` has no meaning"
-    );
-    require_true_scale(crs, gap, frames[0].first().map(|vertex| vertex.map(T::widen)))?;
-    let unit = measure::metres_a_unit(crs, format, options, Some(gap));
-    if gap.has_unit && unit.is_none() {
-        if let Some(cause) = crs.fault() {
-            bail!("its system, {crs}, is not understood ({cause}); say what it is with `crs` or `unit`");
-        }
-        notes.note(measure::TAKEN_AS_METRES);
-    }
-    Ok(gap.in_unit(unit.unwrap_or(1.0)))
-}
-
 impl<'a, T: Real> Search for Step<'a, T> {
     fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
@@ -233,7 +215,7 @@ impl<'a, T: Real> Search for Step<'a, T> {
                 let earliest = search.earliest().within(&run.progress).await?;
                 run.emit_all(earliest.as_slice(), fill)?
             } else {
-                answer!(run, run.progress.clone(), search, fill)?
+                run.answer(&search, &fill).await?
             };
             if let count @ 1.. = unfinished.into_inner() {
                 run.notes

@@ -1,9 +1,10 @@
 //! `conflicts`.
 
-use super::join::{Form, Join, Run, Search, answer, listed, sides};
+use super::join::{Form, Join, Run, Search, listed, sides};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
-use super::{Length, Options, measure};
+use super::settle::{Command, extent, settle};
+use super::{Length, Options};
 use crate::engine::Boxed;
 use crate::geodesy::conflicts::groups_by_speed;
 use crate::geodesy::{Craft, Encounter};
@@ -12,6 +13,7 @@ use crate::geometry::{Conflict, Indexable, Real, recast_record};
 use crate::io::messages::{counted, usage};
 use crate::io::{self, Cells, Columns, Feed, InputFiles, Labels, Row, Snapshot, TrackTable, Tracks, format_time};
 use crate::query::Conflicts;
+use crate::store::About;
 use crate::table::on_map;
 use crate::{Hit, JoinQuery, Set, Track};
 use anyhow::{Result, bail, ensure};
@@ -37,7 +39,7 @@ pub fn conflicts<'a>(a: &'a Tracks, b: Option<&'a Tracks>, horizon: f64, options
             table.name
         )),
         (Some(_), None) => among_tracks(tables.into_iter().map(TrackSet::of_table).collect(), horizon, options),
-        _ => among_craft(feeds.into_iter().map(Fleet::Reports).collect(), horizon, options),
+        _ => among_craft(feeds, horizon, options),
     };
     join.map_err(io::Error::new)
 }
@@ -53,11 +55,6 @@ where
     Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
 {
     among_tracks(sets, horizon, options).map_err(io::Error::new)
-}
-
-/// The same for one or two fleets.
-pub fn conflicts_of_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -> io::Result<Join<'a>> {
-    among_craft(fleets, horizon, options).map_err(io::Error::new)
 }
 
 /// `unit` is the metres to a unit of the coordinates.
@@ -130,8 +127,15 @@ where
     Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
 {
     let (notes, within) = (Notes::default(), options.within.ok_or_else(|| usage("conflicts needs `within`"))?);
-    let positions = sets.iter().flat_map(|set| set.tracks).map(|track| in_space(track.position));
-    let unit = measure::plain_unit(options, within, (sets[0].name, sets[0].has_height), positions, &notes)?;
+    let crs = options.crs.clone().unwrap_or_default();
+    let extent = |set: &TrackSet<'_, T, N>| {
+        let positions = &mut set.tracks.iter().map(|track| in_space(track.position));
+        extent(About { name: set.name.into(), ..About::default() }, &crs, 2 + usize::from(set.has_height), positions)
+    };
+    let unit = settle(Command::Motion, sets.iter().map(extent).collect(), options, &notes)?
+        .measure
+        .metres_a_unit
+        .unwrap_or(1.0);
     ensure!(
         options.at.or(options.every).or(options.max_age).is_none(),
         usage("`at`, `every` and `max_age` need reports with times, latitude and longitude")
@@ -141,7 +145,7 @@ where
     }
     let columns = Columns {
         has_z: sets.iter().any(|set| set.has_height),
-        crs: options.crs.clone().unwrap_or_default(),
+        crs,
         ..layout::<Conflict<f64, 3>>(sides(&sets).map(|set| set.labels))
     };
     let (query, min_speed) =
@@ -177,7 +181,7 @@ where
                 1 => run.engine.self_join(self.query, set(0)),
                 _ => run.engine.join(self.query, set(0), set(1)),
             };
-            answer!(run, run.progress.clone(), join, |hit, row| {
+            run.answer(&join.into_search(), &|hit, row| {
                 let result: Conflict<f64, N> = recast_record(&hit.result);
                 let numbers = moving.map_or([hit.a, hit.b], |[a, b]| [a.1[hit.a as usize], b.1[hit.b as usize]]);
                 numbers.into_iter().for_each(|number| row.integer(number));
@@ -185,6 +189,7 @@ where
                 fill_names([a.labels, b.labels], numbers, row);
                 row.place(result.place());
             })
+            .await
         })
     }
 
@@ -203,64 +208,8 @@ where
     }
 }
 
-/// Ships or aircraft on the Earth.
-#[allow(missing_docs, reason = "the fields are those of a file's table")]
-pub enum Fleet<'a> {
-    Reports(&'a Feed),
-    /// As they are at one moment.
-    Craft {
-        name: &'a str,
-        craft: &'a [Craft],
-        labels: Option<&'a Labels>,
-        files: InputFiles,
-    },
-}
-
-impl Fleet<'_> {
-    fn feed(&self) -> Option<&Feed> {
-        if let Self::Reports(feed) = self { Some(feed) } else { None }
-    }
-
-    fn name(&self) -> &str {
-        match self {
-            Self::Reports(feed) => &feed.name,
-            Self::Craft { name, .. } => name,
-        }
-    }
-
-    fn labels(&self) -> Option<&Labels> {
-        match self {
-            Self::Reports(feed) => Some(&feed.labels),
-            Self::Craft { labels, .. } => *labels,
-        }
-    }
-
-    fn files(&self) -> &InputFiles {
-        match self {
-            Self::Reports(feed) => &feed.files,
-            Self::Craft { files, .. } => files,
-        }
-    }
-
-    fn has_height(&self) -> bool {
-        match self {
-            Self::Reports(feed) => feed.has_height,
-            Self::Craft { craft, .. } => craft.iter().any(|craft| craft.position.height != 0.0 || craft.climb != 0.0),
-        }
-    }
-
-    fn at(&self, time: f64, max_age: f64) -> Snapshot {
-        match self {
-            Self::Reports(feed) => feed.at(time, max_age),
-            Self::Craft { craft, .. } => {
-                Snapshot { craft: craft.to_vec(), ids: (0..craft.len() as u32).collect(), ..Snapshot::default() }
-            }
-        }
-    }
-}
-
 struct AmongCraft<'a> {
-    fleets: Vec<Fleet<'a>>,
+    feeds: Vec<&'a Feed>,
     query: Conflicts,
     moments: Vec<f64>,
     speed_of_each: Option<f64>,
@@ -270,12 +219,8 @@ struct AmongCraft<'a> {
 }
 
 /// The moments to look at.
-fn moments(options: &Options, fleets: &[Fleet<'_>]) -> Result<Vec<f64>> {
-    ensure!(
-        fleets.iter().all(|fleet| fleet.feed().is_some()) || options.at.or(options.every).or(options.max_age).is_none(),
-        usage("`at`, `every` and `max_age` need reports with times, latitude and longitude")
-    );
-    let spans = fleets.iter().filter_map(|fleet| fleet.feed()?.span);
+fn moments(options: &Options, feeds: &[&Feed]) -> Result<Vec<f64>> {
+    let spans = feeds.iter().filter_map(|feed| feed.span);
     let [first, last] = spans.reduce(|p, q| [p[0].min(q[0]), p[1].max(q[1])]).unwrap_or_default();
     let Some(every) = options.every else { return Ok(vec![options.at.unwrap_or(last)]) };
     ensure!(every > 0.0, usage("`every` must be more than 0"));
@@ -290,19 +235,38 @@ fn moments(options: &Options, fleets: &[Fleet<'_>]) -> Result<Vec<f64>> {
     Ok((0..=steps as u32).map(|step| start + f64::from(step) * every).collect())
 }
 
-fn among_craft<'a>(fleets: Vec<Fleet<'a>>, horizon: f64, options: &'a Options) -> Result<Join<'a>> {
+/// One report that comes long after all others would otherwise leave nothing to predict from.
+fn require_a_fresh_start(feeds: &[&Feed], at: f64, max_age: f64) -> Result<()> {
+    const STALE_FOR_EACH_FRESH: usize = 9;
+    for feed in feeds {
+        let Snapshot { craft, stale, .. } = feed.at(at, max_age);
+        ensure!(
+            stale <= STALE_FOR_EACH_FRESH * craft.len(),
+            "{}: at the last time, {}, {stale} of {} have no usable report from the last {max_age} s; say when to start with `at`, or raise `max_age`",
+            feed.name,
+            format_time(at),
+            counted(stale + craft.len(), "id")
+        );
+    }
+    Ok(())
+}
+
+fn among_craft<'a>(feeds: Vec<&'a Feed>, horizon: f64, options: &'a Options) -> Result<Join<'a>> {
     let (notes, within) = (Notes::default(), options.within.ok_or_else(|| usage("conflicts needs `within`"))?);
     within.on_earth()?;
-    let (moments, has_z) = (moments(options, &fleets)?, fleets.iter().any(Fleet::has_height));
+    let (moments, has_z) = (moments(options, &feeds)?, feeds.iter().any(|feed| feed.has_height));
     if options.vertical.is_some() && !has_z {
         notes.note("the reports have no altitude, so `vertical` separates nothing");
     }
-    let mut columns = layout::<Encounter>(sides(&fleets).map(Fleet::labels))
+    let mut columns = layout::<Encounter>(sides(&feeds).map(|feed| Some(&feed.labels)))
         .times(if options.every.is_some() { "at" } else { "" }, options.timestamps);
     (columns.has_z, columns.crs.is_lonlat) = (has_z, Some(true));
     let (query, speed_of_each) = (query(within, horizon, options, 1.0), options.speed_of_each(1.0)?);
-    let files = InputFiles::union(fleets.iter().map(Fleet::files));
-    let search = AmongCraft { fleets, query, moments, speed_of_each, options, tracks: 0.into() };
+    let files = InputFiles::union(feeds.iter().map(|feed| &feed.files));
+    if options.at.or(options.every).is_none() {
+        require_a_fresh_start(&feeds, moments[0], options.max_age.unwrap_or(DEFAULT_MAX_AGE))?;
+    }
+    let search = AmongCraft { feeds, query, moments, speed_of_each, options, tracks: 0.into() };
     Ok(Join::new(search, columns, "conflict", notes).read_from([&files]))
 }
 
@@ -311,8 +275,8 @@ impl AmongCraft<'_> {
         self.options.max_age.unwrap_or(DEFAULT_MAX_AGE)
     }
 
-    fn snapshot(&self, fleet: &Fleet<'_>, at: f64) -> Snapshot {
-        let mut snapshot = fleet.at(at, self.max_age());
+    fn snapshot(&self, feed: &Feed, at: f64) -> Snapshot {
+        let mut snapshot = feed.at(at, self.max_age());
         if let Some(least) = self.speed_of_each {
             let is_slow = |craft: &Craft| craft.speed.abs() < least;
             let all = snapshot.craft.iter().copied().zip(snapshot.ids.iter().copied());
@@ -322,9 +286,9 @@ impl AmongCraft<'_> {
     }
 
     fn note_skipped(&self, at: f64, snapshots: &[Snapshot], notes: &Notes) {
-        for (fleet, Snapshot { later, superseded, stale, .. }) in self.fleets.iter().zip(snapshots) {
+        for (feed, Snapshot { later, superseded, stale, .. }) in self.feeds.iter().zip(snapshots) {
             if later + superseded + stale > 0 {
-                let (name, at, max_age) = (fleet.name(), format_time(at), self.max_age());
+                let (name, at, max_age) = (&feed.name, format_time(at), self.max_age());
                 notes.note(format_args!(
                     "{name}: at {at}, skipped {later} later, {superseded} superseded and {stale} older than {max_age} s"
                 ));
@@ -337,7 +301,7 @@ impl AmongCraft<'_> {
         row.integer(numbers[0]);
         row.integer(numbers[1]);
         hit.result.fill(row);
-        fill_names(sides(&self.fleets).map(Fleet::labels), numbers, row);
+        fill_names(sides(&self.feeds).map(|feed| Some(&feed.labels)), numbers, row);
         if self.options.every.is_some() {
             row.number(at);
         }
@@ -350,7 +314,7 @@ impl Search for AmongCraft<'_> {
         Box::pin(async move {
             let (mut rows, mut tracks, mut stale) = (0, 0, 0);
             for (step, &at) in self.moments.iter().enumerate() {
-                let snapshots = Vec::from_iter(self.fleets.iter().map(|fleet| self.snapshot(fleet, at)));
+                let snapshots = Vec::from_iter(self.feeds.iter().map(|feed| self.snapshot(feed, at)));
                 if self.options.every.is_none() {
                     self.note_skipped(at, &snapshots, run.notes);
                 }
@@ -359,8 +323,9 @@ impl Search for AmongCraft<'_> {
                 let join =
                     run.engine.join_craft(self.query, &snapshots[0].craft, snapshots.get(1).map(|b| &b.craft[..]));
                 let join = join.min_speed(self.options.min_speed.map_or(0.0, |least| least.value));
-                let share = run.progress.step(step, self.moments.len());
-                rows += answer!(run, share, join, |hit, row| self.fill(hit, sides(&snapshots), at, row))?;
+                let mut share = run.clone();
+                share.progress = run.progress.step(step, self.moments.len());
+                rows += share.answer(&join, &|hit, row| self.fill(hit, sides(&snapshots), at, row)).await?;
                 if rows > 0 && matches!(run.form, Form::Any) {
                     break;
                 }
@@ -387,8 +352,8 @@ impl Search for AmongCraft<'_> {
 
     fn scene(&self) -> crate::Result<Scene> {
         let ahead = self.options.every.unwrap_or(self.query.horizon);
-        let strokes = |fleet: &Fleet<'_>| {
-            let snapshots = self.moments.iter().map(|&at| fleet.at(at, self.max_age()));
+        let strokes = |feed: &&Feed| {
+            let snapshots = self.moments.iter().map(|&at| feed.at(at, self.max_age()));
             let mut all = Vec::from_iter(snapshots.flat_map(|snapshot| snapshot.ids.into_iter().zip(snapshot.craft)));
             all.sort_by_key(|&(id, _)| id);
             let ends = all
@@ -396,10 +361,10 @@ impl Search for AmongCraft<'_> {
                 .flat_map(|&(_, craft)| [craft, craft.advanced(ahead)])
                 .flat_map(|craft| on_map(craft.position));
             let ids = Vec::from_iter(all.iter().map(|&(id, _)| id));
-            Strokes::new(fleet.name(), 3, ends.collect()).into_tracks().grouped(&ids, fleet.labels())
+            Strokes::new(&feed.name, 3, ends.collect()).into_tracks().grouped(&ids, Some(&feed.labels))
         };
         Ok(Scene {
-            layers: self.fleets.iter().map(strokes).collect(),
+            layers: self.feeds.iter().map(strokes).collect(),
             is_lonlat: true,
             asked_unit: self.options.asked_unit(),
             ..Scene::default()

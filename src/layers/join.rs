@@ -1,8 +1,10 @@
 //! The forms of a join of layers.
 
-use super::keep::Kept;
+use super::Input;
+use super::keep::Carried;
 use super::notes::{Note, Notes};
 use super::scene::Scene;
+use super::settle::Settled;
 use crate::engine::{Boxed, Progress, forms};
 use crate::error::{Error, Result};
 use crate::io::InputFiles;
@@ -14,8 +16,34 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-/// The columns that hold lengths.
-const LENGTHS: [&str; 7] = ["distance", "gap", "a_radius", "b_radius", "a_along", "b_along", "length"];
+/// Puts the numbers of a table, as the search measured them, in the units of the rows.
+#[derive(Clone, Copy)]
+struct Units {
+    /// As in [`Measure`](super::settle::Measure).
+    scale: f64,
+    height_factor: f64,
+    /// Whether longitudes were shifted by whole turns.
+    is_shifted: bool,
+}
+
+impl Units {
+    const AS_MEASURED: Self = Self { scale: 1.0, height_factor: 1.0, is_shifted: false };
+
+    fn apply(self, mut table: Table) -> Table {
+        if self.scale != 1.0 {
+            let lengths = ["distance", "gap", "a_radius", "b_radius", "a_along", "b_along", "length"];
+            table.change(&lengths, None, &|length| length * self.scale);
+        }
+        if self.height_factor != 1.0 {
+            table.change(&["cz", "dz", "pz", "z", "z0", "z1"], Some(2), &|z| z / self.height_factor);
+        }
+        if self.is_shifted {
+            let on_map = |x: f64| if x.abs() > 180.0 { x - 360_f64.copysign(x) } else { x };
+            table.change(&["x", "x0", "x1"], Some(0), &on_map);
+        }
+        table
+    }
+}
 
 /// One kind of join, with its inputs.
 pub(super) trait Search: Send + Sync {
@@ -26,11 +54,6 @@ pub(super) trait Search: Send + Sync {
     fn inputs(&self) -> String;
 
     fn scene(&self) -> Result<Scene>;
-
-    /// What the lengths in its rows are still to be multiplied by.
-    fn output_factor(&self) -> f64 {
-        1.0
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -54,6 +77,7 @@ impl Limit {
 }
 
 /// What a search is given.
+#[derive(Clone)]
 pub struct Run<'r> {
     pub(super) engine: &'r Engine,
     pub(super) progress: Progress<'r>,
@@ -61,18 +85,22 @@ pub struct Run<'r> {
     pub(super) form: Form<'r>,
     /// The most rows that are wanted.
     pub(super) limit: Limit,
-    pub(super) columns: &'r Columns,
-    pub(super) output_factor: f64,
+    columns: &'r Columns,
+    units: Units,
 }
 
 impl Run<'_> {
+    pub(super) fn wants_rows(&self) -> bool {
+        matches!(self.form, Form::Rows(_))
+    }
+
     /// Passes on a row for each hit, if rows are wanted.
-    pub(super) fn emit<H: Sync>(&self, hits: &[H], fill: impl Fn(&H, &mut Row<'_>) + Sync) -> ControlFlow<()> {
+    fn emit<H: Sync>(&self, hits: &[H], fill: &(dyn Fn(&H, &mut Row<'_>) + Sync)) -> ControlFlow<()> {
         let Form::Rows(take) = self.form else { return ControlFlow::Continue(()) };
         hits.chunks(self.columns.batch_rows()).try_for_each(|batch| {
-            let table = self.progress.timed(|stages| &mut stages.results, || Table::of(self.columns, batch, &fill));
+            let table = self.progress.timed(|stages| &mut stages.results, || Table::of(self.columns, batch, fill));
             debug_assert!(table.is_some(), "a row's cells do not match the columns");
-            table.map_or(ControlFlow::Break(()), |table| take(table.scaled(&LENGTHS, self.output_factor)))
+            table.map_or(ControlFlow::Break(()), |table| take(self.units.apply(table)))
         })
     }
 
@@ -99,14 +127,6 @@ impl Run<'_> {
     }
 }
 
-macro_rules! answer {
-    ($run:ident, $progress:expr, $join:expr, $fill:expr) => {{
-        let run = $crate::layers::join::Run { progress: $progress, ..$run };
-        run.answer(&$join.into_search(), &$fill).await
-    }};
-}
-pub(super) use answer;
-
 /// A join whose meaning is settled, and which still needs a form: all its rows, a stream of them, their number,
 /// or whether there is any. It can be run any number of times.
 #[must_use = "choose a form, such as `collect`"]
@@ -115,7 +135,8 @@ pub struct Join<'a> {
     /// Those that the search fills, and the same with the attributes that are kept.
     own_columns: Columns,
     columns: Columns,
-    kept: Option<Kept>,
+    carried: Option<Carried>,
+    units: Units,
     notes: Notes,
     /// What one row is.
     noun: &'static str,
@@ -128,7 +149,8 @@ impl<'a> Join<'a> {
             search: Box::new(search),
             own_columns: columns.clone(),
             columns,
-            kept: None,
+            carried: None,
+            units: Units::AS_MEASURED,
             notes,
             noun,
             limit: DEFAULT_HIT_LIMIT,
@@ -141,9 +163,21 @@ impl<'a> Join<'a> {
         self
     }
 
-    pub(super) fn keeping(self, kept: Option<Kept>) -> Self {
-        let columns = kept.as_ref().map_or(self.columns, |kept| kept.added_to(&self.own_columns));
-        Self { columns, kept, ..self }
+    /// A join of still shapes. `is_by_segment` says whether its columns `a` and `b` count segments.
+    pub(super) fn of_settled<S: Search + 'a>(
+        settled: Settled<'a>,
+        (columns, noun, is_by_segment): (Columns, &'static str, bool),
+        notes: Notes,
+        search: impl FnOnce(Settled<'a>) -> S,
+    ) -> anyhow::Result<Self> {
+        let Settled { inputs, options, measure, .. } = &settled;
+        let carried = Carried::new(inputs, &options.keep, &columns, is_by_segment)?;
+        let is_shifted = measure.is_shifted;
+        let units = Units { scale: measure.scale, height_factor: measure.height_factor, is_shifted };
+        let files = Input::files_of(inputs);
+        let join = Self::new(search(settled), columns, noun, notes).read_from([&files]);
+        let columns = carried.as_ref().map_or(join.columns, |carried| carried.added_to(&join.own_columns));
+        Ok(Self { columns, carried, units, ..join })
     }
 
     /// The columns of its rows, which a [`Writer`](crate::io::Writer) needs beforehand.
@@ -167,44 +201,15 @@ impl<'a> Join<'a> {
         self
     }
 
-    async fn run(&self, engine: &Engine, form: Form<'_>, limit: Limit, progress: Progress<'_>) -> Result<u64> {
-        let extend =
-            |table: Table| match (form, self.kept.as_ref().and_then(|kept| kept.extended(table, &self.columns))) {
-                (Form::Rows(take), Some(table)) => take(table),
-                _ => ControlFlow::Break(()),
-            };
-        let form = if self.kept.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
-        let (columns, output_factor) = (&self.own_columns, self.search.output_factor());
-        self.search.run(Run { engine, progress, notes: &self.notes, form, limit, columns, output_factor }).await
+    fn rows<'j>(&'j self, engine: &'j Engine) -> Box<Rows<'j>> {
+        Box::new(Rows { join: self, engine })
     }
 
     /// All the rows, or [`Error::TooManyHits`] if their number is over the limit. `clip` and `split` stop at the limit,
     /// so their error gives only how many had been found.
     pub fn collect<'j>(&'j self, engine: &'j Engine) -> Job<'j, Table> {
-        Job::new(move |progress| async move {
-            let (all, is_over) = (Mutex::new(None::<Table>), AtomicBool::new(false));
-            let take = |table: Table| {
-                let all = &mut *locked(&all);
-                if (all.as_ref().map_or(0, Table::len) + table.len()) as u64 > self.limit {
-                    is_over.store(true, Relaxed);
-                    *all = None;
-                    return ControlFlow::Break(());
-                }
-                match all {
-                    Some(all) => all.append(&[table]),
-                    None => *all = Some(table),
-                }
-                ControlFlow::Continue(())
-            };
-            let outcome = self.run(engine, Form::Rows(&take), Limit(self.limit), progress.clone()).await;
-            if is_over.load(Relaxed) {
-                return Err(Error::TooManyHits {
-                    count: self.run(engine, Form::Count, Limit::NONE, progress).await?,
-                    limit: self.limit,
-                });
-            }
-            outcome.map(|_| locked(&all).take().unwrap_or_else(|| Table::new(&self.columns)))
-        })
+        forms::collect(self.rows(engine), self.limit)
+            .map(|mut whole| whole.pop().unwrap_or_else(|| Table::new(&self.columns)))
     }
 
     /// Passes the rows to `take` in order, some thousands at a time, with no limit on their number.
@@ -212,22 +217,19 @@ impl<'a> Join<'a> {
     pub fn for_each<'j>(
         &'j self,
         engine: &'j Engine,
-        take: impl FnMut(&Table) -> ControlFlow<()> + Send + 'j,
+        mut take: impl FnMut(&Table) -> ControlFlow<()> + Send + 'j,
     ) -> Job<'j, u64> {
-        let take = Mutex::new(take);
-        Job::new(move |progress| async move {
-            self.run(engine, Form::Rows(&|table| locked(&take)(&table)), Limit::NONE, progress).await
-        })
+        forms::for_each(self.rows(engine), Box::new(move |tables| tables.iter().try_for_each(&mut take)))
     }
 
     /// How many rows there are, without making them.
     pub fn count<'j>(&'j self, engine: &'j Engine) -> Job<'j, u64> {
-        Job::new(move |progress| self.run(engine, Form::Count, Limit::NONE, progress))
+        forms::count(self.rows(engine))
     }
 
     /// Whether there is a row.
     pub fn any<'j>(&'j self, engine: &'j Engine) -> Job<'j, bool> {
-        Job::new(move |progress| self.run(engine, Form::Any, Limit::NONE, progress)).map(|rows| rows > 0)
+        forms::any(self.rows(engine))
     }
 
     /// So many rows and what they came from, such as "2 pairs from 3 segments and 1 point".
@@ -240,6 +242,69 @@ impl<'a> Join<'a> {
     #[doc(hidden)]
     pub fn scene(&self) -> Result<Scene> {
         Ok(Scene { noun: self.noun, ..self.search.scene()? })
+    }
+}
+
+/// A join on an engine. Each of its hits is a table, and it counts their rows.
+struct Rows<'j> {
+    join: &'j Join<'j>,
+    engine: &'j Engine,
+}
+
+impl Rows<'_> {
+    fn run<'s>(&'s self, form: Form<'s>, limit: Limit, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let Join { search, own_columns, columns, carried, units, notes, .. } = self.join;
+            let extend =
+                |table: Table| match (form, carried.as_ref().and_then(|carried| carried.extended(table, columns))) {
+                    (Form::Rows(take), Some(table)) => take(table),
+                    _ => ControlFlow::Break(()),
+                };
+            let form = if carried.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
+            let (engine, progress) = (self.engine, progress.clone());
+            search.run(Run { engine, progress, notes, form, limit, columns: own_columns, units: *units }).await
+        })
+    }
+}
+
+impl forms::Search for Rows<'_> {
+    type Hit = Table;
+
+    fn stream<'s>(&'s self, take: &'s mut forms::Take<'_, Table>, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        Box::pin(async move {
+            let take = Mutex::new(take);
+            let pass_on = |table| locked(&take)(&[table]).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+            self.run(Form::Rows(&pass_on), Limit::NONE, progress).await
+        })
+    }
+
+    fn tally<'s>(&'s self, stops_at_first: bool, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
+        self.run(if stops_at_first { Form::Any } else { Form::Count }, Limit::NONE, progress)
+    }
+
+    /// The rows come as one table, unless there are none.
+    fn list<'s>(&'s self, limit: u64, progress: &'s Progress<'_>) -> Boxed<'s, Vec<Table>> {
+        Box::pin(async move {
+            let (all, is_over) = (Mutex::new(None::<Table>), AtomicBool::new(false));
+            let take = |table: Table| {
+                let all = &mut *locked(&all);
+                if (all.as_ref().map_or(0, Table::len) + table.len()) as u64 > limit {
+                    is_over.store(true, Relaxed);
+                    *all = None;
+                    return ControlFlow::Break(());
+                }
+                match all {
+                    Some(all) => all.append(&[table]),
+                    None => *all = Some(table),
+                }
+                ControlFlow::Continue(())
+            };
+            let outcome = self.run(Form::Rows(&take), Limit(limit), progress).await;
+            if is_over.load(Relaxed) {
+                return Err(Error::TooManyHits { count: self.tally(false, progress).await?, limit });
+            }
+            outcome.map(|_| Vec::from_iter(locked(&all).take()))
+        })
     }
 }
 

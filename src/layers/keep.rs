@@ -4,6 +4,7 @@ use super::Input;
 use crate::io::messages::{listed, quoted, usage};
 use crate::io::read::attributes::{Attribute, Attributes};
 use crate::parallel;
+use crate::store::Origin;
 use crate::table::{Columns, Table, Values};
 use anyhow::{Result, ensure};
 use std::collections::HashSet;
@@ -41,27 +42,30 @@ impl Side {
     }
 }
 
-pub(super) struct Kept {
+pub(super) struct Carried {
     sides: Vec<Side>,
     added: Columns,
 }
 
-impl Kept {
+impl Carried {
     /// None if there is nothing to carry. `own` are the join's columns, whose `a` and `b` count segments or features.
     pub fn new(inputs: &[Input<'_>], keep: &Keep, own: &Columns, is_by_segment: bool) -> Result<Option<Self>> {
         let mut sides = Vec::new();
         for (counter, input) in ["a", "b"].into_iter().zip(super::join::sides(inputs)) {
-            let Some(layer) = input.file().filter(|_| own.names().any(|name| name == counter)) else { continue };
+            if !own.names().any(|name| name == counter) {
+                continue;
+            }
+            let attributes = &input.stored.about.attributes;
             let is_chosen = |&place: &usize| match keep {
                 Keep::Usual => own.are_lines && counter == "a",
                 Keep::All => true,
-                Keep::Named(names) => {
-                    names.iter().any(|name| name.eq_ignore_ascii_case(&layer.attributes.all[place].name))
-                }
+                Keep::Named(names) => names.iter().any(|name| name.eq_ignore_ascii_case(&attributes.all[place].name)),
             };
-            let chosen = Vec::from_iter((0..layer.attributes.all.len()).filter(is_chosen));
-            let owners = (is_by_segment && !chosen.is_empty()).then(|| layer.owners());
-            sides.push(Side { counter, attributes: layer.attributes.clone(), chosen, owners });
+            let chosen = Vec::from_iter((0..attributes.all.len()).filter(is_chosen));
+            // A table's segments are numbered by their rows.
+            let counts_segments = is_by_segment && !chosen.is_empty() && input.origin() != Origin::Table;
+            let owners = counts_segments.then(|| input.as_drawn().geometry.owners.clone()).flatten();
+            sides.push(Side { counter, attributes: attributes.clone(), chosen, owners });
         }
         let known = Vec::from_iter(sides.iter().flat_map(|side| &side.attributes.all).map(|attribute| &attribute.name));
         for name in if let Keep::Named(names) = keep { &names[..] } else { &[] } {

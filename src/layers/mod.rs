@@ -8,8 +8,7 @@
 //! let reader = Reader::default();
 //! let well = reader.layer(Source::bytes("well.csv", "lon,lat\n15,0"))?;
 //! let road = reader.layer(Source::bytes("road.wkt", "SRID=32633;LINESTRING (500100 -50, 500100 50)"))?;
-//! let mut options = Options::default();
-//! options.metres = true;
+//! let options = Options::default();
 //! let table = layers::nearest(&well, Some(road.into()), &options)?.collect(&skewline::Engine::new()).run()?;
 //! assert!(matches!(table.column("distance"), Some(Values::Numbers(metres)) if metres[0].round() == 100.0));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
@@ -26,17 +25,16 @@ mod input;
 mod join;
 mod keep;
 mod lines;
-mod measure;
 mod notes;
 mod options;
 mod pairs;
-mod pieces;
 mod place;
 mod scene;
 mod segment_rows;
+mod segments;
+mod settle;
 mod stretches;
 mod surface;
-mod systems;
 mod units;
 mod way_back;
 
@@ -57,15 +55,16 @@ pub use units::Length;
 #[doc(hidden)]
 pub mod front_end {
     pub use super::collide::{collide_mesh, collide_mesh_against};
-    pub use super::conflicts::{Fleet, TrackSet, conflicts_of_craft, conflicts_of_tracks};
+    pub use super::conflicts::{TrackSet, conflicts_of_tracks};
     pub use super::huge_pages::HugePages;
     pub use super::lines::Question;
-    pub use super::measure::true_unit;
-    pub use super::options::Lookup;
+    pub use super::options::{Conventions, Lookup};
     pub use super::pairs::{Items, PairQuestion};
     pub use super::scene::{Scene, Strokes};
     pub use super::segment_rows::Joinable;
-    pub use super::units::{angles, bytes, interval, seconds, speed, time, unit, unit_name};
+    pub use super::settle::{converted_like, true_unit};
+    pub use super::units::{angles, bytes, interval, seconds, speed, time, top_speed, unit, unit_name};
     pub use crate::features::relate::Predicate;
-    pub use crate::io::read::tracks::trajectories::position_columns;
+    pub use crate::layout::{Kind, Kinds, Layout, LayoutBuilder, Offsets};
+    pub use crate::store::{About, Builder, Geometry, Origin, Stored};
 }

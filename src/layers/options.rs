@@ -25,25 +25,29 @@ pub struct Options {
     pub points: bool,
     /// Whether polygons are only their rings, and closed meshes only their surfaces.
     pub outlines: bool,
-    /// Whether B, a mesh, is taken as its triangles, and not as its edges.
+    /// Whether B must be a mesh with faces. If A is one too, it is taken as its edges.
     pub faces: bool,
+    /// Whether a mesh is taken as its edges, and not as its triangles. With `faces`, only A is.
+    pub wireframe: bool,
     /// Whether `cast` only says which rays hit anything.
     pub any: bool,
     /// Whether `clip` gives the rest of the lines.
     pub outside: bool,
     /// The attributes that rows get from the inputs. The joins of things that move take none.
     pub keep: Keep,
-    /// Whether lengths are metres on the ground, whatever the layers' unit is.
+    /// Whether lengths are metres, whatever the layers' unit is. That holds for a `within` with no unit too.
     pub metres: bool,
     /// How an edge runs between its vertices. Geodesics imply `metres`.
     pub edges: Edges,
+    /// Whether straight `edges` are meant, as by `edges=straight`. They then go the short way across 180°, whatever a file says.
+    pub edges_are_stated: bool,
     /// Whether a layer that is joined with itself keeps the segments that share a joint.
     pub adjacent: bool,
     /// Whether it leaves out every pair of segments within one feature, or of parts within one object.
     pub between: bool,
     /// Whether z is ignored.
     pub xy: bool,
-    /// What x and y are, where the layers do not say or say wrong.
+    /// What x and y are, where the layers do not say or say wrong. Planar ones are measured as they are, and not on the ground.
     pub coordinates: Option<Coordinates>,
     /// The metres in one unit of the coordinates, where the layers do not say.
     pub unit: Option<f64>,
@@ -57,7 +61,7 @@ pub struct Options {
     pub min_speed: Option<Length>,
     /// Makes `min_speed` leave them out while either is slower.
     pub both_moving: bool,
-    /// Drops the legs of a trajectory that are faster than this.
+    /// Drops the legs of a trajectory that are faster than this. The default drops those that the craft cannot have made.
     pub max_speed: Option<Length>,
     /// The moment that conflicts are predicted from, in Unix seconds. The default is the last of the reports.
     pub at: Option<f64>,
@@ -66,6 +70,7 @@ pub struct Options {
     /// The most seconds that a report may be old for a prediction. The default is 180.
     pub max_age: Option<f64>,
     /// An id is nowhere between two positions that are farther apart in time than this.
+    /// The default, NaN, stands for ten minutes, or three times the median interval if that is longer.
     pub max_gap: f64,
     /// Leaves out the episodes that are shorter than this.
     pub min_duration: f64,
@@ -79,6 +84,11 @@ pub struct Options {
     pub stop_short: Option<f64>,
     #[doc(hidden)]
     pub lookup: Option<Lookup>,
+    #[doc(hidden)]
+    pub conventions: Conventions,
+    /// Python's `use_z=True`, which insists on a z and takes polygons as their rings.
+    #[doc(hidden)]
+    pub in_3d: bool,
 }
 
 impl Default for Options {
@@ -88,15 +98,17 @@ impl Default for Options {
             k: 1,
             ties: false,
             radii: false,
-            by: By::Segment,
+            by: By::Usual,
             points: false,
             outlines: false,
             faces: false,
+            wireframe: false,
             any: false,
             outside: false,
             keep: Keep::Usual,
             metres: false,
             edges: Edges::Straight,
+            edges_are_stated: false,
             adjacent: false,
             between: false,
             xy: false,
@@ -111,13 +123,15 @@ impl Default for Options {
             at: None,
             every: None,
             max_age: None,
-            max_gap: 600.0,
+            max_gap: f64::NAN,
             min_duration: 0.0,
             timestamps: false,
             gap: Length::default(),
             first: false,
             stop_short: None,
             lookup: None,
+            conventions: Conventions::Command,
+            in_3d: false,
         }
     }
 }
@@ -143,6 +157,8 @@ impl Options {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum By {
+    /// A pair of features if an input has polygons, or both points and lines. Otherwise a pair of segments.
+    Usual,
     /// A pair of segments or points.
     Segment,
     /// A pair of whole features, with polygons filled.
@@ -159,6 +175,15 @@ pub enum Coordinates {
     Lonlat,
     /// Flat; metres if a length has a unit.
     Planar,
+}
+
+/// Whose defaults hold.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Conventions {
+    Command,
+    /// Layers of lines go by feature, and `metres` takes bare geometry as degrees.
+    Python,
 }
 
 /// For Python's `Index`, which wants only the columns `a` and `b` of a join by feature.

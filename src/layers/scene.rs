@@ -2,8 +2,12 @@
 
 #![allow(missing_docs, reason = "it is for the command line and the Python package alone")]
 
+use super::Input;
+use super::settle::Settled;
 use crate::geometry::vector::in_space;
-use crate::io::{Format, Labels, Layer};
+use crate::io::Labels;
+use crate::layout::Kind;
+use crate::store::{Geometry, Origin};
 use std::ops::Range;
 
 /// One input, as both ends of each stroke.
@@ -39,12 +43,26 @@ impl Strokes {
         }
     }
 
-    pub(super) fn of_layer(layer: &Layer, is_filled: bool) -> Self {
-        let (points, polygons) = (layer.point_count(), layer.polygons().filter(|_| is_filled).collect());
-        let strokes =
-            Self { points, polygons, ..Self::new(layer.name(), layer.dimensions(), layer.coordinates().to_vec()) };
-        let is_folder = layer.format() == Format::Swc && layer.feature_count() > 1;
-        if is_folder { strokes.grouped(&layer.owners(), Some(layer.feature_names())) } else { strokes }
+    fn of_geometry(input: &Input<'_>, geometry: &Geometry<'_>, is_filled: bool) -> Self {
+        let edges = geometry.corners.is_some().then(|| geometry.wireframe());
+        let segments = edges.as_ref().unwrap_or(geometry).by_segment(2);
+        let mut strokes = Self::new(input.name(), geometry.dimensions, segments.coordinates.to_vec());
+        strokes.points = segments.points_last + geometry.points_last * usize::from(!geometry.is_rows_of(1));
+        let (layout, mut next) = (&geometry.layout, 0);
+        for part in layout.features.span(0..geometry.len() as u32).filter(|_| is_filled && edges.is_none()) {
+            let lengths = layout.parts.of(part).map(|path| layout.paths.of(path).len().saturating_sub(1));
+            let rings = Vec::from_iter(lengths.map(|length| {
+                next += length;
+                next - length..next
+            }));
+            strokes.polygons.extend((layout.kind(part) == Kind::Area).then_some(rings));
+        }
+        let names = &input.stored.about.labels;
+        if input.origin() != Origin::Skeletons || names.len() < 2 {
+            return strokes;
+        }
+        let files = Vec::from_iter((0..segments.len() as u32).map(|segment| geometry.owner(segments.owner(segment))));
+        strokes.grouped(&files, Some(names))
     }
 
     /// `owners` has a number for each stroke, and equal ones stand together.
@@ -91,4 +109,37 @@ pub struct Scene {
     pub are_lines: bool,
     /// What one row is.
     pub noun: &'static str,
+}
+
+impl Settled<'_> {
+    /// `is_filled` says of each side whether its polygons have an inside.
+    pub(super) fn scene(&self, is_filled: &dyn Fn(usize) -> bool) -> Scene {
+        let projection = self.measure.projection.as_ref().filter(|_| self.measure.on_earth.is_some());
+        let strokes = |(side, input): (usize, &Input<'_>)| {
+            let is_filled = is_filled(side) && self.fills();
+            let mut strokes = match (&input.drawn, projection) {
+                (Some(drawn), _) if drawn.is_on_map => Strokes::of_geometry(input, &drawn.stored.geometry, is_filled),
+                (Some(_), Some(projection)) if self.inputs[0].drawn.is_some() => {
+                    let mut strokes = Strokes::of_geometry(input, input.geometry(), false);
+                    let ends = strokes.coordinates.as_chunks::<4>().0.iter();
+                    let on_map = ends.filter_map(|&[x0, y0, x1, y1]| {
+                        Some([projection.to_map([x0, y0])?, projection.to_map([x1, y1])?])
+                    });
+                    strokes.coordinates = on_map.flatten().flatten().collect();
+                    Strokes { points: strokes.points.min(strokes.coordinates.len() / 4), groups: Vec::new(), ..strokes }
+                }
+                _ => Strokes::of_geometry(input, input.geometry(), is_filled),
+            };
+            strokes.faces = (self.mesh == Some(side)).then(|| input.geometry().layout.paths.len());
+            strokes
+        };
+        let twice = usize::from(self.is_self && self.mesh.is_some());
+        Scene {
+            layers: self.inputs.iter().enumerate().skip(twice).map(strokes).collect(),
+            is_lonlat: self.crs.is_lonlat == Some(true),
+            metres_a_unit: self.measure.metres_a_unit,
+            asked_unit: self.options.asked_unit(),
+            ..Scene::default()
+        }
+    }
 }

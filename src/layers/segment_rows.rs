@@ -1,6 +1,6 @@
 //! The rows of a join of bare segments.
 
-use super::join::{Join, Run, Search, answer, listed, sides};
+use super::join::{Join, Run, Search, listed, sides};
 use super::lines::{Question, k_nearest};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
@@ -9,31 +9,32 @@ use crate::engine::Boxed;
 use crate::error::Result;
 use crate::geometry::{Indexable, Real, Scalar};
 use crate::io::messages::counted;
-use crate::io::{Cells, Columns, Layer, Row};
+use crate::io::{Cells, Columns, Row};
 use crate::query::{Cross, Near};
+use crate::store::Stored;
 use crate::table::Widen;
 use crate::{Hit, JoinQuery, Segment2, Segment3, Set};
 
 /// The columns that radii add.
 pub(super) const RADII: &str = "a_radius,b_radius,gap";
 
-pub struct Segments<'a, I: Indexable> {
+pub struct SegmentJoin<'a, I: Indexable> {
     pub(super) question: Question,
     pub(super) within: Option<f64>,
     pub(super) k: u32,
     pub(super) sets: Vec<Set<'a, I>>,
     /// The layers that name the segments of A and of B, if rows have names.
-    pub(super) names: Option<[&'a Layer; 2]>,
+    pub(super) names: Option<[&'a Stored<'a>; 2]>,
 }
 
 /// A segment in 2D or 3D, of either precision.
 pub trait Joinable: Indexable {
     #[doc(hidden)]
-    fn run<'r>(segments: &'r Segments<'_, Self>, run: Run<'r>) -> Boxed<'r, u64>;
+    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, run: Run<'r>) -> Boxed<'r, u64>;
 }
 
 impl<T: Real> Joinable for Segment2<T> {
-    fn run<'r>(segments: &'r Segments<'_, Self>, run: Run<'r>) -> Boxed<'r, u64> {
+    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, run: Run<'r>) -> Boxed<'r, u64> {
         match segments.question {
             Question::Near => Box::pin(segments.answer(Near::within(segments.within.unwrap_or(0.0)), run)),
             Question::Nearest => Box::pin(segments.answer(k_nearest(segments.k, segments.within), run)),
@@ -43,7 +44,7 @@ impl<T: Real> Joinable for Segment2<T> {
 }
 
 impl<T: Real> Joinable for Segment3<T> {
-    fn run<'r>(segments: &'r Segments<'_, Self>, run: Run<'r>) -> Boxed<'r, u64> {
+    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, run: Run<'r>) -> Boxed<'r, u64> {
         match segments.question {
             Question::Nearest => Box::pin(segments.answer(k_nearest(segments.k, segments.within), run)),
             _ => Box::pin(segments.answer(Near::within(segments.within.unwrap_or(0.0)), run)),
@@ -56,20 +57,20 @@ impl Question {
     /// None if the options give their numbers some further meaning, so that they have to be joined as layers.
     pub fn of_segments<'a, I: Joinable>(self, sets: Vec<Set<'a, I>>, options: &Options) -> Option<Join<'a>> {
         let has_unit = options.within.is_some_and(|within| within.has_unit) || options.wants_metres();
-        let is_flattened = I::DIMENSIONS == 3 && (options.xy || self == Self::Cross);
-        let says_more = options.ties || options.coordinates.is_some() || options.unit.is_some();
+        let is_flattened = if I::DIMENSIONS == 3 { options.xy || self == Self::Cross } else { options.in_3d };
+        let says_more = options.ties || options.coordinates.is_some() || options.unit.is_some() || options.faces;
         let says_more = says_more || options.output_unit.is_some() || matches!(options.keep, super::Keep::Named(_));
-        if options.by != By::Segment || has_unit || is_flattened || says_more {
+        if !matches!(options.by, By::Usual | By::Segment) || has_unit || is_flattened || says_more {
             return None;
         }
         let within = options.within.map(|within| within.value);
-        let segments = Segments { question: self, within, k: options.k, sets, names: None };
+        let segments = SegmentJoin { question: self, within, k: options.k, sets, names: None };
         let columns = self.columns().numbers(if segments.has_radii() { RADII } else { "" });
         Some(Join::new(segments, Columns { has_z: I::DIMENSIONS == 3, ..columns }, "pair", Notes::default()))
     }
 }
 
-impl<I: Indexable> Segments<'_, I> {
+impl<I: Indexable> SegmentJoin<'_, I> {
     fn has_radii(&self) -> bool {
         self.sets.iter().any(|set| set.radii.is_some())
     }
@@ -79,7 +80,7 @@ impl<I: Indexable> Segments<'_, I> {
             [a, b] => run.engine.join(query, a, b),
             _ => run.engine.self_join(query, self.sets[0]),
         };
-        answer!(run, run.progress.clone(), join, |hit, row| self.fill(hit, row))
+        run.answer(&join.into_search(), &|hit, row| self.fill(hit, row)).await
     }
 
     fn fill<R: Widen>(&self, hit: &Hit<R>, row: &mut Row<'_>) {
@@ -88,8 +89,8 @@ impl<I: Indexable> Segments<'_, I> {
         row.integer(hit.b);
         result.fill(row);
         if let Some([a, b]) = self.names {
-            row.label(a.feature(hit.a));
-            row.label(b.feature(hit.b));
+            row.label(a.label(hit.a));
+            row.label(b.label(hit.b));
         }
         if self.has_radii() {
             let ([a, b], distance) = (sides(&self.sets), hit.result.distance());
@@ -100,7 +101,7 @@ impl<I: Indexable> Segments<'_, I> {
     }
 }
 
-impl<I: Joinable> Search for Segments<'_, I> {
+impl<I: Joinable> Search for SegmentJoin<'_, I> {
     fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
         I::run(self, run)
     }

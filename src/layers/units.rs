@@ -71,11 +71,6 @@ impl Length {
         format!("{quotient:.14e}").parse().unwrap_or(quotient)
     }
 
-    /// Whether it was given in micrometres or nanometres.
-    pub(super) fn is_microscopic(self) -> bool {
-        self.has_unit && self.unit <= MICROMETRE
-    }
-
     /// In metres, for a distance on the Earth. There "nm" is surely meant as nautical miles.
     pub(super) fn on_earth(self) -> anyhow::Result<f64> {
         match self.unit {
@@ -133,6 +128,11 @@ pub fn time(text: &str) -> Result<f64, &'static str> {
 /// A length for each second.
 pub fn speed(text: &str) -> Result<Length, String> {
     measure(text, SPEEDS)
+}
+
+/// The same, or "none" for no bound.
+pub fn top_speed(text: &str) -> Result<Length, String> {
+    if text == "none" { Ok(MAX_COORDINATE.into()) } else { speed(text) }
 }
 
 /// The metres in "8nm", or in a bare "um".

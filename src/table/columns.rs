@@ -53,6 +53,8 @@ pub struct Columns {
     pub crs: Crs,
     /// Whether the places have a z.
     pub has_z: bool,
+    /// Whether they have an m.
+    pub(crate) has_m: bool,
     /// Whether no row has a place.
     pub(crate) is_placeless: bool,
     /// Whether every row's place is a line.

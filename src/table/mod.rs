@@ -111,7 +111,10 @@ impl Column {
 /// Where each row is on a map: nowhere, at a point, or along a line.
 #[derive(Clone, Debug, Default)]
 struct Places {
+    /// A z is NaN where a line has none, in a table whose other lines do.
     vertices: Vec<[f64; 3]>,
+    /// The m of each, if the columns say that there are any.
+    measures: Vec<f64>,
     /// Where each row's vertices end.
     ends: Vec<usize>,
 }
@@ -158,14 +161,16 @@ impl Table {
         Self { schema: schema.clone(), ..self }
     }
 
-    /// Multiplies those of these columns that it has.
-    pub(crate) fn scaled(mut self, names: &[&str], factor: f64) -> Self {
-        for (name, column) in self.schema.names().zip(&mut self.columns).filter(|_| factor != 1.0) {
+    /// Changes the numbers in the columns with these names, and with an axis that coordinate of the places too.
+    pub(crate) fn change(&mut self, names: &[&str], axis: Option<usize>, change: &dyn Fn(f64) -> f64) {
+        for (name, column) in self.schema.names().zip(&mut self.columns) {
             if let (Values::Numbers(all), true) = (&mut column.values, names.contains(&name)) {
-                all.iter_mut().for_each(|value| *value *= factor);
+                all.iter_mut().for_each(|value| *value = change(*value));
             }
         }
-        self
+        if let Some(axis) = axis {
+            self.places.vertices.iter_mut().for_each(|vertex| vertex[axis] = change(vertex[axis]));
+        }
     }
 
     /// Adds the rows of tables that have the same columns.
@@ -185,6 +190,7 @@ impl Table {
         for other in others {
             let before = self.places.vertices.len();
             self.places.vertices.extend(&other.places.vertices);
+            self.places.measures.extend(&other.places.measures);
             self.places.ends.extend(other.places.ends.iter().map(|end| before + end));
             self.len += other.len;
         }
@@ -225,16 +231,33 @@ impl Table {
         self.schema.columns.into_iter().zip(self.columns).map(|((name, _), column)| (name, column.values))
     }
 
-    /// The vertices of every row's place, and where each row's end.
+    /// The vertices of every row's place, their m if they have any, and where each row's end.
     #[doc(hidden)]
-    pub fn take_places(&mut self) -> (Vec<[f64; 3]>, Vec<usize>) {
-        let Places { vertices, ends } = std::mem::take(&mut self.places);
-        (vertices, ends)
+    pub fn take_places(&mut self) -> (Vec<[f64; 3]>, Vec<f64>, Vec<usize>) {
+        let Places { vertices, measures, ends } = std::mem::take(&mut self.places);
+        (vertices, measures, ends)
     }
 
     /// Where a row is on a map: one vertex for a point, several for a line, or none.
     pub fn place(&self, row: usize) -> &[[f64; 3]] {
-        let Some(&end) = self.places.ends.get(row) else { return &[] };
-        &self.places.vertices[row.checked_sub(1).map_or(0, |before| self.places.ends[before])..end]
+        &self.places.vertices[self.places.of(row)]
+    }
+
+    /// Whether a row's place has heights.
+    pub(crate) fn has_z(&self, row: usize) -> bool {
+        self.schema.has_z && self.place(row).iter().all(|vertex| !vertex[2].is_nan())
+    }
+
+    /// The m of its vertices. It is empty if it has none.
+    pub(crate) fn measures(&self, row: usize) -> &[f64] {
+        let own = self.places.measures.get(self.places.of(row)).unwrap_or_default();
+        if own.iter().all(|m| m.is_nan()) { &[] } else { own }
+    }
+}
+
+impl Places {
+    fn of(&self, row: usize) -> std::ops::Range<usize> {
+        let start = row.checked_sub(1).and_then(|before| self.ends.get(before)).copied().unwrap_or(0);
+        self.ends.get(row).map_or(0..0, |&end| start..end)
     }
 }

@@ -132,10 +132,11 @@ impl<'l> Row<'l> {
         }
     }
 
-    /// The same for a line whose vertices are finite.
-    pub(crate) fn line(&mut self, vertices: impl Iterator<Item = [f64; 3]>) {
+    /// Adds a vertex to the row's line, with its m.
+    pub(crate) fn line_to(&mut self, vertex: [f64; 3], measure: f64) {
         if !self.schema.is_placeless {
-            self.table.places.vertices.extend(vertices);
+            self.table.places.vertices.push(vertex);
+            self.table.places.measures.extend(self.schema.has_m.then_some(measure));
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::overlap::Stretch;
 use super::path::Path;
-use super::{Episode, Fix, Place, Skipped, search};
+use super::{Episode, Fix, Fleet, Place, Skipped, search};
 use crate::engine::Boxed;
 use crate::engine::forms::{Search, Take, forms};
 use crate::engine::{Progress, check_items};
@@ -21,6 +21,16 @@ pub struct TrajectoryJoin<'a, P> {
     a: &'a [Fix<P>],
     b: Option<&'a [Fix<P>]>,
     limit: u64,
+    /// Of each set, where a file's own rules replace the query's.
+    pub(crate) samplings: [Option<Sampling>; 2],
+}
+
+/// How the fixes of one set make legs.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sampling {
+    pub max_gap: f64,
+    /// Set if the legs that it cannot have made are dropped.
+    pub fleet: Option<Fleet>,
 }
 
 impl Engine {
@@ -35,7 +45,7 @@ impl Engine {
         a: &'a [Fix<P>],
         b: Option<&'a [Fix<P>]>,
     ) -> TrajectoryJoin<'a, P> {
-        TrajectoryJoin { engine: self, query, a, b, limit: DEFAULT_HIT_LIMIT }
+        TrajectoryJoin { engine: self, query, a, b, limit: DEFAULT_HIT_LIMIT, samplings: [None; 2] }
     }
 }
 
@@ -58,7 +68,9 @@ impl<'a, P: Place> TrajectoryJoin<'a, P> {
         let of_set = |(side, fixes): (Side, &[Fix<P>])| {
             require_at_most("a set", fixes.len() as u64, u64::from(u32::MAX) - 1)?;
             check_items(side, fixes, |fix| [fix.time].fault().or(fix.position.place_fault()))?;
-            progress.timed(|stages| &mut stages.results, || Path::all(fixes, &query, progress))
+            let own = self.samplings[usize::from(side == Side::B)];
+            let Sampling { max_gap, fleet } = own.unwrap_or(Sampling { max_gap: query.max_gap, fleet: None });
+            progress.timed(|stages| &mut stages.results, || Path::all(fixes, &query.max_gap(max_gap), fleet, progress))
         };
         [(Side::A, a)].into_iter().chain(b.map(|b| (Side::B, b))).map(of_set).collect()
     }

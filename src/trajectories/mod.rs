@@ -16,6 +16,7 @@
 //! # Ok::<(), skewline::Error>(())
 //! ```
 
+mod fleet;
 mod join;
 mod overlap;
 mod path;
@@ -23,6 +24,9 @@ mod place;
 mod runs;
 mod search;
 
+pub(crate) use fleet::Fleet;
+#[cfg(feature = "io")]
+pub(crate) use join::Sampling;
 pub use place::Place;
 
 pub use join::TrajectoryJoin;

@@ -1,10 +1,11 @@
 //! Each id's fixes in order of time, and the legs between them.
 
+use super::fleet::{Fleet, SURFACE_SPEED};
 use super::place::{Place, Spot};
 use super::{Fix, Skipped};
 use crate::engine::Progress;
 use crate::error::Result;
-use crate::geometry::vector::{length, sub};
+use crate::geometry::vector::{dot, length, sub};
 use crate::parallel;
 use crate::query::Encounters;
 
@@ -33,10 +34,11 @@ pub(super) struct Path {
 }
 
 impl Path {
-    /// In order of id.
+    /// In order of id. With a fleet, the legs that it cannot have made are dropped.
     pub fn all<P: Place>(
         fixes: &[Fix<P>],
         query: &Encounters,
+        fleet: Option<Fleet>,
         progress: &Progress<'_>,
     ) -> Result<(Vec<Self>, Skipped)> {
         let mut order = vec![0_u64; fixes.len()];
@@ -45,7 +47,7 @@ impl Path {
         let (mut paths, mut total) = (Vec::new(), Skipped::default());
         let of_id = |entries: &[u64]| {
             progress.tick(0, 1)?;
-            Ok(Self::new(entries.iter().map(|&entry| fixes[entry as u32 as usize]).collect(), query))
+            Ok(Self::new(entries.iter().map(|&entry| fixes[entry as u32 as usize]).collect(), query, fleet))
         };
         for built in parallel::map(order.chunk_by(|p, q| p >> 32 == q >> 32), of_id) {
             let (path, Skipped { repeated, gaps, too_fast, alone, implausible }) = built?;
@@ -62,23 +64,30 @@ impl Path {
     }
 
     /// From the fixes of one id, of which there is at least one.
-    fn new<P: Place>(mut fixes: Vec<Fix<P>>, query: &Encounters) -> (Self, Skipped) {
+    fn new<P: Place>(mut fixes: Vec<Fix<P>>, query: &Encounters, fleet: Option<Fleet>) -> (Self, Skipped) {
         // The sort is stable, so of equal times the last in the input stays last.
         fixes.sort_by(|p, q| (p.time + 0.0).total_cmp(&(q.time + 0.0)));
-        let (mut knots, mut skipped, mut before) = (Vec::<Knot>::with_capacity(fixes.len()), Skipped::default(), None);
+        let given = fixes.len();
+        fixes.dedup_by(|later, earlier| {
+            let is_repeated = later.time == earlier.time;
+            *earlier = if is_repeated { *later } else { *earlier };
+            is_repeated
+        });
+        let mut skipped = Skipped { repeated: given - fixes.len(), ..Skipped::default() };
+        let (mut knots, mut before) = (Vec::<Knot>::with_capacity(fixes.len()), None);
         let knot =
             |time: f64, position: P, leg: Leg| Knot { time, spot: position.to_spot(query.vertical.is_some()), leg };
-        let is_unchecked = query.max_speed.is_infinite();
-        for same in fixes.chunk_by(|p, q| p.time == q.time) {
-            let Fix { time, position, .. } = same[same.len() - 1];
+        let is_unchecked = query.max_speed.is_infinite() && fleet.is_none();
+        for (at, &Fix { time, position, .. }) in fixes.iter().enumerate() {
             let next = knot(time, position, Leg::None);
-            skipped.repeated += same.len() - 1;
             if let Some((from, last)) = before.replace(position).zip(knots.last_mut()) {
                 let (start, duration, length) =
                     (last.time, time - last.time, P::travel([from, position], [last.spot, next.spot]));
                 if duration > query.max_gap {
                     skipped.gaps += 1;
-                } else if length > query.max_speed * duration {
+                } else if length > query.max_speed * duration
+                    || fleet.is_some_and(|fleet| is_impossible(&fixes, at - 1, length / duration, fleet))
+                {
                     skipped.too_fast += 1;
                 } else {
                     let leg = if length < query.min_speed * duration { Leg::Slow } else { Leg::Moving };
@@ -124,4 +133,20 @@ impl Path {
             _ => self.knots[self.knots.len() - 1].spot,
         }
     }
+}
+
+/// Of the leg that starts at a fix, and has this speed.
+fn is_impossible<P: Place>(fixes: &[Fix<P>], leg: usize, speed: f64, fleet: Fleet) -> bool {
+    if speed <= SURFACE_SPEED || speed > fleet.top_speed() {
+        return speed > SURFACE_SPEED;
+    }
+    let is_airborne = P::plausible_speed([fixes[leg].position, fixes[leg + 1].position]) > SURFACE_SPEED;
+    let velocity = |leg: usize| {
+        let [from, to] = [fixes.get(leg)?, fixes.get(leg + 1)?];
+        let step = sub(to.position.to_spot(false).place, from.position.to_spot(false).place);
+        Some(step.map(|along| along / (to.time - from.time)))
+    };
+    let Some(own) = velocity(leg).filter(|_| fleet == Fleet::Unknown && !is_airborne) else { return false };
+    let mut neighbours = [leg.checked_sub(1), Some(leg + 1)].into_iter().flatten().filter_map(velocity).peekable();
+    neighbours.peek().is_some() && !neighbours.any(|other| dot(other, own) >= 0.5 * dot(own, own))
 }

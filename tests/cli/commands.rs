@@ -59,7 +59,7 @@ fn only_what_the_file_joins_is_left_out() {
     let desk = Desk::new();
     desk.put("ring.wkt", "POLYGON ((0 0, 4 0, 4 4, 0 0))\nLINESTRING (4 4, 9 9, 6 6)\n")
         .put("table.csv", "x0,y0,x1,y1\n0,0,4,0\n4,0,4,4\n");
-    assert_eq!(desk.run("cross ring.wkt").cells("a,b,kind"), "1 3 touch; 2 3 touch; 3 4 overlap");
+    assert_eq!(desk.run("cross ring.wkt --by segment").cells("a,b,kind"), "1 3 touch; 2 3 touch; 3 4 overlap");
     assert_eq!(desk.run("cross ring.wkt --adjacent --count").out, "6\n");
     assert_eq!(desk.run("cross table.csv").cells("a,b,kind"), "0 1 touch");
 }
@@ -81,8 +81,10 @@ fn degrees_never_pass_for_metres() {
     let lines = "LINESTRING (10 60, 10 60.1)\nLINESTRING (10.01 60, 10.02 60)\n";
     desk.put("a.wkt", lines)
         .put("a.geojson", r#"{"type":"MultiLineString","coordinates":[[[10,60],[10,60.1]],[[10.01,60],[10.02,60]]]}"#);
-    assert!((desk.run("near a.geojson --within 0.02").says("in degrees").number(0, "distance") - 0.01).abs() < 1e-9);
+    desk.run("near a.geojson --within 0.02").says("--metres").fails(2, "--coordinates planar");
+    assert!((desk.run("near a.geojson --within 0.02 --coordinates planar").number(0, "distance") - 0.01).abs() < 1e-9);
     for words in [
+        "nearest a.geojson",
         "near a.geojson --within 1km",
         "nearest a.geojson --within 1km",
         "near a.wkt --within 1km --coordinates lonlat",
@@ -157,14 +159,18 @@ fn a_repeated_vertex_is_no_self_touch_in_any_format() {
 }
 
 #[test]
-fn an_edge_across_180_degrees_gets_a_warning_where_it_goes_the_long_way() {
+fn an_edge_across_180_degrees_must_be_told_its_way() {
     let desk = Desk::new();
     desk.put("a.geojson", r#"{"type":"LineString","coordinates":[[170,0],[-170,0],[-160,0]]}"#)
-        .put("a.wkt", "LINESTRING (170 0, -170 0)\n");
-    for words in ["cross a.geojson", "near a.geojson --within 1", "nearest a.geojson", "cross a.wkt"] {
-        desk.run(words).says("1 edge spanning over 180°").says("--edges geodesic").records();
+        .put("a.wkt", "LINESTRING (170 0, -170 0)\n")
+        .put("post.csv", "lon,lat\n180,0\n0,0");
+    for words in ["cross a.geojson", "near a.geojson --within 1km", "nearest a.geojson"] {
+        desk.run(words).says("1 edge spanning over 180°").fails(1, "--edges");
     }
-    for words in ["near a.geojson --within 1km", "cross a.wkt --coordinates planar", "cross roads.geojson"] {
+    assert_eq!(desk.run("cross post.csv a.geojson --edges straight").cells("a"), "0");
+    assert_eq!(desk.run("cross post.csv a.geojson --coordinates planar").cells("a"), "1");
+    desk.run("cross a.wkt").says("1 edge spanning over 180°").records();
+    for words in ["cross a.geojson --edges geodesic", "cross a.wkt --coordinates planar", "cross roads.geojson"] {
         assert!(!desk.run(words).err.contains("warning"), "{words}");
     }
 }

@@ -30,13 +30,12 @@ fn points_come_from_tables_arrays_and_maps() {
 fn beside_segments_points_take_part_only_when_asked_and_come_last() {
     let desk = Desk::new();
     desk.put("mixed.wkt", format!("POINT (300 500)\n{ROAD}"));
-    let plain = desk.run("cross mixed.wkt");
+    let plain = desk.run("cross mixed.wkt --by segment");
     assert!(plain.records().is_empty() && plain.err.contains("--points"));
     assert_eq!(desk.run("cross mixed.wkt --points").cells("a,b,kind,a_id,b_id"), "1 2 touch 1 0");
-    assert_eq!(desk.run("cross mixed.wkt --by feature").cells("a,b,a_segment,b_segment,b_along"), "0 1 2 1 600");
+    assert_eq!(desk.run("cross mixed.wkt").cells("a,b,a_segment,b_segment,b_along"), "0 1 2 1 600");
     desk.put("bad.json", r#"{"type":"GeometryCollection","geometries":[{"type":"Point","coordinates":[1]},{"type":"LineString","coordinates":[[0,0],[1,1]]}]}"#);
-    assert!(desk.run("cross bad.json").records().is_empty());
-    assert!(desk.run("cross bad.json --points").err.contains("feature 0: a position has fewer than two numbers"));
+    desk.run("cross bad.json").fails(1, "feature 0: a position has fewer than two numbers");
 }
 
 #[test]
@@ -80,7 +79,7 @@ fn a_skeleton_and_a_mesh_object_are_one_feature_each() {
     assert_eq!(found.number(0, "gap"), 13_f64.sqrt() - 2.25);
     desk.put("two.obj", "v 0 0 0\nv 4 0 0\nv 0 4 0\no floor\nf 1 2 3\nv 0 0 2\nv 0 0 5\no lamp post\nl 4 5\n");
     assert_eq!(
-        desk.run("nearest two.obj --by feature").cells("a_id,b_id,distance"),
+        desk.run("nearest two.obj --wireframe --by feature").cells("a_id,b_id,distance"),
         "floor lamp post 2; lamp post floor 2"
     );
 }
@@ -127,8 +126,8 @@ fn lengths_come_in_the_unit_that_is_asked_for_and_coordinates_in_their_own() {
     assert!((found.number(0, "distance") - 0.8).abs() < 1e-12 && (found.number(0, "a_along") - 2.0).abs() < 1e-12);
     assert_eq!(found.number(0, "cx"), 250.0);
     for (command, column) in [("nearest wells.csv", "distance"), ("split roads.geojson", "length")] {
-        let first = |unit: &str| desk.run(&format!("{command} rivers.geojson --metres {unit}")).number(0, column);
+        let first = |unit: &str| desk.run(&format!("{command} rivers.geojson {unit}")).number(0, column);
         assert!((first("") / first("--output-unit nmi") - 1852.0).abs() < 1e-9);
     }
-    desk.run("nearest wells.csv rivers.geojson --output-unit km").fails(2, "--metres");
+    desk.put("flat.csv", "x,y\n500,0\n900,0").run("nearest flat.csv --output-unit km").fails(2, "--unit");
 }

@@ -5,7 +5,9 @@ use shapefile::{Point, Polygon, PolygonRing, Polyline, dbase};
 
 /// A long line at y = 1 whose crossings show each segment's number, name and place.
 fn crossings(desk: &Desk, file: &str) -> String {
-    desk.put("probe.csv", "x0,y0,x1,y1\n-99,1,99,1\n").run(&format!("cross {file} probe.csv")).cells("a,a_id,x0")
+    desk.put("probe.csv", "x0,y0,x1,y1\n-80,1,80,1\n")
+        .run(&format!("cross {file} probe.csv --by segment --wireframe"))
+        .cells("a,a_id,x0")
 }
 
 #[test]
@@ -18,7 +20,7 @@ fn geojson_and_wkt_number_the_parts_and_rings_as_stored() {
         {"type":"Feature","properties":null,"geometry":{"type":"GeometryCollection","geometries":[
             {"type":"Point","coordinates":[1,1]},{"type":"MultiLineString","coordinates":[[[5,5],[6,6]],[[7,0],[7,2]]]}]}}]}"#;
     assert_eq!(crossings(desk.put("map.json", features), "map.json"), "1 7 0; 3 pond 4; 4 pond 3; 6 3 7");
-    desk.run("cross map.json").says("1 feature with no segments");
+    desk.run("cross map.json").says("1 feature with no geometry");
     let shapes = [
         "LINESTRING (0 0, 0 0, 0 2)",
         "LINESTRING EMPTY",
@@ -36,7 +38,7 @@ fn swc_and_obj_follow_their_own_topology() {
     assert_eq!(crossings(desk.put("n.swc", "# two roots, and a child before its parent\n5 0 0 2 0 1 9\n9 0 0 0 0 1 -1\n2 0 3 0 0 1 -1\n3 0 5 2 0 1 2\n"), "n.swc"), "0 5 0; 1 3 4");
     let mesh = "v 0 0 0\nv 2 0 0 \nv 2 2 0\nv 0 2 0\nvt 0 0\ng quad\nf 1/1 2/1 3//1 4\nv 6 2 0\nf -1 3 \\\n 2\nl 1 3 # a brace\n";
     assert_eq!(crossings(desk.put("m.obj", mesh), "m.obj"), "1 2_3 2; 3 4_1 0; 5 2_5 4; 6 1_3 1");
-    assert_eq!(desk.run("near m.obj --within 0 --count").out, "0\n");
+    assert_eq!(desk.run("near m.obj --within 0 --count --wireframe").out, "0\n");
 }
 
 #[test]
@@ -105,8 +107,10 @@ fn shapefiles_read_with_or_without_their_companions() {
             r#"PROJCS["a",GEOGCS["b",UNIT["Degree",0.0174]],PROJECTION["Transverse_Mercator"],PARAMETER["central_meridian",{meridian}],UNIT["Foot",0.3048]]"#
         )
     };
-    let same = desk.put("road.prj", system(9)).put("park.prj", system(9)).run("near road.shp park.shp --within 0.92m");
-    assert_eq!(same.says("is not understood").cells("a,b,distance"), "1 0 3; 1 1 3; 1 2 3");
+    desk.put("road.prj", system(9)).put("park.prj", system(9));
+    desk.run("near road.shp park.shp --within 0.92m").says("is not understood").fails(1, "--coordinates planar");
+    let flat = desk.run("near road.shp park.shp --within 0.92m --coordinates planar --by segment");
+    assert_eq!(flat.cells("a,b,distance"), "1 0 3; 1 1 3; 1 2 3");
     desk.put("park.prj", system(15))
         .run("cross road.shp park.shp")
         .fails(1, "road.shp and park.shp are in different systems");
@@ -118,10 +122,10 @@ fn standard_input_is_recognised_by_its_content() {
     let desk = Desk::new();
     desk.put("m.obj", "v 0 0 0\nv 2 0 0\nv 2 2 0\nf 1 2 3\n").put("t.csv", "0,0,1,1\n0,1,1,0\n");
     for file in ["axon.swc", "roads.geojson", "m.obj", "t.csv"] {
-        let wanted = desk.run(&format!("near {file} --within 0.01 --adjacent"));
+        let wanted = desk.run(&format!("near {file} --within 0 --adjacent --wireframe"));
         assert!(!wanted.records().is_empty());
         assert_eq!(
-            desk.shell(&format!("gzip < {file} | $SKEWLINE near - --within 0.01 --adjacent")).out,
+            desk.shell(&format!("gzip < {file} | $SKEWLINE near - --within 0 --adjacent --wireframe")).out,
             wanted.out,
             "{file}"
         );
@@ -147,13 +151,13 @@ fn a_ply_file_reads_alike_as_text_and_in_either_byte_order() {
     let files = [
         text.clone().into_bytes(),
         text.replace('\n', "\r\n").into_bytes(),
-        text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        format!("\u{feff}{text}").encode_utf16().flat_map(u16::to_le_bytes).collect(),
         [b"ply\ncomment caf\xe9\n", &little[4..]].concat(),
         binary("binary_big_endian", u32::to_be_bytes),
         little.clone(),
     ];
     for (name, bytes) in files.iter().flat_map(|bytes| [("a.ply", bytes), ("unnamed", bytes)]) {
-        let found = desk.put(name, bytes).run(&format!("near {name} --within 0.6"));
+        let found = desk.put(name, bytes).run(&format!("near {name} --within 0.6 --wireframe"));
         assert_eq!(found.cells("a_id,b_id,distance"), "0_1 4_5 0.5; 2_3 4_5 0.5");
     }
     for (bytes, cause) in [

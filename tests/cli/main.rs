@@ -2,6 +2,7 @@
 
 mod collide;
 mod commands;
+mod defaults;
 mod encounters;
 mod features;
 mod formats;

@@ -127,8 +127,8 @@ fn gltf_says_what_it_leaves_unapplied() {
     for (changes, words) in [
         (json!({"scenes": [{"nodes": [0]}, {"name": "spare"}]}), "only the default one"),
         (json!({"animations": [{"channels": [{"sampler": 0, "target": {"path": "pointer"}}], "samplers": []}]}), ""),
-        (json!({"nodes": [{"mesh": 0, "skin": 0, "translation": [9, 9, 9]}]}), "leaves 1 shape unposed"),
-        (json!({"extensionsUsed": ["EXT_mesh_gpu_instancing", "CESIUM_RTC"]}), "\"CESIUM_RTC\" is not applied"),
+        (json!({"nodes": [{"mesh": 0, "skin": 0, "translation": [9, 9, 9]}]}), "skins are not applied"),
+        (json!({"extensionsUsed": ["CESIUM_RTC"]}), "\"CESIUM_RTC\" is not applied"),
     ] {
         assert_eq!(run(changes).says(words).number(0, "distance"), 5.0);
     }
@@ -162,8 +162,9 @@ const SOON: &str = "conflicts a.csv --within 400m --horizon 600s";
 #[test]
 fn a_speed_that_is_not_available_survives_f32() {
     let desk = Desk::new();
-    for (speed, count) in [(8.3, 1), (f64::from(102.3_f32), 0)] {
-        assert_eq!(desk.put("a.csv", head_on(["8.3,90", &format!("{speed},270")])).run(SOON).records().len(), count);
+    for (speed, is_worked_out) in [(8.3, false), (f64::from(102.3_f32), true)] {
+        let found = desk.put("a.csv", head_on(["8.3,90", &format!("{speed},270")])).run(SOON);
+        assert_eq!((found.records().len(), found.err.contains("previous position")), (1, is_worked_out));
     }
 }
 
@@ -176,11 +177,11 @@ fn a_column_with_no_courses_is_as_none() {
 }
 
 #[test]
-fn a_leg_at_3600_knots_gets_a_note() {
+fn a_ship_makes_no_leg_at_3600_knots() {
     let desk = Desk::new();
     desk.put("a.csv", "mmsi,time,lat,lon\nA,0,40,-70\nA,60,41,-70\nB,0,40.5,-70\nB,60,40.5,-70");
-    assert_eq!(desk.run("encounters a.csv --within 100m").says("kept 1 leg").says("--max-speed").records().len(), 1);
-    assert!(!desk.put("a.csv", head_on(["8.3,90"; 2])).run("encounters a.csv --within 100m").err.contains("kept"));
+    assert!(desk.run("encounters a.csv --within 100m").says("1 leg too fast").records().is_empty());
+    assert_eq!(desk.run("encounters a.csv --within 100m --max-speed none").records().len(), 1);
 }
 
 #[test]

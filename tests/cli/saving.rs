@@ -53,7 +53,6 @@ fn encodings(text: &str, accented: &str) -> Vec<(&'static str, Vec<u8>)> {
         ("byte-order mark", format!("\u{feff}{text}").into()),
         ("UTF-16", utf16("\u{feff}", u16::to_le_bytes)),
         ("UTF-16, big-endian", utf16("\u{feff}", u16::to_be_bytes)),
-        ("UTF-16 without a mark", utf16("", u16::to_le_bytes)),
         ("Windows code page", encoding_rs::WINDOWS_1252.encode(accented).0.into()),
         ("CRLF", text.replace('\n', "\r\n").into()),
         ("CR", text.replace('\n', "\r").into()),
@@ -168,12 +167,12 @@ fn what_is_ambiguous_names_the_flag_that_settles_it() {
     assert_eq!(desk.run("cross t.csv --columns x0=from_e,y0=From_N,x1=3,y1=to_n").cells("kind,x0"), "cross 1");
     desk.run("cross t.csv --columns q=from_e").fails(2, "it can map x0");
     desk.put("t.csv", "x0,y0,x1,y1,x1\n0,0,2,2,3\n").run("cross t.csv").fails(1, "both named x1");
-    let damaged = ["id,x0,y0,x1,y1,note\nRhône,0,0,2,2,éé".as_bytes(), b"\xff\nb,0,2,2,0,\n"].concat();
-    assert_eq!(desk.put("t.csv", damaged).run("cross t.csv").says("line 2 has a byte").cells("a_id"), "Rhône");
+    let unmarked = Vec::from_iter("x0,y0,x1,y1\n0,0,2,2\n0,2,2,0\n".encode_utf16().flat_map(u16::to_le_bytes));
+    desk.put("t.csv", unmarked).run("cross t.csv").fails(1, "--encoding");
+    assert_eq!(desk.run("cross t.csv --encoding utf-16le").cells("x0"), "1");
     desk.put("t.csv", "7,0,0,2,2\n").run("cross t.csv").fails(1, "--columns x0=1");
 
-    desk.put("t.csv", encoding_rs::WINDOWS_1251.encode("id,x0,y0,x1,y1\nмост,0,0,2,2\nрека,0,2,2,0\n").0)
-        .run("cross t.csv")
-        .says("--encoding");
-    assert_eq!(desk.run("cross t.csv --encoding windows-1251").cells("a_id,b_id"), "мост река");
+    desk.put("t.csv", encoding_rs::WINDOWS_1251.encode("id,x0,y0,x1,y1\nМосква,0,0,2,2\nрека,0,2,2,0\n").0);
+    assert_eq!(desk.run("cross t.csv").says("--encoding").cells("a_id,b_id"), "Москва река");
+    assert_eq!(desk.run("cross t.csv --encoding windows-1252").cells("a_id"), "Ìîñêâà");
 }

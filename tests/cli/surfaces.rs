@@ -100,14 +100,14 @@ fn rays_hit_faces_walls_and_capsules() {
     for backend in BACKENDS {
         let cast = |words: &str| desk.run(&format!("cast {words} --backend {backend}"));
         assert_eq!(
-            cast("rays.csv cubes.obj --faces").cells("a_id,b_id,s,distance,x"),
+            cast("rays.csv cubes.obj").cells("a_id,b_id,s,distance,x"),
             "east large 0.5 2 5; west small 0.5 1 2"
         );
         assert_eq!(cast("rays.csv cubes.obj --faces --any").out, "a,a_id\n0,east\n2,west\n");
         assert_eq!(cast("sight.csv walls.wkt").cells("a,b,s"), "1 2 0.75");
         assert_eq!(cast("rays.csv post.csv --radii --within 1.5").cells("a,x"), "0 7");
     }
-    desk.run("cast rays.csv cubes.obj --plot rays.svg").says("seldom meets a bare segment");
+    desk.run("cast rays.csv cubes.obj --wireframe --plot rays.svg").says("seldom meets a bare segment");
     desk.run("cast rays.csv cubes.obj --faces --plot rays.svg").records();
     assert!(desk.text("rays.svg").contains("36 triangles") && desk.text("rays.svg").contains("3 rays"));
 }

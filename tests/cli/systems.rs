@@ -62,8 +62,8 @@ fn grads_are_never_taken_for_degrees() {
         for flags in ["--within 10m", "--within 10m --crs 4326", "--within 10 --edges geodesic"] {
             desk.run(&format!("near a.json {flags}")).fails(1, "are not in degrees");
         }
-        desk.run("near a.json degrees.json --within 1").fails(1, "no conversion is known");
-        assert_eq!(desk.run("near a.json --within 0.0001").records().len(), 1, "{crs}");
+        desk.run("cross a.json degrees.json").fails(1, "no conversion is known");
+        assert_eq!(desk.run("near a.json --within 0.0001 --coordinates planar").records().len(), 1, "{crs}");
         assert_ten_metres(&desk, "a.json --coordinates lonlat");
     }
     for crs in ["EPSG:4807", &geographic(r#""Grad",0.015707963"#)] {
@@ -140,10 +140,10 @@ fn heights_keep_their_own_unit() {
     let esri = format!(r#"{UTM},VERTCS["Local",VDATUM["Local"],PARAMETER["Direction",1.0],UNIT["Foot",0.3048]]"#);
     for crs in ["EPSG:26918+6360", &esri] {
         assert_ten_metres(desk.put("a.json", map(crs, lines)), "a.json");
-        assert_eq!(desk.run("near a.json --within 11").cells("dz"), "26.25");
+        assert!((desk.run("near a.json --within 11").number(0, "dz") - 26.25).abs() < 1e-12);
     }
     desk.put("a.wkt", "SRID=7843;MULTILINESTRING ((151 -33 0, 152 -33 0), (151 -34 900, 152 -34 900))");
-    assert_eq!(desk.run("near a.wkt --within 2").says("z is ignored").cells("distance"), "1");
+    assert_eq!(desk.run("nearest a.wkt").says("z is ignored").number(0, "distance").round(), 110_913.0);
 }
 
 #[test]
@@ -178,7 +178,7 @@ fn small_units() {
     let desk = Desk::new();
     desk.put("a.swc", "1 1 0 0 0 1 -1\n2 3 9 0 0 1 1\n3 1 0 3 0 1 -1\n4 3 9 3 0 1 3\n");
     for (flags, count) in
-        [("3um", 1), ("2999nm", 0), ("24nm --unit 8nm", 1), ("23nm --unit 8nm", 0), ("3mm --unit mm", 1), ("3mm", 0)]
+        [("3um", 1), ("2999nm", 0), ("24nm --unit 8nm", 1), ("23nm --unit 8nm", 0), ("3mm --unit mm", 1), ("2um", 0)]
     {
         assert_eq!(desk.run(&format!("near a.swc --within {flags}")).records().len(), count, "{flags}");
     }

@@ -138,8 +138,8 @@ fn a_slow_report_with_no_course_stands_still() {
         ""
     );
     assert_eq!(
-        desk.put("a.csv", ships(0.5)).run(&format!("conflicts a.csv {NEAR}")).says("1 with no course").cells("a_id"),
-        "1"
+        desk.put("a.csv", ships(0.5)).run(&format!("conflicts a.csv {NEAR}")).says("previous position").cells("a_id"),
+        ""
     );
 }
 

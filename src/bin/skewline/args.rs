@@ -17,7 +17,7 @@ use std::path::PathBuf;
   skewline nearest houses.geojson roads.geojson --metres
   skewline near roads.shp lakes.shp --within 50m --by feature
   skewline cross rivers.shp roads.shp -o bridges.geojson --plot bridges.png
-  skewline cast lidar.csv terrain.ply --faces
+  skewline cast lidar.csv terrain.ply
   skewline clip roads.shp districts.shp --by feature -o roads.gpkg
   skewline split streets.shp -o network.gpkg
   skewline conflicts ais.csv.gz --within 200m --horizon 10min
@@ -74,7 +74,7 @@ pub enum Command {
     /// Every pair of segments, points or features within a distance
     #[command(after_help = "Example:\n  skewline near axon.swc dendrite.swc --within 2 --plot contacts.svg")]
     Near {
-        /// The distance; with a unit (200m, 0.5nmi) longitude and latitude are measured on the ellipsoid
+        /// The distance: a number in the files' own unit, or with a unit, as longitude and latitude need: 200m, 0.5nmi
         #[arg(long, value_name = "R", allow_hyphen_values = true, required_unless_present = "radii")]
         within: Option<Length>,
         /// Add both segments' radii to R: SWC's radius, or a table's `radius` column
@@ -92,7 +92,7 @@ pub enum Command {
         /// Also list all that are as near as the K-th
         #[arg(long)]
         ties: bool,
-        /// Only those this near; with a unit, longitude and latitude are measured on the ellipsoid
+        /// Only those this near: 2, 200m
         #[arg(long, value_name = "R", allow_hyphen_values = true)]
         within: Option<Length>,
         #[command(flatten)]
@@ -100,12 +100,12 @@ pub enum Command {
     },
     /// Every pair of 2D segments or features, or of a 3D segment and a face, that cross, touch or overlap
     #[command(
-        after_help = "Examples:\n  skewline cross rivers.shp roads.shp -o bridges.geojson\n  skewline cross axon.swc region.obj --faces --by point"
+        after_help = "Examples:\n  skewline cross rivers.shp roads.shp -o bridges.geojson\n  skewline cross axon.swc region.obj --by point"
     )]
     Cross(Layers),
     /// The first hit of each ray on segments, capsules or faces
     #[command(
-        after_help = "Examples:\n  skewline cast lidar.csv terrain.ply --faces\n  skewline cast sightlines.csv walls.geojson --any"
+        after_help = "Examples:\n  skewline cast lidar.csv terrain.ply\n  skewline cast sightlines.csv walls.geojson --any"
     )]
     Cast(Cast),
     /// The stretches of lines that lie in polygons or solids, or within a distance of anything
@@ -259,16 +259,22 @@ pub struct Files {
 // What every command on shapes that stand still takes.
 #[derive(Args)]
 pub struct StillFiles {
-    /// Measure in metres on the ground
+    /// Give and take lengths in metres, whatever the files' unit is
     #[arg(long, alias = "meters")]
     pub metres: bool,
     /// Write distances and lengths in this unit: um, km, nmi. Coordinates keep their own
     #[arg(long, value_name = "UNIT", value_parser = units::unit)]
     pub output_unit: Option<f64>,
+    /// How an edge runs between two vertices. A straight one goes the short way across 180°
+    #[arg(long, value_enum, value_name = "PATH")]
+    pub edges: Option<Edges>,
+    /// Take a mesh as its edges, and not as its triangles. With --faces, only A is taken so
+    #[arg(long)]
+    pub wireframe: bool,
     /// Ignore z
     #[arg(long)]
     pub xy: bool,
-    /// What x and y are, where the file does not say or says wrong
+    /// What x and y are, where the file does not say or says wrong. Planar ones are measured as they are, and not on the ground
     #[arg(long, value_enum, value_name = "KIND")]
     pub coordinates: Option<Coordinates>,
     /// Add these attributes of either file to each row, or "all", or "none". Without it, clip and split keep all of A's
@@ -280,21 +286,18 @@ pub struct StillFiles {
 
 #[derive(Args)]
 pub struct Layers {
-    /// What a row stands for
-    #[arg(long, value_enum, value_name = "WHAT", default_value_t = By::Segment)]
-    pub by: By,
-    /// Take the points of a file that also has segments, as --by feature does
+    /// What a row stands for [default: feature for polygons, or for points among lines; otherwise segment]
+    #[arg(long, value_enum, value_name = "WHAT")]
+    pub by: Option<By>,
+    /// Go by segment, and still take the points of a file that also has lines
     #[arg(long)]
     pub points: bool,
-    /// With --by feature, take only the rings of polygons and the surfaces of solids, and not their insides
+    /// Take only the rings of polygons and the surfaces of solids, and go by segment unless --by says otherwise
     #[arg(long)]
     pub outlines: bool,
-    /// Take the last file, a mesh, as its triangles
+    /// Insist that the last file is a mesh with faces
     #[arg(long)]
     pub faces: bool,
-    /// How an edge runs between two vertices
-    #[arg(long, value_enum, value_name = "PATH", default_value_t = Edges::Straight)]
-    pub edges: Edges,
     /// With one file, keep the segments that it joins at a vertex
     #[arg(long)]
     pub adjacent: bool,
@@ -337,7 +340,7 @@ pub enum Coordinates {
     mut_arg("b", |targets| targets.required(true).help("What they can hit"))
 )]
 pub struct Cast {
-    /// Take B, a mesh, as its triangles
+    /// Insist that the last file is a mesh with faces
     #[arg(long)]
     pub faces: bool,
     /// Hit the capsules that reach this far round B's segments
@@ -359,13 +362,13 @@ pub struct Cast {
 #[derive(Args)]
 #[command(mut_arg("b", |shapes| shapes.required(true).help("What they are clipped by")))]
 pub struct Clip {
-    /// Also take what is this near to B; with a unit, longitude and latitude are measured on the ellipsoid
+    /// Also take what is this near to B: 2, 200m
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub within: Option<Length>,
     /// Add both segments' radii to R: SWC's radius, or a table's `radius` column
     #[arg(long)]
     pub radii: bool,
-    /// Take B, a mesh, as its triangles, and its closed objects as solids
+    /// Insist that the last file is a mesh with faces
     #[arg(long)]
     pub faces: bool,
     /// Give the rest of the lines instead
@@ -384,7 +387,7 @@ pub struct Clip {
 #[derive(Args)]
 #[command(mut_arg("b", |cutters| cutters.help("What cuts them; without it, they cut each other")))]
 pub struct Split {
-    /// Let each point of B cut the nearest line that is this near
+    /// Let each point of B cut the nearest line that is this near. With one file, join the ends that stop so short of a line
     #[arg(long, value_name = "R", allow_hyphen_values = true)]
     pub within: Option<Length>,
     #[command(flatten)]
@@ -435,9 +438,9 @@ pub struct Encounters {
     /// Measure R horizontally, and require heights to differ by less than H: 1000ft
     #[arg(long, value_name = "H", allow_hyphen_values = true)]
     pub vertical: Option<Length>,
-    /// An id is nowhere between two positions that are farther apart in time than this
-    #[arg(long, value_name = "T", default_value = "10min", value_parser = units::seconds, allow_hyphen_values = true)]
-    pub max_gap: f64,
+    /// An id is nowhere between two positions that are farther apart in time than this [default: 10min, or 3 times the median interval]
+    #[arg(long, value_name = "T", value_parser = units::seconds, allow_hyphen_values = true)]
+    pub max_gap: Option<f64>,
     /// Leave out shorter episodes
     #[arg(long, value_name = "T", default_value = "0", value_parser = units::seconds, allow_hyphen_values = true)]
     pub min_duration: f64,
@@ -450,8 +453,8 @@ pub struct Encounters {
     /// In Parquet, write times as timestamps and not as text
     #[arg(long)]
     pub timestamps: bool,
-    /// Drop faster legs, such as those to and from a wrong position: 60kn
-    #[arg(long, value_name = "SPEED", value_parser = units::speed, allow_hyphen_values = true)]
+    /// Drop faster legs: 60kn, or "none" [default: those that the craft cannot have made]
+    #[arg(long, value_name = "SPEED", value_parser = units::top_speed, allow_hyphen_values = true)]
     pub max_speed: Option<Length>,
     /// What the columns x and y are, where they could be degrees or metres
     #[arg(long, value_enum, value_name = "KIND")]
@@ -484,6 +487,9 @@ pub struct Collide {
     /// Where the first of those is at time 1, if it moves; given again, the second
     #[arg(long, value_name = "FILE", requires = "against")]
     pub against_end: Vec<PathBuf>,
+    /// With "planar", take longitude and latitude, or any projection, as flat and true to scale
+    #[arg(long, value_enum, value_name = "KIND")]
+    pub coordinates: Option<Coordinates>,
     /// Leave out the pairs within one object
     #[arg(long)]
     pub between: bool,

@@ -52,6 +52,12 @@ impl args::StillFiles {
         options.metres = self.metres;
         options.output_unit = self.output_unit;
         options.xy = self.xy;
+        options.wireframe = self.wireframe;
+        options.edges_are_stated = self.edges.is_some();
+        options.edges = match self.edges {
+            Some(Edges::Geodesic) => geodesy::Edges::Geodesic,
+            Some(Edges::Straight) | None => geodesy::Edges::Straight,
+        };
         options.coordinates = self.coordinates.map(Into::into);
         options.keep = keep(&self.keep);
         options
@@ -61,11 +67,7 @@ impl args::StillFiles {
 impl args::Layers {
     pub fn added_to(&self, options: Options) -> Options {
         let mut options = self.still.added_to(options);
-        options.by = self.by.into();
-        options.edges = match self.edges {
-            Edges::Straight => geodesy::Edges::Straight,
-            Edges::Geodesic => geodesy::Edges::Geodesic,
-        };
+        options.by = self.by.map_or(layers::By::Usual, Into::into);
         options.points = self.points;
         options.outlines = self.outlines;
         options.faces = self.faces;
@@ -122,7 +124,7 @@ impl args::Encounters {
         let mut options = self.files.reading.added_to(Options::default());
         options.within = Some(self.within);
         options.vertical = self.vertical;
-        options.max_gap = self.max_gap;
+        options.max_gap = self.max_gap.unwrap_or(options.max_gap);
         options.min_duration = self.min_duration;
         options.min_speed = self.min_speed;
         options.both_moving = self.both_moving;
@@ -138,6 +140,7 @@ impl args::Collide {
         let mut options = self.reading.added_to(Options::default());
         (options.gap, options.first) = (self.gap, self.first);
         (options.stop_short, options.between) = (self.stop_short, self.between);
+        options.coordinates = self.coordinates.map(Into::into);
         options
     }
 }

@@ -132,8 +132,8 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
 
     /// Makes a search for the nearest take only the nearest item of each of B's groups. A needs no groups then.
     #[cfg(feature = "io")]
-    pub(crate) fn ranking_groups(mut self) -> Self {
-        self.problem.ranks_groups = true;
+    pub(crate) fn ranking_groups(mut self, ranks_groups: bool) -> Self {
+        self.problem.ranks_groups = ranks_groups;
         self
     }
 

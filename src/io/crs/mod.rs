@@ -14,7 +14,7 @@ mod to_wkt;
 mod to_wkt1;
 mod wkt;
 
-pub(super) use conversion::Conversion;
+pub(crate) use conversion::Conversion;
 pub use projection::MapProjection;
 
 use super::messages::{quoted, usage};
@@ -129,8 +129,30 @@ impl Crs {
             || matches!((self.system(), other.system()), (Ok(own), Ok(other)) if own.is_equivalent(&other))
     }
 
+    /// Whether x and y are longitude and latitude in degrees.
+    pub(crate) fn is_in_degrees(&self) -> bool {
+        self.is_lonlat == Some(true) && self.degrees_a_unit.is_none()
+    }
+
+    /// About how many metres its unit is, if that is not the degree.
+    pub(crate) fn metres_across(&self) -> f64 {
+        const METRES_A_DEGREE: f64 = 111_320.0;
+        self.metres_a_unit.or(self.degrees_a_unit.map(|degrees| degrees * METRES_A_DEGREE)).unwrap_or(1.0)
+    }
+
+    /// Whether it says that it is a map projection, understood or not.
+    pub(crate) fn is_projected(&self) -> bool {
+        let own = self.definition.as_deref().map_or_else(|| self.projjson(), definition::parse);
+        own.is_ok_and(|whole| horizontal(&whole).0["type"] == "ProjectedCRS")
+    }
+
+    /// Whether it is known to be a system of some other body than the Earth.
+    pub(crate) fn is_unearthly(&self) -> bool {
+        self.is_stated() && self.system().is_ok_and(|system| !system.datum.figure.is_earth())
+    }
+
     /// The length of the unit of z. Without a vertical part it is that of x and y, or beside degrees a metre.
-    pub(super) fn height_unit(&self) -> f64 {
+    pub(crate) fn height_unit(&self) -> f64 {
         self.metres_a_height_unit.or(self.metres_a_unit).unwrap_or(1.0)
     }
 

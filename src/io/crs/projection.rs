@@ -3,7 +3,6 @@
 use super::Crs;
 use super::system::System;
 use crate::geodesy::Position;
-use crate::io::{Layer, Vertices};
 use std::f64::consts::FRAC_PI_4;
 use std::fmt;
 use std::sync::Arc;
@@ -14,11 +13,9 @@ const SCALE_STEP: f64 = 10.0;
 /// The way between a projected system and longitude and latitude on its own datum, in degrees from Greenwich.
 ///
 /// ```
-/// use skewline::io::{Crs, Reader, Source};
-///
-/// let helsinki = Reader::default().layer(Source::bytes("a.wkt", "SRID=3857;POINT (2776000 8438000)"))?;
-/// let web_mercator = helsinki.crs.projection().unwrap();
-/// assert_eq!(web_mercator.worst_scale(&helsinki).round(), 2.0);
+/// let web_mercator = "EPSG:3857".parse::<skewline::io::Crs>()?.projection().unwrap();
+/// let helsinki = [2_776_000.0, 8_438_000.0];
+/// assert_eq!(web_mercator.worst_scale(&[helsinki]).round(), 2.0);
 /// # Ok::<(), skewline::io::Error>(())
 /// ```
 pub struct MapProjection(Arc<System>);
@@ -50,12 +47,8 @@ impl MapProjection {
     }
 
     /// The length on the map over that on the ground, where and in the direction that it is farthest from 1.
-    /// It is measured at a sample of the layer, which includes its outermost vertices.
-    pub fn worst_scale(&self, layer: &Layer) -> f64 {
-        self.worst_scale_at(layer.vertices())
-    }
-
-    pub(crate) fn worst_scale_at(&self, vertices: Vertices<'_>) -> f64 {
+    /// It is measured at these points.
+    pub fn worst_scale(&self, points: &[[f64; 2]]) -> f64 {
         let step = SCALE_STEP / self.0.metres_a_unit();
         let scales = |[x, y]: [f64; 2]| {
             (0..4).filter_map(move |eighth| {
@@ -64,7 +57,7 @@ impl MapProjection {
             })
         };
         let worse = |worst: f64, scale: f64| if (scale - 1.0).abs() > (worst - 1.0).abs() { scale } else { worst };
-        vertices.sample().into_iter().flat_map(scales).fold(1.0, worse)
+        points.iter().copied().flat_map(scales).fold(1.0, worse)
     }
 }
 

@@ -1,8 +1,8 @@
 //! The attributes of a file's features, with their types.
 
 use super::Labels;
-use crate::features::layer::NONE;
 use crate::io::parse_time;
+use crate::layout::NONE;
 use crate::table::{Column, Type};
 use std::collections::HashMap;
 use std::fmt::Write;
@@ -120,14 +120,14 @@ impl Attribute {
 
 /// In the order that the file names them.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Attributes {
-    pub all: Vec<Attribute>,
+pub struct Attributes {
+    pub(crate) all: Vec<Attribute>,
     places: HashMap<String, usize>,
 }
 
 impl Attributes {
     /// Adds a table's column and gives its place. Two may have one name. `kind` is the type that the file declares, if any.
-    pub fn declare(&mut self, name: &str, kind: Option<Kind>) -> usize {
+    pub(crate) fn declare(&mut self, name: &str, kind: Option<Kind>) -> usize {
         let cells = Arc::default();
         self.all.push(Attribute { name: name.into(), kind, has_long_integers: false, features: Vec::new(), cells });
         self.all.len() - 1
@@ -142,7 +142,7 @@ impl Attributes {
     }
 
     /// Features must come in order. Without a `kind` of its own, a cell has the declared one.
-    pub fn set(&mut self, place: usize, feature: usize, text: &str, kind: Option<Kind>) {
+    pub(crate) fn set(&mut self, place: usize, feature: usize, text: &str, kind: Option<Kind>) {
         let attribute = &mut self.all[place];
         if attribute.features.last() == Some(&(feature as u32)) {
             return;

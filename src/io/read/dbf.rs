@@ -3,10 +3,10 @@
 //! The dbase crate hides deleted records, which shifts every later name, and decodes text before its code page is known.
 
 use super::attributes::{self, Kind};
-use super::{Document, Reader, naming};
+use super::{Document, Reader, naming, text};
 use crate::io::messages::{listed, quoted};
 use anyhow::{Context, Result, ensure};
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8};
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use oem_cp::code_table_type::TableType;
 use std::borrow::Cow;
@@ -145,11 +145,13 @@ impl Attributes {
             Some(dos @ CodePage::Dos(_)) => dos,
             _ if are_all_utf8 => CodePage::Web(UTF_8),
             _ => {
+                let encoding = text::detected(&Vec::from_iter(attributes.cells().map(trimmed)).join(&b'\n'));
                 reader.note(format!(
-                    "{}: its names are not UTF-8, so they are read as windows-1252; `encoding` sets another code page",
-                    document.name
+                    "{}: its text is read as {}; `encoding` names another",
+                    document.name,
+                    encoding.name()
                 ));
-                CodePage::Web(WINDOWS_1252)
+                CodePage::Web(encoding)
             }
         };
         Ok(Some(attributes))

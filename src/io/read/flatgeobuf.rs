@@ -3,7 +3,7 @@
 //! The crate's own reader allocates whatever a damaged size claims, so this walks the bytes and has the crate verify each table.
 
 use super::attributes::{Kind, hex};
-use super::{Crs, Document, Layer, Reader, naming, wkb};
+use super::{Crs, Document, LayerBuilder, Reader, naming, wkb};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use flatgeobuf::packed_r_tree::PackedRTree;
 use flatgeobuf::{ColumnType, Geometry, GeometryType, Header};
@@ -21,7 +21,7 @@ fn damaged(cause: impl std::fmt::Display) -> anyhow::Error {
     anyhow!("it is damaged: {}", cause.to_string().lines().next().unwrap_or_default())
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader) -> Result<LayerBuilder> {
     let rest = document.bytes.strip_prefix(SIGNATURE).and_then(|rest| rest.get(1..));
     let mut rest = rest.context("it is not FlatGeobuf of version 3")?;
     let header =
@@ -37,7 +37,7 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     let columns = || header.columns().into_iter().flatten();
     let types = Vec::from_iter(columns().map(|column| column.type_()));
     let fields = naming::fields(&Vec::from_iter(columns().map(|column| column.name())), reader)?;
-    let mut layer = Layer::new(&document.name, 3);
+    let mut layer = LayerBuilder::of_map(&document.name);
     let kept = columns().filter(|_| reader.options.attributes);
     let places =
         Vec::from_iter(kept.map(|column| layer.attributes_mut().declare(column.name(), Some(kind(column.type_())))));
@@ -85,19 +85,20 @@ fn system(header: &Header<'_>) -> (Option<i64>, Option<String>) {
 }
 
 /// Parts may point at the same bytes, so `bytes_left` keeps them from adding more than the feature holds.
-fn add(layer: &mut Layer, geometry: Geometry<'_>, declared: GeometryType, bytes_left: &mut usize) -> Result<()> {
+fn add(layer: &mut LayerBuilder, geometry: Geometry<'_>, declared: GeometryType, bytes_left: &mut usize) -> Result<()> {
     let kind = if geometry.type_() == GeometryType::Unknown { declared } else { geometry.type_() };
     let (xy, z) = (geometry.xy().unwrap_or_default(), geometry.z());
     *bytes_left = bytes_left.checked_sub(4 + xy.bytes().len()).context("its parts overlap")?;
     let count = xy.len() / 2;
     ensure!(xy.len() % 2 == 0 && z.is_none_or(|z| z.len() == count), "its x, y and z differ in number");
-    let vertex = |at: usize| (xy.get(2 * at), xy.get(2 * at + 1), z.map(|z| z.get(at)));
+    let m = geometry.m().filter(|m| m.len() == count);
+    let vertex = |at: usize| (xy.get(2 * at), xy.get(2 * at + 1), z.map(|z| z.get(at)), m.map(|m| m.get(at)));
     let listed = geometry.ends().filter(|ends| !ends.is_empty());
     let ends = || listed.into_iter().flatten().map(|end| end as usize).chain(listed.is_none().then_some(count));
     ensure!(ends().is_sorted() && ends().last() == Some(count), "its parts do not fit its points");
     let mut paths = std::iter::once(0).chain(ends()).zip(ends()).map(|(start, end)| (start..end).map(vertex));
     match kind {
-        GeometryType::Point | GeometryType::MultiPoint => (0..count).for_each(|at| layer.push_point(Ok(vertex(at)))),
+        GeometryType::Point | GeometryType::MultiPoint => (0..count).try_for_each(|at| layer.push_point(vertex(at)))?,
         GeometryType::LineString | GeometryType::MultiLineString => paths.try_for_each(|line| layer.push_line(line))?,
         GeometryType::Polygon | GeometryType::Triangle => layer.push_polygon(paths)?,
         GeometryType::MultiPolygon | GeometryType::GeometryCollection => {

@@ -2,8 +2,8 @@
 
 use super::attributes::{Attributes, Kind};
 use super::json::{cause, located};
-use super::layer::Vertex;
-use super::{Crs, Layer, Reader};
+use super::{Crs, LayerBuilder, Reader};
+use crate::store::Vertex;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Deserialize;
 
@@ -26,9 +26,9 @@ struct Object<'a> {
     crs: Option<serde_json::Value>,
 }
 
-pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
+pub fn read(name: &str, text: &str, reader: &Reader) -> Result<LayerBuilder> {
     let mut map = Map {
-        layer: Layer::new(name, 3),
+        layer: LayerBuilder::of_map(name),
         chosen_id: reader.options.id.as_deref(),
         id_was_found: false,
         has_attributes: reader.options.attributes,
@@ -51,7 +51,7 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<Layer> {
 }
 
 struct Map<'r> {
-    layer: Layer,
+    layer: LayerBuilder,
     chosen_id: Option<&'r str>,
     id_was_found: bool,
     has_attributes: bool,
@@ -144,7 +144,7 @@ fn coordinates<'a, T: Deserialize<'a>>(object: &Object<'a>) -> Result<T> {
 
 fn vertex(position: &[f64]) -> Result<Vertex> {
     ensure!(position.len() >= 2, "a position has fewer than two numbers");
-    Ok((position[0], position[1], position.get(2).copied()))
+    Ok((position[0], position[1], position.get(2).copied(), position.get(3).copied()))
 }
 
 fn vertices(paths: Vec<Path>) -> Result<impl Iterator<Item = impl Iterator<Item = Vertex>>> {
@@ -152,19 +152,15 @@ fn vertices(paths: Vec<Path>) -> Result<impl Iterator<Item = impl Iterator<Item 
     Ok(paths.into_iter().map(of_path).collect::<Result<Vec<_>>>()?.into_iter().map(Vec::into_iter))
 }
 
-fn add_points(layer: &mut Layer, positions: Result<Path>) -> Result<()> {
-    match positions {
-        // An empty point has no numbers.
-        Ok(positions) => positions
-            .iter()
-            .filter(|position| !position.is_empty())
-            .for_each(|position| layer.push_point(vertex(position))),
-        Err(error) => layer.push_point(Err(error)),
-    }
-    Ok(())
+fn add_points(layer: &mut LayerBuilder, positions: Result<Path>) -> Result<()> {
+    // An empty point has no numbers.
+    positions?
+        .iter()
+        .filter(|position| !position.is_empty())
+        .try_for_each(|position| layer.push_point(vertex(position)?))
 }
 
-fn add(layer: &mut Layer, object: &Object<'_>) -> Result<()> {
+fn add(layer: &mut LayerBuilder, object: &Object<'_>) -> Result<()> {
     match object.kind.to_lowercase().as_str() {
         "feature" => object.geometry.iter().try_for_each(|geometry| add(layer, geometry)),
         "geometrycollection" => {

@@ -1,7 +1,6 @@
 //! Adds a geometry that another crate has parsed to a layer.
 
-use super::Layer;
-use super::layer::Vertex;
+use crate::store::{Builder, Vertex};
 use anyhow::{Result, bail};
 use geo_traits::{
     CoordTrait, Dimensions, GeometryCollectionTrait, GeometryTrait, GeometryType, LineStringTrait,
@@ -9,26 +8,29 @@ use geo_traits::{
 };
 
 fn vertex(point: impl CoordTrait<T = f64>) -> Vertex {
-    let has_z = matches!(point.dim(), Dimensions::Xyz | Dimensions::Xyzm);
-    (point.x(), point.y(), has_z.then(|| point.nth(2)).flatten())
+    let (z, m) = match point.dim() {
+        Dimensions::Xyz => (point.nth(2), None),
+        Dimensions::Xym => (None, point.nth(2)),
+        Dimensions::Xyzm => (point.nth(2), point.nth(3)),
+        _ => (None, None),
+    };
+    (point.x(), point.y(), z, m)
 }
 
-fn add_point(layer: &mut Layer, point: &impl PointTrait<T = f64>) {
-    if let Some(point) = point.coord() {
-        layer.push_point(Ok(vertex(point)));
-    }
+fn add_point(layer: &mut Builder, point: &impl PointTrait<T = f64>) -> Result<()> {
+    point.coord().map_or(Ok(()), |point| layer.push_point(vertex(point)))
 }
 
-fn add_polygon(layer: &mut Layer, polygon: &impl PolygonTrait<T = f64>) -> Result<()> {
+fn add_polygon(layer: &mut Builder, polygon: &impl PolygonTrait<T = f64>) -> Result<()> {
     let rings: Vec<_> = polygon.exterior().into_iter().chain(polygon.interiors()).collect();
     layer.push_polygon(rings.iter().map(|ring| ring.coords().map(vertex)))
 }
 
 /// It becomes part of the current feature.
-pub fn add(layer: &mut Layer, geometry: &impl GeometryTrait<T = f64>) -> Result<()> {
+pub fn add(layer: &mut Builder, geometry: &impl GeometryTrait<T = f64>) -> Result<()> {
     match geometry.as_type() {
-        GeometryType::Point(point) => add_point(layer, point),
-        GeometryType::MultiPoint(points) => points.points().for_each(|point| add_point(layer, &point)),
+        GeometryType::Point(point) => add_point(layer, point)?,
+        GeometryType::MultiPoint(points) => points.points().try_for_each(|point| add_point(layer, &point))?,
         GeometryType::LineString(line) => layer.push_line(line.coords().map(vertex))?,
         GeometryType::MultiLineString(lines) => {
             lines.line_strings().try_for_each(|line| layer.push_line(line.coords().map(vertex)))?

@@ -3,7 +3,7 @@
 use super::attributes::{Kind, hex};
 use super::expand::Budget;
 use super::table::{Records, Visit};
-use super::{Crs, Document, Layer, Reader, naming, wkb};
+use super::{Crs, Document, LayerBuilder, Reader, naming, wkb};
 use crate::io::messages::{counted, listed, quoted};
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use rusqlite::config::DbConfig;
@@ -69,7 +69,7 @@ impl GeoPackage {
         Ok(Self { name, database, table, columns, budget })
     }
 
-    pub fn geometries(&self, reader: &Reader) -> Result<Layer> {
+    pub fn geometries(&self, reader: &Reader) -> Result<LayerBuilder> {
         let features = self.features(reader).with_context(|| format!("layer {}", quoted(&self.table.name)));
         let mut layer = features.map_err(explained)?;
         layer.crs = system(&self.database, self.table.srs_id).map_err(explained)?;
@@ -89,7 +89,7 @@ impl GeoPackage {
         Ok(self.database.prepare(&format!("SELECT {selected} FROM {table} ORDER BY {key}"))?)
     }
 
-    fn features(&self, reader: &Reader) -> Result<Layer> {
+    fn features(&self, reader: &Reader) -> Result<LayerBuilder> {
         let names = self.names();
         let geometry = names
             .iter()
@@ -98,7 +98,7 @@ impl GeoPackage {
         let [id, other_name] = naming::fields(&names, reader)?;
         let kept = (0..names.len()).filter(|&at| reader.options.attributes && at != geometry && !self.columns[at].1);
         let mut statement = self.select([Some(geometry), id, other_name].into_iter().chain(kept.clone().map(Some)))?;
-        let (mut rows, mut layer) = (statement.query([])?, Layer::new(&self.name, 3));
+        let (mut rows, mut layer) = (statement.query([])?, LayerBuilder::of_map(&self.name));
         let declare = |at: usize| layer.attributes_mut().declare(&names[at], declared_kind(&self.columns[at].2));
         let places = Vec::from_iter(kept.map(declare));
         while let Some(row) = rows.next()? {
@@ -137,7 +137,7 @@ impl Records for GeoPackage {
             for at in 0..width {
                 cells.push_field(label(row.get_ref(at)?).unwrap_or_default().as_bytes());
             }
-            if visit(&mut cells)? {
+            if visit(&mut cells, &mut Vec::new())? {
                 break;
             }
         }
@@ -265,7 +265,7 @@ fn attribute(cell: ValueRef<'_>) -> Option<Cow<'_, str>> {
 }
 
 /// A geometry is a signature, a version, flags, a system, an envelope and then WKB.
-fn add(layer: &mut Layer, blob: &[u8]) -> Result<()> {
+fn add(layer: &mut LayerBuilder, blob: &[u8]) -> Result<()> {
     let [b'G', b'P', _, flags, _, _, _, _, rest @ ..] = blob else { bail!("its geometry has no GeoPackage header") };
     let envelope = ENVELOPE_BYTES.get(usize::from(flags >> 1 & 7));
     wkb::add(layer, envelope.and_then(|&envelope| rest.get(envelope..)).context("its geometry's header is damaged")?)

@@ -6,7 +6,6 @@ mod converted;
 mod dbf;
 mod document;
 mod expand;
-mod feature_layer;
 mod flatgeobuf;
 mod frames;
 mod geojson;
@@ -14,8 +13,8 @@ mod geometry;
 pub(super) mod geopackage;
 mod gltf;
 mod json;
-mod labels;
 mod layer;
+mod layer_builder;
 mod mesh;
 mod naming;
 mod npy;
@@ -27,48 +26,48 @@ mod reader;
 mod recognise;
 mod segment_table;
 mod shapefile;
-mod sketch;
 mod stl;
 mod swc;
 mod table;
 mod tck;
 mod text;
-mod to_scale;
 pub mod tracks;
 mod trk;
 mod wkb;
 mod wkt;
 
 use crate::io::{Crs, Format, InputFiles};
-pub(crate) use converted::Vertices;
+pub use crate::store::Labels;
+pub use converted::{Converted, Following, SystemChange};
 use document::{Document, Opened};
-pub use feature_layer::FeatureLayer;
 pub use frames::Frames;
-pub use labels::Labels;
 pub use layer::Layer;
-use mesh::Mesh;
+use layer_builder::LayerBuilder;
+use mesh::MeshBuilder;
 pub use reader::{Reader, Source};
-pub(crate) use to_scale::Redrawn;
-pub use wkb::for_each_wkb_part;
+pub use table::{MemoryColumn, MemoryTable};
+pub use wkb::add as add_wkb;
 
+use crate::store::Origin;
 use anyhow::{Context, Result, anyhow, ensure};
 use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
 
 impl Reader {
     /// The segments or points of a map, mesh, skeleton, tractogram, table or array, or of a folder or archive of skeletons.
     pub fn layer(&self, source: impl Into<Source>) -> super::Result<Layer> {
         let (mut layer, files) = self.read(source.into(), Some(Format::Swc), |opened| match opened {
             Opened::One(document) => layer(document, self),
-            Opened::Many(skeletons) => swc::read_all(&skeletons, self)?.finished(Format::Swc, self),
+            Opened::Many(skeletons) => Ok(swc::read_all(&skeletons, self)?.finish(Format::Swc, self)),
         })?;
-        layer.files = files;
+        Arc::make_mut(&mut layer.stored.about).files = files;
         Ok(layer)
     }
 
     /// One mesh or set of lines at the start and at the end of a step. Files that differ in more than their
     /// vertices' places are an error that says how.
     pub fn frames(&self, start: impl Into<Source>, end: impl Into<Source>) -> super::Result<Frames> {
-        let frame = |source| self.read(source, None, |opened| frames::Frame::read(opened.only()?, self));
+        let frame = |source| self.read(source, None, |opened| layer(opened.only()?, self));
         let (start, start_files) = frame(start.into())?;
         let (end, end_files) = frame(end.into())?;
         frames::pair([start, end], InputFiles::union([&start_files, &end_files]), self).map_err(super::Error::new)
@@ -90,6 +89,24 @@ impl Reader {
         let (mut trajectories, files) = self.read(source.into(), Some(Format::Json), read)?;
         trajectories.files = files;
         Ok(trajectories)
+    }
+
+    /// As [`tracks`](Self::tracks), of a table that is in memory.
+    #[doc(hidden)]
+    pub fn tracks_of(&self, table: MemoryTable) -> super::Result<tracks::Tracks> {
+        self.in_memory(tracks::of_table(table, self))
+    }
+
+    /// The same for [`trajectories`](Self::trajectories).
+    #[doc(hidden)]
+    pub fn trajectories_of(&self, table: MemoryTable) -> super::Result<tracks::trajectories::Trajectories> {
+        self.in_memory(tracks::trajectories::of_table(table, self))
+    }
+
+    /// Whoever holds a table knows its size, so that is worth no note.
+    fn in_memory<T>(&self, read: anyhow::Result<T>) -> super::Result<T> {
+        self.take_notes().into_iter().filter(|note| !note.ends_with(tracks::ALL_READ)).for_each(|note| self.note(note));
+        read.map_err(super::Error::new)
     }
 
     /// A table or array with the two items of a pair query in each row.
@@ -119,20 +136,6 @@ impl Reader {
     }
 }
 
-/// Whether a format holds vertices with faces or lines between them, which `mesh` reads.
-fn is_mesh(format: Format) -> bool {
-    matches!(format, Format::Obj | Format::Ply | Format::Stl | Format::Gltf)
-}
-
-fn mesh(document: Document, reader: &Reader) -> Result<Mesh> {
-    match document.format {
-        Format::Ply => ply::read(document, reader),
-        Format::Stl => stl::read(document, reader),
-        Format::Gltf => gltf::read(&document, reader),
-        _ => obj::read(&document.name.clone(), &document.into_text(reader)?, reader),
-    }
-}
-
 fn layer(document: Document, reader: &Reader) -> Result<Layer> {
     let (name, format, radii) = (document.name.clone(), document.format, reader.options.radii);
     let read = || {
@@ -141,10 +144,11 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
                 segment_table::read(&table::Table::open(document, reader, &segment_table::SCHEMA)?, reader)
             }
             Format::Parquet => parquet::layer(document, reader),
-            Format::Swc => swc::read(document, reader, radii),
-            Format::Obj | Format::Ply | Format::Stl | Format::Gltf => {
-                mesh(document, reader).map(|mesh| mesh.into_layer(&name))
-            }
+            Format::Swc => swc::read(document, reader),
+            Format::Obj => obj::read(&name, &document.into_text(reader)?).map(MeshBuilder::into_layer),
+            Format::Ply => ply::read(document, reader).map(MeshBuilder::into_layer),
+            Format::Stl => stl::read(document, reader).map(MeshBuilder::into_layer),
+            Format::Gltf => gltf::read(&document, reader).map(MeshBuilder::into_layer),
             Format::Wkt => wkt::read(document, reader),
             Format::Json => geojson::read(&name, &json::text(document, reader)?, reader),
             Format::Shapefile => shapefile::read(document, reader),
@@ -154,8 +158,10 @@ fn layer(document: Document, reader: &Reader) -> Result<Layer> {
             Format::Trk => trk::read(document, reader),
             Format::Tck => tck::read(document),
         }?;
-        ensure!(!radii || layer.radii.is_some(), "`radii=true` needs an SWC file or a table with a radius column");
-        layer.finished(format, reader)
+        // A mesh has no radii, and a join adds only those of the other side.
+        let is_bare = layer.radii.is_none() && layer.about.origin != Origin::Mesh;
+        ensure!(!(radii && is_bare), "`radii=true` needs an SWC file or a table with a radius column");
+        Ok(layer.finish(format, reader))
     };
     read().context(name)
 }

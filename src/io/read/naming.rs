@@ -1,6 +1,6 @@
 //! Which attribute of a map feature names it.
 
-use super::{Layer, Reader};
+use super::{LayerBuilder, Reader};
 use crate::io::messages::{listed, quoted};
 use anyhow::{Context, Result};
 
@@ -15,7 +15,7 @@ pub fn fields(names: &[impl AsRef<str>], reader: &Reader) -> Result<[Option<usiz
     Ok([Some(find(chosen).with_context(missing)?), None])
 }
 
-impl Layer {
+impl LayerBuilder {
     /// Ends a feature that goes by its id, or else its name, or else its number.
     pub(super) fn end_named(&mut self, [id, name]: [Option<impl AsRef<str>>; 2]) {
         let (id, name) = (id.as_ref().map(AsRef::as_ref), name.as_ref().map(AsRef::as_ref));
@@ -32,7 +32,7 @@ impl Layer {
     pub(super) fn settle_names(&mut self, reader: &Reader) {
         if let Some(names) = self.names_for_zeros.take().filter(|names| names.len() > 1 && reader.options.id.is_none())
         {
-            reader.note(format!("{}: every id is 0, so features go by their names or numbers", self.name));
+            reader.note(format!("{}: every id is 0, so features go by their names or numbers", self.about.name));
             let (named, all) = (names.len(), self.labels.len());
             self.labels = names;
             (named..all).for_each(|number| self.labels.push(number));

@@ -1,7 +1,7 @@
 //! NumPy arrays of any integer or float type, in either order.
 
-use super::layer::in_range;
-use super::{Document, Layer};
+use super::{Document, LayerBuilder};
+use crate::store::{Geometry, in_range};
 use anyhow::{Context, Result, bail, ensure};
 use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use rayon::prelude::*;
@@ -95,18 +95,16 @@ fn number(kind: TypeChar, bits: u64, width: usize) -> f64 {
     }
 }
 
-pub fn read(document: &Document) -> Result<Layer> {
+pub fn read(document: &Document) -> Result<LayerBuilder> {
     let (values, shape) = rows(&document.bytes)?;
-    let mut layer = match shape[..] {
-        [2] | [4] | [2, 2] => Layer::new(&document.name, 2),
-        [3] | [6] | [2, 3] => Layer::new(&document.name, 3),
+    let (dimensions, vertices_each) = match shape[..] {
+        [2] => (2, 1),
+        [3] => (3, 1),
+        [4] | [2, 2] => (2, 2),
+        [6] | [2, 3] => (3, 2),
         _ => bail!(
             "its rows have the shape {shape:?}; segments need (n, 4), (n, 6), (n, 2, 2) or (n, 2, 3), and points (n, 2) or (n, 3)"
         ),
     };
-    layer.coordinates = values;
-    if shape == [layer.dimensions as u64] {
-        layer.double_points();
-    }
-    Ok(layer)
+    Ok(LayerBuilder::of_array(&document.name, Geometry::of_rows(values, dimensions, vertices_each)))
 }

@@ -1,7 +1,6 @@
 //! Tells a file's format from its first bytes and its name, and names those that are not read.
 
 use super::Format;
-use super::text::marked_encoding;
 use anyhow::{Result, bail};
 use encoding_rs::UTF_8;
 
@@ -159,7 +158,7 @@ fn by_content(bytes: &[u8]) -> Format {
     if super::stl::is_binary(bytes) {
         return Format::Stl;
     }
-    let (start, ..) = marked_encoding(bytes).unwrap_or(UTF_8).decode(&bytes[..bytes.len().min(START_BYTES)]);
+    let (start, ..) = UTF_8.decode(&bytes[..bytes.len().min(START_BYTES)]);
     let mut lines = start.split(['\n', '\r']).map(str::trim).filter(|line| !line.is_empty() && !line.starts_with('#'));
     let first = lines.next().unwrap_or_default();
     match first.split('#').next().unwrap_or_default().split_whitespace().collect::<Vec<_>>()[..] {

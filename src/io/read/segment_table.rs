@@ -2,7 +2,9 @@
 
 use super::attributes::Kind;
 use super::table::{Column, Schema, Table};
-use super::{Layer, Reader, wkt};
+use super::{LayerBuilder, Reader, wkt};
+use crate::layout;
+use crate::store::Origin;
 use anyhow::{Result, ensure};
 
 pub const SCHEMA: Schema = Schema {
@@ -13,11 +15,11 @@ pub const SCHEMA: Schema = Schema {
         "x1|endx|xend",
         "y1|endy|yend",
         "z1|endz|zend",
-        "x",
-        "y",
+        "x|easting",
+        "y|northing",
         "z",
-        "lon|longitude|lng|long",
-        "lat|latitude",
+        "lon|longitude|lng|long|locationlong",
+        "lat|latitude|locationlat",
         "dx",
         "dy",
         "dz",
@@ -30,7 +32,7 @@ pub const SCHEMA: Schema = Schema {
     is_swc: false,
 };
 
-pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
+pub fn read(table: &Table<'_>, reader: &Reader) -> Result<LayerBuilder> {
     let (name, radii) = (&table.name, reader.options.radii);
     let id = table.id_column()?;
     if let (Some(geometry), None) = (table.find("wkt")?, table.find("x0")?) {
@@ -55,7 +57,8 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
         None => table.need_either(SCHEMA.layouts[0], SCHEMA.layouts[1])?,
     };
     let coordinates = columns.len();
-    let mut layer = Layer::new(name, if first_of_point.is_some() { coordinates } else { coordinates / 2 });
+    let dimensions = if first_of_point.is_some() { coordinates } else { coordinates / 2 };
+    let mut layer = LayerBuilder::new(name, Origin::Table);
     layer.crs.is_lonlat = (first_of_point == Some("lon")).then_some(true);
     columns.extend(table.need_all(radii.then_some("radius"))?);
     let before_heading = columns.len();
@@ -68,35 +71,54 @@ pub fn read(table: &Table<'_>, reader: &Reader) -> Result<Layer> {
         (&columns[..coordinates], &columns[coordinates..before_heading], &columns[before_heading..]);
     let mut sizes = Vec::new();
     table.for_each(&columns, |row| {
-        for column in ends {
-            layer.coordinates.push(row.number(column)?);
+        let mut values = [0.0; 6];
+        for (value, column) in values.iter_mut().zip(ends) {
+            *value = match row.number(column) {
+                // A row with no position keeps its number, and matches nothing.
+                Err(_) if heading.is_empty() && ends.iter().all(|column| row.is_missing(column).unwrap_or(false)) => {
+                    layer.layout.end_feature();
+                    return id.iter().try_for_each(|id| row.text(id).map(|label| layer.labels.push_str(label)));
+                }
+                number => number?,
+            };
         }
+        for vertex in values[..coordinates].chunks_exact(dimensions) {
+            layer.push_vertex((vertex[0], vertex[1], vertex.get(2).copied(), None))?;
+        }
+        layer.layout.add_path((coordinates / dimensions) as u32);
+        layer.layout.end_part(layout::Kind::Line);
+        layer.layout.end_feature();
         if let Some(directions) = &mut layer.directions {
             let along = |axis: usize| heading.get(axis).map_or(Ok(0.0), |column| row.number(column));
             directions.push([along(0)?, along(1)?, along(2)?]);
         }
         if let Some(radius) = radius.first() {
-            sizes.push(row.size(radius)?);
+            sizes.resize(layer.vertex_count(), row.size(radius)?);
         }
         if let Some(id) = &id {
-            layer.labels.push(row.text(id)?);
+            layer.labels.push_str(row.text(id)?);
         }
         Ok(())
     })?;
-    if first_of_point.is_some() {
-        layer.double_points();
+    if dimensions == 2 {
+        layer.take_as_flat();
     }
     layer.radii = radii.then_some(sizes);
     with_attributes(layer, table, &columns, reader)
 }
 
 /// In a text file, a column's type is what all its cells look like.
-fn with_attributes(mut layer: Layer, table: &Table<'_>, geometry: &[Column], reader: &Reader) -> Result<Layer> {
+fn with_attributes(
+    mut layer: LayerBuilder,
+    table: &Table<'_>,
+    geometry: &[Column],
+    reader: &Reader,
+) -> Result<LayerBuilder> {
     if !reader.options.attributes {
         return Ok(layer);
     }
     if let Some(typed) = table.typed_attributes(geometry)? {
-        layer.attributes = typed.into();
+        layer.about.attributes = typed.into();
         return Ok(layer);
     }
     let (columns, attributes, mut feature) = (table.others(geometry), layer.attributes_mut(), 0);

@@ -1,9 +1,9 @@
 //! Shapefiles. The `.shx`, `.dbf`, `.cpg` and `.prj` beside one are used if they are there.
 
 use super::dbf::Attributes;
-use super::layer::Vertex;
-use super::{Crs, Document, Layer, Reader};
+use super::{Crs, Document, LayerBuilder, Reader};
 use crate::io::messages::counted;
+use crate::store::Vertex;
 use anyhow::{Context, Result, bail, ensure};
 use shapefile::{Point, PointM, PointZ, PolygonRing, ReadableShape, Shape};
 use std::io::Cursor;
@@ -24,8 +24,8 @@ fn length(bytes: &[u8], at: usize) -> usize {
     (u32::from_be_bytes(word(bytes, at)) as usize).saturating_mul(2)
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
-    let mut layer = Layer::new(&document.name, 3);
+pub fn read(document: Document, reader: &Reader) -> Result<LayerBuilder> {
+    let mut layer = LayerBuilder::of_map(&document.name);
     let starts = record_starts(&document, reader)?;
     let attributes = Attributes::beside(&document, reader)?;
     ensure!(attributes.is_some() || reader.options.id.is_none(), "`id` needs a .dbf file beside it");
@@ -48,7 +48,7 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
     }
     attributes.iter().for_each(|attributes| attributes.add_to(layer.attributes_mut()));
     if deleted > 0 {
-        reader.note(format!("{}: left out {}", layer.name, counted(deleted, "deleted record")));
+        reader.note(format!("{}: left out {}", layer.about.name, counted(deleted, "deleted record")));
     }
     // The registry of systems takes some megabytes, which need not add to the peak.
     drop(bytes);
@@ -125,21 +125,20 @@ fn shape(bytes: &[u8], start: usize) -> Result<Shape> {
     Ok(Shape::read_from(&mut Cursor::new(record), size.try_into()?)?)
 }
 
-fn add(layer: &mut Layer, shape: &Shape) -> Result<()> {
-    fn points<P>(layer: &mut Layer, points: &[P], vertex: fn(&P) -> Vertex) -> Result<()> {
-        points.iter().for_each(|point| layer.push_point(Ok(vertex(point))));
-        Ok(())
+fn add(layer: &mut LayerBuilder, shape: &Shape) -> Result<()> {
+    fn points<P>(layer: &mut LayerBuilder, points: &[P], vertex: fn(&P) -> Vertex) -> Result<()> {
+        points.iter().try_for_each(|point| layer.push_point(vertex(point)))
     }
-    fn lines<P>(layer: &mut Layer, lines: &[Vec<P>], vertex: fn(&P) -> Vertex) -> Result<()> {
+    fn lines<P>(layer: &mut LayerBuilder, lines: &[Vec<P>], vertex: fn(&P) -> Vertex) -> Result<()> {
         lines.iter().try_for_each(|line| layer.push_line(line.iter().map(vertex)))
     }
     // A shapefile does not say which shell a hole is in, so all the rings make one polygon.
-    fn area<P>(layer: &mut Layer, rings: &[PolygonRing<P>], vertex: fn(&P) -> Vertex) -> Result<()> {
+    fn area<P>(layer: &mut LayerBuilder, rings: &[PolygonRing<P>], vertex: fn(&P) -> Vertex) -> Result<()> {
         layer.push_polygon(rings.iter().map(|ring| ring.points().iter().map(vertex)))
     }
-    let flat = |p: &Point| (p.x, p.y, None);
-    let measured = |p: &PointM| (p.x, p.y, None);
-    let with_z = |p: &PointZ| (p.x, p.y, Some(p.z));
+    let flat = |p: &Point| (p.x, p.y, None, None);
+    let measured = |p: &PointM| (p.x, p.y, None, Some(p.m));
+    let with_z = |p: &PointZ| (p.x, p.y, Some(p.z), Some(p.m));
     match shape {
         Shape::Point(point) => points(layer, &[*point], flat),
         Shape::PointM(point) => points(layer, &[*point], measured),

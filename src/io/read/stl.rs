@@ -2,7 +2,7 @@
 //!
 //! The STL crates round text to `f32` and stop at the first solid.
 
-use super::{Document, Mesh, Reader};
+use super::{Document, MeshBuilder, Reader};
 use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, bail, ensure};
 
@@ -22,13 +22,18 @@ pub fn is_binary(bytes: &[u8]) -> bool {
     claim(bytes).is_some_and(|(count, body)| count.checked_mul(TRIANGLE_BYTES) == Some(body.len()))
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Mesh> {
+pub fn read(document: Document, reader: &Reader) -> Result<MeshBuilder> {
     // In UTF-16, zero bytes come singly. A binary header or count has them in a row.
     let has_zeros = document.bytes.windows(3).take(2 * HEADER_BYTES).any(|three| three == [0; 3]);
-    if is_binary(&document.bytes) || has_zeros { binary(&document.bytes) } else { text(&document.into_text(reader)?) }
+    let mesh = MeshBuilder::new(&document.name);
+    if is_binary(&document.bytes) || has_zeros {
+        binary(mesh, &document.bytes)
+    } else {
+        text(mesh, &document.into_text(reader)?)
+    }
 }
 
-fn binary(bytes: &[u8]) -> Result<Mesh> {
+fn binary(mut mesh: MeshBuilder, bytes: &[u8]) -> Result<MeshBuilder> {
     let (count, body) = claim(bytes).context("it is truncated")?;
     ensure!(
         count <= body.len() / TRIANGLE_BYTES,
@@ -41,7 +46,6 @@ fn binary(bytes: &[u8]) -> Result<Mesh> {
         "it has more than the {} that its header claims",
         counted(count, "triangle")
     );
-    let mut mesh = Mesh::default();
     for (number, triangle) in triangles.chunks_exact(TRIANGLE_BYTES).enumerate() {
         let values = triangle.as_chunks::<4>().0;
         let [p, q, r] = [3, 6, 9]
@@ -52,8 +56,8 @@ fn binary(bytes: &[u8]) -> Result<Mesh> {
     Ok(mesh)
 }
 
-fn text(text: &str) -> Result<Mesh> {
-    let (mut mesh, mut corners, mut is_open) = (Mesh::default(), Vec::new(), false);
+fn text(mut mesh: MeshBuilder, text: &str) -> Result<MeshBuilder> {
+    let (mut corners, mut is_open) = (Vec::new(), false);
     for (line, number) in text.lines().zip(1..) {
         let mut words = line.split_whitespace();
         let mut add = || {

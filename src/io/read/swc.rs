@@ -2,7 +2,9 @@
 
 use super::document::Collection;
 use super::table::{Schema, Table};
-use super::{Document, Labels, Layer, Mesh, Reader};
+use super::{Document, LayerBuilder, Reader};
+use crate::layout::Kind;
+use crate::store::Origin;
 use anyhow::{Context, Result, bail, ensure};
 use std::collections::HashMap;
 use std::path::Path;
@@ -62,56 +64,40 @@ fn nodes(document: Document, reader: &Reader, radii: bool) -> Result<(Vec<Node>,
     Ok((nodes, parents))
 }
 
-pub fn mesh(document: Document, reader: &Reader, radii: bool) -> Result<Mesh> {
-    let ((nodes, parents), mut mesh) = (nodes(document, reader, radii)?, Mesh::default());
-    for ((node, parent), place) in nodes.iter().zip(parents).zip(0..) {
-        mesh.vertices.push(node.point);
-        mesh.names.push(node.id);
+/// Adds one file as a feature.
+fn add(layer: &mut LayerBuilder, document: Document, reader: &Reader) -> Result<()> {
+    let (name, first) = (stem(&document.name).to_string(), layer.vertex_count() as u32);
+    let (nodes, parents) = nodes(document, reader, reader.options.radii)?;
+    for (Node { id, point: [x, y, z], radius, .. }, parent) in nodes.into_iter().zip(parents) {
+        let vertex = layer.push_vertex((x, y, Some(z), None))?;
+        layer.about.vertex_names.push(id);
+        if reader.options.radii {
+            layer.radii.get_or_insert_default().push(radius);
+        }
         if let Some(parent) = parent {
-            mesh.push(&[parent as u32, place], false);
+            layer.push_shared(&[first + parent as u32, vertex], Kind::Tree);
         }
     }
-    mesh.radii = radii.then(|| nodes.iter().map(|node| node.radius).collect());
-    Ok(mesh)
+    layer.end_feature(Some(name));
+    Ok(())
 }
 
-pub fn read(document: Document, reader: &Reader, radii: bool) -> Result<Layer> {
-    let (mut layer, mut sizes) = (Layer::new(&document.name, 3), Vec::new());
-    let (nodes, parents) = nodes(document, reader, radii)?;
-    for (place, node) in nodes.iter().enumerate() {
-        if let Some(parent) = parents[place] {
-            layer.push_edge([nodes[parent].point, node.point], [parent as u32, place as u32]);
-            layer.labels.push(node.id);
-            sizes.push(node.radius);
-        }
-    }
-    let mut name = Labels::default();
-    name.push(stem(&layer.name));
-    (layer.objects, layer.is_tree) = (Some((vec![0], name)), true);
-    layer.radii = radii.then_some(sizes);
-    Ok(layer)
+pub fn read(document: Document, reader: &Reader) -> Result<LayerBuilder> {
+    let mut layer = LayerBuilder::new(&document.name, Origin::Skeletons);
+    layer.radii = reader.options.radii.then(Vec::new);
+    add(&mut layer, document, reader).map(|()| layer)
 }
 
-/// Each file in turn. A segment is named by its file and its node, as `cell:12`.
-pub fn read_all(skeletons: &Collection, reader: &Reader) -> Result<Layer> {
-    let (mut all, mut starts, mut names) = (Layer::new(&skeletons.name, 3), Vec::new(), Labels::default());
-    let (mut sizes, mut first_id) = (Vec::new(), 0);
+/// Each file in turn.
+pub fn read_all(skeletons: &Collection, reader: &Reader) -> Result<LayerBuilder> {
+    let mut layer = LayerBuilder::new(&skeletons.name, Origin::Skeletons);
+    layer.about.is_collection = true;
     for document in skeletons.documents(reader) {
         let document = document?;
         let name = document.name.clone();
-        let one = read(document, reader, reader.options.radii).with_context(|| name.clone())?;
-        starts.push(all.len() as u32);
-        names.push(stem(&name));
-        (0..one.len())
-            .filter_map(|segment| one.labels.get(segment))
-            .for_each(|node| all.labels.push(format_args!("{}:{node}", stem(&name))));
-        all.coordinates.extend(&one.coordinates);
-        all.vertex_ids.extend(one.vertex_ids.iter().map(|ids| ids.map(|id| first_id + id)));
-        first_id += one.vertex_ids.as_flattened().iter().max().map_or(0, |last| last + 1);
-        sizes.extend(one.radii.into_iter().flatten());
+        add(&mut layer, document, reader).context(name)?;
     }
-    (all.objects, all.is_tree, all.radii) = (Some((starts, names)), true, reader.options.radii.then_some(sizes));
-    Ok(all)
+    Ok(layer)
 }
 
 fn stem(name: &str) -> impl std::fmt::Display {

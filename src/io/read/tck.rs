@@ -1,10 +1,10 @@
 //! MRtrix streamlines, which are in RAS millimetres as they are stored.
 
-use super::{Document, Layer};
+use super::{Document, LayerBuilder};
 use crate::io::messages::quoted;
 use anyhow::{Context, Result, bail, ensure};
 
-pub fn read(document: Document) -> Result<Layer> {
+pub fn read(document: Document) -> Result<LayerBuilder> {
     let bytes = &document.bytes[..];
     ensure!(bytes.starts_with(b"mrtrix tracks"), "it is not an MRtrix track file");
     let header_len = bytes.windows(4).position(|word| word == b"\nEND").context("its header is truncated")?;
@@ -19,7 +19,7 @@ pub fn read(document: Document) -> Result<Layer> {
         bytes.get(offset..).filter(|_| offset > header_len).context("its data is said to start outside the file")?;
     let count = value("count").and_then(|count| count.parse().ok());
     let (narrow, wide) = (data.as_chunks::<4>().0.as_chunks::<3>().0, data.as_chunks::<8>().0.as_chunks::<3>().0);
-    let mut layer = Layer::of_streamlines(&document.name);
+    let mut layer = LayerBuilder::of_streamlines(&document.name);
     match value("datatype").unwrap_or("Float32LE").to_lowercase().as_str() {
         "float32le" | "float32" => {
             add(&mut layer, narrow.iter().map(|point| point.map(|x| f32::from_le_bytes(x).into())), count)
@@ -33,12 +33,12 @@ pub fn read(document: Document) -> Result<Layer> {
 }
 
 /// Three NaNs end a streamline, and three infinities end the data.
-fn add(layer: &mut Layer, points: impl Iterator<Item = [f64; 3]>, count: Option<usize>) -> Result<()> {
+fn add(layer: &mut LayerBuilder, points: impl Iterator<Item = [f64; 3]>, count: Option<usize>) -> Result<()> {
     let (mut streamline, mut has_end) = (Vec::new(), false);
     for point in points {
         has_end = point.iter().all(|x| x.is_infinite());
         if !has_end && !point.iter().all(|x| x.is_nan()) {
-            streamline.push((point[0], point[1], Some(point[2])));
+            streamline.push((point[0], point[1], Some(point[2]), None));
         } else if !has_end || !streamline.is_empty() {
             let number = layer.labels.len();
             layer.push_line(streamline.drain(..)).with_context(|| format!("streamline {number}"))?;

@@ -2,7 +2,7 @@
 //!
 //! The trk-io crate reads only from a path, and panics on a damaged file.
 
-use super::{Document, Layer, Reader};
+use super::{Document, LayerBuilder, Reader};
 use crate::io::messages::quoted;
 use anyhow::{Context, Result, bail, ensure};
 use std::array::from_fn;
@@ -120,13 +120,13 @@ fn directions(affine: &[[f64; 4]; 3]) -> [Direction; 3] {
     })
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader) -> Result<LayerBuilder> {
     let bytes = &document.bytes[..];
     let orders = [false, true].map(|is_big_endian| Numbers { bytes, is_big_endian });
     let file =
         orders.into_iter().find(|file| bytes.starts_with(b"TRACK") && file.count(HEADER_BYTES_AT) == HEADER_BYTES);
     let file = file.context("it is not a TrackVis file, or is truncated")?;
-    let (grid, mut layer) = (Grid::new(&document.name, file, reader)?, Layer::of_streamlines(&document.name));
+    let (grid, mut layer) = (Grid::new(&document.name, file, reader)?, LayerBuilder::of_streamlines(&document.name));
     // Each point is followed by its scalars, and each streamline by its properties.
     let (point_bytes, property_bytes) = (4 * (3 + file.short(SCALARS_AT)), 4 * file.short(PROPERTIES_AT));
     let mut at = HEADER_BYTES;
@@ -139,7 +139,7 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
         );
         let vertex = |point: usize| {
             let [x, y, z] = grid.to_world(from_fn(|axis| file.float(at + 4 + point * point_bytes + 4 * axis)));
-            (x, y, Some(z))
+            (x, y, Some(z), None)
         };
         layer.push_line((0..points).map(vertex)).with_context(|| format!("streamline {number}"))?;
         layer.end_feature(None::<&str>);

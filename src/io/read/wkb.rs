@@ -1,6 +1,7 @@
 //! Well-known binary, ISO or as PostGIS extends it, as bytes or in hex.
 
-use super::{Layer, geometry};
+use super::geometry;
+use crate::store::Builder;
 use anyhow::{Context, Result, anyhow, bail};
 use wkb::reader::Wkb;
 
@@ -37,7 +38,7 @@ pub fn srid(bytes: &[u8]) -> Option<u32> {
 }
 
 /// Adds one geometry to the current feature.
-pub fn add(layer: &mut Layer, bytes: &[u8]) -> Result<()> {
+pub fn add(layer: &mut Builder, bytes: &[u8]) -> Result<()> {
     for_each_wkb_part(bytes, |part| geometry::add(layer, part))
 }
 
@@ -45,7 +46,7 @@ pub fn add(layer: &mut Layer, bytes: &[u8]) -> Result<()> {
 ///
 /// The `wkb` crate is given one at a time. Given the whole, it would take a curve for a plain type with the same
 /// last three bits, and read each member of a collection by the collection's header.
-pub fn for_each_wkb_part(mut bytes: &[u8], mut visit: impl FnMut(&Wkb<'_>) -> Result<()>) -> Result<()> {
+fn for_each_wkb_part(mut bytes: &[u8], mut visit: impl FnMut(&Wkb<'_>) -> Result<()>) -> Result<()> {
     const DAMAGED: &str = "its WKB is damaged or truncated";
     let mut pending = 1_u64;
     while pending > 0 {

@@ -1,6 +1,6 @@
 //! Well-known text or hex WKB, one geometry after another or in a table's cells.
 
-use super::{Crs, Document, Layer, Reader, geometry, wkb};
+use super::{Crs, Document, LayerBuilder, Reader, geometry, wkb};
 use crate::io::messages::quoted;
 use anyhow::{Context, Result, anyhow, ensure};
 use wkt::Wkt;
@@ -36,7 +36,7 @@ fn depth_change(byte: u8) -> i64 {
     i64::from(byte == b'(') - i64::from(byte == b')')
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
+pub fn read(document: Document, reader: &Reader) -> Result<LayerBuilder> {
     let mut geometries = Geometries::new(&document.name);
     let text = document.into_text(reader)?;
     let mut lines =
@@ -59,13 +59,13 @@ pub fn read(document: Document, reader: &Reader) -> Result<Layer> {
 
 /// A layer whose geometries may each name their system, and must agree.
 pub struct Geometries {
-    pub layer: Layer,
+    pub layer: LayerBuilder,
     srid: Option<u32>,
 }
 
 impl Geometries {
     pub fn new(name: &str) -> Self {
-        Self { layer: Layer::new(name, 3), srid: None }
+        Self { layer: LayerBuilder::of_map(name), srid: None }
     }
 
     fn set_srid(&mut self, srid: Option<u32>) -> Result<()> {

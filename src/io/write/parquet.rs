@@ -90,8 +90,8 @@ impl Encoder {
         }
         if !table.columns().is_placeless {
             let geometry = |row: usize| {
-                let (mut wkb, vertices) = (Vec::new(), Some(table.place(row)).filter(|vertices| !vertices.is_empty())?);
-                super::wkb::put(&mut wkb, vertices, table.columns().has_z);
+                let mut wkb = (!table.place(row).is_empty()).then(Vec::new)?;
+                super::wkb::put(&mut wkb, table, row);
                 Some(ByteArray::from(wkb))
             };
             write_cells::<ByteArrayType>(&mut group, rows, &geometry)?;

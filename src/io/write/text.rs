@@ -95,7 +95,7 @@ pub fn geojson(table: &Table, rows: Range<usize>) -> Vec<u8> {
         }
         out.pop();
         put(&mut out, r#"},"geometry":"#);
-        put_geometry(&mut out, table.place(row), table.columns().has_z);
+        put_geometry(&mut out, table.place(row), table.has_z(row));
         out.push(b'}');
     }
     out

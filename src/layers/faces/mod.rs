@@ -4,129 +4,169 @@ mod objects;
 mod places;
 mod rows;
 
-use super::join::{Run, Search, answer, sides};
-use super::lines::{Layers, Question, k_nearest};
+use super::join::{Run, Search, sides};
+use super::lines::{Question, k_nearest};
 use super::notes::Notes;
-use super::pieces::Pieces;
 use super::scene::Scene;
+use super::segments::Segments;
+use super::settle::Settled;
 use super::surface::Surface;
-use super::{By, Options, segment_rows};
-use crate::catalog::{JoinQuery, ThresholdQuery};
-use crate::engine::Boxed;
+use super::{By, Input, segment_rows};
+use crate::catalog::JoinQuery;
+use crate::engine::forms::Search as _;
+use crate::engine::{Boxed, Hits};
 use crate::error::Result;
-use crate::geometry::{FaceIntersection, FacePoints, Indexable};
+use crate::geometry::{FaceIntersection, FacePoints, Indexable, Record};
 use crate::io::messages::counted;
 use crate::io::{Cells, Columns};
 use crate::query::{Cross, KNearest, Near};
-use crate::{Segment3, Set, Triangle};
-use rows::{FaceRows, Found};
+use crate::{Engine, Segment3, Set, Triangle};
+use rows::{FaceCells, FaceRows, Found};
+use std::sync::Arc;
 
 pub(super) struct Faces<'a> {
-    question: Question,
-    pub layers: Layers<'a>,
+    pub question: Question,
+    pub settled: Settled<'a>,
     /// Whether each object has an inside. It is empty if the join takes none to have one.
-    solids: Vec<bool>,
+    pub solids: Vec<bool>,
 }
 
-impl<'a> Faces<'a> {
-    pub fn new(question: Question, layers: Layers<'a>, notes: &Notes) -> anyhow::Result<Self> {
-        let is_filled = layers.options.by == By::Feature && !layers.options.outlines;
-        let surface = || Surface::new(sides(&layers.inputs)[1], &layers.measure);
-        let solids = if is_filled { surface().solids(notes)? } else { Vec::new() };
-        Ok(Self { question, layers, solids })
+impl<'a> Settled<'a> {
+    /// Whether the mesh is A.
+    fn is_turned(&self) -> bool {
+        self.mesh == Some(0)
     }
 
-    pub fn columns(&self) -> Columns {
-        let (layers, positions) = (&self.layers, Columns::default().integers("a,b"));
-        let ([lines, mesh], is_by_segment) = (sides(&layers.inputs), layers.options.by == By::Segment);
-        let mut columns = match self.question {
+    fn lines_and_mesh(&self) -> [&Input<'a>; 2] {
+        let [a, b] = sides(&self.inputs);
+        if self.is_turned() { [b, a] } else { [a, b] }
+    }
+}
+
+impl Faces<'_> {
+    pub fn solids(question: Question, settled: &Settled<'_>, notes: &Notes) -> anyhow::Result<Vec<bool>> {
+        if settled.by != By::Feature || !settled.fills() {
+            return Ok(Vec::new());
+        }
+        let [lines, mesh] = settled.lines_and_mesh();
+        let surface = Surface::new(mesh);
+        let solids = surface.solids(notes)?;
+        let asks_what_is_inside =
+            question == Question::Cross && settled.options.by == By::Usual && lines.geometry().is_rows_of(1);
+        anyhow::ensure!(
+            !asks_what_is_inside || !solids.contains(&false),
+            "{}: it has {}, so it has no inside; `outlines=true` finds the points on its faces",
+            mesh.name(),
+            counted(surface.open_edges()?.iter().sum::<usize>(), "open edge")
+        );
+        Ok(solids)
+    }
+
+    pub fn columns(question: Question, settled: &Settled<'_>) -> Columns {
+        let (positions, is_by_segment) = (Columns::default().integers("a,b"), settled.by == By::Segment);
+        let mut columns = match question {
             Question::Cross => FaceIntersection::columns(positions),
             _ => FacePoints::columns(positions),
         };
-        if layers.has_names() {
-            columns = columns.texts("a_id", lines.name_width(is_by_segment)).texts("b_id", mesh.name_width(false));
+        for (name, input) in ["a_id", "b_id"].into_iter().zip(&settled.inputs).filter(|_| settled.has_names()) {
+            columns = columns
+                .texts(name, if is_by_segment { input.stored.labels() } else { &input.stored.about.labels }.width());
         }
-        columns = columns.numbers(if layers.has_radii() { segment_rows::RADII } else { "" });
+        columns = columns.numbers(if settled.has_radii() { segment_rows::RADII } else { "" });
         if !is_by_segment {
-            columns = columns.integers("a_segment,b_segment").numbers("a_along");
+            columns = columns.integers("a_segment,b_segment").numbers(if settled.is_turned() {
+                "b_along"
+            } else {
+                "a_along"
+            });
         }
-        Columns { has_z: true, crs: layers.crs.clone(), ..columns }
-    }
-
-    fn is_self(&self) -> bool {
-        self.layers.inputs.len() == 1
+        settled.on_map(columns)
     }
 
     async fn search(&self, run: Run<'_>) -> Result<u64> {
-        let (Layers { inputs, options, measure, .. }, is_self) = (&self.layers, self.is_self());
-        let [lines, mesh] = sides(inputs);
-        let (pieces, surface) =
-            (Pieces::new(lines, !is_self && !lines.has_radii(), measure), Surface::new(mesh, measure));
+        let Settled { options, measure, by, is_self, .. } = &self.settled;
+        let [lines, mesh] = self.settled.lines_and_mesh();
+        let geometry = lines.geometry();
+        let (segments, surface) = (Segments::of_rows(geometry, lines.is_thick), Surface::new(mesh));
         // An object's nearest are other objects.
-        let wants_others = self.question == Question::Nearest && options.by == By::Feature;
-        let has_groups = is_self && (options.between || wants_others);
-        let has_owners = has_groups || options.by != By::Segment;
-        let owners = if has_owners { [pieces.owners(), surface.owners()] } else { Default::default() };
-        let skips_joints = is_self && !options.adjacent && !has_groups;
-        let sides = Sides { faces: self, pieces: &pieces, surface: &surface, owners, has_groups, skips_joints };
-        if pieces.are_points { sides.answer::<[f64; 3]>(run).await } else { sides.answer::<Segment3<f64>>(run).await }
+        let wants_others = self.question == Question::Nearest && *by == By::Feature;
+        let has_groups = *is_self && (options.between || wants_others);
+        let (mut features, mut objects) = Default::default();
+        if has_groups || *by != By::Segment {
+            features = (0..segments.len() as u32).map(|segment| geometry.owner(segment)).collect();
+            objects = surface.objects();
+        }
+        let join =
+            FaceJoin { faces: self, lines, segments: &segments, surface: &surface, features, objects, has_groups };
+        let near = Near::within(measure.within.unwrap_or(0.0));
+        let nearest = KNearest { ties: options.ties, ..k_nearest(options.k, measure.within) };
+        match (self.question, by) {
+            (Question::Near, By::Segment) => join.emit_pairs(join.hits(run.engine, near, false), &run).await,
+            (Question::Nearest, By::Segment) => join.emit_pairs(join.hits(run.engine, nearest, false), &run).await,
+            (Question::Cross, By::Segment) => join.emit_pairs(join.hits(run.engine, Cross::new(), false), &run).await,
+            (Question::Cross, By::Point) => {
+                let hits = join.hits(run.engine, Cross::new(), false).list(u64::MAX, &run.progress).await?;
+                let places = run.progress.timed(|stages| &mut stages.results, || join.distinct_places(hits));
+                join.emit(places.iter().map(Found::Pair).collect(), &run)
+            }
+            (Question::Near, _) => join.emit_within(join.hits(run.engine, near, false), &run).await,
+            (Question::Cross, _) => join.emit_within(join.hits(run.engine, Cross::new(), false), &run).await,
+            (Question::Nearest, _) => join.emit_nearest(nearest, &run).await,
+        }
     }
 }
 
-/// What one run of the join works on.
-struct Sides<'s> {
+/// What one run of the join works on. Its hits have a segment or a point as `a`, and a triangle as `b`.
+struct FaceJoin<'s> {
     faces: &'s Faces<'s>,
-    pieces: &'s Pieces<'s>,
+    lines: &'s Input<'s>,
+    segments: &'s Segments<'s>,
     surface: &'s Surface<'s>,
-    /// The feature of each piece and the object of each face, unless nothing needs them.
-    owners: [Vec<u32>; 2],
+    /// The feature of each segment and the object of each face, unless nothing needs them.
+    features: Vec<u32>,
+    objects: Arc<Vec<u32>>,
     /// Whether the pairs within one object are left out.
     has_groups: bool,
-    /// Whether an edge leaves out the faces that share a vertex with it.
-    skips_joints: bool,
 }
 
-impl Sides<'_> {
-    fn options(&self) -> &Options {
-        self.faces.layers.options
+impl FaceJoin<'_> {
+    fn sets<A: Indexable<Scalar = f64>>(&self, ranks_objects: bool) -> (Set<'_, A>, Set<'_, Triangle<f64>>) {
+        let Settled { options, is_self, .. } = self.faces.settled;
+        let skips_joints = is_self && !options.adjacent && !self.has_groups;
+        let vertex_ids =
+            self.lines.geometry().vertex_ids.as_deref().filter(|_| skips_joints).map(|ids| ids.as_chunks().0);
+        let a = Set { groups: self.has_groups.then_some(&self.features), vertex_ids, ..self.segments.set() };
+        (a, self.surface.set((self.has_groups || ranks_objects).then_some(&self.objects)))
     }
 
-    fn sets<A: Indexable<Scalar = f64>>(&self) -> (Set<'_, A>, Set<'_, Triangle<f64>>) {
-        let [a, b] = self.owners.each_ref().map(|owners| self.has_groups.then_some(&owners[..]));
-        let vertex_ids = self.pieces.layer.and_then(|layer| layer.vertex_ids()).filter(|_| self.skips_joints);
-        (Set { groups: a, vertex_ids, ..self.pieces.set() }, Set { groups: b, ..self.surface.mesh().into() })
-    }
-
-    async fn answer<A: Indexable<Scalar = f64>>(&self, run: Run<'_>) -> Result<u64>
+    /// With `ranks_objects`, a search for the nearest takes only one face of each object.
+    fn hits<'h, Q, R: Record>(&'h self, engine: &'h Engine, query: Q, ranks_objects: bool) -> Hits<'h, R>
     where
-        Near: ThresholdQuery<A, Triangle<f64>, Output = FacePoints<f64>>,
-        KNearest: JoinQuery<A, Triangle<f64>, Output = FacePoints<f64>>,
-        Cross: ThresholdQuery<A, Triangle<f64>, Output = FaceIntersection<f64>>,
+        Q: JoinQuery<[f64; 3], Triangle<f64>, Output = R> + JoinQuery<Segment3<f64>, Triangle<f64>, Output = R> + 'h,
     {
-        let (options, within, (a, b)) = (self.options(), self.faces.layers.measure.within, self.sets::<A>());
-        let (engine, progress, rows) = (run.engine, run.progress.clone(), FaceRows::new(self)?);
-        let near = Near::within(within.unwrap_or(0.0));
-        let nearest = KNearest { ties: options.ties, ..k_nearest(options.k, within) };
-        match (self.faces.question, options.by) {
-            (Question::Near, By::Segment) => {
-                answer!(run, progress, engine.join_mixed(near, a, b), |hit, row| rows.fill(Found::Pair(hit), row))
-            }
-            (Question::Nearest, By::Segment) => {
-                answer!(run, progress, engine.join_mixed(nearest, a, b), |hit, row| rows.fill(Found::Pair(hit), row))
-            }
-            (Question::Cross, By::Segment) => {
-                answer!(run, progress, engine.join_mixed(Cross::new(), a, b), |hit, row| rows
-                    .fill(Found::Pair(hit), row))
-            }
-            (Question::Cross, By::Point) => {
-                let hits = engine.join_mixed(Cross::new(), a, b).limit(u64::MAX).collect().within(&progress).await?;
-                let places = progress.timed(|stages| &mut stages.results, || self.distinct_places(hits));
-                run.emit_all(&places, |hit, row| rows.fill(Found::Pair(hit), row))
-            }
-            (Question::Near, _) => self.emit_within(near, (a, b), &rows, &run).await,
-            (Question::Cross, _) => self.emit_within(Cross::new(), (a, b), &rows, &run).await,
-            (Question::Nearest, _) => self.emit_nearest(nearest, (a, b), &rows, &run).await,
+        if self.segments.are_points {
+            let (a, b) = self.sets::<[f64; 3]>(ranks_objects);
+            return engine.join_mixed(query, a, b).ranking_groups(ranks_objects).into_search();
         }
+        let (a, b) = self.sets::<Segment3<f64>>(ranks_objects);
+        engine.join_mixed(query, a, b).ranking_groups(ranks_objects).into_search()
+    }
+
+    async fn emit_pairs<R: FaceCells + Record>(&self, hits: Hits<'_, R>, run: &Run<'_>) -> Result<u64> {
+        if self.faces.settled.is_turned() && run.wants_rows() {
+            return self.emit(hits.list(u64::MAX, &run.progress).await?.iter().map(Found::Pair).collect(), run);
+        }
+        let rows = FaceRows::new(self);
+        run.answer(&hits, &|hit, row| rows.fill(Found::Pair(hit), row)).await
+    }
+
+    /// `found` is in the order of the segments.
+    fn emit<R: FaceCells>(&self, mut found: Vec<Found<'_, R>>, run: &Run<'_>) -> Result<u64> {
+        let rows = FaceRows::new(self);
+        if self.faces.settled.is_turned() {
+            found.sort_by_key(|found| rows.positions(found));
+        }
+        run.emit_all(&found, |&found, row| rows.fill(found, row))
     }
 }
 
@@ -136,15 +176,10 @@ impl Search for Faces<'_> {
     }
 
     fn inputs(&self) -> String {
-        let [lines, mesh] = sides(&self.layers.inputs);
-        self.layers.with_unit([self.layers.size(lines), counted(mesh.face_count(), "triangle")].into_iter())
-    }
-
-    fn output_factor(&self) -> f64 {
-        self.layers.measure.output_factor
+        self.settled.sizes()
     }
 
     fn scene(&self) -> Result<Scene> {
-        self.layers.scene()
+        Ok(self.settled.scene(&|_| false))
     }
 }

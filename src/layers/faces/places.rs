@@ -1,6 +1,6 @@
 //! Keeps one hit for each place where a feature meets an object. Whether two places are one is decided exactly.
 
-use super::Sides;
+use super::FaceJoin;
 use super::rows::Found;
 use crate::geometry::{FaceIntersection, IntersectionKind};
 use crate::layers::place::Place;
@@ -9,11 +9,11 @@ use crate::{Hit, Segment, parallel};
 
 type Meeting = Hit<FaceIntersection<f64>>;
 
-impl Sides<'_> {
+impl FaceJoin<'_> {
     /// Sorted by feature and object.
     pub(super) fn distinct_places(&self, mut hits: Vec<Meeting>) -> Vec<Meeting> {
         const TASK_PAIRS: usize = 1 << 10;
-        let features = |hit: &Meeting| self.features(&Found::Pair(hit));
+        let features = |hit: &Meeting| self.owners(&Found::Pair(hit));
         hits.sort_by_key(features);
         let pairs = Vec::from_iter(hits.chunk_by(|p, q| features(p) == features(q)));
         let distinct = |some: &[&[Meeting]]| Vec::from_iter(some.iter().flat_map(|own| self.distinct(own)));
@@ -27,7 +27,7 @@ impl Sides<'_> {
         }
         let (mut places, mut is_kept) = (Vec::new(), vec![false; hits.len()]);
         for (at, hit) in hits.iter().enumerate() {
-            let beam = Beam::of(&Segment::from(self.pieces.ends(hit.a)));
+            let beam = Beam::of(&Segment::from(self.segments.ends(hit.a)));
             let Some(shared) = beam.on_face(self.surface.mesh().triangle(hit.b as usize).corners) else { continue };
             is_kept[at] = shared.kind == IntersectionKind::Overlap;
             if is_kept[at] {

@@ -1,23 +1,22 @@
 //! The cells of a row of a join with triangles.
 
-use super::Sides;
+use super::FaceJoin;
 use crate::Hit;
 use crate::engine::Pair;
-use crate::error::Result;
 use crate::features::lengths::{self, Lengths};
 use crate::geometry::vector::{length, sub};
 use crate::geometry::{FaceIntersection, FacePoints};
-use crate::io::{self, Cells, Row};
+use crate::io::{Cells, Row};
 use crate::layers::By;
-use crate::layers::measure::Measure;
-use crate::layers::pieces::restore_height;
 
 pub(super) trait FaceCells: Cells + Copy {
     /// Where it is along the segment, and how far that is from the triangle.
     fn parameter_and_distance(&self) -> [f64; 2];
 
-    /// With its points and lengths as the measure shows them.
-    fn shown(self, measure: &Measure) -> Self;
+    /// As it is if the mesh is A.
+    fn turned(self) -> Self {
+        self
+    }
 
     /// Its cells, for something that lies inside a solid.
     fn fill_inside(point: &[f64; 3], row: &mut Row<'_>);
@@ -28,9 +27,9 @@ impl FaceCells for FacePoints<f64> {
         [self.s, self.distance]
     }
 
-    fn shown(mut self, measure: &Measure) -> Self {
-        [&mut self.c, &mut self.d, &mut self.p].into_iter().for_each(|point| restore_height(point, measure));
-        Self { distance: self.distance * measure.scale, ..self }
+    fn turned(mut self) -> Self {
+        std::mem::swap(&mut self.c, &mut self.d);
+        self
     }
 
     fn fill_inside(point: &[f64; 3], row: &mut Row<'_>) {
@@ -46,11 +45,6 @@ impl FaceCells for FaceIntersection<f64> {
         [self.s, 0.0]
     }
 
-    fn shown(mut self, measure: &Measure) -> Self {
-        [&mut self.start, &mut self.end].into_iter().for_each(|point| restore_height(point, measure));
-        self
-    }
-
     fn fill_inside(point: &[f64; 3], row: &mut Row<'_>) {
         row.text("inside");
         row.blanks(3);
@@ -61,93 +55,101 @@ impl FaceCells for FaceIntersection<f64> {
 
 #[derive(Clone, Copy)]
 pub(super) enum Found<'h, R> {
-    /// A piece and a triangle.
+    /// A segment and a triangle.
     Pair(&'h Hit<R>),
-    /// A piece that starts inside an object.
+    /// A segment that starts inside an object.
     Inside(Pair),
 }
 
 pub(super) struct FaceRows<'s> {
-    sides: &'s Sides<'s>,
-    /// How far along its feature each end of each piece is, if a feature can have several.
+    join: &'s FaceJoin<'s>,
+    is_by_segment: bool,
+    /// How far along its feature each vertex is, if a feature can have several segments.
     lengths: Option<Lengths>,
 }
 
 impl<'s> FaceRows<'s> {
-    pub fn new(sides: &'s Sides<'s>) -> Result<Self> {
-        let Some(layer) = sides.pieces.layer.filter(|_| sides.options().by != By::Segment) else {
-            return Ok(Self { sides, lengths: None });
-        };
-        // Either way each piece has two vertices of its own.
-        let features = if layer.is_map() { layer.by_segment::<3>(false) } else { layer.by_feature() };
-        let layout = features.map_err(io::Error::in_job)?.drawn.layout;
-        let lengths = lengths::from_starts(2 * layer.len(), &layout, |[start, _]| sides.length(start / 2));
-        Ok(Self { sides, lengths: Some(lengths) })
+    pub fn new(join: &'s FaceJoin<'s>) -> Self {
+        let (geometry, is_by_segment) = (join.lines.geometry(), join.faces.settled.by == By::Segment);
+        let has_lengths = !is_by_segment && geometry.owners.is_some() && !join.segments.are_points;
+        let measure =
+            || lengths::from_starts(geometry.vertex_count(), &geometry.layout, |[start, _]| join.length(start / 2));
+        Self { join, is_by_segment, lengths: has_lengths.then(measure) }
+    }
+
+    /// What the lines and the mesh each have, in the order of A and B.
+    fn in_order<T>(&self, [of_lines, of_mesh]: [T; 2]) -> [T; 2] {
+        if self.join.faces.settled.is_turned() { [of_mesh, of_lines] } else { [of_lines, of_mesh] }
+    }
+
+    /// The cells `a` and `b`.
+    pub fn positions<R>(&self, found: &Found<'_, R>) -> [u32; 2] {
+        self.in_order(match found {
+            Found::Pair(hit) if self.is_by_segment => [self.join.lines.segment_number(hit.a), hit.b],
+            _ => self.join.owners(found),
+        })
     }
 
     pub fn fill<R: FaceCells>(&self, found: Found<'_, R>, row: &mut Row<'_>) {
-        let (Sides { faces, pieces, surface, .. }, layers) = (self.sides, &self.sides.faces.layers);
-        let (measure, is_by_segment) = (&faces.layers.measure, layers.options.by == By::Segment);
-        let [a, b] = match found {
-            Found::Pair(hit) if is_by_segment => [hit.a, hit.b],
-            _ => self.sides.features(&found),
-        };
-        row.integer(a);
-        row.integer(b);
-        let (piece, hit) = match found {
+        let (join @ FaceJoin { lines, segments, surface, .. }, settled) = (self.join, &self.join.faces.settled);
+        self.positions(&found).into_iter().for_each(|position| row.integer(position));
+        let (segment, hit) = match found {
             Found::Pair(hit) => {
-                let result = hit.result.shown(measure);
+                let result = if settled.is_turned() { hit.result.turned() } else { hit.result };
                 result.fill(row);
                 row.place(result.place());
                 (hit.a, Some(hit))
             }
             Found::Inside(pair) => {
-                let [mut start, _] = pieces.ends(pair.a());
-                restore_height(&mut start, measure);
+                let [start, _] = segments.ends(pair.a());
                 R::fill_inside(&start, row);
                 row.place(Some([start; 2]));
                 (pair.a(), None)
             }
         };
-        if layers.has_names() {
-            let whole = || (a, pieces.layer.and_then(|layer| layer.feature_names().get(a as usize)));
-            row.label(if is_by_segment { pieces.label(piece) } else { whole() });
-            row.label(surface.label(if is_by_segment { surface.object_of(b) } else { b }));
+        if settled.has_names() {
+            let labels = match hit.filter(|_| self.is_by_segment) {
+                Some(hit) => [lines.stored.label(segment), surface.input.stored.label(surface.object_of(hit.b))],
+                None => {
+                    let [feature, object] = join.owners(&found);
+                    [lines.stored.whole_label(feature), surface.input.stored.label(object)]
+                }
+            };
+            self.in_order(labels).into_iter().for_each(|label| row.label(label));
         }
-        if layers.has_radii() {
-            let radius = hit.map_or(0.0, |_| pieces.radius(piece));
-            row.numbers(&[radius, 0.0, self.sides.gap(&found)].map(|length| length * measure.scale));
+        if settled.has_radii() {
+            row.numbers(&self.in_order([hit.map_or(0.0, |_| segments.radius(segment)), 0.0]));
+            row.numbers(&[join.gap(&found)]);
         }
-        if is_by_segment {
+        if self.is_by_segment {
             return;
         }
-        row.optional_integer(hit.map(|hit| hit.a));
-        row.optional_integer(hit.map(|hit| hit.b));
+        let numbers = [hit.map(|hit| lines.segment_number(hit.a)), hit.map(|hit| hit.b)];
+        self.in_order(numbers).into_iter().for_each(|number| row.optional_integer(number));
         let Some([s, _]) = hit.map(|hit| hit.result.parameter_and_distance()) else { return row.blanks(1) };
-        let before = self.lengths.as_ref().map_or(0.0, |lengths| lengths.0[2 * piece as usize]);
-        row.number((before + s * self.sides.length(piece)) * measure.scale);
+        let before = self.lengths.as_ref().map_or(0.0, |lengths| lengths.0[2 * segment as usize]);
+        row.number(before + s * join.length(segment));
     }
 }
 
-impl Sides<'_> {
-    fn length(&self, piece: u32) -> f64 {
-        let [start, end] = self.pieces.ends(piece);
+impl FaceJoin<'_> {
+    fn length(&self, segment: u32) -> f64 {
+        let [start, end] = self.segments.ends(segment);
         length(sub(end, start))
     }
 
-    /// The feature of A and the object of B.
-    pub(super) fn features<R>(&self, found: &Found<'_, R>) -> [u32; 2] {
-        let [features, objects] = &self.owners;
+    /// The feature of the segment, and the object of the mesh.
+    pub(super) fn owners<R>(&self, found: &Found<'_, R>) -> [u32; 2] {
         match found {
-            Found::Pair(hit) => [features[hit.a as usize], objects[hit.b as usize]],
-            Found::Inside(pair) => [features[pair.a() as usize], pair.b()],
+            Found::Pair(hit) => [self.features[hit.a as usize], self.objects[hit.b as usize]],
+            Found::Inside(pair) => [self.features[pair.a() as usize], pair.b()],
         }
     }
 
     /// The distance less the radius.
     pub(super) fn gap<R: FaceCells>(&self, found: &Found<'_, R>) -> f64 {
         match found {
-            Found::Pair(hit) => hit.result.parameter_and_distance()[1] - self.pieces.radius(hit.a),
+            Found::Pair(hit) => hit.result.parameter_and_distance()[1] - self.segments.radius(hit.a),
             Found::Inside(_) => 0.0,
         }
     }

@@ -5,19 +5,20 @@
 
 use super::Stretch;
 use super::pairs::{self, Targets};
-use super::shapes::{Lines, Segments, parts_of};
+use super::shapes::Lines;
 use super::sweep::{Change, Step, Sweep};
 use crate::cpu::pair::sorted;
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
 use crate::features::Features;
 use crate::geodesy::stretch;
-use crate::geometry::vector::greater;
+use crate::geometry::vector::{greater, largest, lesser};
 use crate::geometry::{IntersectionKind, MAX_COORDINATE};
-use crate::io::FeatureLayer;
+use crate::layers::segments::Segments;
 use crate::query::Cross;
 use crate::reference::intersect_face::Shared;
 use crate::reference::ray::{Beam, Mark};
+use crate::store::Geometry;
 use crate::{Engine, Segment, Segment2};
 use std::ops::ControlFlow;
 
@@ -26,7 +27,7 @@ pub(super) struct Clip<'c> {
     /// Edges or faces, in the coordinates of the lines.
     pub rims: Targets<'c>,
     /// Set if distances are on the ground.
-    pub on_earth: Option<&'c [FeatureLayer<'c, 2>; 2]>,
+    pub on_earth: Option<&'c [Geometry<'c>; 2]>,
     /// The part of B that each edge or face belongs to.
     pub parts: &'c [u32],
     pub has_inside: &'c (dyn Fn(u32) -> bool + Sync),
@@ -37,10 +38,21 @@ pub(super) struct Clip<'c> {
     pub check_count: &'c (dyn Fn(usize) -> Result<()> + Sync),
 }
 
+/// The largest share of a segment that is ever put down to rounding.
+const MOST_BLUR: f64 = 1.0 / 1024.0;
+
+/// What rounding alone can do to a range of one segment, as shares of that.
+struct Blur {
+    /// How far its ends can be off.
+    of_ends: f64,
+    /// How long it can be where the segment only touches the limit.
+    of_a_graze: f64,
+}
+
 impl Clip<'_> {
     fn shared(&self, beam: &Beam, rim: u32) -> Option<Shared> {
         match self.rims {
-            Targets::Faces(mesh) => beam.on_face(mesh.triangle(rim as usize).corners),
+            Targets::Faces(mesh) => beam.on_face(mesh.mesh().triangle(rim as usize).corners),
             Targets::Edges(edges) => beam.on_segment(edges.ends(rim)[0], edges.ends(rim)[1]),
             Targets::OnEarth(_) => None,
         }
@@ -49,7 +61,7 @@ impl Clip<'_> {
     fn passes(&self, beam: &Beam, rim: u32) -> bool {
         (self.has_inside)(self.parts[rim as usize])
             && match self.rims {
-                Targets::Faces(mesh) => beam.passes_face(mesh.triangle(rim as usize).corners),
+                Targets::Faces(mesh) => beam.passes_face(mesh.mesh().triangle(rim as usize).corners),
                 Targets::Edges(edges) => beam.passes_edge(edges.ends(rim)),
                 Targets::OnEarth(_) => false,
             }
@@ -61,7 +73,7 @@ impl Clip<'_> {
             for ((own, first), (theirs, _)) in
                 pieces(a, pair.a()).flat_map(|own| pieces(b, pair.b()).map(move |theirs| (own, theirs)))
             {
-                let on_segment = |share: f64| a.locate(first, share).map_or(share, |(share, _)| share);
+                let on_segment = |share: f64| a.uncut(first, share).1;
                 stretch::within(own, theirs, self.within, &mut |range| take(range.map(on_segment)));
             }
             return;
@@ -71,7 +83,9 @@ impl Clip<'_> {
             self.within + radius + if let Targets::Edges(edges) = self.rims { edges.radius(pair.b()) } else { 0.0 };
         let range = match self.rims {
             Targets::Edges(edges) if reach > 0.0 => beam.in_capsule(&edges.ends(pair.b()).into(), reach),
-            Targets::Faces(mesh) if reach > 0.0 => beam.near_face(mesh.triangle(pair.b() as usize).corners, reach),
+            Targets::Faces(mesh) if reach > 0.0 => {
+                beam.near_face(mesh.mesh().triangle(pair.b() as usize).corners, reach)
+            }
             _ => self.shared(beam, pair.b()).map(|shared| [shared.enter, shared.leave].map(|cut| beam.parameter(&cut))),
         };
         range.into_iter().for_each(take);
@@ -100,15 +114,30 @@ impl Clip<'_> {
         }
     }
 
+    fn blur(&self, segment: u32) -> Blur {
+        /// What the ends of a range on the ellipsoid are good to, in metres.
+        const ON_EARTH: f64 = 4e-6;
+        let ends = self.lines.segments.ends(segment);
+        let reach = self.within + self.lines.segments.radius(segment);
+        let error =
+            if self.on_earth.is_some() { ON_EARTH } else { 32.0 * f64::EPSILON * (largest(ends.map(largest)) + reach) };
+        let share = |distance: f64| lesser(distance / self.lines.measured(ends, 1.0), MOST_BLUR);
+        Blur { of_ends: share(error), of_a_graze: share((reach * error).sqrt()) }
+    }
+
     /// Every pass is then deep within a range, so its rounding does not matter.
     fn near_changes(&self, pairs: &[Pair], changes: &mut Vec<Change>) {
         let (segment, before, mut ranges) = (pairs[0].a(), changes.len(), Vec::new());
         let beam = self.lines.segments.beam(segment);
+        let Blur { of_ends, of_a_graze } = self.blur(segment);
+        let snapped = |share: f64| match share {
+            _ if share <= of_ends => 0.0,
+            _ if share >= 1.0 - of_ends => 1.0,
+            _ => share,
+        };
         for &pair in pairs {
             let part = self.parts[pair.b() as usize];
-            self.near(&beam, pair, &mut |range| {
-                ranges.push(((self.key_of)(part), part, range.map(|s| s.clamp(0.0, 1.0))))
-            });
+            self.near(&beam, pair, &mut |range| ranges.push(((self.key_of)(part), part, range.map(snapped))));
             let pass = self.passes(&beam, pair.b()).then(|| self.shared(&beam, pair.b())).flatten();
             changes.extend(pass.map(|shared| Change {
                 segment,
@@ -119,11 +148,14 @@ impl Clip<'_> {
         }
         ranges.sort_unstable_by(|p, q| p.0.cmp(&q.0).then(p.2[0].total_cmp(&q.2[0])));
         ranges.dedup_by(|(key, _, next), (last_key, _, last)| {
-            let joins = key == last_key && next[0] <= last[1];
+            let joins = key == last_key && next[0] <= last[1] + of_ends;
             last[1] = if joins { greater(last[1], next[1]) } else { last[1] };
             joins
         });
-        for (_, part, [enter, leave]) in ranges.into_iter().filter(|(.., [enter, leave])| enter < leave) {
+        let is_graze = |[enter, leave]: [f64; 2]| enter > 0.0 && leave < 1.0 && leave - enter <= of_a_graze;
+        for (_, part, [enter, leave]) in
+            ranges.into_iter().filter(|&(.., range)| range[0] < range[1] && !is_graze(range))
+        {
             changes.extend([(enter, Step::Enter), (leave, Step::Leave)].map(|(share, step)| Change {
                 segment,
                 share,
@@ -155,9 +187,12 @@ impl Clip<'_> {
     /// Some lines, each with each part that it starts in. That is where a way from its start to above all of B
     /// has an odd number of passes.
     pub async fn starts_by_passes(&self, lines: &[u32], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        let (axis, mut ways) = (self.lines.segments.dimensions - 1, Segments::new(self.lines.segments.dimensions));
+        let (axis, mut ways) =
+            (self.lines.segments.dimensions - 1, Segments::with_room(self.lines.segments.dimensions, lines.len()));
         let top = match self.rims {
-            Targets::Faces(mesh) => mesh.vertices.iter().map(|vertex| vertex[axis]).fold(-MAX_COORDINATE, greater),
+            Targets::Faces(mesh) => {
+                mesh.mesh().vertices.iter().map(|vertex| vertex[axis]).fold(-MAX_COORDINATE, greater)
+            }
             Targets::Edges(edges) => {
                 (0..edges.len() as u32).map(|edge| edges.ends(edge)[0][axis]).fold(-MAX_COORDINATE, greater)
             }
@@ -190,18 +225,18 @@ impl Clip<'_> {
     /// The same for all lines and for polygons. Only a line that starts on a rim needs its passes counted.
     pub async fn starts_in_polygons(
         &self,
-        b: &Features<'_, 2>,
+        polygons: &Features<'_, 2>,
         engine: &Engine,
         progress: &Progress<'_>,
     ) -> Result<Vec<Pair>> {
         let points =
             Vec::from_iter(self.lines.all.iter().map(|line| self.lines.segments.flat(line.segments.start).start));
-        let (points, polygons, [asking, counting]) = (Features::points(&points), parts_of(b), progress.split(0.875));
+        let (points, [asking, counting]) = (Features::points(&points), progress.split(0.875));
         let (mut starts, mut on_rims) = (Vec::<Pair>::new(), Vec::new());
         // A line that starts strictly inside a polygon has a stretch there.
         let mut stretches = 0;
         let key = |pair: &Pair| (pair.a(), (self.key_of)(pair.b()));
-        let take = engine.join_features(Cross::new(), &points, &polygons).for_each(|hits| {
+        let take = engine.join_features(Cross::new(), &points, polygons).for_each(|hits| {
             for hit in hits.iter().filter(|hit| (self.has_inside)(hit.b)) {
                 let pair = Pair::new(hit.a, hit.b);
                 stretches += usize::from(hit.is_inside() && starts.last().map(key) != Some(key(&pair)));
@@ -219,7 +254,7 @@ impl Clip<'_> {
 }
 
 /// The pieces in degrees of one segment, each with its first vertex.
-fn pieces<'l>(layer: &'l FeatureLayer<'_, 2>, segment: u32) -> impl Iterator<Item = (Segment2<f64>, u32)> + Clone + 'l {
-    let (points, vertices) = (&layer.features().coordinates, layer.features().layout.vertices(segment));
-    (vertices.start..vertices.end - 1).map(|at| (Segment::new(points[at as usize], points[at as usize + 1]), at))
+fn pieces<'g>(geometry: &'g Geometry<'_>, segment: u32) -> impl Iterator<Item = (Segment2<f64>, u32)> + Clone + 'g {
+    let vertices = geometry.layout.vertices(segment);
+    (vertices.start..vertices.end - 1).map(|at| (Segment::new(geometry.in_plan(at), geometry.in_plan(at + 1)), at))
 }

@@ -1,12 +1,13 @@
 //! Gives one number to the ends of pieces that are at exactly one place.
 
-use super::shapes::Segments;
-use crate::features::layer::NONE;
 use crate::geometry::vector::{Vector, greater};
 use crate::layers::place::{Place, rounding};
+use crate::layers::segments::Segments;
+use crate::layout::NONE;
 use crate::parallel;
 use crate::reference::ray::{Beam, Cut};
 use rayon::slice::ParallelSliceMut;
+use rustc_hash::FxHashMap;
 
 /// Groups of places in one task of the thread pool.
 const TASK_GROUPS: usize = 1 << 12;
@@ -35,7 +36,7 @@ struct Entry {
 
 pub(super) struct Nodes<'n> {
     pub ends: &'n [End],
-    pub sides: [&'n Segments; 2],
+    pub sides: [&'n Segments<'n>; 2],
 }
 
 /// Parts sorted entries where their bounds leave a gap.
@@ -85,8 +86,12 @@ impl Nodes<'_> {
         let rank = |end: u32| (self.ends[end as usize].crossing[0] != NONE, end);
         let mut places = Vec::from_iter(entries.iter().map(|entry| (self.place(entry.end), entry.end)));
         places.sort_by(|p, q| p.0.order(&q.0).then(rank(p.1).cmp(&rank(q.1))));
+        // Places that round to the same coordinates are one node too.
+        let mut leaders = FxHashMap::default();
         for same in places.chunk_by(|p, q| p.0.order(&q.0).is_eq()) {
-            links.extend(same[1..].iter().map(|&(_, end)| [end, same[0].1]));
+            let rounded = self.ends[same[0].1 as usize].point.map(|x| (x + 0.0).to_bits());
+            let leader = *leaders.entry(rounded).or_insert(same[0].1);
+            links.extend(same.iter().map(|&(_, end)| [end, leader]));
         }
     }
 

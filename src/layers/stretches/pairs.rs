@@ -1,15 +1,16 @@
 //! Takes the pairs of a join as they stream in, and passes on all those of one segment together.
 
-use super::shapes::Segments;
 use crate::engine::forms::Search;
 use crate::engine::{Pair, Progress};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::features::{FeatureJoin, Features};
 use crate::geodesy::Edges;
-use crate::io::{self, FeatureLayer};
-use crate::layers::measure::Measure;
+use crate::layers::segments::Segments;
+use crate::layers::settle::Measure;
+use crate::layers::surface::Surface;
 use crate::query::{Cross, Near};
-use crate::{Engine, Mesh, Segment2, Segment3, parallel};
+use crate::store::{Geometry, Redrawing};
+use crate::{Engine, Segment2, Segment3, parallel};
 
 /// Segments in one task of the thread pool.
 const TASK_ROWS: usize = 1 << 9;
@@ -17,35 +18,38 @@ const TASK_ROWS: usize = 1 << 9;
 /// What the segments of A are joined with.
 #[derive(Clone, Copy)]
 pub(super) enum Targets<'t> {
-    Edges(&'t Segments),
-    Faces(Mesh<'t, f64>),
+    Edges(&'t Segments<'t>),
+    Faces(&'t Surface<'t>),
     /// Both sides, with a segment as each feature, in degrees.
-    OnEarth(&'t [FeatureLayer<'t, 2>; 2]),
+    OnEarth(&'t [Geometry<'t>; 2]),
 }
 
 /// Each segment as a feature in degrees. One on a map may be several pieces there.
-pub(super) fn in_degrees<'s>(
-    name: &'s str,
-    features: Features<'s, 2>,
-    measure: &Measure,
-) -> Result<FeatureLayer<'s, 2>> {
-    let layer = FeatureLayer::new(name, features);
-    let Some(projection) = &measure.projection else { return Ok(layer) };
-    layer.unprojected(projection).map_err(io::Error::in_job)
+pub(super) fn in_degrees<'s>(name: &str, segments: &'s Segments<'_>, measure: &Measure) -> Result<Geometry<'s>> {
+    let Some(projection) = &measure.projection else { return Ok(segments.geometry()) };
+    let convert = &|point| projection.to_lonlat(point);
+    let redrawn = segments.geometry().redrawn(&Redrawing {
+        convert,
+        is_from_lonlat: false,
+        metres_a_unit: None,
+        may_drop: &|_| false,
+    });
+    redrawn.map_err(|_| Error::InvalidLayer(format!("{name}: a feature lies off the map of its system")))
 }
 
-pub(super) fn segments_in_degrees<'s>(
-    name: &'s str,
-    own: &'s Segments,
-    measure: &Measure,
-) -> Result<FeatureLayer<'s, 2>> {
-    in_degrees(name, Features::segments(own.set::<crate::Segment2<f64>>()), measure)
+pub(super) fn features<'g>(geometry: &'g Geometry<'_>) -> Features<'g, 2> {
+    Features {
+        coordinates: geometry.coordinates.as_chunks().0.into(),
+        layout: geometry.layout.view(),
+        exclusions: None,
+        kept: None,
+    }
 }
 
 /// `work` is given the pairs of each segment, on all cores, and adds to a list. `take` gets those lists in order.
 pub(super) async fn by_segment<T: Send>(
     (engine, progress): (&Engine, &Progress<'_>),
-    (lines, targets, within): (&Segments, Targets<'_>, f64),
+    (lines, targets, within): (&Segments<'_>, Targets<'_>, f64),
     work: &(dyn Fn(&[Pair], &mut Vec<T>) + Sync),
     take: &mut (dyn FnMut(Vec<T>) -> Result<()> + Send),
 ) -> Result<()> {
@@ -77,7 +81,7 @@ pub(super) async fn by_segment<T: Send>(
 
 async fn stream(
     (engine, progress): (&Engine, &Progress<'_>),
-    (lines, targets, within): (&Segments, Targets<'_>, f64),
+    (lines, targets, within): (&Segments<'_>, Targets<'_>, f64),
     add: &mut (dyn FnMut(&[Pair]) -> Result<()> + Send),
 ) -> Result<u64> {
     let near = Near::within(within);
@@ -109,14 +113,15 @@ async fn stream(
         }
         Targets::Faces(mesh) => {
             engine
-                .join_mixed(near, lines.set::<Segment3<f64>>(), mesh)
+                .join_mixed(near, lines.set::<Segment3<f64>>(), mesh.set(None))
                 .into_search()
                 .pairs()
                 .streamed(add, progress)
                 .await
         }
         Targets::OnEarth([a, b]) => {
-            let join = FeatureJoin::new(engine, near, a.features(), Some(b.features())).on_earth(Edges::Straight);
+            let (a, b) = (features(a), features(b));
+            let join = FeatureJoin::new(engine, near, &a, Some(&b)).on_earth(Edges::Straight);
             let take = &mut |found: &[[u32; 2]]| add(&Vec::from_iter(found.iter().map(|&[a, b]| Pair::new(a, b))));
             join.into_positions().stream(take, progress).await
         }

@@ -1,129 +1,46 @@
 //! The two sides of a clip or a split as plain segments: the lines that are cut, and the edges that cut them.
 
-use crate::error::Result;
 use crate::features::Features;
-use crate::features::layer::{NONE, Offsets};
 use crate::geodesy::stretch;
-use crate::geometry::Indexable;
-use crate::geometry::vector::{Vector, along, in_space, length, sub};
-use crate::io::{self, FeatureLayer};
+use crate::geometry::vector::{Vector, in_space, length, sub};
 use crate::layers::Input;
-use crate::layers::measure::Measure;
-use crate::layers::pieces::{restore_height, to_scale};
-use crate::reference::ray::Beam;
-use crate::{Segment, Segment2, Set, parallel};
+use crate::layers::segments::Segments;
+use crate::layers::settle::Measure;
+use crate::layout::{NONE, Offsets};
+use crate::store::Geometry;
+use crate::{Segment, parallel};
 use std::ops::Range;
-
-impl Input<'_> {
-    /// `N` must be its dimension.
-    pub(super) fn whole_features<const N: usize>(&self) -> Result<Features<'_, N>>
-    where
-        Segment<f64, N>: Indexable<Scalar = f64>,
-    {
-        match self.file() {
-            Some(layer) => layer.by_feature().map(|whole: FeatureLayer<'_, N>| whole.drawn).map_err(io::Error::in_job),
-            None => Ok(self.features().unwrap_or(Features::points(&[]))),
-        }
-    }
-}
-
-#[derive(Default)]
-pub(super) struct Segments {
-    pub dimensions: usize,
-    coordinates: Vec<f64>,
-    /// It is empty if they have none.
-    radii: Vec<f64>,
-}
-
-impl Segments {
-    pub fn new(dimensions: usize) -> Self {
-        Self { dimensions, ..Self::default() }
-    }
-
-    fn with_room(dimensions: usize, count: usize) -> Self {
-        Self { coordinates: Vec::with_capacity(2 * dimensions * count), ..Self::new(dimensions) }
-    }
-
-    #[inline]
-    pub fn push(&mut self, ends: [&[f64]; 2], radius: Option<f64>) {
-        ends.into_iter().for_each(|end| self.coordinates.extend(&end[..self.dimensions]));
-        self.radii.extend(radius);
-    }
-
-    fn brought_to_scale(self, measure: &Measure) -> Self {
-        Self { coordinates: to_scale(self.coordinates.into(), measure).into_owned(), ..self }
-    }
-
-    pub fn len(&self) -> usize {
-        self.coordinates.len() / (2 * self.dimensions)
-    }
-
-    /// `I` must be a segment of their dimension.
-    pub fn set<I: Indexable<Scalar = f64>>(&self) -> Set<'_, I> {
-        Set { radii: self.has_radii().then_some(&self.radii), ..Set::new(bytemuck::cast_slice(&self.coordinates)) }
-    }
-
-    #[inline]
-    pub fn ends(&self, at: u32) -> [Vector<3>; 2] {
-        if self.dimensions == 2 {
-            let [x0, y0, x1, y1] = self.coordinates.as_chunks().0[at as usize];
-            return [[x0, y0, 0.0], [x1, y1, 0.0]];
-        }
-        bytemuck::cast(self.coordinates.as_chunks::<6>().0[at as usize])
-    }
-
-    #[inline]
-    pub fn beam(&self, at: u32) -> Beam {
-        Beam::of(&Segment::from(self.ends(at)))
-    }
-
-    pub fn flat(&self, at: u32) -> Segment2<f64> {
-        self.ends(at).map(|[x, y, _]| [x, y]).into()
-    }
-
-    pub fn has_radii(&self) -> bool {
-        !self.radii.is_empty()
-    }
-
-    pub fn radius(&self, at: u32) -> f64 {
-        self.radii.get(at as usize).copied().unwrap_or(0.0)
-    }
-
-    /// Whether one goes the short way across 180°, if they are in degrees.
-    pub fn wrap(&self) -> bool {
-        let east = |at: u32| self.flat(at).end[0] - self.flat(at).start[0];
-        (0..self.len() as u32).map(|at| east(at).abs()).any(|east| east > 180.0 && east != 360.0)
-    }
-}
 
 /// The edges of B, with its points as edges of no length. Each belongs to a part: a polygon, a line or a point.
 pub(super) struct Edges {
-    pub segments: Segments,
+    pub segments: Segments<'static>,
     pub parts: Vec<u32>,
 }
 
 impl Edges {
-    pub fn new<const N: usize>(features: &Features<'_, N>, measure: &Measure) -> Self {
-        let (layout, mut segments, mut parts) = (&features.layout, Segments::new(N), Vec::new());
-        for part in layout.features.span(0..features.len() as u32) {
+    pub fn new(input: &Input<'_>) -> Self {
+        let (geometry, layout) = (input.geometry(), &input.geometry().layout);
+        let (mut segments, mut parts) = (Segments::with_room(geometry.dimensions, 0), Vec::new());
+        for part in layout.features.span(0..geometry.len() as u32) {
             for vertices in layout.parts.of(part).map(|path| layout.paths.of(path)).filter(|path| !path.is_empty()) {
-                let (first, last, point) =
-                    (vertices.start, vertices.end - 1, |at: u32| &features.coordinates[at as usize][..]);
-                let closes = first == last || (layout.is_polygon(part) && point(first) != point(last));
+                let (first, last) = (vertices.start, vertices.end - 1);
+                let closes =
+                    first == last || (layout.is_polygon(part) && geometry.vertex(first) != geometry.vertex(last));
                 for edge in (first..last).map(|at| [at, at + 1]).chain(closes.then_some([last, first])) {
-                    segments.push(edge.map(point), layout.radii.as_ref().map(|_| layout.radius(edge)));
+                    segments.push(edge.map(|at| geometry.vertex(at)), input.has_radii().then(|| layout.radius(edge)));
                     parts.push(part);
                 }
             }
         }
-        Self { segments: segments.brought_to_scale(measure), parts }
+        Self { segments, parts }
     }
 }
 
 /// Each part as a feature of its own.
-pub(super) fn parts_of<'f, const N: usize>(features: &'f Features<'_, N>) -> Features<'f, N> {
-    let mut parts = Features { kept: None, exclusions: None, ..features.view() };
-    (parts.layout.features, parts.layout.radii) = (Offsets::Even { groups: parts.layout.parts.len(), size: 1 }, None);
+pub(super) fn parts_of<'f>(input: &'f Input<'_>) -> Features<'f, 2> {
+    let mut parts = Features { kept: input.kept_index("parts"), ..input.features() };
+    parts.layout.features = Offsets::each_alone(parts.layout.parts.len());
+    parts.layout.radii = None;
     parts
 }
 
@@ -146,70 +63,73 @@ impl Spot {
 pub(super) struct Line {
     pub feature: u32,
     pub segments: Range<u32>,
+    /// With those before its first segment and after its last, which are upright or have no length.
+    pub vertices: Range<u32>,
 }
 
-/// The lines of A, without their segments of no length.
+/// The lines of A, without their segments of no length. One that is upright in plan keeps a single such segment.
 pub(super) struct Lines<'m> {
-    pub segments: Segments,
+    pub segments: Segments<'static>,
     pub all: Vec<Line>,
     /// How many points were left out.
     pub points: usize,
-    /// How far along its feature each segment starts.
+    /// The vertex that each segment starts at, and how far along its feature that is.
+    first_vertices: Vec<u32>,
     starts: Vec<f64>,
+    geometry: &'m Geometry<'m>,
+    /// Those that the coordinates leave out, unless the rows do too.
+    heights: Option<&'m [f64]>,
     measure: &'m Measure,
 }
 
 impl<'m> Lines<'m> {
-    pub fn new<const N: usize>(features: &Features<'_, N>, measure: &'m Measure) -> Self {
-        let (layout, room) = (&features.layout, features.coordinates.len().saturating_sub(features.layout.paths.len()));
-        let (mut segments, mut all) = (Segments::with_room(N, room), Vec::<Line>::with_capacity(features.len()));
+    pub fn new(input: &'m Input<'m>, ignores_z: bool, measure: &'m Measure) -> Self {
+        let (geometry, layout) = (input.geometry(), &input.geometry().layout);
+        let heights = geometry.heights.as_deref().filter(|_| !ignores_z);
+        let room = geometry.vertex_count().saturating_sub(layout.paths.len());
+        let (mut segments, mut all) =
+            (Segments::with_room(geometry.dimensions, room), Vec::<Line>::with_capacity(geometry.len()));
         let (mut points, mut first_vertices, mut last_path) = (0, Vec::with_capacity(room), NONE);
-        for feature in 0..features.len() as u32 {
+        for feature in 0..geometry.len() as u32 {
             for path in layout.path_numbers(feature) {
                 let (vertices, before) = (layout.paths.of(path), segments.len() as u32);
-                for start in vertices.start..vertices.end.saturating_sub(1) {
-                    let ends = [start, start + 1].map(|at| &features.coordinates[at as usize][..]);
-                    if ends[0] != ends[1] {
-                        segments.push(ends, layout.radii.as_ref().map(|_| layout.radius([start, start + 1])));
-                        first_vertices.push(start);
-                    }
-                }
                 // In a skeleton each segment is a path, and most continue the one before.
-                let continues = layout
-                    .continues
-                    .as_ref()
-                    .is_some_and(|parents| last_path != NONE && parents[path as usize] == last_path);
-                let (own, is_point) = (before..segments.len() as u32, before == segments.len() as u32);
-                match all.last_mut() {
-                    Some(line) if continues => line.segments.end = own.end,
-                    _ if is_point => points += usize::from(!vertices.is_empty() && layout.continues.is_none()),
-                    _ => all.push(Line { feature, segments: own }),
+                let parent = layout.continues.as_ref().map(|parents| parents[path as usize]);
+                let continues = last_path != NONE && parent == Some(last_path);
+                let starts = vertices.start..vertices.end.saturating_sub(1);
+                let mut kept =
+                    starts.clone().filter(|&start| geometry.vertex(start) != geometry.vertex(start + 1)).peekable();
+                let rises =
+                    |&start: &u32| heights.is_some_and(|z| (z[start as usize] - z[start as usize + 1]).abs() > 0.0);
+                let upright = (kept.peek().is_none() && !continues).then(|| starts.clone().find(rises)).flatten();
+                for start in kept.chain(upright) {
+                    let ends = [start, start + 1];
+                    segments.push(ends.map(|at| geometry.vertex(at)), input.has_radii().then(|| layout.radius(ends)));
+                    first_vertices.push(start);
                 }
-                last_path = if is_point && !continues { NONE } else { path };
+                let own = before..segments.len() as u32;
+                last_path = if own.is_empty() && !continues { NONE } else { path };
+                match all.last_mut() {
+                    Some(line) if continues => (line.segments.end, line.vertices.end) = (own.end, vertices.end),
+                    _ if own.is_empty() => points += usize::from(!vertices.is_empty() && parent.is_none()),
+                    _ => all.push(Line { feature, segments: own, vertices }),
+                }
             }
         }
-        let mut lines = Self { segments: segments.brought_to_scale(measure), all, points, starts: Vec::new(), measure };
-        let edge_length = |edge: [u32; 2]| {
-            let ends = edge.map(|at| in_space(&features.coordinates[at as usize]));
-            lines.measured(ends.map(|[x, y, z]| [x, y, z * measure.height_factor]), 1.0)
-        };
-        let lengths = crate::features::lengths::from_starts(features.coordinates.len(), layout, edge_length);
-        lines.starts = parallel::collect(first_vertices.len(), |at| lengths.0[first_vertices[at] as usize]);
+        let mut lines = Self { segments, all, points, first_vertices, starts: Vec::new(), geometry, heights, measure };
+        let edge_length = |edge: [u32; 2]| lines.measured(edge.map(|at| in_space(geometry.vertex(at))), 1.0);
+        let lengths = crate::features::lengths::from_starts(geometry.vertex_count(), layout, edge_length);
+        lines.starts = parallel::collect(lines.segments.len(), |at| lengths.0[lines.first_vertices[at] as usize]);
         lines
     }
 
-    /// From the start of an edge to a parameter, in the unit of the rows.
+    /// From the start of an edge to a parameter.
     #[inline(always)]
-    fn measured(&self, [start, end]: [Vector<3>; 2], share: f64) -> f64 {
-        match self.measure {
-            Measure { projection: None, on_earth: None, scale, .. } => share * length(sub(end, start)) * scale,
-            _ => self.on_ground(Segment::new([start[0], start[1]], [end[0], end[1]]), share),
+    pub fn measured(&self, [start, end]: [Vector<3>; 2], share: f64) -> f64 {
+        match self.measure.is_on_ground {
+            true => self.measure.ground_length(Segment::new([start[0], start[1]], [end[0], end[1]]), share),
+            false => share * length(sub(end, start)),
         }
-    }
-
-    fn on_ground(&self, edge: Segment2<f64>, share: f64) -> f64 {
-        let Some(projection) = &self.measure.projection else { return stretch::length(edge, share) };
-        projection.ground_distance(edge.start, along(edge.start, sub(edge.end, edge.start), share)).unwrap_or(f64::NAN)
     }
 
     fn on_segment(&self, segment: u32, share: f64) -> f64 {
@@ -228,19 +148,67 @@ impl<'m> Lines<'m> {
         if length > 0.0 { length } else { 0.25 * f64::EPSILON * self.on_segment(first, 1.0) }
     }
 
-    /// With its height as it is measured.
+    /// In plan its z is 0.
     pub fn point(&self, segment: u32, share: f64) -> Vector<3> {
         match self.measure {
-            Measure { on_earth: Some(_), projection: None, .. } => {
+            Measure { on_earth: Some(_), projection: None, is_shifted: false, .. } => {
                 in_space(&stretch::point(self.segments.flat(segment), share))
             }
             _ => self.segments.beam(segment).point(share),
         }
     }
 
-    /// In the layer's own coordinates.
-    pub fn restored(&self, mut point: Vector<3>) -> Vector<3> {
-        restore_height(&mut point, self.measure);
-        point
+    /// Whether the join is in plan, and the rows still have a z.
+    pub fn keeps_heights(&self) -> bool {
+        self.heights.is_some()
+    }
+
+    /// The z and m of a vertex. They are NaN where it has none.
+    #[inline]
+    fn profile(&self, vertex: u32) -> Profile {
+        let value = |values: Option<&[f64]>| values.map_or(f64::NAN, |values| values[vertex as usize]);
+        [value(self.heights), value(self.geometry.measures.as_deref())]
+    }
+
+    fn profile_within(&self, segment: u32, share: f64) -> Profile {
+        let first = self.first_vertices[segment as usize];
+        let [start, end] = [self.profile(first), self.profile(first + 1)];
+        [0, 1].map(|at| start[at] + share * (end[at] - start[at]))
+    }
+
+    /// The first and the last whole vertex of a stretch. The first is beyond the last if it lies within one segment.
+    fn whole_vertices(&self, line: &Line, from: Spot, to: Spot) -> [u32; 2] {
+        let after = |segment: u32| self.first_vertices[segment as usize] + 1;
+        // Whatever is upright at a cut goes with the stretch that follows.
+        let first = match from {
+            Spot(segment, 0.0) if segment == line.segments.start => line.vertices.start,
+            Spot(segment, 0.0) => after(segment - 1),
+            Spot(segment, _) => after(segment),
+        };
+        let last = match to {
+            Spot(segment, 0.0) if segment == line.segments.end => line.vertices.end - 1,
+            Spot(segment, 0.0) => after(segment - 1),
+            Spot(segment, _) => after(segment) - 1,
+        };
+        [first, last]
+    }
+
+    /// The z and m at both ends of a stretch.
+    pub fn end_profiles(&self, line: &Line, from: Spot, to: Spot) -> [Profile; 2] {
+        let vertices = self.whole_vertices(line, from, to);
+        [(from, vertices[0]), (to, vertices[1])].map(|(Spot(segment, share), vertex)| match share {
+            0.0 => self.profile(vertex),
+            _ => self.profile_within(segment, share),
+        })
+    }
+
+    /// The vertices of a stretch but for its two ends, each with its z and m.
+    pub fn inner_vertices(&self, line: &Line, from: Spot, to: Spot) -> impl Iterator<Item = (Vector<3>, Profile)> {
+        let [first, last] = self.whole_vertices(line, from, to);
+        let inner = first + u32::from(from.1 == 0.0)..last + u32::from(to.1 != 0.0);
+        inner.map(|vertex| (in_space(self.geometry.vertex(vertex)), self.profile(vertex)))
     }
 }
+
+/// A z that the coordinates leave out, and an m.
+pub(super) type Profile = [f64; 2];

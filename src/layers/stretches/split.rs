@@ -2,20 +2,19 @@
 
 use super::Stretch;
 use super::nodes::{End, Nodes};
-use super::pairs::{self, Targets, in_degrees};
-use super::shapes::{Lines, Segments, Spot};
+use super::pairs::{self, Targets};
+use super::shapes::{Lines, Spot};
+use super::stops::Stops;
+use crate::Engine;
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
-use crate::features::Features;
-use crate::features::layer::NONE;
-use crate::geodesy::Edges;
-use crate::geometry::vector::{Vector, greater};
+use crate::geometry::vector::{Vector, greater, largest, sub};
 use crate::layers::join::Limit;
-use crate::layers::measure::Measure;
-use crate::query::KNearest;
+use crate::layers::place::rounding;
+use crate::layers::segments::Segments;
+use crate::layout::NONE;
 use crate::reference::ray::{Beam, Cut, Mark};
 use crate::reference::sign::folds_back;
-use crate::{Engine, Segment2, Segment3};
 
 /// A cut that is not at the start of a line or at its end.
 #[derive(Clone, Copy)]
@@ -33,14 +32,29 @@ pub(super) struct Network {
     /// Two for each piece.
     pub piece_nodes: Vec<[u32; 2]>,
     pub nodes: Vec<Vector<3>>,
+    /// For each piece, whether it runs on to its nodes from ends that stop short of them. It is empty if none does.
+    extensions: Vec<[bool; 2]>,
+    /// At how many places lines pass over each other, and so have nodes of their own.
+    pub bridges: usize,
+}
+
+impl Network {
+    pub fn of_stretches(pieces: Vec<Stretch>) -> Self {
+        Self { pieces, ..Self::default() }
+    }
+
+    pub fn is_extended(&self, piece: usize) -> [bool; 2] {
+        self.extensions.get(piece).copied().unwrap_or_default()
+    }
 }
 
 pub(super) struct Split<'s> {
     pub lines: &'s Lines<'s>,
     /// None if the lines cut each other.
-    pub edges: Option<&'s Segments>,
-    /// Each a segment with a point that is on it to within rounding, sorted by segment.
-    pub stops: &'s [(u32, Vector<3>)],
+    pub edges: Option<&'s Segments<'s>>,
+    pub stops: &'s Stops,
+    /// Lines whose heights differ by more than this pass over each other.
+    pub headroom: f64,
     pub limit: Limit,
 }
 
@@ -83,8 +97,9 @@ impl Split<'_> {
 
     /// Adds each distinct place of one segment, in order. Its end counts as the start of the next.
     fn notches(&self, segment: u32, mut cuts: Vec<(Mark, End)>, notches: &mut Vec<Notch>) {
-        let (beam, first) = (self.lines.segments.beam(segment), self.stops.partition_point(|stop| stop.0 < segment));
-        for &(_, point) in self.stops[first..].iter().take_while(|stop| stop.0 == segment) {
+        let (beam, first) =
+            (self.lines.segments.beam(segment), self.stops.cuts.partition_point(|stop| stop.0 < segment));
+        for &(_, point) in self.stops.cuts[first..].iter().take_while(|stop| stop.0 == segment) {
             cuts.push((beam.mark(beam.cut_at(point)), End::at(point)));
         }
         cuts.sort_by(|p, q| beam.order(&p.0, &q.0).then(q.1.crossing.cmp(&p.1.crossing)));
@@ -138,7 +153,7 @@ impl Split<'_> {
     /// Adds the stops of the segments that nothing crosses.
     fn add_lone_stops(&self, notches: &mut Vec<Notch>) {
         let crossed = notches.len();
-        for segment in self.stops.chunk_by(|p, q| p.0 == q.0).map(|own| own[0].0) {
+        for segment in self.stops.cuts.chunk_by(|p, q| p.0 == q.0).map(|own| own[0].0) {
             let first_inner =
                 notches[..crossed].partition_point(|notch| (notch.segment, notch.share) <= (segment, 0.0));
             if notches[..crossed].get(first_inner).is_none_or(|notch| notch.segment != segment) {
@@ -150,24 +165,44 @@ impl Split<'_> {
         }
     }
 
-    fn pieces(&self, mut notches: &[Notch], edges: &Segments) -> Network {
+    fn pieces(&self, mut notches: &[Notch], edges: &Segments<'_>) -> Network {
         let (segments, mut ends, mut network) = (&self.lines.segments, Vec::new(), Network::default());
+        // Pairs of ends that only rounding parts, so that the piece between them is none.
+        let mut blurred = Vec::new();
         for (own, line) in self.lines.all.iter().map(|line| &line.segments).zip(0..) {
-            let inner = notches
-                .split_off(..notches.iter().take_while(|notch| notch.segment < own.end).count())
-                .unwrap_or_default();
-            let last = Notch { segment: own.end, share: 0.0, end: End::at(segments.ends(own.end - 1)[1]) };
-            let mut from = Spot(own.start, 0.0);
-            ends.push(End::at(segments.ends(own.start)[0]));
+            let count = notches.iter().take_while(|notch| notch.segment < own.end).count();
+            let inner = notches.split_off(..count).unwrap_or_default();
+            let joined = self.stops.joined_ends.get(line as usize).copied().unwrap_or_default();
+            let [start, end] = [segments.ends(own.start)[0], segments.ends(own.end - 1)[1]];
+            let last = Notch { segment: own.end, share: 0.0, end: End::at(joined[1].unwrap_or(end)) };
+            let (mut from, first_piece) = (Spot(own.start, 0.0), network.pieces.len());
+            ends.push(End::at(joined[0].unwrap_or(start)));
             for &Notch { segment, share, end } in inner.iter().chain([&last]) {
-                network.pieces.push(Stretch { line, key: 0, from, to: Spot(segment, share) });
-                network.piece_nodes.push([ends.len() as u32 - 1, ends.len() as u32]);
+                let (to, numbers) = (Spot(segment, share), [ends.len() as u32 - 1, ends.len() as u32]);
+                let is_cut = share > 0.0 || from.1 > 0.0;
+                let is_blurred =
+                    is_cut && to.as_end().0 == from.0 && self.is_blurred(from.0, [ends[ends.len() - 1], end]);
                 ends.push(end);
-                from = Spot(segment, share);
+                if !is_blurred || (segment == own.end && network.pieces.len() == first_piece) {
+                    network.pieces.push(Stretch { line, key: 0, from, to });
+                    network.piece_nodes.push(numbers);
+                } else {
+                    blurred.push(numbers);
+                }
+                from = to;
+            }
+            if joined != [None; 2] {
+                network.extensions.resize(network.pieces.len(), [false; 2]);
+                network.extensions[first_piece][0] = joined[0].is_some();
+                network.extensions[network.pieces.len() - 1][1] = joined[1].is_some();
             }
         }
-        let (leaders, mut numbers) =
-            (Nodes { ends: &ends, sides: [segments, edges] }.leaders(), vec![NONE; ends.len()]);
+        let mut leaders = Nodes { ends: &ends, sides: [segments, edges] }.leaders();
+        merge(&mut leaders, &blurred);
+        if self.lines.keeps_heights() {
+            network.bridges = self.part_levels(&network, &mut leaders);
+        }
+        let mut numbers = vec![NONE; ends.len()];
         for end in network.piece_nodes.as_flattened_mut() {
             let leader = leaders[*end as usize] as usize;
             if numbers[leader] == NONE {
@@ -178,30 +213,51 @@ impl Split<'_> {
         }
         network
     }
+
+    /// Crossings are exact, so only equal coordinates make two of them one. A stop is known only to its rounding.
+    fn is_blurred(&self, segment: u32, [first, second]: [End; 2]) -> bool {
+        let apart = largest(sub(second.point, first.point));
+        let has_stop = || {
+            let own = self.stops.cuts[self.stops.cuts.partition_point(|stop| stop.0 < segment)..].iter();
+            own.take_while(|stop| stop.0 == segment).any(|stop| stop.1 == first.point || stop.1 == second.point)
+        };
+        apart == 0.0 || (apart <= rounding(&self.lines.segments.beam(segment)) && has_stop())
+    }
+
+    /// Gives a bridge another leader than the road below it. Returns at how many places it has done so.
+    fn part_levels(&self, network: &Network, leaders: &mut [u32]) -> usize {
+        let mut levels = Vec::with_capacity(2 * network.pieces.len());
+        for (piece, ends) in network.pieces.iter().zip(&network.piece_nodes) {
+            let profiles = self.lines.end_profiles(&self.lines.all[piece.line as usize], piece.from, piece.to);
+            levels.extend([0, 1].map(|at| (leaders[ends[at] as usize], profiles[at][0], ends[at])));
+        }
+        levels.sort_unstable_by(|p, q| p.0.cmp(&q.0).then(p.1.total_cmp(&q.1)));
+        let mut bridges = 0;
+        // A line with no heights could be on any level, so its place stays one node.
+        for place in levels.chunk_by(|p, q| p.0 == q.0).filter(|place| place.iter().all(|end| !end.1.is_nan())) {
+            let storeys = Vec::from_iter(place.chunk_by(|below, above| above.1 - below.1 <= self.headroom));
+            if storeys.len() > 1 {
+                bridges += 1;
+                storeys.iter().for_each(|storey| storey.iter().for_each(|end| leaders[end.2 as usize] = storey[0].2));
+            }
+        }
+        bridges
+    }
 }
 
-/// For each point that has a line within reach: the nearest segment, and the place on it. They are sorted by segment.
-pub(super) async fn stops(
-    (engine, progress): (&Engine, &Progress<'_>),
-    (lines, points): (&Lines<'_>, &Segments),
-    (names, measure): ([&str; 2], &Measure),
-) -> Result<Vec<(u32, Vector<3>)>> {
-    let (nearest, segments) = (KNearest::new(1).within(measure.within.unwrap_or(0.0)), &lines.segments);
-    let found: Vec<(u32, f64)> = if measure.on_earth.is_some() {
-        let places = Vec::from_iter((0..points.len() as u32).map(|point| points.flat(point).start));
-        let a = in_degrees(names[0], Features::segments(segments.set::<Segment2<f64>>()), measure)?;
-        let b = in_degrees(names[1], Features::points(&places), measure)?;
-        let join = engine.join_features(nearest, b.features(), a.features()).on_earth(Edges::Straight).limit(u64::MAX);
-        let hits = join.collect().within(progress).await?;
-        hits.iter().filter_map(|hit| Some((hit.b, a.locate(hit.vertices?[1], hit.result.t)?.0))).collect()
-    } else if segments.dimensions == 2 {
-        let join = engine.join(nearest, points.set::<Segment2<f64>>(), segments.set()).limit(u64::MAX);
-        join.collect().within(progress).await?.iter().map(|hit| (hit.b, hit.result.t)).collect()
-    } else {
-        let join = engine.join(nearest, points.set::<Segment3<f64>>(), segments.set()).limit(u64::MAX);
-        join.collect().within(progress).await?.iter().map(|hit| (hit.b, hit.result.t)).collect()
+/// Gives the two ends of each pair, and all that they lead or follow, one leader.
+fn merge(leaders: &mut [u32], pairs: &[[u32; 2]]) {
+    let root = |leaders: &[u32], mut end: u32| {
+        while leaders[end as usize] != end {
+            end = leaders[end as usize];
+        }
+        end
     };
-    let mut stops = Vec::from_iter(found.into_iter().map(|(segment, share)| (segment, lines.point(segment, share))));
-    stops.sort_by_key(|&(segment, _)| segment);
-    Ok(stops)
+    for pair in pairs {
+        let [first, second] = pair.map(|end| root(leaders, end));
+        leaders[first.max(second) as usize] = first.min(second);
+    }
+    for end in (0..leaders.len()).filter(|_| !pairs.is_empty()) {
+        leaders[end] = root(leaders, end as u32);
+    }
 }

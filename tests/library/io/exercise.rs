@@ -46,9 +46,9 @@ fn zipped(loose: &[u8]) -> Option<Vec<u8>> {
 
 /// What a join does with a layer before it searches.
 fn prepare(layer: &Layer) {
-    let _ =
-        (layer.by_feature::<2>(), layer.by_feature::<3>(), layer.by_segment::<2>(true), layer.by_segment::<3>(true));
-    assert!(layer.crs.projection().is_none_or(|projection| !projection.worst_scale(layer).is_nan()));
+    let _ = (layer.features::<2>().map(|features| features.paths().is_ok()), layer.features::<3>());
+    let points = Vec::from_iter(layer.coordinates().chunks(layer.dimensions()).take(9).map(|at| [at[0], at[1]]));
+    assert!(layer.crs.projection().is_none_or(|projection| !projection.worst_scale(&points).is_nan()));
 }
 
 fn exercise_system(definition: &str) {

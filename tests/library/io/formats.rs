@@ -207,10 +207,7 @@ fn gltf_nodes_place_their_meshes_in_f64() {
         assert!(
             segments[0].end.iter().zip([5_412_345.678, 2.0, 0.0]).all(|(found, wanted)| (found - wanted).abs() < 1e-8)
         );
-        assert_eq!(
-            (segments[5].start, layer.by_feature::<3>().unwrap().label(1).1),
-            ([5_412_345.678, 0.0, 7.0], Some("roof"))
-        );
+        assert_eq!((segments[5].start, layer.feature_names().get(1)), ([5_412_345.678, 0.0, 7.0], Some("roof")));
     }
 }
 
@@ -233,7 +230,7 @@ fn skeletons_in_a_folder_or_an_archive_are_one_layer() {
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     for layer in [Reader::default().layer(folder.path()).unwrap(), read("cells.zip", samples::zip(&files))] {
         assert_eq!((names(&layer).as_str(), layer.vertex_ids()), ("a:2 b:2", Some(&[[0, 1], [2, 3]][..])));
-        assert_eq!(layer.by_feature::<3>().unwrap().label(1), (1, Some("b")));
+        assert_eq!((layer.features::<3>().unwrap().len(), layer.feature_names().get(1)), (2, Some("b")));
     }
     #[cfg(unix)]
     {

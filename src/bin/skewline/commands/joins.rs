@@ -7,15 +7,14 @@ use crate::reading;
 use anyhow::{Context, Result, ensure};
 use skewline::io;
 use skewline::layers::front_end::Question;
-use skewline::layers::{self, By, Input, Obstacle, Options};
+use skewline::layers::{self, Input, Obstacle, Options};
 use std::path::PathBuf;
 
 /// `near`, `nearest` and `cross`. `options` has the flags that only one of them takes.
 pub fn lines(device: &Device, question: Question, flags: &args::Layers, options: Options) -> Result<()> {
     let options = flags.added_to(options);
-    let reading = |side: usize, reading: &mut io::Options| {
-        reading.radii = options.radii && (side == 0 || !options.faces);
-        reading.points = options.points || options.by == By::Feature;
+    let reading = |_, reading: &mut io::Options| {
+        reading.radii = options.radii;
         reading.attributes = !flags.still.keep.is_empty();
     };
     let (session, a, b) = flags.still.files.read(device, reading, |reader, source| reader.layer(source))?;
@@ -24,7 +23,8 @@ pub fn lines(device: &Device, question: Question, flags: &args::Layers, options:
 
 pub fn cast(device: &Device, flags: &args::Cast) -> Result<()> {
     let reading = |side: usize, reading: &mut io::Options| {
-        (reading.rays, reading.radii, reading.points) = (side == 0, side == 1 && flags.radii, flags.points);
+        reading.rays = side == 0;
+        reading.radii = side == 1 && flags.radii;
         reading.attributes = !flags.still.keep.is_empty();
     };
     let (session, rays, b) = flags.still.files.read(device, reading, |reader, source| reader.layer(source))?;
@@ -35,7 +35,7 @@ pub fn cast(device: &Device, flags: &args::Cast) -> Result<()> {
 /// `clip` and `split`.
 pub fn stretches(device: &Device, flags: &args::StillFiles, options: &Options, is_split: bool) -> Result<()> {
     let reading = |side: usize, reading: &mut io::Options| {
-        (reading.radii, reading.points) = (options.radii && (side == 0 || !options.faces), true);
+        reading.radii = options.radii;
         reading.attributes = if flags.keep.is_empty() { side == 0 } else { flags.keep != ["none"] };
     };
     let (session, a, b) = flags.files.read(device, reading, |reader, source| reader.layer(source))?;

@@ -5,7 +5,7 @@ mod placement;
 
 use super::expand::Budget;
 use super::json::located;
-use super::{Document, Mesh, Reader};
+use super::{Document, MeshBuilder, Reader};
 use crate::io::messages::{counted, quoted};
 use anyhow::{Context, Result, ensure};
 use base64::Engine;
@@ -18,7 +18,7 @@ use std::borrow::Cow;
 /// About what a corner costs in memory, since a few nodes can repeat a large mesh many times.
 const CORNER_BYTES: usize = 64;
 
-pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
+pub fn read(document: &Document, reader: &Reader) -> Result<MeshBuilder> {
     let (text, embedded) = split(&document.bytes)?;
     let scene = outline::validated(&text, |note| reader.note(format!("{}: {note}", document.name)))?;
     let placements: Placements = serde_json::from_slice(&text).map_err(|error| located(&error))?;
@@ -60,7 +60,7 @@ pub fn read(document: &Document, reader: &Reader) -> Result<Mesh> {
         }
         pending.extend(Vec::from_iter(node.children()).into_iter().rev().map(|child| (child, affine)));
     }
-    let (mut mesh, mut clouds) = (Mesh::default(), 0);
+    let (mut mesh, mut clouds) = (MeshBuilder::new(&document.name), 0);
     for (name, shape, affine) in placed {
         mesh.objects.push((mesh.path_count(), name.into()));
         for primitive in shape.primitives() {
@@ -113,7 +113,7 @@ fn check(accessor: &Accessor<'_>) -> Result<()> {
     Ok(())
 }
 
-fn add(mesh: &mut Mesh, primitive: &Primitive<'_>, affine: &Affine, buffers: &[Bytes<'_>]) -> Result<()> {
+fn add(mesh: &mut MeshBuilder, primitive: &Primitive<'_>, affine: &Affine, buffers: &[Bytes<'_>]) -> Result<()> {
     let (positions, indices) =
         (primitive.get(&Semantic::Positions).context("it has no positions")?, primitive.indices());
     ensure!(

@@ -44,17 +44,22 @@ pub fn validated(text: &[u8], note: impl Fn(String)) -> Result<gltf::Document> {
     if let Some(needed) = outline.extensions_required.iter().find(may_move) {
         bail!("it needs the extension {}; export it again without compression or instancing", quoted(needed));
     }
+    ensure!(
+        !outline.extensions_used.iter().any(|name| name.contains("instancing")),
+        "it repeats meshes by GPU instancing; export it again with the instances as nodes"
+    );
     for unused in outline.extensions_used.iter().filter(may_move) {
-        note(format!(
-            "its extension {} is not applied, so what that would move or repeat is read as it is stored",
-            quoted(unused)
-        ));
+        note(format!("its extension {} is not needed, and is not applied", quoted(unused)));
     }
-    let is_morphed = |weights: &Option<Vec<f32>>| weights.iter().flatten().any(|&weight| weight != 0.0);
-    let posed = outline.nodes.iter().filter(|node| node.skin.is_some() || is_morphed(&node.weights)).count()
-        + outline.meshes.iter().filter(|mesh| is_morphed(&mesh.weights)).count();
-    if posed > 0 {
-        note(format!("skins and morphs are not applied, which leaves {} unposed", counted(posed, "shape")));
+    let is_morphed = |node: &json::Node| {
+        let of_mesh = node.mesh.and_then(|mesh| outline.meshes.get(mesh.value())?.weights.as_ref());
+        node.weights.as_ref().or(of_mesh).into_iter().flatten().any(|&weight| weight != 0.0)
+    };
+    if let Some(node) = outline.nodes.iter().position(is_morphed) {
+        bail!("node {node} is shaped by morph weights; apply its shape keys, and export it again");
+    }
+    if let skinned @ 1.. = outline.nodes.iter().filter(|node| node.skin.is_some()).count() {
+        note(format!("skins are not applied, which leaves {} in the pose of binding", counted(skinned, "shape")));
     }
     outline.nodes.iter_mut().for_each(|node| (node.camera, node.skin) = (None, None));
     for primitive in outline.meshes.iter_mut().flat_map(|mesh| &mut mesh.primitives) {

@@ -4,9 +4,9 @@ use super::ParquetFile;
 use super::column::{Cell, Column};
 use crate::io::messages::quoted;
 use crate::io::read::json::located;
-use crate::io::read::layer::Vertex;
 use crate::io::read::table::Records;
-use crate::io::read::{Crs, Layer, Reader, naming, wkb};
+use crate::io::read::{Crs, LayerBuilder, Reader, naming, wkb};
+use crate::store::Vertex;
 use anyhow::{Context, Result, bail};
 use parquet::basic::LogicalType;
 use serde_json::Value;
@@ -58,7 +58,7 @@ impl Geometry {
         })
     }
 
-    pub fn read(self, file: &ParquetFile, reader: &Reader) -> Result<Layer> {
+    pub fn read(self, file: &ParquetFile, reader: &Reader) -> Result<LayerBuilder> {
         let leaf = |name: &str| {
             let at = file
                 .leaves()
@@ -70,14 +70,15 @@ impl Geometry {
             || format!("its geometry column {} is missing, or is not {}", quoted(&self.column), self.encoding);
         let mut cells = match self.encoding.as_str() {
             "wkb" => Cells::Wkb(leaf(&self.column).with_context(missing)?),
-            _ => {
-                Cells::Nested(Box::new([leaf("x").with_context(missing)?, leaf("y").with_context(missing)?]), leaf("z"))
-            }
+            _ => Cells::Nested(
+                Box::new([leaf("x").with_context(missing)?, leaf("y").with_context(missing)?]),
+                Box::new([leaf("z"), leaf("m")]),
+            ),
         };
         let (leaves, names) = file.plain_columns();
         let mut naming =
             naming::fields(&names, reader)?.map(|field| field.map(|at| (Column::new(file, leaves[at]), String::new())));
-        let mut layer = Layer::new(&file.name, 3);
+        let mut layer = LayerBuilder::of_map(&file.name);
         for number in 0..file.rows {
             let mut add = || {
                 cells.add_next(&mut layer, &self.encoding)?;
@@ -90,14 +91,9 @@ impl Geometry {
         }
         if reader.options.attributes {
             let is_geometry = |name: &str| name == self.column || Some(name) == self.boxes.as_deref();
-            layer.attributes = file.attributes(&is_geometry)?.unwrap_or_default().into();
+            layer.about.attributes = file.attributes(&is_geometry)?.unwrap_or_default().into();
         }
-        if self.has_geodesic_edges {
-            reader.note(format!(
-                "{}: it says that its edges follow the globe; `edges=geodesic` takes them so",
-                file.name
-            ));
-        }
+        layer.about.has_geodesic_edges = self.has_geodesic_edges;
         layer.crs = self.crs;
         Ok(layer)
     }
@@ -105,14 +101,14 @@ impl Geometry {
 
 enum Cells<'f> {
     Wkb(Column<'f>),
-    /// x and y, and z if there is one.
-    Nested(Box<[Column<'f>; 2]>, Option<Column<'f>>),
+    /// x and y, and z and m if it has them.
+    Nested(Box<[Column<'f>; 2]>, Box<[Option<Column<'f>>; 2]>),
 }
 
 impl Cells<'_> {
-    fn add_next(&mut self, layer: &mut Layer, encoding: &str) -> Result<()> {
-        let (xy, z) = match self {
-            Self::Nested(xy, z) => (xy, z),
+    fn add_next(&mut self, layer: &mut LayerBuilder, encoding: &str) -> Result<()> {
+        let (xy, more) = match self {
+            Self::Nested(xy, more) => (xy, more),
             Self::Wkb(column) => match column.next()? {
                 Cell::Null => return Ok(()),
                 Cell::Bytes(bytes) => return wkb::add(layer, bytes.data()),
@@ -122,13 +118,15 @@ impl Cells<'_> {
         // Each vertex, with how many lists it shares with the one before.
         let (mut vertices, mut shared) = (Vec::<(Vertex, i16)>::new(), 0);
         loop {
-            let height = z.as_mut().map(Column::next).transpose()?;
-            match (xy[0].next()?, xy[1].next()?, height) {
+            let [z, m] = more.each_mut().map(|column| match column.as_mut().map(Column::next).transpose()? {
+                Some(Cell::Float(value)) => anyhow::Ok(Some(value)),
+                _ => Ok(None),
+            });
+            match (xy[0].next()?, xy[1].next()?) {
                 // An empty point is all NaN.
-                (Cell::Float(x), Cell::Float(y), _) if x.is_nan() && y.is_nan() && encoding.ends_with("point") => {}
-                (Cell::Float(x), Cell::Float(y), Some(Cell::Float(z))) => vertices.push(((x, y, Some(z)), shared)),
-                (Cell::Float(x), Cell::Float(y), _) => vertices.push(((x, y, None), shared)),
-                (Cell::Null, Cell::Null, _) => {}
+                (Cell::Float(x), Cell::Float(y)) if x.is_nan() && y.is_nan() && encoding.ends_with("point") => {}
+                (Cell::Float(x), Cell::Float(y)) => vertices.push(((x, y, z?, m?), shared)),
+                (Cell::Null, Cell::Null) => {}
                 _ => bail!("its coordinates are not floats"),
             }
             shared = xy[0].shared_lists();
@@ -139,7 +137,7 @@ impl Cells<'_> {
     }
 }
 
-fn add_nested(layer: &mut Layer, encoding: &str, vertices: &[(Vertex, i16)]) -> Result<()> {
+fn add_nested(layer: &mut LayerBuilder, encoding: &str, vertices: &[(Vertex, i16)]) -> Result<()> {
     /// The runs that lie in one list at this depth.
     fn lists(vertices: &[(Vertex, i16)], depth: i16) -> impl Iterator<Item = &[(Vertex, i16)]> {
         vertices.chunk_by(move |_, &(_, shared)| shared >= depth)
@@ -148,7 +146,7 @@ fn add_nested(layer: &mut Layer, encoding: &str, vertices: &[(Vertex, i16)]) -> 
         vertices.iter().map(|&(vertex, _)| vertex)
     }
     match encoding {
-        "point" | "multipoint" => path(vertices).for_each(|point| layer.push_point(Ok(point))),
+        "point" | "multipoint" => path(vertices).try_for_each(|point| layer.push_point(point))?,
         "linestring" => layer.push_line(path(vertices))?,
         "multilinestring" => lists(vertices, 2).try_for_each(|line| layer.push_line(path(line)))?,
         "polygon" => layer.push_polygon(lists(vertices, 2).map(path))?,

@@ -11,7 +11,7 @@ use column::Column;
 use super::attributes::{Attributes, Kind};
 use super::expand::Budget;
 use super::table::{Records, Table, Visit};
-use super::{Document, Layer, Reader, segment_table};
+use super::{Document, LayerBuilder, Reader, segment_table};
 use anyhow::{Context, Result, ensure};
 use guard::{GuardedBytes, VALUE_BYTES};
 use parquet::file::reader::{FileReader, SerializedFileReader};
@@ -62,7 +62,7 @@ impl ParquetFile {
     }
 
     /// None unless it is GeoParquet.
-    pub fn geometries(&self, reader: &Reader) -> Result<Option<Layer>> {
+    pub fn geometries(&self, reader: &Reader) -> Result<Option<LayerBuilder>> {
         geoparquet::Geometry::find(self)?.map(|geometry| geometry.read(self, reader)).transpose()
     }
 
@@ -129,7 +129,7 @@ impl Records for ParquetFile {
                 column.iter_mut().try_for_each(|column| column.next_text(&mut text))?;
                 cells.push_field(text.as_bytes());
             }
-            if visit(&mut cells)? {
+            if visit(&mut cells, &mut Vec::new())? {
                 break;
             }
         }
@@ -137,7 +137,7 @@ impl Records for ParquetFile {
     }
 }
 
-pub fn layer(document: Document, reader: &Reader) -> Result<Layer> {
+pub fn layer(document: Document, reader: &Reader) -> Result<LayerBuilder> {
     let file = ParquetFile::open(document, reader)?;
     // Mapped columns say that the table's own numbers are wanted.
     match geoparquet::Geometry::find(&file)?

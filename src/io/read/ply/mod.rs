@@ -4,9 +4,9 @@
 
 mod header;
 
-use super::layer::in_range;
-use super::{Document, Mesh, Reader};
+use super::{Document, MeshBuilder, Reader};
 use crate::io::messages::{counted, quoted};
+use crate::store::in_range;
 use anyhow::{Context, Result, bail, ensure};
 use header::{Element, Encoding, Header, Number};
 
@@ -97,12 +97,13 @@ fn decoded(document: Document, reader: &Reader) -> Result<Vec<u8>> {
     if is_binary { Ok(document.bytes) } else { Ok(document.into_text(reader)?.into_bytes()) }
 }
 
-pub fn read(document: Document, reader: &Reader) -> Result<Mesh> {
+pub fn read(document: Document, reader: &Reader) -> Result<MeshBuilder> {
+    let mut mesh = MeshBuilder::new(&document.name);
     let bytes = decoded(document, reader)?;
     let header = Header::parse(&bytes).context("its PLY header")?;
     let count = header.elements.iter().find(|element| element.name == "vertex").context("it has no vertices")?.count;
     let mut body = Body { rest: &bytes[header.bytes..], encoding: header.encoding, line: header.lines };
-    let (mut mesh, mut values) = (Mesh::default(), Values::default());
+    let mut values = Values::default();
     for element in &header.elements {
         let kind = &element.name;
         check_properties(element)?;
@@ -137,7 +138,7 @@ fn check_properties(element: &Element) -> Result<()> {
     }
 }
 
-fn add(mesh: &mut Mesh, kind: &str, Values { scalars, corners }: &Values, vertex_count: usize) -> Result<()> {
+fn add(mesh: &mut MeshBuilder, kind: &str, Values { scalars, corners }: &Values, vertex_count: usize) -> Result<()> {
     let id = |&value: &f64| {
         let is_vertex = f64::from(value as u32) == value && (value as usize) < vertex_count;
         is_vertex
@@ -147,7 +148,7 @@ fn add(mesh: &mut Mesh, kind: &str, Values { scalars, corners }: &Values, vertex
     match kind {
         "vertex" => {
             ensure!(scalars.iter().copied().all(in_range), "it has a value that is NaN, infinite or larger than 1e30");
-            mesh.vertices.push(*scalars);
+            mesh.push_vertex(*scalars)?;
         }
         "edge" => mesh.push(&[id(&scalars[0])?, id(&scalars[1])?], false),
         "face" => {

@@ -2,14 +2,16 @@
 
 mod columns;
 mod dialect;
+mod in_memory;
 mod number;
 mod quotes;
 mod records;
 mod row;
 
 pub use columns::{Column, key};
+pub use in_memory::{MemoryColumn, MemoryTable};
 pub use records::{Records, Visit};
-pub use row::Row;
+pub use row::{Row, Typed};
 
 use super::parquet::ParquetFile;
 use super::text::line_at;
@@ -131,7 +133,7 @@ impl<'t> Table<'t> {
                     continue;
                 }
             }
-            let row = Row { cells: &cells, offset, marks };
+            let row = Row { cells: &cells, typed: &[], offset, marks };
             let surplus = cells.len() > width
                 && !self.schema.is_swc
                 && cells.iter().skip(width).any(|cell| !cell.trim_ascii().is_empty());

@@ -1,5 +1,6 @@
 //! The rows of a binary file as those of a text table, so that every reader of tables takes both.
 
+use super::Typed;
 use super::dialect::Dialect;
 use super::number::Marks;
 use super::{Column, Row, Schema, Table};
@@ -11,10 +12,14 @@ use csv::ByteRecord;
 use std::collections::BTreeSet;
 
 /// Gives true to stop the scan.
-pub type Visit<'v> = &'v mut dyn FnMut(&mut ByteRecord) -> Result<bool>;
+pub type Visit<'v> = &'v mut dyn FnMut(&mut ByteRecord, &mut Vec<Typed>) -> Result<bool>;
 
 pub trait Records {
     fn names(&self) -> Vec<String>;
+
+    fn is_in_memory(&self) -> bool {
+        false
+    }
 
     /// Visits each row. Cells that were not `asked` for may be empty, or missing from its end.
     fn scan(&self, asked: &BTreeSet<usize>, visit: Visit<'_>) -> Result<()>;
@@ -44,6 +49,10 @@ impl<'t> Table<'t> {
         Self::new(name.into(), String::new(), Some(Box::new(records)), dialect, reader, schema)
     }
 
+    pub fn is_in_memory(&self) -> bool {
+        self.records.as_ref().is_some_and(|records| records.is_in_memory())
+    }
+
     /// As [`Records::attributes`], for a table with a header.
     pub fn typed_attributes(&self, taken: &[Column]) -> Result<Option<Attributes>> {
         let Some((records, header)) = self.records.as_ref().zip(self.dialect.header.as_ref()) else { return Ok(None) };
@@ -58,7 +67,9 @@ impl<'t> Table<'t> {
     ) -> Result<()> {
         let (asked, marks, mut count) =
             (self.asked.borrow().clone(), Marks { decimal: Decimal::Point, is_given: false }, 0);
-        let mut visit_cells = |cells: &mut ByteRecord| visit(&Row { cells, offset: 0, marks }).inspect(|_| count += 1);
+        let mut visit_cells = |cells: &mut ByteRecord, typed: &mut Vec<Typed>| {
+            visit(&Row { cells, typed, offset: 0, marks }).inspect(|_| count += 1)
+        };
         let outcome = if asked.is_empty() { Ok(()) } else { records.scan(&asked, &mut visit_cells) };
         outcome.with_context(|| format!("row {count}"))
     }

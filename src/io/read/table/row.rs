@@ -4,20 +4,45 @@ use super::Column;
 use super::number::{self, Fault, Marks};
 use crate::io::messages::quoted;
 use crate::io::options::Decimal;
-use crate::io::read::layer::in_range;
+use crate::store::in_range;
 use anyhow::{Context, Result, bail, ensure};
+use std::borrow::Cow;
 
 /// How tools spell a missing value, in lower case.
 const MISSING: [&str; 8] = ["", "nan", "na", "n/a", "#n/a", "null", "none", "\\n"];
 
+/// A cell whose value is known without reading its text, which may then be empty. NaN is a missing value.
+#[derive(Clone, Copy, Debug)]
+pub enum Typed {
+    Text,
+    Number(f64),
+    /// In Unix seconds.
+    Date(f64),
+}
+
 pub struct Row<'r> {
     pub(super) cells: &'r csv::ByteRecord,
+    /// It may end before the cells do.
+    pub(super) typed: &'r [Typed],
     /// Where it starts in the text.
     pub offset: usize,
     pub(super) marks: Marks,
 }
 
 impl Row<'_> {
+    #[inline]
+    pub fn typed(&self, column: &Column) -> Typed {
+        self.typed.get(column.at).copied().unwrap_or(Typed::Text)
+    }
+
+    /// The cell as a name.
+    pub fn label(&self, column: &Column) -> Result<Cow<'_, str>> {
+        Ok(match (self.text(column)?, self.typed(column)) {
+            ("", Typed::Number(value) | Typed::Date(value)) if !value.is_nan() => value.to_string().into(),
+            (text, _) => text.into(),
+        })
+    }
+
     pub fn text(&self, column: &Column) -> Result<&str> {
         let cell = self
             .cells
@@ -31,6 +56,10 @@ impl Row<'_> {
 
     #[inline]
     pub fn number(&self, column: &Column) -> Result<f64> {
+        if let Typed::Number(value) = self.typed(column) {
+            ensure!(in_range(value), "{} is {value}, which is NaN, infinite or larger than 1e30", column.name);
+            return Ok(value);
+        }
         let plain = self
             .cells
             .get(column.at)
@@ -62,6 +91,9 @@ impl Row<'_> {
     }
 
     pub fn is_missing(&self, column: &Column) -> Result<bool> {
+        if let Typed::Number(value) | Typed::Date(value) = self.typed(column) {
+            return Ok(value.is_nan());
+        }
         let cell = self.text(column)?;
         Ok(MISSING.iter().any(|missing| cell.eq_ignore_ascii_case(missing)))
     }

@@ -1,10 +1,12 @@
 //! The reports of many ships or aircraft over time, and where they all are at one moment.
 
+use super::heights;
 use crate::geodesy::KNOT;
 use crate::geodesy::{Craft, Position};
 use crate::io::InputFiles;
 use crate::io::messages::counted;
 use crate::io::read::{Labels, Reader};
+use crate::trajectories::Fleet;
 use std::collections::{BTreeMap, HashMap};
 
 /// Below this, a report with no course stands still: a moored ship drifts, but its receiver finds no course.
@@ -13,6 +15,8 @@ const MOORED_SPEED: f64 = 0.5 * KNOT;
 /// What the reports of a file are given to.
 pub trait Reports {
     fn push(&mut self, id: &str, report: &Report);
+
+    fn skip(&mut self, id: &str, cause: &'static str);
 }
 
 /// One report in degrees, metres and seconds, with None for what is not available.
@@ -29,18 +33,14 @@ pub struct Report {
     pub climb: Option<f64>,
 }
 
-#[derive(Clone, Debug)]
-struct Usable {
+/// A report with a time and a position. Its height, speed and course are NaN while they are missing.
+#[derive(Clone, Copy, Debug)]
+struct Placed {
     time: f64,
     position_time: f64,
     craft: Craft,
-}
-
-/// Where an id was at one time.
-#[derive(Clone, Copy, Debug)]
-struct Sighting {
-    time: f64,
-    position: Position,
+    /// How much older the position is that its motion was worked out from, if it was.
+    basis_age: f64,
 }
 
 /// The reports of many ships or aircraft over time.
@@ -56,17 +56,12 @@ pub struct Feed {
     pub has_height: bool,
     /// What it was read from.
     pub files: InputFiles,
+    pub(super) fleet: Fleet,
     numbers: HashMap<String, usize>,
-    /// Of each id.
-    usable: Vec<Vec<Usable>>,
-    /// Of each id, for as long as no report has had a speed.
-    without_speed: Vec<Vec<Sighting>>,
-    has_speeds: bool,
-    /// How many of those have no height, and how many have one.
-    heights_without_speed: [usize; 2],
+    /// Of each id. Once the file is read, only the usable ones are left, in order of time.
+    placed: Vec<Vec<Placed>>,
     reports: usize,
     skipped: BTreeMap<&'static str, usize>,
-    without_height: usize,
 }
 
 /// The craft that have a recent report, advanced to one moment.
@@ -90,53 +85,49 @@ impl Feed {
         Self { name: name.into(), ..Self::default() }
     }
 
-    /// Takes each report's speed, course and climb from the id's position before it.
-    fn derive_motion(&mut self, mut sightings: Vec<Vec<Sighting>>, reader: &Reader) {
-        let [without_height, with_height] = self.heights_without_speed;
-        (self.has_height, self.without_height) = (with_height > 0, without_height);
-        for (sightings, usable) in sightings.iter_mut().zip(&mut self.usable) {
-            sightings.sort_by(|p, q| p.time.total_cmp(&q.time));
-            let mut moments = sightings.chunk_by(|p, q| p.time == q.time);
-            let Some(mut before) = moments.next() else { continue };
-            *self.skipped.entry("no earlier position").or_default() += before.len();
-            for moment in moments {
-                let from = before[before.len() - 1];
-                let craft = |to: &Sighting| Craft::arriving(from.position, to.position, to.time - from.time);
-                usable.extend(moment.iter().map(|to| Usable {
-                    time: to.time,
-                    position_time: to.time,
-                    craft: craft(to),
-                }));
-                before = moment;
-            }
-        }
-        let untimed = self.skipped.remove("no speed").unwrap_or(0).saturating_sub(without_height + with_height);
-        self.skipped.extend((untimed > 0).then_some(("no time", untimed)));
-        reader.note(format!(
-            "{}: it has no speeds and courses, so they are taken from each id's previous position",
-            self.name
-        ));
-    }
-
     /// Whether any id can be moved along, or there are no reports at all.
     pub(super) fn has_motion(&self) -> bool {
-        self.reports == 0 || self.usable.iter().any(|reports| !reports.is_empty())
+        self.reports == 0 || self.placed.iter().any(|reports| !reports.is_empty())
+    }
+
+    fn number(&mut self, id: &str) -> Option<usize> {
+        self.reports += 1;
+        if let Some(&number) = self.numbers.get(id) {
+            return Some(number);
+        } else if id.is_empty() {
+            return None;
+        }
+        self.numbers.insert(id.into(), self.placed.len());
+        self.labels.push(id);
+        self.placed.push(Vec::new());
+        Some(self.placed.len() - 1)
     }
 
     pub(super) fn finished(mut self, reader: &Reader) -> Self {
-        let sightings = std::mem::take(&mut self.without_speed);
-        if !self.has_speeds && sightings.iter().any(|sightings| sightings.len() > 1) {
-            self.derive_motion(sightings, reader);
+        let (mut derived, mut without_height) = (0, 0);
+        for reports in &mut self.placed {
+            // Stable, so that of equal times the last in the file stays last.
+            reports.sort_by(|p, q| p.time.total_cmp(&q.time));
+            let has_height = heights::interpolate(reports, |report| (report.time, &mut report.craft.position.height));
+            derived += derive_motion(reports, self.fleet);
+            reports.retain(|report| {
+                let lacks = [(report.craft.speed, "no speed"), (report.craft.course, "no course")];
+                let cause = lacks.into_iter().find(|(value, _)| value.is_nan());
+                cause.inspect(|(_, cause)| *self.skipped.entry(cause).or_default() += 1).is_none()
+            });
+            self.has_height |= has_height && !reports.is_empty();
+            without_height += usize::from(!has_height && !reports.is_empty());
         }
-        // Stable, so that of equal times the last in the file stays last.
-        self.usable.iter_mut().for_each(|reports| reports.sort_by(|p, q| p.time.total_cmp(&q.time)));
-        super::note_reports(reader, &self.name, [self.reports, self.usable.len()], &self.skipped);
-        if self.has_height && self.without_height > 0 {
+        super::note_reports(reader, &self.name, [self.reports, self.placed.len()], &self.skipped);
+        if derived > 0 {
+            let reports = counted(derived, "report");
             reader.note(format!(
-                "{}: {} with no altitude, placed at 0",
-                self.name,
-                counted(self.without_height, "report")
+                "{}: {reports} with a speed or a course that is taken from the id's previous position",
+                self.name
             ));
+        }
+        if self.has_height && without_height > 0 {
+            reader.note(format!("{}: {} with no altitude, placed at 0", self.name, counted(without_height, "id")));
         }
         self
     }
@@ -144,57 +135,70 @@ impl Feed {
     /// Where each id is at `time`, in Unix seconds, by its latest usable report that is at most `max_age` seconds old.
     pub fn at(&self, time: f64, max_age: f64) -> Snapshot {
         let mut snapshot = Snapshot::default();
-        for (id, reports) in (0..).zip(&self.usable) {
+        for (id, reports) in (0..).zip(&self.placed) {
             let (past, future) = reports.split_at(reports.partition_point(|report| report.time <= time));
             snapshot.later += future.len();
             snapshot.superseded += past.len().saturating_sub(1);
-            match past.last() {
+            let recent = past.iter().rev().take_while(|report| time - report.time <= max_age);
+            match recent.into_iter().find(|report| report.basis_age <= max_age) {
                 Some(latest) if time - latest.position_time <= max_age => {
                     snapshot.craft.push(latest.craft.advanced(time - latest.position_time));
                     snapshot.ids.push(id);
                 }
-                Some(_) => snapshot.stale += 1,
-                None => {}
+                _ => snapshot.stale += usize::from(!past.is_empty()),
             }
         }
         snapshot
     }
 }
 
+/// Fills in what one id's reports lack of their motion from the position before each. Returns for how many it did.
+fn derive_motion(reports: &mut [Placed], fleet: Fleet) -> usize {
+    let (mut before, mut derived) = (None::<Placed>, 0);
+    for moment in reports.chunk_by_mut(|p, q| p.position_time == q.position_time) {
+        let last = moment[moment.len() - 1];
+        let Some(from) = before.replace(last).filter(|from| from.position_time < last.position_time) else { continue };
+        for report in moment.iter_mut().filter(|report| report.craft.speed.is_nan() || report.craft.course.is_nan()) {
+            let (ends, own) = ([from.craft.position, report.craft.position], &mut report.craft);
+            let age = report.position_time - from.position_time;
+            let seen = Craft::arriving(ends[0], ends[1], age);
+            // A position that was only repeated gives no course to what is under way.
+            if seen.speed > fleet.top_speed() || (seen.speed == 0.0 && own.speed >= MOORED_SPEED) {
+                continue;
+            }
+            if own.speed.is_nan() {
+                own.speed = seen.speed;
+                own.climb = if own.climb == 0.0 { seen.climb } else { own.climb };
+            }
+            own.course = if own.course.is_nan() { seen.course } else { own.course };
+            report.basis_age = age;
+            derived += 1;
+        }
+    }
+    derived
+}
+
 impl Reports for Feed {
     fn push(&mut self, id: &str, report: &Report) {
-        self.reports += 1;
         if let Some(time) = report.time {
             self.span = Some(self.span.map_or([time; 2], |[first, last]| [first.min(time), last.max(time)]));
         }
-        if !id.is_empty() && !self.numbers.contains_key(id) {
-            self.numbers.insert(id.into(), self.usable.len());
-            self.labels.push(id);
-            self.usable.push(Vec::new());
-            self.without_speed.push(Vec::new());
-        }
-        self.has_speeds |= report.speed.is_some();
-        if let (false, Some(&number), Some(position), Some(time)) =
-            (self.has_speeds, self.numbers.get(id), report.position(), report.measured_at())
-        {
-            self.without_speed[number].push(Sighting { time, position });
-            self.heights_without_speed[usize::from(report.height.is_some())] += 1;
-        }
-        match self.numbers.get(id).ok_or("no id").and_then(|&number| Ok((number, usable(report)?))) {
-            Ok((number, usable)) => {
-                self.usable[number].push(usable);
-                self.has_height |= report.height.is_some();
-                self.without_height += usize::from(report.height.is_none());
-            }
+        match self.number(id).ok_or("no id").and_then(|number| Ok((number, placed(report)?))) {
+            Ok((number, placed)) => self.placed[number].push(placed),
             Err(cause) => *self.skipped.entry(cause).or_default() += 1,
         }
+    }
+
+    fn skip(&mut self, id: &str, cause: &'static str) {
+        self.number(id);
+        *self.skipped.entry(cause).or_default() += 1;
     }
 }
 
 impl Report {
-    /// With no height it is at 0.
+    /// A height that is missing is NaN.
     pub fn position(&self) -> Option<Position> {
-        let (longitude, latitude, height) = (self.longitude?, self.latitude?, self.height.unwrap_or(0.0));
+        let (longitude, latitude, height) = (self.longitude?, self.latitude?, self.height.unwrap_or(f64::NAN));
         // AIS says "not available" with latitude 91 and longitude 181.
         (longitude.abs() <= 360.0 && longitude != 181.0 && latitude.abs() <= 90.0).then_some(Position {
             longitude,
@@ -209,14 +213,14 @@ impl Report {
     }
 }
 
-fn usable(report: &Report) -> Result<Usable, &'static str> {
+fn placed(report: &Report) -> Result<Placed, &'static str> {
     let position = report.position().ok_or("no position")?;
-    let speed = report.speed.filter(|speed| (0.0..1e6).contains(speed)).ok_or("no speed")?;
-    let (speed, course) = match report.course.filter(|course| course.abs() <= 360.0) {
-        Some(course) => (speed, course),
-        None if speed < MOORED_SPEED => (0.0, 0.0),
-        None => return Err("no course"),
-    };
     let (time, position_time) = report.time.zip(report.measured_at()).ok_or("no time")?;
-    Ok(Usable { time, position_time, craft: Craft::new(position, speed, course).climbing(report.climb.unwrap_or(0.0)) })
+    let speed = report.speed.filter(|speed| (0.0..1e6).contains(speed)).unwrap_or(f64::NAN);
+    let (speed, course) = match report.course.filter(|course| course.abs() <= 360.0) {
+        None if speed < MOORED_SPEED => (0.0, 0.0),
+        course => (speed, course.unwrap_or(f64::NAN)),
+    };
+    let craft = Craft::new(position, speed, course).climbing(report.climb.unwrap_or(0.0));
+    Ok(Placed { time, position_time, craft, basis_age: 0.0 })
 }

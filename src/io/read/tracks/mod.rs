@@ -2,21 +2,26 @@
 
 mod aircraft_json;
 mod feed;
+mod heights;
 mod placed;
 mod report_table;
+mod sources;
 pub mod time;
 pub mod trajectories;
 
 use feed::Reports;
 pub use feed::{Feed, Snapshot};
 
+use super::LayerBuilder;
 use super::geopackage::GeoPackage;
 use super::parquet::ParquetFile;
+use super::table::MemoryTable;
 use super::table::{Schema, Table};
 use super::{Document, Format, Labels, Opened, Reader, json};
 use crate::Track3;
 use crate::io::InputFiles;
 use crate::io::messages::counted;
+use crate::store::Origin;
 use anyhow::{Context, Result, bail};
 use std::collections::BTreeMap;
 
@@ -85,10 +90,12 @@ fn add_json(opened: Opened, reader: &Reader, reports: &mut dyn Reports) -> Resul
     }
 }
 
+/// How the note on a file's reports ends if none was skipped.
+pub(super) const ALL_READ: &str = "each could be read";
+
 fn note_reports(reader: &Reader, name: &str, [reports, ids]: [usize; 2], skipped: &BTreeMap<&str, usize>) {
     let causes = Vec::from_iter(skipped.iter().map(|(cause, count)| format!("{count} with {cause}")));
-    let skipped =
-        if causes.is_empty() { "each could be read".into() } else { format!("skipped {}", causes.join(", ")) };
+    let skipped = if causes.is_empty() { ALL_READ.into() } else { format!("skipped {}", causes.join(", ")) };
     reader.note(format!("{name}: {} of {}; {skipped}", counted(reports, "report"), counted(ids, "id")));
 }
 
@@ -96,16 +103,13 @@ fn open_table<'t>(document: Document, reader: &'t Reader, schema: &'t Schema<'t>
     let (name, format) = (document.name.clone(), document.format);
     match format {
         Format::Table => Table::open(document, reader, schema),
-        Format::Parquet => placed::table(
-            (&name, format),
-            ParquetFile::open(document, reader)?,
-            |file| file.geometries(reader),
-            reader,
-            schema,
-        ),
+        Format::Parquet => {
+            let points = |file: &ParquetFile| Ok(file.geometries(reader)?.map(|layer| layer.finish(format, reader)));
+            placed::table(&name, ParquetFile::open(document, reader)?, points, reader, schema)
+        }
         Format::GeoPackage => {
-            let points = |file: &GeoPackage| file.geometries(reader).map(Some);
-            placed::table((&name, format), GeoPackage::open(document, reader)?, points, reader, schema)
+            let points = |file: &GeoPackage| Ok(Some(file.geometries(reader)?.finish(format, reader)));
+            placed::table(&name, GeoPackage::open(document, reader)?, points, reader, schema)
         }
         _ => bail!(
             "tracks must come from a table, from points in GeoParquet or a GeoPackage, or from the JSON of readsb, dump1090 or OpenSky"
@@ -113,10 +117,34 @@ fn open_table<'t>(document: Document, reader: &'t Reader, schema: &'t Schema<'t>
     }
 }
 
+fn table_in_memory<'t>(table: MemoryTable, reader: &'t Reader, schema: &'t Schema<'t>) -> Result<Table<'t>> {
+    let name = table.name.clone();
+    let points = |table: &MemoryTable| {
+        let Some((points, crs)) = &table.points else { return Ok(None) };
+        let mut layer = LayerBuilder::new(&name, Origin::Table);
+        for &[x, y, z] in points {
+            if !x.is_nan() && !y.is_nan() {
+                layer.push_point((x, y, Some(z).filter(|z| !z.is_nan()), None))?;
+            }
+            layer.layout.end_feature();
+        }
+        layer.crs = crs.clone();
+        Ok(Some(layer.finish(Format::Table, reader)))
+    };
+    placed::table(&name, table, points, reader, schema)
+}
+
+pub(super) fn of_table(table: MemoryTable, reader: &Reader) -> Result<Tracks> {
+    let name = table.name.clone();
+    table_in_memory(table, reader, &SCHEMA).and_then(|table| from_table(&table, reader)).context(name)
+}
+
 pub(super) fn read(opened: Opened, reader: &Reader) -> Result<Tracks> {
     let name = opened.name().to_owned();
     match opened {
-        Opened::One(document) if document.format != Format::Json => from_table(document, reader).context(name),
+        Opened::One(document) if document.format != Format::Json => {
+            open_table(document, reader, &SCHEMA).and_then(|table| from_table(&table, reader)).context(name)
+        }
         json => {
             let mut feed = Feed::new(&name);
             add_json(json, reader, &mut feed).map(|()| Tracks::Geodetic(feed.finished(reader)))
@@ -124,12 +152,11 @@ pub(super) fn read(opened: Opened, reader: &Reader) -> Result<Tracks> {
     }
 }
 
-fn from_table(document: Document, reader: &Reader) -> Result<Tracks> {
-    let table = open_table(document, reader, &SCHEMA)?;
+fn from_table(table: &Table<'_>, reader: &Reader) -> Result<Tracks> {
     if table.find("vx")?.is_none() && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
-        report_table::feed(&table, reader).map(Tracks::Geodetic)
+        report_table::feed(table, reader).map(Tracks::Geodetic)
     } else {
-        plain(&table.name, &table).map(Tracks::Plain)
+        plain(&table.name, table).map(Tracks::Plain)
     }
 }
 
@@ -149,7 +176,7 @@ fn plain(name: &str, table: &Table<'_>) -> Result<TrackTable> {
             vectors[at / dimensions][at % dimensions] = row.number(column)?;
         }
         plain.tracks.push(vectors.into());
-        id.iter().try_for_each(|id| row.text(id).map(|label| plain.labels.push(label)))
+        id.iter().try_for_each(|id| row.label(id).map(|label| plain.labels.push(label)))
     })?;
     Ok(plain)
 }

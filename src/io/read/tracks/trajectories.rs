@@ -1,16 +1,17 @@
 //! Every position that a file records, for a search for encounters.
 
 use super::feed::{Report, Reports};
+use super::heights;
 use super::report_table::{self, Ids};
-use super::time::Written;
+use super::sources::{is_date, require_no_unused_dates};
 use crate::geodesy::Position;
 use crate::io::InputFiles;
 use crate::io::messages::counted;
-use crate::io::read::table::{Column, Records, Schema, Table, Visit};
+use crate::io::read::table::{Column, MemoryTable, Schema, Table};
 use crate::io::read::{Format, Labels, Opened, Reader};
-use crate::trajectories::Fix;
+use crate::trajectories::{Fix, Fleet};
 use anyhow::{Context, Result};
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, HashMap};
 
 const SCHEMA: Schema = Schema { layouts: &["id,t,x,y", "id,t,x,y,z"], ..super::SCHEMA };
 
@@ -24,39 +25,15 @@ pub struct Trajectories {
     pub labels: Labels,
     /// Whether its times were written as dates. They are then Unix seconds.
     pub has_dates: bool,
-    /// Whether any position has a z or an altitude. One without is at 0.
+    /// Whether any position has a z or an altitude. One without lies between its id's others, or at 0 if the id has none.
     pub has_height: bool,
     /// In the file's order.
     pub fixes: Fixes,
     pub(crate) files: InputFiles,
-}
-
-impl Trajectories {
-    /// For a table that came from no file.
+    pub(crate) fleet: Fleet,
+    /// The name of the column that the ids came from.
     #[doc(hidden)]
-    pub fn new(name: String, labels: Labels, has_dates: bool, has_height: bool, fixes: Fixes) -> Self {
-        Self { name, labels, has_dates, has_height, fixes, files: InputFiles::default() }
-    }
-}
-
-/// Which of a table's columns a file with these names would be read by: `id`, `time`, `lon`, `lat`, `altitude`, `x`, `y` and `z`,
-/// each with its position if it is there.
-pub fn position_columns(names: Vec<String>) -> Vec<(&'static str, usize)> {
-    struct Header(Vec<String>);
-    impl Records for Header {
-        fn names(&self) -> Vec<String> {
-            self.0.clone()
-        }
-
-        fn scan(&self, _: &BTreeSet<usize>, _: Visit<'_>) -> Result<()> {
-            Ok(())
-        }
-    }
-    let reader = Reader::default();
-    let Ok(table) = Table::of_records("", Header(names), &reader, &SCHEMA) else { return Vec::new() };
-    let id = Ids::new(&table, &reader).ok().map(|ids| ("id", ids.column.at));
-    let find = |ours: &'static str| Some((ours, table.find(ours).ok()??.at));
-    ["time", "lon", "lat", "altitude", "x", "y", "z"].into_iter().filter_map(find).chain(id).collect()
+    pub id_column: Option<String>,
 }
 
 /// The two kinds of position that a file can have.
@@ -74,11 +51,32 @@ struct Recorder<P> {
     labels: Labels,
     skipped: BTreeMap<&'static str, usize>,
     with_height: usize,
+    fleet: Fleet,
+    id_column: Option<String>,
 }
 
-impl<P> Recorder<P> {
-    fn new() -> Self {
+trait Raised {
+    fn height(&mut self) -> &mut f64;
+}
+
+impl Raised for Position {
+    fn height(&mut self) -> &mut f64 {
+        &mut self.height
+    }
+}
+
+impl Raised for [f64; 3] {
+    fn height(&mut self) -> &mut f64 {
+        &mut self[2]
+    }
+}
+
+impl<P: Raised> Recorder<P> {
+    /// Without ids, it is for the JSON of aircraft.
+    fn new(ids: Option<&Ids>) -> Self {
         Self {
+            fleet: ids.map_or(Fleet::Aircraft, |ids| ids.fleet),
+            id_column: ids.and_then(|ids| Some(ids.column.as_ref()?.name.clone())),
             fixes: Vec::new(),
             numbers: HashMap::new(),
             labels: Labels::default(),
@@ -87,14 +85,17 @@ impl<P> Recorder<P> {
         }
     }
 
-    fn record(&mut self, id: &str, time: Option<f64>, position: Option<P>, has_height: bool) {
-        let number = self.numbers.get(id).copied().or_else(|| {
+    fn number(&mut self, id: &str) -> Option<u32> {
+        self.numbers.get(id).copied().or_else(|| {
             let number = (!id.is_empty()).then_some(self.numbers.len() as u32)?;
             self.numbers.insert(id.into(), number);
             self.labels.push(id);
             Some(number)
-        });
-        let cause = match (number, position, time) {
+        })
+    }
+
+    fn record(&mut self, id: &str, time: Option<f64>, position: Option<P>, has_height: bool) {
+        let cause = match (self.number(id), position, time) {
             (Some(id), Some(position), Some(time)) => {
                 self.with_height += usize::from(has_height);
                 return self.fixes.push(Fix { id, time, position });
@@ -106,14 +107,31 @@ impl<P> Recorder<P> {
         *self.skipped.entry(cause).or_default() += 1;
     }
 
-    fn finished(self, name: &str, has_dates: bool, kind: fn(Vec<Fix<P>>) -> Fixes, reader: &Reader) -> Trajectories {
+    /// Returns how many ids have no height at all.
+    fn fill_heights(&mut self) -> usize {
+        if self.with_height == 0 {
+            self.fixes.iter_mut().for_each(|fix| *fix.position.height() = 0.0);
+        }
+        if self.with_height == 0 || self.with_height == self.fixes.len() {
+            return 0;
+        }
+        let mut ordered = Vec::from_iter(&mut self.fixes);
+        ordered.sort_by(|p, q| p.id.cmp(&q.id).then(p.time.total_cmp(&q.time)));
+        let ids = ordered.chunk_by_mut(|p, q| p.id == q.id);
+        ids.map(|fixes| heights::interpolate(fixes, |fix| (fix.time, fix.position.height()))).filter(|has| !has).count()
+    }
+
+    fn finished(
+        mut self,
+        name: &str,
+        has_dates: bool,
+        kind: fn(Vec<Fix<P>>) -> Fixes,
+        reader: &Reader,
+    ) -> Trajectories {
         let reports = self.fixes.len() + self.skipped.values().sum::<usize>();
         super::note_reports(reader, name, [reports, self.numbers.len()], &self.skipped);
-        if (1..self.fixes.len()).contains(&self.with_height) {
-            reader.note(format!(
-                "{name}: {} with no altitude, placed at 0",
-                counted(self.fixes.len() - self.with_height, "report")
-            ));
+        if let ids @ 1.. = self.fill_heights() {
+            reader.note(format!("{name}: {} with no altitude, placed at 0", counted(ids, "id")));
         }
         Trajectories {
             name: name.into(),
@@ -122,6 +140,8 @@ impl<P> Recorder<P> {
             has_height: self.with_height > 0,
             fixes: kind(self.fixes),
             files: InputFiles::default(),
+            fleet: self.fleet,
+            id_column: self.id_column,
         }
     }
 }
@@ -129,6 +149,11 @@ impl<P> Recorder<P> {
 impl Reports for Recorder<Position> {
     fn push(&mut self, id: &str, report: &Report) {
         self.record(id, report.measured_at(), report.position(), report.height.is_some());
+    }
+
+    fn skip(&mut self, id: &str, cause: &'static str) {
+        self.number(id);
+        *self.skipped.entry(cause).or_default() += 1;
     }
 }
 
@@ -139,36 +164,46 @@ pub(in crate::io::read) fn read(opened: Opened, reader: &Reader) -> Result<Traje
             super::open_table(document, reader, &SCHEMA).and_then(|table| from_table(&table, reader)).context(name)
         }
         json => {
-            let mut recorder = Recorder::new();
+            let mut recorder = Recorder::new(None);
             super::add_json(json, reader, &mut recorder)
                 .map(|()| recorder.finished(&name, false, Fixes::Geodetic, reader))
         }
     }
 }
 
+pub(in crate::io::read) fn of_table(table: MemoryTable, reader: &Reader) -> Result<Trajectories> {
+    let name = table.name.clone();
+    super::table_in_memory(table, reader, &SCHEMA).and_then(|table| from_table(&table, reader)).context(name)
+}
+
 fn from_table(table: &Table<'_>, reader: &Reader) -> Result<Trajectories> {
     let (time, mut has_dates) = (table.need_all(["time"])?.remove(0), false);
     table.until(|row| {
-        has_dates = Written::parse(row.text(&time)?).is_some();
+        has_dates = is_date(row, &time);
         row.is_missing(&time).map(|is_missing| !is_missing)
     })?;
     let is_mapped = |ours: &str| reader.options.columns.iter().any(|(mapped, _)| mapped == ours);
     if !is_mapped("x") && (table.find("lat")?.is_some() || table.find("lon")?.is_some()) {
-        let mut recorder = Recorder::new();
-        report_table::positions(table, reader, &mut recorder)?;
+        let ids = Ids::new(table, reader)?;
+        let mut recorder = Recorder::new(Some(&ids));
+        report_table::positions(table, reader, &ids, &mut recorder)?;
         return Ok(recorder.finished(&table.name, has_dates, Fixes::Geodetic, reader));
     }
     plain(table, &time, has_dates, reader)
 }
 
 fn plain(table: &Table<'_>, time: &Column, has_dates: bool, reader: &Reader) -> Result<Trajectories> {
-    let (ids, axes, mut recorder) = (Ids::new(table, reader)?, table.need_either("x,y", "x,y,z")?, Recorder::new());
+    let (ids, axes) = (Ids::new(table, reader)?, table.need_either("x,y", "x,y,z")?);
+    let mut recorder = Recorder::new(Some(&ids));
+    if !reader.options.columns.iter().any(|(ours, _)| ours == "time") {
+        require_no_unused_dates(table, Some(time))?;
+    }
     let order = if has_dates { report_table::dates(table, Some(time), reader)? } else { None };
     let numeric = Vec::from_iter(axes.iter().chain((!has_dates).then_some(time)).cloned());
     table.for_each(&numeric, |row| {
         let moment = if has_dates { report_table::moment(row, time, order, false) } else { row.optional(Some(time)) }?;
         let [x, y, z] = [row.optional(axes.first())?, row.optional(axes.get(1))?, row.optional(axes.get(2))?];
-        recorder.record(&ids.of(row)?, moment, x.zip(y).map(|(x, y)| [x, y, z.unwrap_or(0.0)]), z.is_some());
+        recorder.record(&ids.of(row)?, moment, x.zip(y).map(|(x, y)| [x, y, z.unwrap_or(f64::NAN)]), z.is_some());
         Ok(())
     })?;
     Ok(recorder.finished(&table.name, has_dates, Fixes::Plain, reader))

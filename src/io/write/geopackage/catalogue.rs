@@ -31,7 +31,7 @@ const NO_SYSTEM: i32 = -1;
 const FIRST_OWN_SYSTEM: i32 = 100_000;
 const WGS84: u32 = 4326;
 /// For 3D geometry. GeoPandas cannot open a layer of mixed types whose z is mandatory, which would be 1.
-const Z_IS_OPTIONAL: u8 = 2;
+const OPTIONAL: u8 = 2;
 
 pub fn identifier(name: &str) -> String {
     format!("\"{}\"", name.replace('"', "\"\"").replace('\0', " "))
@@ -101,9 +101,9 @@ pub fn add_layer(database: &Connection, name: &str, layout: &Columns) -> Result<
     database.execute(contents, params![name, if layout.is_placeless { "attributes" } else { "features" }, system])?;
     database.execute_batch(GEOMETRY_COLUMNS)?;
     if !layout.is_placeless {
-        let z = if layout.has_z { Z_IS_OPTIONAL } else { 0 };
-        let entry = "INSERT INTO main.gpkg_geometry_columns VALUES (?, 'geom', ?, ?, ?, 0)";
-        database.execute(entry, params![name, shape, system, z])?;
+        let [z, m] = [layout.has_z, layout.has_m].map(|has| if has { OPTIONAL } else { 0 });
+        let entry = "INSERT INTO main.gpkg_geometry_columns VALUES (?, 'geom', ?, ?, ?, ?)";
+        database.execute(entry, params![name, shape, system, z, m])?;
     }
     Ok(system)
 }

@@ -55,7 +55,7 @@ impl Encoder {
     }
 
     pub fn add(&mut self, table: &Table) -> Result<()> {
-        let Columns { is_placeless, has_z, .. } = self.layout;
+        let Columns { is_placeless, .. } = self.layout;
         let cells = ", ?".repeat(table.columns.len() + usize::from(!is_placeless));
         let database = locked(&self.database);
         let mut insert = database.prepare(&format!("INSERT INTO {} VALUES (NULL{cells})", identifier(&self.layer)))?;
@@ -67,7 +67,7 @@ impl Encoder {
             if !is_placeless {
                 let vertices = table.place(row);
                 blob.clone_from(&header);
-                super::wkb::put(&mut blob, vertices, has_z);
+                super::wkb::put(&mut blob, table, row);
                 insert.raw_bind_parameter(table.columns.len() + 1, Some(&blob).filter(|_| !vertices.is_empty()))?;
                 for &[x, y, _] in vertices {
                     let [west, south, east, north] = self.extent.unwrap_or([x, y, x, y]);
