@@ -369,7 +369,10 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
         let (a, b) = (self.a, self.b);
         for edge in a.edges(first.number) {
             let own = Node::of_edge(&a.space, a.layout, edge);
-            for theirs in b.edges(second.number).take(if self.admits(&own, &second.node) { usize::MAX } else { 0 }) {
+            if !self.admits(&own, &second.node) {
+                continue;
+            }
+            for theirs in b.edges(second.number) {
                 if self.admits(&own, &Node::of_edge(&b.space, b.layout, theirs)) {
                     self.try_pair([edge, theirs])?;
                 }

@@ -4,6 +4,7 @@ use super::faces::Faces;
 use super::feature_rows::FeatureRows;
 use super::join::{Join, Run, Search, sides};
 use super::notes::Notes;
+use super::options::Conventions;
 use super::scene::Scene;
 use super::segment_rows::{self, SegmentJoin};
 use super::segments::Segments;
@@ -86,7 +87,9 @@ impl Settled<'_> {
     /// Whether rows say how far along their features they are.
     pub(super) fn has_along(&self) -> bool {
         let has_points = |input: &Input<'_>| input.stored.contents().points || input.geometry().points_last > 0;
-        self.by != By::Segment || self.inputs.iter().any(has_points)
+        let is_usual_in_python = self.options.conventions == Conventions::Python && self.options.by == By::Usual;
+        let has_tree = is_usual_in_python && self.inputs.iter().any(|input| input.origin() == Origin::Skeletons);
+        self.by != By::Segment || has_tree || self.inputs.iter().any(has_points)
     }
 
     /// What is left out when a layer is joined with itself by segment.

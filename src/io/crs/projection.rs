@@ -24,6 +24,9 @@ impl Crs {
     /// None unless it is a projection of the Earth that can be converted from.
     /// Longitude and latitude in another unit than the degree count as one.
     pub fn projection(&self) -> Option<MapProjection> {
+        if !self.is_stated() {
+            return None;
+        }
         let is_map = |system: &System| system.map.is_some() || self.degrees_a_unit.is_some();
         self.system().ok().filter(|system| is_map(system) && system.datum.figure.is_earth()).map(MapProjection)
     }
