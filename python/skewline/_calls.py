@@ -32,7 +32,7 @@ def warn(notes: Iterable[str]) -> None:
 
 
 @dataclass(frozen=True)
-class Run:
+class Execution:
     """Where a join runs, and what becomes of its rows."""
 
     backend: Backend
@@ -54,7 +54,7 @@ class Request:
         options = dict(options)
         adapter, count, output = (options.pop(name, None) for name in ("adapter", "count", "output"))
         is_for_plot = options.pop("_scene", False)
-        self.run = Run(backend, adapter, limit, bool(count), output, is_for_plot, is_for_plot)
+        self.run = Execution(backend, adapter, limit, bool(count), output, is_for_plot, is_for_plot)
         if unknown := options.keys() - READING - set(takes.split()):
             raise TypeError(f"{call}() got an unexpected keyword argument {min(unknown)!r}")
         self.keywords = named | {name: options[name] for name in takes.split() if name in options}

@@ -2,7 +2,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, TypeAlias, TypedDict
 
 from ._arrays import Array, Floats, Nested, Positions
-from ._calls import Run
+from ._calls import Execution
 from ._files import Options, Path
 from ._geometry import Facts
 from ._index import Measuring
@@ -91,19 +91,19 @@ def join_layers(
     layers: Sequence[tuple[Shapes, Floats | None]],
     directions: Floats | None,
     keywords: Keywords,
-    run: Run,
+    run: Execution,
 ) -> Answer: ...
 def join_segments(
-    kind: str, sides: list[Array], radii: list[Array | None], groups: Array | None, keywords: Keywords, run: Run
+    kind: str, sides: list[Array], radii: list[Array | None], groups: Array | None, keywords: Keywords, run: Execution
 ) -> Answer | None: ...
 def pairs(
-    kind: str, source: tuple[Path, Options] | list[Array], keywords: Keywords, run: Run
+    kind: str, source: tuple[Path, Options] | list[Array], keywords: Keywords, run: Execution
 ) -> tuple[Answer, Notes]: ...
 def conflicts(
-    traffic: list[FileTracks] | list[Array], horizon: float | str, keywords: Keywords, run: Run
+    traffic: list[FileTracks] | list[Array], horizon: float | str, keywords: Keywords, run: Execution
 ) -> Answer: ...
-def encounters(sides: list[FileTrajectories], keywords: Keywords, run: Run) -> Answer: ...
-def collide(step: FileFrames | tuple[Any, ...], obstacles: list[Obstacle], keywords: Keywords, run: Run) -> Answer: ...
+def encounters(sides: list[FileTrajectories], keywords: Keywords, run: Execution) -> Answer: ...
+def collide(step: FileFrames | tuple[Any, ...], obstacles: list[Obstacle], keywords: Keywords, run: Execution) -> Answer: ...
 def read(path: Path, reading: Options) -> tuple[FileLayer, Notes]: ...
 def read_tracks(
     source: Path | Table, reading: Options, made_of: FileTracks | None = None

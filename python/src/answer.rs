@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 
 /// Where a join runs, and what becomes of its rows.
 #[derive(FromPyObject)]
-pub struct Run {
+pub struct Execution {
     backend: String,
     adapter: Option<String>,
     limit: u64,
@@ -124,7 +124,7 @@ impl<'py> IntoPyObject<'py> for Columns {
     }
 }
 
-impl Run {
+impl Execution {
     pub fn answer(&self, call: &Call, join: io::Result<Join<'_>>, argument: Naming<'_>) -> PyResult<Answer> {
         let (engine, join) =
             (call.engine(&self.backend, self.adapter.as_deref())?, join.map_err(refused)?.limit(self.limit));

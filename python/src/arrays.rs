@@ -14,7 +14,7 @@ impl Float for f64 {}
 
 /// One array or two, with an item in each row. Both have the same precision.
 #[derive(FromPyObject)]
-pub enum Sides<'py> {
+pub enum ItemArrays<'py> {
     Narrow(Vec<PyReadonlyArray2<'py, f32>>),
     Wide(Vec<PyReadonlyArray2<'py, f64>>),
 }

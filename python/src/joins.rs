@@ -1,7 +1,7 @@
 //! `near`, `nearest`, `cross`, `cast`, `clip`, `split` and `pairs`.
 
-use crate::answer::{Answer, Run};
-use crate::arrays::{Float, Sides, items, width};
+use crate::answer::{Answer, Execution};
+use crate::arrays::{Float, ItemArrays, items, width};
 use crate::call::call;
 use crate::errors::refused;
 use crate::files::Reading;
@@ -28,7 +28,7 @@ pub fn join_layers(
     layers: Vec<(Bound<'_, Shapes>, Option<PyReadonlyArray1<'_, f64>>)>,
     directions: Option<PyReadonlyArray2<'_, f64>>,
     keywords: &Bound<'_, PyDict>,
-    run: Run,
+    run: Execution,
 ) -> PyResult<Answer> {
     let options = options::of_keywords(keywords)?;
     let (held, mut inputs) = (Vec::from_iter(layers.iter().map(|(shapes, _)| shapes.get().input(py))), Vec::new());
@@ -58,24 +58,24 @@ pub fn join_layers(
 #[pyfunction]
 pub fn join_segments(
     kind: &str,
-    sides: Sides<'_>,
+    sides: ItemArrays<'_>,
     radii: Vec<Option<Bound<'_, PyAny>>>,
     groups: Option<PyReadonlyArray1<'_, u32>>,
     keywords: &Bound<'_, PyDict>,
-    run: Run,
+    run: Execution,
 ) -> PyResult<Option<Answer>> {
     let groups = groups.as_ref().map(|groups| groups.as_slice()).transpose()?;
     let asked = (keywords.py(), options::question(kind)?, &options::of_keywords(keywords)?, &run);
     match &sides {
-        Sides::Narrow(arrays) if width(&arrays[0]) == 4 => of_segments::<_, 2>(asked, arrays, &radii, groups),
-        Sides::Narrow(arrays) => of_segments::<_, 3>(asked, arrays, &radii, groups),
-        Sides::Wide(arrays) if width(&arrays[0]) == 4 => of_segments::<_, 2>(asked, arrays, &radii, groups),
-        Sides::Wide(arrays) => of_segments::<_, 3>(asked, arrays, &radii, groups),
+        ItemArrays::Narrow(arrays) if width(&arrays[0]) == 4 => of_segments::<_, 2>(asked, arrays, &radii, groups),
+        ItemArrays::Narrow(arrays) => of_segments::<_, 3>(asked, arrays, &radii, groups),
+        ItemArrays::Wide(arrays) if width(&arrays[0]) == 4 => of_segments::<_, 2>(asked, arrays, &radii, groups),
+        ItemArrays::Wide(arrays) => of_segments::<_, 3>(asked, arrays, &radii, groups),
     }
 }
 
 fn of_segments<T: Float, const N: usize>(
-    (py, question, options, run): (Python<'_>, Question, &Options, &Run),
+    (py, question, options, run): (Python<'_>, Question, &Options, &Execution),
     arrays: &[PyReadonlyArray2<'_, T>],
     radii: &[Option<Bound<'_, PyAny>>],
     groups: Option<&[u32]>,
@@ -104,7 +104,7 @@ where
 #[expect(clippy::large_enum_variant, reason = "a call has one")]
 pub enum PairSource<'py> {
     File(PathBuf, Reading),
-    Arrays(Sides<'py>),
+    Arrays(ItemArrays<'py>),
 }
 
 fn pair_question(kind: &str, keywords: &Bound<'_, PyDict>) -> PyResult<PairQuestion> {
@@ -140,13 +140,13 @@ pub fn pairs(
     kind: &str,
     source: PairSource<'_>,
     keywords: &Bound<'_, PyDict>,
-    run: Run,
+    run: Execution,
 ) -> PyResult<(Answer, Vec<String>)> {
     fn of_arrays<T: Float>(
         py: Python<'_>,
         question: PairQuestion,
         arrays: &[PyReadonlyArray2<'_, T>],
-        run: &Run,
+        run: &Execution,
     ) -> PyResult<Answer> {
         let side = |array: usize| {
             Ok::<_, PyErr>(Items { values: arrays[array].as_slice()?.into(), width: width(&arrays[array]) })
@@ -160,7 +160,7 @@ pub fn pairs(
             let (table, notes) = reading.read(py, move |reader| reader.pairs(path, question.columns()))?;
             Ok((call(py, |call| run.answer(call, question.of_table(&table), &argument))?, notes))
         }
-        PairSource::Arrays(Sides::Narrow(arrays)) => Ok((of_arrays(py, question, &arrays, &run)?, Vec::new())),
-        PairSource::Arrays(Sides::Wide(arrays)) => Ok((of_arrays(py, question, &arrays, &run)?, Vec::new())),
+        PairSource::Arrays(ItemArrays::Narrow(arrays)) => Ok((of_arrays(py, question, &arrays, &run)?, Vec::new())),
+        PairSource::Arrays(ItemArrays::Wide(arrays)) => Ok((of_arrays(py, question, &arrays, &run)?, Vec::new())),
     }
 }

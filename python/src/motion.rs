@@ -1,7 +1,7 @@
 //! `conflicts`, `encounters` and `collide`.
 
-use crate::answer::{Answer, Run};
-use crate::arrays::{Float, Sides, items, width};
+use crate::answer::{Answer, Execution};
+use crate::arrays::{Float, ItemArrays, items, width};
 use crate::call::call;
 use crate::errors::{raised_for, refused};
 use crate::files::{FileFrames, FileTracks, FileTrajectories};
@@ -22,7 +22,7 @@ use skewline::{Body, JoinQuery, MovingMesh, Side, Track};
 #[derive(FromPyObject)]
 pub enum Traffic<'py> {
     Tables(Vec<Bound<'py, FileTracks>>),
-    Arrays(Sides<'py>),
+    Arrays(ItemArrays<'py>),
 }
 
 #[pyfunction]
@@ -30,7 +30,7 @@ pub fn conflicts(
     traffic: Traffic<'_>,
     horizon: &Bound<'_, PyAny>,
     keywords: &Bound<'_, PyDict>,
-    run: Run,
+    run: Execution,
 ) -> PyResult<Answer> {
     let (options, horizon) = (&options::of_keywords(keywords)?, quantity("horizon", horizon, front_end::seconds)?);
     let py = keywords.py();
@@ -40,15 +40,15 @@ pub fn conflicts(
             let (a, b) = (&tables[0].get().0, tables.get(1).map(|b| &b.get().0));
             call(py, |call| run.answer(call, layers::conflicts(a, b, horizon, options), &argument))
         }
-        Traffic::Arrays(Sides::Narrow(arrays)) if width(&arrays[0]) == 4 => of_tracks::<_, 2>(asked, arrays),
-        Traffic::Arrays(Sides::Narrow(arrays)) => of_tracks::<_, 3>(asked, arrays),
-        Traffic::Arrays(Sides::Wide(arrays)) if width(&arrays[0]) == 4 => of_tracks::<_, 2>(asked, arrays),
-        Traffic::Arrays(Sides::Wide(arrays)) => of_tracks::<_, 3>(asked, arrays),
+        Traffic::Arrays(ItemArrays::Narrow(arrays)) if width(&arrays[0]) == 4 => of_tracks::<_, 2>(asked, arrays),
+        Traffic::Arrays(ItemArrays::Narrow(arrays)) => of_tracks::<_, 3>(asked, arrays),
+        Traffic::Arrays(ItemArrays::Wide(arrays)) if width(&arrays[0]) == 4 => of_tracks::<_, 2>(asked, arrays),
+        Traffic::Arrays(ItemArrays::Wide(arrays)) => of_tracks::<_, 3>(asked, arrays),
     }
 }
 
 fn of_tracks<T: Float, const N: usize>(
-    (py, horizon, options, run): (Python<'_>, f64, &Options, &Run),
+    (py, horizon, options, run): (Python<'_>, f64, &Options, &Execution),
     arrays: &[PyReadonlyArray2<'_, T>],
 ) -> PyResult<Answer>
 where
@@ -64,7 +64,11 @@ where
 }
 
 #[pyfunction]
-pub fn encounters(sides: Vec<Bound<'_, FileTrajectories>>, keywords: &Bound<'_, PyDict>, run: Run) -> PyResult<Answer> {
+pub fn encounters(
+    sides: Vec<Bound<'_, FileTrajectories>>,
+    keywords: &Bound<'_, PyDict>,
+    run: Execution,
+) -> PyResult<Answer> {
     let (options, a, b) = (options::of_keywords(keywords)?, &sides[0].get().0, sides.get(1).map(|b| &b.get().0));
     call(keywords.py(), |call| run.answer(call, layers::encounters(a, b, &options), &argument))
 }
@@ -73,7 +77,7 @@ pub fn encounters(sides: Vec<Bound<'_, FileTrajectories>>, keywords: &Bound<'_, 
 #[derive(FromPyObject)]
 pub enum Step<'py> {
     Files(Bound<'py, FileFrames>),
-    Arrays(Sides<'py>, MeshParts<'py>),
+    Arrays(ItemArrays<'py>, MeshParts<'py>),
 }
 
 /// The triangles, the lines, the radii and the groups.
@@ -117,7 +121,7 @@ impl Obstacle {
                 let frames = &files.get().0;
                 call(py, |_| layers::Obstacle::new(frames.clone()).map(Self).map_err(refused))
             }
-            Step::Arrays(Sides::Wide(frames), parts) => parts.with_mesh(frames, |mesh| {
+            Step::Arrays(ItemArrays::Wide(frames), parts) => parts.with_mesh(frames, |mesh| {
                 call(py, |_| Ok(Self(Body::new(mesh).map_err(|error| raised_for(error, &mesh_argument))?.into())))
             }),
             Step::Arrays(..) => Err(PyValueError::new_err("a body must be in float64")),
@@ -142,7 +146,7 @@ pub fn collide(
     step: Step<'_>,
     obstacles: Vec<Bound<'_, Obstacle>>,
     keywords: &Bound<'_, PyDict>,
-    run: Run,
+    run: Execution,
 ) -> PyResult<Answer> {
     let (py, options) = (keywords.py(), &options::of_keywords(keywords)?);
     let obstacles = &Vec::from_iter(obstacles.iter().map(|obstacle| &obstacle.get().0));
@@ -151,10 +155,10 @@ pub fn collide(
             let frames = &files.get().0;
             call(py, |call| run.answer(call, layers::collide_against(frames, obstacles, options), &mesh_argument))
         }
-        Step::Arrays(Sides::Wide(frames), parts) => parts.with_mesh(frames, |mesh| {
+        Step::Arrays(ItemArrays::Wide(frames), parts) => parts.with_mesh(frames, |mesh| {
             call(py, |call| run.answer(call, front_end::collide_mesh_against(mesh, obstacles, options), &mesh_argument))
         }),
-        Step::Arrays(Sides::Narrow(frames), parts) if obstacles.is_empty() => parts.with_mesh(frames, |mesh| {
+        Step::Arrays(ItemArrays::Narrow(frames), parts) if obstacles.is_empty() => parts.with_mesh(frames, |mesh| {
             call(py, |call| run.answer(call, front_end::collide_mesh(mesh, options), &mesh_argument))
         }),
         Step::Arrays(..) => Err(PyValueError::new_err("a mesh beside a body must be in float64")),

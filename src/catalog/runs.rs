@@ -14,16 +14,16 @@ pub(crate) const RUN_EDGES: usize = 4;
 /// Consecutive vertices of a path, which are in order already and so need no sort. A shorter run repeats its last.
 #[derive(Clone, Copy, Debug, Pod, Zeroable)]
 #[repr(transparent)]
-pub(crate) struct Run<const N: usize>(pub [Vector<N>; RUN_EDGES + 1]);
+pub(crate) struct EdgeRun<const N: usize>(pub [Vector<N>; RUN_EDGES + 1]);
 
-impl<const N: usize> Sealed for Run<N> {}
-impl<const N: usize> Item for Run<N> {
+impl<const N: usize> Sealed for EdgeRun<N> {}
+impl<const N: usize> Item for EdgeRun<N> {
     type Scalar = f64;
     const DIMENSIONS: usize = N;
     const VERTICES: usize = 1;
 }
 
-impl<const N: usize> Indexable for Run<N> {
+impl<const N: usize> Indexable for EdgeRun<N> {
     const BOUNDS_SHADER: &str = "items/run";
     const SWEPT: bool = false;
 
@@ -45,7 +45,7 @@ impl<const N: usize> Indexable for Run<N> {
     }
 }
 
-impl<const N: usize> Run<N> {
+impl<const N: usize> EdgeRun<N> {
     #[inline(always)]
     fn edges(&self) -> impl Iterator<Item = Segment<f64, N>> {
         let count = (1..RUN_EDGES).rfind(|&at| self.0[at] != self.0[at + 1]).map_or(1, |last| last + 1);
@@ -63,7 +63,7 @@ pub(crate) struct RunsWithin {
 }
 
 impl Sealed for RunsWithin {}
-impl<const N: usize> JoinQuery<Run<N>> for RunsWithin {
+impl<const N: usize> JoinQuery<EdgeRun<N>> for RunsWithin {
     type Output = Meeting<f64>;
     const SEEKS: Seeks = Seeks::Either;
 
@@ -89,7 +89,7 @@ impl<const N: usize> JoinQuery<Run<N>> for RunsWithin {
 
     /// Unless the nearest are wanted, the gap is that of the first edges that are near enough, and only roughly.
     #[inline]
-    fn test(&self, a: &Run<N>, b: &Run<N>, radii: f64) -> Option<f64> {
+    fn test(&self, a: &EdgeRun<N>, b: &EdgeRun<N>, radii: f64) -> Option<f64> {
         let (mut limit, mut found) = (self.within + radii, None);
         for own in a.edges() {
             for other in b.edges() {
@@ -118,7 +118,7 @@ impl<const N: usize> JoinQuery<Run<N>> for RunsWithin {
     }
 
     /// Runs are never described: their features are.
-    fn result(&self, _: &Run<N>, _: &Run<N>, _: f64) -> Self::Output {
+    fn result(&self, _: &EdgeRun<N>, _: &EdgeRun<N>, _: f64) -> Self::Output {
         Meeting::zeroed()
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Rays part too soon to share a packet. So each goes alone, with a node's children in the lanes, nearest first.
 
-use super::forest::Tree;
+use super::forest::Bvh;
 use super::lanes::bits;
 use super::level::dispatch;
 use super::node::{Bounds, Node, Slabs, WIDTH};
@@ -23,7 +23,7 @@ const NO_HIT: Rank = (u64::MAX, u32::MAX);
 /// A search for first hits, but for its rays.
 #[derive(Clone, Copy)]
 pub(crate) struct Casting<'c, T> {
-    pub trees: &'c [Tree<T>],
+    pub trees: &'c [Bvh<T>],
     /// As [`Forest::repeats`](super::forest::Forest::repeats).
     pub repeats: &'c [u32],
     /// A row's ray, and how far from it an item's box can be.

@@ -25,7 +25,7 @@ const TASK_ITEMS: usize = 32 * WIDTH;
 /// In place of a group, for a node whose items are in several.
 const MIXED: u32 = u32::MAX;
 
-pub(crate) struct Tree<T> {
+pub(crate) struct Bvh<T> {
     /// About how large its items are.
     pub(super) extent: f64,
     pub(super) is_long: bool,
@@ -41,7 +41,7 @@ pub(crate) struct Tree<T> {
     pub(super) groups: Vec<Vec<[u32; WIDTH]>>,
 }
 
-impl<T: Real> Tree<T> {
+impl<T: Real> Bvh<T> {
     fn above(leaves: Vec<Node<T>>) -> Vec<Vec<Node<T>>> {
         let mut levels = vec![leaves];
         while let Some(below) = levels.last().filter(|nodes| nodes.len() > 1) {
@@ -112,7 +112,7 @@ impl<T: Real> Tree<T> {
 
 pub(crate) struct Forest<T> {
     /// Shortest class first. None is empty.
-    pub trees: Vec<Tree<T>>,
+    pub trees: Vec<Bvh<T>>,
     /// The words of the items in leaf order, so that candidates are near each other in memory too.
     pub copy: Vec<T>,
     words_an_item: usize,
@@ -179,11 +179,11 @@ impl<T: Real> Forest<T> {
         groups: Option<&[u32]>,
     ) {
         let start = self.trees.last().map_or(0, |tree| tree.places.end);
-        let levels = Tree::above(leaves);
+        let levels = Bvh::above(leaves);
         let in_order = |groups: &[u32]| entries.iter().map(|&entry| groups[entry as u32 as usize]).collect();
-        let groups = groups.map(in_order).map(Tree::<T>::groups_above).unwrap_or_default();
+        let groups = groups.map(in_order).map(Bvh::<T>::groups_above).unwrap_or_default();
         let root = levels[levels.len() - 1][0].summary();
-        self.trees.push(Tree {
+        self.trees.push(Bvh {
             extent,
             is_long,
             has_spines,

@@ -5,14 +5,14 @@ use std::ops::Range;
 /// Their positions in the set, ascending.
 #[derive(Clone)]
 pub(crate) enum Ids {
-    Run(Range<usize>),
+    Range(Range<usize>),
     Chosen(Vec<u32>),
 }
 
 impl Ids {
     pub fn len(&self) -> usize {
         match self {
-            Self::Run(range) => range.len(),
+            Self::Range(range) => range.len(),
             Self::Chosen(ids) => ids.len(),
         }
     }
@@ -20,14 +20,14 @@ impl Ids {
     #[inline(always)]
     pub fn get(&self, at: usize) -> u32 {
         match self {
-            Self::Run(range) => (range.start + at) as u32,
+            Self::Range(range) => (range.start + at) as u32,
             Self::Chosen(ids) => ids[at],
         }
     }
 
     pub fn slice(&self, places: Range<usize>) -> Self {
         match self {
-            Self::Run(range) => Self::Run(range.start + places.start..range.start + places.end),
+            Self::Range(range) => Self::Range(range.start + places.start..range.start + places.end),
             Self::Chosen(ids) => Self::Chosen(ids[places].into()),
         }
     }

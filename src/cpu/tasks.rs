@@ -1,6 +1,6 @@
 //! Cuts a search into tasks, each of which walks some packets through some trees.
 
-use super::forest::{CLASS_RATIO, Tree};
+use super::forest::{Bvh, CLASS_RATIO};
 use super::node::{Bounds, Line, WIDTH};
 use super::walk::Packet;
 use crate::geometry::Real;
@@ -16,17 +16,17 @@ const DESCENT_COST: f64 = 16.0;
 /// A forest's trees, and the line of each of its items by id.
 #[derive(Clone, Copy)]
 pub(crate) struct Side<'f, T> {
-    pub trees: &'f [Tree<T>],
+    pub trees: &'f [Bvh<T>],
     pub line: &'f (dyn Fn(u32) -> Line<T> + Sync),
 }
 
 pub(crate) struct Task<'f, T> {
     line: &'f (dyn Fn(u32) -> Line<T> + Sync),
-    queries: &'f Tree<T>,
+    queries: &'f Bvh<T>,
     pub(super) leaves: Range<usize>,
     /// Which packets of each leaf it takes.
     share: Range<usize>,
-    pub(super) trees: &'f [Tree<T>],
+    pub(super) trees: &'f [Bvh<T>],
     /// Whether each query goes alone, because a whole leaf's box would be far larger than the leaves that it looks for.
     one_by_one: bool,
     /// Each pair is wanted once, and not from both sides.
@@ -39,7 +39,7 @@ pub(crate) struct Task<'f, T> {
 ///
 /// As a rule the longer ones ask, because only a query can use its line as well as its box. But a few
 /// short items must not make all of a large index ask, unless most of its boxes would catch them.
-fn second_asks<T: Real>(first: &Tree<T>, second: &Tree<T>, dimensions: usize) -> bool {
+fn second_asks<T: Real>(first: &Bvh<T>, second: &Bvh<T>, dimensions: usize) -> bool {
     let second_is_longer = second.extent > first.extent;
     let (long, short) = if second_is_longer { (second, first) } else { (first, second) };
     let Bounds { low, high } = long.root.0;
@@ -49,7 +49,7 @@ fn second_asks<T: Real>(first: &Tree<T>, second: &Tree<T>, dimensions: usize) ->
     second_is_longer != short_is_cheaper
 }
 
-fn stretches<T>(queries: &Tree<T>) -> impl Iterator<Item = Range<usize>> {
+fn leaf_blocks<T>(queries: &Bvh<T>) -> impl Iterator<Item = Range<usize>> {
     let count = queries.levels[0].len();
     blocks(count, count.div_ceil(TASKS_A_TREE).min(TASK_LEAVES))
 }
@@ -68,7 +68,7 @@ pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dim
             let trees = std::slice::from_ref(tree);
             // A few long queries can be most of the work, as when districts ask for a million points.
             let is_few = one_by_one && queries.places.len() < TASKS_A_TREE * WIDTH / 4 && tree.places.len() > GRAIN;
-            for leaves in stretches(queries) {
+            for leaves in leaf_blocks(queries) {
                 for share in blocks(WIDTH, if is_few { 1 } else { WIDTH }) {
                     let leaves = leaves.clone();
                     tasks.push(Task { line, queries, leaves, share, trees, one_by_one, one_forest, swapped });
@@ -80,7 +80,7 @@ pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dim
 }
 
 /// Each query is in one task, where it searches all the trees.
-pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Tree<T>]) -> Vec<Task<'f, T>> {
+pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Bvh<T>]) -> Vec<Task<'f, T>> {
     let leaf = trees.iter().max_by_key(|tree| tree.places.len()).map_or(0.0, |tree| tree.typical_leaf().extent());
     let mut tasks = Vec::new();
     for queries in a.trees {
@@ -95,7 +95,7 @@ pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Tree<T>]) -> Vec
             one_forest: false,
             swapped: false,
         };
-        tasks.extend(stretches(queries).map(task));
+        tasks.extend(leaf_blocks(queries).map(task));
     }
     tasks
 }

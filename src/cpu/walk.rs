@@ -3,7 +3,7 @@
 //! Each query has a reach, and a node is entered if any of them reaches it. Where the reach may shrink, the nodes that
 //! touch a query come first, and the others wait and are then taken nearest first.
 
-use super::forest::Tree;
+use super::forest::Bvh;
 use super::lanes::bits;
 use super::node::{Bounds, Line, Node, WIDTH};
 use crate::geometry::Real;
@@ -106,7 +106,7 @@ pub(super) struct Pending {
 #[inline(always)]
 pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
     simd: S,
-    trees: &[Tree<T>],
+    trees: &[Bvh<T>],
     packet: &Packet<'_, T>,
     reach: &mut R,
     Pending { now, later }: &mut Pending,

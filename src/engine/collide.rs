@@ -74,7 +74,7 @@ impl Engine {
 }
 
 /// The parts of the mesh, and what they can touch.
-struct Sides<'e, T: Real> {
+struct Colliders<'e, T: Real> {
     search: &'e Collisions<'e, T>,
     edges: Parts<T, 2>,
     vertices: Parts<T, 1>,
@@ -94,7 +94,7 @@ impl<T: Real> PartJoin<'_, T> {
     }
 }
 
-impl<T: Real> Sides<'_, T> {
+impl<T: Real> Colliders<'_, T> {
     fn joined<'j, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>>(
         &'j self,
         (a, b): (Set<'j, A>, Set<'j, B>),
@@ -196,10 +196,10 @@ impl<'a, T: Real> Collisions<'a, T> {
         progress.timed(|stages| &mut stages.results, || self.mesh.check().map(|()| self.mesh.edges()))
     }
 
-    fn sides(&self, edges: &[[u32; 2]], stride: usize, progress: &Progress<'_>) -> Result<Sides<'_, T>> {
+    fn sides(&self, edges: &[[u32; 2]], stride: usize, progress: &Progress<'_>) -> Result<Colliders<'_, T>> {
         let (mesh, has_faces) = (self.mesh, !self.mesh.triangles.is_empty() || !self.bodies.is_empty());
         let gather = || {
-            Ok(Sides {
+            Ok(Colliders {
                 search: self,
                 edges: mesh.parts(sampled(edges, stride))?,
                 vertices: mesh.parts(sampled(&mesh.vertices(has_faces), stride))?,

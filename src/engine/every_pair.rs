@@ -137,9 +137,9 @@ where
         segment.ends(0.0).map(|end| largest(sub(end, frame.origin))).into_iter().fold(0.0, f64::max)
     };
     for columns in blocks(b.len(), capacity.min(cells)) {
-        let second = frame.flat(gpu, b_operand, Ids::Run(columns.clone()), progress).await?;
+        let second = frame.flat(gpu, b_operand, Ids::Range(columns.clone()), progress).await?;
         for rows in blocks(a.len(), capacity.min(cells / columns.len())) {
-            let first = frame.flat(gpu, a_operand, Ids::Run(rows.clone()), progress).await?;
+            let first = frame.flat(gpu, a_operand, Ids::Range(rows.clone()), progress).await?;
             let output = gpu.lease("distances", 4 * (rows.len() * columns.len()) as u64)?;
             let pending =
                 gpu.submit(Some(&output.range), &mut |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;

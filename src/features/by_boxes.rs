@@ -1,6 +1,6 @@
 //! Walks the features' boxes, on the host. Nothing is built over the edges of a feature that has no candidate.
 
-use super::narrow_phase::Sides;
+use super::narrow_phase::LayerPair;
 use super::outline::Node;
 use super::prepared::Prepared;
 use super::runs::Surroundings;
@@ -31,7 +31,7 @@ const ANYWHERE: Line<f64> = Line { start: [0.0; 3], step: [0.0; 3], reach: [0.0;
 type Boxes = Arc<Forest<f64>>;
 
 pub(super) struct BoxSearch<'s, S, const D: usize> {
-    pub sides: &'s Sides<'s, S, D>,
+    pub sides: &'s LayerPair<'s, S, D>,
     pub level: Level,
 }
 
@@ -41,12 +41,12 @@ where
 {
     /// The forests of some of A, for a walk with this reach, and of all of B. The first is left out if it would be the second.
     fn forests(&self, rows: &Ids, reach: f64, progress: &Progress<'_>) -> (Option<Boxes>, Boxes) {
-        let Sides { a, b, is_self, twins, .. } = self.sides;
+        let LayerPair { a, b, is_self, twins, .. } = self.sides;
         let forest = |layer: &Prepared<'_, S, D>, side: usize, rows: &Ids, reach: f64| {
             let own_reach = |row: usize| S::longest_chord(self.sides.limit_of(row as u32));
             let radii =
                 (side == 0 && self.sides.limits.is_some()).then(|| parallel::collect(layer.features.len(), own_reach));
-            // Each stretch of A's rows needs them again.
+            // Each batch of A's rows needs them again.
             let is_partial = rows.len() < layer.features.len();
             let diagonals = if is_partial { layer.kept.get(|| layer.diagonals()) } else { Arc::new(layer.diagonals()) };
             let groups = twins.as_ref().map(|twins| &twins[side][..]);
@@ -59,7 +59,7 @@ where
             )
         };
         let build = || {
-            let of_b = || forest(b, 1, &Ids::Run(0..b.features.len()), 0.0);
+            let of_b = || forest(b, 1, &Ids::Range(0..b.features.len()), 0.0);
             let second = if twins.is_some() { Arc::new(of_b()) } else { b.kept.get(of_b) };
             ((!is_self || rows.len() < a.features.len()).then(|| Arc::new(forest(a, 0, rows, reach))), second)
         };
@@ -71,7 +71,7 @@ where
         let (sides, strips) = (self.sides, progress.timed(|stages| &mut stages.build, || Strips::new(self.sides)));
         let passes = |pair: Pair| sides.is_hit(pair);
         if !sides.is_reference {
-            return self.walk(&Ids::Run(rows), (self.shared_reach(), strips.as_ref()), passes, keeper, progress);
+            return self.walk(&Ids::Range(rows), (self.shared_reach(), strips.as_ref()), passes, keeper, progress);
         }
         run_tasks(rows.len(), keeper, progress, &|row, proceed| {
             let all = (0..sides.b.features.len() as u32).map(|b| Pair::new((rows.start + row) as u32, b));
@@ -98,7 +98,7 @@ where
             false
         };
         self.walk(
-            &Ids::Run(0..sides.a.features.len()),
+            &Ids::Range(0..sides.a.features.len()),
             (self.shared_reach(), None),
             widen,
             &Count::new(false),
@@ -154,7 +154,7 @@ where
         keeper: &dyn Keeper,
         progress: &Progress<'_>,
     ) -> Result<f64> {
-        let sides @ Sides { b, is_self, exclusions, .. } = self.sides;
+        let sides @ LayerPair { b, is_self, exclusions, .. } = self.sides;
         if sides.is_reference {
             return rank_every_pair(rows, b.features.len(), (wanted, sides), keeper, progress);
         }

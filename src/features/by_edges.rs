@@ -3,11 +3,11 @@
 //! This is how the GPU does it, and the host too where the features' boxes overlap too much to help.
 
 use super::by_boxes::BoxSearch;
-use super::narrow_phase::Sides;
+use super::narrow_phase::LayerPair;
 use super::prepared::Prepared;
 use super::runs::{Runs, Surroundings, with_room};
 use super::space::Space;
-use crate::catalog::runs::{Run, RunsWithin};
+use crate::catalog::runs::{EdgeRun, RunsWithin};
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::sorted;
 use crate::cpu::ranking::{Judge, Wanted};
@@ -23,9 +23,9 @@ use std::sync::Arc;
 /// Pairs in one task of the thread pool.
 const TASK_PAIRS: usize = 1 << 10;
 
-pub(super) type RunJoin<'r, const D: usize> = Problem<'r, RunsWithin, Run<D>, Run<D>>;
+pub(super) type RunJoin<'r, const D: usize> = Problem<'r, RunsWithin, EdgeRun<D>, EdgeRun<D>>;
 
-impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
+impl<S: Space<D>, const D: usize> LayerPair<'_, S, D> {
     /// Without surroundings, all the runs of each layer.
     pub fn runs(&self, surroundings: Option<[Surroundings<D>; 2]>) -> [Arc<Runs<D>>; 2] {
         let own_reach = |row: u32| S::longest_chord(self.limit_of(row));
@@ -74,7 +74,7 @@ where
         if (a.has_radii() || b.has_radii()) && sides.predicate.is_none() {
             pairs = self.refined(&pairs, progress);
         }
-        match self.inside(&Ids::Run(rows), most, &filling)? {
+        match self.inside(&Ids::Range(rows), most, &filling)? {
             Listed::All(inside) => pairs.extend(inside),
             too_many => return Ok(too_many),
         }
@@ -119,11 +119,11 @@ where
             offsets.push(ids.len() as u32);
         }
         let is_unbroken = run - ids[0] as usize == ids.len();
-        let ids = if is_unbroken { Ids::Run(ids[0] as usize..run) } else { Ids::Chosen(ids) };
+        let ids = if is_unbroken { Ids::Range(ids[0] as usize..run) } else { Ids::Chosen(ids) };
         let lists =
             self.finder.nearest_lists(&ids, len + 2 * u32::from(sides.exclusions.is_some()), true, progress).await?;
         // A self-join gives each pair once, under its lower row.
-        let all = Ids::Run(0..sides.a.features.len());
+        let all = Ids::Range(0..sides.a.features.len());
         let Listed::All(mut others) = self.inside(if sides.is_self { &all } else { rows }, u64::MAX, progress)? else {
             return Ok(lists);
         };

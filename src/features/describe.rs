@@ -1,7 +1,7 @@
 //! Turns the pairs that a search found into hits.
 
 use super::lengths::{self, Lengths};
-use super::narrow_phase::{Sides, Witness};
+use super::narrow_phase::{LayerPair, Witness};
 use super::places;
 use super::prepared::Prepared;
 use super::space::Space;
@@ -61,13 +61,13 @@ pub trait Describe<const N: usize>: Sync {
 }
 
 pub(super) struct Describer<'d, S, const D: usize> {
-    sides: &'d Sides<'d, S, D>,
+    sides: &'d LayerPair<'d, S, D>,
     /// Of A and of B.
     lengths: OnceLock<[Arc<Lengths>; 2]>,
 }
 
 impl<'d, S: Space<D>, const D: usize> Describer<'d, S, D> {
-    pub fn new(sides: &'d Sides<'d, S, D>) -> Self {
+    pub fn new(sides: &'d LayerPair<'d, S, D>) -> Self {
         Self { sides, lengths: OnceLock::new() }
     }
 

@@ -1,7 +1,7 @@
 //! The test of one pair of features. Every back end describes its hits with this, which is why they agree.
 
 use super::bounds::Bounds;
-use super::outline::{Node, Outline, Run};
+use super::outline::{Chain, Node, Outline};
 use super::prepared::{Feature, MOST_PLAIN_EDGES, Prepared};
 use super::relate::Predicate;
 use super::space::Space;
@@ -34,7 +34,7 @@ impl Witness {
 }
 
 /// The two layers of a join. In a self-join they are the same.
-pub(super) struct Sides<'s, S, const D: usize> {
+pub(super) struct LayerPair<'s, S, const D: usize> {
     pub a: &'s Prepared<'s, S, D>,
     pub b: &'s Prepared<'s, S, D>,
     pub is_self: bool,
@@ -121,7 +121,7 @@ impl Goal for Contacts {
     }
 }
 
-impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
+impl<S: Space<D>, const D: usize> LayerPair<'_, S, D> {
     #[inline(always)]
     pub fn features(&self, rows: Pair) -> [&Feature<D>; 2] {
         [&self.a.features[rows.a() as usize], &self.b.features[rows.b() as usize]]
@@ -149,7 +149,7 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
     /// Reads what the tests of these pairs will start with. Read apart from any branches, their cache misses overlap.
     pub fn warm(&self, pairs: &[Pair]) {
         let read = |layer: &Prepared<'_, S, D>, feature: &Feature<D>| {
-            let [start, end] = layer.space.chord([feature.run.from, feature.run.to]);
+            let [start, end] = layer.space.chord([feature.chain.from, feature.chain.to]);
             start[0] + end[0] + feature.node.bounds.low[0]
         };
         let features = pairs.iter().map(|&rows| self.features(rows));
@@ -217,14 +217,14 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
             let mut starts = inner.layout.paths(own.number).map(|path| path.vertices.start);
             first = starts.find(|&start| outer.plainly_encloses(area.number, &inner.space.probe(start)))?;
         } else {
-            inner.outline(own).visit(&in_box, &mut |run| {
-                let probe = inner.space.probe(run.from);
-                if run.opens_path
-                    && run.from < first
+            inner.outline(own).visit(&in_box, &mut |chain| {
+                let probe = inner.space.probe(chain.from);
+                if chain.opens_path
+                    && chain.from < first
                     && in_box(&Bounds::at(probe.place))
                     && outer.encloses(area, &probe)
                 {
-                    first = run.from;
+                    first = chain.from;
                 }
             });
         }
@@ -246,7 +246,7 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
     }
 }
 
-impl<S: Space<D>, const D: usize> Judge for Sides<'_, S, D> {
+impl<S: Space<D>, const D: usize> Judge for LayerPair<'_, S, D> {
     fn distance(&self, rows: Pair, limit: f64) -> Option<f64> {
         if self.leaves_out(rows) { None } else { self.witness(rows, limit).map(|witness| witness.gap()) }
     }
@@ -263,7 +263,7 @@ impl<S: Space<D>, const D: usize> Judge for Sides<'_, S, D> {
     }
 
     fn prepare(&self, rows: &[u32]) {
-        let first = |&row: &u32| self.a.space.places()[self.a.features[row as usize].run.from as usize][0];
+        let first = |&row: &u32| self.a.space.places()[self.a.features[row as usize].chain.from as usize][0];
         std::hint::black_box(rows.iter().map(first).sum::<f64>());
     }
 }
@@ -279,7 +279,7 @@ struct Walk<'w, S, const D: usize, G> {
 
 impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
     #[inline(always)]
-    fn new(sides: &Sides<'w, S, D>, [a, b]: [&Feature<D>; 2], goal: G) -> Self {
+    fn new(sides: &LayerPair<'w, S, D>, [a, b]: [&Feature<D>; 2], goal: G) -> Self {
         let size = a.node.bounds.union(b.node.bounds).extent() + a.node.radius + b.node.radius;
         Self { a: sides.a, b: sides.b, goal, slack: ROUNDING * size }
     }
@@ -321,9 +321,9 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
 
     /// Tries only the edges that a quick measure puts nearest to a point. The others can be neither the nearest nor a contact.
     #[inline(always)]
-    fn scan_from_point(&mut self, point: Edge, run: &Run) -> ControlFlow<()> {
+    fn scan_from_point(&mut self, point: Edge, chain: &Chain) -> ControlFlow<()> {
         let ([place, _], mut squares, mut least) = (self.a.space.chord(point), [0.0; MOST_PLAIN_EDGES], f64::INFINITY);
-        for (edge, square) in run.edges().zip(&mut squares) {
+        for (edge, square) in chain.edges().zip(&mut squares) {
             let [start, end] = self.b.space.chord(edge);
             let (way, offset) = (sub(end, start), sub(place, start));
             // A quotient of zeros is NaN, which this turns into 0.
@@ -334,16 +334,16 @@ impl<'w, S: Space<D>, const D: usize, G: Goal> Walk<'w, S, D, G> {
         }
         // The last term covers squares that underflow.
         let reach = lesser(least.sqrt(), self.goal.limit()) + 4.0 * (self.slack + f64::MIN_POSITIVE.sqrt());
-        for (edge, _) in run.edges().zip(&squares).filter(|&(_, &square)| square <= reach * reach) {
+        for (edge, _) in chain.edges().zip(&squares).filter(|&(_, &square)| square <= reach * reach) {
             self.try_pair([point, edge])?;
         }
         ControlFlow::Continue(())
     }
 
-    /// Tries the edges of two runs whose boxes come close.
+    /// Tries the edges of two chains whose boxes come close.
     #[inline(always)]
     fn scan(&mut self, a: Outline<'_, D>, b: Outline<'_, D>) -> ControlFlow<()> {
-        let (first, second, own, other) = (&a.runs[0], &b.runs[0], a.root(), b.root());
+        let (first, second, own, other) = (&a.chains[0], &b.chains[0], a.root(), b.root());
         if !S::IS_CURVED && first.from == first.to && own.radius + other.radius == 0.0 {
             return self.scan_from_point(first.edge(0), second);
         }

@@ -1,6 +1,6 @@
-//! The edges of one feature, as a binary tree over runs of consecutive ones.
+//! The edges of one feature, as a binary tree over chains of consecutive ones.
 //!
-//! A path is already in order, so its runs need no sort.
+//! A path is already in order, so its chains need no sort.
 
 use super::bounds::Bounds;
 use super::space::Space;
@@ -9,13 +9,13 @@ use crate::layout::{Edge, Layout, NONE, Path};
 
 /// The edges in a leaf of a tree.
 const RUN_EDGES: u32 = 8;
-/// A feature of more paths than this has its runs sorted, since the paths can come in any order.
+/// A feature of more paths than this has its chains sorted, since the paths can come in any order.
 const MOST_UNSORTED_PATHS: usize = 4;
 
 /// The edges from one vertex to a later one. If `to` is not later, just the edge between the two:
 /// a point, or what closes a ring.
 #[derive(Clone, Copy)]
-pub(super) struct Run {
+pub(super) struct Chain {
     pub from: u32,
     pub to: u32,
     /// The part whose ring it lies on, or `NONE`.
@@ -23,7 +23,7 @@ pub(super) struct Run {
     pub opens_path: bool,
 }
 
-impl Run {
+impl Chain {
     #[inline(always)]
     pub fn edges(&self) -> impl ExactSizeIterator<Item = Edge> + use<> {
         let to = self.to;
@@ -68,26 +68,26 @@ impl Path {
         self.polygon != NONE && !space.are_one_place([self.vertices.start, self.vertices.end - 1])
     }
 
-    /// Where the path rests at one place, only the first run of that rest is given. The others could add nothing.
-    pub(super) fn runs<'s, const D: usize, S: Space<D>>(
+    /// Where the path rests at one place, only the first chain of that rest is given. The others could add nothing.
+    pub(super) fn chains<'s, const D: usize, S: Space<D>>(
         &self,
         space: &'s S,
-    ) -> impl Iterator<Item = Run> + use<'s, D, S> {
+    ) -> impl Iterator<Item = Chain> + use<'s, D, S> {
         let (first, last, polygon) = (self.vertices.start, self.vertices.end - 1, self.polygon);
-        let run = move |from: u32| Run {
+        let chain = move |from: u32| Chain {
             from,
             to: last.min(from.saturating_add(RUN_EDGES)),
             polygon,
             opens_path: from == first,
         };
-        let closing = self.is_unclosed(space).then_some(Run { from: last, to: first, polygon, opens_path: false });
+        let closing = self.is_unclosed(space).then_some(Chain { from: last, to: first, polygon, opens_path: false });
         let has_radii = self.has_radii;
-        let is_new = move |run: &Run| {
+        let is_new = move |chain: &Chain| {
             has_radii
-                || run.opens_path
-                || !(run.from - RUN_EDGES..run.to).all(|vertex| space.are_one_place([vertex, run.to]))
+                || chain.opens_path
+                || !(chain.from - RUN_EDGES..chain.to).all(|vertex| space.are_one_place([vertex, chain.to]))
         };
-        (first..last.max(first + 1)).step_by(RUN_EDGES as usize).map(run).filter(is_new).chain(closing)
+        (first..last.max(first + 1)).step_by(RUN_EDGES as usize).map(chain).filter(is_new).chain(closing)
     }
 }
 
@@ -118,8 +118,8 @@ impl<const D: usize> Node<D> {
     }
 
     #[inline(always)]
-    pub fn of_run(space: &impl Space<D>, layout: &Layout<'_>, run: &Run) -> Self {
-        run.edges().map(|edge| Self::of_edge(space, layout, edge)).fold(Self::NOTHING, Self::union)
+    pub fn of_chain(space: &impl Space<D>, layout: &Layout<'_>, chain: &Chain) -> Self {
+        chain.edges().map(|edge| Self::of_edge(space, layout, edge)).fold(Self::NOTHING, Self::union)
     }
 
     #[inline(always)]
@@ -137,66 +137,67 @@ impl<const D: usize> Node<D> {
 #[derive(Clone, Copy)]
 pub(super) struct Outline<'t, const D: usize> {
     pub nodes: &'t [Node<D>],
-    pub runs: &'t [Run],
+    pub chains: &'t [Chain],
 }
 
-/// Where the root of so many runs lies among their nodes.
+/// Where the root of so many chains lies among their nodes.
 #[inline(always)]
-fn root_of(runs: usize) -> usize {
-    (runs / 2 * 2).saturating_sub(1)
+fn root_of(chains: usize) -> usize {
+    (chains / 2 * 2).saturating_sub(1)
 }
 
 impl<'t, const D: usize> Outline<'t, D> {
     #[inline(always)]
     pub fn root(&self) -> &'t Node<D> {
-        &self.nodes[root_of(self.runs.len())]
+        &self.nodes[root_of(self.chains.len())]
     }
 
     #[inline(always)]
     pub fn is_leaf(&self) -> bool {
-        self.runs.len() == 1
+        self.chains.len() == 1
     }
 
     #[inline(always)]
     pub fn halves(&self) -> [Self; 2] {
-        let (root, (first, second)) = (root_of(self.runs.len()), self.runs.split_at(self.runs.len() / 2));
-        [Self { nodes: &self.nodes[..root], runs: first }, Self { nodes: &self.nodes[root + 1..], runs: second }]
+        let (root, (first, second)) = (root_of(self.chains.len()), self.chains.split_at(self.chains.len() / 2));
+        [Self { nodes: &self.nodes[..root], chains: first }, Self { nodes: &self.nodes[root + 1..], chains: second }]
     }
 
-    /// Visits the runs whose boxes pass a test.
-    pub fn visit(&self, passes: &impl Fn(&Bounds<D>) -> bool, visit: &mut impl FnMut(&Run)) {
+    /// Visits the chains whose boxes pass a test.
+    pub fn visit(&self, passes: &impl Fn(&Bounds<D>) -> bool, visit: &mut impl FnMut(&Chain)) {
         if !passes(&self.root().bounds) {
             return;
         }
         if self.is_leaf() {
-            visit(&self.runs[0])
+            visit(&self.chains[0])
         } else {
             self.halves().iter().for_each(|half| half.visit(passes, visit))
         }
     }
 }
 
-pub(super) struct Tree<const D: usize> {
+pub(super) struct ChainBvh<const D: usize> {
     nodes: Vec<Node<D>>,
-    runs: Vec<Run>,
+    chains: Vec<Chain>,
     /// A polygon for each ring that encloses the end of all rays.
     pub around_ray_end: Vec<u32>,
 }
 
-impl<const D: usize> Tree<D> {
+impl<const D: usize> ChainBvh<D> {
     /// The feature must not be empty.
     pub fn new(space: &impl Space<D>, layout: &Layout<'_>, feature: u32) -> Self {
-        let runs = layout.paths(feature).flat_map(|path| path.runs(space));
-        let mut leaves: Vec<(Node<D>, Run)> = runs.map(|run| (Node::of_run(space, layout, &run), run)).collect();
+        let chains = layout.paths(feature).flat_map(|path| path.chains(space));
+        let mut leaves: Vec<(Node<D>, Chain)> =
+            chains.map(|chain| (Node::of_chain(space, layout, &chain), chain)).collect();
         let mut nodes = Vec::with_capacity(2 * leaves.len());
         grow(&mut leaves, layout.path_numbers(feature).len() > MOST_UNSORTED_PATHS, &mut nodes);
-        let runs = leaves.into_iter().map(|(_, run)| run).collect();
-        Self { nodes, runs, around_ray_end: around_ray_end(space, layout, feature).collect() }
+        let chains = leaves.into_iter().map(|(_, chain)| chain).collect();
+        Self { nodes, chains, around_ray_end: around_ray_end(space, layout, feature).collect() }
     }
 
     #[inline(always)]
     pub fn outline(&self) -> Outline<'_, D> {
-        Outline { nodes: &self.nodes, runs: &self.runs }
+        Outline { nodes: &self.nodes, chains: &self.chains }
     }
 }
 
@@ -206,12 +207,12 @@ pub(super) fn around_ray_end<const D: usize>(
     layout: &Layout<'_>,
     feature: u32,
 ) -> impl Iterator<Item = u32> {
-    let encloses = |path: &Path| space.encloses_ray_end(path.runs(space).flat_map(|run| run.edges()));
+    let encloses = |path: &Path| space.encloses_ray_end(path.chains(space).flat_map(|chain| chain.edges()));
     layout.paths(feature).filter(move |path| path.polygon != NONE && encloses(path)).map(|path| path.polygon)
 }
 
 /// Appends the nodes over some leaves, and returns their root.
-fn grow<const D: usize>(leaves: &mut [(Node<D>, Run)], sorts: bool, nodes: &mut Vec<Node<D>>) -> Node<D> {
+fn grow<const D: usize>(leaves: &mut [(Node<D>, Chain)], sorts: bool, nodes: &mut Vec<Node<D>>) -> Node<D> {
     if let [(leaf, _)] = leaves {
         nodes.push(*leaf);
         return *leaf;
@@ -220,7 +221,7 @@ fn grow<const D: usize>(leaves: &mut [(Node<D>, Run)], sorts: bool, nodes: &mut 
     if sorts {
         let all = leaves.iter().fold(Bounds::NOTHING, |all, (leaf, _)| all.union(leaf.bounds));
         let axis = main_axis(sub(all.high, all.low));
-        let middle = |(leaf, _): &(Node<D>, Run)| leaf.bounds.low[axis] + leaf.bounds.high[axis];
+        let middle = |(leaf, _): &(Node<D>, Chain)| leaf.bounds.low[axis] + leaf.bounds.high[axis];
         leaves.select_nth_unstable_by(half, |p, q| middle(p).total_cmp(&middle(q)));
     }
     let (first, second) = leaves.split_at_mut(half);

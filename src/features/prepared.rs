@@ -2,7 +2,7 @@
 
 use super::Features;
 use super::bounds::Bounds;
-use super::outline::{Node, Outline, Run, Tree, around_ray_end};
+use super::outline::{Chain, ChainBvh, Node, Outline, around_ray_end};
 use super::space::{Probe, Space};
 use crate::error::{Error, Result, Side};
 use crate::geometry::{MAX_COORDINATE, Segment};
@@ -22,7 +22,7 @@ const LEAST_TASK_VERTICES: usize = 1 << 14;
 pub(super) struct Feature<const D: usize> {
     pub node: Node<D>,
     /// All its edges, unless it has a tree.
-    pub run: Run,
+    pub chain: Chain,
     /// Its place in the layer.
     pub number: u32,
     /// Its place among the trees, or `NONE`.
@@ -38,7 +38,7 @@ pub(super) struct Prepared<'a, S, const D: usize> {
     pub layout: &'a Layout<'a>,
     /// A search calls the places in this list *rows*.
     pub features: Arc<Vec<Feature<D>>>,
-    trees: Arc<Vec<OnceLock<Tree<D>>>>,
+    trees: Arc<Vec<OnceLock<ChainBvh<D>>>>,
     pub has_fills: bool,
     /// Holds all else that is built over it.
     pub kept: Arc<Kept>,
@@ -49,7 +49,7 @@ pub(super) struct Prepared<'a, S, const D: usize> {
 /// The fields of the same names.
 struct Summary<const D: usize> {
     features: Arc<Vec<Feature<D>>>,
-    trees: Arc<Vec<OnceLock<Tree<D>>>>,
+    trees: Arc<Vec<OnceLock<ChainBvh<D>>>>,
     has_fills: bool,
 }
 
@@ -80,7 +80,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         let (mut trees, mut has_fills) = (Vec::new(), false);
         let empty = Feature {
             node: Node::NOTHING,
-            run: Run { from: 0, to: 0, polygon: NONE, opens_path: true },
+            chain: Chain { from: 0, to: 0, polygon: NONE, opens_path: true },
             number: NONE,
             tree: NONE,
             is_filled: false,
@@ -123,7 +123,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         }
         let has_polygon = layout.features.of(number).any(|part| layout.is_polygon(part));
         let is_plain = !has_polygon && layout.path_numbers(number).len() == 1 && span.len() <= MOST_PLAIN_EDGES + 1;
-        (feature.run.from, feature.run.to) = (vertices.start, vertices.end - 1);
+        (feature.chain.from, feature.chain.to) = (vertices.start, vertices.end - 1);
         (feature.number, feature.tree, feature.is_filled) =
             (number, if is_plain { NONE } else { 0 }, fills && has_polygon);
         if layout.path_numbers(number).len() > 1 {
@@ -133,7 +133,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
         feature.node = if !S::IS_CURVED {
             Node { bounds, radius: radii.iter().copied().fold(0.0, f64::max), bulge: 0.0, first: vertices.start }
         } else if is_plain {
-            Node::of_run(space, layout, &feature.run)
+            Node::of_chain(space, layout, &feature.chain)
         } else {
             self.edges(number).map(|edge| Node::of_edge(space, layout, edge)).fold(Node::NOTHING, Node::union)
         };
@@ -155,7 +155,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
 
     /// All the edges of the feature with this number, in order.
     pub fn edges(&self, number: u32) -> impl Iterator<Item = Edge> {
-        self.layout.paths(number).flat_map(|path| path.runs(&self.space)).flat_map(|run| run.edges())
+        self.layout.paths(number).flat_map(|path| path.chains(&self.space)).flat_map(|chain| chain.edges())
     }
 
     /// Each feature's box with its radius, as the segment from its low corner to its high one.
@@ -172,43 +172,49 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
     /// The places of a row's vertices if it is one path that needs no tree, and otherwise none.
     #[inline(always)]
     pub fn short_path(&self, row: u32) -> &[[f64; D]] {
-        let Feature { run, tree, .. } = &self.features[row as usize];
-        if *tree == NONE { &self.space.places()[run.from as usize..=run.to as usize] } else { &[] }
+        let Feature { chain, tree, .. } = &self.features[row as usize];
+        if *tree == NONE { &self.space.places()[chain.from as usize..=chain.to as usize] } else { &[] }
     }
 
     #[inline(always)]
-    fn tree(&self, feature: &Feature<D>) -> Option<&Tree<D>> {
-        Some(self.trees.get(feature.tree as usize)?.get_or_init(|| Tree::new(&self.space, self.layout, feature.number)))
+    fn tree(&self, feature: &Feature<D>) -> Option<&ChainBvh<D>> {
+        Some(
+            self.trees
+                .get(feature.tree as usize)?
+                .get_or_init(|| ChainBvh::new(&self.space, self.layout, feature.number)),
+        )
     }
 
     #[inline(always)]
     pub fn outline<'s>(&'s self, feature: &'s Feature<D>) -> Outline<'s, D> {
-        let plain = Outline { nodes: std::slice::from_ref(&feature.node), runs: std::slice::from_ref(&feature.run) };
-        self.tree(feature).map_or(plain, Tree::outline)
+        let plain =
+            Outline { nodes: std::slice::from_ref(&feature.node), chains: std::slice::from_ref(&feature.chain) };
+        self.tree(feature).map_or(plain, ChainBvh::outline)
     }
 
     /// Whether a point is inside one of a feature's polygons. On an edge it may count as either.
     pub fn encloses(&self, feature: &Feature<D>, probe: &Probe<D>) -> bool {
         let Some(tree) = self.tree(feature) else { return false };
         let mut crossed: Parity = tree.around_ray_end.iter().copied().collect();
-        tree.outline()
-            .visit(&|bounds| S::ray_may_cross(probe, bounds), &mut |run| self.add_crossings(run, probe, &mut crossed));
+        tree.outline().visit(&|bounds| S::ray_may_cross(probe, bounds), &mut |chain| {
+            self.add_crossings(chain, probe, &mut crossed)
+        });
         crossed.any_odd(|_| true)
     }
 
     /// The same with no tree.
     pub fn plainly_encloses(&self, number: u32, probe: &Probe<D>) -> bool {
         let mut crossed: Parity = around_ray_end(&self.space, self.layout, number).collect();
-        for run in self.layout.paths(number).flat_map(|path| path.runs(&self.space)) {
-            self.add_crossings(&run, probe, &mut crossed);
+        for chain in self.layout.paths(number).flat_map(|path| path.chains(&self.space)) {
+            self.add_crossings(&chain, probe, &mut crossed);
         }
         crossed.any_odd(|_| true)
     }
 
-    /// Counts a run's polygon if the ray crosses the run an odd number of times.
-    fn add_crossings(&self, run: &Run, probe: &Probe<D>, crossed: &mut Parity) {
-        if run.polygon != NONE && run.edges().filter(|&edge| self.space.crosses_ray(edge, probe)).count() % 2 == 1 {
-            crossed.flip(run.polygon);
+    /// Counts a chain's polygon if the ray crosses the chain an odd number of times.
+    fn add_crossings(&self, chain: &Chain, probe: &Probe<D>, crossed: &mut Parity) {
+        if chain.polygon != NONE && chain.edges().filter(|&edge| self.space.crosses_ray(edge, probe)).count() % 2 == 1 {
+            crossed.flip(chain.polygon);
         }
     }
 }

@@ -4,8 +4,8 @@
 //! or outside the other. The rest would take a full overlay, and are left undecided.
 
 use super::bounds::Bounds;
-use super::narrow_phase::Sides;
-use super::outline::Run;
+use super::narrow_phase::LayerPair;
+use super::outline::Chain;
 use super::prepared::{Feature, Parity, Prepared};
 use super::space::Space;
 use crate::cpu::lanes::bits;
@@ -43,7 +43,7 @@ enum Location {
     Seam,
 }
 
-impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
+impl<S: Space<D>, const D: usize> LayerPair<'_, S, D> {
     /// None if it is undecided.
     pub(super) fn relate(&self, rows: Pair, predicate: Predicate) -> Option<bool> {
         let [a, b] = self.features(rows);
@@ -64,8 +64,8 @@ impl<S: Space<D>, const D: usize> Sides<'_, S, D> {
         }
         let starts = || inside.layout.paths(inner.number).map(|path| path.vertices.start);
         let locate = |vertex: u32| outside.locate(outer, &inside.space, vertex);
-        if inner.run.from == inner.run.to {
-            return holds_points(predicate, [locate(inner.run.from)]);
+        if inner.chain.from == inner.chain.to {
+            return holds_points(predicate, [locate(inner.chain.from)]);
         } else if are_points() {
             return holds_points(predicate, starts().map(locate));
         } else if self.outlines_meet(rows) {
@@ -115,31 +115,31 @@ impl<S: Space<D>, const D: usize> Prepared<'_, S, D> {
         if !feature.node.bounds.contains(&spot) {
             return Location::Exterior;
         }
-        // The polygons whose rings the ray crosses, and the runs that the point is on.
-        let (mut crossed, mut touched) = (Parity::default(), Vec::<Run>::new());
+        // The polygons whose rings the ray crosses, and the chains that the point is on.
+        let (mut crossed, mut touched) = (Parity::default(), Vec::<Chain>::new());
         let mut ray = spot;
         if feature.is_filled {
             ray.high[1] = f64::INFINITY;
         }
-        self.outline(feature).visit(&|bounds| bounds.overlaps(&ray), &mut |run| {
+        self.outline(feature).visit(&|bounds| bounds.overlaps(&ray), &mut |chain| {
             let (mut is_crossed, mut is_touched) = (false, false);
-            for edge in bits(run.overlapping(self.space.places(), &ray)).map(|at| run.edge(at)) {
+            for edge in bits(chain.overlapping(self.space.places(), &ray)).map(|at| chain.edge(at)) {
                 let ([start, end], drawn) = (self.space.chord(edge), self.space.drawn(edge));
                 is_touched |= Bounds::between(start, end).contains(&spot)
                     && cross_sign(drawn.start, drawn.end, drawn.start, point) == 0;
-                is_crossed ^= run.polygon != NONE && self.space.crosses_ray(edge, &probe);
+                is_crossed ^= chain.polygon != NONE && self.space.crosses_ray(edge, &probe);
             }
             if is_crossed {
-                crossed.flip(run.polygon);
+                crossed.flip(chain.polygon);
             }
             if is_touched {
-                touched.push(*run);
+                touched.push(*chain);
             }
         });
-        if crossed.any_odd(|polygon| touched.iter().all(|run| run.polygon != polygon)) {
+        if crossed.any_odd(|polygon| touched.iter().all(|chain| chain.polygon != polygon)) {
             return Location::Interior;
         }
-        let mut rings = touched.iter().map(|run| run.polygon).filter(|&polygon| polygon != NONE);
+        let mut rings = touched.iter().map(|chain| chain.polygon).filter(|&polygon| polygon != NONE);
         match rings.next() {
             Some(first) if rings.all(|other| other == first) => Location::Boundary,
             Some(_) => Location::Seam,
@@ -149,9 +149,9 @@ impl<S: Space<D>, const D: usize> Prepared<'_, S, D> {
         }
     }
 
-    /// How many ends the paths of these runs have at a point.
-    fn line_ends_at(&self, point: [f64; 2], runs: &[Run]) -> usize {
-        let mut paths = Vec::from_iter(runs.iter().map(|run| self.layout.paths.holding(run.from)));
+    /// How many ends the paths of these chains have at a point.
+    fn line_ends_at(&self, point: [f64; 2], chains: &[Chain]) -> usize {
+        let mut paths = Vec::from_iter(chains.iter().map(|chain| self.layout.paths.holding(chain.from)));
         paths.sort_unstable();
         paths.dedup();
         let ends = paths.into_iter().map(|path| self.layout.paths.of(path)).flat_map(|path| [path.start, path.end - 1]);

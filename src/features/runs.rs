@@ -3,7 +3,7 @@
 use super::outline::Node;
 use super::prepared::Prepared;
 use super::space::Space;
-use crate::catalog::runs::{RUN_EDGES, Run};
+use crate::catalog::runs::{EdgeRun, RUN_EDGES};
 use crate::geometry::MAX_COORDINATE;
 use crate::geometry::vector::{dot, greater, sub};
 use crate::kept::Kept;
@@ -18,7 +18,7 @@ const SLACK: f64 = 128.0 * f64::EPSILON;
 
 #[derive(Default)]
 struct Pieces<const D: usize> {
-    items: Vec<Run<D>>,
+    items: Vec<EdgeRun<D>>,
     /// Each run's edges lie within this of its chords, with their own radii. It is empty if they are those chords.
     radii: Vec<f64>,
     rows: Vec<u32>,
@@ -100,7 +100,7 @@ impl<const D: usize> Runs<D> {
     }
 
     /// With `keeps_index`, the index that a join builds over it stays for the next.
-    pub fn set(&self, keeps_index: bool) -> Set<'_, Run<D>> {
+    pub fn set(&self, keeps_index: bool) -> Set<'_, EdgeRun<D>> {
         let Pieces { items, radii, rows, .. } = &self.pieces;
         let (radii, kept) = (self.has_radii().then_some(&radii[..]), keeps_index.then_some(&self.kept));
         Set { radii, groups: Some(rows), kept, ..Set::new(items) }
@@ -120,7 +120,7 @@ impl<const D: usize> Pieces<D> {
         for edge in all {
             let [start, end] = layer.space.chord(edge);
             // A run that turned back would lie far from its chord, by which it is boxed.
-            let goes_on = |run: &&mut Run<D>| {
+            let goes_on = |run: &&mut EdgeRun<D>| {
                 edges < RUN_EDGES && last == edge[0] && dot(sub(start, run.0[0]), sub(end, start)) >= 0.0
             };
             if let Some(run) = self.items.last_mut().filter(goes_on) {
@@ -128,7 +128,7 @@ impl<const D: usize> Pieces<D> {
                 run.0[edges..].fill(end);
             } else {
                 edges = 1;
-                self.items.push(Run(std::array::from_fn(|at| if at == 0 { start } else { end })));
+                self.items.push(EdgeRun(std::array::from_fn(|at| if at == 0 { start } else { end })));
                 self.rows.push(row);
                 self.radii.extend(has_radii.then_some(0.0));
             }

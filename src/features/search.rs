@@ -4,12 +4,12 @@ use super::Features;
 use super::by_boxes::BoxSearch;
 use super::by_edges::EdgeSearch;
 use super::describe::{Describe, Describer};
-use super::narrow_phase::Sides;
+use super::narrow_phase::LayerPair;
 use super::prepared::{MOST_PLAIN_EDGES, Prepared};
 use super::relate::Predicate;
 use super::space::Space;
 use super::twins;
-use crate::catalog::runs::Run;
+use crate::catalog::runs::EdgeRun;
 use crate::cpu::ids::Ids;
 use crate::cpu::ranking::{Judge, Wanted};
 use crate::engine::batches::Batches;
@@ -146,7 +146,7 @@ where
         if a.features.is_empty() || b.features.is_empty() {
             return progress.tick(1, 1);
         }
-        let sides = &Sides {
+        let sides = &LayerPair {
             a,
             b,
             is_self: second.is_none(),
@@ -184,7 +184,7 @@ where
         let join = runs.as_ref().map(|runs| sides.join_of(runs, wanted.is_some()));
         let mut edges = None;
         if let Some((runs, join)) = runs.as_ref().zip(join.as_ref()) {
-            let terms = JoinQuery::<Run<D>>::terms(&join.query, runs.iter().any(|runs| runs.has_radii()))?;
+            let terms = JoinQuery::<EdgeRun<D>>::terms(&join.query, runs.iter().any(|runs| runs.has_radii()))?;
             edges = Some(EdgeSearch { boxes, runs, finder: Finder::on(route, engine, join, terms) });
         }
         let mut batches = match self.stops_at_first {
@@ -228,14 +228,14 @@ where
         (Some(edges), Some(wanted)) => {
             shortlists::find_nearest(engine, edges, rows.clone(), (wanted, boxes.sides), &list, progress).await?
         }
-        (None, Some(wanted)) => boxes.find_nearest(&Ids::Run(rows.clone()), wanted, &list, progress)?,
+        (None, Some(wanted)) => boxes.find_nearest(&Ids::Range(rows.clone()), wanted, &list, progress)?,
         (None, None) => boxes.find_within(rows.clone(), &list, progress)?,
     };
     Ok(Listed::of(list, share_done, wanted.map(|_| rows), progress))
 }
 
 /// Whether a sample shows a great many pairs of boxes within their limit whose features are not, as among streamlines.
-fn is_crowded<S: Space<D>, const D: usize>(sides: &Sides<'_, S, D>, seeks_nearest: bool) -> bool {
+fn is_crowded<S: Space<D>, const D: usize>(sides: &LayerPair<'_, S, D>, seeks_nearest: bool) -> bool {
     let limit = |pair: Pair| if seeks_nearest { 0.0 } else { sides.limit_of(pair.a()) };
     let [n, m] = [sides.a, sides.b].map(|layer| layer.features.len());
     let affordable = TESTS_A_VERTEX * (sides.a.space.places().len() + sides.b.space.places().len()) as f64;

@@ -4,7 +4,7 @@
 //! if one lies wholly beside the other's strip. They cross if each runs right through the other's strip, since they then
 //! pass through the parallelogram that the strips share by opposite pairs of its sides.
 
-use super::narrow_phase::Sides;
+use super::narrow_phase::LayerPair;
 use super::prepared::Prepared;
 use super::space::Space;
 use crate::engine::Pair;
@@ -38,7 +38,7 @@ impl Strip {
         if feature.is_filled || layer.layout.path_numbers(feature.number).len() != 1 {
             return Self { sides: [f32::NEG_INFINITY, f32::INFINITY], width: f32::INFINITY, ..Self::default() };
         }
-        let ends = [feature.run.from, feature.run.to].map(|vertex| layer.space.coordinates(vertex));
+        let ends = [feature.chain.from, feature.chain.to].map(|vertex| layer.space.coordinates(vertex));
         let chord = sub(ends[1], ends[0]);
         let length = length(chord);
         let way = if length >= f64::MIN_POSITIVE { scale(chord, 1.0 / length) } else { [1.0, 0.0] };
@@ -49,7 +49,7 @@ impl Strip {
             let stray = left.abs() + greater(greater(-along, along - length), 0.0);
             [lesser(low, left), greater(high, left), greater(width, stray)]
         };
-        let [low, high, width] = (feature.run.from + 1..feature.run.to).fold([0.0; 3], widen);
+        let [low, high, width] = (feature.chain.from + 1..feature.chain.to).fold([0.0; 3], widen);
         let up = |x: f64| if x > 0.0 { (x as f32).next_up() } else { 0.0 };
         Self { ends, normal, sides: [-up(-low), up(high)], width: up(width), length: up(length) }
     }
@@ -69,7 +69,7 @@ pub(super) struct Strips(Vec<Arc<Vec<Strip>>>);
 
 impl Strips {
     /// None where they would not help, or do not apply.
-    pub fn new<S: Space<D>, const D: usize>(sides: &Sides<'_, S, D>) -> Option<Self> {
+    pub fn new<S: Space<D>, const D: usize>(sides: &LayerPair<'_, S, D>) -> Option<Self> {
         let layers = &[sides.a, sides.b][usize::from(sides.is_self)..];
         let helps = |layer: &&Prepared<'_, S, D>| {
             USEFUL_VERTICES.contains(&(layer.space.places().len() / layer.features.len().max(1)))

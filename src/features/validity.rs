@@ -3,7 +3,7 @@
 use super::Features;
 use super::bounds::Bounds;
 use super::flat::Flat;
-use super::outline::Tree;
+use super::outline::ChainBvh;
 use super::space::Space;
 use crate::error::{Error, Result, Side};
 use crate::geometry::IntersectionKind;
@@ -14,7 +14,7 @@ use crate::parallel;
 const TASK_FEATURES: usize = 64;
 
 impl Features<'_, 2> {
-    /// The positions of the features that have a polygon which is not closed, or whose rings cross or run along
+    /// The positions of the features that have a polygon which is not closed, or whose rings cross or chain along
     /// each other, or which has a ring that touches itself. Joins fill them by the even-odd rule all the same.
     pub fn invalid_polygons(&self) -> Result<Vec<u32>> {
         self.check()?;
@@ -34,17 +34,17 @@ impl Features<'_, 2> {
         if rings().next().is_none() || rings().any(|ring| ring.is_unclosed(space)) {
             return rings().next().is_some();
         }
-        let tree = Tree::new(space, &self.layout, feature);
+        let tree = ChainBvh::new(space, &self.layout, feature);
         let is_at_fault = |ring: &Path, edge: Edge| {
             let (own, mut is_at_fault) = (Bounds::around(&space.chord(edge)), false);
             let is_near = |bounds: &Bounds<2>| bounds.is_within(&own, 0.0);
-            tree.outline().visit(&is_near, &mut |run| {
-                let mut later = run.edges().filter(|other| run.polygon == ring.polygon && other[0] > edge[0]);
+            tree.outline().visit(&is_near, &mut |chain| {
+                let mut later = chain.edges().filter(|other| chain.polygon == ring.polygon && other[0] > edge[0]);
                 is_at_fault |= later.any(|other| self.meet_wrongly(space, ring, [edge, other]));
             });
             is_at_fault
         };
-        rings().any(|ring| ring.runs(space).flat_map(|run| run.edges()).any(|edge| is_at_fault(&ring, edge)))
+        rings().any(|ring| ring.chains(space).flat_map(|chain| chain.edges()).any(|edge| is_at_fault(&ring, edge)))
     }
 
     /// The first edge is on `ring`, and the second is later in the same polygon.

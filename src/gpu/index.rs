@@ -26,20 +26,20 @@ const SAMPLES: u32 = 512;
 /// number of joins can use it. Invalid items are in no pair, and joins report how many there were.
 #[derive(Debug)]
 pub struct Index<I> {
-    pub(super) tree: Tree,
+    pub(super) tree: DeviceBvh,
     item: PhantomData<I>,
 }
 
 impl<I: Indexable<Scalar = f32>> Index<I> {
     /// A hierarchy for up to `capacity` items.
     pub fn new(kernels: &Kernels, capacity: u32) -> Result<Self> {
-        Ok(Self { tree: Tree::new::<I>(kernels, capacity, false)?, item: PhantomData })
+        Ok(Self { tree: DeviceBvh::new::<I>(kernels, capacity, false)?, item: PhantomData })
     }
 
     /// The items alone, which cost almost nothing to build. Joins on it try every pair, which is
     /// faster when either set has no more than about a hundred items.
     pub fn flat(kernels: &Kernels, capacity: u32) -> Result<Self> {
-        Ok(Self { tree: Tree::new::<I>(kernels, capacity, true)?, item: PhantomData })
+        Ok(Self { tree: DeviceBvh::new::<I>(kernels, capacity, true)?, item: PhantomData })
     }
 }
 
@@ -53,7 +53,7 @@ impl Kernels {
 
 /// An [`Index`] without its type. `index/layout.wgsl` describes the two buffers.
 #[derive(Clone, Debug)]
-pub(crate) struct Tree {
+pub(crate) struct DeviceBvh {
     store: Store,
     capacity: u32,
     pub len: u32,
@@ -113,7 +113,7 @@ fn item_units(words: u32) -> u32 {
     (words + 2).div_ceil(4)
 }
 
-impl Tree {
+impl DeviceBvh {
     pub fn most_items<I: Indexable>(kernels: &Kernels) -> usize {
         let fitting = kernels.binding_limit() / (16 * u64::from(item_units(stored_words::<I>())));
         fitting.min(kernels.max_index_capacity().into()) as usize

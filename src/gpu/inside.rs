@@ -1,7 +1,7 @@
 //! The plan that tells which points are inside a closed mesh.
 
 use super::hits::plan_walks;
-use super::index::Tree;
+use super::index::DeviceBvh;
 use super::join::Search;
 use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
@@ -9,7 +9,7 @@ use crate::catalog::faces::Above;
 use crate::error::Result;
 use crate::shader::{Kernel, Range};
 
-pub(super) fn plan(plan: &mut Plan<'_>, points: &Tree, mesh: &Tree, output: Range) -> Result<()> {
+pub(super) fn plan(plan: &mut Plan<'_>, points: &DeviceBvh, mesh: &DeviceBvh, output: Range) -> Result<()> {
     let (terms, output) = (Above::terms(), trimmed(output, 4 * u64::from(points.len))?);
     let search = Search { skips_same_group: false, ..Search::new(&terms, points, Some(mesh)) };
     let clear = Kernel::new("fill").int("fill.value", 0).int("fill.words", points.len);

@@ -1,6 +1,6 @@
 //! The plans of the joins.
 
-use super::index::{Groups, Tree, VertexNumbers};
+use super::index::{DeviceBvh, Groups, VertexNumbers};
 use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
 use super::tuning::Sizes;
@@ -52,9 +52,9 @@ pub(crate) enum Refinement {
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'t> {
     pub terms: &'t Terms,
-    pub a: &'t Tree,
+    pub a: &'t DeviceBvh,
     /// None for a self-join.
-    pub b: Option<&'t Tree>,
+    pub b: Option<&'t DeviceBvh>,
     pub refinement: Refinement,
     /// A's items ask for all of B's, even the long ones. That spares a few queries a pass over all of B.
     pub one_way: bool,
@@ -108,11 +108,11 @@ pub(crate) struct Pass {
 
 impl<'t> Search<'t> {
     /// A search in which the shader has the last word.
-    pub fn new(terms: &'t Terms, a: &'t Tree, b: Option<&'t Tree>) -> Self {
+    pub fn new(terms: &'t Terms, a: &'t DeviceBvh, b: Option<&'t DeviceBvh>) -> Self {
         Self { terms, a, b, refinement: Refinement::None, one_way: false, skips_same_group: true }
     }
 
-    pub fn other(&self) -> &Tree {
+    pub fn other(&self) -> &DeviceBvh {
         self.b.unwrap_or(self.a)
     }
 
@@ -153,7 +153,7 @@ impl<'t> Search<'t> {
     }
 
     /// A search of `tree` by `queries`, with the test of a pair.
-    fn kernel(&self, [queries, tree]: [&Tree; 2], swapped: bool) -> Result<Kernel> {
+    fn kernel(&self, [queries, tree]: [&DeviceBvh; 2], swapped: bool) -> Result<Kernel> {
         let kernel = self.terms.walk.clone().choose("bounds", queries.bounds_shader);
         let kernel = if self.skips_shared_ends() && self.other().vertices == 3 {
             let kernel = kernel.choose("exclusion", "join/exclusions/shared_corners");

@@ -1,6 +1,6 @@
 //! The indexes of one moving mesh, kept together.
 
-use super::index::Tree;
+use super::index::DeviceBvh;
 use super::join::Search;
 use super::plan::Plan;
 use super::source::Source;
@@ -47,7 +47,12 @@ impl MeshIndex {
     }
 
     /// Returns its trees as they will be once the plans have run. Each has a plan of its own, since each counts its invalid items.
-    pub(super) fn plan<'k>(&self, kernels: &'k Kernels, whole: &Source, refit: bool) -> Result<Vec<(Plan<'k>, Tree)>> {
+    pub(super) fn plan<'k>(
+        &self,
+        kernels: &'k Kernels,
+        whole: &Source,
+        refit: bool,
+    ) -> Result<Vec<(Plan<'k>, DeviceBvh)>> {
         require(whole.end.is_some(), "a mesh", "needs `Input::moving`")?;
         let corners = if self.faces.is_some() { 3 } else { 2 };
         require(whole.moving_corners == corners, "the input", "must be faces for triangles, and edges for lines")?;
@@ -58,14 +63,14 @@ impl MeshIndex {
         edges.has_triangles |= self.faces.is_some();
         let trees =
             [&self.vertices.tree, &self.edges.tree].into_iter().chain(self.faces.iter().map(|faces| &faces.tree));
-        let plan = |(tree, source): (&Tree, &Source)| {
+        let plan = |(tree, source): (&DeviceBvh, &Source)| {
             let mut plan = Plan::new(kernels)?;
             tree.plan(&mut plan, source, refit).map(|tree| (plan, tree))
         };
         trees.zip([&vertices, &edges, whole]).map(plan).collect()
     }
 
-    pub(super) fn trees_mut(&mut self) -> impl Iterator<Item = &mut Tree> {
+    pub(super) fn trees_mut(&mut self) -> impl Iterator<Item = &mut DeviceBvh> {
         [&mut self.vertices.tree, &mut self.edges.tree]
             .into_iter()
             .chain(self.faces.iter_mut().map(|faces| &mut faces.tree))

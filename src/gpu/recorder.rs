@@ -1,6 +1,6 @@
 //! The calls of the recording layer.
 
-use super::index::Tree;
+use super::index::DeviceBvh;
 use super::join::{Lists, Search, Shortlist};
 use super::mesh_index::PartTerms;
 use super::pairs::Pairing;
@@ -130,7 +130,13 @@ impl<'a> Recorder<'a> {
         self.search(|has_radii| query.terms(has_radii), &index.tree, None, hits)
     }
 
-    fn search(mut self, terms: impl Fn(bool) -> Result<Terms>, a: &Tree, b: Option<&Tree>, hits: &Hits) -> Result<()> {
+    fn search(
+        mut self,
+        terms: impl Fn(bool) -> Result<Terms>,
+        a: &DeviceBvh,
+        b: Option<&DeviceBvh>,
+        hits: &Hits,
+    ) -> Result<()> {
         let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;
         let search = Search::new(terms, a, b);
         self.run("join", |plan| hits.plan(plan, &search))?;
@@ -265,7 +271,12 @@ impl<'a> Recorder<'a> {
     where
         KNearest: JoinQuery<A, B>,
     {
-        self.neighbours(|has_radii| query.terms(has_radii), &Tree::in_place::<A>(&a.source)?, Some(&b.tree), output)
+        self.neighbours(
+            |has_radii| query.terms(has_radii),
+            &DeviceBvh::in_place::<A>(&a.source)?,
+            Some(&b.tree),
+            output,
+        )
     }
 
     /// Writes a [`Neighbour`](crate::geometry::Neighbour) for each ray: what it hits first, and how far along it.
@@ -282,7 +293,7 @@ impl<'a> Recorder<'a> {
     where
         Cast: JoinQuery<A, B>,
     {
-        let rays = Tree::in_place::<A>(&rays.source)?;
+        let rays = DeviceBvh::in_place::<A>(&rays.source)?;
         self.neighbours(|has_radii| query.terms(has_radii), &rays, Some(&targets.tree), output)
     }
 
@@ -316,8 +327,8 @@ impl<'a> Recorder<'a> {
     fn neighbours(
         mut self,
         terms: impl Fn(bool) -> Result<Terms>,
-        a: &Tree,
-        b: Option<&Tree>,
+        a: &DeviceBvh,
+        b: Option<&DeviceBvh>,
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
         let terms = &terms(a.has_radii || b.is_some_and(|b| b.has_radii))?;

@@ -1,17 +1,17 @@
 //! The plan of the distance matrix.
 
-use super::index::Tree;
+use super::index::DeviceBvh;
 use super::plan::{Plan, trimmed};
 use crate::error::{Result, require};
 use crate::shader::{Kernel, Range};
 
-pub(super) fn require_plain(a: &Tree, b: &Tree) -> Result<()> {
-    let plain = |tree: &Tree| !tree.has_radii && tree.groups.is_none() && !tree.skip_shared_ends;
+pub(super) fn require_plain(a: &DeviceBvh, b: &DeviceBvh) -> Result<()> {
+    let plain = |tree: &DeviceBvh| !tree.has_radii && tree.groups.is_none() && !tree.skip_shared_ends;
     require(plain(a) && plain(b), "radii and exclusions", "apply only to joins")
 }
 
 /// B's items are the ones in registers, so that neighbouring invocations write neighbouring cells.
-pub(crate) fn plan_matrix(plan: &mut Plan<'_>, a: &Tree, b: &Tree, output: Range) -> Result<()> {
+pub(crate) fn plan_matrix(plan: &mut Plan<'_>, a: &DeviceBvh, b: &DeviceBvh, output: Range) -> Result<()> {
     require_plain(a, b)?;
     let (output, sizes) = (trimmed(output, 4 * u64::from(a.len) * u64::from(b.len))?, plan.kernels.sizes);
     // A is cut into as many slices as keep the device busy.

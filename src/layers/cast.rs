@@ -1,6 +1,6 @@
 //! `cast`: the first hit of each ray.
 
-use super::join::{Join, Run, Search, sides};
+use super::join::{Join, RowRequest, RowSource, sides};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use super::segments::Segments;
@@ -93,8 +93,8 @@ impl<'a> Casting<'a> {
         engine.join_mixed(if self.settled.options.any { query.any() } else { query }, a, b).into_search()
     }
 
-    async fn search(&self, run: Run<'_>) -> Result<u64> {
-        let ([rays, targets], engine) = (sides(&self.settled.inputs), run.engine);
+    async fn search(&self, request: RowRequest<'_>) -> Result<u64> {
+        let ([rays, targets], engine) = (sides(&self.settled.inputs), request.engine);
         let a = Segments::of_rows(rays.geometry(), false);
         if self.settled.dimensions == 2 {
             let (rays, b) = (self.rays::<2>(&a), self.targets());
@@ -102,7 +102,7 @@ impl<'a> Casting<'a> {
                 Some(rays) => self.hits(engine, (Set::new(rays), b.set::<Segment2<f64>>())),
                 None => self.hits(engine, (a.set::<Segment2<f64>>(), b.set::<Segment2<f64>>())),
             };
-            return self.answer(run, hits, &a).await;
+            return self.answer(request, hits, &a).await;
         }
         let rays = self.rays::<3>(&a);
         if self.settled.mesh.is_some() {
@@ -111,14 +111,14 @@ impl<'a> Casting<'a> {
                 Some(rays) => self.hits(engine, (Set::new(rays), surface.set(None))),
                 None => self.hits(engine, (a.set::<Segment3<f64>>(), surface.set(None))),
             };
-            return self.answer(run, hits, &a).await;
+            return self.answer(request, hits, &a).await;
         }
         let b = self.targets();
         let hits = match &rays {
             Some(rays) => self.hits(engine, (Set::new(rays), b.set::<Segment3<f64>>())),
             None => self.hits(engine, (a.set::<Segment3<f64>>(), b.set::<Segment3<f64>>())),
         };
-        self.answer(run, hits, &a).await
+        self.answer(request, hits, &a).await
     }
 
     fn targets(&self) -> Segments<'_> {
@@ -146,7 +146,7 @@ impl<'a> Casting<'a> {
 
     async fn answer<const N: usize>(
         &self,
-        run: Run<'_>,
+        request: RowRequest<'_>,
         hits: Hits<'_, RayHit<f64, N>>,
         rays: &Segments<'_>,
     ) -> Result<u64> {
@@ -167,13 +167,13 @@ impl<'a> Casting<'a> {
             }
             row.place(hit.result.place());
         };
-        run.answer(&hits, &fill).await
+        request.answer(&hits, &fill).await
     }
 }
 
-impl Search for Casting<'_> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
-        Box::pin(self.search(run))
+impl RowSource for Casting<'_> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
+        Box::pin(self.search(request))
     }
 
     fn inputs(&self) -> String {

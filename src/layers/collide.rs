@@ -1,7 +1,7 @@
 //! `collide`.
 
 use super::Options;
-use super::join::{Join, Run, Search};
+use super::join::{Join, RowRequest, RowSource};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use super::settle::{Command, extent, settle};
@@ -194,13 +194,13 @@ impl<'a, T: Real> Step<'a, T> {
     }
 }
 
-impl<'a, T: Real> Search for Step<'a, T> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+impl<'a, T: Real> RowSource for Step<'a, T> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
-            let mut search = run.engine.collide(self.query, self.mesh);
+            let mut search = request.engine.collide(self.query, self.mesh);
             match &self.objects {
                 Some(objects) if objects.iter().all(|&object| object == objects[0]) => search = search.only_between(),
-                Some(objects) => search = run.engine.collide(self.query, self.mesh.groups(objects)),
+                Some(objects) => search = request.engine.collide(self.query, self.mesh.groups(objects)),
                 None => {}
             }
             let search = self.others.iter().fold(search, |search, other| search.against(other.body));
@@ -212,13 +212,14 @@ impl<'a, T: Real> Search for Step<'a, T> {
                 self.fill(hit, row);
             };
             let rows = if self.is_first {
-                let earliest = search.earliest().within(&run.progress).await?;
-                run.emit_all(earliest.as_slice(), fill)?
+                let earliest = search.earliest().within(&request.progress).await?;
+                request.emit_all(earliest.as_slice(), fill)?
             } else {
-                run.answer(&search, &fill).await?
+                request.answer(&search, &fill).await?
             };
             if let count @ 1.. = unfinished.into_inner() {
-                run.notes
+                request
+                    .notes
                     .note(format_args!("{} ran out of steps, and have their last safe time", counted(count, "pair")));
             }
             Ok(rows)

@@ -1,6 +1,6 @@
 //! `conflicts`.
 
-use super::join::{Form, Join, Run, Search, listed, sides};
+use super::join::{Form, Join, RowRequest, RowSource, listed, sides};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use super::settle::{Command, extent, settle};
@@ -160,12 +160,12 @@ where
     Ok(Join::new(AmongTracks { sets, query, min_speed, moving }, columns, "conflict", notes).read_from([&files]))
 }
 
-impl<T: Real, const N: usize> Search for AmongTracks<'_, T, N>
+impl<T: Real, const N: usize> RowSource for AmongTracks<'_, T, N>
 where
     Track<T, N>: Indexable<Scalar = T>,
     Conflicts: JoinQuery<Track<T, N>, Output = Conflict<T, N>>,
 {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
             let [a, b] = sides(&self.sets);
             let groups = [(a, 0), (b, a.tracks.len())].map(|(set, first)| {
@@ -178,18 +178,19 @@ where
                 None => Set { groups: groups[side].as_deref(), ..Set::new([a, b][side].tracks) },
             };
             let join = match self.sets.len() {
-                1 => run.engine.self_join(self.query, set(0)),
-                _ => run.engine.join(self.query, set(0), set(1)),
+                1 => request.engine.self_join(self.query, set(0)),
+                _ => request.engine.join(self.query, set(0), set(1)),
             };
-            run.answer(&join.into_search(), &|hit, row| {
-                let result: Conflict<f64, N> = recast_record(&hit.result);
-                let numbers = moving.map_or([hit.a, hit.b], |[a, b]| [a.1[hit.a as usize], b.1[hit.b as usize]]);
-                numbers.into_iter().for_each(|number| row.integer(number));
-                result.fill(row);
-                fill_names([a.labels, b.labels], numbers, row);
-                row.place(result.place());
-            })
-            .await
+            request
+                .answer(&join.into_search(), &|hit, row| {
+                    let result: Conflict<f64, N> = recast_record(&hit.result);
+                    let numbers = moving.map_or([hit.a, hit.b], |[a, b]| [a.1[hit.a as usize], b.1[hit.b as usize]]);
+                    numbers.into_iter().for_each(|number| row.integer(number));
+                    result.fill(row);
+                    fill_names([a.labels, b.labels], numbers, row);
+                    row.place(result.place());
+                })
+                .await
         })
     }
 
@@ -309,31 +310,31 @@ impl AmongCraft<'_> {
     }
 }
 
-impl Search for AmongCraft<'_> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+impl RowSource for AmongCraft<'_> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
             let (mut rows, mut tracks, mut stale) = (0, 0, 0);
             for (step, &at) in self.moments.iter().enumerate() {
                 let snapshots = Vec::from_iter(self.feeds.iter().map(|feed| self.snapshot(feed, at)));
                 if self.options.every.is_none() {
-                    self.note_skipped(at, &snapshots, run.notes);
+                    self.note_skipped(at, &snapshots, request.notes);
                 }
                 stale += snapshots.iter().map(|snapshot| snapshot.stale).sum::<usize>();
                 tracks += snapshots.iter().map(|snapshot| snapshot.craft.len()).sum::<usize>();
                 let join =
-                    run.engine.join_craft(self.query, &snapshots[0].craft, snapshots.get(1).map(|b| &b.craft[..]));
+                    request.engine.join_craft(self.query, &snapshots[0].craft, snapshots.get(1).map(|b| &b.craft[..]));
                 let join = join.min_speed(self.options.min_speed.map_or(0.0, |least| least.value));
-                let mut share = run.clone();
-                share.progress = run.progress.step(step, self.moments.len());
+                let mut share = request.clone();
+                share.progress = request.progress.step(step, self.moments.len());
                 rows += share.answer(&join, &|hit, row| self.fill(hit, sides(&snapshots), at, row)).await?;
-                if rows > 0 && matches!(run.form, Form::Any) {
+                if rows > 0 && matches!(request.form, Form::Any) {
                     break;
                 }
             }
             if self.options.every.is_some() {
                 let (steps, times, max_age) =
                     (counted(self.moments.len(), "step"), counted(stale, "time"), self.max_age());
-                run.notes.note(format_args!(
+                request.notes.note(format_args!(
                     "over {steps}, an id was skipped {times} for a last report older than {max_age} s"
                 ));
             }

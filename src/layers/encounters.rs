@@ -1,6 +1,6 @@
 //! `encounters`.
 
-use super::join::{Form, Join, Run, Search, listed, sides};
+use super::join::{Form, Join, RowRequest, RowSource, listed, sides};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use super::settle::{Command, extent, settle};
@@ -219,21 +219,22 @@ impl<'a, P: Shown> Recordings<'a, P> {
     }
 }
 
-impl<P: Shown> Search for Recordings<'_, P> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+impl<P: Shown> RowSource for Recordings<'_, P> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
-            let mut join = run.engine.join_trajectories(self.query, &self.fixes[0], self.fixes.get(1).map(|b| &b[..]));
+            let mut join =
+                request.engine.join_trajectories(self.query, &self.fixes[0], self.fixes.get(1).map(|b| &b[..]));
             join.samplings = sides(&self.samplings).map(|&sampling| Some(sampling));
             let mut rows = 0;
-            let is_enough = |rows: u64| rows > 0 && matches!(run.form, Form::Any);
+            let is_enough = |rows: u64| rows > 0 && matches!(request.form, Form::Any);
             let take = &mut |episodes: &[Hit<Episode<P>>]| {
-                rows += run.emit_all(episodes, |hit, row| self.fill(hit, row))?;
+                rows += request.emit_all(episodes, |hit, row| self.fill(hit, row))?;
                 if is_enough(rows) { Err(Error::Cancelled) } else { Ok(()) }
             };
-            let outcome = join.search(take, &run.progress).await;
+            let outcome = join.search(take, &request.progress).await;
             let skipped = if is_enough(rows) { Vec::new() } else { outcome? };
             for (side, skipped) in skipped.iter().enumerate() {
-                self.note_skipped(side, skipped, run.notes);
+                self.note_skipped(side, skipped, request.notes);
             }
             Ok(rows)
         })

@@ -1,7 +1,7 @@
 //! The rows of a feature join. It also serves joins by segment that have points or ties, or are on the ellipsoid.
 
 use super::By;
-use super::join::{Run, sides};
+use super::join::{RowRequest, sides};
 use super::options::Lookup;
 use super::settle::{Measure, Settled};
 use super::way_back::WayBack;
@@ -118,10 +118,14 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
         if options.lookup.as_ref().is_some_and(|lookup| lookup.exclusive) { join.exclusive() } else { join }
     }
 
-    async fn emit<C: FeatureCells>(&self, run: Run<'_>, search: &dyn Search<Hit = FeatureHit<C>>) -> Result<u64> {
+    async fn emit<C: FeatureCells>(
+        &self,
+        request: RowRequest<'_>,
+        search: &dyn Search<Hit = FeatureHit<C>>,
+    ) -> Result<u64> {
         let Settled { inputs, measure, by, .. } = self.settled;
-        if !run.wants_rows() {
-            return run.answer(search, &|_, _| {}).await;
+        if !request.wants_rows() {
+            return request.answer(search, &|_, _| {}).await;
         }
         let (has_names, has_radii, has_along) =
             (self.settled.has_names(), self.settled.has_radii(), self.settled.has_along());
@@ -153,24 +157,24 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
             }
             row.place(hit.result.place().map(|ends| if is_in_degrees { crate::table::short_way(ends) } else { ends }));
         };
-        run.answer(search, &fill).await
+        request.answer(search, &fill).await
     }
 
     pub async fn answer<Q: FeatureQuery<N, Output: FeatureCells>>(
         &self,
-        run: Run<'_>,
+        request: RowRequest<'_>,
         join: FeatureJoin<'_, Q, N>,
     ) -> Result<u64> {
         match &self.settled.options.lookup {
-            Some(lookup) => self.look_up(run, join, lookup).await,
-            None => self.emit(run, &join.into_search()).await,
+            Some(lookup) => self.look_up(request, join, lookup).await,
+            None => self.emit(request, &join.into_search()).await,
         }
     }
 
     /// Only the positions, and perhaps the distances.
     async fn look_up<Q: FeatureQuery<N>>(
         &self,
-        run: Run<'_>,
+        request: RowRequest<'_>,
         join: FeatureJoin<'_, Q, N>,
         lookup: &Lookup,
     ) -> Result<u64> {
@@ -184,7 +188,7 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
             }
         };
         let describe = if lookup.with_distances { look_up::<true, N> } else { look_up::<false, N> };
-        run.answer(&join.describing(true, describe), &fill).await
+        request.answer(&join.describing(true, describe), &fill).await
     }
 }
 
@@ -217,8 +221,8 @@ impl FeatureRows<'_, 2> {
     }
 
     /// A row for each place where two features meet.
-    pub async fn places(&self, run: Run<'_>) -> Result<u64> {
-        let places = self.placed(self.join(run.engine, Cross::new())).into_places();
-        self.emit(run, &places).await
+    pub async fn places(&self, request: RowRequest<'_>) -> Result<u64> {
+        let places = self.placed(self.join(request.engine, Cross::new())).into_places();
+        self.emit(request, &places).await
     }
 }

@@ -46,9 +46,9 @@ impl Units {
 }
 
 /// One kind of join, with its inputs.
-pub(super) trait Search: Send + Sync {
+pub(super) trait RowSource: Send + Sync {
     /// Gives the number of rows. For [`Form::Any`] it may stop at the first.
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64>;
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64>;
 
     /// The sizes of the inputs, such as "3 segments and 1 point".
     fn inputs(&self) -> String;
@@ -78,7 +78,7 @@ impl Limit {
 
 /// What a search is given.
 #[derive(Clone)]
-pub struct Run<'r> {
+pub struct RowRequest<'r> {
     pub(super) engine: &'r Engine,
     pub(super) progress: Progress<'r>,
     pub(super) notes: &'r Notes,
@@ -89,7 +89,7 @@ pub struct Run<'r> {
     units: Units,
 }
 
-impl Run<'_> {
+impl RowRequest<'_> {
     pub(super) fn wants_rows(&self) -> bool {
         matches!(self.form, Form::Rows(_))
     }
@@ -131,7 +131,7 @@ impl Run<'_> {
 /// or whether there is any. It can be run any number of times.
 #[must_use = "choose a form, such as `collect`"]
 pub struct Join<'a> {
-    search: Box<dyn Search + 'a>,
+    search: Box<dyn RowSource + 'a>,
     /// Those that the search fills, and the same with the attributes that are kept.
     own_columns: Columns,
     columns: Columns,
@@ -144,7 +144,7 @@ pub struct Join<'a> {
 }
 
 impl<'a> Join<'a> {
-    pub(super) fn new(search: impl Search + 'a, columns: Columns, noun: &'static str, notes: Notes) -> Self {
+    pub(super) fn new(search: impl RowSource + 'a, columns: Columns, noun: &'static str, notes: Notes) -> Self {
         Self {
             search: Box::new(search),
             own_columns: columns.clone(),
@@ -164,7 +164,7 @@ impl<'a> Join<'a> {
     }
 
     /// A join of still shapes. `is_by_segment` says whether its columns `a` and `b` count segments.
-    pub(super) fn of_settled<S: Search + 'a>(
+    pub(super) fn of_settled<S: RowSource + 'a>(
         settled: Settled<'a>,
         (columns, noun, is_by_segment): (Columns, &'static str, bool),
         notes: Notes,
@@ -262,7 +262,7 @@ impl Rows<'_> {
                 };
             let form = if carried.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
             let (engine, progress) = (self.engine, progress.clone());
-            search.run(Run { engine, progress, notes, form, limit, columns: own_columns, units: *units }).await
+            search.run(RowRequest { engine, progress, notes, form, limit, columns: own_columns, units: *units }).await
         })
     }
 }

@@ -27,7 +27,7 @@ pub enum Keep {
     Named(Vec<String>),
 }
 
-struct Side {
+struct KeptColumns {
     /// The column that counts its items.
     counter: &'static str,
     attributes: Arc<Attributes>,
@@ -36,14 +36,14 @@ struct Side {
     owners: Option<Vec<u32>>,
 }
 
-impl Side {
+impl KeptColumns {
     fn chosen(&self) -> impl Iterator<Item = &Attribute> {
         self.chosen.iter().map(|&place| &self.attributes.all[place])
     }
 }
 
 pub(super) struct Carried {
-    sides: Vec<Side>,
+    sides: Vec<KeptColumns>,
     added: Columns,
 }
 
@@ -65,7 +65,7 @@ impl Carried {
             // A table's segments are numbered by their rows.
             let counts_segments = is_by_segment && !chosen.is_empty() && input.origin() != Origin::Table;
             let owners = counts_segments.then(|| input.as_drawn().geometry.owners.clone()).flatten();
-            sides.push(Side { counter, attributes: attributes.clone(), chosen, owners });
+            sides.push(KeptColumns { counter, attributes: attributes.clone(), chosen, owners });
         }
         let known = Vec::from_iter(sides.iter().flat_map(|side| &side.attributes.all).map(|attribute| &attribute.name));
         for name in if let Keep::Named(names) = keep { &names[..] } else { &[] } {
@@ -77,7 +77,7 @@ impl Carried {
                 usage(format_args!("there is no attribute {}, which `keep` names; {others}", quoted(name)))
             );
         }
-        let count = sides.iter().flat_map(Side::chosen).count();
+        let count = sides.iter().flat_map(KeptColumns::chosen).count();
         ensure!(
             count <= MOST_ATTRIBUTES,
             usage(format_args!("{count} attributes are too many; name some with `keep`"))
@@ -87,7 +87,7 @@ impl Carried {
         let mut taken = HashSet::<String>::from_iter(own.names().chain(RESERVED).map(str::to_lowercase));
         let mut added = Columns { is_placeless: true, ..Columns::default() };
         for (side, attribute) in sides.iter().flat_map(|side| side.chosen().map(move |attribute| (side, attribute))) {
-            let others = sides.iter().filter(|other| other.counter != side.counter).flat_map(Side::chosen);
+            let others = sides.iter().filter(|other| other.counter != side.counter).flat_map(KeptColumns::chosen);
             let mut name = attribute.name.clone();
             if name.is_empty() || others.into_iter().any(|other| other.name.eq_ignore_ascii_case(&name)) {
                 name = format!("{}_{name}", side.counter);

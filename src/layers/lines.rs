@@ -2,7 +2,7 @@
 
 use super::faces::Faces;
 use super::feature_rows::FeatureRows;
-use super::join::{Join, Run, Search, sides};
+use super::join::{Join, RowRequest, RowSource, sides};
 use super::notes::Notes;
 use super::options::Conventions;
 use super::scene::Scene;
@@ -140,7 +140,7 @@ impl Lines<'_> {
         are_bare && !self.settled.has_along() && !options.ties && measure.on_earth.is_none()
     }
 
-    async fn by_segment<const N: usize>(&self, run: Run<'_>) -> crate::Result<u64>
+    async fn by_segment<const N: usize>(&self, request: RowRequest<'_>) -> crate::Result<u64>
     where
         Segment<f64, N>: segment_rows::Joinable<Scalar = f64>,
     {
@@ -149,38 +149,38 @@ impl Lines<'_> {
         let segments = Vec::from_iter(inputs.iter().map(|input| Segments::of_input(input, groups.is_some())));
         let sets = segments.iter().map(|own| Set::<Segment<f64, N>> { groups, vertex_ids, ..own.set() }).collect();
         let names = self.settled.has_names().then(|| sides(inputs).map(|input| &input.stored));
-        SegmentJoin { question: self.question, within: measure.within, k: options.k, sets, names }.run(run).await
+        SegmentJoin { question: self.question, within: measure.within, k: options.k, sets, names }.run(request).await
     }
 
-    async fn in_plan(&self, run: Run<'_>) -> crate::Result<u64> {
-        let (rows, engine) = (FeatureRows::<2>::new(&self.settled), run.engine);
+    async fn in_plan(&self, request: RowRequest<'_>) -> crate::Result<u64> {
+        let (rows, engine) = (FeatureRows::<2>::new(&self.settled), request.engine);
         match self.question {
-            Question::Near => rows.answer(run, rows.placed(rows.near(engine))).await,
-            Question::Nearest => rows.answer(run, rows.placed(rows.nearest(engine))).await,
-            Question::Cross if self.settled.by == By::Point => rows.places(run).await,
+            Question::Near => rows.answer(request, rows.placed(rows.near(engine))).await,
+            Question::Nearest => rows.answer(request, rows.placed(rows.nearest(engine))).await,
+            Question::Cross if self.settled.by == By::Point => rows.places(request).await,
             Question::Cross => {
                 let predicate = self.settled.options.lookup.as_ref().and_then(|lookup| lookup.predicate);
-                rows.answer(run, rows.placed(rows.join(engine, Cross::new()).satisfying(predicate))).await
+                rows.answer(request, rows.placed(rows.join(engine, Cross::new()).satisfying(predicate))).await
             }
         }
     }
 
-    async fn in_space(&self, run: Run<'_>) -> crate::Result<u64> {
-        let (rows, engine) = (FeatureRows::<3>::new(&self.settled), run.engine);
+    async fn in_space(&self, request: RowRequest<'_>) -> crate::Result<u64> {
+        let (rows, engine) = (FeatureRows::<3>::new(&self.settled), request.engine);
         match self.question {
-            Question::Nearest => rows.answer(run, rows.nearest(engine)).await,
-            _ => rows.answer(run, rows.near(engine)).await,
+            Question::Nearest => rows.answer(request, rows.nearest(engine)).await,
+            _ => rows.answer(request, rows.near(engine)).await,
         }
     }
 }
 
-impl Search for Lines<'_> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+impl RowSource for Lines<'_> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
         match (self.is_plain(), self.settled.dimensions) {
-            (true, 2) => Box::pin(self.by_segment::<2>(run)),
-            (true, _) => Box::pin(self.by_segment::<3>(run)),
-            (false, 2) => Box::pin(self.in_plan(run)),
-            (false, _) => Box::pin(self.in_space(run)),
+            (true, 2) => Box::pin(self.by_segment::<2>(request)),
+            (true, _) => Box::pin(self.by_segment::<3>(request)),
+            (false, 2) => Box::pin(self.in_plan(request)),
+            (false, _) => Box::pin(self.in_space(request)),
         }
     }
 

@@ -3,7 +3,7 @@
 #![allow(missing_docs, reason = "it is for the command line and the Python package alone")]
 
 use super::Length;
-use super::join::{Join, Run, Search};
+use super::join::{Join, RowRequest, RowSource};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use crate::PairQuery;
@@ -195,17 +195,17 @@ impl<'a, T: Real> Rows<'a, T> {
     }
 }
 
-impl<Q: PairQuery<A, B, Output: Widen>, A: Item, B: Item<Scalar = A::Scalar>> Search for Asked<'_, Q, A, B> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
+impl<Q: PairQuery<A, B, Output: Widen>, A: Item, B: Item<Scalar = A::Scalar>> RowSource for Asked<'_, Q, A, B> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
         Box::pin(async move {
             let [a, b] = &self.rows.sides;
-            let job = run.engine.pairs::<Q, A, B>(
+            let job = request.engine.pairs::<Q, A, B>(
                 self.query,
                 bytemuck::cast_slice(&a.values),
                 bytemuck::cast_slice(&b.values),
             );
-            let results = job.within(&run.progress).await?;
-            run.emit_all(&results, |result, row| {
+            let results = job.within(&request.progress).await?;
+            request.emit_all(&results, |result, row| {
                 let wide = result.widen();
                 wide.fill(row);
                 (self.more_cells)(result, row);

@@ -1,6 +1,6 @@
 //! The rows of a join of bare segments.
 
-use super::join::{Join, Run, Search, listed, sides};
+use super::join::{Join, RowRequest, RowSource, listed, sides};
 use super::lines::{Question, k_nearest};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
@@ -30,24 +30,24 @@ pub struct SegmentJoin<'a, I: Indexable> {
 /// A segment in 2D or 3D, of either precision.
 pub trait Joinable: Indexable {
     #[doc(hidden)]
-    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, run: Run<'r>) -> Boxed<'r, u64>;
+    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, request: RowRequest<'r>) -> Boxed<'r, u64>;
 }
 
 impl<T: Real> Joinable for Segment2<T> {
-    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, run: Run<'r>) -> Boxed<'r, u64> {
+    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, request: RowRequest<'r>) -> Boxed<'r, u64> {
         match segments.question {
-            Question::Near => Box::pin(segments.answer(Near::within(segments.within.unwrap_or(0.0)), run)),
-            Question::Nearest => Box::pin(segments.answer(k_nearest(segments.k, segments.within), run)),
-            Question::Cross => Box::pin(segments.answer(Cross::new(), run)),
+            Question::Near => Box::pin(segments.answer(Near::within(segments.within.unwrap_or(0.0)), request)),
+            Question::Nearest => Box::pin(segments.answer(k_nearest(segments.k, segments.within), request)),
+            Question::Cross => Box::pin(segments.answer(Cross::new(), request)),
         }
     }
 }
 
 impl<T: Real> Joinable for Segment3<T> {
-    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, run: Run<'r>) -> Boxed<'r, u64> {
+    fn run<'r>(segments: &'r SegmentJoin<'_, Self>, request: RowRequest<'r>) -> Boxed<'r, u64> {
         match segments.question {
-            Question::Nearest => Box::pin(segments.answer(k_nearest(segments.k, segments.within), run)),
-            _ => Box::pin(segments.answer(Near::within(segments.within.unwrap_or(0.0)), run)),
+            Question::Nearest => Box::pin(segments.answer(k_nearest(segments.k, segments.within), request)),
+            _ => Box::pin(segments.answer(Near::within(segments.within.unwrap_or(0.0)), request)),
         }
     }
 }
@@ -75,12 +75,12 @@ impl<I: Indexable> SegmentJoin<'_, I> {
         self.sets.iter().any(|set| set.radii.is_some())
     }
 
-    async fn answer<Q: JoinQuery<I, Output: Widen>>(&self, query: Q, run: Run<'_>) -> Result<u64> {
+    async fn answer<Q: JoinQuery<I, Output: Widen>>(&self, query: Q, request: RowRequest<'_>) -> Result<u64> {
         let join = match self.sets[..] {
-            [a, b] => run.engine.join(query, a, b),
-            _ => run.engine.self_join(query, self.sets[0]),
+            [a, b] => request.engine.join(query, a, b),
+            _ => request.engine.self_join(query, self.sets[0]),
         };
-        run.answer(&join.into_search(), &|hit, row| self.fill(hit, row)).await
+        request.answer(&join.into_search(), &|hit, row| self.fill(hit, row)).await
     }
 
     fn fill<R: Widen>(&self, hit: &Hit<R>, row: &mut Row<'_>) {
@@ -101,9 +101,9 @@ impl<I: Indexable> SegmentJoin<'_, I> {
     }
 }
 
-impl<I: Joinable> Search for SegmentJoin<'_, I> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
-        I::run(self, run)
+impl<I: Joinable> RowSource for SegmentJoin<'_, I> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
+        I::run(self, request)
     }
 
     fn inputs(&self) -> String {

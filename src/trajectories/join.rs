@@ -1,6 +1,6 @@
 //! The forms of a search for encounters.
 
-use super::overlap::Stretch;
+use super::overlap::Spell;
 use super::path::Path;
 use super::{Episode, Fix, Fleet, Place, Skipped, search};
 use crate::engine::Boxed;
@@ -84,17 +84,17 @@ impl<'a, P: Place> TrajectoryJoin<'a, P> {
         let Self { engine, query, .. } = *self;
         let (sets, skipped) = self.paths(progress)?;
         let sides = [&sets[0][..], &sets[sets.len() - 1]];
-        let describe = &mut |stretches: &[Stretch]| {
-            let episodes = || parallel::collect(stretches.len(), |at| episode(&stretches[at], sides));
+        let describe = &mut |spells: &[Spell]| {
+            let episodes = || parallel::collect(spells.len(), |at| episode(&spells[at], sides));
             take(&progress.timed(|stages| &mut stages.results, episodes))
         };
-        search::stretches(engine, query, &sets, describe).within(progress).await?;
+        search::spells(engine, query, &sets, describe).within(progress).await?;
         Ok(skipped)
     }
 }
 
-fn episode<P: Place>(stretch: &Stretch, sides: [&[Path]; 2]) -> Hit<Episode<P>> {
-    let &Stretch { paths, start, end, time, distance_squared } = stretch;
+fn episode<P: Place>(spell: &Spell, sides: [&[Path]; 2]) -> Hit<Episode<P>> {
+    let &Spell { paths, start, end, time, distance_squared } = spell;
     let [a, b] = [0, 1].map(|side| &sides[side][paths[side] as usize]);
     let [c, d] = [a, b].map(|path| path.at(time));
     let [c, d, p] = [c, d, c.toward(d, 0.5)].map(P::from_spot);

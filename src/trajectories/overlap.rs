@@ -1,7 +1,7 @@
 //! When two runs are within the distance: the closest approach on each overlap of their legs, in `f64`.
 
 use super::path::{Knot, Leg};
-use super::runs::Run;
+use super::runs::LegRun;
 use crate::geometry::vector::{Vector, along, dot, greater, lesser, limit, sub};
 use crate::query::Encounters;
 use crate::reference::conflict::height_apart;
@@ -9,9 +9,9 @@ use crate::reference::conflict::height_apart;
 /// Squared distances that differ only in so many of their last bits count as equal, so that rounding does not pick the time.
 const NOISE_BITS: u32 = 16;
 
-/// An episode, or part of one.
+/// A time during which two paths are near: an episode, or part of one.
 #[derive(Clone, Copy)]
-pub(super) struct Stretch {
+pub(super) struct Spell {
     /// The places of the two paths in their sets.
     pub paths: [u32; 2],
     pub start: f64,
@@ -21,12 +21,12 @@ pub(super) struct Stretch {
     pub distance_squared: f64,
 }
 
-impl Stretch {
+impl Spell {
     fn closeness(&self) -> u64 {
         (self.distance_squared.to_bits() + (1 << (NOISE_BITS - 1))) >> NOISE_BITS
     }
 
-    /// Takes in a stretch that starts no earlier, if the two meet.
+    /// Takes in a spell that starts no earlier, if the two meet.
     #[inline(always)]
     pub fn absorb(&mut self, next: &Self) -> bool {
         let meets = self.paths == next.paths && next.start <= self.end;
@@ -79,7 +79,7 @@ fn level_shares(from: f64, to: f64, vertical: f64) -> Option<[f64; 2]> {
 
 /// What part of the time between two moments the pair is within the distance, if any.
 #[inline(always)]
-fn between(paths: [u32; 2], from: &Moment, to: &Moment, query: &Encounters) -> Option<Stretch> {
+fn between(paths: [u32; 2], from: &Moment, to: &Moment, query: &Encounters) -> Option<Spell> {
     let mut shares =
         query.vertical.map_or(Some([0.0, 1.0]), |vertical| level_shares(from.above, to.above, vertical))?;
     let (closing, reach_squared) = (sub(to.apart, from.apart), query.within * query.within);
@@ -106,7 +106,7 @@ fn between(paths: [u32; 2], from: &Moment, to: &Moment, query: &Encounters) -> O
     }
     let time =
         |share: f64| if share == 1.0 { to.time } else { lesser(from.time + share * (to.time - from.time), to.time) };
-    Some(Stretch {
+    Some(Spell {
         paths,
         start: time(shares[0]),
         end: time(shares[1]),
@@ -115,8 +115,8 @@ fn between(paths: [u32; 2], from: &Moment, to: &Moment, query: &Encounters) -> O
     })
 }
 
-/// Adds the stretches of two runs in order of time. The first joins the last that is there already, if they meet.
-pub(super) fn add_stretches([a, b]: [&Run<'_>; 2], query: &Encounters, stretches: &mut Vec<Stretch>) {
+/// Adds the spells of two runs in order of time. The first joins the last that is there already, if they meet.
+pub(super) fn add_spells([a, b]: [&LegRun<'_>; 2], query: &Encounters, spells: &mut Vec<Spell>) {
     let (paths, mut sides) = ([a.path, b.path], [a.knots, b.knots]);
     let start = greater(a.knots[0].time, b.knots[0].time);
     let end = lesser(a.knots[a.knots.len() - 1].time, b.knots[b.knots.len() - 1].time);
@@ -125,10 +125,10 @@ pub(super) fn add_stretches([a, b]: [&Run<'_>; 2], query: &Encounters, stretches
     }
     sides = sides.map(|knots| &knots[knots.partition_point(|knot| knot.time <= start) - 1..]);
     let mut add = |from: &Moment, to: &Moment| {
-        if let Some(stretch) = between(paths, from, to, query)
-            && !stretches.last_mut().is_some_and(|last| last.start <= stretch.start && last.absorb(&stretch))
+        if let Some(spell) = between(paths, from, to, query)
+            && !spells.last_mut().is_some_and(|last| last.start <= spell.start && last.absorb(&spell))
         {
-            stretches.push(stretch);
+            spells.push(spell);
         }
     };
     let mut from = Moment::new(sides, start, query.vertical);

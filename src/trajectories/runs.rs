@@ -12,7 +12,7 @@ const MOST_LEGS: usize = 32;
 /// A run may stray from its stand-in by this share of the distance asked for, or of its own mean leg.
 const STRAY_SHARE: f64 = 0.5;
 /// How many times longer a typical run is along the time axis than in space. Its radius then hardly widens it in time.
-const TIME_STRETCH: f64 = 4.0;
+const TIME_ASPECT: f64 = 4.0;
 /// Places are scaled to at most about 1, and times to at most this.
 const LONGEST_TIME: f64 = 1e12;
 /// More than any distance between scaled places.
@@ -23,14 +23,14 @@ const SAMPLE_RUNS: usize = 1024;
 
 /// Consecutive legs of one path.
 #[derive(Clone, Copy)]
-pub(super) struct Run<'p> {
+pub(super) struct LegRun<'p> {
     pub path: u32,
     pub knots: &'p [Knot],
     /// The farthest that it is at any moment from an even move between its ends.
     stray: f64,
 }
 
-impl<'p> Run<'p> {
+impl<'p> LegRun<'p> {
     /// By path, and then by time.
     pub fn all(paths: &'p [Path], within: f64) -> Vec<Self> {
         let of_path = |(path, Path { knots, .. }): (u32, &'p Path)| {
@@ -94,9 +94,9 @@ fn quantile(mut values: Vec<f64>, share: f64) -> f64 {
 
 impl Frame {
     /// Its origin is a median, so that outliers cost the bulk no precision.
-    pub fn new(sets: &[Vec<Run<'_>>], within: f64) -> Self {
+    pub fn new(sets: &[Vec<LegRun<'_>>], within: f64) -> Self {
         let sample = Vec::from_iter(
-            sets.iter().flat_map(|runs| runs.iter().step_by((runs.len() / SAMPLE_RUNS) | 1)).map(Run::ends),
+            sets.iter().flat_map(|runs| runs.iter().step_by((runs.len() / SAMPLE_RUNS) | 1)).map(LegRun::ends),
         );
         let at = |share: f64, value: &dyn Fn(&[&Knot; 2]) -> f64| quantile(sample.iter().map(value).collect(), share);
         let [low, origin, high] =
@@ -108,11 +108,11 @@ impl Frame {
         let reach = |[far, late]: [f64; 2], knot: &Knot| {
             [greater(far, largest(sub(knot.spot.place, origin))), greater(late, (knot.time - epoch).abs())]
         };
-        let [farthest, latest] = sets.iter().flatten().flat_map(Run::ends).fold([f64::MIN_POSITIVE; 2], reach);
+        let [farthest, latest] = sets.iter().flatten().flat_map(LegRun::ends).fold([f64::MIN_POSITIVE; 2], reach);
         let scale = binade(greater(farthest, within * f64::EPSILON)).1;
         let size = (within + at(0.9, &|[first, last]| largest(sub(last.spot.place, first.spot.place)))) * scale;
         let duration = at(0.5, &|[first, last]| last.time - first.time);
-        let time_scale = (TIME_STRETCH * size.clamp(f64::from(f32::EPSILON), BEYOND_ALL) / duration)
+        let time_scale = (TIME_ASPECT * size.clamp(f64::from(f32::EPSILON), BEYOND_ALL) / duration)
             .min(LONGEST_TIME / latest)
             .min(f64::MAX);
         Self { origin, axes, scale, epoch, time_scale }
@@ -123,7 +123,7 @@ impl Frame {
     }
 
     /// A run's stand-in, and the radius within which it holds the run at every moment.
-    pub fn stand_in(&self, run: &Run<'_>) -> (TimedLeg, f32) {
+    pub fn stand_in(&self, run: &LegRun<'_>) -> (TimedLeg, f32) {
         let places = run.ends().map(|knot| scale(sub(knot.spot.place, self.origin), self.scale));
         let times = run.ends().map(|knot| (knot.time - self.epoch) * self.time_scale);
         let ends =

@@ -1,8 +1,8 @@
 //! Joins the runs of all paths, and folds the pairs into episodes as they come.
 
-use super::overlap::{Stretch, add_stretches};
+use super::overlap::{Spell, add_spells};
 use super::path::Path;
-use super::runs::{Frame, Run};
+use super::runs::{Frame, LegRun};
 use crate::catalog::legs::{LegsWithin, TimedLeg};
 use crate::engine::Pair;
 use crate::engine::forms::Take;
@@ -24,7 +24,7 @@ struct StandIns {
 
 impl StandIns {
     /// `group` is that of a run that is not slow.
-    fn new(runs: &[Run<'_>], frame: &Frame, group: impl Fn(&Run<'_>) -> u32) -> Self {
+    fn new(runs: &[LegRun<'_>], frame: &Frame, group: impl Fn(&LegRun<'_>) -> u32) -> Self {
         let (legs, radii) = runs.iter().map(|run| frame.stand_in(run)).unzip();
         Self { legs, radii, groups: runs.iter().map(|run| if run.is_slow() { SLOW } else { group(run) }).collect() }
     }
@@ -37,8 +37,8 @@ impl StandIns {
 /// Pairs come in order of A's path, so only the episodes of the latest path can still grow.
 #[derive(Default)]
 struct Fold {
-    finished: Vec<Stretch>,
-    open: Vec<Stretch>,
+    finished: Vec<Spell>,
+    open: Vec<Spell>,
     /// How many were open when they were last merged.
     merged: usize,
 }
@@ -48,24 +48,24 @@ impl Fold {
     fn settle(&mut self, before: u32, query: &Encounters) {
         self.open.sort_by(|p, q| p.paths.cmp(&q.paths).then(p.start.total_cmp(&q.start)));
         self.open.dedup_by(|next, kept| kept.absorb(next));
-        let whole = self.open.partition_point(|stretch| stretch.paths[0] < before);
+        let whole = self.open.partition_point(|spell| spell.paths[0] < before);
         self.finished
             .extend(self.open.drain(..whole).filter(|episode| episode.end - episode.start >= query.min_duration));
         self.merged = self.open.len();
     }
 
-    fn add(&mut self, pairs: &[Pair], [a, b]: [&[Run<'_>]; 2], query: &Encounters) {
-        let stretches = |pairs: &[Pair]| {
+    fn add(&mut self, pairs: &[Pair], [a, b]: [&[LegRun<'_>]; 2], query: &Encounters) {
+        let spells = |pairs: &[Pair]| {
             let mut runs = Vec::from_iter(pairs.iter().map(|pair| [&a[pair.a() as usize], &b[pair.b() as usize]]));
             // A path's slow runs are not in its group.
             runs.retain(|[own, other]| !std::ptr::eq(a, b) || own.path != other.path);
-            // The sort is stable, so the runs of two paths stay in order of time, and their stretches join at once.
+            // The sort is stable, so the runs of two paths stay in order of time, and their spells join at once.
             runs.sort_by_key(|[a, b]| [a.path, b.path]);
-            let mut stretches = Vec::new();
-            runs.into_iter().for_each(|runs| add_stretches(runs, query, &mut stretches));
-            stretches
+            let mut spells = Vec::new();
+            runs.into_iter().for_each(|runs| add_spells(runs, query, &mut spells));
+            spells
         };
-        self.open.extend(parallel::map(pairs.chunks(TASK_PAIRS), stretches).into_iter().flatten());
+        self.open.extend(parallel::map(pairs.chunks(TASK_PAIRS), spells).into_iter().flatten());
         // Waiting until they have doubled keeps one path with many episodes from being sorted again and again.
         if let Some(last) = pairs.last().filter(|_| self.open.len() >= 2 * self.merged) {
             self.settle(a[last.a() as usize].path, query);
@@ -74,18 +74,18 @@ impl Fold {
 }
 
 /// Passes on the episodes within one set of paths or between two, by their paths and then by time.
-pub(super) fn stretches<'a>(
+pub(super) fn spells<'a>(
     engine: &'a Engine,
     query: Encounters,
     sets: &'a [Vec<Path>],
-    take: &'a mut Take<'a, Stretch>,
+    take: &'a mut Take<'a, Spell>,
 ) -> Job<'a, ()> {
     Job::new(move |progress| async move {
         let cut = || {
-            let runs = Vec::from_iter(sets.iter().map(|paths| Run::all(paths, query.within)));
+            let runs = Vec::from_iter(sets.iter().map(|paths| LegRun::all(paths, query.within)));
             let frame = Frame::new(&runs, query.within);
             // Within one set a run's group is its path, so that no id is paired with itself.
-            let stand_ins = |(side, own): (u32, &Vec<Run<'_>>)| {
+            let stand_ins = |(side, own): (u32, &Vec<LegRun<'_>>)| {
                 StandIns::new(own, &frame, |run| if sets.len() == 1 { run.path } else { side })
             };
             (parallel::map((0..).zip(&runs), stand_ins), runs, LegsWithin(frame.distance(query.within)))

@@ -4,7 +4,7 @@ use serde::Serialize;
 use skewline::Report;
 
 #[derive(Serialize)]
-struct Run<'a> {
+struct Summary<'a> {
     rows: u64,
     #[serde(flatten)]
     report: &'a Report,
@@ -30,6 +30,6 @@ pub fn add(total: &mut Report, job: Report) {
 pub fn json(report: &Report, rows: u64) -> serde_json::Result<String> {
     let seconds_off_device = report.stages.off_device().as_secs_f64();
     let answered_by_host_per_row = (rows > 0).then(|| report.answered_by_host as f64 / rows as f64);
-    serde_json::to_string_pretty(&Run { rows, report, seconds_off_device, answered_by_host_per_row })
+    serde_json::to_string_pretty(&Summary { rows, report, seconds_off_device, answered_by_host_per_row })
         .map(|text| text + "\n")
 }

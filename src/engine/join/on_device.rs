@@ -97,7 +97,7 @@ impl<'f> OnDevice<'f> {
         let mut queries = None;
         if !is_self || rows.len() < a.len {
             let indexing = Indexing { flat, groups: groups[0] };
-            queries = Some(frame.parts(builds, &a, Ids::Run(rows), indexing, progress).await?);
+            queries = Some(frame.parts(builds, &a, Ids::Range(rows), indexing, progress).await?);
         }
         builds.finish(progress).await?;
         self.search(frame, groups).find(queries.as_deref(), &parts, keeper, progress).await

@@ -195,7 +195,7 @@ impl<'f, T: Real> ForestSearch<'f, T> {
 
 impl<T: Real> HostSearch for ForestSearch<'_, T> {
     fn find_within(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
-        let [first, second] = self.forests(&Ids::Run(rows), progress);
+        let [first, second] = self.forests(&Ids::Range(rows), progress);
         let (Setting { a, b, .. }, [a_items, b_items]) = (self.setting, self.kernels.host_items());
         let queries = Side { trees: &first.trees, line: &|id| a_items.line(&a.view, id) };
         let others = Side { trees: &second.trees, line: &|id| b_items.line(&b.view, id) };

@@ -12,7 +12,7 @@ use crate::error::Result;
 use crate::geometry::vector::largest;
 use crate::geometry::{Indexable, Items, MAX_COORDINATE, Scalar};
 use crate::gpu::Kernels;
-use crate::gpu::index::Tree;
+use crate::gpu::index::DeviceBvh;
 use crate::gpu::source::Source;
 use crate::kept::Kept;
 use crate::parallel::{self, GRAIN};
@@ -42,7 +42,7 @@ pub(crate) struct Operand<'a> {
 
 impl Operand<'_> {
     pub fn all(&self) -> Ids {
-        Ids::Run(0..self.len)
+        Ids::Range(0..self.len)
     }
 
     pub fn spine(&self, id: u32) -> Spine {
@@ -75,7 +75,7 @@ pub(crate) trait AnyItems: Sync {
 
     fn most_in_a_tree(&self, kernels: &Kernels) -> usize;
 
-    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool) -> Result<Tree>;
+    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool) -> Result<DeviceBvh>;
 }
 
 /// The same for the host's index, which has the items' precision.
@@ -145,7 +145,7 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
 
     fn narrowed(&self, frame: &Frame, drift: [f64; 3], ids: &Ids) -> Cow<'_, [f32]> {
         let is_as_given = size_of::<I::Scalar>() == size_of::<f32>() && !frame.rounded;
-        if let (Items::Packed(items), Ids::Run(range), true) = (self.items, ids, is_as_given) {
+        if let (Items::Packed(items), Ids::Range(range), true) = (self.items, ids, is_as_given) {
             return Cow::Borrowed(bytemuck::cast_slice(&items[range.clone()]));
         }
         let len = size_of::<I>() / size_of::<I::Scalar>();
@@ -172,11 +172,11 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
     }
 
     fn most_in_a_tree(&self, kernels: &Kernels) -> usize {
-        Tree::most_items::<I>(kernels)
+        DeviceBvh::most_items::<I>(kernels)
     }
 
-    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool) -> Result<Tree> {
-        Tree::new::<I>(kernels, len, flat)
+    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool) -> Result<DeviceBvh> {
+        DeviceBvh::new::<I>(kernels, len, flat)
     }
 }
 

@@ -61,7 +61,7 @@ pub(crate) fn find_nearest<'s>(
     progress: &'s Progress<'_>,
 ) -> Boxed<'s, f64> {
     Box::pin(async move {
-        let mut open = Ids::Run(rows.clone());
+        let mut open = Ids::Range(rows.clone());
         if lister.has_shortlists() {
             match decide(lister, rows, (wanted, judge), keeper, progress).await {
                 Ok(undecided) if undecided.is_empty() || keeper.has_enough() => return Ok(1.0),
@@ -87,7 +87,7 @@ async fn decide(
     progress: &Progress<'_>,
 ) -> Result<Vec<u32>> {
     let lens = [wanted.k.saturating_add(1), wanted.k.saturating_mul(2).saturating_add(12)];
-    let mut open = Ids::Run(rows);
+    let mut open = Ids::Range(rows);
     // Few rows need the longer list.
     for (len, share) in lens.into_iter().zip(progress.split(0.875)) {
         let len = len.min(MOST_NEIGHBOURS);

@@ -2,7 +2,7 @@
 
 use super::keepers::Keeper;
 use crate::cpu::first_hit::Casting;
-use crate::cpu::forest::Tree;
+use crate::cpu::forest::Bvh;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
 use crate::cpu::ranking::{Judge, Ranking, Wanted};
@@ -59,7 +59,7 @@ pub(crate) fn run_tasks(
 /// Searches the trees for each query's nearest. `search` runs one task.
 pub(crate) fn find_nearest<T: Real>(
     queries: Side<'_, T>,
-    trees: &[Tree<T>],
+    trees: &[Bvh<T>],
     keeper: &dyn Keeper,
     progress: &Progress<'_>,
     search: &(dyn Fn(&Task<'_, T>, &mut Take<'_>) -> ControlFlow<()> + Sync),

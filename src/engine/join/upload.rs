@@ -6,7 +6,7 @@ use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::{Boxed, Progress};
 use crate::error::{Error, Result};
 use crate::geometry::vector::main_axis;
-use crate::gpu::index::Tree;
+use crate::gpu::index::DeviceBvh;
 use crate::kept::Kept;
 use crate::parallel::{self, GRAIN};
 use std::sync::Arc;
@@ -41,7 +41,7 @@ pub(super) struct Uploaded {
 /// Some of a set, indexed on the GPU.
 pub(super) struct Part {
     pub ids: Ids,
-    pub tree: Tree,
+    pub tree: DeviceBvh,
 }
 
 /// Indexes that are being built. The host does not wait for one until it has uploaded the next.
@@ -142,7 +142,7 @@ impl Frame {
         ids: &Ids,
         Indexing { flat, groups }: Indexing<'_>,
         progress: &Progress<'_>,
-    ) -> Result<Tree> {
+    ) -> Result<DeviceBvh> {
         let (gpu, mut clock) = (builds.gpu, Instant::now());
         let items = gpu.upload("input", bytemuck::cast_slice(&set.items.narrowed(self, set.view.drift, ids)))?;
         let upload_radii = || {
@@ -173,7 +173,13 @@ impl Frame {
     }
 
     /// The items alone, for the tile kernel.
-    pub fn flat<'s>(&'s self, gpu: &'s Gpu, set: Operand<'s>, ids: Ids, progress: &'s Progress<'_>) -> Boxed<'s, Tree> {
+    pub fn flat<'s>(
+        &'s self,
+        gpu: &'s Gpu,
+        set: Operand<'s>,
+        ids: Ids,
+        progress: &'s Progress<'_>,
+    ) -> Boxed<'s, DeviceBvh> {
         Box::pin(async move {
             let mut builds = Builds::on(gpu);
             let tree = self.index(&mut builds, &set, &ids, Indexing { flat: true, groups: None }, progress).await?;

@@ -2,7 +2,7 @@
 
 use super::bundle::{self, Bundle, Visited};
 use super::expand::Budget;
-use super::reader::{Origin, STANDARD_INPUT};
+use super::reader::{Location, STANDARD_INPUT};
 use super::{Format, Reader, Source, geopackage, recognise};
 use crate::io::messages::{counted, listed, quoted};
 use anyhow::{Context, Result, bail, ensure};
@@ -45,20 +45,20 @@ impl Opened {
     pub fn new(Source(origin): Source, reader: &Reader, together: Option<Format>, visited: &Visited) -> Result<Self> {
         let budget = Budget::new(reader.options.max_expanded);
         let (name, path, bytes) = match origin {
-            Origin::Memory { name, bytes } => (name, None, bytes),
-            Origin::StandardInput => {
+            Location::Memory { name, bytes } => (name, None, bytes),
+            Location::StandardInput => {
                 // The shell may have redirected a file to it.
                 visited.borrow_mut().push("/dev/stdin".into());
                 let mut bytes = Vec::new();
                 std::io::stdin().read_to_end(&mut bytes).context(STANDARD_INPUT)?;
                 (STANDARD_INPUT.into(), None, bytes)
             }
-            Origin::File(path) if path.is_dir() => {
+            Location::File(path) if path.is_dir() => {
                 let name = path.display().to_string();
                 let home = Home { bundle: Bundle::Folder(path, visited.clone()), budget };
                 return Self::among(name, home, reader, together);
             }
-            Origin::File(path) => {
+            Location::File(path) => {
                 visited.borrow_mut().push(path.clone());
                 let bytes = stored_bytes(&path, reader).with_context(|| path.display().to_string())?;
                 (path.display().to_string(), Some(path), bytes)

@@ -18,10 +18,10 @@ pub struct Reader {
 
 /// What to read. Any path converts to one.
 #[derive(Clone, Debug)]
-pub struct Source(pub(super) Origin);
+pub struct Source(pub(super) Location);
 
 #[derive(Clone, Debug)]
-pub(super) enum Origin {
+pub(super) enum Location {
     File(PathBuf),
     StandardInput,
     Memory { name: String, bytes: Vec<u8> },
@@ -30,27 +30,27 @@ pub(super) enum Origin {
 impl Source {
     /// A file that is already in memory. Messages use `name`, and its extension can tell the format.
     pub fn bytes(name: impl Into<String>, bytes: impl Into<Vec<u8>>) -> Self {
-        Self(Origin::Memory { name: name.into(), bytes: bytes.into() })
+        Self(Location::Memory { name: name.into(), bytes: bytes.into() })
     }
 
     /// All that the process's standard input gives.
     pub fn standard_input() -> Self {
-        Self(Origin::StandardInput)
+        Self(Location::StandardInput)
     }
 
     /// As messages call it.
     pub(super) fn name(&self) -> String {
         match &self.0 {
-            Origin::File(path) => path.display().to_string(),
-            Origin::StandardInput => STANDARD_INPUT.into(),
-            Origin::Memory { name, .. } => name.clone(),
+            Location::File(path) => path.display().to_string(),
+            Location::StandardInput => STANDARD_INPUT.into(),
+            Location::Memory { name, .. } => name.clone(),
         }
     }
 }
 
 impl<P: AsRef<Path>> From<P> for Source {
     fn from(path: P) -> Self {
-        Self(Origin::File(path.as_ref().into()))
+        Self(Location::File(path.as_ref().into()))
     }
 }
 

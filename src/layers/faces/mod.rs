@@ -4,7 +4,7 @@ mod objects;
 mod places;
 mod rows;
 
-use super::join::{Run, Search, sides};
+use super::join::{RowRequest, RowSource, sides};
 use super::lines::{Question, k_nearest};
 use super::notes::Notes;
 use super::scene::Scene;
@@ -83,7 +83,7 @@ impl Faces<'_> {
         settled.on_map(columns)
     }
 
-    async fn search(&self, run: Run<'_>) -> Result<u64> {
+    async fn search(&self, request: RowRequest<'_>) -> Result<u64> {
         let Settled { options, measure, by, is_self, .. } = &self.settled;
         let [lines, mesh] = self.settled.lines_and_mesh();
         let geometry = lines.geometry();
@@ -101,17 +101,21 @@ impl Faces<'_> {
         let near = Near::within(measure.within.unwrap_or(0.0));
         let nearest = KNearest { ties: options.ties, ..k_nearest(options.k, measure.within) };
         match (self.question, by) {
-            (Question::Near, By::Segment) => join.emit_pairs(join.hits(run.engine, near, false), &run).await,
-            (Question::Nearest, By::Segment) => join.emit_pairs(join.hits(run.engine, nearest, false), &run).await,
-            (Question::Cross, By::Segment) => join.emit_pairs(join.hits(run.engine, Cross::new(), false), &run).await,
-            (Question::Cross, By::Point) => {
-                let hits = join.hits(run.engine, Cross::new(), false).list(u64::MAX, &run.progress).await?;
-                let places = run.progress.timed(|stages| &mut stages.results, || join.distinct_places(hits));
-                join.emit(places.iter().map(Found::Pair).collect(), &run)
+            (Question::Near, By::Segment) => join.emit_pairs(join.hits(request.engine, near, false), &request).await,
+            (Question::Nearest, By::Segment) => {
+                join.emit_pairs(join.hits(request.engine, nearest, false), &request).await
             }
-            (Question::Near, _) => join.emit_within(join.hits(run.engine, near, false), &run).await,
-            (Question::Cross, _) => join.emit_within(join.hits(run.engine, Cross::new(), false), &run).await,
-            (Question::Nearest, _) => join.emit_nearest(nearest, &run).await,
+            (Question::Cross, By::Segment) => {
+                join.emit_pairs(join.hits(request.engine, Cross::new(), false), &request).await
+            }
+            (Question::Cross, By::Point) => {
+                let hits = join.hits(request.engine, Cross::new(), false).list(u64::MAX, &request.progress).await?;
+                let places = request.progress.timed(|stages| &mut stages.results, || join.distinct_places(hits));
+                join.emit(places.iter().map(Found::Pair).collect(), &request)
+            }
+            (Question::Near, _) => join.emit_within(join.hits(request.engine, near, false), &request).await,
+            (Question::Cross, _) => join.emit_within(join.hits(request.engine, Cross::new(), false), &request).await,
+            (Question::Nearest, _) => join.emit_nearest(nearest, &request).await,
         }
     }
 }
@@ -152,27 +156,27 @@ impl FaceJoin<'_> {
         engine.join_mixed(query, a, b).ranking_groups(ranks_objects).into_search()
     }
 
-    async fn emit_pairs<R: FaceCells + Record>(&self, hits: Hits<'_, R>, run: &Run<'_>) -> Result<u64> {
-        if self.faces.settled.is_turned() && run.wants_rows() {
-            return self.emit(hits.list(u64::MAX, &run.progress).await?.iter().map(Found::Pair).collect(), run);
+    async fn emit_pairs<R: FaceCells + Record>(&self, hits: Hits<'_, R>, request: &RowRequest<'_>) -> Result<u64> {
+        if self.faces.settled.is_turned() && request.wants_rows() {
+            return self.emit(hits.list(u64::MAX, &request.progress).await?.iter().map(Found::Pair).collect(), request);
         }
         let rows = FaceRows::new(self);
-        run.answer(&hits, &|hit, row| rows.fill(Found::Pair(hit), row)).await
+        request.answer(&hits, &|hit, row| rows.fill(Found::Pair(hit), row)).await
     }
 
     /// `found` is in the order of the segments.
-    fn emit<R: FaceCells>(&self, mut found: Vec<Found<'_, R>>, run: &Run<'_>) -> Result<u64> {
+    fn emit<R: FaceCells>(&self, mut found: Vec<Found<'_, R>>, request: &RowRequest<'_>) -> Result<u64> {
         let rows = FaceRows::new(self);
         if self.faces.settled.is_turned() {
             found.sort_by_key(|found| rows.positions(found));
         }
-        run.emit_all(&found, |&found, row| rows.fill(found, row))
+        request.emit_all(&found, |&found, row| rows.fill(found, row))
     }
 }
 
-impl Search for Faces<'_> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
-        Box::pin(self.search(run))
+impl RowSource for Faces<'_> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
+        Box::pin(self.search(request))
     }
 
     fn inputs(&self) -> String {

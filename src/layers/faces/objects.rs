@@ -7,7 +7,7 @@ use crate::engine::forms::Search;
 use crate::engine::{Hits, Pair, Progress};
 use crate::error::Result;
 use crate::geometry::Record;
-use crate::layers::join::Run;
+use crate::layers::join::RowRequest;
 use crate::query::KNearest;
 use crate::{Engine, Hit};
 use std::borrow::Cow;
@@ -54,25 +54,29 @@ impl FaceJoin<'_> {
         found
     }
 
-    pub(super) async fn emit_within<R: FaceCells + Record>(&self, hits: Hits<'_, R>, run: &Run<'_>) -> Result<u64> {
-        let [filling, walking] = run.progress.halves();
-        let inside = self.inside(run.engine, &filling).await?;
+    pub(super) async fn emit_within<R: FaceCells + Record>(
+        &self,
+        hits: Hits<'_, R>,
+        request: &RowRequest<'_>,
+    ) -> Result<u64> {
+        let [filling, walking] = request.progress.halves();
+        let inside = self.inside(request.engine, &filling).await?;
         let is_all_known = inside.is_clear && self.faces.settled.measure.within.is_none_or(|within| within == 0.0);
         let hits = match is_all_known && !self.segments.has_radii() {
             true => Vec::new(),
             false => hits.least_by([&self.features, &self.objects], u64::MAX, &walking).await?,
         };
-        self.emit(run.progress.timed(|stages| &mut stages.results, || self.best(&hits, &inside)), run)
+        self.emit(request.progress.timed(|stages| &mut stages.results, || self.best(&hits, &inside)), request)
     }
 
     /// A feature's nearest objects are among the nearest objects of its segments, and those that it lies in.
-    pub(super) async fn emit_nearest(&self, query: KNearest, run: &Run<'_>) -> Result<u64> {
+    pub(super) async fn emit_nearest(&self, query: KNearest, request: &RowRequest<'_>) -> Result<u64> {
         query.check()?;
-        let [filling, walking] = run.progress.halves();
-        let inside = self.inside(run.engine, &filling).await?;
+        let [filling, walking] = request.progress.halves();
+        let inside = self.inside(request.engine, &filling).await?;
         let first = KNearest { k: 1, ties: false, ..query };
         let ranks_objects = query != first && self.surface.object_count() > 1;
-        let search = self.hits(run.engine, if ranks_objects { query } else { first }, ranks_objects);
+        let search = self.hits(request.engine, if ranks_objects { query } else { first }, ranks_objects);
         let hits = search.list(u64::MAX, &walking).await?;
         let mut ranking = Ranking::new(Wanted { k: query.k, within: query.reach(), ties: query.ties, by_group: true });
         let (mut nearest, mut places) = (Vec::new(), Vec::new());
@@ -81,6 +85,6 @@ impl FaceJoin<'_> {
             ranking.finish(0, &mut places);
             nearest.extend(places.drain(..).map(|place| own[place.b() as usize]));
         }
-        self.emit(nearest, run)
+        self.emit(nearest, request)
     }
 }

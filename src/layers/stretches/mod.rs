@@ -9,7 +9,7 @@ mod split;
 mod stops;
 mod sweep;
 
-use super::join::{Join, Run, Search, listed, sides};
+use super::join::{Join, RowRequest, RowSource, listed, sides};
 use super::notes::Notes;
 use super::scene::Scene;
 use super::segments::Segments;
@@ -99,13 +99,13 @@ impl<'a> Cutting<'a> {
         })
     }
 
-    async fn clipped(&self, lines: &Lines<'_>, run: &Run<'_>) -> Result<Vec<Stretch>> {
+    async fn clipped(&self, lines: &Lines<'_>, request: &RowRequest<'_>) -> Result<Vec<Stretch>> {
         let Settled { inputs, options, measure, by, .. } = &self.settled;
         let (b, within, is_by_feature) = (&inputs[1], measure.within.unwrap_or(0.0), *by == By::Feature);
-        let [starting, walking] = run.progress.split(0.25);
+        let [starting, walking] = request.progress.split(0.25);
         // A line has at most one more stretch inside than outside.
         let spare = if options.outside { lines.all.len() } else { 0 };
-        let limit = run.limit;
+        let limit = request.limit;
         let check_count = &|stretches: usize| limit.check(stretches.saturating_sub(spare));
         if self.settled.mesh.is_some() {
             let surface = Surface::new(b);
@@ -114,8 +114,8 @@ impl<'a> Cutting<'a> {
             let (rims, parts) = (Targets::Faces(&surface), &surface.objects());
             let clip = Clip { lines, rims, on_earth: None, parts, has_inside, key_of, within, check_count };
             let asked = Vec::from_iter(0..if self.solids.contains(&true) { lines.all.len() as u32 } else { 0 });
-            let starts = clip.starts_by_passes(&asked, run.engine, &starting).await?;
-            return clip.stretches(&starts, run.engine, &walking).await;
+            let starts = clip.starts_by_passes(&asked, request.engine, &starting).await?;
+            return clip.stretches(&starts, request.engine, &walking).await;
         }
         let (edges, layout) = (Edges::new(b), &b.geometry().layout);
         let is_filled = self.settled.fills() && b.stored.contents().areas;
@@ -130,9 +130,12 @@ impl<'a> Cutting<'a> {
         let key_of = &|part| if is_by_feature { layout.features.holding(part) } else { 0 };
         let (rims, on_earth, parts) = (Targets::Edges(&edges.segments), on_earth.as_ref(), &edges.parts);
         let clip = Clip { lines, rims, on_earth, parts, has_inside, key_of, within, check_count };
-        let starts =
-            if is_filled { clip.starts_in_polygons(&parts_of(b), run.engine, &starting).await? } else { Vec::new() };
-        clip.stretches(&starts, run.engine, &walking).await
+        let starts = if is_filled {
+            clip.starts_in_polygons(&parts_of(b), request.engine, &starting).await?
+        } else {
+            Vec::new()
+        };
+        clip.stretches(&starts, request.engine, &walking).await
     }
 
     /// B's edges, and its points if those cut the lines that are near them.
@@ -148,16 +151,16 @@ impl<'a> Cutting<'a> {
         lists
     }
 
-    async fn network(&self, lines: &Lines<'_>, run: &Run<'_>) -> Result<Network> {
+    async fn network(&self, lines: &Lines<'_>, request: &RowRequest<'_>) -> Result<Network> {
         let Settled { inputs, measure, crs, .. } = &self.settled;
-        let ([finding, cutting], names) = (run.progress.split(0.25), sides(inputs).map(Input::name));
-        let search = StopSearch { engine: run.engine, progress: &finding, lines, names, measure };
+        let ([finding, cutting], names) = (request.progress.split(0.25), sides(inputs).map(Input::name));
+        let search = StopSearch { engine: request.engine, progress: &finding, lines, names, measure };
         let of_b = inputs.get(1).map(|b| self.edges_and_points(b));
         let stops = match &of_b {
             Some([_, points]) if points.len() > 0 => {
                 let (stops, far) = search.at_points(points).await?;
                 if far > 0 {
-                    run.notes.note(format_args!(
+                    request.notes.note(format_args!(
                         "{}: {} with no line that near, cutting nothing",
                         names[1],
                         counted(far, "point")
@@ -169,11 +172,12 @@ impl<'a> Cutting<'a> {
             _ => Stops::default(),
         };
         let (edges, headroom) = (of_b.as_ref().map(|[edges, _]| edges), HEADROOM / crs.height_unit());
-        let network =
-            Split { lines, edges, stops: &stops, headroom, limit: run.limit }.network(run.engine, &cutting).await?;
+        let network = Split { lines, edges, stops: &stops, headroom, limit: request.limit }
+            .network(request.engine, &cutting)
+            .await?;
         if network.bridges > 0 {
             let places = counted(network.bridges, "place");
-            run.notes.note(format_args!(
+            request.notes.note(format_args!(
                 "{}: at {places} one line passes over another, with a node of its own; `xy=true` joins them",
                 names[0]
             ));
@@ -181,29 +185,30 @@ impl<'a> Cutting<'a> {
         Ok(network)
     }
 
-    async fn search(&self, run: Run<'_>) -> Result<u64> {
+    async fn search(&self, request: RowRequest<'_>) -> Result<u64> {
         let Settled { inputs, options, measure, .. } = &self.settled;
-        let lines = run.progress.timed(|stages| &mut stages.results, || Lines::new(&inputs[0], options.xy, measure));
+        let lines =
+            request.progress.timed(|stages| &mut stages.results, || Lines::new(&inputs[0], options.xy, measure));
         if lines.points > 0 {
-            run.notes.note(format_args!(
+            request.notes.note(format_args!(
                 "{}: left out {}, or lines of no length",
                 inputs[0].name(),
                 counted(lines.points, "point")
             ));
         }
         let network = if self.is_split {
-            self.network(&lines, &run).await?
+            self.network(&lines, &request).await?
         } else {
-            let inside = self.clipped(&lines, &run).await?;
+            let inside = self.clipped(&lines, &request).await?;
             Network::of_stretches(if options.outside { sweep::complement(&lines.all, &inside) } else { inside })
         };
-        self.emit(&lines, &network, &run)
+        self.emit(&lines, &network, &request)
     }
 }
 
-impl Search for Cutting<'_> {
-    fn run<'r>(&'r self, run: Run<'r>) -> Boxed<'r, u64> {
-        Box::pin(self.search(run))
+impl RowSource for Cutting<'_> {
+    fn run<'r>(&'r self, request: RowRequest<'r>) -> Boxed<'r, u64> {
+        Box::pin(self.search(request))
     }
 
     fn inputs(&self) -> String {

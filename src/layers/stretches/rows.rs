@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::geometry::vector::Vector;
 use crate::io::{Columns, Row};
 use crate::layers::By;
-use crate::layers::join::Run;
+use crate::layers::join::RowRequest;
 use crate::layers::settle::Settled;
 use crate::table::BATCH_BYTES;
 use crate::{locked, parallel};
@@ -30,9 +30,9 @@ pub(super) fn columns(is_split: bool, settled: &Settled<'_>) -> Columns {
 
 impl Cutting<'_> {
     /// Sorted by feature, and then along it.
-    pub(super) fn emit(&self, lines: &Lines<'_>, network: &Network, run: &Run<'_>) -> Result<u64> {
+    pub(super) fn emit(&self, lines: &Lines<'_>, network: &Network, request: &RowRequest<'_>) -> Result<u64> {
         let (pieces, feature) = (&network.pieces, |piece: &Stretch| lines.all[piece.line as usize].feature);
-        run.limit.check(pieces.len())?;
+        request.limit.check(pieces.len())?;
         let own_ends = |piece: &Stretch| {
             [(piece.from.0, piece.from.1), piece.to.as_end()].map(|(segment, share)| lines.point(segment, share))
         };
@@ -97,7 +97,7 @@ impl Cutting<'_> {
             size_of::<[f64; 4]>() * (to.0 - from.0 + 2) as usize
         };
         parallel::blocks_by_weight(rows.len(), BATCH_BYTES, vertex_bytes)
-            .map(|batch| run.emit_all(&rows[batch], fill))
+            .map(|batch| request.emit_all(&rows[batch], fill))
             .sum()
     }
 }
