@@ -29,27 +29,14 @@ mod catalog;
 pub mod check;
 mod cpu;
 mod engine;
-mod error;
 pub mod features;
 pub mod geodesy;
-pub mod geometry;
 pub mod gpu;
 #[cfg(feature = "io")]
 pub mod io;
-mod kept;
 #[cfg(feature = "io")]
 pub mod layers;
-#[allow(missing_docs, reason = "only the front ends see it")]
-mod layout;
-mod parallel;
-pub mod query;
-pub mod reference;
 mod shader;
-#[cfg(feature = "io")]
-#[allow(missing_docs, reason = "only the front ends see it")]
-mod store;
-#[cfg(feature = "io")]
-mod table;
 pub mod trajectories;
 pub mod wgsl;
 
@@ -58,19 +45,22 @@ pub use cpu::VectorLevel;
 #[cfg(not(target_family = "wasm"))]
 pub use engine::adapters;
 pub use engine::{
-    Backend, Body, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshEdges, MeshHit,
-    MovingMesh, Report, Set, Stages, Touching,
+    Backend, Body, Collisions, DEFAULT_HIT_LIMIT, Engine, EngineBuilder, Indexed, Job, Join, MeshHit, Report, Set,
+    Stages, Touching,
 };
 pub use error::{Error, Result, Side};
 pub use geometry::{
     Hit, Mesh, Plane, Ray, Ray2, Ray3, Segment, Segment2, Segment3, Shape, Track, Track2, Track3, Triangle,
 };
+pub use skewline_geometry::mesh_edges::MeshEdges;
+pub use skewline_geometry::moving_mesh::MovingMesh;
+#[doc(inline)]
+pub use skewline_geometry::{geometry, query, reference};
 pub use wgpu;
 
-/// Nothing in this crate is left half-changed under a lock, so poisoning can be ignored.
-fn locked<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
+#[cfg(feature = "io")]
+use skewline_formats::{store, table};
+use skewline_geometry::{error, kept, layout, locked, parallel};
 
 /// Compiles and runs the examples in the manual.
 #[cfg(doctest)]

@@ -92,18 +92,19 @@ def in_shaders() -> Iterator[Outcome]:
 
 
 def on_host() -> Iterator[Outcome]:
-    if not (bounds := [bound for bound in host.BOUNDS if is_chosen(f"src/{bound[0]}")]):
+    if not (bounds := [bound for bound in host.BOUNDS if is_chosen(bound[0])]):
         return
     copy = TARGET / "mutants"
     shutil.rmtree(copy, ignore_errors=True)
     shutil.copytree(ROOT, copy, ignore=shutil.ignore_patterns("target", ".*"))
     for number, (file, _, bound) in enumerate(bounds):
-        source = (copy / "src" / file).read_text()
+        source = (copy / file).read_text()
         if source.count(bound) != 1:
             sys.exit(f"{file} does not have {bound} just once")
         switched = f"(if crate::is_mutant({number}) {{ 0.0 }} else {{ {bound} }})"
-        (copy / "src" / file).write_text(source.replace(bound, switched))
-    (copy / "src/lib.rs").write_text((ROOT / "src/lib.rs").read_text() + SWITCH)
+        (copy / file).write_text(source.replace(bound, switched))
+    for root in ("src/lib.rs", "crates/geometry/src/lib.rs"):
+        (copy / root).write_text((ROOT / root).read_text() + SWITCH)
     [program], _ = build(copy, "--test library")
     require_passing([program], {tests for _, tests, _ in bounds})
     for number, (file, tests, bound) in enumerate(bounds):

@@ -66,7 +66,7 @@ def check(folder, crs, text, lonlat, metres=0.002):
 
 
 def test_every_method_is_tried(pytestconfig):
-    table = (pytestconfig.rootpath.parent / "src/io/crs/methods/mod.rs").read_text()
+    table = (pytestconfig.rootpath.parent / "crates/crs/src/methods/mod.rs").read_text()
     tried = {pyproj.CRS(code).coordinate_operation.method_name for code in [*CODES, ON_SPHERE]}
     assert tried == set(re.findall(r'method\(\d+, "([^"]+)"', table))
 

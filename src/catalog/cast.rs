@@ -71,31 +71,29 @@ where
     }
 }
 
-impl Cast {
-    /// Supplies all that `target.wgsl` declares.
-    fn attach<A: Indexable, B: Indexable>(&self, kernel: Kernel, has_radii: bool) -> Kernel {
-        let is_thick = has_radii || self.within > 0.0;
-        let target = if B::HAS_SPINE { 1 + u32::from(is_thick) } else { 0 };
-        kernel.constant("TARGET", target).switch("HAS_END", !A::SWEPT).float("options.within", self.within)
-    }
+/// Supplies all that `target.wgsl` declares.
+fn attach<A: Indexable, B: Indexable>(query: &Cast, kernel: Kernel, has_radii: bool) -> Kernel {
+    let is_thick = has_radii || query.within > 0.0;
+    let target = if B::HAS_SPINE { 1 + u32::from(is_thick) } else { 0 };
+    kernel.constant("TARGET", target).switch("HAS_END", !A::SWEPT).float("options.within", query.within)
+}
 
-    fn check_against<B: Indexable>(&self, has_radii: bool) -> Result<()> {
-        self.check()?;
-        require(
-            B::HAS_SPINE || (self.within == 0.0 && !has_radii),
-            "within and radii",
-            "do not apply to a cast at triangles",
-        )
-    }
+fn check_against<B: Indexable>(query: &Cast, has_radii: bool) -> Result<()> {
+    query.check()?;
+    require(
+        B::HAS_SPINE || (query.within == 0.0 && !has_radii),
+        "within and radii",
+        "do not apply to a cast at triangles",
+    )
+}
 
-    fn terms_for<A: Indexable, B: Indexable>(&self, has_radii: bool) -> Result<Terms> {
-        self.check_against::<B>(has_radii)?;
-        let first = KNearest::new(1);
-        let terms = Terms::new("join/predicates/cast", first.reach());
-        let walk = self.attach::<A, B>(terms.walk.choose("probe", "join/probes/ray"), has_radii);
-        let walk = walk.int("casting.takes_any", self.takes_any.into());
-        Ok(Terms { nearest: Some(first), cast: Some(*self), walk, is_rough: true, ..terms })
-    }
+fn terms_for<A: Indexable, B: Indexable>(query: &Cast, has_radii: bool) -> Result<Terms> {
+    check_against::<B>(query, has_radii)?;
+    let first = KNearest::new(1);
+    let terms = Terms::new("join/predicates/cast", first.reach());
+    let walk = attach::<A, B>(query, terms.walk.choose("probe", "join/probes/ray"), has_radii);
+    let walk = walk.int("casting.takes_any", query.takes_any.into());
+    Ok(Terms { nearest: Some(first), cast: Some(*query), walk, is_rough: true, ..terms })
 }
 
 macro_rules! casts {
@@ -105,7 +103,7 @@ macro_rules! casts {
             const SEEKS: Seeks = Seeks::FirstHit;
 
             fn terms(&self, has_radii: bool) -> Result<Terms> {
-                self.terms_for::<$a, $b>(has_radii)
+                terms_for::<$a, $b>(self, has_radii)
             }
 
             #[inline]
@@ -125,11 +123,11 @@ macro_rules! casts {
             const TWO_STAGES: bool = true;
 
             fn check_options(&self) -> Result<()> {
-                self.check_against::<$b>(false)
+                check_against::<$b>(self, false)
             }
 
             fn kernel(&self) -> Kernel {
-                self.attach::<$a, $b>(pair_kernel("pairs/cast"), false)
+                attach::<$a, $b>(self, pair_kernel("pairs/cast"), false)
             }
 
             fn reference(&self, a: &$a, b: &$b) -> Self::Output {

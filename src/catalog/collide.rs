@@ -10,24 +10,22 @@ use crate::reference::collide::collide;
 use crate::shader::Kernel;
 use fearless_simd::Level;
 
-impl Collide {
-    /// Supplies all that `contact.wgsl` declares.
-    fn attach(&self, kernel: Kernel, is_face: bool) -> Kernel {
-        let kernel = kernel
-            .switch("STOPS_SHORT", self.kept_share.is_some())
-            .float("options.share", self.kept_share.unwrap_or(0.0));
-        kernel.switch("IS_FACE", is_face).float("options.gap", self.gap).float("options.horizon", self.horizon)
-    }
+/// Supplies all that `contact.wgsl` declares.
+fn attach(query: &Collide, kernel: Kernel, is_face: bool) -> Kernel {
+    let kernel = kernel
+        .switch("STOPS_SHORT", query.kept_share.is_some())
+        .float("options.share", query.kept_share.unwrap_or(0.0));
+    kernel.switch("IS_FACE", is_face).float("options.gap", query.gap).float("options.horizon", query.horizon)
+}
 
-    #[inline]
-    fn in_f64<T: Real, const A: usize, const B: usize>(
-        &self,
-        a: &Moving<T, A>,
-        b: &Moving<T, B>,
-        radii: f64,
-    ) -> Collision<f64> {
-        collide::<A, B>(&recast_item(a), &recast_item(b), &self.gap(self.gap + radii))
-    }
+#[inline]
+fn in_f64<T: Real, const A: usize, const B: usize>(
+    query: &Collide,
+    a: &Moving<T, A>,
+    b: &Moving<T, B>,
+    radii: f64,
+) -> Collision<f64> {
+    collide::<A, B>(&recast_item(a), &recast_item(b), &query.gap(query.gap + radii))
 }
 
 /// The time is rounded down, so that it is still not late.
@@ -51,11 +49,11 @@ macro_rules! collisions {
             }
 
             fn kernel(&self) -> Kernel {
-                self.attach(pair_kernel("pairs/collide"), $b == 3)
+                attach(self, pair_kernel("pairs/collide"), $b == 3)
             }
 
             fn reference(&self, a: &Moving<T, $a>, b: &Moving<T, $b>) -> Collision<T> {
-                narrowed(self.in_f64(a, b, 0.0))
+                narrowed(in_f64(self, a, b, 0.0))
             }
 
             fn vectorized(&self, level: Level, a: &[Moving<T, $a>], b: &[Moving<T, $b>], out: &mut [Collision<T>]) -> Option<Vec<usize>> {
@@ -80,12 +78,12 @@ macro_rules! collisions {
             fn terms(&self, _: bool) -> Result<Terms> {
                 self.check()?;
                 let terms = Terms::new("join/predicates/collide", self.gap * (1.0 + CONTACT_SLACK));
-                let walk = self.attach(terms.walk.choose("filter", "join/filters/collide"), $b == 3);
+                let walk = attach(self, terms.walk.choose("filter", "join/filters/collide"), $b == 3);
                 Ok(Terms { horizon: self.horizon, walk, ..terms })
             }
 
             fn test(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Option<f64> {
-                let found = self.in_f64(a, b, radii);
+                let found = in_f64(self, a, b, radii);
                 (found.kind() != CollisionKind::Miss).then_some(found.time)
             }
 
@@ -94,7 +92,7 @@ macro_rules! collisions {
             }
 
             fn result(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Collision<T> {
-                narrowed(self.in_f64(a, b, radii))
+                narrowed(in_f64(self, a, b, radii))
             }
         }
     )+};

@@ -76,7 +76,7 @@ macro_rules! against_faces {
             }
 
             fn result(&self, other: &Triangle<T>) -> FacePoints<T> {
-                FaceNearest.reference(self, other)
+                FaceNearest::new().reference(self, other)
             }
 
             fn contact() -> Option<Terms> {
@@ -126,7 +126,7 @@ impl<T: Real> PairQuery<Segment3<T>, Triangle<T>> for FaceIntersect {
     }
 
     fn reference(&self, a: &Segment3<T>, b: &Triangle<T>) -> Self::Output {
-        Cross.result(a, b, 0.0)
+        Cross::new().result(a, b, 0.0)
     }
 
     fn vectorized(

@@ -18,7 +18,6 @@ pub(crate) use joins::{Seeks, Terms};
 
 use crate::error::Result;
 use crate::geometry::{Item, MAX_COORDINATE, Record, Scalar, Sealed};
-use crate::query::*;
 use crate::shader::Kernel;
 use fearless_simd::Level;
 
@@ -135,27 +134,3 @@ fn origin<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>, const N: usi
 fn widened<Narrow: Record, Wide: Record<Scalar = f64>>(record: &[u32]) -> Wide {
     crate::geometry::recast_record::<Narrow, Wide>(&bytemuck::pod_read_unaligned(bytemuck::cast_slice(record)))
 }
-
-macro_rules! sealed {
-    ($($query:ty),+) => { $(impl Sealed for $query {})+ };
-}
-sealed!(
-    Nearest,
-    FaceNearest,
-    FaceIntersect,
-    Cast,
-    Project,
-    Intersect,
-    Meets,
-    IntersectGrid,
-    IntersectWithin,
-    Approach,
-    Collide,
-    Conflicts,
-    Spheres,
-    LinePlane,
-    Planes,
-    Near,
-    Cross,
-    KNearest
-);

@@ -1,7 +1,8 @@
 //! A second mesh for a moving one to collide with, indexed once.
 
 use super::Set;
-use super::mesh::{MovingMesh, Parts};
+use super::mesh_parts::Parts;
+use crate::MovingMesh;
 use crate::error::Result;
 use crate::geometry::{Indexable, Moving, Real};
 use crate::kept::Kept;
@@ -39,7 +40,7 @@ where
     Moving<T, CORNERS>: Indexable<Scalar = T>,
 {
     fn new(mesh: &MovingMesh<'_, T>, corners: Vec<[u32; CORNERS]>) -> Result<Self> {
-        Ok(Self { parts: mesh.parts(corners)?, kept: Kept::default() })
+        Ok(Self { parts: Parts::of(mesh, corners)?, kept: Kept::default() })
     }
 
     /// Its vertex numbers mean nothing to another mesh.

@@ -2,8 +2,9 @@
 
 use super::Hits;
 use super::forms::{Search, Take, forms};
-use super::mesh::{MovingMesh, Parts};
+use super::mesh_parts::Parts;
 use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Progress, Set};
+use crate::MovingMesh;
 use crate::catalog::JoinQuery;
 use crate::error::{Error, Result, require_at_most};
 use crate::geometry::{Collision, Hit, Indexable, Real};
@@ -89,7 +90,7 @@ struct PartJoin<'j, T: Real> {
 }
 
 impl<T: Real> PartJoin<'_, T> {
-    fn hit(&self, &Hit { a, b, result }: &Hit<Collision<T>>) -> MeshHit<T> {
+    fn hit(&self, &Hit { a, b, result, .. }: &Hit<Collision<T>>) -> MeshHit<T> {
         MeshHit { parts: (self.parts)(a as usize, b as usize), result }
     }
 }
@@ -201,9 +202,9 @@ impl<'a, T: Real> Collisions<'a, T> {
         let gather = || {
             Ok(Colliders {
                 search: self,
-                edges: mesh.parts(sampled(edges, stride))?,
-                vertices: mesh.parts(sampled(&mesh.vertices(has_faces), stride))?,
-                faces: mesh.parts(sampled(mesh.triangles, stride))?,
+                edges: Parts::of(&mesh, sampled(edges, stride))?,
+                vertices: Parts::of(&mesh, sampled(&mesh.vertices(has_faces), stride))?,
+                faces: Parts::of(&mesh, sampled(mesh.triangles, stride))?,
             })
         };
         progress.timed(|stages| &mut stages.results, gather)

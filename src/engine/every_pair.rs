@@ -2,6 +2,7 @@
 
 use super::device::Gpu;
 use super::job::{Job, Progress, fill_chunks};
+use super::join::Operand;
 use super::join::upload::Frame;
 use super::probe::Unit;
 use super::rates::Work;
@@ -126,7 +127,7 @@ where
     Segment<T, N>: Indexable<Scalar = T>,
 {
     let sets = [a, b].map(Set::new);
-    let [a_operand, b_operand] = sets.each_ref().map(|set| set.operand(View::default()));
+    let [a_operand, b_operand] = sets.each_ref().map(|set| Operand::of(set, View::default()));
     let frame = Frame::new(&a_operand, &b_operand);
     let (cells, capacity) =
         (SUBMISSION_CELLS.min(gpu.transfer_limit() as usize / 4), gpu.kernels.max_index_capacity() as usize);

@@ -9,7 +9,7 @@ mod every_pair;
 pub(crate) mod forms;
 mod job;
 mod join;
-mod mesh;
+mod mesh_parts;
 mod pairs;
 #[cfg_attr(target_family = "wasm", path = "poller_web.rs")]
 mod poller;
@@ -22,6 +22,7 @@ mod solid;
 #[cfg(test)]
 mod stopped_tests;
 
+pub(crate) use crate::error::check_items;
 #[cfg(not(target_family = "wasm"))]
 pub use adapters::adapters;
 pub use body::Body;
@@ -30,16 +31,13 @@ pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;
 pub(crate) use job::{Boxed, Progress};
 #[cfg(feature = "io")]
-pub(crate) use join::Joints;
 pub(crate) use join::{AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, keepers, shortlists, tasks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
-pub use mesh::MovingMesh;
 pub use report::{Report, Stages};
 pub(crate) use route::Route;
-pub use solid::MeshEdges;
 pub(crate) use {probe::Unit, rates::Work};
 
-use crate::error::{Error, Result, Side};
+use crate::error::{Error, Result};
 use crate::geometry::Scalar;
 use crate::parallel::{self, GRAIN};
 use device::Gpu;
@@ -92,22 +90,6 @@ impl Engine {
     pub(crate) fn level(&self) -> fearless_simd::Level {
         self.settings.vectors.0
     }
-}
-
-/// Refuses the first item that has a fault.
-pub(crate) fn check_items<I: Sync>(
-    side: Side,
-    items: &[I],
-    fault: impl Fn(&I) -> Option<&'static str> + Sync,
-) -> Result<()> {
-    check_each(side, items.len(), |at| fault(&items[at]))
-}
-
-fn check_each(side: Side, len: usize, fault: impl Fn(usize) -> Option<&'static str> + Sync) -> Result<()> {
-    let first_in = |mut places: std::ops::Range<usize>| {
-        places.find_map(|index| fault(index).map(|cause| Error::InvalidItem { side, index, cause }))
-    };
-    parallel::map(parallel::blocks(len, GRAIN), first_in).into_iter().flatten().next().map_or(Ok(()), Err)
 }
 
 /// Whether every value is exactly an `f32`.

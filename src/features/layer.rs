@@ -76,6 +76,14 @@ impl<'a, const N: usize> Features<'a, N> {
         }
     }
 
+    /// The whole features of a file, with a mesh as its edges. It fails unless `N` is the layer's dimension.
+    #[cfg(feature = "io")]
+    pub fn of_layer(layer: &'a crate::io::Layer) -> crate::io::Result<Self> {
+        let lines = layer.lines(N)?;
+        let (coordinates, layout) = (lines.coordinates.as_chunks().0.into(), lines.layout.view());
+        Ok(Self { coordinates, layout, exclusions: None, kept: None })
+    }
+
     /// Gathers consecutive points, lines or polygons into one feature each. `offsets` index them.
     pub fn multipart(mut self, offsets: &'a [u32]) -> Self {
         self.layout.features = Offsets::Listed(offsets.into());

@@ -63,16 +63,23 @@ impl Chain {
     }
 }
 
-impl Path {
-    pub(super) fn is_unclosed<const D: usize>(&self, space: &impl Space<D>) -> bool {
+/// A path's edges, as a join takes them.
+pub(super) trait PathEdges {
+    fn is_unclosed<const D: usize>(&self, space: &impl Space<D>) -> bool;
+
+    /// Where the path rests at one place, only the first chain of that rest is given. The others could add nothing.
+    fn chains<'s, const D: usize, S: Space<D>>(
+        &self,
+        space: &'s S,
+    ) -> impl Iterator<Item = Chain> + use<'s, D, S, Self>;
+}
+
+impl PathEdges for Path {
+    fn is_unclosed<const D: usize>(&self, space: &impl Space<D>) -> bool {
         self.polygon != NONE && !space.are_one_place([self.vertices.start, self.vertices.end - 1])
     }
 
-    /// Where the path rests at one place, only the first chain of that rest is given. The others could add nothing.
-    pub(super) fn chains<'s, const D: usize, S: Space<D>>(
-        &self,
-        space: &'s S,
-    ) -> impl Iterator<Item = Chain> + use<'s, D, S> {
+    fn chains<'s, const D: usize, S: Space<D>>(&self, space: &'s S) -> impl Iterator<Item = Chain> + use<'s, D, S> {
         let (first, last, polygon) = (self.vertices.start, self.vertices.end - 1, self.polygon);
         let chain = move |from: u32| Chain {
             from,

@@ -2,7 +2,7 @@
 
 use super::Features;
 use super::bounds::Bounds;
-use super::outline::{Chain, ChainBvh, Node, Outline, around_ray_end};
+use super::outline::{Chain, ChainBvh, Node, Outline, PathEdges, around_ray_end};
 use super::space::{Probe, Space};
 use crate::error::{Error, Result, Side};
 use crate::geometry::{MAX_COORDINATE, Segment};

@@ -4,6 +4,7 @@ use super::Features;
 use super::bounds::Bounds;
 use super::flat::Flat;
 use super::outline::ChainBvh;
+use super::outline::PathEdges;
 use super::space::Space;
 use crate::error::{Error, Result, Side};
 use crate::geometry::IntersectionKind;

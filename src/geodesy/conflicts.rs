@@ -170,7 +170,7 @@ impl<'a> CraftJoin<'a> {
         let [c, d] = [a[pair.a() as usize], b[pair.b() as usize]].map(|craft| craft.advanced(time).position);
         let middle = Position::from_cartesian(midpoint(c.to_cartesian(), d.to_cartesian()));
         let p = Position { height: 0.5 * (c.height + d.height), ..middle };
-        Some(Hit { a: pair.a(), b: pair.b(), result: Encounter { time, distance, c, d, p, enter, leave } })
+        Some(Hit::new(pair.a(), pair.b(), Encounter::new([enter, time, leave], [c, d, p], distance)))
     }
 }
 

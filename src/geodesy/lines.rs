@@ -1,5 +1,6 @@
 //! Distances in metres between segments and features given in longitude and latitude.
 
+use super::Closest;
 use super::arc::Edges;
 use super::ellipsoid::Position;
 use super::surface::Surface;
@@ -40,25 +41,6 @@ fn start<'r>(edges: Edges, request: Request<'r, 2>, taker: Taker<'r, 2>) -> Job<
         let space = if edges == Edges::Geodesic { "geodesic" } else { "straight" };
         request.run(space, |degrees, kept| Surface::new(edges, degrees, kept), taker, progress).await
     })
-}
-
-/// Where two segments A and B on the ellipsoid are nearest.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Closest {
-    /// Where C is along A, from 0 to 1.
-    pub s: f64,
-    /// Where D is along B.
-    pub t: f64,
-    /// The point of A nearest to B.
-    pub c: Position,
-    /// The point of B nearest to A.
-    pub d: Position,
-    /// Their midpoint.
-    pub p: Position,
-    /// Metres from C to D along the surface.
-    pub distance: f64,
 }
 
 /// The pairs of segments within so many metres, among `a` or between `a` and `b`, sorted as a join's hits are.
@@ -104,7 +86,7 @@ fn join<'a>(
     let closest = |FeatureHit { a, b, result: NearestPoints { s, t, c, d, p, distance, .. }, .. }| {
         let [c, d, p] =
             [c, d, p].map(|[longitude, latitude]: [f64; 2]| Position::new(longitude, latitude.clamp(-90.0, 90.0)));
-        Hit { a, b, result: Closest { s, t, c, d, p, distance } }
+        Hit::new(a, b, Closest::new([s, t], [c, d, p], distance))
     };
     Job::new(move |progress| async move {
         let (a, b) = (Features::segments(a), b.map(Features::segments));

@@ -7,8 +7,6 @@ mod arc;
 mod chords;
 pub(crate) mod conflicts;
 mod contact;
-mod craft;
-mod ellipsoid;
 mod lines;
 mod separation;
 #[cfg(feature = "io")]
@@ -18,11 +16,6 @@ mod surface;
 pub use arc::Edges;
 pub use conflicts::{CraftJoin, conflicts};
 pub(crate) use craft::leg_points;
-pub use craft::{Craft, Encounter};
-pub use ellipsoid::Position;
-pub use lines::{Closest, near, nearest};
-
-/// A foot, in metres.
-pub const FOOT: f64 = 0.3048;
-/// A knot, in metres a second.
-pub const KNOT: f64 = 1852.0 / 3600.0;
+pub use lines::{near, nearest};
+pub use skewline_geometry::earth::{Closest, Craft, Encounter, FOOT, KNOT, Position};
+use skewline_geometry::earth::{craft, ellipsoid};

@@ -100,7 +100,7 @@ fn episode<P: Place>(spell: &Spell, sides: [&[Path]; 2]) -> Hit<Episode<P>> {
     let [c, d, p] = [c, d, c.toward(d, 0.5)].map(P::from_spot);
     let (motions, distance) = ([a, b].map(|path| path.motion_at::<P>(time)), distance_squared.sqrt());
     let (speeds, courses) = (motions.map(|(speed, _)| speed), motions.map(|(_, course)| course));
-    Hit { a: a.id, b: b.id, result: Episode { start, end, time, distance, c, d, p, speeds, courses } }
+    Hit::new(a.id, b.id, Episode { start, end, time, distance, c, d, p, speeds, courses })
 }
 
 impl<P: Place> Search for TrajectoryJoin<'_, P> {

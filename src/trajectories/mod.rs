@@ -16,7 +16,6 @@
 //! # Ok::<(), skewline::Error>(())
 //! ```
 
-mod fleet;
 mod join;
 mod overlap;
 mod path;
@@ -24,31 +23,13 @@ mod place;
 mod runs;
 mod search;
 
-pub(crate) use fleet::Fleet;
 #[cfg(feature = "io")]
 pub(crate) use join::Sampling;
 pub use place::Place;
+pub use skewline_geometry::Fix;
+use skewline_geometry::earth::{Fleet, fleet};
 
 pub use join::TrajectoryJoin;
-
-/// Where an id was at one time.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize))]
-pub struct Fix<P> {
-    /// Any number that tells this ship, aircraft or animal from the others.
-    pub id: u32,
-    /// In any unit; on the Earth, in seconds.
-    pub time: f64,
-    /// In a plane, in space or on the Earth.
-    pub position: P,
-}
-
-impl<P> Fix<P> {
-    /// That id was there then.
-    pub const fn new(id: u32, time: f64, position: P) -> Self {
-        Self { id, time, position }
-    }
-}
 
 /// A longest stretch of time during which two ids A and B are within the distance.
 #[derive(Clone, Copy, Debug, PartialEq)]

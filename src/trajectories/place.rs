@@ -141,5 +141,3 @@ impl Place for Position {
         leg_points(ends, length, within)
     }
 }
-
-impl Sealed for Position {}

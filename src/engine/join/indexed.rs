@@ -1,8 +1,9 @@
 //! A set whose index is built once.
 
 use super::on_host::kept_forest;
-use super::set::Set;
+use super::operand::Operand;
 use super::upload::kept_upload;
+use crate::Set;
 use crate::cpu::capsules::View;
 use crate::engine::{Engine, Job, Route};
 use crate::error::Side;
@@ -40,7 +41,7 @@ impl Engine {
             let kept = Kept::default();
             let keeping = Set { kept: Some(&kept), ..set };
             progress.timed(|stages| &mut stages.results, || keeping.check(Side::A, 0.0))?;
-            let operand = keeping.operand(View::default());
+            let operand = Operand::of(&keeping, View::default());
             // `Auto` cannot know the joins to come, and the small ones stay on the host.
             let mut route = self.route(&progress)?;
             if !I::SWEPT && I::MOVING_CORNERS == 0 && !set.items.is_empty() {

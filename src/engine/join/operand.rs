@@ -1,8 +1,8 @@
 //! One side of a join without the type of its items, so that the driver is compiled once.
 
 use super::pose::Spine;
-use super::set::Set;
 use super::upload::Frame;
+use crate::Set;
 use crate::cpu::capsules::{Capsules, View};
 use crate::cpu::forest::Forest;
 use crate::cpu::ids::Ids;
@@ -85,28 +85,28 @@ pub(crate) trait HostItems<T>: Sync {
     fn line(&self, view: &View<'_>, id: u32) -> Line<T>;
 }
 
-impl<'a, I: Indexable> Set<'a, I> {
-    pub(crate) fn operand(&'a self, view: View<'a>) -> Operand<'a> {
-        Operand {
-            items: self,
+impl<'a> Operand<'a> {
+    pub fn of<I: Indexable>(set: &'a Set<'a, I>, view: View<'a>) -> Self {
+        Self {
+            items: set,
             view,
-            len: self.items.len(),
+            len: set.items.len(),
             dimensions: I::DIMENSIONS,
-            groups: self.groups,
-            corner_ids: self.corner_ids,
-            kept: self.kept,
-            has_radii: self.radii.is_some(),
-            has_vertex_ids: self.vertex_ids.is_some(),
+            groups: set.groups,
+            corner_ids: set.corner_ids,
+            kept: set.kept,
+            has_radii: set.radii.is_some(),
+            has_vertex_ids: set.vertex_ids.is_some(),
             has_spine: I::HAS_SPINE,
             is_swept: I::SWEPT,
             moving_corners: I::MOVING_CORNERS,
         }
     }
+}
 
-    #[inline(always)]
-    fn capsules(&self, &view: &View<'a>) -> Capsules<'a, I> {
-        Capsules { items: self.items, radii: self.radii, view }
-    }
+#[inline(always)]
+fn capsules<'a, I: Indexable>(set: &Set<'a, I>, &view: &View<'a>) -> Capsules<'a, I> {
+    Capsules { items: set.items, radii: set.radii, view }
 }
 
 impl<I: Indexable> AnyItems for Set<'_, I> {
@@ -118,11 +118,11 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
     }
 
     fn centre(&self, view: &View<'_>, id: u32) -> [f64; 3] {
-        self.capsules(view).centre(id)
+        capsules(self, view).centre(id)
     }
 
     fn corners(&self, view: &View<'_>, id: u32) -> [[f64; 3]; 2] {
-        self.capsules(view).corners(id)
+        capsules(self, view).corners(id)
     }
 
     fn radius(&self, id: u32) -> f64 {
@@ -182,10 +182,10 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
 
 impl<I: Indexable> HostItems<I::Scalar> for Set<'_, I> {
     fn forest(&self, level: Level, view: &View<'_>, ids: &Ids, reach: f64) -> Forest<I::Scalar> {
-        Forest::new(level, &self.capsules(view), ids, reach)
+        Forest::new(level, &capsules(self, view), ids, reach)
     }
 
     fn line(&self, view: &View<'_>, id: u32) -> Line<I::Scalar> {
-        self.capsules(view).line(id)
+        capsules(self, view).line(id)
     }
 }

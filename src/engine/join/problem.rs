@@ -1,17 +1,18 @@
 //! A join's inputs, and the one test in `f64` that decides which pairs belong to it.
 
-use super::joints::Joints;
 use super::on_host::{ForestSearch, HostSearch};
 use super::operand::Operand;
-use super::set::Set;
+use crate::Set;
 use crate::catalog::{JoinQuery, Terms};
 use crate::cpu::capsules::View;
 use crate::cpu::pair::Pair;
 use crate::cpu::ranking::Judge;
 use crate::error::{Result, Side, require};
 use crate::geometry::{Hit, Indexable, MAX_COORDINATE, Record, Scalar};
+use crate::parallel::{self, GRAIN};
 use crate::reference::sign::folds_back;
 use fearless_simd::Level;
+use skewline_geometry::joints::Joints;
 
 /// What the driver needs to know of a problem.
 #[derive(Clone, Copy)]
@@ -91,7 +92,8 @@ fn drift<I: Indexable>(items: &[I]) -> [f64; 3] {
 
 impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Problem<'a, Q, A, B> {
     pub fn new(query: Q, a: Set<'a, A>, b: Set<'a, B>, is_self: bool) -> Self {
-        let repeats = if is_self { Joints::repeats(&a) } else { [Joints::repeats(&a), Joints::repeats(&b)].concat() };
+        let repeats =
+            if is_self { repeated_vertices(&a) } else { [repeated_vertices(&a), repeated_vertices(&b)].concat() };
         let drift = if B::MOVING_CORNERS > 0 && a.kept.is_none() && b.kept.is_none() {
             drift(b.items.packed())
         } else {
@@ -214,8 +216,8 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> AnyProb
         // An index that is kept must serve any later horizon too.
         let kept_horizon = if B::MOVING_CORNERS > 0 && b.kept.is_some() { 1.0 } else { horizon };
         Setting {
-            a: a.operand(View { groups: a.groups.filter(|_| *groups_exclude), ..view }),
-            b: b.operand(View { groups: b.groups.filter(|_| *groups_exclude), horizon: kept_horizon, ..view }),
+            a: Operand::of(a, View { groups: a.groups.filter(|_| *groups_exclude), ..view }),
+            b: Operand::of(b, View { groups: b.groups.filter(|_| *groups_exclude), horizon: kept_horizon, ..view }),
             is_self: *is_self,
             skips_joints: self.skips_joints(),
             ranks_groups: *ranks_groups,
@@ -241,11 +243,21 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> AnyProb
 impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Describe<Q::Output> for Problem<'_, Q, A, B> {
     fn describe(&self, pairs: &[Pair], hits: &mut [Hit<Q::Output>]) {
         for ((hit, &pair), (a, b)) in hits.iter_mut().zip(pairs).zip(&self.fetch(pairs)) {
-            *hit = Hit { a: pair.a(), b: pair.b(), result: self.query.result(a, b, self.radii(pair)) };
+            *hit = Hit::new(pair.a(), pair.b(), self.query.result(a, b, self.radii(pair)));
         }
     }
 
     fn miss_test(&self) -> Option<fn(&Q::Output) -> bool> {
         Q::TESTS_BY_RESULT.then_some(Q::is_miss)
     }
+}
+
+/// The two vertex ids of each zero-length segment.
+fn repeated_vertices<I: Indexable>(set: &Set<'_, I>) -> Vec<[u32; 2]> {
+    let is_point = |item: &I| matches!(item.ends(0.0), [start, end] if start == end);
+    let chunks = set.items.packed().chunks(GRAIN).zip(set.vertex_ids.unwrap_or_default().chunks(GRAIN));
+    let in_chunk = |(items, ids): (&[I], &[[u32; 2]])| -> Vec<[u32; 2]> {
+        items.iter().zip(ids).filter(|(item, _)| is_point(item)).map(|(_, &ids)| ids).collect()
+    };
+    parallel::map(chunks, in_chunk).concat()
 }

@@ -106,7 +106,7 @@ pub(super) fn settle<'a>(
         systems::bring_together(command, &mut inputs, &system, &mut measure, options, notes)?;
     }
     let dimensions = inputs[0].geometry().dimensions;
-    let crs = Crs { is_lonlat: Some(system.is_lonlat), ..system.crs };
+    let crs = system.crs.with_lonlat(Some(system.is_lonlat));
     Ok(Settled { inputs, is_self, options, by: reading.by, mesh: reading.mesh, dimensions, measure, crs })
 }
 

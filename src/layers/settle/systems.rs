@@ -42,7 +42,7 @@ fn apply_options(command: Command, inputs: &mut [Input<'_>], options: &Options) 
         let has_flat_unit = options.unit.map(|_| false).filter(|_| input.crs.epsg.is_none());
         let differs = |&is_lonlat: &bool| input.crs.is_lonlat != Some(is_lonlat) || input.crs.degrees_a_unit.is_some();
         if let Some(is_lonlat) = said.or(has_flat_unit).filter(differs) {
-            input.crs = Cow::Owned(Crs { is_lonlat: Some(is_lonlat), ..Crs::default() });
+            input.crs = Cow::Owned(Crs::default().with_lonlat(Some(is_lonlat)));
         }
         if options.edges == Edges::Geodesic && input.crs.is_lonlat.is_none() {
             input.crs.to_mut().is_lonlat = Some(true);

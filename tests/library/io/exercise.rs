@@ -46,7 +46,10 @@ fn zipped(loose: &[u8]) -> Option<Vec<u8>> {
 
 /// What a join does with a layer before it searches.
 fn prepare(layer: &Layer) {
-    let _ = (layer.features::<2>().map(|features| features.paths().is_ok()), layer.features::<3>());
+    let _ = (
+        skewline::features::Features::<2>::of_layer(layer).map(|features| features.paths().is_ok()),
+        skewline::features::Features::<3>::of_layer(layer),
+    );
     let points = Vec::from_iter(layer.coordinates().chunks(layer.dimensions()).take(9).map(|at| [at[0], at[1]]));
     assert!(layer.crs.projection().is_none_or(|projection| !projection.worst_scale(&points).is_nan()));
 }

@@ -230,7 +230,10 @@ fn skeletons_in_a_folder_or_an_archive_are_one_layer() {
     files.iter().for_each(|(name, bytes)| std::fs::write(folder.path().join(name), bytes).unwrap());
     for layer in [Reader::default().layer(folder.path()).unwrap(), read("cells.zip", samples::zip(&files))] {
         assert_eq!((names(&layer).as_str(), layer.vertex_ids()), ("a:2 b:2", Some(&[[0, 1], [2, 3]][..])));
-        assert_eq!((layer.features::<3>().unwrap().len(), layer.feature_names().get(1)), (2, Some("b")));
+        assert_eq!(
+            (skewline::features::Features::<3>::of_layer(&layer).unwrap().len(), layer.feature_names().get(1)),
+            (2, Some("b"))
+        );
     }
     #[cfg(unix)]
     {
