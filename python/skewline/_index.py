@@ -136,6 +136,10 @@ class Index:
         without it, the earliest of equals is taken. Longitude and latitude are ranked and measured in metres,
         unless `metres=False`. The result is as for `query`, with the distances if asked.
         """
+        is_usual = max_distance is None and exclusive is False and all_matches is True and type(k) is int and k == 1
+        if is_usual and not use_z and metres is None and edges is None and (one := self._one(geometry)) is not None:
+            nearest = _native.look_up("nearest", one, self._shapes, USUAL, backend, ties=True, with_distances=bool(return_distance), with_a=False)
+            return _found(nearest)[1:] if return_distance else _found(nearest)[1]
         if max_distance is not None and (np.ndim(max_distance) or not max_distance > 0):
             raise ValueError("max_distance must be one number that is greater than 0")
         within = None if max_distance is None else min(float(max_distance), LARGEST)
@@ -170,9 +174,13 @@ class Index:
             kind, distance = "cross", None
         else:
             return None
-        if self._geos is None or (shapes := self._geos.shape(geometry, ONE_GEOMETRY)) is None:
+        if (one := self._one(geometry)) is None:
             return None
-        return _native.look_up(kind, shapes, self._shapes, USUAL, backend, within=distance, with_a=False)[1]
+        return _found(_native.look_up(kind, one, self._shapes, USUAL, backend, within=distance, with_a=False))[1]
+
+    def _one(self, geometry: Any) -> _native.Shapes | None:
+        """None unless it is one of shapely's geometries, and can be read the quick way."""
+        return None if self._geos is None else self._geos.shape(geometry, ONE_GEOMETRY)
 
     def _search(
         self, geometry: Any, use_z: bool, metres: bool | None, edges: Edges | None, backend: Backend

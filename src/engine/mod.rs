@@ -30,7 +30,6 @@ pub use builder::{Backend, EngineBuilder};
 pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;
 pub(crate) use job::{Boxed, Progress};
-#[cfg(feature = "io")]
 pub(crate) use join::{AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, keepers, shortlists, tasks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub use report::{Report, Stages};

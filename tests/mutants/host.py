@@ -7,7 +7,7 @@ BOUNDS: list[tuple[str, str, str]] = [
     ("src/cpu/shrinking.rs", "k_nearest::in_", "self.search.judge.reach(distance) * (1.0 + 4.0 * T::ULP)"),
     ("src/cpu/nearest.rs", "margins::segments_at", "40.0 * EPSILON"),
     ("src/cpu/intersect.rs", "intersect::", "3.0 * T::ULP"),
-    ("src/cpu/collide.rs", "margins::edges", "(HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE)"),
+    ("src/cpu/collide.rs", "margins::edges", "HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE"),
     ("crates/geometry/src/reference/sign.rs", "intersect::", "3.0 * f64::EPSILON"),
     ("crates/geometry/src/reference/distance.rs", "features::", "CONTACT_ULPS * f64::EPSILON * size"),
     ("src/features/narrow_phase.rs", "margins::features", "ROUNDING * size"),

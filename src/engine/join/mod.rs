@@ -27,7 +27,6 @@ pub(crate) use crate::cpu::pair::Pair;
 pub(crate) use finder::{Finder, Listed};
 pub use indexed::Indexed;
 pub(crate) use operand::Operand;
-#[cfg(feature = "io")]
 pub(crate) use problem::{AnyProblem, Describe, Problem};
 pub(crate) use search::Hits;
 pub use skewline_geometry::Set;

@@ -8,7 +8,6 @@ use std::marker::PhantomData;
 #[doc(hidden)]
 pub trait Code: Copy {
     fn from_code(code: u64) -> Self;
-    #[cfg_attr(not(feature = "serde"), expect(dead_code, reason = "only deserializing needs it"))]
     fn to_code(self) -> u32;
 }
 
