@@ -115,7 +115,7 @@ where
     fn walk(
         &self,
         rows: &Ids,
-        (reach, strips): (f64, Option<&Strips>),
+        (reach, strips): (f64, Option<&Strips<D>>),
         passes: impl Fn(Pair) -> bool + Sync,
         keeper: &dyn Keeper,
         progress: &Progress<'_>,

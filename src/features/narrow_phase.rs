@@ -186,9 +186,18 @@ impl<S: Space<D>, const D: usize> LayerPair<'_, S, D> {
     #[inline(always)]
     pub fn witness(&self, rows: Pair, limit: f64) -> Option<Witness> {
         let (inside, has_radii) = (self.inside(rows), self.has_radii());
-        let gap = if inside.is_some() { 0.0 } else { limit };
-        let (Least { gap, edges, .. }, _) = self.walk(rows, Least { gap, edges: [[NONE; 2]; 2], has_radii });
-        (edges[0][0] != NONE).then_some(Witness::Edges { gap, edges }).or(inside)
+        let mut reach = if inside.is_some() { 0.0 } else { limit };
+        // On the Earth a contact is far cheaper to find than a distance, so lines are first tried for one.
+        let are_lines = || self.features(rows).iter().all(|feature| feature.chain.from != feature.chain.to);
+        let mut then = (S::IS_CURVED && reach > 0.0 && are_lines()).then(|| std::mem::take(&mut reach));
+        loop {
+            let (Least { gap, edges, .. }, _) = self.walk(rows, Least { gap: reach, edges: [[NONE; 2]; 2], has_radii });
+            match then.take() {
+                _ if edges[0][0] != NONE => return Some(Witness::Edges { gap, edges }),
+                Some(whole) => reach = whole,
+                None => return inside,
+            }
+        }
     }
 
     /// All the pairs of edges that meet, in order.

@@ -1,14 +1,17 @@
-//! Decides most pairs of fairly straight lines in a plane without reading their vertices.
+//! Decides most pairs of fairly straight lines, in a plane or on the Earth, without reading their vertices.
 //!
 //! A line stays within some width of the chord between its ends, and so within a strip along that chord. Two lines are apart
 //! if one lies wholly beside the other's strip. They cross if each runs right through the other's strip, since they then
 //! pass through the parallelogram that the strips share by opposite pairs of its sides.
+//!
+//! On the Earth a strip lies between two planes, beside the one through the chord and the Earth's centre.
+//! Seen along the line that two such planes share, short strips are as in a plane.
 
 use super::narrow_phase::LayerPair;
 use super::prepared::Prepared;
 use super::space::Space;
 use crate::engine::Pair;
-use crate::geometry::vector::{Vector, dot, greater, largest, length, lesser, scale, sub};
+use crate::geometry::vector::{Vector, cross, dot, greater, in_space, largest, length, lesser, scale, sub, unit};
 use crate::parallel;
 use std::sync::Arc;
 
@@ -18,40 +21,63 @@ const USEFUL_VERTICES: std::ops::RangeInclusive<usize> = 3..=32;
 /// As a share of a pair's size, more than all the rounding in a strip and in its test.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
 
-/// It fills one cache line.
-#[derive(Default)]
+/// In metres. Lines on the Earth that are farther apart than this, or longer, could seem to cross from its two sides.
+const LARGEST_ON_EARTH: f64 = 1e6;
+
+/// In a plane it fills one cache line.
 #[repr(align(64))]
-struct Strip {
-    ends: [Vector<2>; 2],
+struct Strip<const D: usize> {
+    ends: [Vector<D>; 2],
     /// A unit vector across the chord.
-    normal: Vector<2>,
-    /// The least and the most that a vertex is to the left of the chord.  These are rounded outward.
+    normal: Vector<D>,
+    /// The least and the most that the line is to the left of the chord.  These are rounded outward.
     sides: [f32; 2],
-    /// No vertex is farther than this from the chord itself.
+    /// No point of it is farther than this from the chord itself.
     width: f32,
     length: f32,
 }
 
-impl Strip {
-    fn new<S: Space<D>, const D: usize>(layer: &Prepared<'_, S, D>, row: usize) -> Self {
-        let feature = &layer.features[row];
+impl<const D: usize> Default for Strip<D> {
+    /// It decides nothing.
+    fn default() -> Self {
+        let sides = [f32::NEG_INFINITY, f32::INFINITY];
+        Self { ends: [[0.0; D]; 2], normal: [0.0; D], sides, width: f32::INFINITY, length: 0.0 }
+    }
+}
+
+impl<const D: usize> Strip<D> {
+    fn new<S: Space<D>>(layer: &Prepared<'_, S, D>, row: usize) -> Self {
+        let (feature, places) = (&layer.features[row], layer.space.places());
         if feature.is_filled || layer.layout.path_numbers(feature.number).len() != 1 {
-            return Self { sides: [f32::NEG_INFINITY, f32::INFINITY], width: f32::INFINITY, ..Self::default() };
+            return Self::default();
         }
-        let ends = [feature.chain.from, feature.chain.to].map(|vertex| layer.space.coordinates(vertex));
+        let ends = [places[feature.chain.from as usize], places[feature.chain.to as usize]];
         let chord = sub(ends[1], ends[0]);
-        let length = length(chord);
-        let way = if length >= f64::MIN_POSITIVE { scale(chord, 1.0 / length) } else { [1.0, 0.0] };
-        let normal = [-way[1], way[0]];
+        let chord_length = length(chord);
+        if S::IS_CURVED && !(1.0..LARGEST_ON_EARTH).contains(&chord_length) {
+            return Self::default();
+        }
+        let is_point = chord_length < f64::MIN_POSITIVE;
+        let way = if is_point { [1.0, 0.0, 0.0] } else { in_space(&scale(chord, 1.0 / chord_length)) };
+        let left = if S::IS_CURVED { unit(cross(in_space(&ends[0]), way)) } else { [-way[1], way[0], 0.0] };
+        let up = cross(way, left);
         let widen = |[low, high, width]: [f64; 3], vertex: u32| {
-            let offset = sub(layer.space.coordinates(vertex), ends[0]);
-            let (along, left) = (dot(offset, way), dot(offset, normal));
-            let stray = left.abs() + greater(greater(-along, along - length), 0.0);
-            [lesser(low, left), greater(high, left), greater(width, stray)]
+            let offset = in_space(&sub(places[vertex as usize], ends[0]));
+            let (along, beside) = (dot(offset, way), dot(offset, left));
+            let above = if S::IS_CURVED { dot(offset, up).abs() } else { 0.0 };
+            let stray = beside.abs() + above + greater(greater(-along, along - chord_length), 0.0);
+            [lesser(low, beside), greater(high, beside), greater(width, stray)]
         };
         let [low, high, width] = (feature.chain.from + 1..feature.chain.to).fold([0.0; 3], widen);
-        let up = |x: f64| if x > 0.0 { (x as f32).next_up() } else { 0.0 };
-        Self { ends, normal, sides: [-up(-low), up(high)], width: up(width), length: up(length) }
+        let bulge = if S::IS_CURVED { f64::from(feature.node.bulge) } else { 0.0 };
+        let outward = |x: f64| if x > 0.0 { (x as f32).next_up() } else { 0.0 };
+        Self {
+            ends,
+            normal: std::array::from_fn(|axis| left[axis]),
+            sides: [-outward(bulge - low), outward(bulge + high)],
+            width: outward(bulge + width),
+            length: outward(chord_length),
+        }
     }
 
     /// By how much the other line's ends are clear of this strip on opposite sides, and by how much all of it is clear on one.
@@ -65,11 +91,11 @@ impl Strip {
 }
 
 /// A strip for each row of both layers.
-pub(super) struct Strips(Vec<Arc<Vec<Strip>>>);
+pub(super) struct Strips<const D: usize>(Vec<Arc<Vec<Strip<D>>>>);
 
-impl Strips {
+impl<const D: usize> Strips<D> {
     /// None where they would not help, or do not apply.
-    pub fn new<S: Space<D>, const D: usize>(sides: &LayerPair<'_, S, D>) -> Option<Self> {
+    pub fn new<S: Space<D>>(sides: &LayerPair<'_, S, D>) -> Option<Self> {
         let layers = &[sides.a, sides.b][usize::from(sides.is_self)..];
         let helps = |layer: &&Prepared<'_, S, D>| {
             USEFUL_VERTICES.contains(&(layer.space.places().len() / layer.features.len().max(1)))
@@ -78,7 +104,7 @@ impl Strips {
             layer.kept.get(|| parallel::collect(layer.features.len(), |row| Strip::new(layer, row)))
         };
         let is_plain = !sides.has_radii() && sides.limits.is_none() && sides.predicate.is_none();
-        let applies = D == 2 && !S::IS_CURVED && is_plain && !sides.is_reference;
+        let applies = (D == 2 || S::IS_CURVED) && is_plain && !sides.is_reference;
         (applies && layers.iter().all(helps)).then(|| Self(layers.iter().map(of_layer).collect()))
     }
 
@@ -97,7 +123,7 @@ impl Strips {
             let ([b_through, b_beside], [a_through, a_beside]) = (a.clearances(b), b.clearances(a));
             let size = largest(sub(a.ends[0], b.ends[0])) + f64::from(a.length + b.length + a.width + b.width);
             let error = ROUNDING * (size + limit) + f64::MIN_POSITIVE;
-            let crosses = lesser(a_through, b_through) > error;
+            let crosses = (lesser(a_through, b_through) > error) & (D == 2 || size < LARGEST_ON_EARTH);
             let is_apart = greater(a_beside, b_beside) > limit + error;
 
             (crossing[counts[0]], pairs[counts[1]]) = (pair, pair);

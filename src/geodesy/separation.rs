@@ -230,7 +230,7 @@ pub(super) fn separation(a: &Arc, b: &Arc, limit: f64) -> Separation {
     let ends = [(0, 0), (0, 1), (1, 0), (1, 1)];
     let at_most =
         |(side, end): (usize, usize)| foot(arcs[side].end(end).place, &arcs[1 - side].chord).0 + wholes[1 - side].bulge;
-    let nearest_end = ends.map(at_most).into_iter().fold(f64::INFINITY, f64::min);
+    let nearest_end = ends.into_iter().map(at_most).fold(f64::INFINITY, f64::min);
     let reach = if nearest_end <= SHORT { limit.min(short_distance(nearest_end)) } else { limit };
     for (side, end) in ends {
         // The whole distance to a point is found from that point.

@@ -133,7 +133,7 @@ impl Space<3> for Surface<'_> {
         let d = if distance == 0.0 { c } else { b.degrees(t) };
         let offset = [Self::east(c[0], d[0]), d[1] - c[1]];
         // The middle in degrees is good enough only where the meridians are as good as parallel.
-        let p = if offset[0].abs() * distance <= SLACK {
+        let p = if offset[0].abs().to_radians() * distance <= SLACK {
             a.in_range(midpoint(c, [c[0] + offset[0], d[1]]))
         } else {
             Arc::new(Edges::Geodesic, Segment::new(c, d), [c, d].map(|end| Site::new(end).place).into()).middle()

@@ -140,6 +140,33 @@ fn every_back_end_finds_the_same_on_the_ground() {
 }
 
 #[test]
+fn streets_of_several_edges_are_joined_as_by_the_reference_anywhere_on_earth() {
+    let rng = &mut Rng::with_seed(seed());
+    for (town, block) in [([0.0, 0.0], 80.0), ([179.999, -45.0], 80.0), ([30.0, 89.99], 300.0), ([-70.0, 60.0], 4e4)] {
+        let street = |_| {
+            // Half of them run side by side, so that they cross at shallow angles.
+            let (start, course) =
+                (travel(town, 360.0 * rng.f64(), 4.0 * block * rng.f64()), [0.01, 360.0][rng.usize(..2)] * rng.f64());
+            let bend = rng.f64().powi(6);
+            [0, 1, 2, 3].map(|step| travel(start, course + 30.0 * bend * rng.f64(), block * f64::from(step)))
+        };
+        let (vertices, offsets) = (Vec::from_iter((0..90).flat_map(street)), Vec::from_iter((0..=90).map(|at| 4 * at)));
+        let layer = Features::lines(&vertices, &offsets);
+        for (edges, within) in [(Edges::Straight, 0.0), (Edges::Straight, 0.2), (Edges::Geodesic, 0.01)] {
+            let [found, wanted] = [Backend::Cpu, Backend::Reference].map(|backend| {
+                engine(backend)
+                    .self_join_features(Near::within(within * block), &layer)
+                    .on_earth(edges)
+                    .positions()
+                    .run()
+                    .unwrap()
+            });
+            assert!(found == wanted && wanted.len() > 50, "{town:?} {edges:?} {within}");
+        }
+    }
+}
+
+#[test]
 fn geodesics_cross_at_any_angle_and_touch_and_overlap() {
     let (cpu, place) = (engine(Backend::Cpu), [179.9, 64.0]);
     let meeting = |lines: [Segment2<f64>; 2]| {

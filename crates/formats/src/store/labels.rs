@@ -68,6 +68,7 @@ impl Labels {
     }
 
     /// The name of the one with this number.
+    #[inline]
     pub fn get(&self, at: usize) -> Option<&str> {
         if let Some(Picked { from, positions }) = &self.picked {
             return Some(from.get(*positions.get(at)? as usize).unwrap_or_default());

@@ -90,6 +90,7 @@ impl SegmentNumbers {
     }
 
     /// The edge that starts at a vertex, and its number. What closes an unclosed ring has none.
+    #[inline]
     pub fn edge(&self, start: u32) -> Option<(Edge, u32)> {
         match *self {
             Self::Even { count, vertices_each } => {

@@ -143,6 +143,7 @@ impl<'a> Stored<'a> {
     }
 
     /// The names that [`label`](Self::label) gives.
+    #[inline]
     pub fn labels(&self) -> &Labels {
         self.segment_names.as_ref().unwrap_or(&self.about.labels)
     }
@@ -155,6 +156,7 @@ impl<'a> Stored<'a> {
     }
 
     /// The same of a whole feature of the input.
+    #[inline]
     pub fn whole_label(&self, feature: u32) -> (u32, Option<&str>) {
         (feature, self.about.labels.get(feature as usize))
     }

@@ -56,11 +56,13 @@ impl<'l> Row<'l> {
 
     /// Three cells; z is 0 for a 2D point.
     #[doc(hidden)]
+    #[inline]
     pub fn point(&mut self, point: &[f64]) {
         self.numbers(&in_space(point));
     }
 
     /// So many unused number cells.
+    #[inline]
     pub fn blanks(&mut self, count: usize) {
         for _ in 0..count {
             self.mark_unused();
@@ -83,12 +85,14 @@ impl<'l> Row<'l> {
     }
 
     /// An unused integer cell, which is -1 in a `.npy` file.
+    #[inline]
     pub fn blank_integer(&mut self) {
         self.mark_unused();
         self.signed(-1);
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn optional_integer(&mut self, value: Option<u32>) {
         match value {
             Some(value) => self.integer(value),
@@ -137,6 +141,7 @@ impl<'l> Row<'l> {
 
     /// Adds a vertex to the row's line, with its m.
     #[doc(hidden)]
+    #[inline]
     pub fn line_to(&mut self, vertex: [f64; 3], measure: f64) {
         if !self.schema.is_placeless {
             self.table.places.vertices.push(vertex);

@@ -47,11 +47,13 @@ impl Site {
     }
 
     /// The level vector that goes so far east and north.
+    #[inline]
     pub fn vector(&self, [east, north]: [f64; 2]) -> [f64; 3] {
         [0, 1, 2].map(|axis| east * self.east[axis] + north * self.north[axis])
     }
 
     /// The unit vector of a course in degrees.
+    #[inline]
     pub fn heading(&self, course: f64) -> [f64; 3] {
         self.vector(course.to_radians().sin_cos().into())
     }
@@ -90,6 +92,7 @@ pub struct Position {
 
 impl Position {
     /// On the surface.
+    #[inline]
     pub fn new(longitude: f64, latitude: f64) -> Self {
         Self { longitude, latitude, height: 0.0 }
     }
@@ -133,6 +136,7 @@ impl Position {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn fault(self) -> Option<&'static str> {
         // Published layers overshoot the poles by a rounding error.
         (!(self.latitude.abs() <= 90.000_001 && self.longitude.abs() <= 360.0))

@@ -49,6 +49,7 @@ impl Offsets<'_> {
         self.len() == 0
     }
 
+    #[inline]
     pub fn len(&self) -> usize {
         match self {
             Self::Even { groups, .. } => *groups,
@@ -72,6 +73,7 @@ impl Offsets<'_> {
     }
 
     /// The group that an entry is in.
+    #[inline]
     pub fn holding(&self, entry: u32) -> u32 {
         match self {
             Self::Even { size, .. } => entry / size,
@@ -207,12 +209,14 @@ impl<'a> Layout<'a> {
     }
 
     /// The paths of a feature that are not empty, each with its kind.
+    #[inline]
     pub fn kinds_and_paths(&self, feature: u32) -> impl Iterator<Item = (Kind, Range<u32>)> {
         let of_part = move |part: u32| self.parts.of(part).map(move |path| (self.kind(part), self.paths.of(path)));
         self.features.of(feature).flat_map(of_part).filter(|(_, vertices)| !vertices.is_empty())
     }
 
     /// Those that are not empty.
+    #[inline]
     pub fn paths(&self, feature: u32) -> impl Iterator<Item = Path> {
         let of_part = move |part: u32| {
             let polygon = if self.is_polygon(part) { part } else { NONE };

@@ -170,6 +170,7 @@ impl Beam {
     }
 
     #[doc(hidden)]
+    #[inline]
     pub fn face_hit(&self, s: Option<f64>, corners: [Vector<3>; 3]) -> RayHit<f64, 3> {
         self.hit(s, |way| self.weights(way, corners))
     }
