@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from copy import deepcopy
 from functools import cache, lru_cache
 from typing import Any, NamedTuple, cast
 
@@ -129,7 +130,7 @@ class Geometry:
         elif self.array is not None:
             self.array = self.array.copy()
         elif isinstance(self._other, Nested):
-            self._other = Nested(*(part.copy() if isinstance(part, np.ndarray) else part for part in self._other))
+            self._other = deepcopy(self._other)
 
     def __getstate__(self) -> dict[str, Any]:
         if not isinstance(self._other, Layer):

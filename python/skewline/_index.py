@@ -138,7 +138,16 @@ class Index:
         """
         is_usual = max_distance is None and exclusive is False and all_matches is True and type(k) is int and k == 1
         if is_usual and not use_z and metres is None and edges is None and (one := self._one(geometry)) is not None:
-            nearest = _native.look_up("nearest", one, self._shapes, USUAL, backend, ties=True, with_distances=bool(return_distance), with_a=False)
+            nearest = _native.look_up(
+                "nearest",
+                one,
+                self._shapes,
+                USUAL,
+                backend,
+                ties=True,
+                with_distances=bool(return_distance),
+                with_a=False,
+            )
             return _found(nearest)[1:] if return_distance else _found(nearest)[1]
         if max_distance is not None and (np.ndim(max_distance) or not max_distance > 0):
             raise ValueError("max_distance must be one number that is greater than 0")
