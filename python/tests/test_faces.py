@@ -62,3 +62,16 @@ def test_a_body_is_made_once_and_collided_against():
     rods = np.array([[0, -1, 0], [0, 1, 0], [-1, 0, 1], [1, 0, 1]])
     step = rods, rods * [1, 1, -1], (), [[0, 1], [2, 3]]
     assert [len(skewline.collide(*step, groups=groups)) for groups in ([0, 0, 1, 1], [5] * 4)] == [1, 0]
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu", "reference"])
+@pytest.mark.parametrize("sides", [(1, 2, 40), (2, 1, 40), (40, 2, 1)])
+def test_a_box_holds_the_same_whichever_way_it_is_long(backend, sides):
+    corners = np.array([[x, y, z] for x in (0, 1) for y in (0, 1) for z in (0, 1)], float) * sides
+    faces = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
+    shares = np.random.default_rng(1).integers(-1, 6, (300, 3)) / 4
+    is_inside = ((shares >= 0) & (shares <= 1)).all(axis=1)
+    assert skewline.cross(shares * sides, (corners, faces), backend=backend).a.tolist() == is_inside.nonzero()[0].tolist()
+    stubs = np.stack([shares + 0.01, shares + 0.02], axis=1) * sides
+    wanted = ((shares >= 0) & (shares < 1)).all(axis=1).nonzero()[0]
+    assert skewline.clip(stubs, (corners, faces), backend=backend).a.tolist() == wanted.tolist()

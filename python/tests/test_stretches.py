@@ -63,3 +63,19 @@ def test_a_gis_reads_the_attributes_with_their_types(streets, tmp_path, source, 
     assert list(found.paved) == list(wanted.paved) and list(found.opened) == list(wanted.opened)
     np.testing.assert_array_equal(found.lanes.astype(float), wanted.lanes.astype(float))
     np.testing.assert_allclose(found.geometry.length, found["length"], atol=1e-6)
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu"])
+@pytest.mark.parametrize("crs", [32631, 4326])
+def test_a_finely_drawn_coast_clips_as_a_coarse_one_does(backend, crs):
+    islands = shapely.box([0, 300], 0, [200, 500], 200)
+    starts = np.random.default_rng(5).uniform(-150, 650, (60, 1, 2))
+    lines = shapely.linestrings(starts + np.linspace(0, 1, 9)[:, None] * [120, 50])
+
+    def lengths(step, **options):
+        sides = [shapely.transform(own, lambda xy: xy + 5e5) for own in (lines, shapely.segmentize(islands, step))]
+        a, b = (geopandas.GeoSeries(own, crs=32631).to_crs(crs) for own in sides)
+        return skewline.clip(a, b, within="80m", backend=backend, **options)[["a", "a_along", "length"]].to_numpy()
+
+    for options in ({}, {"outside": True}, {"outlines": True}):
+        assert lengths(0.5, **options) == pytest.approx(lengths(100, **options), abs=0.02)

@@ -6,10 +6,45 @@ use super::{Engine, Finder, Job, Pair, Problem, Progress, Set};
 use crate::catalog::faces::Above;
 use crate::cpu::pair::sorted;
 use crate::error::{Error, Result, Side};
-use crate::geometry::{Real, Triangle};
+use crate::geometry::{Items, Real, Triangle};
+use crate::kept::Kept;
+use crate::parallel;
 use crate::query::Cross;
 use skewline_geometry::mesh_edges::open_edges;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// A mesh that is so many times taller than it is thin is laid on its side.
+const TALL: f64 = 4.0;
+
+/// A tall mesh with its thinnest axis as z, so that a ray toward higher z leaves it soon.
+struct Lying<T> {
+    axis: usize,
+    triangles: Vec<Triangle<T>>,
+    kept: Kept,
+}
+
+fn turned<T: Copy>(point: [T; 3], axis: usize) -> [T; 3] {
+    [point[(axis + 1) % 3], point[(axis + 2) % 3], point[axis]]
+}
+
+impl<T: Real> Lying<T> {
+    /// None for a mesh that may stay as it is.
+    fn of(faces: Items<'_, Triangle<T>>) -> Option<Self> {
+        const SAMPLES: usize = 1 << 10;
+        let sample = (0..faces.len()).step_by((faces.len() / SAMPLES) | 1).flat_map(|at| faces.get(at).corners);
+        let sides = [0, 1, 2].map(|axis| {
+            let levels = sample.clone().map(|corner| corner[axis].widen());
+            levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
+        });
+        let axis = usize::from(sides[1] < sides[0]);
+        let lay = |at: usize| Triangle { corners: faces.get(at).corners.map(|corner| turned(corner, axis)) };
+        (sides[2] > TALL * sides[axis]).then(|| Self {
+            axis,
+            triangles: parallel::collect(faces.len(), lay),
+            kept: Kept::default(),
+        })
+    }
+}
 
 impl Engine {
     /// Whether each point is inside a closed mesh, by the even-odd rule, or on it. Exact.
@@ -61,7 +96,18 @@ impl Engine {
             sorted(pairs.iter().filter_map(|pair| Some(Pair::new(pair.a(), solid_of(pair.b())?))).collect())
         };
         let (has_contact, [counting, touching]) = (&AtomicBool::new(false), progress.split(0.875));
-        let problem = Problem::new(Above { has_contact }, Set::new(points), faces, false);
+        let own = Kept::default();
+        let lying =
+            progress.timed(|stages| &mut stages.build, || faces.kept.unwrap_or(&own).get(|| Lying::of(faces.items)));
+        let turned_points: Vec<[T; 3]>;
+        let (from, toward) = match &*lying {
+            None => (Set::new(points), faces),
+            Some(Lying { axis, triangles, kept }) => {
+                turned_points = parallel::collect(points.len(), |at| turned(points[at], *axis));
+                (Set::new(&turned_points), Set { kept: faces.kept.map(|_| kept), ..Set::new(triangles) })
+            }
+        };
+        let problem = Problem::new(Above { has_contact }, from, toward, false);
         let (mut finder, stopwatch) = Finder::new(self, &problem, "inside", &counting).await?;
         let (mut batches, mut inside) = (Batches::new(points.len()), Vec::new());
         while let Some((rows, most)) = batches.current() {

@@ -41,7 +41,7 @@ where
 {
     /// The forests of some of A, for a walk with this reach, and of all of B. The first is left out if it would be the second.
     fn forests(&self, rows: &Ids, reach: f64, progress: &Progress<'_>) -> (Option<Boxes>, Boxes) {
-        let LayerPair { a, b, is_self, twins, .. } = self.sides;
+        let LayerPair { a, b, is_self, groups, .. } = self.sides;
         let forest = |layer: &Prepared<'_, S, D>, side: usize, rows: &Ids, reach: f64| {
             let own_reach = |row: usize| S::longest_chord(self.sides.limit_of(row as u32));
             let radii =
@@ -49,7 +49,7 @@ where
             // Each batch of A's rows needs them again.
             let is_partial = rows.len() < layer.features.len();
             let diagonals = if is_partial { layer.kept.get(|| layer.diagonals()) } else { Arc::new(layer.diagonals()) };
-            let groups = twins.as_ref().map(|twins| &twins[side][..]);
+            let groups = groups.as_ref().map(|groups| &groups[side][..]);
             let view = View { groups, ..View::default() };
             Forest::new(
                 self.level,
@@ -60,7 +60,7 @@ where
         };
         let build = || {
             let of_b = || forest(b, 1, &Ids::Range(0..b.features.len()), 0.0);
-            let second = if twins.is_some() { Arc::new(of_b()) } else { b.kept.get(of_b) };
+            let second = if groups.is_some() { b.kept.section(["in groups", ""]).get(of_b) } else { b.kept.get(of_b) };
             ((!is_self || rows.len() < a.features.len()).then(|| Arc::new(forest(a, 0, rows, reach))), second)
         };
         progress.timed(|stages| &mut stages.build, build)

@@ -106,13 +106,14 @@ impl<const N: usize> Space<N> for Flat<'_, N> {
     }
 
     #[inline(always)]
-    fn ray_may_cross(&Probe { coordinates: [x, y], .. }: &Probe<N>, bounds: &Bounds<N>) -> bool {
-        bounds.low[0] <= x && x <= bounds.high[0] && y <= bounds.high[1]
+    fn ray_may_cross(probe: &Probe<N>, bounds: &Bounds<N>) -> bool {
+        bounds.overlaps(&probe.ray())
     }
 
     #[inline(always)]
     fn crosses_ray(&self, edge: Edge, probe: &Probe<N>) -> bool {
-        passes_above(&self.drawn(edge), probe.coordinates)
+        let Segment { start, end } = self.drawn(edge);
+        passes_above(&Segment::new(probe.turned(start), probe.turned(end)), probe.turned(probe.coordinates))
     }
 }
 

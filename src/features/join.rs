@@ -108,11 +108,18 @@ impl<'a, Q: FeatureQuery<N>, const N: usize> FeatureJoin<'a, Q, N> {
             outlines: false,
             ties: false,
             is_exclusive: false,
+            groups: None,
             stops_at_first: false,
             predicate: None,
             limits: None,
         };
         Self { request, start, limit: DEFAULT_HIT_LIMIT, query: PhantomData }
+    }
+
+    #[cfg(feature = "io")]
+    pub(crate) fn between_groups(mut self, groups: Option<&'a [std::sync::Arc<Vec<u32>>; 2]>) -> Self {
+        self.request.groups = groups;
+        self
     }
 
     /// Takes only the rings of polygons, and not their insides. In 3D that is always so.

@@ -13,7 +13,7 @@ use crate::layout::{Edge, NONE};
 use crate::locked;
 use rustc_hash::FxHashSet;
 use std::ops::ControlFlow;
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 /// A computed distance is below the true one by less than this share of the pair's size.
 const ROUNDING: f64 = 64.0 * f64::EPSILON;
@@ -40,8 +40,8 @@ pub(super) struct LayerPair<'s, S, const D: usize> {
     pub is_self: bool,
     /// Set for sets of segments, whose rows are their positions.
     pub exclusions: Option<&'s dyn Judge>,
-    /// Set if features that are drawn alike are left out: a group for each row of A and of B.
-    pub twins: Option<[Vec<u32>; 2]>,
+    /// A group for each row of A and of B, if the pairs within a group are left out.
+    pub groups: Option<[Arc<Vec<u32>>; 2]>,
     /// The largest gap that counts.
     pub limit: f64,
     /// A further limit for each feature of A.
@@ -264,7 +264,7 @@ impl<S: Space<D>, const D: usize> Judge for LayerPair<'_, S, D> {
     fn leaves_out(&self, rows: Pair) -> bool {
         (self.is_self && rows.a() == rows.b())
             || self.exclusions.is_some_and(|sets| sets.leaves_out(rows))
-            || self.twins.as_ref().is_some_and(|[a, b]| a[rows.a() as usize] == b[rows.b() as usize])
+            || self.groups.as_ref().is_some_and(|[a, b]| a[rows.a() as usize] == b[rows.b() as usize])
     }
 
     fn reach(&self, distance: f64) -> f64 {

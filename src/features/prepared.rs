@@ -195,6 +195,7 @@ impl<'a, S: Space<D>, const D: usize> Prepared<'a, S, D> {
     /// Whether a point is inside one of a feature's polygons. On an edge it may count as either.
     pub fn encloses(&self, feature: &Feature<D>, probe: &Probe<D>) -> bool {
         let Some(tree) = self.tree(feature) else { return false };
+        let probe = &probe.leaving(&feature.node.bounds);
         let mut crossed: Parity = tree.around_ray_end.iter().copied().collect();
         tree.outline().visit(&|bounds| S::ray_may_cross(probe, bounds), &mut |chain| {
             self.add_crossings(chain, probe, &mut crossed)

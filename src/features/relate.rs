@@ -110,17 +110,14 @@ fn holds_points(predicate: Predicate, locations: impl IntoIterator<Item = Locati
 impl<S: Space<D>, const D: usize> Prepared<'_, S, D> {
     /// Of a vertex of any layer. It is exact.
     fn locate(&self, feature: &Feature<D>, space: &S, vertex: u32) -> Location {
-        let probe = space.probe(vertex);
+        let probe = space.probe(vertex).leaving(&feature.node.bounds);
         let (point, spot) = (probe.coordinates, Bounds::at(probe.place));
         if !feature.node.bounds.contains(&spot) {
             return Location::Exterior;
         }
         // The polygons whose rings the ray crosses, and the chains that the point is on.
         let (mut crossed, mut touched) = (Parity::default(), Vec::<Chain>::new());
-        let mut ray = spot;
-        if feature.is_filled {
-            ray.high[1] = f64::INFINITY;
-        }
+        let ray = if feature.is_filled { probe.ray() } else { spot };
         self.outline(feature).visit(&|bounds| bounds.overlaps(&ray), &mut |chain| {
             let (mut is_crossed, mut is_touched) = (false, false);
             for edge in bits(chain.overlapping(self.space.places(), &ray)).map(|at| chain.edge(at)) {

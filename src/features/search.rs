@@ -22,6 +22,7 @@ use crate::kept::Kept;
 use crate::query::{KNearest, Near};
 use crate::{Engine, JoinQuery};
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Rows of each layer that are paired to see how crowded the boxes are, and how many of those pairs are tested.
 const SAMPLE_ROWS: usize = 128;
@@ -64,6 +65,8 @@ pub struct Request<'a, const N: usize> {
     pub(crate) outlines: bool,
     pub(crate) ties: bool,
     pub(crate) is_exclusive: bool,
+    /// For each feature of A and of B, none of which may be empty. The pairs within a group are left out.
+    pub(crate) groups: Option<&'a [Arc<Vec<u32>>; 2]>,
     pub(crate) stops_at_first: bool,
     pub(crate) predicate: Option<Predicate>,
     /// A distance for each feature of A.
@@ -151,7 +154,7 @@ where
             b,
             is_self: second.is_none(),
             exclusions: exclusions.as_deref().map(|sets| sets as &dyn Judge),
-            twins: self.is_exclusive.then(|| twins::groups(a, b)),
+            groups: self.is_exclusive.then(|| twins::groups(a, b)).or_else(|| self.groups.cloned()),
             limit: self.question.limit(),
             limits: self.limits,
             predicate: self.predicate,

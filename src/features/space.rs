@@ -11,6 +11,40 @@ use std::ops::Range;
 pub(crate) struct Probe<const D: usize> {
     pub coordinates: Vector<2>,
     pub place: Vector<D>,
+    /// The axis that the ray goes along in a plane, and 1 or -1. On the Earth it always goes north.
+    pub heading: (usize, f64),
+}
+
+impl<const D: usize> Probe<D> {
+    pub fn northward(coordinates: Vector<2>, place: Vector<D>) -> Self {
+        Self { coordinates, place, heading: (1, 1.0) }
+    }
+
+    /// Takes the shortest way out of a box, so that the ray does not run the length of a narrow polygon.
+    #[inline(always)]
+    pub fn leaving(self, Bounds { low, high }: &Bounds<D>) -> Self {
+        let way_out = |axis: usize| {
+            let (up, down) = (high[axis] - self.place[axis], self.place[axis] - low[axis]);
+            if down < up { (down, (axis, -1.0)) } else { (up, (axis, 1.0)) }
+        };
+        let (along_x, along_y) = (way_out(0), way_out(1));
+        Self { heading: if along_x.0 < along_y.0 { along_x.1 } else { along_y.1 }, ..self }
+    }
+
+    /// The box round its ray in a plane.
+    #[inline(always)]
+    pub fn ray(&self) -> Bounds<D> {
+        let (mut far, (axis, sign)) = (self.place, self.heading);
+        far[axis] = sign * f64::INFINITY;
+        Bounds::between(self.place, far)
+    }
+
+    /// Exactly, in coordinates in which its ray goes toward higher y.
+    #[inline(always)]
+    pub fn turned(&self, [x, y]: Vector<2>) -> Vector<2> {
+        let (axis, sign) = self.heading;
+        if axis == 1 { [x, sign * y] } else { [y, sign * x] }
+    }
 }
 
 /// One layer's vertices in a plane, in space or on the Earth. Boxes are drawn around their *places*, which are
@@ -72,7 +106,7 @@ pub(crate) trait Space<const D: usize>: Send + Sync {
 
     #[inline(always)]
     fn probe(&self, vertex: u32) -> Probe<D> {
-        Probe { coordinates: self.coordinates(vertex), place: self.places()[vertex as usize] }
+        Probe::northward(self.coordinates(vertex), self.places()[vertex as usize])
     }
 
     /// Whether an edge's ends are given alike.

@@ -4,6 +4,7 @@ use super::prepared::Prepared;
 use super::space::Space;
 use crate::layout::NONE;
 use rustc_hash::FxHashMap;
+use std::sync::Arc;
 
 /// The group of a feature of A that has no twin in B.
 const NO_TWIN: u32 = u32::MAX - 1;
@@ -34,10 +35,19 @@ impl<S: Space<D>, const D: usize> Prepared<'_, S, D> {
     }
 }
 
+/// The first row with each drawing, and that row for each row of a layer.
+struct Drawings(FxHashMap<Vec<u64>, u32>, Arc<Vec<u32>>);
+
 /// A group for each row of A and of B. Two rows share one if they are drawn alike.
-pub(super) fn groups<S: Space<D>, const D: usize>(a: &Prepared<'_, S, D>, b: &Prepared<'_, S, D>) -> [Vec<u32>; 2] {
-    let mut first_rows = FxHashMap::default();
-    let of_b = (0..b.features.len() as u32).map(|row| *first_rows.entry(b.drawing(row)).or_insert(row)).collect();
+pub(super) fn groups<S: Space<D>, const D: usize>(
+    a: &Prepared<'_, S, D>,
+    b: &Prepared<'_, S, D>,
+) -> [Arc<Vec<u32>>; 2] {
+    let Drawings(first_rows, of_b) = &*b.kept.get(|| {
+        let mut first_rows = FxHashMap::default();
+        let rows = (0..b.features.len() as u32).map(|row| *first_rows.entry(b.drawing(row)).or_insert(row)).collect();
+        Drawings(first_rows, Arc::new(rows))
+    });
     let twin = |row: usize| first_rows.get(&a.drawing(row as u32)).copied().unwrap_or(NO_TWIN);
-    [crate::parallel::collect(a.features.len(), twin), of_b]
+    [crate::parallel::collect(a.features.len(), twin).into(), of_b.clone()]
 }

@@ -213,7 +213,7 @@ impl Space<3> for Surface<'_> {
     fn summits(outline: &Bounds<3>) -> impl Iterator<Item = Probe<3>> {
         // No part of a polygon is farther than this from the box of its outline.
         let around = outline.grown((2.0 * outline.extent()).min(2.0 * EQUATORIAL_RADIUS));
-        let probes = SUMMITS.into_iter().map(|coordinates| Probe { coordinates, place: Site::new(coordinates).place });
+        let probes = SUMMITS.into_iter().map(|coordinates| Probe::northward(coordinates, Site::new(coordinates).place));
         probes.filter(move |probe| around.is_within(&Bounds::at(probe.place), 0.0))
     }
 }

@@ -4,13 +4,14 @@
 //! What a line starts in and the passes along it say where it is inside. With no distance, all of that is exact.
 
 use super::Stretch;
-use super::pairs::{self, Targets};
+use super::pairs::{self, Pairing, Targets};
 use super::shapes::Lines;
 use super::sweep::{Change, Step, Sweep};
 use crate::cpu::pair::sorted;
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
 use crate::features::Features;
+use crate::features::bounds::Bounds;
 use crate::geodesy::stretch;
 use crate::geometry::vector::{greater, largest, lesser};
 use crate::geometry::{IntersectionKind, MAX_COORDINATE};
@@ -68,7 +69,7 @@ impl Clip<'_> {
     }
 
     /// Passes on the ranges of a segment that are within reach of an edge or a face.
-    fn near(&self, beam: &Beam, pair: Pair, take: &mut dyn FnMut([f64; 2])) {
+    pub(super) fn near(&self, beam: &Beam, pair: Pair, take: &mut dyn FnMut([f64; 2])) {
         if let Some([a, b]) = self.on_earth {
             for ((own, first), (theirs, _)) in
                 pieces(a, pair.a()).flat_map(|own| pieces(b, pair.b()).map(move |theirs| (own, theirs)))
@@ -179,30 +180,31 @@ impl Clip<'_> {
             changes.into_iter().for_each(|change| sweep.apply(change));
             (self.check_count)(sweep.certain)
         };
-        let targets = self.on_earth.map_or(self.rims, Targets::OnEarth);
-        pairs::by_segment((engine, progress), (segments, targets, self.within), &work, take).await?;
+        let pairing = Pairing::new(segments, self.on_earth.map_or(self.rims, Targets::OnEarth), self.within);
+        let is_crowded = !is_exact && self.is_crowded();
+        let [covering, pairing_all] = progress.split(if is_crowded { 0.5 } else { 0.0 });
+        let shortcut = if is_crowded { Some(self.shortcut(pairing, (engine, &covering)).await?) } else { None };
+        pairs::by_segment((engine, &pairing_all), Pairing { shortcut: shortcut.as_ref(), ..pairing }, &work, take)
+            .await?;
         Ok(sweep.finish())
     }
 
-    /// Some lines, each with each part that it starts in. That is where a way from its start to above all of B
+    /// Some lines, each with each part that it starts in. That is where a way from its start out of the box round B
     /// has an odd number of passes.
     pub async fn starts_by_passes(&self, lines: &[u32], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Pair>> {
-        let (axis, mut ways) =
-            (self.lines.segments.dimensions - 1, Segments::with_room(self.lines.segments.dimensions, lines.len()));
-        let top = match self.rims {
-            Targets::Faces(mesh) => {
-                mesh.mesh().vertices.iter().map(|vertex| vertex[axis]).fold(-MAX_COORDINATE, greater)
-            }
+        let dimensions = self.lines.segments.dimensions;
+        let mut ways = Segments::with_room(dimensions, lines.len());
+        let around = match self.rims {
+            Targets::Faces(mesh) => Bounds::around(mesh.mesh().vertices),
             Targets::Edges(edges) => {
-                (0..edges.len() as u32).map(|edge| edges.ends(edge)[0][axis]).fold(-MAX_COORDINATE, greater)
+                let boxes = (0..edges.len() as u32).map(|edge| Bounds::around(&edges.ends(edge)));
+                boxes.fold(Bounds::NOTHING, Bounds::union)
             }
-            Targets::OnEarth(_) => 0.0,
+            Targets::OnEarth(_) => Bounds::NOTHING,
         };
         for &line in lines {
             let [start, _] = self.lines.segments.ends(self.lines.all[line as usize].segments.start);
-            let mut end = start;
-            end[axis] = greater(top, start[axis]);
-            ways.push([&start, &end], None);
+            ways.push([&start, &nearest_exit(start, &around, dimensions)], None);
         }
         let work = |pairs: &[Pair], starts: &mut Vec<Pair>| {
             let (way, line) = (ways.beam(pairs[0].a()), lines[pairs[0].a() as usize]);
@@ -218,7 +220,7 @@ impl Clip<'_> {
             starts.extend(some);
             Ok(())
         };
-        pairs::by_segment((engine, progress), (&ways, self.rims, 0.0), &work, take).await?;
+        pairs::by_segment((engine, progress), Pairing::new(&ways, self.rims, 0.0), &work, take).await?;
         Ok(starts)
     }
 
@@ -251,6 +253,21 @@ impl Clip<'_> {
         starts.extend(self.starts_by_passes(&on_rims, engine, &counting).await?);
         Ok(sorted(starts))
     }
+}
+
+/// The nearest place beyond a box, along an axis. A longer way could pass every floor of a tower.
+fn nearest_exit(start: [f64; 3], around: &Bounds<3>, dimensions: usize) -> [f64; 3] {
+    let Bounds { low, high } = around.grown(around.extent().max(0.0) / 1024.0);
+    let beyond = |axis: usize| {
+        [(axis, greater(start[axis], high[axis].next_up())), (axis, lesser(start[axis], low[axis].next_down()))]
+    };
+    let exits = (0..dimensions).flat_map(beyond).filter(|(_, level)| level.abs() <= MAX_COORDINATE);
+    let distance = |&(axis, level): &(usize, f64)| (level - start[axis]).abs();
+    let (axis, level) =
+        exits.min_by(|p, q| distance(p).total_cmp(&distance(q))).unwrap_or((dimensions - 1, MAX_COORDINATE));
+    let mut end = start;
+    end[axis] = level;
+    end
 }
 
 /// The pieces in degrees of one segment, each with its first vertex.

@@ -1,6 +1,7 @@
 //! `clip` and `split`, whose rows are stretches of A's lines.
 
 mod clip;
+mod covered;
 mod nodes;
 mod pairs;
 mod rows;

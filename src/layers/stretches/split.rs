@@ -140,7 +140,8 @@ impl Split<'_> {
             }
             self.limit.check(pieces)
         };
-        pairs::by_segment((engine, progress), (segments, Targets::Edges(edges), 0.0), &work, take).await?;
+        pairs::by_segment((engine, progress), pairs::Pairing::new(segments, Targets::Edges(edges), 0.0), &work, take)
+            .await?;
         let join = || {
             self.add_lone_stops(&mut notches);
             notches.retain(|notch| notch.share > 0.0 || !starts_line[notch.segment as usize]);
