@@ -60,7 +60,7 @@ fn a_side_without_heights_is_joined_in_plan() {
 #[test]
 fn the_nearest_in_degrees_is_the_nearest_on_the_ground() {
     let desk = Desk::new();
-    desk.put("home.csv", "lon,lat\n10,60").put("shops.csv", "Longitude,Latitude\n10,60.01\n,\n10.015,60");
+    desk.put("home.csv", "lon,lat\n10,60").put("shops.csv", "name,Longitude,Latitude\nn,10,60.01\nlost,,\ne,10.015,60");
     let found = desk.run("nearest home.csv shops.csv");
     assert_eq!((found.cells("b"), found.number(0, "distance").round()), ("2".into(), 837.0));
     assert_eq!(desk.run("nearest home.csv shops.csv --coordinates planar").cells("b"), "0");

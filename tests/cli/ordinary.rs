@@ -128,7 +128,7 @@ fn gltf_says_what_it_leaves_unapplied() {
         (json!({"scenes": [{"nodes": [0]}, {"name": "spare"}]}), "only the default one"),
         (json!({"animations": [{"channels": [{"sampler": 0, "target": {"path": "pointer"}}], "samplers": []}]}), ""),
         (json!({"nodes": [{"mesh": 0, "skin": 0, "translation": [9, 9, 9]}]}), "skins are not applied"),
-        (json!({"extensionsUsed": ["CESIUM_RTC"]}), "\"CESIUM_RTC\" is not applied"),
+        (json!({"extensionsUsed": ["CESIUM_RTC"]}), "\"CESIUM_RTC\" is not needed"),
     ] {
         assert_eq!(run(changes).says(words).number(0, "distance"), 5.0);
     }

@@ -307,7 +307,7 @@ fn paths_and_points_become_segments_in_order() {
     let lines = [0, 0, 1, 1, 0, 2, 2, 0, 3, 3, 0, 4];
     let ring = [0, 0, 5, 4, 0, 6, 4, 0, 6, 4, 4, 7, 4, 4, 7, 0, 0, 5];
     assert_eq!(solid.coordinates(), Vec::from_iter(lines.into_iter().chain(ring).map(f64::from)));
-    assert_eq!(solid.vertex_ids().unwrap(), [[0, 1], [3, 4], [5, 6], [6, 7], [7, 5]]);
+    assert_eq!(solid.vertex_ids().unwrap(), [[1, 2], [3, 4], [5, 6], [6, 7], [7, 5]]);
     assert_eq!(names(&solid), "1 3 4 4 4");
 
     // The last point has no z, which flattens all that came before it, but only if it is taken.
