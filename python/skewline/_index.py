@@ -224,6 +224,11 @@ class Index:
         left = np.flatnonzero(undecided) if ours else np.arange(len(a))
         is_kept = np.ones(len(a), bool)
         is_kept[left] = self._shapely_finds(predicate, objects, search.asked, a[left], b[left])
+        if predicate in ("overlaps", "crosses") and (search.asked.mixes_points() or self._shapes.mixes_points()):
+            # GEOS takes the stray point of a collection for a sign that what lies within it sticks out.
+            for cover in ("covers", "covered_by"):
+                i, j, is_open = _found(_native.look_up("cross", *search, predicate=cover))
+                is_kept &= ~np.isin(a * len(self._shapes) + b, (i * len(self._shapes) + j)[is_open == 0])
         return a[is_kept], b[is_kept]
 
     def _shapely_finds(

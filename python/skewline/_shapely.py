@@ -131,44 +131,6 @@ def holds(predicate: str, a: Array, b: Array, i: Positions, j: Positions) -> Arr
     """Whether it holds of each `a[i]` and `b[j]`."""
     if predicate in CONVERSES:
         return holds(CONVERSES[predicate], b, a, j, i)
-    if predicate in ("contains", "covers", "contains_properly") and _is_collection(a).any():
-        # GEOS takes a collection's stray point or line for a sign that a larger shape sticks out of it.
-        outers, least = np.concatenate([_from_dimension(a, least) for least in range(3)]), _least_dimensions(b)
-        return _in_batches(predicate, outers, b, i + len(a) * least[j], j)
-    found = _in_batches(predicate, a, b, i, j)
-    if predicate in ("overlaps", "crosses"):
-        at = np.flatnonzero(found & (_is_collection(a)[i] | _is_collection(b)[j]))
-        found[at] = ~holds("covers", a, b, i[at], j[at]) & ~holds("covers", b, a, j[at], i[at])
-    return found
-
-
-def _is_collection(geometries: Array) -> Array:
-    return np.asarray(shapely.get_type_id(geometries) == shapely.GeometryType.GEOMETRYCOLLECTION)
-
-
-def _members(geometry: Any) -> list[Any]:
-    if not isinstance(geometry, shapely.GeometryCollection):
-        return [] if geometry.is_empty else [geometry]
-    return [member for part in geometry.geoms for member in _members(part)]
-
-
-def _least_dimensions(geometries: Array) -> Array:
-    least = np.asarray(shapely.get_dimensions(geometries), np.int64)
-    for at in np.flatnonzero(_is_collection(geometries)):
-        least[at] = min(shapely.get_dimensions(_members(geometries[at])), default=0)
-    return np.maximum(least, 0)
-
-
-def _from_dimension(geometries: Array, least: int) -> Array:
-    """Each collection without its members of a lower dimension."""
-    reduced = geometries.copy()
-    for at in np.flatnonzero(_is_collection(geometries)):
-        members = _members(geometries[at])
-        reduced[at] = shapely.GeometryCollection([each for each in members if shapely.get_dimensions(each) >= least])
-    return reduced
-
-
-def _in_batches(predicate: str, a: Array, b: Array, i: Positions, j: Positions) -> Array:
     vertices = np.cumsum(shapely.get_num_coordinates(a)[i] + shapely.get_num_coordinates(b)[j])
     if not len(vertices) or vertices[-1] < VERTICES_AT_ONCE:
         return np.asarray(getattr(shapely, predicate)(_prepared(a, predicate)[i], b[j]))

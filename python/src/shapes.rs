@@ -194,6 +194,12 @@ impl Shapes {
         self.spread_of_each(py).into_pyarray(py)
     }
 
+    /// Whether it has both points and larger shapes.
+    fn mixes_points(&self, py: Python<'_>) -> bool {
+        let contents = self.input(py).stored().contents();
+        contents.points && !contents.is_only_points()
+    }
+
     /// How many of its features are not empty.
     fn filled(&self, py: Python<'_>) -> usize {
         if self.filled.load(Relaxed) == usize::MAX {

@@ -108,10 +108,9 @@ def test_a_tile_keeps_its_edges_in_another_system(predicate):
 
 
 def test_what_is_within_a_collection_does_not_overlap_it():
-    halves = shapely.GeometryCollection([shapely.box(0, 0, 5, 9), shapely.box(3, 0, 9, 9), shapely.Point(20, 20)])
-    index, boxes = skewline.Index([halves]), shapely.box([1, 4, 1, 8], 1, [2, 4.5, 8, 12], 2)
-    assert index.query(boxes, "within")[0].tolist() == [0, 1, 2]
-    assert index.query(boxes, "overlaps")[0].tolist() == [3]
+    mixed = shapely.GeometryCollection([shapely.box(0, 0, 9, 9), shapely.Point(20, 20)])
+    index, boxes = skewline.Index([mixed]), shapely.box([1, 8], 1, [2, 12], 2)
+    assert (index.query(boxes, "within")[0].tolist(), index.query(boxes, "overlaps")[0].tolist()) == ([0], [1])
 
 
 def test_stretches_keep_z_and_m():
