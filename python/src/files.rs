@@ -208,7 +208,7 @@ impl FileTrajectories {
 
     /// The column that the ids came from, and how many there are.
     fn ids(&self) -> (Option<&str>, usize) {
-        (self.0.id_column.as_deref(), (0..).map_while(|at| self.0.labels.get(at)).count())
+        (self.0.id_column.as_deref(), self.0.labels.len())
     }
 
     fn columns(&self) -> Columns {

@@ -156,3 +156,12 @@ def test_geoarrow_keeps_its_system(encoding, tmp_path):
     sides = frame.geometry.to_arrow(encoding), pyarrow.table(frame.to_arrow(geometry_encoding=encoding))
     for side in (*sides, pyarrow.parquet.read_table(tmp_path / "a.parquet")):
         assert skewline.nearest(side, metres=True).distance == pytest.approx([10, 10], rel=0.01)
+
+
+@pytest.mark.parametrize("k", [1, 3])
+def test_the_nearest_among_many_copies_are_the_earliest(k):
+    random = np.random.default_rng(k)
+    rods, asked = random.uniform(size=(7, 2, 2))[random.integers(7, size=2000)], random.uniform(size=(50, 2, 2))
+    for sides in ([asked, rods], [rods], [asked[:, 0], rods[:, 0]], [asked, skewline.Index(shapely.linestrings(rods))]):
+        found, wanted = (skewline.nearest(*sides, k=k, backend=backend).b for backend in ("gpu", "reference"))
+        assert found.tolist() == wanted.tolist()

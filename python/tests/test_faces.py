@@ -71,7 +71,9 @@ def test_a_box_holds_the_same_whichever_way_it_is_long(backend, sides):
     faces = [[0, 1, 3, 2], [4, 6, 7, 5], [0, 4, 5, 1], [2, 3, 7, 6], [0, 2, 6, 4], [1, 5, 7, 3]]
     shares = np.random.default_rng(1).integers(-1, 6, (300, 3)) / 4
     is_inside = ((shares >= 0) & (shares <= 1)).all(axis=1)
-    assert skewline.cross(shares * sides, (corners, faces), backend=backend).a.tolist() == is_inside.nonzero()[0].tolist()
+    assert (
+        skewline.cross(shares * sides, (corners, faces), backend=backend).a.tolist() == is_inside.nonzero()[0].tolist()
+    )
     stubs = np.stack([shares + 0.01, shares + 0.02], axis=1) * sides
     wanted = ((shares >= 0) & (shares < 1)).all(axis=1).nonzero()[0]
     assert skewline.clip(stubs, (corners, faces), backend=backend).a.tolist() == wanted.tolist()

@@ -77,9 +77,10 @@ macro_rules! collisions {
 
             fn terms(&self, _: bool) -> Result<Terms> {
                 self.check()?;
-                let terms = Terms::new("join/predicates/collide", self.gap * (1.0 + CONTACT_SLACK));
+                let (horizon, beyond_gap) = self.sweep.unwrap_or((self.horizon, 0.0));
+                let terms = Terms::new("join/predicates/collide", (self.gap + beyond_gap) * (1.0 + CONTACT_SLACK));
                 let walk = attach(self, terms.walk.choose("filter", "join/filters/collide"), $b == 3);
-                Ok(Terms { horizon: self.horizon, walk, ..terms })
+                Ok(Terms { horizon, walk, ..terms })
             }
 
             fn test(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Option<f64> {

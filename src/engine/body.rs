@@ -2,6 +2,7 @@
 
 use super::Set;
 use super::mesh_parts::Parts;
+use super::pace::Pace;
 use crate::MovingMesh;
 use crate::error::Result;
 use crate::geometry::{Indexable, Moving, Real};
@@ -26,6 +27,7 @@ pub struct Body<T> {
     pub(super) vertices: IndexedParts<T, 1>,
     pub(super) edges: IndexedParts<T, 2>,
     pub(super) faces: IndexedParts<T, 3>,
+    pub(super) pace: Pace,
 }
 
 /// Some parts with their index.
@@ -54,9 +56,11 @@ impl<T: Real> Body<T> {
     /// If it has [groups](MovingMesh::groups), so must a mesh that collides against it, and they are numbered alike.
     pub fn new(mesh: MovingMesh<'_, T>) -> Result<Self> {
         mesh.check()?;
+        let edges = mesh.edges();
         Ok(Self {
+            pace: Pace::of(&mesh, &edges),
             vertices: IndexedParts::new(&mesh, mesh.vertices(true))?,
-            edges: IndexedParts::new(&mesh, mesh.edges())?,
+            edges: IndexedParts::new(&mesh, edges)?,
             faces: IndexedParts::new(&mesh, mesh.triangles.to_vec())?,
         })
     }

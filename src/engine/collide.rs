@@ -3,6 +3,7 @@
 use super::Hits;
 use super::forms::{Search, Take, forms};
 use super::mesh_parts::Parts;
+use super::pace::Pace;
 use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Progress, Set};
 use crate::MovingMesh;
 use crate::catalog::JoinQuery;
@@ -15,6 +16,8 @@ use crate::query::Collide;
 const SAMPLE_STRIDE: usize = 8;
 /// A mesh with fewer edges is searched whole at once.
 const LEAST_TO_SAMPLE: usize = 1 << 12;
+/// How much later than expected a pair may stop short, and still be found without a second search.
+const GUESS_SLACK: f64 = 1.03;
 
 /// The two parts of a mesh that touch, by their vertices.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -87,6 +90,8 @@ struct PartJoin<'j, T: Real> {
     search: Box<dyn Fn(Collide) -> Hits<'j, Collision<T>> + Send + Sync + 'j>,
     /// The parts at two positions.
     parts: Box<dyn Fn(usize, usize) -> Touching + Send + Sync + 'j>,
+    /// Of the second side, unless that is the mesh itself.
+    body: Option<&'j Pace>,
 }
 
 impl<T: Real> PartJoin<'_, T> {
@@ -99,7 +104,7 @@ impl<T: Real> Colliders<'_, T> {
     fn joined<'j, A: Indexable<Scalar = T>, B: Indexable<Scalar = T>>(
         &'j self,
         (a, b): (Set<'j, A>, Set<'j, B>),
-        is_self: bool,
+        (is_self, body): (bool, Option<&'j Pace>),
         parts: impl Fn(usize, usize) -> Touching + Send + Sync + 'j,
     ) -> PartJoin<'j, T>
     where
@@ -108,7 +113,7 @@ impl<T: Real> Colliders<'_, T> {
         let a =
             Set { groups: a.groups.filter(|_| b.groups.is_some()), corner_ids: b.corner_ids.and(a.corner_ids), ..a };
         let search = move |query| self.search.engine.join_sets(query, (a, b), is_self).into_search();
-        PartJoin { search: Box::new(search), parts: Box::new(parts) }
+        PartJoin { search: Box::new(search), parts: Box::new(parts), body }
     }
 
     /// In the order that their contacts are listed in.
@@ -117,8 +122,8 @@ impl<T: Real> Colliders<'_, T> {
         if !search.is_only_between {
             let of_edges = |a: usize, b: usize| Touching::Edges(edges.corners[a], edges.corners[b]);
             let of_faces = |a: usize, b: usize| Touching::VertexFace(vertices.corners[a][0], faces.corners[b]);
-            joins.push(self.joined((edges.set(), edges.set()), true, of_edges));
-            joins.push(self.joined((vertices.set(), faces.set()), false, of_faces));
+            joins.push(self.joined((edges.set(), edges.set()), (true, None), of_edges));
+            joins.push(self.joined((vertices.set(), faces.set()), (false, None), of_faces));
         }
         let mut first = search.mesh.frames()[0].len() as u32;
         for body in &search.bodies {
@@ -129,19 +134,26 @@ impl<T: Real> Colliders<'_, T> {
                 Touching::VertexFace(vertices.corners[a][0], own_faces[b].map(|id| first + id))
             };
             let of_vertices = move |a: usize, b: usize| Touching::VertexFace(first + b as u32, faces.corners[a]);
-            joins.push(self.joined((edges.set(), body.edges.set()), false, of_edges));
-            joins.push(self.joined((vertices.set(), body.faces.set()), false, of_faces));
-            joins.push(self.joined((faces.set(), body.vertices.set()), false, of_vertices));
+            joins.push(self.joined((edges.set(), body.edges.set()), (false, Some(&body.pace)), of_edges));
+            joins.push(self.joined((vertices.set(), body.faces.set()), (false, Some(&body.pace)), of_faces));
+            joins.push(self.joined((faces.set(), body.vertices.set()), (false, Some(&body.pace)), of_vertices));
             first += body.vertex_count() as u32;
         }
         joins
     }
 
     /// Lowers the query's horizon to the time of the contact that it returns, unless it stops short.
-    /// The later joins are the smaller, so they go first.
-    async fn earliest(&self, query: &mut Collide, progress: &Progress<'_>) -> Result<Option<MeshHit<T>>> {
+    /// The later joins are the smaller, so they go first. With `by`, it may overlook the pairs that stop short after that time.
+    async fn earliest(
+        &self,
+        query: &mut Collide,
+        by: Option<(f64, Pace)>,
+        progress: &Progress<'_>,
+    ) -> Result<Option<MeshHit<T>>> {
         let (joins, mut earliest, mut best) = (self.joins(), None, 1.0);
         for (done, join) in joins.iter().rev().enumerate() {
+            let sweep = |((time, own), share): ((f64, Pace), f64)| own.sweep(join.body.unwrap_or(&own), share, time);
+            query.sweep = by.zip(query.kept_share).and_then(sweep);
             let found = (join.search)(*query).lowest(&progress.step(done, joins.len())).await?;
             if let Some((time, hit)) = found.filter(|&(time, _)| time <= best) {
                 (best, earliest) = (time, Some(join.hit(&hit)));
@@ -183,11 +195,23 @@ impl<'a, T: Real> Collisions<'a, T> {
         Job::new(move |progress| async move {
             let (edges, mut query) = (self.checked_edges(&progress)?, self.query);
             let [sampling, rest] = progress.split(1.0 / SAMPLE_STRIDE as f64);
-            if edges.len() >= LEAST_TO_SAMPLE && query.kept_share.is_none() {
-                let sample = self.sides(&edges, SAMPLE_STRIDE, &progress)?;
-                sample.earliest(&mut query, &sampling).await?;
+            let mut in_full = query;
+            in_full.kept_share = None;
+            if edges.len() >= LEAST_TO_SAMPLE {
+                self.sides(&edges, SAMPLE_STRIDE, &progress)?.earliest(&mut in_full, None, &sampling).await?;
             }
-            self.sides(&edges, 1, &progress)?.earliest(&mut query, &rest).await
+            let whole = self.sides(&edges, 1, &progress)?;
+            let Some(share) = query.kept_share else { return whole.earliest(&mut in_full, None, &rest).await };
+            let [guessing, rest] = rest.split(if in_full.horizon < 1.0 { 0.5 } else { 0.0 });
+            if in_full.horizon < 1.0 {
+                // A pair that closes evenly stops at this time. Whatever is found by then is the earliest.
+                let time = GUESS_SLACK * (1.0 - share) * in_full.horizon;
+                let found = whole.earliest(&mut query, Some((time, Pace::of(&self.mesh, &edges))), &guessing).await?;
+                if found.is_some_and(|found| found.result.time.widen() <= time) {
+                    return progress.tick(1, 1).map(|()| found);
+                }
+            }
+            whole.earliest(&mut query, None, &rest).await
         })
     }
 

@@ -55,10 +55,9 @@ pub(crate) fn collect<'a, H: Clone + Send + 'a>(search: AnySearch<'a, H>, limit:
     Job::new(move |progress| async move { search.list(limit, &progress).await })
 }
 
-pub(crate) fn for_each<'a, H: Clone + Send + 'a>(
-    search: AnySearch<'a, H>,
-    mut take: Box<dyn FnMut(&[H]) -> ControlFlow<()> + Send + 'a>,
-) -> Job<'a, u64> {
+type Visit<'a, H> = Box<dyn FnMut(&[H]) -> ControlFlow<()> + Send + 'a>;
+
+pub(crate) fn for_each<'a, H: Clone + Send + 'a>(search: AnySearch<'a, H>, mut take: Visit<'a, H>) -> Job<'a, u64> {
     Job::new(move |progress| async move {
         let pass_on = &mut |hits: &[H]| match hits.is_empty() || take(hits).is_continue() {
             true => Ok(()),

@@ -10,6 +10,7 @@ pub(crate) mod forms;
 mod job;
 mod join;
 mod mesh_parts;
+mod pace;
 mod pairs;
 #[cfg_attr(target_family = "wasm", path = "poller_web.rs")]
 mod poller;
@@ -30,7 +31,9 @@ pub use builder::{Backend, EngineBuilder};
 pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;
 pub(crate) use job::{Boxed, Progress};
-pub(crate) use join::{AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, keepers, shortlists, tasks};
+pub(crate) use join::{
+    AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, copies, keepers, shortlists, tasks,
+};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub use report::{Report, Stages};
 pub(crate) use route::Route;

@@ -107,3 +107,28 @@ fn recorded_groups_leave_out_their_own_pairs() {
         assert!((output.latest().unwrap().time() - time).abs() < 1e-4);
     }
 }
+
+#[test]
+fn the_earliest_stop_of_a_large_cloth_is_the_least_of_all_its_stops() {
+    let (side, rng) = (40_u32, &mut fastrand::Rng::with_seed(seed()));
+    let place = |at: u32| [at / side, at % side].map(|step| f64::from(step) / f64::from(side));
+    let ground =
+        Vec::from_iter((0..side * side).map(place).map(|[x, y]| [x, y, 0.03 * (9.0 * x).sin() * (7.0 * y).cos()]));
+    let cells = (0..side * (side - 1)).filter(|at| at % side < side - 1);
+    let faces = Vec::from_iter(cells.flat_map(|at| [[at, at + 1, at + side], [at + 1, at + side + 1, at + side]]));
+    let body = Body::new(MovingMesh::new(&ground, &ground).triangles(&faces)).unwrap();
+    for (share, height, flutter) in [(0.2, 0.04, 0.0), (0.1, 0.01, 0.004), (0.2, 1e-5, 0.002), (0.9, 0.03, 0.002)] {
+        let start = Vec::from_iter(ground.iter().map(|&[x, y, z]| [x, y, z + height]));
+        let end = Vec::from_iter(start.iter().map(|&[x, y, z]| [x + 0.03, y + flutter * rng.f64(), z - 0.1]));
+        let (query, cloth) = (Collide::new().stop_short(share), MovingMesh::new(&start, &end).triangles(&faces));
+        let all = engine(Backend::Cpu).collide(query, cloth).against(&body).collect().run().unwrap();
+        let wanted = all.into_iter().min_by(|p, q| p.result.time.total_cmp(&q.result.time));
+        for engine in [&engine(Backend::Cpu), &GPU] {
+            assert_eq!(
+                engine.collide(query, cloth).against(&body).earliest().run().unwrap(),
+                wanted,
+                "{share} {height}"
+            );
+        }
+    }
+}

@@ -1,5 +1,5 @@
 //! The Rust names that the released manual shows outside its programs. If a line stops compiling, so does a user's program.
-#![allow(unused_imports)]
+#![allow(unused_imports, clippy::unnecessary_operation)]
 
 use skewline::features::Features;
 use skewline::geodesy::{Edges, conflicts, near, nearest};

@@ -63,6 +63,9 @@ pub(crate) trait AnyItems: Sync {
     /// Two sets with the same bytes at the same address are one.
     fn bytes(&self) -> &[u8];
 
+    /// They are equal for two items just if those are.
+    fn words(&self, id: u32) -> Vec<u64>;
+
     fn fits_f32(&self) -> bool;
 
     /// Whether the items stay in range, whichever of them becomes the origin.
@@ -131,6 +134,12 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
 
     fn bytes(&self) -> &[u8] {
         bytemuck::cast_slice(self.items.words())
+    }
+
+    fn words(&self, id: u32) -> Vec<u64> {
+        let item = [self.items.get(id as usize)];
+        let numbers = bytemuck::cast_slice::<I, I::Scalar>(&item).iter().map(|number| number.widen());
+        numbers.chain([Set::radius(self, id)]).map(f64::to_bits).collect()
     }
 
     fn fits_f32(&self) -> bool {

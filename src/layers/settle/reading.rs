@@ -128,6 +128,7 @@ impl Reading {
         }
         let facts = Facts::of(input);
         let (name, contents, is_mixed_map) = (facts.name.to_owned(), facts.contents, facts.is_mixed_map());
+        let has_radii = facts.has_radii;
         let has_z = facts.dimensions == 3 || facts.missing_height.is_some();
         if self.dimensions == 2 && has_z && !options.xy && !contents.is_empty() {
             notes.note(format_args!("{name}: the join is in plan, so z is ignored"));
@@ -154,7 +155,7 @@ impl Reading {
         // Only some joins take a point as it is. The others get a segment of no length.
         let takes_bare_points = match command {
             Command::Cast => side == 0 && input.directions.is_some(),
-            _ if self.mesh.is_some() => !is_self && !(input.is_thick && stored.geometry.layout.radii.is_some()),
+            _ if self.mesh.is_some() => !is_self && !has_radii,
             _ => !(is_self && options.between),
         };
         // The rows of a table are its segments already, and one with no position keeps its number.

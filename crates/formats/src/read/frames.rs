@@ -88,7 +88,7 @@ impl Frames {
 /// The vertices of a table or a map are numbered from 0 in file order, and a flat one lies at z = 0.
 fn over_shared_vertices(mut frame: Stored<'static>) -> Stored<'static> {
     frame.take_dimensions(3);
-    if frame.geometry.corners.is_none() && frame.geometry.layout.paths.len() > 0 {
+    if frame.geometry.corners.is_none() && !frame.geometry.layout.paths.is_empty() {
         let (shared, numbers) = frame.geometry.with_shared_vertices();
         if numbers.iter().zip(0..).any(|(&number, place)| number != place) {
             Arc::make_mut(&mut frame.about).vertex_names = numbers.iter().map(u32::to_string).collect();

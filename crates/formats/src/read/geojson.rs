@@ -44,7 +44,7 @@ pub fn read(name: &str, text: &str, reader: &Reader) -> Result<LayerBuilder> {
             map.add_object(&object.map_err(|error| located(&error))?)?;
         }
     }
-    if let Some(id) = map.chosen_id.filter(|_| !map.id_was_found && map.layer.labels.len() > 0) {
+    if let Some(id) = map.chosen_id.filter(|_| !map.id_was_found && !map.layer.labels.is_empty()) {
         bail!("no feature has the property \"{id}\" that `id` names");
     }
     Ok(map.layer)

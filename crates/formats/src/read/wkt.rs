@@ -53,7 +53,7 @@ pub fn read(document: Document, reader: &Reader) -> Result<LayerBuilder> {
         geometries.add(whole.trim_matches('"').trim_end_matches(';')).with_context(|| format!("line {number}"))?;
         geometries.layer.end_feature(None::<&str>);
     }
-    ensure!(geometries.layer.labels.len() > 0, "it is empty");
+    ensure!(!geometries.layer.labels.is_empty(), "it is empty");
     Ok(geometries.layer)
 }
 

@@ -38,7 +38,7 @@ impl Builder {
     }
 
     /// Gives its number.
-    #[inline]
+    #[inline(always)]
     pub fn push_vertex(&mut self, (x, y, z, m): Vertex) -> Result<u32> {
         let is_in_range = in_range(x) && in_range(y) && z.is_none_or(|z| in_range(z) || z.is_nan());
         ensure!(is_in_range, "the point {x} {y} has a value that is NaN, infinite or larger than 1e30");

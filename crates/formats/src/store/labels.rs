@@ -59,6 +59,12 @@ impl Labels {
         self.ends.extend(other.ends.iter().map(|end| before + end));
     }
 
+    /// Whether it has no names.
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
+    /// How many names it has.
     pub fn len(&self) -> usize {
         self.picked.as_ref().map_or(self.ends.len(), |picked| picked.positions.len())
     }

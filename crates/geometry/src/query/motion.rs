@@ -136,11 +136,14 @@ pub struct Collide {
     /// The share of its clearance that a pair keeps.
     #[doc(hidden)]
     pub kept_share: Option<f64>,
+    /// If set, only the pairs that come so much farther than the gap by this time need be tested: the time, and that distance.
+    #[doc(hidden)]
+    pub sweep: Option<(f64, f64)>,
 }
 
 impl Default for Collide {
     fn default() -> Self {
-        Self { gap: 0.0, horizon: 1.0, kept_share: None }
+        Self { gap: 0.0, horizon: 1.0, kept_share: None, sweep: None }
     }
 }
 

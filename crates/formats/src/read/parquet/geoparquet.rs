@@ -99,6 +99,7 @@ impl Geometry {
     }
 }
 
+#[expect(clippy::large_enum_variant, reason = "a file has one")]
 enum Cells<'f> {
     Wkb(Column<'f>),
     /// x and y, and z and m if it has them.

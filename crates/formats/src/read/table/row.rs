@@ -54,11 +54,10 @@ impl Row<'_> {
         Ok(inner.filter(|inner| !cell.starts_with('"') && !inner.contains('"')).unwrap_or(cell.trim()))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, column: &Column) -> Result<f64> {
         if let Typed::Number(value) = self.typed(column) {
-            ensure!(in_range(value), "{} is {value}, which is NaN, infinite or larger than 1e30", column.name);
-            return Ok(value);
+            return if in_range(value) { Ok(value) } else { self.unusual_number(column) };
         }
         let plain = self
             .cells
@@ -73,6 +72,9 @@ impl Row<'_> {
 
     #[cold]
     fn unusual_number(&self, column: &Column) -> Result<f64> {
+        if let Typed::Number(value) = self.typed(column) {
+            bail!("{} is {value}, which is NaN, infinite or larger than 1e30", column.name);
+        }
         let (name, cell) = (&column.name, self.text(column)?);
         match number::parse(cell, self.marks) {
             Ok(value) if in_range(value) => Ok(value),
