@@ -28,6 +28,14 @@ fn in_f64<T: Real, const A: usize, const B: usize>(
     collide::<A, B>(&recast_item(a), &recast_item(b), &query.gap(query.gap + radii))
 }
 
+/// A plainer query, for the filter. It passes every pair that this one needs.
+fn as_swept(query: &Collide) -> Collide {
+    let Some((horizon, beyond_gap)) = query.sweep else { return *query };
+    let mut wider = query.gap(query.gap + beyond_gap);
+    wider.horizon = horizon;
+    wider
+}
+
 /// The time is rounded down, so that it is still not late.
 fn narrowed<T: Real>(found: Collision<f64>) -> Collision<T> {
     let rounded: Collision<T> = recast_record(&found);
@@ -89,7 +97,7 @@ macro_rules! collisions {
             }
 
             fn filter(&self, level: Level, a: &[Moving<T, $a>], b: &[Moving<T, $b>], excess: &mut [[T; 2]]) -> bool {
-                lanes::run(level, &ClearanceLanes::<$a, $b>(*self), a, b, excess).is_some()
+                lanes::run(level, &ClearanceLanes::<$a, $b>(as_swept(self)), a, b, excess).is_some()
             }
 
             fn result(&self, a: &Moving<T, $a>, b: &Moving<T, $b>, radii: f64) -> Collision<T> {

@@ -28,7 +28,9 @@ impl Level {
     }
 
     fn append(&mut self, other: &Self) {
-        if other.listed.is_empty() {
+        if self.listed.is_empty() && other.listed.is_empty() && self.groups > 0 && self.size == other.size {
+            (self.groups, self.entries) = (self.groups + other.groups, self.entries + other.entries);
+        } else if other.listed.is_empty() {
             (0..other.groups).for_each(|_| self.push(other.size));
         }
         other.listed.windows(2).for_each(|ends| self.push(ends[1] - ends[0]));
@@ -90,7 +92,8 @@ impl LayoutBuilder {
 
     /// Adds the features of another.
     pub fn append(&mut self, other: &Self) {
-        if let Some(first) = other.first_kind {
+        let are_alike = self.first_kind == other.first_kind && self.kinds.is_empty() && other.kinds.is_empty();
+        if let Some(first) = other.first_kind.filter(|_| !are_alike) {
             for part in 0..other.parts.groups {
                 self.add_kind(self.parts.groups + part, other.kinds.get(part as usize).copied().unwrap_or(first));
             }

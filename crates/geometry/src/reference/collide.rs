@@ -62,16 +62,19 @@ fn first_contact(frames: [Corners; 2], is_face: bool, query: &Collide) -> Collis
     let Some(share) = query.kept_share else { return until(reach) };
     let (distance, floor) =
         (Polygon::new(start, motion, is_face).nearest().0, CONTACT_FLOOR * greater(size - reach, 0.0));
+    let (stop, is_stopped) = (reach + greater(share * (distance - reach), floor), distance - reach <= 2.0 * floor);
+    let stops_by = |time: f64| advance([start, motion], is_face, [stop, size], time).kind() != CollisionKind::Miss;
+    if !is_stopped && query.sweep.is_some_and(|(time, _)| !stops_by(time)) {
+        return miss();
+    }
     // A pair that is already too near may stay as near as it is.
     let found = until(limit(distance - 3.0 * TOLERANCE * size, [0.0, reach + floor]));
     if found.kind() == CollisionKind::Miss {
         return found;
-    } else if distance - reach <= 2.0 * floor {
+    } else if is_stopped {
         return Collision { time: 0.0, ..found };
     }
-    Some(until(reach + greater(share * (distance - reach), floor)))
-        .filter(|short| short.time < found.time)
-        .unwrap_or(found)
+    Some(until(stop)).filter(|short| short.time < found.time).unwrap_or(found)
 }
 
 /// Goes on until the polygon is within `reach` of the origin.
