@@ -31,16 +31,20 @@ def _encoding(field: pyarrow.Field) -> str | None:
     return name.split(".")[1] if name.startswith(("geoarrow.", "ogc.")) else None
 
 
+def _of_file(source: Any) -> dict[str, Any]:
+    """What the GeoParquet file that a table came from said."""
+    return dict(json.loads((getattr(getattr(source, "schema", None), "metadata", None) or {}).get(b"geo", "{}")))
+
+
 def _metadata(field: pyarrow.Field, source: Any) -> dict[str, Any]:
-    """What GeoArrow says of a column, or else what the GeoParquet file that a table came from said."""
+    """What GeoArrow says of a column, or else what its file said."""
     if hasattr(field.type, "__arrow_ext_serialize__"):
         text = field.type.__arrow_ext_serialize__()
     else:
         text = (field.metadata or {}).get(b"ARROW:extension:metadata")
     if own := json.loads(text or "{}"):
         return dict(own)
-    of_file = (getattr(getattr(source, "schema", None), "metadata", None) or {}).get(b"geo", "{}")
-    column = json.loads(of_file).get("columns", {}).get(field.name)
+    column = _of_file(source).get("columns", {}).get(field.name)
     return {} if column is None else {"crs": "OGC:CRS84"} | dict(column)
 
 
@@ -101,11 +105,10 @@ def column(source: Any) -> Column:
         chunked = pyarrow.chunked_array(stream)
         chunks = chunked.chunks or [pyarrow.nulls(0, chunked.type)]
     if _encoding(field) is None and pyarrow.types.is_struct(field.type):
-        columns = [
-            (at, member) for at, member in enumerate(field.type) if _encoding(member) or member.name == "geometry"
-        ]
+        primary = _of_file(source).get("primary_column", "geometry")
+        columns = [(at, member) for at, member in enumerate(field.type) if _encoding(member) or member.name == primary]
         if columns:
-            at, field = next((column for column in columns if column[1].name == "geometry"), columns[0])
+            at, field = next((column for column in columns if column[1].name == primary), columns[0])
             chunks = [chunk.field(at) for chunk in chunks]
     chunks = [getattr(chunk, "storage", chunk) for chunk in chunks]
     is_binary = str(chunks[0].type) in ("binary", "large_binary", "binary_view")

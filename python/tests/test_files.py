@@ -41,8 +41,8 @@ def test_grads_are_never_taken_for_degrees(tmp_path):
     for layer in (frame, skewline.read(tmp_path / "a.shp")):
         assert len(skewline.near(layer, within=0.002, coordinates="planar")) == 1
         assert skewline.near(layer, within=200, metres=True).distance.round().tolist() == [100]
-    with pytest.raises(ValueError, match="not in degrees"):
-        skewline.encounters(frame, within=200)
+    resting = pandas.concat([frame, frame.assign(t=60)])
+    assert skewline.encounters(resting, within=200).distance.round().tolist() == [100]
     assert skewline.near(frame.to_crs(4326), within=200, metres=True).distance.round().tolist() == [100]
 
 

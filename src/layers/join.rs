@@ -166,7 +166,7 @@ impl<'a> Join<'a> {
     /// A join of still shapes. `is_by_segment` says whether its columns `a` and `b` count segments.
     pub(super) fn of_settled<S: RowSource + 'a>(
         settled: Settled<'a>,
-        (columns, noun, is_by_segment): (Columns, &'static str, bool),
+        (mut columns, noun, is_by_segment): (Columns, &'static str, bool),
         notes: Notes,
         search: impl FnOnce(Settled<'a>) -> S,
     ) -> anyhow::Result<Self> {
@@ -174,8 +174,8 @@ impl<'a> Join<'a> {
         let carried = Carried::new(inputs, &options.keep, &columns, is_by_segment)?;
         let is_shifted = measure.is_shifted;
         let units = Units { scale: measure.scale, height_factor: measure.height_factor, is_shifted };
-        let files = Input::files_of(inputs);
-        let join = Self::new(search(settled), columns, noun, notes).read_from([&files]);
+        columns.input_files = Input::files_of(inputs);
+        let join = Self::new(search(settled), columns, noun, notes);
         let columns = carried.as_ref().map_or(join.columns, |carried| carried.added_to(&join.own_columns));
         Ok(Self { columns, carried, units, ..join })
     }

@@ -50,6 +50,9 @@ pub(super) struct Carried {
 impl Carried {
     /// None if there is nothing to carry. `own` are the join's columns, whose `a` and `b` count segments or features.
     pub fn new(inputs: &[Input<'_>], keep: &Keep, own: &Columns, is_by_segment: bool) -> Result<Option<Self>> {
+        if !matches!(keep, Keep::Named(_)) && inputs.iter().all(|input| input.stored.about.attributes.all.is_empty()) {
+            return Ok(None);
+        }
         let mut sides = Vec::new();
         for (counter, input) in ["a", "b"].into_iter().zip(super::join::sides(inputs)) {
             if !own.names().any(|name| name == counter) {

@@ -1,4 +1,7 @@
 //! Coordinate systems: what a file says of its own, and how to get from one to another.
+//!
+//! Use it through `skewline::io`, which alone has a stable interface. The built-in systems are from the EPSG Dataset,
+//! which IOGP owns and which is used under its terms, and from Esri's database (Apache-2.0), as PROJ distributes them.
 
 mod conversion;
 mod datum;
