@@ -200,7 +200,7 @@ class Index:
         elif isinstance(geometry, Index):
             asked, shapes = geometry._source, geometry._shapes
         else:
-            given = read(geometry) if is_path(geometry) else convertible(geometry, "geometry", self._source.crs)
+            given = convertible(geometry, "geometry", self._source.crs)
             asked = given if isinstance(given, Geometry) else Geometry(given, "geometry")
             shapes = asked.shapes(is_for_index=True)
         measuring = Measuring(bool(use_z), None if metres is None else bool(metres), edges, self._is_off_scale)
