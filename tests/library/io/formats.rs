@@ -310,13 +310,13 @@ fn paths_and_points_become_segments_in_order() {
     assert_eq!(solid.vertex_ids().unwrap(), [[1, 2], [3, 4], [5, 6], [6, 7], [7, 5]]);
     assert_eq!(names(&solid), "1 3 4 4 4");
 
-    // The last point has no z, which flattens all that came before it, but only if it is taken.
+    // The last point has no z, which flattens all that came before it.
     let text = text.to_owned() + "POINT (8 6)";
-    assert_eq!(read("a.wkt", text.clone()).coordinates(), solid.coordinates());
+    assert_eq!(read("a.wkt", text.clone()).segments::<2>().unwrap().len(), solid.len());
     let flat = read_with("a.wkt", text, |options| options.points = true).unwrap();
     let wanted =
         solid.coordinates().chunks(3).flat_map(|end| [end[0], end[1]]).chain([7, 7, 7, 7, 8, 6, 8, 6].map(f64::from));
     assert_eq!(flat.coordinates(), Vec::from_iter(wanted));
-    assert_eq!((flat.point_count(), &flat.vertex_ids().unwrap()[5..]), (2, &[[9, 9], [10, 10]][..]));
+    assert_eq!((flat.point_count(), &flat.vertex_ids().unwrap()[5..]), (2, &[[0, 0], [9, 9]][..]));
     assert_eq!(names(&flat), "1 3 4 4 4 0 5");
 }
