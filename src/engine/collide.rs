@@ -197,16 +197,21 @@ impl<'a, T: Real> Collisions<'a, T> {
             let [sampling, rest] = progress.split(1.0 / SAMPLE_STRIDE as f64);
             let mut in_full = query;
             in_full.kept_share = None;
-            if edges.len() >= LEAST_TO_SAMPLE {
-                self.sides(&edges, SAMPLE_STRIDE, &progress)?.earliest(&mut in_full, None, &sampling).await?;
+            let sample =
+                (edges.len() >= LEAST_TO_SAMPLE).then(|| self.sides(&edges, SAMPLE_STRIDE, &progress)).transpose()?;
+            if let Some(sample) = &sample {
+                sample.earliest(&mut in_full, None, &sampling).await?;
             }
             let whole = self.sides(&edges, 1, &progress)?;
             let Some(share) = query.kept_share else { return whole.earliest(&mut in_full, None, &rest).await };
             let [guessing, rest] = rest.split(if in_full.horizon < 1.0 { 0.5 } else { 0.0 });
-            if in_full.horizon < 1.0 {
+            if let Some(sample) = sample.filter(|_| in_full.horizon < 1.0) {
                 // A pair that closes evenly stops at this time. Whatever is found by then is the earliest.
-                let time = GUESS_SLACK * (1.0 - share) * in_full.horizon;
-                let found = whole.earliest(&mut query, Some((time, Pace::of(&self.mesh, &edges))), &guessing).await?;
+                let (guess, pace) = (GUESS_SLACK * (1.0 - share) * in_full.horizon, Pace::of(&self.mesh, &edges));
+                let [sampling, guessing] = guessing.split(1.0 / SAMPLE_STRIDE as f64);
+                let sampled = sample.earliest(&mut query, Some((guess, pace)), &sampling).await?;
+                let time = sampled.map_or(guess, |hit| guess.min(hit.result.time.widen() * (1.0 + 4.0 * T::ULP)));
+                let found = whole.earliest(&mut query, Some((time, pace)), &guessing).await?;
                 if found.is_some_and(|found| found.result.time.widen() <= time) {
                     return progress.tick(1, 1).map(|()| found);
                 }
