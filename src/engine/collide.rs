@@ -4,7 +4,7 @@ use super::Hits;
 use super::forms::{Search, Take, forms};
 use super::mesh_parts::Parts;
 use super::pace::Pace;
-use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Progress, Set};
+use super::{Body, Boxed, DEFAULT_HIT_LIMIT, Engine, Job, Progress, Set, scattered};
 use crate::MovingMesh;
 use crate::catalog::JoinQuery;
 use crate::error::{Error, Result, require_at_most};
@@ -164,10 +164,8 @@ impl<T: Real> Colliders<'_, T> {
     }
 }
 
-/// About one in `stride`, picked by a hash so that the rows of a regular grid cannot line up with it.
 fn sampled<T: Copy>(all: &[T], stride: usize) -> Vec<T> {
-    const GOLDEN: usize = 2_654_435_761;
-    all.chunks(stride).zip(0_usize..).map(|(run, at)| run[(at.wrapping_mul(GOLDEN) >> 16) % run.len()]).collect()
+    scattered(all.len(), stride).map(|at| all[at]).collect()
 }
 
 impl<'a, T: Real> Collisions<'a, T> {

@@ -100,6 +100,14 @@ fn fits_f32<T: Scalar>(values: &[T]) -> bool {
     size_of::<T>() == 4 || parallel::all(values.len(), &|places| values[places].iter().all(fits))
 }
 
+/// One position in each `stride`, picked by a hash so that data which repeats evenly cannot line up with it.
+fn scattered(len: usize, stride: usize) -> impl Iterator<Item = usize> {
+    const GOLDEN: usize = 2_654_435_761;
+    parallel::blocks(len, stride)
+        .enumerate()
+        .map(|(at, block)| block.start + (at.wrapping_mul(GOLDEN) >> 16) % block.len())
+}
+
 fn zeroed<T: bytemuck::Zeroable>(len: usize) -> Result<Vec<T>> {
     bytemuck::try_zeroed_vec(len).map_err(|()| Error::OutOfMemory)
 }

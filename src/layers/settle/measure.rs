@@ -454,17 +454,14 @@ impl Asked<'_> {
         let within = match self.within {
             Some(length) if length.has_unit || options.wants_metres() => Some(length.on_earth()?),
             Some(Length { value, .. }) if unit.is_none() && value > 0.0 => {
-                let (name, flat) = (
-                    inputs[0].name(),
-                    if options.lookup.is_some() { "`metres=false`" } else { "`coordinates=planar`" },
-                );
+                let name = inputs[0].name();
                 let unit = if options.lookup.is_some() {
                     String::new()
                 } else {
                     format!("give it a unit, as in `within={value}m`; ")
                 };
                 return Err(usage(format_args!(
-                    "{name} is in longitude and latitude, so {value} could be metres or degrees: {unit}`metres=true` takes it as metres, and {flat} as degrees"
+                    "{name} is in longitude and latitude, so {value} could be metres or degrees: {unit}`metres=true` takes it as metres, and `coordinates=planar` as degrees"
                 )));
             }
             bare => bare.map(|length| length.value * unit.unwrap_or(1.0)),
