@@ -71,7 +71,8 @@ def test_a_scan_is_as_far_from_a_mesh_in_every_form(tmp_path_factory, seed):
     assert min(far for *_, far in wanted) > 0
 
 
-def test_a_missing_point_keeps_its_number_beside_a_mesh():
+def test_a_missing_point_keeps_its_number_beside_a_mesh_or_a_skeleton(samples):
+    assert skewline.nearest([None, shapely.Point(9, 0, 0)], samples / "axon.swc").a.tolist() == [1]
     assert skewline.nearest([None, shapely.Point(9, 0, 0)], (CORNERS, FACES)).a.tolist() == [1]
 
 

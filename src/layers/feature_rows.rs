@@ -134,8 +134,9 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
         let fill = |hit: &FeatureHit<C>, row: &mut Row<'_>| {
             let hit = way_back.restore(*hit);
             let edges = [0, 1].map(|side| way_back.edge(side, hit.vertices?[side]));
-            row.integer(hit.a);
-            row.integer(hit.b);
+            for (input, position) in inputs.into_iter().zip([hit.a, hit.b]) {
+                row.integer(if *by == By::Segment { input.segment_number(position) } else { position });
+            }
             hit.result.fill_as(hit.is_inside(), measure, row);
             if has_names {
                 row.label(inputs[0].stored.label(hit.a));
