@@ -17,8 +17,11 @@ import skewline
 QUERIES = 1_000_000
 # The rings of the mesh, and the vertices in each.
 SIDE = 500
+# For 50,000 triangles, at which every library is slow.
+PIPE_SIDES = 25_000
+PIPE_QUERIES = 100_000
 # Of the CPU and of the WGSL.
-TARGETS = {"nearest": (2, 0.4), "inside": (3, 0.6), "crossings": (4, 0.8), "rays": (0.7, 0.15)}
+TARGETS = {"nearest": (3, 0.4), "inside": (3, 0.6), "crossings": (4, 0.8), "rays": (1, 0.3)}
 Work = Callable[[], Any]
 
 
@@ -35,6 +38,15 @@ def knobbly_ring(side: int) -> Mesh:
     p = np.arange(side * side).reshape(side, side)
     q, r, s = np.roll(p, -1, 0), np.roll(p, (-1, -1), (0, 1)), np.roll(p, -1, 1)
     return Mesh(as_float32(vertices.reshape(-1, 3)), np.stack([p, q, r, p, r, s], -1).reshape(-1, 3))
+
+
+def tilted_pipe(sides: int) -> Mesh:
+    """From the origin to (6, 6, 6). Each of its triangles runs its whole length, as a CAD program would make them."""
+    angles = np.linspace(0, 2 * np.pi, sides, endpoint=False)
+    rim = np.outer(np.cos(angles), [1, -1, 0]) / 2**0.5 + np.outer(np.sin(angles), [1, 1, -2]) / 6**0.5
+    p = np.arange(sides)
+    q = np.roll(p, -1)
+    return Mesh(as_float32(np.r_[rim, rim + 6]), np.stack([p, p + sides, q, q, q + sides, p + sides], -1).reshape(-1, 3))
 
 
 def as_float32(values: Any) -> Any:
@@ -132,6 +144,17 @@ def compare(name: str) -> None:
             assert -1e-3 < answer / wanted - 1 < (0.1 if name == "crossings" else 1e-3), (name, backend, answer, wanted)
             cells.append(sections.ratio(seconds, own, target))
         print("|", " | ".join(cells), "|", flush=True)
+    if name == "rays":
+        compare_on_a_pipe()
+
+
+def compare_on_a_pipe() -> None:
+    mesh = tilted_pipe(PIPE_SIDES)
+    asked = queries(mesh, PIPE_QUERIES, False)
+    (seconds, wanted), peer = min((timed(work), peer) for peer, work in peers("rays", mesh, asked))
+    own, answer = timed(ours("rays", mesh, asked, "cpu"))
+    assert abs(answer / wanted - 1) < 1e-2, (answer, wanted)
+    print(f"| rays | at a tilted pipe | {peer}, {seconds * 1e3:.0f} ms | {sections.ratio(seconds, own, 0.5)} | – |")
 
 
 def seconds_at(name: str, share: float) -> float:

@@ -28,6 +28,7 @@ mod scaling;
 mod scenes;
 mod shapes;
 mod timing;
+mod trees;
 
 use clap::Parser;
 use skewline::{Backend, Engine, VectorLevel};
@@ -35,7 +36,7 @@ use std::path::PathBuf;
 
 #[derive(Parser)]
 struct Arguments {
-    /// Of pairs, kernels, joins, nearest, meshes, host, hardware, features, cloth, frame, encounters, shapes, scaling, accuracy, files and formats; all by default
+    /// Of pairs, kernels, joins, nearest, meshes, trees, host, hardware, features, cloth, frame, encounters, shapes, scaling, accuracy, files and formats; all by default
     sections: Vec<String>,
     /// Join this file with itself instead
     #[arg(long)]
@@ -100,12 +101,13 @@ fn main() -> anyhow::Result<()> {
     if let Some(path) = &arguments.file {
         return files::own_file(&engines, path, arguments.within);
     }
-    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 16] = [
+    let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 17] = [
         ("pairs", &|| pairs::run(&engines)),
         ("kernels", &|| kernels::run(&engines)),
         ("joins", &|| joins::run(&engines)),
         ("nearest", &|| nearest::run(&engines)),
         ("meshes", &|| meshes::run(&engines)),
+        ("trees", &trees::run),
         ("host", &|| host_share::run(&engines)),
         ("hardware", &hardware::run),
         ("features", &|| features::run(&engines, &arguments.maps)),

@@ -121,7 +121,7 @@ pub fn run(engines: &Engines) -> Result<()> {
         };
         compare(
             engines,
-            (&format!("The 4 nearest of each of 2¹⁸, 3D, {name}"), [4.0, 0.7]),
+            (&format!("The 4 nearest of each of 2¹⁸, 3D, {name}"), [5.0, 1.0]),
             join,
             ("parry3d", &|| peers::parry_nearest_k::<4>(&queries, is_far.then_some(&solid))),
             |[a, b]| peers::parry_nearest(&queries[a], &solid[b]).2,

@@ -22,5 +22,7 @@ struct SkewlineSearch {
     found: SkewlineFound,
     point: vec3f,
     radius: f32,
-    next_leaf: u32,
+    has_begun: bool,
+    path: vec4u,
+    waiting: vec3u,
 }

@@ -2,12 +2,14 @@
 //!
 //! Lanes have the input's own precision. What they cannot decide they hand back by index.
 
+mod along_ray;
 pub(crate) mod approach;
+pub(crate) mod best;
 pub(crate) mod capsules;
 pub(crate) mod collide;
 mod direction;
+pub(crate) mod discs;
 pub(crate) mod face;
-pub(crate) mod first_hit;
 pub(crate) mod forest;
 mod gaps;
 pub(crate) mod ids;
@@ -16,14 +18,16 @@ pub(crate) mod lanes;
 mod level;
 pub(crate) mod nearest;
 pub(crate) mod node;
-mod order;
+pub(crate) mod order;
 pub(crate) mod pair;
+pub(crate) mod pieces;
 pub(crate) mod pierce;
 pub(crate) mod ranking;
+mod round_point;
 pub(crate) mod shrinking;
 pub(crate) mod tasks;
 pub(crate) mod tile;
-mod walk;
+pub(crate) mod walk;
 pub(crate) mod within;
 
 pub use level::VectorLevel;

@@ -58,6 +58,7 @@ pub(super) struct Slabs<T> {
 
 /// Unused places hold reversed boxes, which overlap nothing.
 #[derive(Clone, Copy, bytemuck::Zeroable)]
+#[repr(align(64))]
 pub(super) struct Node<T> {
     low: [[T; WIDTH]; 3],
     high: [[T; WIDTH]; 3],

@@ -40,6 +40,16 @@ pub(crate) trait Judge: Sync {
         distance
     }
 
+    /// Whether [`reach`](Self::reach) is too rough for a box of this size that is so far away.
+    fn sharpens(&self, _apart: f64, _size: f64) -> bool {
+        false
+    }
+
+    /// If it is: a lower bound on the distance of anything in one box from anything in another.
+    fn between_boxes(&self, _corners: [[[f64; 3]; 2]; 2]) -> f64 {
+        0.0
+    }
+
     /// Says which rows are about to be measured, so that their cache misses can overlap.
     fn prepare(&self, _rows: &[u32]) {}
 }

@@ -3,6 +3,7 @@
 //! The lanes keep the k least upper bounds, which give the reach, and log whatever may be below them. Where the bounds
 //! of the logged pairs prove their order, nothing is measured in `f64`.
 
+use super::forest::Bvh;
 use super::gaps::{BoxesAlone, Gaps, Paths, ToFaces, ToPaths, ToSegments};
 use super::lanes::{Lanes, Mask, bits, splat};
 use super::level::dispatch;
@@ -72,6 +73,7 @@ struct Shrinking<'s, T, G, const N: usize> {
     touching: u64,
     /// A query's share of the log: the least and the most distance, and the id.
     open: [Vec<(T, T, u32)>; WIDTH],
+    items_tested: u64,
 }
 
 impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
@@ -82,19 +84,20 @@ impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
         &self,
         simd: S,
         packet: &Packet<'_, T>,
+        tree: &Bvh<T>,
         branch: Branch,
-        bounds: &Bounds<T>,
-        least_id: u32,
     ) -> (u64, Option<Urgency>) {
+        let (bounds, least_id) = tree.summary(branch.level.into(), branch.node as usize);
         let of_group = self.search.wanted.by_group.then(|| self.squares_of_group(branch)).flatten();
         let squares = of_group.as_ref().unwrap_or(&self.squares);
-        let (mut askers, nearest) = packet.boxes.within(simd, N, bounds, self.scale, squares, packet.members);
+        let (mut askers, mut nearest) = packet.boxes.within(simd, N, &bounds, self.scale, squares, packet.members);
+        if !G::MEASURES && askers != 0 && self.search.judge.sharpens(self.length_of(nearest), bounds.extent()) {
+            (askers, nearest) = self.near_by_judge(packet, &bounds, askers, nearest);
+        }
         for lane in bits(askers & self.touching) {
             askers &= !(u64::from(least_id > self.rankings[lane % WIDTH].worst().1) << lane);
         }
-        if !self.search.repeats.is_empty()
-            && self.are_spare_copies(self.task.trees[usize::from(branch.tree)].places_below(branch))
-        {
+        if !self.search.repeats.is_empty() && self.are_spare_copies(tree.places_below(branch)) {
             askers = 0;
         }
         (askers, (nearest > T::default() || self.touching != 0).then_some((nearest.widen().to_bits(), least_id)))
@@ -110,7 +113,7 @@ impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
         items: u64,
     ) -> ControlFlow<()> {
         let (tree, len) = (&self.task.trees[usize::from(branch.tree)], Lanes::<S, T>::LEN);
-        let (leaf, place) = (&tree.levels[0][branch.node as usize], tree.places_below(branch).start);
+        let (leaf, place) = (&tree.levels[0].nodes[branch.node as usize], tree.places_below(branch).start);
         let items = self.around(simd, packet, leaf, items).0;
         for first in (0..WIDTH).step_by(len).filter(|first| askers >> first & ((1 << len) - 1) != 0) {
             let own = askers & ((1 << len) - 1) << first;
@@ -131,7 +134,7 @@ impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
                     askers &= !equal_to(simd, &packet.boxes.ids, leaf.ids[at % WIDTH]);
                 }
                 if let Some(groups) = packet.groups {
-                    askers &= !equal_to(simd, groups, tree.groups[0][branch.node as usize][at % WIDTH]);
+                    askers &= !equal_to(simd, groups, tree.levels[0].groups[branch.node as usize][at % WIDTH]);
                 }
                 if self.search.repeats.is_empty() || !self.are_spare_copies(place + at..place + at + 1) {
                     self.offer(simd, packet, first, askers, (leaf, at, place + at));
@@ -147,7 +150,7 @@ impl<T: Real, G: Gaps<T>, const N: usize> Reach<T> for Shrinking<'_, T, G, N> {
 
     #[inline(always)]
     fn widest(&self) -> T {
-        T::narrow(self.widest_square.widen().sqrt() / self.scale.widen())
+        T::narrow(self.length_of(self.widest_square))
     }
 
     #[inline(always)]
@@ -190,6 +193,7 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
             rankings: std::array::from_fn(|_| Ranking::new(search.wanted)),
             touching: 0,
             open: Default::default(),
+            items_tested: 0,
         }
     }
 
@@ -220,7 +224,28 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
                 }
             }
         }
+        task.tested.add([pending.boxes, self.items_tested]);
         take(&pairs)
+    }
+
+    /// From a scaled square.
+    #[inline(always)]
+    fn length_of(&self, square: T) -> f64 {
+        square.widen().sqrt() / self.scale.widen()
+    }
+
+    /// Those of `askers` that reach a box by the judge's own bound too, and the least square among them.
+    #[cold]
+    fn near_by_judge(&self, packet: &Packet<'_, T>, bounds: &Bounds<T>, askers: u64, to_box: T) -> (u64, T) {
+        let corners = |Bounds { low, high }: Bounds<T>| [low, high].map(|corner| corner.map(T::widen));
+        let (judge, mut near, mut least) = (self.search.judge, 0, f64::INFINITY);
+        for lane in bits(askers) {
+            let gap = judge.between_boxes([packet.boxes.child(lane), *bounds].map(corners));
+            if gap <= self.rankings[lane].limit() {
+                (near, least) = (near | 1 << lane, lesser(least, gap));
+            }
+        }
+        (near, greater(to_box, T::narrow((judge.reach(least) * self.scale.widen()).powi(2))))
     }
 
     /// Rounded up.
@@ -267,6 +292,7 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
         (leaf, at, place): (&Node<T>, usize, usize),
     ) {
         let (id, lanes) = (leaf.ids[at % WIDTH], first..first + Lanes::<S, T>::LEN);
+        self.items_tested += u64::from(askers.count_ones());
         let [least, most] = match self.gaps.bounds(simd, first, Found { id, place: place as u32 }) {
             Some(bounds) => bounds,
             None => {

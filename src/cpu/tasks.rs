@@ -2,7 +2,7 @@
 
 use super::forest::{Bvh, CLASS_RATIO};
 use super::node::{Bounds, Line, WIDTH};
-use super::walk::Packet;
+use super::walk::{Packet, Tested};
 use crate::geometry::Real;
 use crate::parallel::{GRAIN, blocks};
 use std::ops::Range;
@@ -33,6 +33,7 @@ pub(crate) struct Task<'f, T> {
     pub(super) one_forest: bool,
     /// The queries are of the second forest.
     pub(super) swapped: bool,
+    pub tested: Tested,
 }
 
 /// Whether the items of `second` should ask for those of `first`.
@@ -50,7 +51,7 @@ fn second_asks<T: Real>(first: &Bvh<T>, second: &Bvh<T>, dimensions: usize) -> b
 }
 
 fn leaf_blocks<T>(queries: &Bvh<T>) -> impl Iterator<Item = Range<usize>> {
-    let count = queries.levels[0].len();
+    let count = queries.levels[0].nodes.len();
     blocks(count, count.div_ceil(TASKS_A_TREE).min(TASK_LEAVES))
 }
 
@@ -71,7 +72,17 @@ pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dim
             for leaves in leaf_blocks(queries) {
                 for share in blocks(WIDTH, if is_few { 1 } else { WIDTH }) {
                     let leaves = leaves.clone();
-                    tasks.push(Task { line, queries, leaves, share, trees, one_by_one, one_forest, swapped });
+                    tasks.push(Task {
+                        line,
+                        queries,
+                        leaves,
+                        share,
+                        trees,
+                        one_by_one,
+                        one_forest,
+                        swapped,
+                        tested: Tested::default(),
+                    });
                 }
             }
         }
@@ -94,6 +105,7 @@ pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Bvh<T>]) -> Vec<
             one_by_one,
             one_forest: false,
             swapped: false,
+            tested: Tested::default(),
         };
         tasks.extend(leaf_blocks(queries).map(task));
     }
@@ -103,35 +115,27 @@ pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Bvh<T>]) -> Vec<
 impl<'f, T: Real> Task<'f, T> {
     /// The numbers of its packets in one of its leaves.
     pub(super) fn packets(&self, leaf: usize) -> Range<usize> {
-        let count = if self.one_by_one { self.queries.children(0, leaf).count_ones() as usize } else { 1 };
+        let count = if self.one_by_one { self.queries.levels[0].children(leaf).len() } else { 1 };
         self.share.start..self.share.end.min(count)
     }
 
     #[inline(always)]
     pub(super) fn packet(&self, leaf: usize, number: usize, reach: [T; 3]) -> Packet<'f, T> {
-        let boxes = self.queries.levels[0][leaf].widened(reach);
+        let leaves = &self.queries.levels[0];
+        let boxes = leaves.nodes[leaf].widened(reach);
         let (members, hull) = if self.one_by_one {
             (1 << number, boxes.child(number))
         } else {
-            (self.queries.children(0, leaf), boxes.summary().0)
+            ((1 << leaves.children(leaf).len()) - 1, boxes.summary().0)
         };
         Packet {
             boxes,
             members,
             hull,
-            place: self.queries.places.start + leaf * WIDTH,
+            place: self.queries.places.start + leaves.children(leaf).start,
             line: self.one_by_one.then(|| (self.line)(boxes.ids[number]).widened(reach)),
-            groups: self
-                .queries
-                .groups
-                .first()
-                .filter(|_| !self.trees[0].groups.is_empty())
-                .map(|leaves| &leaves[leaf]),
-            first_leaf: if self.is_within_a_tree() { leaf } else { 0 },
+            groups: leaves.groups.get(leaf).filter(|_| !self.trees[0].levels[0].groups.is_empty()),
+            own_leaf: (self.one_forest && std::ptr::eq(self.queries, &self.trees[0])).then_some(leaf),
         }
-    }
-
-    pub(super) fn is_within_a_tree(&self) -> bool {
-        self.one_forest && std::ptr::eq(self.queries, &self.trees[0])
     }
 }

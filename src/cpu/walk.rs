@@ -5,12 +5,13 @@
 
 use super::forest::Bvh;
 use super::lanes::bits;
-use super::node::{Bounds, Line, Node, WIDTH};
+use super::node::{Bounds, Line, Node, WIDTH, equal_to};
 use crate::geometry::Real;
 use fearless_simd::prelude::*;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::ControlFlow;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// Up to sixteen queries, which are one leaf of their own tree.
 pub(super) struct Packet<'t, T> {
@@ -25,15 +26,15 @@ pub(super) struct Packet<'t, T> {
     pub line: Option<Line<T>>,
     /// Set if pairs within a group are left out.
     pub groups: Option<&'t [u32; WIDTH]>,
-    /// The leaves before this one are passed over.
-    pub first_leaf: usize,
+    /// Set if the packet is a leaf of the tree that it searches, and so passes over the leaves before that one.
+    pub own_leaf: Option<usize>,
 }
 
 impl<T: Real> Packet<'_, T> {
-    /// It has no boxes, since the reach holds the ray.
-    pub fn of_a_ray() -> Self {
+    /// It has no boxes, since the reach holds the query.
+    pub fn of_one() -> Self {
         let boxes = Node::new(std::iter::empty());
-        Self { boxes, members: 1, hull: boxes.child(0), place: 0, line: None, groups: None, first_leaf: 0 }
+        Self { boxes, members: 1, hull: boxes.child(0), place: 0, line: None, groups: None, own_leaf: None }
     }
 }
 
@@ -45,6 +46,15 @@ pub(super) struct Branch {
     /// Whether the children that touch the packet have been taken already.
     is_reopened: bool,
     pub node: u32,
+    /// For a query that goes alone, the bits of an `f32` that is no more than its gap.
+    pub gap: u32,
+}
+
+impl Branch {
+    #[inline(always)]
+    pub fn new(tree: usize, level: usize, node: usize) -> Self {
+        Self { tree: tree as u8, level: level as u8, is_reopened: false, node: node as u32, gap: 0 }
+    }
 }
 
 /// How near a node is: the bits of a squared distance, and then its least id.
@@ -56,14 +66,8 @@ pub(super) trait Reach<T: Real> {
     const SHRINKS: bool = false;
 
     /// The members that reach a node, and its urgency unless it is to be entered at once.
-    fn askers<S: Simd>(
-        &self,
-        simd: S,
-        packet: &Packet<'_, T>,
-        branch: Branch,
-        bounds: &Bounds<T>,
-        least_id: u32,
-    ) -> (u64, Option<Urgency>);
+    fn askers<S: Simd>(&self, simd: S, packet: &Packet<'_, T>, tree: &Bvh<T>, branch: Branch)
+    -> (u64, Option<Urgency>);
 
     /// `items` has a bit for each that the packet's line does not rule out.
     fn visit<S: Simd>(
@@ -75,8 +79,15 @@ pub(super) trait Reach<T: Real> {
         items: u64,
     ) -> ControlFlow<()>;
 
-    /// For a reach that is no ball: passes the children to enter to `enter`, the one to take first last, and returns true.
-    fn orders<S: Simd>(&mut self, _: S, _: Branch, _: &Node<T>, _children: u64, _enter: impl FnMut(usize)) -> bool {
+    /// For a query that goes alone: passes each child to enter and its [`Branch::gap`] to `enter`, the one to take first last, and returns true.
+    fn orders<S: Simd>(
+        &mut self,
+        _: S,
+        _: Branch,
+        _: &Node<T>,
+        _children: u64,
+        _enter: impl FnMut(usize, u32),
+    ) -> bool {
         false
     }
 
@@ -96,11 +107,29 @@ pub(super) trait Reach<T: Real> {
     }
 }
 
+/// How many boxes and items the queries of a search have tested.
+#[derive(Default)]
+pub(crate) struct Tested([AtomicU64; 2]);
+
+impl Tested {
+    pub(super) fn add(&self, counts: [u64; 2]) {
+        self.0.iter().zip(counts).for_each(|(total, count)| _ = total.fetch_add(count, Relaxed));
+    }
+
+    pub fn take(&self) -> [u64; 2] {
+        self.0.each_ref().map(|total| total.swap(0, Relaxed))
+    }
+}
+
 /// The nodes that a walk has still to open. One is reused for many packets.
 #[derive(Default)]
 pub(super) struct Pending {
     now: Vec<Branch>,
     later: BinaryHeap<Reverse<(Urgency, Branch)>>,
+    /// The packet's own leaf and the nodes above it.
+    ancestors: Vec<usize>,
+    /// How many boxes have been tested, each for every query that asked.
+    pub boxes: u64,
 }
 
 #[inline(always)]
@@ -109,10 +138,15 @@ pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
     trees: &[Bvh<T>],
     packet: &Packet<'_, T>,
     reach: &mut R,
-    Pending { now, later }: &mut Pending,
+    Pending { now, later, ancestors, boxes }: &mut Pending,
 ) -> ControlFlow<()> {
+    ancestors.clear();
+    ancestors.extend(packet.own_leaf);
+    while let Some((parent, _)) = ancestors.last().and_then(|&node| trees[0].parent(ancestors.len() - 1, node)) {
+        ancestors.push(parent);
+    }
     for (number, tree) in trees.iter().enumerate().rev() {
-        now.push(Branch { tree: number as u8, level: tree.levels.len() as u8 - 1, is_reopened: false, node: 0 });
+        now.push(Branch::new(number, tree.levels.len() - 1, 0));
     }
     loop {
         let (branch, has_waited) = match now.pop() {
@@ -123,10 +157,11 @@ pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
             },
         };
         let (tree, level, number) = (&trees[usize::from(branch.tree)], usize::from(branch.level), branch.node as usize);
-        let (bounds, least_id) = tree.summary(level, number);
-        let (mut askers, urgency) = reach.askers(simd, packet, branch, &bounds, least_id);
-        if let Some(groups) = packet.groups {
-            askers &= !tree.shares_group(simd, level, number, groups);
+        let (mut askers, urgency) = reach.askers(simd, packet, tree, branch);
+        if let Some(groups) = packet.groups
+            && let Some(group) = tree.group(level, number)
+        {
+            askers &= !equal_to(simd, groups, group);
         }
         if askers == 0 {
             continue;
@@ -135,7 +170,9 @@ pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
             later.push(Reverse((urgency, branch)));
             continue;
         }
-        let (node, mut children) = (&tree.levels[level][number], tree.children(level, number));
+        let (node, below) = (&tree.levels[level].nodes[number], tree.levels[level].children(number));
+        let mut children = (1 << below.len()) - 1;
+        *boxes += below.len() as u64 * u64::from(askers.count_ones());
         if let Some(line) = packet.line {
             children &= node.beside(simd, N, &line.widened([reach.widest(); 3]));
         }
@@ -143,17 +180,13 @@ pub(super) fn walk<S: Simd, T: Real, const N: usize, R: Reach<T>>(
             reach.visit(simd, packet, branch, askers, children)?;
             continue;
         }
-        let child_branch = |child: usize| Branch {
-            level: branch.level - 1,
-            is_reopened: false,
-            node: (number * WIDTH + child) as u32,
-            ..branch
-        };
-        if reach.orders(simd, branch, node, children, |child| now.push(child_branch(child))) {
+        let child_branch = |child: usize| Branch::new(branch.tree.into(), level - 1, below.start + child);
+        if reach.orders(simd, branch, node, children, |child, gap| now.push(Branch { gap, ..child_branch(child) })) {
             continue;
         }
-        let first_child = packet.first_leaf >> (WIDTH.ilog2() as usize * (level - 1));
-        children &= u64::MAX << first_child.saturating_sub(number * WIDTH);
+        if packet.own_leaf.is_some() {
+            children &= u64::MAX << ancestors[level - 1].saturating_sub(below.start);
+        }
         let touching = node.overlapping(simd, N, &packet.hull);
         let mut taken = children & touching;
         if R::SHRINKS {

@@ -1,8 +1,9 @@
 //! The walk with a fixed reach. It hands over the pairs of boxes that come within it.
 
+use super::forest::Bvh;
 use super::lanes::bits;
 use super::level::dispatch;
-use super::node::{Bounds, WIDTH};
+use super::node::WIDTH;
 use super::tasks::Task;
 use super::walk::{Branch, Packet, Pending, Reach, Urgency, walk};
 use crate::geometry::Real;
@@ -34,11 +35,11 @@ impl<T: Real, const N: usize> Reach<T> for Candidates<'_, '_, T, N> {
         &self,
         simd: S,
         packet: &Packet<'_, T>,
-        _: Branch,
-        bounds: &Bounds<T>,
-        _: u32,
+        tree: &Bvh<T>,
+        branch: Branch,
     ) -> (u64, Option<Urgency>) {
-        (if packet.line.is_some() { packet.members } else { packet.boxes.overlapping(simd, N, bounds) }, None)
+        let (bounds, _) = tree.summary(branch.level.into(), branch.node as usize);
+        (if packet.line.is_some() { packet.members } else { packet.boxes.overlapping(simd, N, &bounds) }, None)
     }
 
     #[inline(always)]
@@ -51,8 +52,8 @@ impl<T: Real, const N: usize> Reach<T> for Candidates<'_, '_, T, N> {
         items: u64,
     ) -> ControlFlow<()> {
         let (tree, number) = (&self.task.trees[0], branch.node as usize);
-        let (leaf, first) = (&tree.levels[0][number], tree.places.start + number * WIDTH);
-        let is_own = number == packet.first_leaf && self.task.is_within_a_tree();
+        let (leaf, first) = (&tree.levels[0].nodes[number], tree.places.start + tree.levels[0].children(number).start);
+        let is_own = packet.own_leaf == Some(number);
         for asker in bits(askers) {
             let later = if is_own { !1 << asker } else { u64::MAX };
             let query = Found { id: packet.boxes.ids[asker % WIDTH], place: (packet.place + asker) as u32 };
@@ -73,6 +74,7 @@ impl<T: Real, const N: usize> Candidates<'_, '_, T, N> {
                 walk::<S, T, N, _>(simd, task.trees, &task.packet(leaf, number, reach), &mut self, &mut pending)?;
             }
         }
+        task.tested.add([pending.boxes, 0]);
         if self.batch.is_empty() { ControlFlow::Continue(()) } else { self.hand_over() }
     }
 
@@ -82,6 +84,7 @@ impl<T: Real, const N: usize> Candidates<'_, '_, T, N> {
             let first = usize::from(if self.task.one_forest { pair[1].id < pair[0].id } else { self.task.swapped });
             *pair = [pair[first], pair[1 - first]];
         }
+        self.task.tested.add([0, self.batch.len() as u64]);
         let flow = (self.visit)(&self.batch);
         self.batch.clear();
         flow

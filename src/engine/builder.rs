@@ -34,6 +34,7 @@ pub struct EngineBuilder {
     pub(super) prefer_gpu: bool,
     pub(super) tuning: Option<Tuning>,
     pub(super) vectors: VectorLevel,
+    pub(super) counts_tests: bool,
 }
 
 impl EngineBuilder {
@@ -67,6 +68,12 @@ impl EngineBuilder {
     /// Limits the CPU to narrower vector instructions.
     pub fn vector_level(self, vectors: VectorLevel) -> Self {
         Self { vectors, ..self }
+    }
+
+    /// Has the shaders count their tests too, for the benchmark.
+    #[doc(hidden)]
+    pub fn counting_tests(self) -> Self {
+        Self { counts_tests: true, ..self }
     }
 
     /// With [`Backend::Gpu`] this opens the device, and fails if there is none.

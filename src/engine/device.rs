@@ -84,7 +84,8 @@ impl Gpu {
             }
         };
         let (info, device_lock) = (device.adapter_info(), Arc::<Mutex<()>>::default());
-        let kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
+        let mut kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
+        kernels.counts_tests = settings.counts_tests;
         static OPENED: AtomicU64 = AtomicU64::new(0);
         Ok(Self {
             number: OPENED.fetch_add(1, Ordering::Relaxed),
@@ -219,7 +220,9 @@ impl Pending<'_> {
             report.dispatches += self.dispatches;
         });
         (&mut self.mapped).await.map_err(|_| lost())?.map_err(|_| lost())?;
-        progress.timed(|stages| &mut stages.read_back, || self.unpack())
+        let (words, counters) = progress.timed(|stages| &mut stages.read_back, || self.unpack())?;
+        progress.count_tests(counters.tested.map(u64::from));
+        Ok((words, counters))
     }
 
     fn unpack(self) -> Result<(Vec<u32>, Counters)> {

@@ -169,6 +169,10 @@ impl Progress<'_> {
         self.state.report(&mut change);
     }
 
+    pub fn count_tests(&self, [boxes, items]: [u64; 2]) {
+        self.report(|report| report.tested = [report.tested[0] + boxes, report.tested[1] + items]);
+    }
+
     pub fn count_host_answers(&self, pairs: usize) {
         if pairs > 0 {
             self.report(|report| {

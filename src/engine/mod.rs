@@ -31,9 +31,7 @@ pub use builder::{Backend, EngineBuilder};
 pub use collide::{Collisions, MeshHit, Touching};
 pub use job::Job;
 pub(crate) use job::{Boxed, Progress};
-pub(crate) use join::{
-    AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, copies, keepers, shortlists, tasks,
-};
+pub(crate) use join::{AnyProblem, Describe, Finder, Hits, Listed, Pair, Problem, batches, keepers, shortlists, tasks};
 pub use join::{DEFAULT_HIT_LIMIT, Indexed, Join, Set};
 pub use report::{Report, Stages};
 pub(crate) use route::Route;

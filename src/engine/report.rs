@@ -25,6 +25,9 @@ pub struct Report {
     pub answered_by_host: u64,
     /// Compute dispatches on the GPU.
     pub dispatches: u64,
+    /// The boxes and the items that a join's queries tested, for the benchmark. A GPU counts them only if asked to.
+    #[doc(hidden)]
+    pub tested: [u64; 2],
 }
 
 impl Report {
@@ -36,6 +39,7 @@ impl Report {
             stages: Stages::default(),
             answered_by_host: 0,
             dispatches: 0,
+            tested: [0; 2],
         }
     }
 }

@@ -61,7 +61,7 @@ fn the_counters_have_the_layout_of_their_wgsl_twin() {
     let found: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
     assert_eq!(
         found,
-        offsets!(finished, indirect, stopped, dropped, queued, listed, counted, earliest, invalid, stamp)
+        offsets!(finished, indirect, stopped, dropped, queued, listed, counted, earliest, invalid, tested, stamp)
     );
     assert_eq!(*span as usize, size_of::<Counters>());
 }

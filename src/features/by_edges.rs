@@ -11,7 +11,6 @@ use crate::catalog::runs::{EdgeRun, RunsWithin};
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::sorted;
 use crate::cpu::ranking::{Judge, Wanted};
-use crate::engine::copies::first_copies;
 use crate::engine::keepers::{GroupPairs, Grouping, Keeper, List};
 use crate::engine::shortlists::{Shortlister, Shortlists};
 use crate::engine::{Boxed, Finder, Listed, Pair, Problem, Progress};
@@ -28,21 +27,16 @@ pub(super) type RunJoin<'r, const D: usize> = Problem<'r, RunsWithin, EdgeRun<D>
 
 impl<S: Space<D>, const D: usize> LayerPair<'_, S, D> {
     /// Without surroundings, all the runs of each layer.
-    pub fn runs(&self, surroundings: Option<[Surroundings<D>; 2]>, wanted: Option<Wanted>) -> [Arc<Runs<D>>; 2] {
+    pub fn runs(&self, surroundings: Option<[Surroundings<D>; 2]>) -> [Arc<Runs<D>>; 2] {
         let own_reach = |row: u32| S::longest_chord(self.limit_of(row));
         let of = |side: usize, layer: &Prepared<'_, S, D>| match (self.limits.filter(|_| side == 0), &surroundings) {
-            (None, None) => layer.kept.get(|| Runs::new(layer, None, None, None)),
+            (None, None) => layer.kept.get(|| Runs::new(layer, None, None)),
             (limits, all) => {
-                Arc::new(Runs::new(layer, limits.map(|_| &own_reach as _), all.as_ref().map(|all| &all[side]), None))
+                Arc::new(Runs::new(layer, limits.map(|_| &own_reach as _), all.as_ref().map(|all| &all[side])))
             }
         };
         let a = of(0, self.a);
-        if self.is_self {
-            return [a.clone(), a];
-        }
-        let query = wanted.filter(|wanted| !wanted.ties && self.exclusions.is_none());
-        let rows = query.and_then(|query| first_copies(self.b.features.len(), query.k, &|row| self.b.drawing(row)));
-        [a, rows.map_or_else(|| of(1, self.b), |rows| Runs::new(self.b, None, None, Some(&rows)).into())]
+        [a.clone(), if self.is_self { a } else { of(1, self.b) }]
     }
 
     pub fn join_of<'r>(&self, [a, b]: &'r [Arc<Runs<D>>; 2], keeps_nearest: bool) -> RunJoin<'r, D> {

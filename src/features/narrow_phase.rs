@@ -271,6 +271,14 @@ impl<S: Space<D>, const D: usize> Judge for LayerPair<'_, S, D> {
         S::longest_chord(distance)
     }
 
+    fn sharpens(&self, apart: f64, size: f64) -> bool {
+        S::chords_are_too_rough(apart, size) && !self.has_radii()
+    }
+
+    fn between_boxes(&self, corners: [[[f64; 3]; 2]; 2]) -> f64 {
+        S::between_boxes(corners)
+    }
+
     fn prepare(&self, rows: &[u32]) {
         let first = |&row: &u32| self.a.space.places()[self.a.features[row as usize].chain.from as usize][0];
         std::hint::black_box(rows.iter().map(first).sum::<f64>());

@@ -52,14 +52,12 @@ impl<const D: usize> Runs<D> {
         layer: &Prepared<'_, S, D>,
         margin: Option<&(dyn Fn(u32) -> f64 + Sync)>,
         surroundings: Option<&Surroundings<D>>,
-        chosen_rows: Option<&[u32]>,
     ) -> Self {
         let of_rows = |rows: Range<usize>| {
             let mut pieces = Pieces::default();
             for row in rows.start as u32..rows.end as u32 {
                 let is_reached = |node: &Node<D>| surroundings.is_none_or(|all| all.reach::<S>(row, node));
-                let is_chosen = chosen_rows.is_none_or(|rows| rows.binary_search(&row).is_ok());
-                if is_chosen && is_reached(&layer.features[row as usize].node) {
+                if is_reached(&layer.features[row as usize].node) {
                     let edges = layer
                         .edges(layer.number(row))
                         .filter(|&edge| is_reached(&Node::of_edge(&layer.space, layer.layout, edge)));

@@ -182,8 +182,8 @@ where
         let trims = is_on_gpu && boxes_rule_out_edges && !needs_all_edges;
         let [preparing, _] = progress.split(0.0);
         let surroundings = if trims { Some(boxes.surroundings(&preparing)?) } else { None };
-        let runs = (is_on_gpu || is_crowded)
-            .then(|| progress.timed(|stages| &mut stages.upload, || sides.runs(surroundings, wanted)));
+        let runs =
+            (is_on_gpu || is_crowded).then(|| progress.timed(|stages| &mut stages.upload, || sides.runs(surroundings)));
         let join = runs.as_ref().map(|runs| sides.join_of(runs, wanted.is_some()));
         let mut edges = None;
         if let Some((runs, join)) = runs.as_ref().zip(join.as_ref()) {

@@ -72,6 +72,16 @@ pub(crate) trait Space<const D: usize>: Send + Sync {
     /// How far apart the places of two points can be that are `distance` apart.
     fn longest_chord(distance: f64) -> f64;
 
+    /// As [`Judge::sharpens`](crate::cpu::ranking::Judge::sharpens).
+    fn chords_are_too_rough(_chord: f64, _size: f64) -> bool {
+        false
+    }
+
+    /// As [`Judge::between_boxes`](crate::cpu::ranking::Judge::between_boxes).
+    fn between_boxes(_corners: [[Vector<3>; 2]; 2]) -> f64 {
+        0.0
+    }
+
     /// It is 0 exactly when the edges meet. Beyond `limit`, any larger number will do.
     fn distance(&self, edge: Edge, other: &Self, theirs: Edge, limit: f64) -> f64;
 

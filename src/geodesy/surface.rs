@@ -1,7 +1,7 @@
 //! The ellipsoid as a space for feature joins. Boxes are drawn in Earth-centred coordinates.
 
 use super::arc::{Arc, Edges, step};
-use super::chords::{SHORT, longest_chord, short_distance};
+use super::chords::{self, SHORT, longest_chord, short_distance};
 use super::contact::{SAME_PLACE, are_as_on_the_map, unrolled, unrolled_to_meet};
 use super::ellipsoid::{EQUATORIAL_RADIUS, Position, Site, geodesic};
 use super::separation::{Point, SLACK, Separation, between, separation, to_arc};
@@ -97,6 +97,14 @@ impl Space<3> for Surface<'_> {
     #[inline(always)]
     fn longest_chord(distance: f64) -> f64 {
         longest_chord(distance)
+    }
+
+    fn chords_are_too_rough(chord: f64, size: f64) -> bool {
+        chords::are_too_rough(chord, size)
+    }
+
+    fn between_boxes(corners: [[Vector<3>; 2]; 2]) -> f64 {
+        chords::between_boxes(corners)
     }
 
     #[inline(always)]

@@ -12,15 +12,21 @@ use std::marker::PhantomData;
 
 /// Ids have 24 bits in a sort key.
 const MOST_ITEMS: u64 = 1 << 24;
-/// The header, and the slack between levels that `address` in `index/layout.wgsl` leaves.
-const SPARE_NODES: u64 = 32;
-const NODE_BYTES: u64 = 32;
+/// A node, and what a build knows of it besides. `index/layout.wgsl` and `index/nodes.wgsl` describe them.
+const NODE_BYTES: u64 = 64;
+const SUMMARY_BYTES: u64 = 32;
+/// The slack between levels that `node_place` leaves.
+const SPARE_NODES: u64 = 13;
+/// For the largest capacity, no buffer of an index, of its build or of a join takes more bytes than this for three items.
+const BYTES_FOR_THREE_ITEMS: u64 = 128;
+/// One workgroup makes all the levels that have no more nodes than this.
+const SMALL_LEVEL: u32 = 1 << 10;
 /// The bytes of a sort key above the id.
 const KEY_BYTES: [u32; 5] = [3, 4, 5, 6, 7];
 /// How many items are measured to find the quantiles of a set.
 const SAMPLES: u32 = 512;
 
-/// Items on the GPU, arranged for joins. It takes at most 75 bytes an item, or 139 for a moving part of a mesh.
+/// Items on the GPU, arranged for joins. It takes 58 bytes for a segment, 74 for a triangle, and at most 122 for a moving part of a mesh.
 ///
 /// [`Recorder::build`](super::Recorder::build) fills it with a copy of the items, after which any
 /// number of joins can use it. Invalid items are in no pair, and joins report how many there were.
@@ -36,7 +42,7 @@ impl<I: Indexable<Scalar = f32>> Index<I> {
         Ok(Self { tree: DeviceBvh::new::<I>(kernels, capacity, false)?, item: PhantomData })
     }
 
-    /// The items alone, which cost almost nothing to build. Joins on it try every pair, which is
+    /// The items in their own order, which cost almost nothing to build. Joins on it try every pair, which is
     /// faster when either set has no more than about a hundred items.
     pub fn flat(kernels: &Kernels, capacity: u32) -> Result<Self> {
         Ok(Self { tree: DeviceBvh::new::<I>(kernels, capacity, true)?, item: PhantomData })
@@ -47,7 +53,8 @@ impl Kernels {
     /// The largest capacity of an [`Index`] on this device: 3.1 million within the default limits.
     /// Moving parts of a mesh are larger, and only 1.3 million faces or 2 million edges fit.
     pub fn max_index_capacity(&self) -> u32 {
-        ((self.binding_limit() / NODE_BYTES).saturating_sub(SPARE_NODES) * 3 / 4).min(MOST_ITEMS - 1) as u32
+        let room = self.binding_limit().saturating_sub(NODE_BYTES * (SPARE_NODES + 3));
+        (room * 3 / BYTES_FOR_THREE_ITEMS).min(MOST_ITEMS - 1) as u32
     }
 }
 
@@ -113,6 +120,10 @@ fn item_units(words: u32) -> u32 {
     (words + 2).div_ceil(4)
 }
 
+fn node_count(leaves: u32) -> u64 {
+    u64::from(leaves / 3) + SPARE_NODES
+}
+
 impl DeviceBvh {
     pub fn most_items<I: Indexable>(kernels: &Kernels) -> usize {
         let fitting = kernels.binding_limit() / (16 * u64::from(item_units(stored_words::<I>())));
@@ -122,7 +133,8 @@ impl DeviceBvh {
     pub fn new<I: Indexable>(kernels: &Kernels, capacity: u32, flat: bool) -> Result<Self> {
         require_at_most("an index", capacity.into(), Self::most_items::<I>(kernels) as u64)?;
         let item_words = stored_words::<I>();
-        let nodes = u64::from(capacity) + if flat { 1 } else { u64::from(capacity) / 3 + SPARE_NODES };
+        // The header and the leaves' groups come first.
+        let nodes = 2 + u64::from(capacity / 16) + node_count(capacity);
         let buffer = |role, size| {
             kernels.storage(role, size, wgpu::BufferUsages::empty()).map(|buffer| Range::whole(role, &buffer))
         };
@@ -176,7 +188,12 @@ impl DeviceBvh {
 
     /// The level of the root.
     fn top(&self) -> u32 {
-        if self.flat { 0 } else { self.len.next_power_of_two().ilog2().div_ceil(2) }
+        self.len.max(2).ilog2().div_ceil(2)
+    }
+
+    /// The leaves are level 0.
+    pub fn level_len(&self, level: u32) -> u32 {
+        (self.len >> (2 * level)).max(1)
     }
 
     /// Supplies all that `join/side.wgsl` declares, when it is imported as `name`.
@@ -277,25 +294,31 @@ impl DeviceBvh {
                 .buffer("items", self.items()),
             len,
         )?;
-        let mut children = len;
-        for level in 1..=built.top() {
-            let boxes = built
-                .kernel("index/boxes")
-                .int("boxes.leaves", len)
-                .int("boxes.level", level)
-                .int("boxes.children", children);
-            children = children.div_ceil(4);
-            plan.add(boxes.buffer("nodes", self.nodes()), children)?;
-        }
-        let header = ordered(built.kernel("index/header"))
-            .int("closing.leaves", len)
+        let summaries = plan.scratch("node summaries", SUMMARY_BYTES * node_count(len))?;
+        let nodes = ordered(built.attach(Kernel::new("index/nodes"), "own")?)
+            .sharing("", "own_")
+            .choose("bounds", self.bounds_shader)
+            .constant("ITEM_UNITS", item_units(self.item_words))
+            .switch("HAS_GROUPS", source.groups.is_some())
             .int("closing.is_refit", refit.into())
-            .int("closing.top", built.top())
-            .int("closing.has_radii", built.has_radii.into())
-            .int("closing.expected", plan.expected)
-            .int("closing.median_extent", 3 * SAMPLES + SAMPLES / 2);
-        plan.add(header.buffer("quantiles", quantiles), 1_u32)?;
-        Ok(built)
+            .int("closing.median_extent", 3 * SAMPLES + SAMPLES / 2)
+            .buffer("summaries", summaries)
+            .buffer("quantiles", quantiles);
+        built.plan_nodes(plan, &nodes).map(|()| built)
+    }
+
+    fn plan_nodes(&self, plan: &mut Plan<'_>, nodes: &Kernel) -> Result<()> {
+        let mut add = |levels: [u32; 2], invocations: Option<u32>| {
+            let kernel = nodes.clone().int("levels.first", levels[0]).int("levels.last", levels[1]);
+            let invocations = invocations.unwrap_or(plan.workgroup);
+            plan.add(kernel.int("levels.stride", invocations).int("closing.expected", plan.expected), invocations)
+        };
+        let mut level = 1;
+        while self.level_len(level) > SMALL_LEVEL {
+            add([level; 2], Some(self.level_len(level)))?;
+            level += 1;
+        }
+        add([level, if self.len > 0 { self.top() } else { 0 }], None)
     }
 
     /// Room for the keys and for the quantiles.
@@ -315,7 +338,7 @@ impl DeviceBvh {
         let encode = self
             .reading(self.kernel("index/keys"), source)?
             .constant("SAMPLES", SAMPLES)
-            .constant("SAMPLE_BITS", SAMPLES.ilog2());
+            .constant("STRIDE_BITS", (SAMPLES / 16).ilog2());
         let encode = encode.constant("AXES", if source.is_flattened { 2 } else { self.dimensions });
         plan.add(encode.buffer("quantiles", quantiles.clone()).buffer("keys", keys.clone()), self.len)?;
         Ok((super::sort::plan(plan, keys, &KEY_BYTES, false)?, quantiles))

@@ -17,27 +17,24 @@ const SINGLE_BUDGET: [u32; 2] = [1024, 256];
 /// For a packet whose candidates go through a filter. Its tests have short loops, and it has many candidates.
 const FILTERED_PACKET_BUDGET: [u32; 2] = [768, 160];
 /// The iterations that a walk with a shrinking reach may take, and the steps in each of its batches.
-const SHRINKING_BUDGET: [u32; 2] = [48_000, 96];
+const SHRINKING_BUDGET: [u32; 2] = [48_000, 24];
 /// The candidates in one of those batches. The reach shrinks only between them.
 pub(super) const SHRINKING_BATCH: u32 = 8;
-/// The most queries in its packet. Each test updates all their lists, so fewer pay than in a threshold join.
-const SHRINKING_PACKET: u32 = 2;
-/// A packet that needs more batches than this is spread wide, and its queries do better alone.
-const MOST_PACKET_BATCHES: u32 = 64;
 /// The batches of a walk that has only one round. If a driver ends its loops sooner, it says so.
 const MOST_LONE_BATCHES: u32 = 4096;
 /// The iterations of the exact signs in one test of a shared end.
 const EXACT_TEST_LOOPS: u32 = 100;
-/// The longest lists of the nearest that a packet keeps, that a query keeps in registers, and that it keeps at all.
-const LONGEST_LISTS: [u32; 2] = [8, 16];
+/// The longest list of the nearest that a query keeps in registers, and the longest that it keeps at all.
+const MOST_IN_REGISTERS: u32 = 16;
 pub(crate) const MOST_NEIGHBOURS: u32 = 256;
 /// Trying every pair beats a walk only for the very smallest of sets that are already indexed.
 const MOST_TILED_PAIRS: u64 = 1 << 12;
-const TASK_BYTES: u64 = 16;
-/// A task in each of the two queues.
-const QUEUE_ENTRY_BYTES: u64 = 2 * TASK_BYTES;
-/// The leaves that one invocation tries without a tree: `TILE_SPAN` in `walk.wgsl`.
-const TILE_SPAN: u32 = 32;
+/// A task in each of the two queues, for a fixed reach and for one that shrinks.
+const QUEUE_ENTRY_BYTES: [u64; 2] = [2 * 16, 2 * 24];
+/// The level of a tile's root: `TILE_LEVEL` in `walk.wgsl`.
+const TILE_LEVEL: u32 = 2;
+/// The last node of a batch can take it past its size by so many leaves.
+const EXTRA_LEAVES: u32 = 6;
 
 /// Whether the host tests the pairs that the shader is unsure of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -88,6 +85,7 @@ impl Shortlist {
 }
 
 /// The lists of the nearest that one plan fills.
+#[derive(Clone)]
 pub(crate) struct Lists {
     pub shortlist: Shortlist,
     /// A query that has to look at more leaves than this may be marked unknown.
@@ -191,6 +189,7 @@ impl<'t> Search<'t> {
         Ok(self
             .kernel(sides, reverse)?
             .choose("candidates", candidates)
+            .switch("COUNTS_TESTS", plan.kernels.counts_tests)
             .int("walk.first_query", queries.start)
             .int("walk.end_query", queries.end)
             .float("walk.reach_x", x)
@@ -200,17 +199,26 @@ impl<'t> Search<'t> {
             .int("walk.one_way", one_way.into())
             .int("walk.reverse", reverse.into())
             .int("walk.queue_capacity", room)
-            .buffer("queue", plan.scratch("unfinished walks", QUEUE_ENTRY_BYTES * u64::from(room))?))
+            .buffer("queue", plan.scratch("unfinished walks", self.queue_entry_bytes() * u64::from(room))?))
+    }
+
+    fn queue_entry_bytes(&self) -> u64 {
+        QUEUE_ENTRY_BYTES[usize::from(self.terms.nearest.is_some())]
+    }
+
+    fn most_queued(&self, plan: &Plan<'_>) -> u32 {
+        (plan.kernels.binding_limit() / self.queue_entry_bytes()) as u32
     }
 
     pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
         let (Sizes { packet, fan, batch, .. }, tiled) = (plan.kernels.sizes, self.is_tiled());
         // Long exact tests leave room for few candidates, and for no packet.
         let exact_loops = if self.refinement == Refinement::None { self.terms.exact_loops } else { 0 };
-        let most_candidates = SINGLE_BUDGET[1].min(SHRINKING_BUDGET[0] / exact_loops.max(1) / batch * batch);
+        let most_candidates =
+            SINGLE_BUDGET[1].min(SHRINKING_BUDGET[0] / exact_loops.max(1) / (batch + EXTRA_LEAVES) * batch);
         let packet = if exact_loops > 0 { 1 } else { packet };
         let packets = (pass.queries.len() as u32).div_ceil(packet);
-        let room = pass.queue_room.min((plan.kernels.binding_limit() / QUEUE_ENTRY_BYTES) as u32);
+        let room = pass.queue_room.min(self.most_queued(plan));
         let walk = self.walk(plan, pass.reverse, &pass.queries, packets.max(room))?;
         let walk = pass.keeping.plan(plan, walk.switch("TILED", tiled).constant("BATCH", batch), pass.queries.len())?;
         let packet_budget =
@@ -223,9 +231,10 @@ impl<'t> Search<'t> {
                 .int("walk.batches", candidates / batch)
                 .int("walk.queue_room", if number == 0 { packets } else { room })
         };
-        let mut span = if pass.reverse { self.a.len } else { self.other().len };
+        let tree = if pass.reverse { self.a } else { self.other() };
+        let mut span = tree.len;
         if tiled {
-            return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(span.div_ceil(TILE_SPAN)));
+            return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(tree.level_len(TILE_LEVEL)));
         }
         plan.add(round(0, packet, 1), packets)?;
         let mut number = 1;
@@ -248,24 +257,29 @@ impl<'t> Search<'t> {
     }
 
     pub fn plan_nearest(&self, plan: &mut Plan<'_>, queries: std::ops::Range<u32>, lists: Lists) -> Result<()> {
-        let Lists { shortlist: Shortlist { len: k, wanted, by_group }, most_leaves, output } = lists;
+        let Lists { shortlist: Shortlist { len: k, wanted, by_group }, most_leaves, output } = lists.clone();
         let count = queries.len() as u32;
         require_at_most("k", k.into(), MOST_NEIGHBOURS.into())?;
         let output = trimmed(output, 8 * u64::from(self.row_len(k)) * u64::from(self.a.len))?;
         if count == 0 {
             return Ok(());
         }
+        let room = if self.a.is_in_place() { 0 } else { count };
+        if room > self.most_queued(plan) {
+            let middle = queries.start + count / 2;
+            let half = |queries| self.plan_nearest(plan, queries, lists.clone());
+            return [queries.start..middle, middle..queries.end].into_iter().try_for_each(half);
+        }
         let walk = self
-            .walk(plan, false, &queries, count)?
+            .walk(plan, false, &queries, room)?
             .choose("reach", "join/reach/shrinking")
             .choose("keep", "join/keep/nearest")
             .constant("BATCH", SHRINKING_BATCH)
             .constant("K", k)
             .constant("WANTED", wanted)
-            .constant("UNROLLED_K", if k <= LONGEST_LISTS[1] { k } else { 0 })
+            .constant("UNROLLED_K", if k <= MOST_IN_REGISTERS { k } else { 0 })
             .switch("BY_GROUP", by_group)
             .float("shrinking.within", self.terms.reach[0])
-            .int("shrinking.is_self", self.b.is_none().into())
             .int("walk.steps", u32::MAX)
             .int("walk.batch_steps", SHRINKING_BUDGET[1])
             .int("walk.queue_room", count)
@@ -276,30 +290,17 @@ impl<'t> Search<'t> {
         }
         let test_loops = self.terms.test_loops
             + if self.skips_shared_ends() { EXACT_TEST_LOOPS } else { 0 }
-            + if k > LONGEST_LISTS[1] { k } else { 0 };
-        let batches =
-            |rows: u32| SHRINKING_BUDGET[0] / (SHRINKING_BUDGET[1] + SHRINKING_BATCH * rows * (test_loops + 2));
-        let packet = if k <= LONGEST_LISTS[0] && self.terms.cast.is_none() {
-            plan.kernels.sizes.packet.min(SHRINKING_PACKET)
-        } else {
-            1
-        };
-        // With no tree, every query looks at every leaf, and none gains by going alone.
-        let later_rows = if self.other().flat { packet } else { 1 };
-        let leaves_a_round = SHRINKING_BATCH * (batches(later_rows) - 1);
-        let last = self.other().len.min(most_leaves) / leaves_a_round + u32::from(packet > later_rows);
+            + if k > MOST_IN_REGISTERS { k } else { 0 };
+        let batches = SHRINKING_BUDGET[0] / (SHRINKING_BUDGET[1] + (SHRINKING_BATCH + EXTRA_LEAVES) * (test_loops + 2));
+        // A batch that is not full has opened so many nodes that such batches are few.
+        let last = self.other().len.min(most_leaves) / ((SHRINKING_BATCH - 1) * batches);
         for number in 0..=last {
-            let (rows, splits) = (if number == 0 { packet } else { later_rows }, number == 1 && packet > later_rows);
-            let fan = if splits { packet } else { 1 };
-            let round = in_round(&walk, number, rows, fan, splits)
-                .int(
-                    "walk.batches",
-                    if rows > later_rows { batches(rows).min(MOST_PACKET_BATCHES) } else { batches(rows) },
-                )
+            let round = in_round(&walk, number, 1, 1, false)
+                .int("walk.batches", batches)
                 .int("shrinking.is_last_round", (number == last).into());
             match number {
-                0 => plan.add(round, count.div_ceil(packet))?,
-                _ => plan.add_queued(vec![round], number % 2, fan)?,
+                0 => plan.add(round, count)?,
+                _ => plan.add_queued(vec![round], number % 2, 1)?,
             }
         }
         Ok(())

@@ -17,6 +17,8 @@ pub struct Kernels {
     pub(crate) device: wgpu::Device,
     pub(crate) limits: wgpu::Limits,
     pub(crate) sizes: Sizes,
+    /// Whether walks count the boxes and the items that they test.
+    pub(crate) counts_tests: bool,
     programs: Mutex<HashMap<Recipe, Arc<Program>>>,
     scratch: Mutex<HashMap<&'static str, wgpu::Buffer>>,
     /// Mapped buffers that are free to carry a call's parameters.
@@ -61,6 +63,7 @@ impl Kernels {
             device: device.clone(),
             limits: device.limits(),
             sizes: tuning.sizes(),
+            counts_tests: false,
             programs: Mutex::default(),
             scratch: Mutex::default(),
             staging: Arc::default(),

@@ -23,6 +23,7 @@ pub(crate) struct Counters {
     pub counted: [u32; 2],
     pub earliest: u32,
     pub invalid: u32,
+    pub tested: [u32; 2],
     pub stamp: u32,
 }
 

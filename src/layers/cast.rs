@@ -15,7 +15,7 @@ use crate::io::messages::{counted, usage};
 use crate::io::{self, Cells, Columns, Row};
 use crate::query::Cast;
 use crate::store::Geometry;
-use crate::{Engine, Hit, JoinQuery, Ray, Segment2, Segment3, Set};
+use crate::{Engine, Hit, JoinQuery, Ray, Segment2, Segment3, Set, parallel};
 use anyhow::ensure;
 use std::array::from_fn;
 
@@ -76,9 +76,9 @@ impl<'a> Casting<'a> {
         [f64; N]: Indexable<Scalar = f64>,
     {
         let factors = [1.0, 1.0, self.settled.measure.height_factor];
-        let ray = |(&origin, heading): (&[f64; N], &[f64; 3])| Ray::new(origin, from_fn(|i| heading[i] * factors[i]));
-        let directions = self.settled.inputs[0].directions.as_deref()?;
-        Some(origins.items().iter().zip(directions).map(ray).collect())
+        let (origins, directions) = (origins.items::<[f64; N]>(), self.settled.inputs[0].directions.as_deref()?);
+        let ray = |at: usize| Ray::new(origins[at], from_fn(|i| directions[at][i] * factors[i]));
+        Some(parallel::collect(origins.len().min(directions.len()), ray))
     }
 
     fn hits<'h, A: Indexable<Scalar = f64>, B: Indexable<Scalar = f64>, const N: usize>(

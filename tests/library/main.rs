@@ -43,3 +43,4 @@ mod serialized;
 mod shaders;
 mod surfaces;
 mod symmetry;
+mod trees;

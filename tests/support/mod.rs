@@ -147,6 +147,18 @@ pub fn ball<T: Scalar>(side: u32) -> (Vec<[T; 3]>, Vec<[u32; 3]>) {
     ((0..side * (side + 1)).map(vertex).collect(), (0..side * side).flat_map(quad).collect())
 }
 
+/// A pipe from the origin to (6, 6, 6), with two triangles that run its whole length on each side.
+pub fn tilted_pipe(sides: u32) -> Vec<skewline::Triangle<f64>> {
+    let rim = |side: u32, end: f64| {
+        let (sine, cosine) = (std::f64::consts::TAU * f64::from(side % sides) / f64::from(sides)).sin_cos();
+        let (across, up) = (cosine / 2_f64.sqrt(), sine / 6_f64.sqrt());
+        [end + across + up, end - across + up, end - 2.0 * up]
+    };
+    let quad =
+        |at| [[rim(at, 0.0), rim(at, 6.0), rim(at + 1, 0.0)], [rim(at + 1, 0.0), rim(at + 1, 6.0), rim(at, 6.0)]];
+    (0..sides).flat_map(quad).map(skewline::Triangle::new).collect()
+}
+
 pub fn item<I: Item>(values: &[f64]) -> I {
     bytemuck::pod_read_unaligned(bytemuck::cast_slice(
         &values.iter().map(|&x| I::Scalar::narrow(x)).collect::<Vec<_>>(),

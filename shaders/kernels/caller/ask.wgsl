@@ -26,11 +26,11 @@ fn prepare(origin: vec3f, toward: vec3f, reach: f32) -> bool {
     return the_query.valid;
 }
 
-fn outcome_of_search(is_done: bool) -> SkewlineFound {
+fn outcome_of_search(is_whole: bool) -> SkewlineFound {
     var found = SkewlineFound();
     if best_rank.x != NOBODY.x {
         found = as_found(best_item, bitcast<f32>(best_rank.y));
     }
-    found.kind = select(SKEWLINE_FOUND_UNKNOWN, max(found.kind, SKEWLINE_FOUND_NOTHING), is_done && do_loops_run());
+    found.kind = select(SKEWLINE_FOUND_UNKNOWN, max(found.kind, SKEWLINE_FOUND_NOTHING), is_whole && do_loops_run());
     return found;
 }

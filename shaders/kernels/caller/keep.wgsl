@@ -13,7 +13,7 @@ fn has_enough() -> bool {
     return false;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     let offer = vec2u(ids.y, bitcast<u32>(abs(max(outcome.gap, 0.0))));
     if precedes(offer, best_rank) {
         best_rank = offer;

@@ -16,7 +16,3 @@ fn queries_is_built() -> bool {
 fn queries_item(place: u32) -> Item {
     return the_query;
 }
-
-fn queries_node(leaf: Cursor) -> Node {
-    return Node(Box(vector(the_query, 0u).xyz, vector(the_query, 0u).xyz), 0u, 0u);
-}

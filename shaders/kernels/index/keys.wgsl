@@ -7,8 +7,8 @@
 #import index/source
 
 override SAMPLES: u32 = 512u;
-// The steps of a binary search among them.
-override SAMPLE_BITS: u32 = 9u;
+// The steps of a binary search among a sixteenth of them.
+override STRIDE_BITS: u32 = 5u;
 // The axes that the curve runs through.
 override AXES: u32 = 3u;
 
@@ -18,24 +18,44 @@ var<storage, read_write> keys: array<vec2u>;
 
 const CURVE_BITS: u32 = 38u;
 const LEVELS: u32 = (CURVE_BITS + AXES - 1u) / AXES;
+const STRIDE: u32 = 1u << STRIDE_BITS;
 const EXTENTS: u32 = 3u;
 
 fn quantile(axis: u32, rank: u32) -> f32 {
     return quantiles[axis * SAMPLES + rank];
 }
 
+// The quantiles on either side of x, and the rank of the lower.
+struct Bracket {
+    low: f32,
+    high: f32,
+    rank: u32,
+}
+
+// Among every STRIDE-th quantile. All invocations load the same ones, which costs far less than a search would.
+fn rough_bracket(axis: u32, x: f32) -> Bracket {
+    var bracket = Bracket(quantile(axis, 0u), quantile(axis, SAMPLES - 1u), 0u);
+    #unroll
+    for (var step = 0u; step < 15u; step++) {
+        let value = quantile(axis, (step + 1u) * STRIDE);
+        bracket.low = select(bracket.low, value, value <= x);
+        bracket.high = select(min(bracket.high, value), bracket.high, value <= x);
+        bracket.rank += select(0u, STRIDE, value <= x);
+    }
+    return bracket;
+}
+
 // The share of the items that lie below x.
 fn share_below(axis: u32, x: f32) -> f32 {
-    var rank = 0u;
+    var bracket = rough_bracket(axis, x);
     #unroll
-    for (var bit = 0u; bit < SAMPLE_BITS; bit++) {
-        let stride = SAMPLES >> (bit + 1u);
-        rank += select(0u, stride, quantile(axis, rank + stride) <= x);
+    for (var bit = 0u; bit < STRIDE_BITS; bit++) {
+        let rank = bracket.rank + (STRIDE >> (bit + 1u));
+        let value = quantile(axis, rank);
+        bracket = Bracket(select(bracket.low, value, value <= x), select(value, bracket.high, value <= x), select(bracket.rank, rank, value <= x));
     }
-    rank = min(rank, SAMPLES - 2u);
-    let low = quantile(axis, rank);
-    let width = max(quantile(axis, rank + 1u) - low, 0x1p-120f);
-    return (f32(rank) + clamp(x - low, 0.0, width) / width) / f32(SAMPLES);
+    let width = max(bracket.high - bracket.low, 0x1p-120f);
+    return min(f32(bracket.rank) + clamp(x - bracket.low, 0.0, width) / width, f32(SAMPLES - 1u)) / f32(SAMPLES);
 }
 
 // A width that one gap between two clusters cannot dominate.
@@ -83,21 +103,26 @@ fn hilbert(prefix: u32, start: vec3u) -> vec2u {
     return key;
 }
 
+// Different items can have one centre, as the two triangles of a square do. These last bits of the curve keep their copies apart.
+fn shape_bits(item: Item) -> u32 {
+    let mixed = (word(item, 0u) * GOLDEN + word(item, DIMENSIONS + 1u)) * GOLDEN + word(item, DIMENSIONS) + word(item, 2u * DIMENSIONS);
+    return (mixed * GOLDEN) >> 29u;
+}
+
 fn run(id: u32) {
-    // Before any branch, Mesa loads these once for all lanes.
+    // Mesa loads a value once for all lanes only outside any branch, so the spare invocations do the last item's work.
     let weights = axis_weights();
     let typical_extent = quantile(EXTENTS, SAMPLES / 2u);
-    if id >= input.items {
-        return;
-    }
-    let item = read_item(id);
+    let item = read_item(min(id, input.items - 1u));
     let size = centre_and_extent(item);
     let short = size.w * vec3f(1.0 / LONG, 1.0 / (LONG * LONG), 1.0 / (LONG * LONG * LONG)) <= vec3f(typical_extent);
     let key = hilbert(dot(vec3u(short), vec3u(1u)), cell(size.xyz, weights));
     let extra = LEVELS * AXES - CURVE_BITS;
-    let top = vec2u((key.x >> extra) << ID_BITS, (key.x >> (32u - ID_BITS + extra)) | (key.y << (ID_BITS - extra)));
+    let top = vec2u(((key.x >> extra) ^ shape_bits(item)) << ID_BITS, (key.x >> (32u - ID_BITS + extra)) | (key.y << (ID_BITS - extra)));
     // Invalid items sort last.
-    keys[id] = select(top, vec2u(~ID_MASK, 0xffffffffu), !item.valid) | vec2u(id, 0u);
+    if id < input.items {
+        keys[id] = select(top, vec2u(~ID_MASK, 0xffffffffu), !item.valid) | vec2u(id, 0u);
+    }
 }
 
 @compute @workgroup_size(WORKGROUP)

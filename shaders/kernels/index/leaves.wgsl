@@ -1,4 +1,4 @@
-// Writes the leaves and their items: in key order, in the order they already have, or in input order.
+// Writes the items and their groups: in key order, in the order they already have, or in input order.
 
 #import dispatch
 #import index/source
@@ -16,36 +16,35 @@ struct Ordering {
 var<uniform> ordering: Ordering;
 var<storage, read> keys: array<vec2u>;
 var<storage, read> groups: array<u32>;
-var<storage, read_write> nodes: array<vec4u>;
+var<storage, read_write> nodes: array<u32>;
 var<storage, read_write> items: array<vec4u>;
 
 fn run(place: u32) {
     if place >= input.items {
         return;
     }
-    let at = address(input.items, Cursor(0u, place));
-    var id = place;
+    // The id below its cut.
+    var label = place;
     if SORTED && ordering.is_refit != 0u {
-        id = nodes[at + 1u].w & ID_MASK;
+        label = items[place * ITEM_UNITS].x & ~VOID;
     } else if SORTED {
-        id = keys[place].x & ID_MASK;
+        let key = keys[place];
+        let differ = key ^ keys[max(place, 1u) - 1u];
+        label = (key.x & ID_MASK) | (select(firstLeadingBit(differ.x | 1u), 32u + firstLeadingBit(differ.y), differ.y != 0u) << ID_BITS);
     }
+    let id = label & ID_MASK;
     let item = read_item(id);
-    var leaf = void_node(id);
-    if item.valid {
-        leaf = Node(item_bounds(item, source.horizon).box, 0u, id);
-    } else if is_present(id) {
+    if !item.valid && is_present(id) {
         atomicAdd(&counters.invalid, 1u);
     }
+    var group = 0u;
     if HAS_GROUPS {
-        leaf.group = groups[id];
+        group = groups[id];
     }
-    let words = encode(leaf);
-    nodes[at] = words[0];
-    nodes[at + 1u] = words[1];
+    nodes[4u * NODE_UNITS + place] = group;
 
     // An invalid item is stored as zeros, so that no later kernel meets a NaN.
-    var before = vec2u(item.id, select(0u, bitcast<u32>(item.radius), item.valid));
+    var before = vec2u(item.id | label, select(0u, bitcast<u32>(item.radius), item.valid));
     #unroll
     for (var unit = 0u; unit < ITEM_UNITS; unit++) {
         let next = vec4u(word(item, 4u * unit), word(item, 4u * unit + 1u), word(item, 4u * unit + 2u), word(item, 4u * unit + 3u));

@@ -7,9 +7,6 @@ override SAMPLES: u32 = 512u;
 
 var<storage, read_write> samples: array<vec4f>;
 
-// 2^32 over the golden ratio, whose multiples scatter evenly.
-const GOLDEN: u32 = 2654435761u;
-
 fn run(invocation: u32) {
     if invocation < SAMPLES {
         // The jitter keeps a pattern in the input's order from aliasing.

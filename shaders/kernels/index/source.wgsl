@@ -11,6 +11,9 @@ override GIVEN_VERTEX_IDS: u32 = 0u;
 // Whether the index buffer marks some edges as TWIN.
 override HAS_TWINS: bool = false;
 
+// 2^32 over the golden ratio, whose multiples scatter evenly.
+const GOLDEN: u32 = 2654435761u;
+
 struct Source {
     // How far ahead moving items are followed.
     horizon: f32,

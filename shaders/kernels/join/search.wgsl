@@ -1,23 +1,20 @@
 // The one traversal behind every join. The imports choose the items, the test, the reach and what is kept.
-// It takes ROWS neighbouring queries through a range of the tree's leaves, until its budget is spent.
+// It takes ROWS neighbouring queries through the tree, until its budget is spent.
 
 #import queries = join/queries/indexed
 #import join/side as tree
-// Supplies `IN_WORKGROUP`, `set_candidate` and `get_candidate`.
+// Supplies `IN_WORKGROUP`, `set_word` and `get_word`.
 #import candidates = join/candidates/private
 // Supplies `Probe` and `probe`.
 #import probe = join/probes/box
 #import join/narrow_phase
 #import join/task
-// Supplies `SHRINKS`, `start_rows`, `update_reach`, `reaches`, `select_row` and `finish_rows`.
+// Supplies `SHRINKS`, `start_rows`, `update_reach`, `reach_bits`, `gap_within`, `useful_slots` and `finish_rows`.
 #import reach = join/reach/fixed
 // Supplies `item_bounds`, for the queries.
 #import bounds = items/segment
 // Supplies `has_enough`, `is_decided`, `keep` and `finish_keeping`.
 #import keep = join/keep/pairs
-
-// Whether to ignore the tree and try every leaf, a short range in each invocation.
-override TILED: bool = false;
 
 struct Walk {
     first_query: u32,
@@ -47,123 +44,228 @@ struct Walk {
 
 var<uniform> walk: Walk;
 
-// A candidate is a leaf's place above a bit for each row.
-const ROW_BITS: u32 = 8u;
-const ROW_MASK: u32 = (1u << ROW_BITS) - 1u;
+// The boxes and the items that have been tested. Only the benchmark reads them.
+var<private> tested: vec2u;
+var<private> probes: array<Probe, ROWS>;
+var<private> askers: array<Item, ROWS>;
 
-// Drops the pairs that the filter rules out, and returns how many candidates are left.
+// The pairs of queries with the leaves of one node are a bit for each slot, in a byte for each row.
+// The first word has the node's number above the first row's byte, and each other word has four rows.
+alias Candidates = vec3u;
+
+fn has_pairs(pairs: Candidates) -> bool {
+    return ((pairs.x & ALL_SLOTS) | pairs.y | pairs.z) != 0u;
+}
+
+fn of_row(row: u32, slots: u32) -> Candidates {
+    return select(vec3u(), vec3u(slots << (8u * (max(row, 1u) - 1u) % 32u)), vec3u(0u, 1u, 2u) == vec3u((row + 3u) / 4u));
+}
+
+// The row and the slot of the first pair.
+fn first_pair(pairs: Candidates) -> vec2u {
+    let later = select(vec2u(pairs.z, 5u), vec2u(pairs.y, 1u), ROWS <= 5u || pairs.y != 0u);
+    let word = select(later, vec2u(pairs.x, 0u), ROWS == 1u || (pairs.x & ALL_SLOTS) != 0u);
+    let bit = firstTrailingBit(word.x);
+    return vec2u(select(word.y + bit / 8u, 0u, ROWS == 1u), bit % 8u);
+}
+
+fn leaf_place(pairs: Candidates, slot: u32) -> u32 {
+    return 4u * (pairs.x >> 8u) + slot;
+}
+
+fn set_candidates(lane: u32, at: u32, pairs: Candidates) {
+    set_word(lane, at * CANDIDATE_WORDS, pairs.x);
+    if CANDIDATE_WORDS > 1u {
+        set_word(lane, at * CANDIDATE_WORDS + 1u, pairs.y);
+    }
+    if CANDIDATE_WORDS > 2u {
+        set_word(lane, at * CANDIDATE_WORDS + 2u, pairs.z);
+    }
+}
+
+fn get_candidates(lane: u32, at: u32) -> Candidates {
+    var pairs = vec3u(get_word(lane, at * CANDIDATE_WORDS), 0u, 0u);
+    if CANDIDATE_WORDS > 1u {
+        pairs.y = get_word(lane, at * CANDIDATE_WORDS + 1u);
+    }
+    if CANDIDATE_WORDS > 2u {
+        pairs.z = get_word(lane, at * CANDIDATE_WORDS + 2u);
+    }
+    return pairs;
+}
+
+// A real GPU loads a query again rather than hold it in registers. On a software adapter loads cost far more.
+fn asker(first_query: u32, row: u32) -> Item {
+    if IN_WORKGROUP {
+        return queries_item(first_query + row);
+    }
+    return askers[row];
+}
+
+// Drops the pairs that the filter rules out, and returns how many entries are left.
 // In a loop of its own, one lane's costly test does not hold up the others' quick ones.
 fn filter_batch(lane: u32, first_query: u32, count: u32) -> u32 {
     var read = 0u;
     var kept = 0u;
-    var untried = 0u;
-    var candidate = 0u;
-    var found: Item;
-    while read < count || untried != 0u {
-        if untried == 0u {
-            candidate = get_candidate(lane, read);
-            untried = candidate & ROW_MASK;
-            found = tree_item(candidate >> ROW_BITS);
+    var untried = Candidates();
+    var passed = Candidates();
+    while read < count || has_pairs(untried) {
+        if !has_pairs(untried) {
+            untried = get_candidates(lane, read);
+            passed = untried;
             read++;
         }
-        let row = firstTrailingBit(untried);
-        if !passes_filter(queries_item(first_query + row), found) {
-            candidate ^= 1u << row;
+        let pair = first_pair(untried);
+        let bit = of_row(pair.x, 1u << pair.y);
+        untried ^= bit;
+        if !passes_filter(asker(first_query, pair.x), tree_item(leaf_place(untried, pair.y))) {
+            passed ^= bit;
         }
-        untried &= untried - 1u;
-        if untried == 0u && (candidate & ROW_MASK) != 0u {
-            set_candidate(lane, kept, candidate);
+        if !has_pairs(untried) && has_pairs(passed) {
+            set_candidates(lane, kept, passed);
             kept++;
         }
     }
     return kept;
 }
 
-// Tests each candidate leaf against each query that its row bits name, one pair in each turn.
+// Tests the first of some pairs, and returns the others.
+fn test_first(first_query: u32, pairs: Candidates) -> Candidates {
+    let pair = first_pair(pairs);
+    let query = asker(first_query, pair.x);
+    let found = tree_item(leaf_place(pairs, pair.y));
+    tested.y++;
+    // A's item goes first, and in a threshold self-join the earlier one.
+    let turned = !SHRINKS && (walk.reverse != 0u || (walk.is_self != 0u && found.id < query.id));
+    let ids = select(vec2u(query.id, found.id), vec2u(found.id, query.id), turned);
+    let groups = select(vec2u(query.group, found.group), vec2u(found.group, query.group), turned);
+    if !is_decided(groups) {
+        let outcome = test_pair(query, found);
+        if outcome.verdict != NO {
+            keep(ids, groups, outcome);
+        }
+    }
+    return pairs ^ of_row(pair.x, 1u << pair.y);
+}
+
+// One pair in each turn.
 fn test_batch(lane: u32, first_query: u32, count: u32) {
-    var left = count;
-    var candidate = 0u;
-    while left != 0u || (candidate & ROW_MASK) != 0u {
-        if (candidate & ROW_MASK) == 0u {
-            left--;
-            candidate = get_candidate(lane, left);
+    var read = 0u;
+    var pairs = Candidates();
+    while read < count || has_pairs(pairs) {
+        if !has_pairs(pairs) {
+            pairs = get_candidates(lane, read);
+            read++;
         }
-        let row = firstTrailingBit(candidate);
-        let query = queries_item(first_query + row);
-        let found = tree_item(candidate >> ROW_BITS);
-        // A's item goes first, and in a threshold self-join the earlier one.
-        let turned = !SHRINKS && (walk.reverse != 0u || (walk.is_self != 0u && found.id < query.id));
-        let ids = select(vec2u(query.id, found.id), vec2u(found.id, query.id), turned);
-        let groups = select(vec2u(query.group, found.group), vec2u(found.group, query.group), turned);
-        if !is_decided(groups) {
-            select_row(row);
-            let outcome = test_pair(query, found);
-            if outcome.verdict != NO {
-                keep(row, ids, groups, outcome);
-            }
-        }
-        candidate &= candidate - 1u;
+        pairs = test_first(first_query, pairs);
     }
 }
 
-fn probes_of(task: Task) -> array<Probe, ROWS> {
-    var probes: array<Probe, ROWS>;
+fn make_probes(task: Task) {
     #unroll
     for (var row = 0u; row < ROWS; row++) {
         let item = queries_item(task.query + min(row, task.rows - 1u));
         let bounds = item_bounds(item, min(queries.horizon, worth_keeping));
         probes[row] = probe(item, bounds, vec3f(walk.reach_x, walk.reach_y, walk.reach_z));
+        askers[row] = item;
     }
-    return probes;
 }
 
-// A bit for each query that may be paired with the leaf at `place`.
-// In a threshold self-join a query looks only at later leaves, so each pair comes once.
-fn partners(task: Task, place: u32) -> u32 {
-    let all = (1u << task.rows) - 1u;
-    let own_bit = 1u << min(place - task.query, ROWS);
-    return select(all, all & select(own_bit - 1u, ~own_bit, SHRINKS), walk.is_self != 0u);
+// A bit for each slot of a node that holds `child` or a later one.
+fn slots_from(number: u32, child: u32) -> u32 {
+    return (ALL_SLOTS << min(max(child, 4u * number) - 4u * number, SLOTS)) & ALL_SLOTS;
+}
+
+// The slots that may have leaves in a task's range. Node i of a level begins in block i of the leaves, and ends before block i + 2.
+fn slots_in_range(task: Task, number: u32) -> u32 {
+    let shift = 2u * (task.trail.level - 1u);
+    return slots_from(number, max((task.start + 1u) >> shift, 1u) - 1u) & ~slots_from(number, ((task.end - 1u) >> shift) + 1u);
+}
+
+// The leaves of a node that a query is never paired with in a self-join: its own, and in a threshold join the earlier ones.
+fn own_slots(number: u32, place: u32) -> u32 {
+    let own = select(ALL_SLOTS, slots_from(number, place), SHRINKS) & ~slots_from(number, place + 1u);
+    return select(0u, own, walk.is_self != 0u);
+}
+
+// Opens the next node of a task. If its children are leaves, it returns their pairs.
+fn open_node(task: ptr<function, Task>) -> Candidates {
+    let level = (*task).trail.level;
+    let number = node_number((*task).trail);
+    let node = tree_node(level, number);
+    var reached: array<u32, ROWS>;
+    var keys = vec4u(NO_KEY);
+    var children = 0u;
+    #unroll
+    for (var slot = 0u; slot < 7u; slot++) {
+        let box = child_box(node, slot);
+        var least = SKEWLINE_FAR;
+        #unroll
+        for (var row = 0u; row < ROWS; row++) {
+            let gap = gap_within(probes[row], box, grid_box(node));
+            reached[row] |= select(0u, 1u << slot, gap < SKEWLINE_FAR);
+            least = min(least, gap);
+        }
+        children |= select(0u, 1u << slot, has_child(node, slot));
+        keys = with_key(keys, select(NO_KEY, (bitcast<u32>(least) & 0x7ffffff8u) | slot, has_child(node, slot)));
+    }
+    tested.x += countOneBits(children) * (*task).rows;
+    if !SHRINKS {
+        children &= slots_in_range(*task, number);
+    }
+
+    let has_leaves = level == 1u;
+    var groups = array(vec4u(node.group), vec4u(node.group));
+    if SKIP_SAME_GROUP && has_leaves && node.group == MIXED {
+        groups = array(tree_groups(number), tree_groups(number + 1u));
+    }
+    var pairs = Candidates(number << 8u, 0u, 0u);
+    var entered = 0u;
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        var slots = select(0u, reached[row] & children & useful_slots(node, level), row < (*task).rows);
+        if SKIP_SAME_GROUP && askers[row].group != MIXED {
+            let own = vec4u(askers[row].group);
+            slots &= ~dot(vec4u(groups[0] == own) + 16u * vec4u(groups[1] == own), vec4u(1u, 2u, 4u, 8u));
+        }
+        pairs |= of_row(row, select(0u, slots & ~own_slots(number, (*task).query + row), has_leaves));
+        entered |= select(slots, 0u, has_leaves);
+    }
+    (*task).trail = advance((*task).trail, entered, keys, reach_bits(), SHRINKS);
+    if !SHRINKS && has_leaves {
+        (*task).start = max((*task).start, 4u * number + firstLeadingBit(2u * children + 1u));
+    }
+    return pairs;
+}
+
+fn leaf_count(pairs: Candidates) -> u32 {
+    let two = (pairs.y | pairs.z) | ((pairs.y | pairs.z) >> 16u);
+    return countOneBits((pairs.x | two | (two >> 8u)) & ALL_SLOTS);
 }
 
 // Returns what is left of the task. `is_fresh` is false if an earlier round has begun these queries.
 fn search(lane: u32, whole: Task, is_fresh: bool) -> Task {
     var task = start_rows(whole, is_fresh);
-    var probes = probes_of(task);
-    var groups: array<u32, ROWS>;
-    #unroll
-    for (var row = 0u; row < ROWS; row++) {
-        groups[row] = queries_node(Cursor(0u, task.query + min(row, task.rows - 1u))).group;
-    }
-    let top = select(tree.top, 0u, TILED);
+    make_probes(task);
     var steps = 0u;
-    for (var batch = 0u; batch < walk.batches && steps < walk.steps && task.start < task.end; batch++) {
+    for (var batch = 0u; batch < walk.batches && steps < walk.steps && !is_done(task); batch++) {
         // Making a probe again frees its registers during the tests.
         if IN_WORKGROUP {
-            probes = probes_of(task);
+            make_probes(task);
         }
         update_reach();
-        let lap = select(0u, tree.leaves, task.start >= tree.leaves);
-        let end = min(task.end - lap, tree.leaves);
+        if SHRINKS {
+            task.trail = within_reach(task.trail, reach_bits());
+        }
         let last_step = min(steps + walk.batch_steps, walk.steps);
-        var cursor = climb(Cursor(0u, task.start - lap), top);
         // Collecting first keeps the lanes together: all walk, and then all test.
         var count = 0u;
-        for (; count < BATCH && steps < last_step && position(cursor) < end; steps++) {
-            let node = tree_node(cursor);
-            var mask = 0u;
-            #unroll
-            for (var row = 0u; row < ROWS; row++) {
-                let is_own_group = SKIP_SAME_GROUP && node.group == groups[row] && node.group != MIXED;
-                mask |= select(0u, 1u << row, reaches(row, probes[row], node) && !is_own_group);
-            }
-            if cursor.level == 0u {
-                mask &= partners(task, cursor.node);
-                set_candidate(lane, count, (cursor.node << ROW_BITS) | mask);
-                count += u32(mask != 0u);
-            }
-            cursor = advance(cursor, mask != 0u, top);
+        for (var leaves = 0u; leaves < BATCH && steps < last_step && !is_done(task); steps++) {
+            let pairs = open_node(&task);
+            set_candidates(lane, count, pairs);
+            count += u32(has_pairs(pairs));
+            leaves += leaf_count(pairs);
         }
-        task.start = lap + min(position(cursor), end);
         if HAS_FILTER {
             count = filter_batch(lane, task.query, count);
         }

@@ -29,19 +29,31 @@ fn side_is_built() -> bool {
     return is_built(side_header(), side.leaves);
 }
 
-fn side_node(cursor: Cursor) -> Node {
-    let at = address(side.leaves, cursor);
-    return decode(side_nodes[at], side_nodes[at + 1u]);
+fn side_node(level: u32, number: u32) -> Node {
+    let at = node_address(side.leaves, level, number);
+    let first = side_nodes[at];
+    return Node(first.xyz, first.w, side_nodes[at + 1u], side_nodes[at + 2u], side_nodes[at + 3u]);
+}
+
+// Those of the four leaves from 4 × `number` on.
+fn side_groups(number: u32) -> vec4u {
+    return side_nodes[NODE_UNITS + number];
+}
+
+fn side_group(place: u32) -> u32 {
+    let four = side_groups(place / 4u);
+    let two = select(four.xy, four.zw, (place & 2u) != 0u);
+    return select(two.x, two.y, (place & 1u) != 0u);
 }
 
 // The item of the leaf at `place`.
 fn side_item(place: u32) -> Item {
     var item: Item;
     var unit = side_items[place * SIDE_UNITS];
-    item.id = unit.x;
+    item.id = unit.x & (VOID | ID_MASK);
     item.valid = item.id < VOID;
     item.radius = select(0.0, bitcast<f32>(unit.y), SIDE_HAS_RADII);
-    item.group = side_node(Cursor(0u, place)).group;
+    item.group = side_group(place);
     #unroll
     for (var at = 0u; at < SIDE_WORDS; at++) {
         if (at + 2u) % 4u == 0u {

@@ -2,7 +2,7 @@
 //
 // An invocation's work is bounded; what is left goes to a queue, and the next round splits each range among several
 // invocations. A few rounds therefore finish any walk, and share a heavy one over the device.
-// A query whose reach shrinks keeps its range whole, since it has one list of the nearest.
+// A query whose reach shrinks keeps its trail whole, since it has one list of the nearest.
 
 #import dispatch
 #import join/search
@@ -10,11 +10,17 @@
 // Whether the work comes from the queue.
 override RESUMED: bool = false;
 
-// Tasks that an invocation could not finish.
-var<storage, read_write> queue: array<Task>;
+// Whether each invocation takes only one small subtree, as suits sets that are small or in no order.
+override TILED: bool = false;
+override COUNTS_TESTS: bool = false;
 
-// The leaves that one invocation tries without a tree.
-const TILE_SPAN: u32 = 32u;
+// Tasks that an invocation could not finish.
+var<storage, read_write> queue: array<vec2u>;
+
+// A task in a queue is its queries, and then its range or else its trail.
+const TASK_UNITS: u32 = 2u + u32(SHRINKS);
+// The level of a tile's root.
+const TILE_LEVEL: u32 = 2u;
 
 // A long item's box would catch every short query, so long items search for short ones and never the
 // other way round. This many of B's first leaves are therefore skipped by A, and ask in a second pass.
@@ -24,12 +30,13 @@ fn long_count(b: Header, a: Header, b_leaves: u32) -> u32 {
 
 fn first_task(invocation: u32) -> Task {
     let packets = (walk.end_query - walk.first_query + ROWS - 1u) / ROWS;
-    var task = Task(walk.first_query + invocation * ROWS, 0u, 0u, tree.leaves);
+    var task = Task(walk.first_query + invocation * ROWS, 0u, 0u, tree.leaves, trail_from(tree.top, 0u));
     var end_query = walk.end_query;
     if TILED {
         task.query = walk.first_query + invocation % packets * ROWS;
-        task.start = invocation / packets * TILE_SPAN;
-        task.end = min(task.start + TILE_SPAN, task.end);
+        let level = min(TILE_LEVEL, tree.top);
+        task.trail = trail_from(level, invocation / packets);
+        end_query = select(0u, end_query, invocation / packets < level_len(tree.leaves, level));
     } else if walk.reverse != 0u {
         end_query = min(end_query, long_count(queries_header(), tree_header(), queries.leaves));
     } else if walk.one_way == 0u {
@@ -44,20 +51,39 @@ fn queued_task(invocation: u32) -> Task {
     if invocation / walk.fan >= atomicLoad(&counters.queued[walk.queue]) {
         return Task();
     }
-    let left = queue[walk.queue * walk.queue_capacity + invocation / walk.fan];
-    if walk.splits_queries != 0u {
-        return Task(left.query + piece, u32(piece < left.rows), left.start, left.end);
+    let at = TASK_UNITS * (walk.queue * walk.queue_capacity + invocation / walk.fan);
+    let asking = queue[at];
+    let rest = queue[at + 1u];
+    var task = Task(asking.x & ID_MASK, asking.x >> 28u, rest.x, rest.y, trail_from(tree.top, 0u));
+    if SHRINKS {
+        task.trail = Trail((asking.x >> ID_BITS) & 15u, rest.x, rest.y, vec3u(queue[at + 2u], asking.y));
     }
-    let size = (left.end - left.start + walk.fan - 1u) / walk.fan;
-    return Task(left.query, left.rows, left.start + piece * size, min(left.start + (piece + 1u) * size, left.end));
+    if walk.splits_queries != 0u {
+        task.query += piece;
+        task.rows = u32(piece < task.rows);
+    } else {
+        let size = (task.end - task.start + walk.fan - 1u) / walk.fan;
+        task.start += piece * size;
+        task.end = min(task.start + size, task.end);
+    }
+    return task;
 }
 
 fn defer(task: Task) {
     let slot = atomicAdd(&counters.queued[1u - walk.queue], 1u);
-    if slot < walk.queue_room {
-        queue[(1u - walk.queue) * walk.queue_capacity + slot] = task;
-    } else {
+    if slot >= walk.queue_room {
         atomicAdd(&counters.dropped, 1u);
+        return;
+    }
+    let at = TASK_UNITS * ((1u - walk.queue) * walk.queue_capacity + slot);
+    let trail = task.trail;
+    queue[at] = vec2u(task.query | (trail.level << ID_BITS) | (task.rows << 28u), trail.waiting.z);
+    if SHRINKS {
+        queue[at + 1u] = vec2u(trail.digits, trail.carries);
+        queue[at + 2u] = trail.waiting.xy;
+    } else {
+        // A walk in order has passed all leaves before its next node.
+        queue[at + 1u] = vec2u(max(task.start, node_number(trail) << (2u * trail.level)), task.end);
     }
 }
 
@@ -72,9 +98,13 @@ fn run(lane: u32, invocation: u32) {
         return;
     }
     task.start = max(task.start, select(0u, task.query + 1u, walk.is_self != 0u && !SHRINKS));
-    task = search(lane, task, !RESUMED || walk.splits_queries != 0u);
-    if finish_rows(task, task.start >= task.end) && task.start < task.end {
+    task = search(lane, task, !RESUMED);
+    if finish_rows(task) && !is_done(task) {
         defer(task);
+    }
+    if COUNTS_TESTS {
+        atomicAdd(&counters.tested[0], tested.x);
+        atomicAdd(&counters.tested[1], tested.y);
     }
 }
 

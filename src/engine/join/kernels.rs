@@ -10,9 +10,9 @@ use crate::cpu::pair::Pair;
 use crate::cpu::shrinking::{Search, Take};
 use crate::cpu::tasks::Task;
 use crate::cpu::within::Found;
-use crate::geometry::{Indexable, Real, Scalar};
+use crate::geometry::{Indexable, Real, Scalar, Triangle};
 use crate::reference::ray::Beam;
-use bytemuck::cast_slice;
+use bytemuck::{Zeroable, cast_slice};
 use fearless_simd::Level;
 use std::ops::ControlFlow;
 
@@ -111,12 +111,16 @@ impl<T: Real, Q: JoinQuery<A, B>, A: Indexable<Scalar = T>, B: Indexable<Scalar 
         }
     }
 
-    fn ray(&self, row: u32) -> Beam {
-        Beam::of(&self.a.items.get(row as usize))
+    fn beams(&self, rows: &[u32], within: f64) -> Vec<(Beam, f64)> {
+        rows.iter().map(|&row| (Beam::of(&self.a.items.get(row as usize)), within + self.a.radius(row))).collect()
     }
 
-    fn hit_distance(&self, pair: Pair, copy: &[T], place: usize) -> Option<f64> {
-        if const { !matches!(Q::SEEKS, Seeks::FirstHit) } {
+    fn face(&self, id: usize) -> Triangle<T> {
+        bytemuck::try_cast(self.b.items.get(id)).unwrap_or(Zeroable::zeroed())
+    }
+
+    fn distance_at(&self, pair: Pair, copy: &[T], place: usize) -> Option<f64> {
+        if const { !matches!(Q::SEEKS, Seeks::FirstHit | Seeks::Nearest) } {
             return None;
         }
         self.gap_of(pair, &self.a.items.get(pair.a() as usize), &cast_slice(copy)[place])

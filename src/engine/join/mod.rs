@@ -4,7 +4,6 @@
 //! and the pairs are sorted, so every back end gives the same rows in the same order.
 
 pub(crate) mod batches;
-pub(crate) mod copies;
 mod described;
 mod finder;
 mod indexed;

@@ -1,6 +1,5 @@
 //! Gets both sides of a join onto the GPU, and starts its searches there.
 
-use super::copies;
 use super::keepers::Keeper;
 use super::on_gpu::GpuSearch;
 use super::problem::{AnyProblem, Setting};
@@ -36,20 +35,11 @@ pub(super) struct OnDevice<'f> {
     terms: Terms,
     /// B, kept from one batch of rows to the next.
     uploaded: Option<Uploaded>,
-    /// Set if that leaves out copies.
-    is_thinned: bool,
 }
 
 impl<'f> OnDevice<'f> {
     pub fn new(gpu: &'f Gpu, problem: &'f dyn AnyProblem, terms: &Terms) -> Self {
-        Self {
-            gpu,
-            problem,
-            setting: problem.setting(terms.horizon),
-            terms: terms.clone(),
-            uploaded: None,
-            is_thinned: false,
-        }
+        Self { gpu, problem, setting: problem.setting(terms.horizon), terms: terms.clone(), uploaded: None }
     }
 
     /// An index on the GPU holds one group for each item. `groups` are those, which a keeper may have
@@ -71,14 +61,6 @@ impl<'f> OnDevice<'f> {
         }
     }
 
-    /// All of B that a search for the nearest can list, if that is far less than B.
-    fn first_copies(&self) -> Option<Vec<u32>> {
-        let Setting { b, is_self, skips_joints, .. } = self.setting;
-        let are_alike = b.groups.is_none() && !b.has_vertex_ids && !skips_joints;
-        let query = self.terms.nearest.filter(|query| are_alike && !query.ties)?;
-        copies::first_copies(b.len, query.k.saturating_add(is_self.into()), &|id| b.items.words(id))
-    }
-
     async fn upload_b(
         &mut self,
         builds: &mut Builds<'_>,
@@ -86,11 +68,7 @@ impl<'f> OnDevice<'f> {
         progress: &Progress<'_>,
     ) -> Result<Uploaded> {
         let Setting { a, b, is_self, .. } = self.setting;
-        let thinned = if self.uploaded.is_none() { self.first_copies() } else { None };
-        self.is_thinned |= thinned.is_some();
-        if let Some(kept) =
-            b.kept.filter(|_| self.uploaded.is_none() && !self.is_thinned && is_same(indexing.groups, b.groups))
-        {
+        if let Some(kept) = b.kept.filter(|_| self.uploaded.is_none() && is_same(indexing.groups, b.groups)) {
             let Uploaded { frame, parts } = kept_upload(self.gpu, (&b, kept), progress).await?;
             let frame = if is_self { Some(frame) } else { frame.including(&a) };
             self.uploaded = frame.map(|frame| Uploaded { frame, parts });
@@ -100,7 +78,7 @@ impl<'f> OnDevice<'f> {
         }
         let mut frame = progress.timed(|stages| &mut stages.upload, || Frame::new(&a, &b));
         frame.rounded |= b.view.drift != [0.0; 3];
-        let parts = frame.parts(builds, &b, thinned.map_or(b.all(), Ids::Chosen), indexing, progress).await?;
+        let parts = frame.parts(builds, &b, b.all(), indexing, progress).await?;
         Ok(self.uploaded.insert(Uploaded { frame, parts: parts.into() }).clone())
     }
 
@@ -138,7 +116,7 @@ impl<'f> OnDevice<'f> {
         let indexing = Indexing { flat: false, groups: b.groups };
         let Uploaded { frame, parts } = self.upload_b(builds, indexing, progress).await?;
         let search = self.search(frame, [a.groups, b.groups]);
-        let is_symmetric = is_self && parts.len() == 1 && ids.len() == a.len && !self.is_thinned;
+        let is_symmetric = is_self && parts.len() == 1 && ids.len() == a.len;
 
         let for_itself = u32::from(is_self && !is_symmetric && !by_group);
         let spare = for_itself + SPARE_FOR_JOINTS * u32::from(search.host_excludes);

@@ -4,23 +4,33 @@ use super::keepers::Keeper;
 use super::operand::{HostItems, Operand};
 use super::patches::Planner;
 use super::problem::{AnyProblem, Setting};
-use super::tasks::{Proceed, find_first_hits, find_nearest, rank_every_pair, run_tasks};
+use super::tasks::{Proceed, find_best, find_nearest, rank_every_pair, run_tasks};
 use crate::catalog::Terms;
+use crate::cpu::best::{self, Goal};
 use crate::cpu::capsules::{View, rounded_up};
-use crate::cpu::first_hit::Casting;
+use crate::cpu::discs::Discs;
 use crate::cpu::forest::Forest;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
+use crate::cpu::pieces;
 use crate::cpu::ranking::Wanted;
 use crate::cpu::shrinking::{Search, Take};
 use crate::cpu::tasks::{self, Side, Task};
 use crate::engine::job::Progress;
 use crate::error::Result;
-use crate::geometry::Real;
+use crate::geometry::vector::{largest, sub};
+use crate::geometry::{Real, Triangle};
 use crate::reference::ray::Beam;
 use fearless_simd::Level;
 use std::ops::{ControlFlow, Range};
 use std::sync::Arc;
+
+/// The rays that an index which is kept is made for.
+const MANY_RAYS: usize = 1 << 20;
+/// The nodes of an index of so many items fit a processor's cache, and so do those that so many queries enter.
+const MOST_CACHED: usize = 1 << 16;
+/// Discs save a query about the time that they take to make for so many triangles.
+const FACES_A_QUERY: usize = 32;
 
 /// The inner loops of a join on the host. Only they know the types of its query and its items.
 /// `copies` are the items of A and of B, as their forests hold them.
@@ -43,10 +53,14 @@ pub(crate) trait HostKernels<T>: AnyProblem {
         take: &mut Take<'_>,
     ) -> ControlFlow<()>;
 
-    fn ray(&self, row: u32) -> Beam;
+    /// As [`best::Search::queries`]. Fetched together, their cache misses overlap.
+    fn beams(&self, rows: &[u32], within: f64) -> Vec<(Beam, f64)>;
 
-    /// How far along a ray its hit is, on the item of B that is at `place` in the copy.
-    fn hit_distance(&self, pair: Pair, copy: &[T], place: usize) -> Option<f64>;
+    /// An item of B, if those are triangles.
+    fn face(&self, id: usize) -> Triangle<T>;
+
+    /// The distance of a pair with the item of B that is at `place` in the copy.
+    fn distance_at(&self, pair: Pair, copy: &[T], place: usize) -> Option<f64>;
 }
 
 /// Each search passes the hits of some rows of A to `keeper`, and returns the share of the work that it got through.
@@ -155,18 +169,53 @@ impl<'f, T: Real> ForestSearch<'f, T> {
         if copies_differ { &[] } else { forest.repeats(&|_, _| true) }
     }
 
-    fn cast(&mut self, rows: &Ids, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {
-        let forest = self.forest_of_b(progress);
-        let cast = self.terms.cast.unwrap_or_default();
-        let (kernels, rays) = (self.kernels, self.setting.a);
-        let casting = Casting {
-            trees: &forest.trees,
-            repeats: self.repeats(&forest),
-            ray: &|row| (kernels.ray(row), cast.within + rays.items.radius(row)),
-            judge: &|row, item| kernels.hit_distance(Pair::new(row, item.id), &forest.copy, item.place as usize),
-            takes_any: cast.takes_any,
+    /// The forest that rays walk. One that is kept may serve any number of them.
+    fn forest_for_rays(&mut self, progress: &Progress<'_>) -> Arc<Forest<T>> {
+        struct InPieces<T>(Option<Arc<Forest<T>>>);
+        let Setting { a, b, .. } = self.setting;
+        if b.is_faces && self.forest.is_none() {
+            let (kernels, level) = (self.kernels, self.level);
+            let cut = |rays| InPieces(pieces::forest(level, b.len, &|id| kernels.face(id), rays).map(Arc::new));
+            let build = || b.kept.map_or_else(|| cut(a.len).0, |kept| kept.get(|| cut(MANY_RAYS)).0.clone());
+            self.forest = progress.timed(|stages| &mut stages.build, build);
+        }
+        self.forest_of_b(progress)
+    }
+
+    /// Queries that start all over a large index are put in order, so that each finds most of its nodes in the cache.
+    fn in_order(&self, rows: &Ids) -> Vec<u32> {
+        let Setting { a, b, .. } = self.setting;
+        let origin = |at: usize| a.spine(rows.get(at % rows.len())).axis.start;
+        let apart = |step: usize| -> f64 {
+            let sample = (0..rows.len()).step_by(rows.len() / 64 + 1);
+            sample.map(|at| largest(sub(origin(at), origin(at + step)))).sum()
         };
-        find_first_hits(casting, (self.level, rays.dimensions), rows, keeper, progress)
+        if rows.len().min(b.len) > MOST_CACHED && 4.0 * apart(1) > apart(rows.len() / 3) {
+            return self.kernels.host_items()[0].in_order(self.level, rows);
+        }
+        rows.iter(0..rows.len()).collect()
+    }
+
+    fn find_best(
+        &self,
+        (forest, goal): (&Forest<T>, Goal<'_, T>),
+        rows: &Ids,
+        keeper: &dyn Keeper,
+        progress: &Progress<'_>,
+    ) -> Result<f64> {
+        let (kernels, Setting { b, is_self, skips_joints, .. }) = (self.kernels, self.setting);
+        let thickness = self.terms.cast.map_or(0.0, |cast| cast.within);
+        let search = best::Search {
+            goal,
+            trees: &forest.trees,
+            repeats: self.repeats(forest),
+            faces: if b.is_faces { bytemuck::cast_slice(&forest.copy) } else { &[] },
+            queries: &|rows| kernels.beams(rows, thickness),
+            judge: &|row, item| kernels.distance_at(Pair::new(row, item.id), &forest.copy, item.place as usize),
+            has_exclusions: is_self || skips_joints || b.view.groups.is_some(),
+        };
+        let rows = progress.timed(|stages| &mut stages.build, || self.in_order(rows));
+        find_best(search, self.level, &rows, keeper, progress)
     }
 
     /// Searches among stand-ins for the items, if their boxes fit much better in another pose.
@@ -205,9 +254,11 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
             false => tasks::for_pairs(queries, Some(others), dimensions),
         };
         let reach = rounded_up(self.terms.reach);
-        run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+        let share = run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
             self.kernels.find_within((self.level, &tasks[task], reach), [&first.copy, &second.copy], keeper, proceed)
-        })
+        });
+        tasks.iter().for_each(|task| progress.count_tests(task.tested.take()));
+        share
     }
 
     fn find_nearest(
@@ -217,10 +268,24 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
         keeper: &dyn Keeper,
         progress: &Progress<'_>,
     ) -> Result<f64> {
-        if self.terms.cast.is_some() {
-            return self.cast(rows, keeper, progress);
+        let Setting { a, b, is_self, skips_joints, .. } = self.setting;
+        if let Some(cast) = self.terms.cast {
+            let goal = Goal::FirstHit { dimensions: a.dimensions, takes_any: cast.takes_any };
+            let forest = self.forest_for_rays(progress);
+            return self.find_best((&forest, goal), rows, keeper, progress);
         }
-        let Setting { a, is_self, skips_joints, .. } = self.setting;
+        let wants_one = wanted.k == 1 && !wanted.ties && !wanted.by_group;
+        if wants_one && b.is_faces && a.is_points && !a.has_radii && !b.has_radii && b.view.groups.is_none() {
+            let (forest, none) = (self.forest_of_b(progress), Discs::default());
+            let pay = b.kept.is_some() || rows.len() * FACES_A_QUERY > b.len;
+            let discs = if pay { progress.timed(|stages| &mut stages.build, || forest.discs()) } else { &none };
+            return self.find_best(
+                (&forest, Goal::NearestFace { discs, within: wanted.within }),
+                rows,
+                keeper,
+                progress,
+            );
+        }
         let search = Search { wanted, judge: self.kernels, is_self, has_exclusions: skips_joints, repeats: &[] };
         if let Some(outcome) = self.find_nearest_turned(rows, search, keeper, progress) {
             return outcome;

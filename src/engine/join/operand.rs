@@ -7,10 +7,11 @@ use crate::cpu::capsules::{Capsules, View};
 use crate::cpu::forest::Forest;
 use crate::cpu::ids::Ids;
 use crate::cpu::node::Line;
+use crate::cpu::order;
 use crate::engine::fits_f32;
 use crate::error::Result;
 use crate::geometry::vector::largest;
-use crate::geometry::{Indexable, Items, MAX_COORDINATE, Scalar};
+use crate::geometry::{Indexable, Items, MAX_COORDINATE, Scalar, Triangle};
 use crate::gpu::Kernels;
 use crate::gpu::index::DeviceBvh;
 use crate::gpu::source::Source;
@@ -37,6 +38,8 @@ pub(crate) struct Operand<'a> {
     /// As in [`Indexable`].
     pub has_spine: bool,
     pub is_swept: bool,
+    pub is_points: bool,
+    pub is_faces: bool,
     pub moving_corners: usize,
 }
 
@@ -63,9 +66,6 @@ pub(crate) trait AnyItems: Sync {
     /// Two sets with the same bytes at the same address are one.
     fn bytes(&self) -> &[u8];
 
-    /// They are equal for two items just if those are.
-    fn words(&self, id: u32) -> Vec<u64>;
-
     fn fits_f32(&self) -> bool;
 
     /// Whether the items stay in range, whichever of them becomes the origin.
@@ -86,6 +86,9 @@ pub(crate) trait HostItems<T>: Sync {
     fn forest(&self, level: Level, view: &View<'_>, ids: &Ids, reach: f64) -> Forest<T>;
 
     fn line(&self, view: &View<'_>, id: u32) -> Line<T>;
+
+    /// As a forest would have them.
+    fn in_order(&self, level: Level, ids: &Ids) -> Vec<u32>;
 }
 
 impl<'a> Operand<'a> {
@@ -102,6 +105,8 @@ impl<'a> Operand<'a> {
             has_vertex_ids: set.vertex_ids.is_some(),
             has_spine: I::HAS_SPINE,
             is_swept: I::SWEPT,
+            is_points: I::VERTICES == 1 && I::MOVING_CORNERS == 0,
+            is_faces: I::BOUNDS_SHADER == Triangle::<f32>::BOUNDS_SHADER,
             moving_corners: I::MOVING_CORNERS,
         }
     }
@@ -134,12 +139,6 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
 
     fn bytes(&self) -> &[u8] {
         bytemuck::cast_slice(self.items.words())
-    }
-
-    fn words(&self, id: u32) -> Vec<u64> {
-        let item = [self.items.get(id as usize)];
-        let numbers = bytemuck::cast_slice::<I, I::Scalar>(&item).iter().map(|number| number.widen());
-        numbers.chain([Set::radius(self, id)]).map(f64::to_bits).collect()
     }
 
     fn fits_f32(&self) -> bool {
@@ -196,5 +195,11 @@ impl<I: Indexable> HostItems<I::Scalar> for Set<'_, I> {
 
     fn line(&self, view: &View<'_>, id: u32) -> Line<I::Scalar> {
         capsules(self, view).line(id)
+    }
+
+    fn in_order(&self, level: Level, ids: &Ids) -> Vec<u32> {
+        let mut entries = parallel::collect(ids.len(), |at| ids.get(at).into());
+        order::sort(level, &capsules(self, &View::default()), &mut entries);
+        parallel::collect(entries.len(), |at| entries[at] as u32)
     }
 }

@@ -1,7 +1,7 @@
 //! Runs a search's tasks on the thread pool.
 
 use super::keepers::Keeper;
-use crate::cpu::first_hit::Casting;
+use crate::cpu::best;
 use crate::cpu::forest::Bvh;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::Pair;
@@ -21,7 +21,7 @@ use web_time::Instant;
 /// The time between two looks at the caller, within one long task.
 const TICK: Duration = Duration::from_millis(50);
 
-const TASK_RAYS: usize = 1 << 10;
+const TASK_ROWS: usize = 1 << 10;
 
 /// Says after each batch whether a task should go on.
 pub(crate) type Proceed<'p> = dyn FnMut() -> ControlFlow<()> + 'p;
@@ -65,29 +65,30 @@ pub(crate) fn find_nearest<T: Real>(
     search: &(dyn Fn(&Task<'_, T>, &mut Take<'_>) -> ControlFlow<()> + Sync),
 ) -> Result<f64> {
     let tasks = for_rows(queries, trees);
-    run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+    let share = run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
         search(&tasks[task], &mut |pairs| {
             if !pairs.is_empty() {
                 keeper.take(pairs, &|_| 0.0);
             }
             proceed()
         })
-    })
+    });
+    tasks.iter().for_each(|task| progress.count_tests(task.tested.take()));
+    share
 }
 
-/// Searches for the first hit of each of some rays, in a space of so many dimensions.
-pub(crate) fn find_first_hits<T: Real>(
-    casting: Casting<'_, T>,
-    (level, dimensions): (Level, usize),
-    rows: &Ids,
+/// Searches for the best item of each of some rows, in their order.
+pub(crate) fn find_best<T: Real>(
+    search: best::Search<'_, T>,
+    level: Level,
+    rows: &[u32],
     keeper: &dyn Keeper,
     progress: &Progress<'_>,
 ) -> Result<f64> {
-    let rows = Vec::from_iter(rows.iter(0..rows.len()));
-    let tasks = Vec::from_iter(rows.chunks(TASK_RAYS));
+    let tasks = Vec::from_iter(rows.chunks(TASK_ROWS));
     run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
-        let mut hits = Vec::with_capacity(TASK_RAYS);
-        casting.find(level, dimensions, tasks[task], &mut hits);
+        let mut hits = Vec::with_capacity(tasks[task].len());
+        progress.count_tests(search.find(level, tasks[task], &mut hits));
         keeper.take(&hits, &|_| 0.0);
         proceed()
     })

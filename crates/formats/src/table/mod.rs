@@ -87,6 +87,14 @@ impl Column {
         self.unused.get(row) == Some(&true)
     }
 
+    fn reserve(&mut self, rows: usize) {
+        match &mut self.values {
+            Values::Integers(all) => all.reserve(rows),
+            Values::Numbers(all) | Values::Times(all) => all.reserve(rows),
+            Values::Texts(_) => {}
+        }
+    }
+
     /// `len` is its number of cells so far.
     fn append(&mut self, other: &Self, len: usize) {
         if !other.unused.is_empty() {
@@ -144,7 +152,7 @@ impl Table {
     #[doc(hidden)]
     pub fn of_rows(schema: &Columns, len: usize, fill: &(dyn Fn(usize, &mut Row<'_>) + Sync)) -> Option<Self> {
         let piece = |rows: Range<usize>| {
-            let mut row = Row::new(schema);
+            let mut row = Row::new(schema, rows.len());
             for at in rows {
                 fill(at, &mut row);
                 row.end();
@@ -181,14 +189,16 @@ impl Table {
     /// Adds the rows of tables that have the same columns.
     #[doc(hidden)]
     pub fn append(&mut self, others: &[Self]) {
+        let more = others.iter().map(Self::len).sum::<usize>();
         let append_column = |(at, column): (usize, &mut Column)| {
             let mut len = self.len;
+            column.reserve(more);
             for other in others {
                 column.append(&other.columns[at], len);
                 len += other.len;
             }
         };
-        if others.iter().map(Self::len).sum::<usize>() > TASK_ROWS {
+        if more > TASK_ROWS {
             parallel::map(self.columns.iter_mut().enumerate(), append_column);
         } else {
             self.columns.iter_mut().enumerate().for_each(append_column);

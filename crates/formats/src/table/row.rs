@@ -14,8 +14,10 @@ pub struct Row<'l> {
 }
 
 impl<'l> Row<'l> {
-    pub(super) fn new(schema: &'l Columns) -> Self {
-        Self { schema, table: Table::new(schema), column: 0, fits: true }
+    pub(super) fn new(schema: &'l Columns, rows: usize) -> Self {
+        let mut table = Table::new(schema);
+        table.columns.iter_mut().for_each(|column| column.reserve(rows));
+        Self { schema, table, column: 0, fits: true }
     }
 
     pub(super) fn into_table(self) -> Option<Table> {

@@ -21,8 +21,8 @@ pub struct Place {
 
 /// The place under the segment's point that is nearest to the triangle's plane, if that is inside the triangle.
 #[inline(always)]
-fn under(start: Vector<3>, end: Vector<3>, corners: [Vector<3>; 3]) -> Option<Place> {
-    let edges = [0, 1, 2].map(|at| sub(corners[(at + 1) % 3], corners[at]));
+pub(super) fn under(start: Vector<3>, end: Vector<3>, corners @ [p, q, r]: [Vector<3>; 3]) -> Option<Place> {
+    let edges = [sub(q, p), sub(r, q), sub(p, r)];
     let first = [1, 2]
         .into_iter()
         .fold(0, |longest, at| if largest(edges[at]) > largest(edges[longest]) { at } else { longest });

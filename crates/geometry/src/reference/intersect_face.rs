@@ -1,6 +1,6 @@
 //! What a segment or a ray shares with a triangle, or with a segment in space. The kinds are exact.
 
-use super::face::to_face;
+use super::face::{to_face, under};
 use super::ray::{Beam, Cut};
 use super::sign::cross_sign;
 use super::volume::{Normal, Way};
@@ -158,8 +158,10 @@ impl Beam {
     }
 
     /// The weights of a triangle's second and third corners at the end of a way from the origin.
-    fn weights(&self, way: Vector<3>, corners: [Vector<3>; 3]) -> [f64; 2] {
-        to_face(way, way, corners.map(|corner| sub(corner, self.origin))).weights
+    #[inline]
+    fn weights(&self, way: Vector<3>, [p, q, r]: [Vector<3>; 3]) -> [f64; 2] {
+        let corners = [sub(p, self.origin), sub(q, self.origin), sub(r, self.origin)];
+        under(way, way, corners).map_or_else(|| to_face(way, way, corners).weights, |place| place.weights)
     }
 
     /// The parameter at which it first meets a triangle.

@@ -100,10 +100,13 @@ fn heights<X: Clone + Add<Output = X> + Sub<Output = X> + Mul<Output = X>, const
     let (u, v) = (vector(ways[0]), vector(ways[1]));
     let minor = |i: usize, j: usize| u[i].clone() * v[j].clone() - u[j].clone() * v[i].clone();
     let normal = [minor(1, 2), minor(2, 0), minor(0, 1)];
-    others.map(|way| {
-        let ([x, y, z], [nx, ny, nz]) = (vector(way), normal.clone());
-        nx * x + ny * y + nz * z
-    })
+    std::array::from_fn(
+        #[inline(always)]
+        |at| {
+            let ([x, y, z], [nx, ny, nz]) = (vector(others[at]), normal.clone());
+            nx * x + ny * y + nz * z
+        },
+    )
 }
 
 /// A rounded result, and what its roundings have lost. The method is Theodorus Dekker's.

@@ -14,7 +14,7 @@ fn has_enough() -> bool {
     return earliest == 0xffffffffu;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     worth_keeping = horizon_for(min(worth_keeping, outcome.gap));
     atomicMax(&counters.earliest, ~bitcast<u32>(abs(outcome.gap)));
     if outcome.error != 0.0 {

@@ -19,7 +19,7 @@ fn is_decided(groups: vec2u) -> bool {
     return atomicLoad(&slots[slot + 2u]) != EMPTY && atomicLoad(&slots[slot]) == groups.x && atomicLoad(&slots[slot + 1u]) == groups.y;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     let slot = find_slot(groups, TRIES);
     let is_sure = outcome.verdict == YES;
     // A slot's word is EMPTY until a sure hit clears it.

@@ -14,7 +14,7 @@ fn has_enough() -> bool {
     return false;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     let slot = find_slot(groups, TRIES);
     var least = EMPTY;
     if slot != EMPTY {

@@ -24,7 +24,7 @@ fn has_enough() -> bool {
     return false;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     let slot = find_slot(select(groups, groups.yx, sweep.is_self != 0u && groups.y < groups.x), TRIES);
     if slot == EMPTY {
         atomicStore(&counters.dropped, 1u);

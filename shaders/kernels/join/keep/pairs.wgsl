@@ -18,7 +18,7 @@ fn has_enough() -> bool {
     return keeping.stops_at_first != 0u && atomicLoad(&counters.counted[0]) != 0u;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     if keeping.only_counts != 0u && outcome.verdict == YES {
         counted++;
     } else {

@@ -9,7 +9,7 @@ fn has_enough() -> bool {
     return false;
 }
 
-fn keep(row: u32, ids: vec2u, groups: vec2u, outcome: Outcome) {
+fn keep(ids: vec2u, groups: vec2u, outcome: Outcome) {
     if outcome.gap == 0.0 {
         atomicOr(&parities[ids.x], 2u);
     } else {

@@ -34,18 +34,16 @@ fn passes_by(p: Probe, box: Box) -> bool {
     return all(abs(cross(0.5 * (low + high), p.step)) <= half.yzx * slope.zxy + half.zxy * slope.yzx + 0x1p-120f);
 }
 
-// A search for the nearest finds them soonest among the leaves beside the query.
-const STARTS_NEARBY: bool = true;
-
 // Whether the query can be answered.
 fn is_sound(item: Item) -> bool {
     return item.valid;
 }
 
-// Whether a box is within a radius of the query. The line test is costly, and only for a query that goes alone.
-fn is_within(p: Probe, box: Box, radius: f32, inverse_radius: f32, is_alone: bool) -> bool {
-    // In radii, and limited so that no square overflows.
-    let gap = clamp(max(box.low - p.box.high, p.box.low - box.high), vec3f(), vec3f(2.0 * radius)) * inverse_radius;
-    let is_near = select(dot(gap.xy, gap.xy), dot(gap, gap), DIMENSIONS == 3u) <= 1.0;
-    return is_near && (!is_alone || passes_by(Probe(p.box, p.start, p.step, p.reach + radius), box));
+// A lower bound on the distance of a box, which is within `around`.
+fn gap_to(p: Probe, box: Box, around: Box, reach: f32) -> f32 {
+    // In this unit no square overflows.
+    let unit = skewline_binade(skewline_largest(vec4f(max(around.high - p.box.high, p.box.low - around.low), 0.0)));
+    let gap = max(max(box.low - p.box.high, p.box.low - box.high), vec3f()) * skewline_reciprocal(unit);
+    let distance = sqrt(select(dot(gap.xy, gap.xy), dot(gap, gap), DIMENSIONS == 3u)) * unit;
+    return select(SKEWLINE_FAR, distance, passes_by(Probe(p.box, p.start, p.step, p.reach + reach), box));
 }

@@ -8,10 +8,8 @@
 const LEAST_SLOPE: f32 = 0x1p-100f;
 // It covers the roundings of a direction, of a box's face and of the distance to that.
 const SLAB_ERROR: f32 = 16.0 * SKEWLINE_EPSILON;
-// More than any distance, and far less than that of a void node.
+// More than any distance.
 const LONGEST_RAY: f32 = 1e32;
-
-const STARTS_NEARBY: bool = false;
 
 struct Probe {
     origin: vec3f,
@@ -53,13 +51,14 @@ fn is_sound(item: Item) -> bool {
     return item.valid && select(skewline_ray_is_sound(ray_of(item)), !is_faint, ROUNDED);
 }
 
-fn is_within(p: Probe, box: Box, reach: f32, inverse_reach: f32, is_alone: bool) -> bool {
+// A lower bound on how far along the ray it enters a box, or SKEWLINE_FAR if it never does.
+fn gap_to(p: Probe, box: Box, around: Box, reach: f32) -> f32 {
     let sides = mat2x3f((box.low - p.origin) * p.heading, (box.high - p.origin) * p.heading);
     let near = min(sides[0], sides[1]) - p.pad;
     let far = max(sides[0], sides[1]) + p.pad;
     let most = LONGEST_RAY * p.slopes;
     let enter = clamp(near, vec3f(), most) * p.inverse_slopes;
     let leave = select(clamp(far, vec3f(), most) * p.inverse_slopes, vec3f(LONGEST_RAY), p.is_level);
-    let last = min(min(leave.x, leave.y), min(leave.z, min(reach, p.length)));
-    return all(far >= vec3f()) && max(enter.x, max(enter.y, enter.z)) <= last * (1.0 + 2.0 * SLAB_ERROR);
+    let first = max(enter.x, max(enter.y, enter.z)) * (1.0 - 2.0 * SLAB_ERROR);
+    return select(SKEWLINE_FAR, first, all(far >= vec3f()) && first <= min(min(leave.x, leave.y), min(leave.z, p.length)));
 }

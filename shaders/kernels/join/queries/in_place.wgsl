@@ -33,8 +33,3 @@ fn queries_item(place: u32) -> Item {
     }
     return item;
 }
-
-fn queries_node(leaf: Cursor) -> Node {
-    let item = queries_item(leaf.node);
-    return Node(item_bounds(item, queries.horizon).box, item.group, item.id);
-}

@@ -12,16 +12,23 @@ fn start_rows(task: Task, is_fresh: bool) -> Task {
 
 fn update_reach() {}
 
-// The probe has been widened by the whole reach. The line test is costly, and a long query soon runs out of steps and goes on alone.
-fn reaches(row: u32, near: Probe, node: Node) -> bool {
-    return overlaps(near, node.box) && (ROWS > 1u || passes_by(near, node.box));
+fn reach_bits() -> u32 {
+    return 0u;
+}
+
+// 0 for a box that is within reach, and otherwise SKEWLINE_FAR. The probe has been widened by the whole reach.
+// The line test is costly, and a long query soon runs out of steps and goes on alone.
+fn gap_within(near: Probe, box: Box, around: Box) -> f32 {
+    return select(SKEWLINE_FAR, 0.0, overlaps(near, box) && (ROWS > 1u || passes_by(near, box)));
+}
+
+fn useful_slots(node: Node, level: u32) -> u32 {
+    return ALL_SLOTS;
 }
 
 fn shrink_to(best: vec2u) {}
 
-fn select_row(row: u32) {}
-
 // Returns whether unfinished work is to be queued.
-fn finish_rows(task: Task, is_done: bool) -> bool {
+fn finish_rows(task: Task) -> bool {
     return true;
 }
