@@ -16,12 +16,13 @@ use std::error::Error;
 use std::path::PathBuf;
 use support::every_shader::{callers_shaders, every_shader};
 
-/// The defaults bound loops and indices as wgpu does, for the shader model that both FXC and DXC take.
+/// As wgpu would, for the shader model that both FXC and DXC take. It bounds the loops of a caller's shader, and not those of a kernel.
 fn as_hlsl(source: &str) -> Result<String, Box<dyn Error>> {
     let module = naga::front::wgsl::parse_str(source)?;
     let info = Validator::new(ValidationFlags::all(), Capabilities::empty()).validate(&module)?;
     let mut text = String::new();
-    hlsl::Writer::new(&mut text, &Default::default(), &Default::default()).write(&module, &info, None)?;
+    let options = hlsl::Options { force_loop_bounding: source.contains("@fragment"), ..Default::default() };
+    hlsl::Writer::new(&mut text, &options, &Default::default()).write(&module, &info, None)?;
     Ok(text)
 }
 

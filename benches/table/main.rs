@@ -103,7 +103,7 @@ fn main() -> anyhow::Result<()> {
     }
     let sections: [(&str, &dyn Fn() -> anyhow::Result<()>); 17] = [
         ("pairs", &|| pairs::run(&engines)),
-        ("kernels", &|| kernels::run(&engines)),
+        ("kernels", &kernels::run),
         ("joins", &|| joins::run(&engines)),
         ("nearest", &|| nearest::run(&engines)),
         ("meshes", &|| meshes::run(&engines)),

@@ -72,7 +72,11 @@ fn nearest_streamed(engines: &Engines) -> Result<()> {
         },
         &mut || seconds(|| engines.cpu.pairs_into(Nearest::new(), &a, &b, &mut ours).run()),
     ])?;
-    let [copy_kernel, resident] = kernels::resident(Nearest::new(), &a, &b)?;
+    let (device, mut copy_kernel, mut resident) = (kernels::device()?, 0.0, 0.0);
+    for pairs in a.chunks(kernels::CHUNK).zip(b.chunks(kernels::CHUNK)) {
+        let [copy, own] = skewline::check::kernels::resident(&device, Nearest::new(), pairs)?;
+        (copy_kernel, resident) = (copy_kernel + copy, resident + own);
+    }
     let (peers, gpu) = (
         format!("a copy of the same bytes, {}; a copy kernel, {}", milliseconds(peer), milliseconds(copy_kernel)),
         ratio(copy_kernel, resident, Some(0.85)),

@@ -12,6 +12,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 const MOST_WALK_REGISTERS: u64 = 64;
+/// RADV gives the scratch memory of a whole wave, which has so many invocations.
+const WAVE: u64 = 64;
 
 type Statistics = BTreeMap<String, u64>;
 
@@ -71,7 +73,7 @@ impl Compiler {
                 ..Default::default()
             },
             zero_initialize_workgroup_memory: spv::ZeroInitializeWorkgroupMemoryMode::None,
-
+            force_loop_bounding: false,
             ..Default::default()
         };
         let words = spv::write_vec(&module, &info, &options, None)?;
@@ -126,6 +128,9 @@ fn row_name(source: &str) -> String {
     match (files[0], chosen("join/predicates/"), chosen("pairs/")) {
         ("join/walk", ..) if chosen("join/edges/").is_some() => "join/walk, features".into(),
         ("join/walk", ..) if chosen("join/reach/").is_some() => "join/walk, nearest".into(),
+        ("join/walk", Some("cross_face" | "overhead"), _) if !source.contains("const LEAVES_EXACT: bool = true;") => {
+            "join/walk, exact signs of triangles".into()
+        }
         ("join/walk", Some(predicate), _) => format!("join/walk, {predicate}"),
         ("pairs", ..) => {
             format!("pairs{}", if source.contains("const EXACT: bool = true;") { ", exact stage" } else { "" })
@@ -148,7 +153,7 @@ pub fn child(folder: &Path) -> Result<()> {
         "Vector registers",
         "Scalar registers",
         "Spilled",
-        "Scratch bytes",
+        "Scratch bytes an invocation",
         "Workgroup bytes",
         "Waves a SIMD",
     ]);
@@ -168,7 +173,7 @@ pub fn child(folder: &Path) -> Result<()> {
             missed(name.starts_with("join/walk") && vector > MOST_WALK_REGISTERS),
             most("SGPRs")?,
             missed(spilled > 0),
-            most("Scratch size")?,
+            most("Scratch size")? / WAVE,
             most("LDS size")?,
             all("Subgroups per SIMD")?.into_iter().min().unwrap_or(0)
         );

@@ -23,6 +23,7 @@ struct SkewlineSearch {
     point: vec3f,
     radius: f32,
     has_begun: bool,
-    path: vec4u,
+    path: vec3u,
     waiting: vec3u,
+    untested: array<vec4u, 3>,
 }

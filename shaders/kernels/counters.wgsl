@@ -18,6 +18,8 @@ struct Counters {
     earliest: atomic<u32>,
     // Items that are NaN, infinite or out of range.
     invalid: atomic<u32>,
+    // Those of B that a join's first pass has left for the second.
+    long_items: atomic<u32>,
     // The boxes and the items that queries tested, if a walk is asked to count them.
     tested: array<atomic<u32>, 2>,
     // The host's number for this call, so that an earlier call's counters cannot pass for these.

@@ -79,7 +79,8 @@ fn run(invocation: u32) {
     }
     var pair = vec2u(slot);
     if LISTED {
-        pair = listed[slot];
+        // A walk may have marked it as unsure.
+        pair = listed[slot] & vec2u(0x7fffffffu);
     }
     let a = input_a_item(pair.x);
     let b = second_item(pair.y);

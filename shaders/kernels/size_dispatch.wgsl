@@ -8,8 +8,6 @@ struct Sizing {
     // Invocations for each entry.
     fan: u32,
     groups_a_row: u32,
-    // How many dispatches will use this size.
-    uses: u32,
 }
 
 var<uniform> sizing: Sizing;
@@ -26,7 +24,7 @@ fn run(invocation: u32) {
     arguments[0] = min(groups, sizing.groups_a_row);
     arguments[1] = rows;
     arguments[2] = 1u;
-    atomicAdd(&counters.indirect, arguments[0] * rows * sizing.uses);
+    atomicAdd(&counters.indirect, arguments[0] * rows);
     atomicStore(&counters.queued[1u - sizing.queue], 0u);
 }
 

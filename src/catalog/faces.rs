@@ -1,7 +1,7 @@
 //! Points and segments against triangles, pair by pair and as joins.
 
 use super::joins::{Distance, refuse_radii};
-use super::{JoinQuery, Narrowing, PairQuery, Terms, ThresholdQuery, pair_kernel, widened};
+use super::{JoinQuery, Narrowing, PairQuery, PairShader, Terms, ThresholdQuery, pair_kernel, widened};
 use crate::cpu::face::{FaceExcessLanes, FaceLanes};
 use crate::cpu::lanes;
 use crate::cpu::pierce::{FaceMissLanes, OverheadLanes, PierceLanes};
@@ -19,7 +19,7 @@ use fearless_simd::Level;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most iterations of the loops in `skewline_meets_face`, and in `skewline_overhead`.
-const MEETING_LOOPS: u32 = 460;
+const MEETING_LOOPS: u32 = 560;
 /// A vertex of a mesh has six faces, on average.
 const FACES_AT_A_VERTEX: u32 = 6;
 
@@ -77,6 +77,10 @@ macro_rules! against_faces {
 
             fn result(&self, other: &Triangle<T>) -> FacePoints<T> {
                 FaceNearest::new().reference(self, other)
+            }
+
+            fn result_shader() -> PairShader {
+                PairShader::of::<_, Self, Triangle<T>>(&FaceNearest::new())
             }
 
             fn contact() -> Option<Terms> {

@@ -1,7 +1,7 @@
 //! Queries on whole sets: for each pair of item types, the test of a pair in WGSL and in `f64`.
 
-use super::PairQuery;
 use super::motion::ABSENT;
+use super::{PairQuery, PairShader};
 use crate::cpu::{lanes, nearest::ExcessLanes};
 use crate::error::{Result, require};
 use crate::geometry::*;
@@ -114,6 +114,12 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
 
     #[doc(hidden)]
     fn result(&self, a: &A, b: &B, radii: f64) -> Self::Output;
+
+    /// The pair kernel that gives the results of the pairs which a walk is sure of.
+    #[doc(hidden)]
+    fn result_shader(&self) -> Option<PairShader> {
+        None
+    }
 }
 
 /// A join that decides each pair on its own: every one but [`KNearest`] and [`Cast`].
@@ -136,6 +142,8 @@ pub(super) trait Distance<B>: Indexable + Sized {
     fn distance(&self, other: &B) -> f64;
 
     fn result(&self, other: &B) -> Self::Output;
+
+    fn result_shader() -> PairShader;
 
     /// A test that is exact for a distance of 0, if there is one.
     fn contact() -> Option<Terms> {
@@ -173,6 +181,11 @@ macro_rules! distance_joins {
             #[inline]
             fn result(&self, a: &$a, b: &$b, _: f64) -> Self::Output {
                 Distance::result(a, b)
+            }
+
+            /// Only the host can give pairs that touch a distance of exactly 0.
+            fn result_shader(&self) -> Option<PairShader> {
+                (self.within > 0.0).then(<$a as Distance<$b>>::result_shader)
             }
         }
 
@@ -224,6 +237,10 @@ where
         let distance = reference::distance::nonzero_in::<T>(self.distance(other));
         Projection { distance: T::narrow(distance), ..Project::new().reference(self, other) }
     }
+
+    fn result_shader() -> PairShader {
+        PairShader::of::<_, Self, Segment<T, N>>(&Project::new())
+    }
 }
 
 impl<T: Real, const N: usize> Distance<Self> for Segment<T, N>
@@ -241,6 +258,10 @@ where
     #[inline]
     fn result(&self, other: &Self) -> Self::Output {
         Nearest::new().reference(self, other)
+    }
+
+    fn result_shader() -> PairShader {
+        PairShader::of::<_, Self, Self>(&Nearest::new())
     }
 
     fn contact() -> Option<Terms> {
@@ -269,6 +290,10 @@ impl<T: Real> JoinQuery<Segment2<T>> for Cross {
     fn result(&self, a: &Segment2<T>, b: &Segment2<T>, _: f64) -> Self::Output {
         Intersect::new().reference(a, b)
     }
+
+    fn result_shader(&self) -> Option<PairShader> {
+        Some(PairShader::of::<_, Segment2<T>, Segment2<T>>(&Intersect::new()))
+    }
 }
 
 macro_rules! conflicts_in {
@@ -295,6 +320,10 @@ macro_rules! conflicts_in {
             #[inline]
             fn result(&self, a: &Track<T, $n>, b: &Track<T, $n>, _: f64) -> Self::Output {
                 self.reference(a, b)
+            }
+
+            fn result_shader(&self) -> Option<PairShader> {
+                Some(PairShader::of::<_, Track<T, $n>, Track<T, $n>>(self))
             }
         }
     )+};

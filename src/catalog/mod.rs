@@ -10,11 +10,13 @@ mod joins;
 pub(crate) mod legs;
 mod lines;
 mod motion;
+mod pair_shader;
 mod planes;
 pub(crate) mod runs;
 
 pub use joins::{JoinQuery, ThresholdQuery};
 pub(crate) use joins::{Seeks, Terms};
+pub(crate) use pair_shader::{PairShader, record_words};
 
 use crate::error::Result;
 use crate::geometry::{Item, MAX_COORDINATE, Record, Scalar, Sealed};

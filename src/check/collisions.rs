@@ -1,7 +1,7 @@
 //! Moving edges and faces. The engine computes every hit again, so the shader's own are read from the recording layer.
 
 use super::families::distance;
-use super::recorded::OwnDevice;
+use super::own_device::OwnDevice;
 use super::touching::{FAMILIES, Touch, touching};
 use super::{Checker, Finding, ROWS_A_FAMILY, item};
 use crate::geometry::{Collision, CollisionKind, Moving};

@@ -9,6 +9,8 @@
 mod collisions;
 mod families;
 mod joins;
+pub mod kernels;
+pub mod own_device;
 mod pairs;
 mod recorded;
 pub mod speed;

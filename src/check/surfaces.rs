@@ -2,7 +2,7 @@
 
 use super::families::{self, FACE_FAMILIES, Row, extent, is_extreme};
 use super::joins::{differences, positions};
-use super::recorded::OwnDevice;
+use super::own_device::OwnDevice;
 use super::{Checker, Finding, ROWS_A_FAMILY, gap, item};
 use crate::geometry::{CastKind, Indexable, Neighbour};
 use crate::gpu::{Index, Input};

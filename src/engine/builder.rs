@@ -35,6 +35,7 @@ pub struct EngineBuilder {
     pub(super) tuning: Option<Tuning>,
     pub(super) vectors: VectorLevel,
     pub(super) counts_tests: bool,
+    pub(super) is_as_on_a_card: bool,
 }
 
 impl EngineBuilder {
@@ -68,6 +69,12 @@ impl EngineBuilder {
     /// Limits the CPU to narrower vector instructions.
     pub fn vector_level(self, vectors: VectorLevel) -> Self {
         Self { vectors, ..self }
+    }
+
+    /// Plans every job as for a card that has proved fast, whatever the adapter is. For the benchmark and the tests.
+    #[doc(hidden)]
+    pub fn as_on_a_card(self) -> Self {
+        Self { is_as_on_a_card: true, ..self }
     }
 
     /// Has the shaders count their tests too, for the benchmark.

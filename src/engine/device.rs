@@ -3,13 +3,15 @@
 use super::EngineBuilder;
 use super::job::{Progress, Stage};
 use super::poller::Poller;
+use super::pool::{Lease, Pool};
 use super::scopes::{self, Caught};
 use crate::error::{Error, Result};
 use crate::gpu::plan::{Counters, Plan};
 use crate::gpu::{Kernels, Tuning};
 use crate::locked;
-use crate::shader::Range;
+use crate::shader::{Range, Recipe};
 use futures_channel::oneshot;
+use rustc_hash::FxHashMap;
 use std::sync::atomic::{AtomicU32, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
@@ -17,8 +19,6 @@ use wgpu::BufferUsages;
 
 const STORAGE: BufferUsages = BufferUsages::STORAGE.union(BufferUsages::COPY_SRC).union(BufferUsages::COPY_DST);
 const READ_BACK: BufferUsages = BufferUsages::MAP_READ.union(BufferUsages::COPY_DST);
-/// The most bytes kept in idle buffers.
-const POOL_BYTES: u64 = 128 << 20;
 
 #[derive(Debug)]
 pub(crate) struct Gpu {
@@ -28,26 +28,22 @@ pub(crate) struct Gpu {
     pub info: wgpu::AdapterInfo,
     queue: wgpu::Queue,
     poller: Poller,
-    idle: Mutex<Vec<wgpu::Buffer>>,
+    pool: Arc<Pool>,
+    /// The most queries a second that it has walked, for each kind of walk.
+    paces: Mutex<FxHashMap<Recipe, f64>>,
+    /// Whether it is taken to be as fast as can be.
+    is_taken_as_fast: bool,
     /// Held while a thread uses the device, because OpenGL gives up waiting for a context that is busy for long.
     device_lock: Arc<Mutex<()>>,
     stamps: AtomicU32,
+    /// That of the latest submission that has been waited for.
+    awaited_stamp: AtomicU32,
     /// The errors that a browser has yet to report.
     awaited: Mutex<Vec<Caught>>,
 }
 
-/// A buffer from the pool, which it returns to when dropped. Work in flight may still use it,
-/// which is safe because the queue runs in order.
-pub(crate) struct Lease<'g> {
-    gpu: &'g Gpu,
-    pub range: Range,
-}
-
-impl Drop for Lease<'_> {
-    fn drop(&mut self) {
-        self.gpu.release(self.range.buffer.clone());
-    }
-}
+/// Adds a submission's dispatches to its plan.
+pub(crate) type Fill<'f> = dyn FnMut(&mut Plan<'_>) -> Result<()> + 'f;
 
 /// A submission whose results are on their way.
 pub(crate) struct Pending<'g> {
@@ -57,6 +53,7 @@ pub(crate) struct Pending<'g> {
     expected: u32,
     stamp: u32,
     dispatches: u64,
+    pipelines: u64,
     finished: oneshot::Receiver<Result<Duration>>,
     mapped: oneshot::Receiver<Result<(), wgpu::BufferAsyncError>>,
 }
@@ -84,18 +81,24 @@ impl Gpu {
             }
         };
         let (info, device_lock) = (device.adapter_info(), Arc::<Mutex<()>>::default());
-        let mut kernels = Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info)));
+        let mut kernels = match settings.is_as_on_a_card {
+            true => Kernels::as_on_a_card(&device),
+            false => Kernels::with_tuning(&device, settings.tuning.unwrap_or(Tuning::of(&info))),
+        };
         kernels.counts_tests = settings.counts_tests;
         static OPENED: AtomicU64 = AtomicU64::new(0);
         Ok(Self {
             number: OPENED.fetch_add(1, Ordering::Relaxed),
+            pool: Arc::new(Pool::new(kernels.sizes.idle_bytes)),
+            paces: Mutex::default(),
+            is_taken_as_fast: settings.is_as_on_a_card,
             kernels,
             info,
             queue,
             poller: Poller::start(device, device_lock.clone())?,
-            idle: Mutex::default(),
             device_lock,
             stamps: AtomicU32::new(1),
+            awaited_stamp: AtomicU32::new(0),
             awaited: Mutex::default(),
         })
     }
@@ -118,33 +121,16 @@ impl Gpu {
     fn recover(&self, error: &Error) {
         if matches!(error, Error::OutOfMemory | Error::Device(_)) {
             self.kernels.forget();
-            locked(&self.idle).clear();
+            self.pool.clear();
         }
     }
 
-    fn acquire(&self, role: &'static str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
-        let room = size.max(1 << 12).next_power_of_two().min(self.kernels.limits.max_buffer_size & !15).max(size);
-        let mut idle = locked(&self.idle);
-        match idle.iter().position(|buffer| buffer.size() == room && buffer.usage() == usage) {
-            Some(at) => idle.remove(at),
-            None => self.kernels.buffer(role, room, usage, false),
-        }
+    pub fn lease(&self, role: &'static str, size: u64) -> Result<Lease> {
+        let buffer = self.guarded(|| Ok(self.pool.acquire(&self.kernels, role, size, STORAGE)))?;
+        Ok(Lease { pool: self.pool.clone(), range: Range { role, buffer, offset: 0, size } })
     }
 
-    fn release(&self, buffer: wgpu::Buffer) {
-        let mut idle = locked(&self.idle);
-        idle.push(buffer);
-        while idle.iter().map(wgpu::Buffer::size).sum::<u64>() > POOL_BYTES {
-            idle.remove(0);
-        }
-    }
-
-    pub fn lease(&self, role: &'static str, size: u64) -> Result<Lease<'_>> {
-        let buffer = self.guarded(|| Ok(self.acquire(role, size, STORAGE)))?;
-        Ok(Lease { gpu: self, range: Range { role, buffer, offset: 0, size } })
-    }
-
-    pub fn upload(&self, role: &'static str, bytes: &[u8]) -> Result<Lease<'_>> {
+    pub fn upload(&self, role: &'static str, bytes: &[u8]) -> Result<Lease> {
         let lease = self.lease(role, bytes.len() as u64)?;
         self.guarded(|| {
             self.queue.write_buffer(&lease.range.buffer, 0, bytes);
@@ -166,24 +152,55 @@ impl Gpu {
         self.kernels.device.create_command_encoder(&wgpu::CommandEncoderDescriptor { label: Some("skewline") })
     }
 
-    /// Submits the plan that `fill` makes, and starts reading back its counters and `download`.
-    pub fn submit(
-        &self,
-        download: Option<&Range>,
-        fill: &mut dyn FnMut(&mut Plan<'_>) -> Result<()>,
-    ) -> Result<Pending<'_>> {
+    /// The plan that `fill` makes. Its counters are its own only once it is sent.
+    pub fn plan(&self, fill: &mut Fill<'_>) -> Result<Plan<'_>> {
         self.guarded(|| {
             let mut plan = Plan::new(&self.kernels)?;
+            fill(&mut plan).map(|()| plan)
+        })
+    }
+
+    /// Compiles the pipelines that some plans lack, side by side where the driver allows that. It gives their number.
+    pub fn compile(&self, plans: &[&Plan<'_>]) -> Result<u64> {
+        let mut programs = Vec::from_iter(plans.iter().flat_map(|plan| plan.uncompiled()));
+        programs.sort_by_key(|program| Arc::as_ptr(program));
+        programs.dedup_by_key(|program| Arc::as_ptr(program));
+        if programs.len() > 1 && !cfg!(target_family = "wasm") && self.info.backend != wgpu::Backend::Gl {
+            // Error scopes are per thread. The thread pool is no use, since its threads may be waiting for this device.
+            let compile =
+                |program| self.check(scopes::watch(&self.kernels.device, || self.kernels.pipeline(program)).1);
+            let outcomes = std::thread::scope(|scope| {
+                let spawned = programs
+                    .iter()
+                    .map(|&program| std::thread::Builder::new().spawn_scoped(scope, move || compile(program)));
+                let threads = Vec::from_iter(spawned.filter_map(Result::ok));
+                Vec::from_iter(threads.into_iter().map(|thread| thread.join().unwrap_or_else(|_| Err(lost()))))
+            });
+            outcomes.into_iter().collect::<Result<()>>().inspect_err(|error| self.recover(error))?;
+        }
+        Ok(programs.len() as u64)
+    }
+
+    /// Submits the plan that `fill` makes, and starts reading back `downloads` and its counters.
+    pub fn submit(&self, downloads: &[&Range], fill: &mut Fill<'_>) -> Result<Pending<'_>> {
+        let plan = self.plan(fill)?;
+        let pipelines = self.compile(&[&plan])?;
+        self.send(plan, downloads, pipelines)
+    }
+
+    /// `pipelines` is how many were compiled for it.
+    pub fn send(&self, mut plan: Plan<'_>, downloads: &[&Range], pipelines: u64) -> Result<Pending<'_>> {
+        self.guarded(|| {
             plan.stamp = self.stamps.fetch_add(2, Ordering::Relaxed);
-            fill(&mut plan)?;
             let mut encoder = self.encoder();
             plan.record(&mut encoder, "job", None)?;
-            let size = download.map_or(0, |range| range.size);
-            let read_back = self.acquire("read-back", size + plan.counters.size, READ_BACK);
-            if let Some(range) = download {
-                encoder.copy_buffer_to_buffer(&range.buffer, range.offset, &read_back, 0, size);
+            let size = downloads.iter().map(|range| range.size).sum();
+            let read_back = self.pool.acquire(&self.kernels, "read-back", size + plan.counters.size, READ_BACK);
+            let mut offset = 0;
+            for range in downloads.iter().chain([&&plan.counters]) {
+                encoder.copy_buffer_to_buffer(&range.buffer, range.offset, &read_back, offset, range.size);
+                offset += range.size;
             }
-            encoder.copy_buffer_to_buffer(&plan.counters.buffer, 0, &read_back, size, plan.counters.size);
             let (reply, mapped) = oneshot::channel();
             encoder.map_buffer_on_submit(&read_back, wgpu::MapMode::Read, .., move |outcome| drop(reply.send(outcome)));
             let finished = self.poller.submit(&self.queue, encoder.finish());
@@ -194,15 +211,29 @@ impl Gpu {
                 expected: plan.expected,
                 stamp: plan.stamp,
                 dispatches: plan.dispatches(),
+                pipelines,
                 finished,
                 mapped,
             })
         })
     }
 
+    /// The most queries a second that it has taken through this kind of walk, or 0.
+    pub fn pace(&self, walk: &Recipe) -> f64 {
+        if self.is_taken_as_fast { f64::INFINITY } else { locked(&self.paces).get(walk).copied().unwrap_or(0.0) }
+    }
+
+    pub fn note_pace(&self, walk: &Recipe, pace: f64) {
+        if pace > self.pace(walk) {
+            locked(&self.paces).insert(walk.clone(), pace);
+        }
+    }
+
     /// The most bytes that one submission can bind and read back.
     pub fn transfer_limit(&self) -> u64 {
-        self.kernels.binding_limit().min(self.kernels.limits.max_buffer_size.saturating_sub(64))
+        self.kernels
+            .binding_limit()
+            .min(self.kernels.limits.max_buffer_size.saturating_sub(2 * size_of::<Counters>() as u64))
     }
 }
 
@@ -214,10 +245,14 @@ impl Pending<'_> {
         for Caught(outcome) in awaited {
             outcome.await.inspect_err(|error| self.gpu.recover(error))?;
         }
+        // The queue runs in order, so a submission is done once a later one is.
+        let is_a_wait = self.gpu.awaited_stamp.fetch_max(self.stamp, Ordering::Relaxed) < self.stamp;
         let busy = (&mut self.finished).await.map_err(|_| lost())??;
         progress.report(|report| {
             *stage(&mut report.stages) += busy;
             report.dispatches += self.dispatches;
+            report.pipelines += self.pipelines;
+            report.waits += u64::from(is_a_wait);
         });
         (&mut self.mapped).await.map_err(|_| lost())?.map_err(|_| lost())?;
         let (words, counters) = progress.timed(|stages| &mut stages.read_back, || self.unpack())?;
@@ -236,7 +271,7 @@ impl Pending<'_> {
             self.read_back.unmap();
             Ok(words)
         })?;
-        self.gpu.release(self.read_back);
+        self.gpu.pool.release(self.read_back, "read-back");
         let counters = words.split_off(self.size as usize / 4);
         let counters: Counters = bytemuck::pod_read_unaligned(bytemuck::cast_slice(&counters));
         if counters.stamp != self.stamp

@@ -142,8 +142,9 @@ where
         for rows in blocks(a.len(), capacity.min(cells / columns.len())) {
             let first = frame.flat(gpu, a_operand, Ids::Range(rows.clone()), progress).await?;
             let output = gpu.lease("distances", 4 * (rows.len() * columns.len()) as u64)?;
-            let pending =
-                gpu.submit(Some(&output.range), &mut |plan| plan_matrix(plan, &first, &second, output.range.clone()))?;
+            let pending = gpu.submit(&[&output.range], &mut |plan| {
+                plan_matrix(plan, &first.tree, &second.tree, output.range.clone())
+            })?;
             let (words, _) = pending.read(progress, |stages| &mut stages.traversal).await?;
             let progress = progress.part(&columns, b.len()).part(&rows, a.len());
             fill_chunks(

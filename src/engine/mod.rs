@@ -14,6 +14,7 @@ mod pace;
 mod pairs;
 #[cfg_attr(target_family = "wasm", path = "poller_web.rs")]
 mod poller;
+mod pool;
 mod probe;
 mod rates;
 mod report;
@@ -81,6 +82,12 @@ impl Engine {
     /// As [`Kernels::shaders`](crate::gpu::Kernels::shaders), for the jobs that this engine has run on a GPU.
     pub fn shaders(&self) -> Vec<String> {
         self.gpu.get().and_then(|gpu| gpu.as_ref().ok()).map_or(Vec::new(), |gpu| gpu.kernels.shaders())
+    }
+
+    /// The buffers and the bind groups that it has made on a GPU. For the benchmark and the tests.
+    #[doc(hidden)]
+    pub fn made(&self) -> [u64; 2] {
+        self.gpu().map_or([0; 2], |gpu| [gpu.kernels.created().buffers, gpu.kernels.bind_groups_made()])
     }
 
     fn gpu(&self) -> Result<&Gpu> {

@@ -1,13 +1,14 @@
 //! Pair queries on slices.
 
-use super::device::{Gpu, Lease, Pending};
+use super::device::{Gpu, Pending};
 use super::job::{Boxed, Job, Progress, fill_chunks};
+use super::pool::Lease;
 use super::route::Route;
 use super::{Engine, GRAIN, check_items, fits_f32, zeroed};
-use crate::catalog::{MOST_PAIR_WORDS, Narrowing, PairQuery, recentred};
+use crate::catalog::{MOST_PAIR_WORDS, Narrowing, PairQuery, recentred, record_words};
 use crate::error::{Error, Result, Side, require_length};
 use crate::geometry::{Item, Items};
-use crate::gpu::pairs::{Pairing, record_words};
+use crate::gpu::pairs::Pairing;
 use crate::gpu::plan::Plan;
 use crate::gpu::source::Source;
 use crate::parallel;
@@ -130,7 +131,7 @@ trait AnyPairs: Sync {
 
     fn narrowed(&self, pairs: Range<usize>, narrowing: Narrowing) -> [Cow<'_, [f32]>; 2];
 
-    fn plan(&self, plan: &mut Plan<'_>, inputs: [&Lease<'_>; 2], pairing: Pairing, output: &Lease<'_>) -> Result<()>;
+    fn plan(&self, plan: &mut Plan<'_>, inputs: [&Lease; 2], pairing: Pairing, output: &Lease) -> Result<()>;
 
     /// Makes results of a shader's records. Gives how many the shader left to the host.
     fn finish(&self, first: usize, records: &[u32], narrowing: Narrowing, out: &mut [u32]) -> usize;
@@ -192,7 +193,7 @@ impl<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>> AnyPairs for Aske
         }
     }
 
-    fn plan(&self, plan: &mut Plan<'_>, [a, b]: [&Lease<'_>; 2], pairing: Pairing, output: &Lease<'_>) -> Result<()> {
+    fn plan(&self, plan: &mut Plan<'_>, [a, b]: [&Lease; 2], pairing: Pairing, output: &Lease) -> Result<()> {
         let sources = [&Source::packed::<A>(a.range.clone()), &Source::packed::<B>(b.range.clone())];
         crate::gpu::pairs::plan(plan, self.query, sources, pairing, output.range.clone())
     }
@@ -227,8 +228,7 @@ async fn on_gpu(gpu: &Gpu, pairs: &dyn AnyPairs, out: &mut [u32], progress: &Pro
         let b = gpu.upload("input", bytemuck::cast_slice(&b))?;
         progress.charge(|stages| &mut stages.upload, &mut clock);
         let output = gpu.lease("output", (4 * words.record * batch.len()) as u64)?;
-        let pending =
-            gpu.submit(Some(&output.range), &mut |plan| pairs.plan(plan, [&a, &b], pairing.clone(), &output))?;
+        let pending = gpu.submit(&[&output.range], &mut |plan| pairs.plan(plan, [&a, &b], pairing.clone(), &output))?;
         Ok((batch, pending))
     };
     let most = gpu.transfer_limit() as usize / (4 * words.record.max(MOST_PAIR_WORDS));

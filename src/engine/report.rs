@@ -25,6 +25,10 @@ pub struct Report {
     pub answered_by_host: u64,
     /// Compute dispatches on the GPU.
     pub dispatches: u64,
+    /// The times that the host waited for the GPU.
+    pub waits: u64,
+    /// The pipelines that were compiled for it. An engine keeps them for later jobs.
+    pub pipelines: u64,
     /// The boxes and the items that a join's queries tested, for the benchmark. A GPU counts them only if asked to.
     #[doc(hidden)]
     pub tested: [u64; 2],
@@ -39,6 +43,8 @@ impl Report {
             stages: Stages::default(),
             answered_by_host: 0,
             dispatches: 0,
+            waits: 0,
+            pipelines: 0,
             tested: [0; 2],
         }
     }
@@ -82,12 +88,14 @@ impl Stages {
 impl serde::Serialize for Report {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         use serde::ser::SerializeStruct;
-        let mut fields = serializer.serialize_struct("Report", 6)?;
+        let mut fields = serializer.serialize_struct("Report", 8)?;
         fields.serialize_field("backend", &self.backend)?;
         fields.serialize_field("adapter", &self.adapter.as_ref().map(|adapter| &adapter.name))?;
         fields.serialize_field("fallback", &self.fallback.as_ref().map(Error::to_string))?;
         fields.serialize_field("answered_by_host", &self.answered_by_host)?;
         fields.serialize_field("dispatches", &self.dispatches)?;
+        fields.serialize_field("waits", &self.waits)?;
+        fields.serialize_field("pipelines", &self.pipelines)?;
         fields.serialize_field("seconds", &self.stages)?;
         fields.end()
     }

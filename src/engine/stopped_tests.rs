@@ -38,7 +38,7 @@ fn the_host_notices_a_workgroup_that_never_signs_off() {
         let text = "#import dispatch\noverride LOST: u32 = 0u;\n\
             @compute @workgroup_size(WORKGROUP) fn main(ids: Ids) { if ids.group.x != LOST { finish(ids); } }";
         kernel.recipe.entry = Text::Generated(text.into());
-        let pending = gpu.submit(None, &mut |plan| plan.add(kernel.clone(), 1000_u32)).unwrap();
+        let pending = gpu.submit(&[], &mut |plan| plan.add(kernel.clone(), 1000_u32)).unwrap();
         crate::Job::new(
             |progress| async move { pending.read(&progress, |stages| &mut stages.traversal).await.map(drop) },
         )
@@ -61,7 +61,9 @@ fn the_counters_have_the_layout_of_their_wgsl_twin() {
     let found: Vec<_> = members.iter().map(|member| (member.name.as_deref().unwrap(), member.offset)).collect();
     assert_eq!(
         found,
-        offsets!(finished, indirect, stopped, dropped, queued, listed, counted, earliest, invalid, tested, stamp)
+        offsets!(
+            finished, indirect, stopped, dropped, queued, listed, counted, earliest, invalid, long_items, tested, stamp
+        )
     );
     assert_eq!(*span as usize, size_of::<Counters>());
 }

@@ -118,7 +118,7 @@ fn {name}_nearest(point: vec3f, within: f32) -> SkewlineFound {{
     return {name}_own_nearest_ask_nearest(point, within);
 }}
 fn {name}_within(point: vec3f, radius: f32) -> SkewlineSearch {{
-    return SkewlineSearch(SkewlineFound(), point, radius, false, vec4u(), vec3u());
+    return SkewlineSearch(SkewlineFound(), point, radius, false, vec3u(), vec3u(), array<vec4u, 3>());
 }}
 fn {name}_next(search: ptr<function, SkewlineSearch>) -> bool {{
     return {name}_own_within_ask_next(search);

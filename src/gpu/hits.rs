@@ -216,7 +216,7 @@ pub(super) fn plan_walks(plan: &mut Plan<'_>, search: &Search<'_>, keeping: &Kee
     search.directions().into_iter().try_for_each(|(reverse, count)| {
         search.plan_walk(
             plan,
-            &Pass { reverse, queries: 0..count, keeping: keeping.clone(), queue_room: count.max(QUEUE_ROOM) },
+            &Pass { reverse, queries: 0..count, keeping: keeping.clone(), queue_room: [count, count.max(QUEUE_ROOM)] },
         )
     })
 }

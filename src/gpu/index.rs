@@ -20,9 +20,7 @@ const SPARE_NODES: u64 = 13;
 /// For the largest capacity, no buffer of an index, of its build or of a join takes more bytes than this for three items.
 const BYTES_FOR_THREE_ITEMS: u64 = 128;
 /// One workgroup makes all the levels that have no more nodes than this.
-const SMALL_LEVEL: u32 = 1 << 10;
-/// The bytes of a sort key above the id.
-const KEY_BYTES: [u32; 5] = [3, 4, 5, 6, 7];
+const SMALL_LEVEL: u32 = 1280;
 /// How many items are measured to find the quantiles of a set.
 const SAMPLES: u32 = 512;
 
@@ -81,6 +79,9 @@ pub(crate) struct DeviceBvh {
     pub vertex_numbers: VertexNumbers,
 }
 
+/// Gives a buffer for a role and of a size.
+pub(crate) type Buffers<'b> = &'b mut dyn FnMut(&'static str, u64) -> Result<Range>;
+
 /// Where the items' groups came from.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Groups {
@@ -131,13 +132,17 @@ impl DeviceBvh {
     }
 
     pub fn new<I: Indexable>(kernels: &Kernels, capacity: u32, flat: bool) -> Result<Self> {
+        Self::in_buffers::<I>(kernels, capacity, flat, &mut |role, size| {
+            kernels.storage(role, size, wgpu::BufferUsages::empty()).map(|buffer| Range::whole(role, &buffer))
+        })
+    }
+
+    /// The same in buffers that need not be new.
+    pub fn in_buffers<I: Indexable>(kernels: &Kernels, capacity: u32, flat: bool, buffer: Buffers<'_>) -> Result<Self> {
         require_at_most("an index", capacity.into(), Self::most_items::<I>(kernels) as u64)?;
         let item_words = stored_words::<I>();
         // The header and the leaves' groups come first.
         let nodes = 2 + u64::from(capacity / 16) + node_count(capacity);
-        let buffer = |role, size| {
-            kernels.storage(role, size, wgpu::BufferUsages::empty()).map(|buffer| Range::whole(role, &buffer))
-        };
         let items = buffer("index items", 16 * u64::from(item_units(item_words)) * u64::from(capacity))?;
         Ok(Self::empty::<I>(Store::Own { nodes: buffer("index", nodes * NODE_BYTES)?, items }, capacity, flat))
     }
@@ -329,19 +334,16 @@ impl DeviceBvh {
 
     /// Returns the sorted keys and the quantiles. Those come from `whole`, which has no gaps where `source` leaves out twins.
     fn plan_order(&self, plan: &mut Plan<'_>, whole: &Source, source: &Source) -> Result<(Range, Range)> {
-        let (samples, (keys, quantiles)) =
-            (plan.scratch("samples", 16 * u64::from(SAMPLES))?, self.order_buffers(plan)?);
-        let sample = self.reading(self.kernel("index/sample"), whole)?.constant("SAMPLES", SAMPLES);
-        plan.add(sample.buffer("samples", samples.clone()), SAMPLES)?;
-        let rank = Kernel::new("index/quantiles").constant("SAMPLES", SAMPLES);
-        plan.add(rank.buffer("samples", samples).buffer("quantiles", quantiles.clone()), SAMPLES)?;
+        let (keys, quantiles) = self.order_buffers(plan)?;
+        let sample = self.reading(self.kernel("index/quantiles"), whole)?.constant("SAMPLES", SAMPLES);
+        plan.add(sample.buffer("quantiles", quantiles.clone()), SAMPLES)?;
         let encode = self
             .reading(self.kernel("index/keys"), source)?
             .constant("SAMPLES", SAMPLES)
             .constant("STRIDE_BITS", (SAMPLES / 16).ilog2());
         let encode = encode.constant("AXES", if source.is_flattened { 2 } else { self.dimensions });
         plan.add(encode.buffer("quantiles", quantiles.clone()).buffer("keys", keys.clone()), self.len)?;
-        Ok((super::sort::plan(plan, keys, &KEY_BYTES, false)?, quantiles))
+        Ok((super::sort::plan_keys(plan, keys)?, quantiles))
     }
 }
 

@@ -3,21 +3,24 @@
 use super::index::{DeviceBvh, Groups, VertexNumbers};
 use super::keep::Keeping;
 use super::plan::{Plan, trimmed};
-use super::tuning::Sizes;
+use super::tuning::{Patience, Sizes};
 use crate::catalog::Terms;
 use crate::error::{Result, require, require_at_most};
 use crate::shader::{Kernel, Range};
 
-// Mesa allows 65,535 loop iterations to each group of up to 16 lanes that run together. These
-// budgets keep the sum of their walks, and of the exact tests of their candidates, below that.
+// A walk with a fixed reach takes these budgets on every adapter, since they share a heavy query out over the device.
 
 /// Steps and candidates for a packet of queries, and for a single one.
-const PACKET_BUDGET: [u32; 2] = [384, 64];
+const PACKET_BUDGET: [u32; 2] = [160, 64];
 const SINGLE_BUDGET: [u32; 2] = [1024, 256];
 /// For a packet whose candidates go through a filter. Its tests have short loops, and it has many candidates.
-const FILTERED_PACKET_BUDGET: [u32; 2] = [768, 160];
-/// The iterations that a walk with a shrinking reach may take, and the steps in each of its batches.
-const SHRINKING_BUDGET: [u32; 2] = [48_000, 24];
+const FILTERED_PACKET_BUDGET: [u32; 2] = [320, 160];
+/// Mesa allows 65,535 iterations to each group of up to 16 lanes that run together. Budgets that follow from this leave room for the rest.
+const MOST_LOOPS: u32 = 48_000;
+/// The least and the most leaves that a query with a shrinking reach looks at in one round, where loops have no limit.
+const ROUND_LEAVES: [u64; 2] = [1 << 13, 1 << 16];
+/// The steps in each batch of such a query.
+const SHRINKING_STEPS: u32 = 24;
 /// The candidates in one of those batches. The reach shrinks only between them.
 pub(super) const SHRINKING_BATCH: u32 = 8;
 /// The batches of a walk that has only one round. If a driver ends its loops sooner, it says so.
@@ -33,8 +36,10 @@ const MOST_TILED_PAIRS: u64 = 1 << 12;
 const QUEUE_ENTRY_BYTES: [u64; 2] = [2 * 16, 2 * 24];
 /// The level of a tile's root: `TILE_LEVEL` in `walk.wgsl`.
 const TILE_LEVEL: u32 = 2;
+/// The most children of a node.
+const SLOTS: u32 = 7;
 /// The last node of a batch can take it past its size by so many leaves.
-const EXTRA_LEAVES: u32 = 6;
+const EXTRA_LEAVES: u32 = SLOTS - 1;
 
 /// Whether the host tests the pairs that the shader is unsure of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -57,15 +62,20 @@ pub(crate) struct Search<'t> {
     pub one_way: bool,
     /// False if the groups are only there to be reduced by.
     pub skips_same_group: bool,
+    /// Whether a pair kernel will compute the results of the pairs that the walk is sure of.
+    pub has_results: bool,
 }
 
-fn in_round(walk: &Kernel, number: u32, rows: u32, fan: u32, splits_queries: bool) -> Kernel {
-    walk.clone()
-        .constant("ROWS", rows)
-        .switch("RESUMED", number > 0)
-        .int("walk.queue", number % 2)
-        .int("walk.fan", fan)
-        .int("walk.splits_queries", splits_queries.into())
+/// Adds the first round of a walk, which fills the queue that is empty.
+fn add_first_round(plan: &mut Plan<'_>, walk: Kernel, invocations: u64) -> Result<()> {
+    let walk = walk.int("walk.queue", 1 - plan.empty_queue).int("walk.fan", 0).int("walk.splits_queries", 0);
+    plan.add(walk, invocations)
+}
+
+/// Adds a round that takes what the one before has left, with `fan` invocations for each task.
+fn add_round(plan: &mut Plan<'_>, walk: Kernel, fan: u32, splits_queries: bool) -> Result<()> {
+    let walk = walk.int("walk.queue", plan.empty_queue).int("walk.fan", fan);
+    plan.add_queued(walk.int("walk.splits_queries", splits_queries.into()), fan)
 }
 
 /// The list of the nearest that each query keeps.
@@ -100,14 +110,14 @@ pub(crate) struct Pass {
     pub reverse: bool,
     pub queries: std::ops::Range<u32>,
     pub keeping: Keeping,
-    /// How many unfinished ranges may wait for a round, which bounds the length of the pass.
-    pub queue_room: u32,
+    /// How many unfinished ranges may wait after the first round and after a later one, which bounds the length of the pass.
+    pub queue_room: [u32; 2],
 }
 
 impl<'t> Search<'t> {
     /// A search in which the shader has the last word.
     pub fn new(terms: &'t Terms, a: &'t DeviceBvh, b: Option<&'t DeviceBvh>) -> Self {
-        Self { terms, a, b, refinement: Refinement::None, one_way: false, skips_same_group: true }
+        Self { terms, a, b, refinement: Refinement::None, one_way: false, skips_same_group: true, has_results: false }
     }
 
     pub fn other(&self) -> &DeviceBvh {
@@ -170,6 +180,7 @@ impl<'t> Search<'t> {
             .attach(queries.attach(kernel, "queries")?, "tree")?
             .switch("HOST_REFINES", self.refinement != Refinement::None)
             .switch("ROUNDED", self.refinement == Refinement::OfRounded)
+            .int("options.has_results", self.has_results.into())
             .switch("SKIP_SAME_GROUP", self.leaves_out_groups())
             // A test of two like items is symmetric, so both directions can share a pipeline.
             .switch("SWAPPED", swapped && queries.bounds_shader != tree.bounds_shader))
@@ -212,41 +223,47 @@ impl<'t> Search<'t> {
 
     pub fn plan_walk(&self, plan: &mut Plan<'_>, pass: &Pass) -> Result<()> {
         let (Sizes { packet, fan, batch, .. }, tiled) = (plan.kernels.sizes, self.is_tiled());
-        // Long exact tests leave room for few candidates, and for no packet.
+        // A query that may be left to the exact signs goes alone, so that its tests are in the order of the leaves.
         let exact_loops = if self.refinement == Refinement::None { self.terms.exact_loops } else { 0 };
-        let most_candidates =
-            SINGLE_BUDGET[1].min(SHRINKING_BUDGET[0] / exact_loops.max(1) / (batch + EXTRA_LEAVES) * batch);
         let packet = if exact_loops > 0 { 1 } else { packet };
+        let most_candidates = match plan.kernels.patience {
+            Patience::Loops => SINGLE_BUDGET[1].min(MOST_LOOPS / exact_loops.max(1) / (batch + EXTRA_LEAVES) * batch),
+            Patience::Tests(_) => SINGLE_BUDGET[1],
+        };
         let packets = (pass.queries.len() as u32).div_ceil(packet);
-        let room = pass.queue_room.min(self.most_queued(plan));
-        let walk = self.walk(plan, pass.reverse, &pass.queries, packets.max(room))?;
+        let (first_room, room) = (packets.min(pass.queue_room[0]), pass.queue_room[1].min(self.most_queued(plan)));
+        let walk = self.walk(plan, pass.reverse, &pass.queries, first_room.max(room))?;
         let walk = pass.keeping.plan(plan, walk.switch("TILED", tiled).constant("BATCH", batch), pass.queries.len())?;
         let packet_budget =
             if walk.recipe.choices.contains_key("filter") { FILTERED_PACKET_BUDGET } else { PACKET_BUDGET };
-        let round = |number: u32, rows: u32, fan: u32| {
+        let round = |rows: u32, room: u32| {
             let [steps, candidates] = if rows == 1 { [SINGLE_BUDGET[0], most_candidates] } else { packet_budget };
-            in_round(&walk, number, rows, fan, number == 1 && packet > 1)
+            walk.clone()
+                .constant("ROWS", rows)
+                .constant("UNROLLED_SLOTS", if rows == 1 { SLOTS } else { 0 })
                 .int("walk.steps", steps)
                 .int("walk.batch_steps", steps)
                 .int("walk.batches", candidates / batch)
-                .int("walk.queue_room", if number == 0 { packets } else { room })
+                .int("walk.queue_room", room)
         };
         let tree = if pass.reverse { self.a } else { self.other() };
-        let mut span = tree.len;
         if tiled {
-            return plan.add(round(0, packet, 1), u64::from(packets) * u64::from(tree.level_len(TILE_LEVEL)));
+            return add_first_round(plan, round(packet, 0), u64::from(packets) * u64::from(tree.level_len(TILE_LEVEL)));
         }
-        plan.add(round(0, packet, 1), packets)?;
-        let mut number = 1;
-        if packet > 1 {
-            plan.add_queued(vec![round(number, 1, packet)], number, packet)?;
-            number += 1;
+        let first = round(packet, first_room);
+        add_first_round(
+            plan,
+            if exact_loops > 0 { first.switch("LEAVES_EXACT", true) } else { first },
+            packets.into(),
+        )?;
+        if packet > 1 || exact_loops > 0 {
+            add_round(plan, round(1, room), packet, true)?;
         }
         // A single query always finishes a range of as many leaves as it may have candidates.
-        // Ending on an even round leaves the queue empty that the next direction starts to fill.
-        while span > most_candidates || number % 2 == 0 || number == 1 {
-            plan.add_queued(vec![round(number, 1, fan)], number % 2, fan)?;
-            (number, span) = (number + 1, span.div_ceil(fan));
+        let mut span = tree.len;
+        while span > most_candidates {
+            add_round(plan, round(1, room), fan, false)?;
+            span = span.div_ceil(fan);
         }
         Ok(())
     }
@@ -274,6 +291,7 @@ impl<'t> Search<'t> {
             .walk(plan, false, &queries, room)?
             .choose("reach", "join/reach/shrinking")
             .choose("keep", "join/keep/nearest")
+            .constant("ROWS", 1)
             .constant("BATCH", SHRINKING_BATCH)
             .constant("K", k)
             .constant("WANTED", wanted)
@@ -281,28 +299,33 @@ impl<'t> Search<'t> {
             .switch("BY_GROUP", by_group)
             .float("shrinking.within", self.terms.reach[0])
             .int("walk.steps", u32::MAX)
-            .int("walk.batch_steps", SHRINKING_BUDGET[1])
+            .int("walk.batch_steps", SHRINKING_STEPS)
             .int("walk.queue_room", count)
             .buffer("neighbours", output);
+        let batches = self.batches_a_round(plan.kernels.patience, k, count);
         if self.a.is_in_place() {
-            let walk = in_round(&walk, 0, 1, 1, false).int("walk.batches", MOST_LONE_BATCHES);
-            return plan.add(walk.int("shrinking.is_last_round", 1).without("queue"), count);
+            let batches = if self.refinement == Refinement::None { MOST_LONE_BATCHES } else { batches };
+            let walk = walk.int("walk.batches", batches).int("shrinking.is_last_round", 1);
+            return add_first_round(plan, walk.without("queue"), count.into());
         }
-        let test_loops = self.terms.test_loops
-            + if self.skips_shared_ends() { EXACT_TEST_LOOPS } else { 0 }
-            + if k > MOST_IN_REGISTERS { k } else { 0 };
-        let batches = SHRINKING_BUDGET[0] / (SHRINKING_BUDGET[1] + (SHRINKING_BATCH + EXTRA_LEAVES) * (test_loops + 2));
         // A batch that is not full has opened so many nodes that such batches are few.
         let last = self.other().len.min(most_leaves) / ((SHRINKING_BATCH - 1) * batches);
-        for number in 0..=last {
-            let round = in_round(&walk, number, 1, 1, false)
-                .int("walk.batches", batches)
-                .int("shrinking.is_last_round", (number == last).into());
-            match number {
-                0 => plan.add(round, count)?,
-                _ => plan.add_queued(vec![round], number % 2, 1)?,
-            }
-        }
-        Ok(())
+        let round = |number: u32| {
+            walk.clone().int("walk.batches", batches).int("shrinking.is_last_round", (number == last).into())
+        };
+        add_first_round(plan, round(0), count.into())?;
+        (1..=last).try_for_each(|number| add_round(plan, round(number), 1, false))
+    }
+
+    /// For `count` queries with lists of `k`.
+    fn batches_a_round(&self, patience: Patience, k: u32, count: u32) -> u32 {
+        let Patience::Tests(tests) = patience else {
+            let test_loops = self.terms.test_loops
+                + if self.skips_shared_ends() { EXACT_TEST_LOOPS } else { 0 }
+                + if k > MOST_IN_REGISTERS { k } else { 0 };
+            return MOST_LOOPS / (SHRINKING_STEPS + (SHRINKING_BATCH + EXTRA_LEAVES) * (test_loops + 2));
+        };
+        let leaves = (tests / u64::from(count)).clamp(ROUND_LEAVES[0], ROUND_LEAVES[1]) as u32;
+        leaves / (SHRINKING_BATCH - 1) / (self.terms.test_loops.max(1) + k / MOST_IN_REGISTERS)
     }
 }

@@ -1,6 +1,7 @@
 //! What is kept between calls on one device: pipelines and working buffers.
 
-use super::tuning::{Sizes, Tuning};
+use super::bind_groups::{BindGroups, Bindings};
+use super::tuning::{Patience, Sizes, Tuning};
 use crate::error::{Error, Result, require_at_most};
 use crate::locked;
 use crate::shader::{Binding, Range, Recipe, Shader};
@@ -12,31 +13,42 @@ use wgpu::BufferUsages;
 /// The pipelines and working buffers of one device. Make one and share it; it is `Sync`.
 ///
 /// Pipelines compile on first use. It installs no error handler or callback on the device.
+///
+/// On hardware it keeps the bind groups of its last 256 calls, which keep up to 256 MiB of their buffers alive.
+/// [`Buffer::destroy`](wgpu::Buffer::destroy) frees one of yours at once.
 #[derive(Debug)]
 pub struct Kernels {
     pub(crate) device: wgpu::Device,
     pub(crate) limits: wgpu::Limits,
     pub(crate) sizes: Sizes,
+    pub(crate) patience: Patience,
     /// Whether walks count the boxes and the items that they test.
     pub(crate) counts_tests: bool,
     programs: Mutex<HashMap<Recipe, Arc<Program>>>,
     scratch: Mutex<HashMap<&'static str, wgpu::Buffer>>,
     /// Mapped buffers that are free to carry a call's parameters.
     pub(super) staging: Arc<Mutex<Vec<wgpu::Buffer>>>,
+    pub(super) bind_groups: Mutex<BindGroups>,
     buffers_created: AtomicU64,
     pub(super) dispatches_recorded: AtomicU64,
 }
 
 /// A composed shader, and its pipeline once a call has been recorded with it.
 #[derive(Debug)]
-pub(super) struct Program {
+pub(crate) struct Program {
     label: String,
     pub shader: Shader,
     pipeline: OnceLock<Pipeline>,
 }
 
+impl Program {
+    pub fn is_compiled(&self) -> bool {
+        self.pipeline.get().is_some()
+    }
+}
+
 #[derive(Debug)]
-pub(super) struct Pipeline {
+pub(crate) struct Pipeline {
     pub compute: wgpu::ComputePipeline,
     pub layout: wgpu::BindGroupLayout,
 }
@@ -63,7 +75,9 @@ impl Kernels {
             device: device.clone(),
             limits: device.limits(),
             sizes: tuning.sizes(),
+            patience: Patience::of(&device.adapter_info()),
             counts_tests: false,
+            bind_groups: Mutex::default(),
             programs: Mutex::default(),
             scratch: Mutex::default(),
             staging: Arc::default(),
@@ -76,9 +90,20 @@ impl Kernels {
     pub fn created(&self) -> Created {
         Created {
             buffers: self.buffers_created.load(Ordering::Relaxed),
-            pipelines: locked(&self.programs).values().filter(|program| program.pipeline.get().is_some()).count()
-                as u64,
+            pipelines: locked(&self.programs).values().filter(|program| program.is_compiled()).count() as u64,
         }
+    }
+
+    /// The kernels and the plans that a card would get, whatever the adapter is. For the benchmark and the tests.
+    #[doc(hidden)]
+    pub fn as_on_a_card(device: &wgpu::Device) -> Self {
+        Self { patience: Patience::OF_A_CARD, ..Self::with_tuning(device, Tuning::Hardware) }
+    }
+
+    /// For the benchmark and the tests.
+    #[doc(hidden)]
+    pub fn bind_groups_made(&self) -> u64 {
+        locked(&self.bind_groups).made
     }
 
     /// For the benchmark and the tests.
@@ -91,7 +116,7 @@ impl Kernels {
     /// The text and its bindings may change in any release; [`wgsl`](crate::wgsl) is the stable part.
     pub fn shaders(&self) -> Vec<String> {
         let programs = locked(&self.programs);
-        let compiled = programs.values().filter(|program| program.pipeline.get().is_some());
+        let compiled = programs.values().filter(|program| program.is_compiled());
         let mut sources: Vec<String> = compiled.map(|program| program.shader.source.clone()).collect();
         sources.sort();
         sources
@@ -146,6 +171,7 @@ impl Kernels {
         locked(&self.programs).clear();
         locked(&self.scratch).clear();
         locked(&self.staging).clear();
+        locked(&self.bind_groups).clear();
     }
 
     pub(super) fn program(&self, recipe: &Recipe) -> Result<Arc<Program>> {
@@ -158,8 +184,13 @@ impl Kernels {
         Ok(locked(&self.programs).entry(recipe.clone()).or_insert(program).clone())
     }
 
-    pub(super) fn pipeline<'p>(&self, program: &'p Program) -> &'p Pipeline {
+    pub(crate) fn pipeline<'p>(&self, program: &'p Program) -> &'p Pipeline {
         program.pipeline.get_or_init(|| self.compile(program))
+    }
+
+    pub(super) fn bind_group(&self, program: &Program, bindings: Bindings) -> wgpu::BindGroup {
+        let keeps = bindings.iter().map(|(buffer, ..)| buffer.size()).sum::<u64>() <= self.sizes.bound_bytes;
+        locked(&self.bind_groups).get(&self.device, &self.pipeline(program).layout, bindings, keeps)
     }
 
     fn compile(&self, Program { label, shader, .. }: &Program) -> Pipeline {
@@ -177,6 +208,12 @@ impl Kernels {
         let entries: Vec<_> = types.zip(0..).map(entry).collect();
         let layout =
             self.device.create_bind_group_layout(&wgpu::BindGroupLayoutDescriptor { label, entries: &entries });
+        let source =
+            wgpu::ShaderModuleDescriptor { label, source: wgpu::ShaderSource::Wgsl(shader.source.as_str().into()) };
+        let checks = wgpu::ShaderRuntimeChecks { force_loop_bounding: false, ..wgpu::ShaderRuntimeChecks::checked() };
+        // SAFETY: every loop of a kernel ends, by a count or a budget that no buffer's contents can raise without limit.
+        // naga's own bound on each can cost a card dearly. All indices are still checked.
+        let module = &unsafe { self.device.create_shader_module_trusted(source, checks) };
         let compute = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label,
             layout: Some(&self.device.create_pipeline_layout(&wgpu::PipelineLayoutDescriptor {
@@ -184,10 +221,7 @@ impl Kernels {
                 bind_group_layouts: &[Some(&layout)],
                 immediate_size: 0,
             })),
-            module: &self.device.create_shader_module(wgpu::ShaderModuleDescriptor {
-                label,
-                source: wgpu::ShaderSource::Wgsl(shader.source.as_str().into()),
-            }),
+            module,
             entry_point: Some("main"),
             // The kernels write their workgroup memory before they read it.
             compilation_options: wgpu::PipelineCompilationOptions {

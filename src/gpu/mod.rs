@@ -32,6 +32,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod bind_groups;
 mod caller;
 mod hits;
 pub(crate) mod index;

@@ -2,9 +2,9 @@
 
 use super::plan::{Plan, trimmed};
 use super::source::{Source, by_width, widest_unit};
-use crate::catalog::PairQuery;
+use crate::catalog::{PairQuery, PairShader};
 use crate::error::{Error, Result, require_length};
-use crate::geometry::{Field, Item, Record};
+use crate::geometry::Item;
 use crate::shader::{Kernel, Range};
 
 /// Which pairs to evaluate.
@@ -14,13 +14,8 @@ pub(crate) enum Pairing {
     InStep,
     /// The same, for items that were rounded from `f64`: undecided pairs are left to the host.
     Rounded,
-    /// The pairs that a join listed, and where their number is.
-    Listed { pairs: Range, count: Range },
-}
-
-/// The 32-bit words of a query's record.
-pub(crate) fn record_words<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>() -> usize {
-    size_of::<Q::Output>() / size_of::<A::Scalar>()
+    /// The pairs that a join listed, and where their number is unless they are all.
+    Listed { pairs: Range, count: Option<Range> },
 }
 
 pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
@@ -34,28 +29,10 @@ pub(crate) fn plan<Q: PairQuery<A, B>, A: Item, B: Item<Scalar = A::Scalar>>(
     if !(1..=Q::GPU_DIMENSIONS).contains(&A::DIMENSIONS) {
         return Err(Error::Unsupported("the shader of this query has fewer dimensions"));
     }
-    let words = record_words::<Q, A, B>() as u32;
-    let shader = PairShader {
-        kernel: query.kernel(),
-        record: record_shader::<Q::Output>(words),
-        words,
-        dimensions: A::DIMENSIONS as u32,
-        has_two_stages: Q::TWO_STAGES,
-    };
-    plan_shader(plan, shader, [a, b], pairing, output)
+    plan_shader(plan, PairShader::of::<Q, A, B>(query), [a, b], pairing, output)
 }
 
-/// A query's part in its kernel.
-struct PairShader {
-    kernel: Kernel,
-    /// The WGSL that stores a result, and the words that one takes.
-    record: String,
-    words: u32,
-    dimensions: u32,
-    has_two_stages: bool,
-}
-
-fn plan_shader(
+pub(crate) fn plan_shader(
     plan: &mut Plan<'_>,
     shader: PairShader,
     [a, b]: [&Source; 2],
@@ -72,7 +49,7 @@ fn plan_shader(
         .max(plan.workgroup);
     let rounded = matches!(pairing, Pairing::Rounded);
     let (count, listed, listed_count) = match pairing {
-        Pairing::Listed { pairs, count } => ((pairs.size / 8) as u32, Some(pairs), Some(count)),
+        Pairing::Listed { pairs, count } => ((pairs.size / 8) as u32, Some(pairs), count),
         _ => require_length("b", b.len()? as usize, a.len()? as usize).and(a.len()).map(|len| (len, None, None))?,
     };
     let words = shader.words;
@@ -103,23 +80,7 @@ fn plan_shader(
     };
     plan.add(kernel.clone().switch("EXACT", false).switch("QUEUES", two_stages), count)?;
     if two_stages && count > 0 {
-        plan.add_queued(vec![kernel.switch("EXACT", true).switch("QUEUES", false)], 0, 1)?;
+        plan.add_queued(kernel.switch("EXACT", true).switch("QUEUES", false), 1)?;
     }
     Ok(())
-}
-
-/// The WGSL that lays an `Answer` out as the record `R`, by matching the names of their fields.
-fn record_shader<R: Record>(words: u32) -> String {
-    let mut values = Vec::new();
-    for &Field { name, words, is_vector, .. } in R::FIELDS {
-        values.extend((0..words).map(|axis| match name {
-            "spare" => "0u".into(),
-            _ if is_vector => format!("bitcast<u32>(answer.{name}[{axis}])"),
-            _ => format!("bitcast<u32>(answer.{name})"),
-        }));
-    }
-    format!(
-        "override RECORD_WORDS: u32 = {words}u;\nfn record_words(answer: Answer) -> array<u32, RECORD_WORDS> {{\n    return array({});\n}}",
-        values.join(", ")
-    )
 }

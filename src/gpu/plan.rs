@@ -23,6 +23,7 @@ pub(crate) struct Counters {
     pub counted: [u32; 2],
     pub earliest: u32,
     pub invalid: u32,
+    pub long_items: u32,
     pub tested: [u32; 2],
     pub stamp: u32,
 }
@@ -50,6 +51,8 @@ pub(crate) struct Plan<'k> {
     pub stamp: u32,
     /// The size of the workgroups of the steps that are added next.
     pub workgroup: u32,
+    /// Which of the two queues the next step may fill.
+    pub empty_queue: u32,
 }
 
 impl<'k> Plan<'k> {
@@ -68,6 +71,7 @@ impl<'k> Plan<'k> {
             expected: 0,
             stamp: 0,
             workgroup: kernels.sizes.workgroup,
+            empty_queue: 0,
         })
     }
 
@@ -105,18 +109,20 @@ impl<'k> Plan<'k> {
         Ok(())
     }
 
-    /// Runs each kernel with `fan` invocations for each entry of one of the two queues, and empties the other.
-    pub fn add_queued(&mut self, kernels: Vec<Kernel>, queue: u32, fan: u32) -> Result<()> {
-        if kernels.is_empty() {
-            return Ok(());
-        }
+    /// Runs a kernel with `fan` invocations for each entry of the queue that has just been filled, and empties the other.
+    pub fn add_queued(&mut self, kernel: Kernel, fan: u32) -> Result<()> {
         let sizing = Kernel::new("size_dispatch")
-            .int("sizing.queue", queue)
+            .int("sizing.queue", self.empty_queue)
             .int("sizing.fan", fan)
-            .int("sizing.uses", kernels.len() as u32)
             .int("sizing.groups_a_row", self.indirect_width());
+        self.empty_queue = 1 - self.empty_queue;
         self.add(sizing.buffer("arguments", self.arguments.clone()), 1_u32)?;
-        kernels.into_iter().try_for_each(|kernel| self.push(kernel, None))
+        self.push(kernel, None)
+    }
+
+    /// The programs of its steps that have no pipeline yet.
+    pub fn uncompiled(&self) -> impl Iterator<Item = &Arc<Program>> {
+        self.steps.iter().map(|step| &step.program).filter(|program| !program.is_compiled())
     }
 
     fn push(&mut self, kernel: Kernel, groups: Option<[u32; 2]>) -> Result<()> {
@@ -232,34 +238,17 @@ impl<'k> Plan<'k> {
         );
 
         kernels.dispatches_recorded.fetch_add(self.dispatches(), Ordering::Relaxed);
+        locked(&kernels.bind_groups).begin_call(kernels.sizes.bound_bytes);
         let label = format!("skewline {label}");
         let mut pass =
             encoder.begin_compute_pass(&wgpu::ComputePassDescriptor { label: Some(&label), timestamp_writes });
         for step in &self.steps {
-            let pipeline = kernels.pipeline(&step.program);
             let ranges = step.arguments.iter().map(|argument| match argument {
-                Argument::Block(block) => (&uniforms, offsets[&block[..]], BLOCK_BYTES),
-                Argument::Buffer { range, .. } => (&range.buffer, range.offset, range.size),
+                Argument::Block(block) => (uniforms.clone(), offsets[&block[..]], BLOCK_BYTES),
+                Argument::Buffer { range, .. } => (range.buffer.clone(), range.offset, range.size),
             });
-            let entry = |((buffer, offset, size), binding)| wgpu::BindGroupEntry {
-                binding,
-                resource: wgpu::BindingResource::Buffer(wgpu::BufferBinding {
-                    buffer,
-                    offset,
-                    size: wgpu::BufferSize::new(size),
-                }),
-            };
-            let entries: Vec<_> = ranges.zip(0..).map(entry).collect();
-            pass.set_pipeline(&pipeline.compute);
-            pass.set_bind_group(
-                0,
-                &kernels.device.create_bind_group(&wgpu::BindGroupDescriptor {
-                    label: Some(&label),
-                    layout: &pipeline.layout,
-                    entries: &entries,
-                }),
-                &[],
-            );
+            pass.set_pipeline(&kernels.pipeline(&step.program).compute);
+            pass.set_bind_group(0, &kernels.bind_group(&step.program, ranges.collect()), &[]);
             match step.groups {
                 Some([x, y]) => pass.dispatch_workgroups(x, y, 1),
                 None => pass.dispatch_workgroups_indirect(&self.arguments.buffer, 0),

@@ -76,7 +76,7 @@ impl<'a> Recorder<'a> {
         hits: &Hits,
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
-        let pairing = Pairing::Listed { pairs: hits.pair_range(), count: hits.stored_count() };
+        let pairing = Pairing::Listed { pairs: hits.pair_range(), count: Some(hits.stored_count()) };
         self.run("pairs at hits", |plan| {
             super::pairs::plan(plan, &query, [&a.source, &b.source], pairing, Range::of("output", output))
         })

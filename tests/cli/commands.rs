@@ -223,14 +223,15 @@ fn the_kernels_for_hardware_can_be_forced() {
 }
 
 #[test]
-fn the_speed_check_prints_a_table_of_every_join() {
+fn the_speed_check_prints_a_table_of_every_join_and_kernel() {
     let desk = Desk::new();
     let outcome = desk.run("check --speed");
     assert!(outcome.status == Some(0) && outcome.out.contains("- gpu, "), "{outcome:?}");
-    for join in ["near, 3D", "cross, 2D", "conflicts, 3D", "4 nearest, 3D"] {
+    for join in ["near, 3D", "cross, 2D", "conflicts, 3D", "4 nearest, 3D", "cast at faces"] {
         let row = outcome.out.lines().find_map(|line| line.strip_prefix(&format!("| {join} | 16384 | "))).expect(join);
         let numbers: Vec<f64> = row.trim_end_matches(" |").split(" | ").map(|cell| cell.parse().unwrap()).collect();
-        assert!(numbers.len() == 5 && numbers[0] > 1000.0, "{row}");
+        assert!(numbers.len() == 11 && numbers[0] > 1000.0 && numbers[9] >= 1.0, "{row}");
     }
+    assert!(outcome.out.contains("| 48 + 64 |") && outcome.out.contains("\n| moving edges | "));
     desk.run("check --speed --backend cpu").fails(2, "needs --backend gpu");
 }

@@ -221,6 +221,31 @@ fn a_polygon_is_its_smaller_side_round_a_pole_and_across_180() {
 }
 
 #[test]
+fn the_nearest_across_the_earth_is_found_without_measuring_all() {
+    let mut rng = Rng::with_seed(seed());
+    let mut region = |count: usize, [east, north]: [f64; 2]| {
+        Vec::from_iter((0..count).map(|_| [east + 3.0 * rng.f64(), north + 3.0 * rng.f64()]))
+    };
+    let (spain, quite_far, opposite) =
+        (region(8000, [-5.0, 39.0]), region(12, [100.0, 0.0]), region(12, [174.0, -42.0]));
+    for asking in [quite_far, opposite] {
+        let layers = [&asking, &spain].map(|points| Features::points(points));
+        let (found, report) = engine(Backend::Cpu)
+            .join_features(KNearest::new(1), &layers[0], &layers[1])
+            .on_earth(Edges::Geodesic)
+            .positions()
+            .with_report()
+            .run()
+            .unwrap();
+        for ([_, nearest], &point) in found.into_iter().zip(&asking) {
+            let least = spain.iter().map(|&other| metres(point, other)).fold(f64::INFINITY, f64::min);
+            assert!(metres(point, spain[nearest as usize]) <= least + 1e-3);
+        }
+        assert!(report.tested[1] < 12 * 800, "{report:?}");
+    }
+}
+
+#[test]
 fn lengths_are_on_the_ground() {
     let (point, line) =
         (Features::points(&[[20.0, 61.0]]), Features::lines(&[[0.0, 0.0], [0.0, 60.0], [40.0, 60.0]], &[0, 3]));

@@ -6,6 +6,7 @@ mod support;
 mod batching;
 mod bodies;
 mod caller;
+mod card;
 mod collide;
 mod collide_meshes;
 mod drivers;

@@ -112,7 +112,7 @@ fn a_refit_notices_that_copies_have_parted() -> skewline::Result<()> {
     let (mut index, output) = (Index::<Segment2>::new(&rig.kernels, 5000)?, rig.room_for::<Neighbour>(1));
     rig.frame(|encoder| rig.kernels.record(encoder).build(&mut index, Input::new(rig.upload(&lines).slice(..))))?;
     for moved in [4999, 3000, 1023, 1024, 2] {
-        lines.fill(lines[0]);
+        lines.fill(Segment::new([0.0, 0.0], [1.0, 0.0]));
         lines[moved].end[1] = 0.5;
         rig.frame(|encoder| {
             rig.kernels.record(encoder).refit(&mut index, Input::new(rig.upload(&lines).slice(..)))?;

@@ -37,7 +37,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/status", "recorded_joins::an_index_whose", changed("is_built(a, closing.a_leaves) && is_built(b, closing.b_leaves)", "true")),
     ("join/safe_step", "collide_meshes::lines", changed(" && invalid == 0u", "")),
     ("index/header", "recorded_joins::an_index_whose", changed("!is_refit ||", "true ||")),
-    ("index/nodes", "trees::a_tree_of_any", changed("slot < end", "slot + 1u < end")),
+    ("index/nodes", "trees::a_tree_of_any", changed("slot < end; slot++) {\n        let child", "slot + 1u < end; slot++) {\n        let child")),
     ("index/nodes", "trees::a_refit", changed("copies & (copies >> 2u) & (copies >> 4u);", "copies & (copies >> 2u);")),
     ("index/summary", "margins::segments_at", changed("box.low * density - GRID_MARGIN", "box.low * density + 0.5")),
     ("index/summary", "margins::segments_at", changed("GRID_MARGIN)) + 1", "GRID_MARGIN))")),

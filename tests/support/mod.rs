@@ -2,6 +2,7 @@
 #![allow(dead_code, reason = "each binary uses a part")]
 
 pub mod caller;
+pub mod card;
 pub mod contacts;
 pub mod every_shader;
 pub mod exact;

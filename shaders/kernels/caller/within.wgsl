@@ -2,6 +2,17 @@
 
 #import caller/ask
 
+// The candidates of twelve nodes, the newest first. Walking that far at once keeps neighbouring invocations in step.
+alias Untested = array<vec4u, 3>;
+
+fn pushed(old: Untested, word: u32) -> Untested {
+    return Untested(vec4u(word, old[0].xyz), vec4u(old[0].w, old[1].xyz), vec4u(old[1].w, old[2].xyz));
+}
+
+fn popped(old: Untested) -> Untested {
+    return Untested(vec4u(old[0].yzw, old[1].x), vec4u(old[1].yzw, old[2].x), vec4u(old[2].yzw, 0u));
+}
+
 fn ask_next(asked: ptr<function, SkewlineSearch>) -> bool {
     let is_valid = prepare((*asked).point, (*asked).point, (*asked).radius);
     options.within = (*asked).radius;
@@ -11,18 +22,27 @@ fn ask_next(asked: ptr<function, SkewlineSearch>) -> bool {
     let path = (*asked).path;
     let level = select(tree.top, path.x, (*asked).has_begun);
     var task = Task(0u, 1u, 0u, select(0u, tree.leaves, is_valid), Trail(level, path.y, path.z, (*asked).waiting));
-    var pairs = Candidates(path.w, 0u, 0u);
+    var untested = (*asked).untested;
     make_probes(task);
-    while (has_pairs(pairs) || !is_done(task)) && best_rank.x == NOBODY.x {
-        while !has_pairs(pairs) && !is_done(task) {
-            pairs = open_node(&task);
+    while (untested[0].x != 0u || !is_done(task)) && best_rank.x == NOBODY.x {
+        let has_none = untested[0].x == 0u;
+        while has_none && untested[2].w == 0u && !is_done(task) {
+            let pairs = open_node(&task);
+            if has_pairs(pairs) {
+                untested = pushed(untested, pairs.x);
+            }
         }
-        if has_pairs(pairs) {
-            pairs = test_first(0u, pairs);
+        if untested[0].x != 0u {
+            let rest = test_first(0u, Candidates(untested[0].x, 0u, 0u));
+            untested[0].x = rest.x;
+            if !has_pairs(rest) {
+                untested = popped(untested);
+            }
         }
     }
     (*asked).has_begun = true;
-    (*asked).path = vec4u(task.trail.level, task.trail.digits, task.trail.carries, pairs.x);
+    (*asked).untested = untested;
+    (*asked).path = vec3u(task.trail.level, task.trail.digits, task.trail.carries);
     (*asked).waiting = task.trail.waiting;
     (*asked).found = outcome_of_search(is_valid);
     return (*asked).found.kind == SKEWLINE_FOUND_ITEM;

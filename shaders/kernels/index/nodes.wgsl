@@ -70,30 +70,27 @@ fn summary_of(level: u32, number: u32) -> Summary {
     return Summary(Box(bitcast<vec3f>(low.xyz), bitcast<vec3f>(high.xyz)), low.w, high.w & ID_MASK);
 }
 
+// Its loops are not unrolled, since a driver would take seconds to compile so many loads.
 fn make_node(level: u32, number: u32) {
     // The deepest cut of this block and of the next, each above 7 less its slot, so that the first of equals wins.
     var cuts = vec2u();
     // Two bits for each block below, from the one before the first slot on.
-    var copies = block_of(level - 1u, 4u * number - 1u).copies;
-    #unroll
-    for (var slot = 0u; slot < 8u; slot++) {
-        let block = block_of(level - 1u, 4u * number + slot);
-        cuts[slot / 4u] = max(cuts[slot / 4u], (block.deepest_cut << 3u) | (7u - slot));
-        copies |= block.copies << (2u * slot + 2u);
+    var copies = 0u;
+    for (var at = 0u; at <= 8u; at++) {
+        let block = block_of(level - 1u, 4u * number + at - 1u);
+        cuts = max(cuts, select(vec2u(), vec2u((block.deepest_cut << 3u) | (8u - at)), vec2(at != 0u && at <= 4u, at > 4u)));
+        copies |= block.copies << (2u * at);
     }
     let first = select(7u - (cuts.x & 7u), 0u, number == 0u);
     let is_last = number + 1u == level_len(own.leaves, level);
     let end = select(7u - (cuts.y & 7u), level_len(own.leaves, level - 1u) - 4u * number, is_last);
 
-    var children: array<Summary, SLOTS>;
+    var boxes: array<Box, SLOTS>;
     var whole = nothing();
-    #unroll
-    for (var slot = 0u; slot < 7u; slot++) {
-        children[slot] = nothing();
-        if first <= slot && slot < end {
-            children[slot] = summary_of(level - 1u, 4u * number + slot);
-        }
-        whole = merged(whole, children[slot]);
+    for (var slot = first; slot < end; slot++) {
+        let child = summary_of(level - 1u, 4u * number + slot);
+        boxes[slot] = child.box;
+        whole = merged(whole, child);
     }
 
     let grids = grids_over(whole.box);
@@ -102,12 +99,15 @@ fn make_node(level: u32, number: u32) {
     let follows_copies = copies & (copies >> 2u) & (copies >> 4u);
     var sides: array<vec3u, 4>;
     var spare = 0u;
-    #unroll
-    for (var slot = 0u; slot < 7u; slot++) {
-        let lines = lines_round(grids, children[slot].box);
-        let shift = vec3u(8u * (slot % 4u));
-        sides[slot / 4u] |= select(vec3u(lines[0] - first_lines), vec3u(), is_empty(children[slot])) << shift;
-        sides[slot / 4u + 2u] |= select(vec3u(lines[1] - first_lines), vec3u(), is_empty(children[slot])) << shift;
+    for (var slot = first; slot < end; slot++) {
+        let box = boxes[slot];
+        let lines = lines_round(grids, box);
+        let place = select(1u << (8u * (slot % 4u)), 0u, box.low.x > box.high.x);
+        let halves = select(vec2u(place, 0u), vec2u(0u, place), slot >= 4u);
+        sides[0] |= vec3u(lines[0] - first_lines) * halves.x;
+        sides[1] |= vec3u(lines[0] - first_lines) * halves.y;
+        sides[2] |= vec3u(lines[1] - first_lines) * halves.x;
+        sides[3] |= vec3u(lines[1] - first_lines) * halves.y;
         spare |= select(0u, 1u << slot, ((follows_copies >> (2u * slot)) & 3u) != 0u);
     }
     sides[1] |= vec3u(whole.least_id, whole.least_id >> 16u, 0u) << vec3u(24u);

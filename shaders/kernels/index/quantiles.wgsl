@@ -1,12 +1,22 @@
-// Sorts each of the samples' four components by counting the smaller ones.
+// Measures SAMPLES items spread over the input, and sorts each of their four components by counting the smaller ones.
+// Every workgroup measures them all, which is quicker than a dispatch for that.
 
 #import dispatch
+#import index/source
 
 override SAMPLES: u32 = 512u;
 
-var<storage, read> samples: array<vec4f>;
 // The sorted x, y, z and extents, one after the other.
 var<storage, read_write> quantiles: array<f32>;
+
+var<workgroup> samples: array<vec4f, SAMPLES>;
+
+fn sample(number: u32) -> vec4f {
+    // The jitter keeps a pattern in the input's order from aliasing.
+    let jitter = f32((number * GOLDEN) >> 16u) * 0x1p-16f;
+    let count = max(min(input.items, input.used), 1u);
+    return centre_and_extent(read_item(min(u32((f32(number) + jitter) / f32(SAMPLES) * f32(count)), count - 1u)));
+}
 
 fn run(invocation: u32) {
     if invocation >= SAMPLES {
@@ -25,6 +35,10 @@ fn run(invocation: u32) {
 
 @compute @workgroup_size(WORKGROUP)
 fn main(ids: Ids) {
+    for (var number = ids.lane; number < SAMPLES; number += WORKGROUP) {
+        samples[number] = sample(number);
+    }
+    workgroupBarrier();
     run(invocation_number(ids));
     finish(ids);
 }

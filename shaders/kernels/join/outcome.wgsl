@@ -7,6 +7,8 @@
 override HOST_REFINES: bool = true;
 // Whether the host rounded the items from f64, so that each coordinate may be off by half an ulp.
 override ROUNDED: bool = false;
+// Whether a later dispatch has the exact signs. This one then needs no registers for them, and leaves that the rest of any walk that is unsure.
+override LEAVES_EXACT: bool = false;
 
 const NO: u32 = 0u;
 const YES: u32 = 1u;
@@ -31,7 +33,7 @@ fn magnitude(item: Item) -> f32 {
     return skewline_largest(max(max(abs(vector(item, 0u)), abs(vector(item, 1u))), abs(vector(item, 2u))));
 }
 
-// How far off the coordinates of two rounded items can be from each other.
+// How far off the coordinates of two items can be from each other, after any rounding.
 fn slop_of(a: Item, b: Item) -> f32 {
-    return SKEWLINE_EPSILON * max(magnitude(a), magnitude(b));
+    return select(0.0, SKEWLINE_EPSILON * max(magnitude(a), magnitude(b)), ROUNDED);
 }

@@ -16,6 +16,9 @@
 // Supplies `has_enough`, `is_decided`, `keep` and `finish_keeping`.
 #import keep = join/keep/pairs
 
+// 7, or 0 for a packet, whose tests of all slots would take a driver seconds to compile.
+override UNROLLED_SLOTS: u32 = 7u;
+
 struct Walk {
     first_query: u32,
     end_query: u32,
@@ -37,7 +40,7 @@ struct Walk {
     queue: u32,
     queue_capacity: u32,
     queue_room: u32,
-    // How many invocations share a queued task, and whether they split its queries or its leaves.
+    // How many invocations share a queued task, and whether they split its queries or its leaves. In the first round it is 0.
     fan: u32,
     splits_queries: u32,
 }
@@ -46,6 +49,8 @@ var<uniform> walk: Walk;
 
 // The boxes and the items that have been tested. Only the benchmark reads them.
 var<private> tested: vec2u;
+// One more than the place of the first leaf that was left to a later dispatch, or 0.
+var<private> left_from: u32;
 var<private> probes: array<Probe, ROWS>;
 var<private> askers: array<Item, ROWS>;
 
@@ -99,7 +104,15 @@ fn asker(first_query: u32, row: u32) -> Item {
     if IN_WORKGROUP {
         return queries_item(first_query + row);
     }
-    return askers[row];
+    // An index chosen at run time would put them in memory, and Mesa takes seconds to compile that.
+    var item = askers[0];
+    #unroll
+    for (var own = 0u; own < ROWS; own++) {
+        if own == row {
+            item = askers[own];
+        }
+    }
+    return item;
 }
 
 // Drops the pairs that the filter rules out, and returns how many entries are left.
@@ -139,9 +152,11 @@ fn test_first(first_query: u32, pairs: Candidates) -> Candidates {
     let turned = !SHRINKS && (walk.reverse != 0u || (walk.is_self != 0u && found.id < query.id));
     let ids = select(vec2u(query.id, found.id), vec2u(found.id, query.id), turned);
     let groups = select(vec2u(query.group, found.group), vec2u(found.group, query.group), turned);
-    if !is_decided(groups) {
+    if !is_decided(groups) && left_from == 0u {
         let outcome = test_pair(query, found);
-        if outcome.verdict != NO {
+        if LEAVES_EXACT && outcome.verdict == UNSURE {
+            left_from = leaf_place(pairs, pair.y) + 1u;
+        } else if outcome.verdict != NO {
             keep(ids, groups, outcome);
         }
     }
@@ -188,27 +203,43 @@ fn own_slots(number: u32, place: u32) -> u32 {
     return select(0u, own, walk.is_self != 0u);
 }
 
+// What the queries reach of a node's children so far.
+struct Reached {
+    slots: array<u32, ROWS>,
+    // A bit for each slot that has a child, reached or not.
+    children: u32,
+    // The least four.
+    keys: vec4u,
+}
+
+fn with_slot(so_far: Reached, node: Node, slot: u32) -> Reached {
+    let box = child_box(node, slot);
+    var slots = so_far.slots;
+    var least = SKEWLINE_FAR;
+    #unroll
+    for (var row = 0u; row < ROWS; row++) {
+        let gap = gap_within(probes[row], box, grid_box(node));
+        slots[row] |= select(0u, 1u << slot, gap < SKEWLINE_FAR);
+        least = min(least, gap);
+    }
+    let key = select(NO_KEY, (bitcast<u32>(least) & 0x7ffffff8u) | slot, has_child(node, slot));
+    return Reached(slots, so_far.children | select(0u, 1u << slot, has_child(node, slot)), with_key(so_far.keys, key));
+}
+
 // Opens the next node of a task. If its children are leaves, it returns their pairs.
 fn open_node(task: ptr<function, Task>) -> Candidates {
     let level = (*task).trail.level;
     let number = node_number((*task).trail);
     let node = tree_node(level, number);
-    var reached: array<u32, ROWS>;
-    var keys = vec4u(NO_KEY);
-    var children = 0u;
+    var found = Reached(array<u32, ROWS>(), 0u, vec4u(NO_KEY));
     #unroll
-    for (var slot = 0u; slot < 7u; slot++) {
-        let box = child_box(node, slot);
-        var least = SKEWLINE_FAR;
-        #unroll
-        for (var row = 0u; row < ROWS; row++) {
-            let gap = gap_within(probes[row], box, grid_box(node));
-            reached[row] |= select(0u, 1u << slot, gap < SKEWLINE_FAR);
-            least = min(least, gap);
-        }
-        children |= select(0u, 1u << slot, has_child(node, slot));
-        keys = with_key(keys, select(NO_KEY, (bitcast<u32>(least) & 0x7ffffff8u) | slot, has_child(node, slot)));
+    for (var slot = 0u; slot < UNROLLED_SLOTS; slot++) {
+        found = with_slot(found, node, slot);
     }
+    for (var slot = UNROLLED_SLOTS; slot < SLOTS; slot++) {
+        found = with_slot(found, node, slot);
+    }
+    var children = found.children;
     tested.x += countOneBits(children) * (*task).rows;
     if !SHRINKS {
         children &= slots_in_range(*task, number);
@@ -223,7 +254,7 @@ fn open_node(task: ptr<function, Task>) -> Candidates {
     var entered = 0u;
     #unroll
     for (var row = 0u; row < ROWS; row++) {
-        var slots = select(0u, reached[row] & children & useful_slots(node, level), row < (*task).rows);
+        var slots = select(0u, found.slots[row] & children & useful_slots(node, level), row < (*task).rows);
         if SKIP_SAME_GROUP && askers[row].group != MIXED {
             let own = vec4u(askers[row].group);
             slots &= ~dot(vec4u(groups[0] == own) + 16u * vec4u(groups[1] == own), vec4u(1u, 2u, 4u, 8u));
@@ -231,7 +262,7 @@ fn open_node(task: ptr<function, Task>) -> Candidates {
         pairs |= of_row(row, select(0u, slots & ~own_slots(number, (*task).query + row), has_leaves));
         entered |= select(slots, 0u, has_leaves);
     }
-    (*task).trail = advance((*task).trail, entered, keys, reach_bits(), SHRINKS);
+    (*task).trail = advance((*task).trail, entered, found.keys, reach_bits(), SHRINKS);
     if !SHRINKS && has_leaves {
         (*task).start = max((*task).start, 4u * number + firstLeadingBit(2u * children + 1u));
     }
@@ -248,7 +279,7 @@ fn search(lane: u32, whole: Task, is_fresh: bool) -> Task {
     var task = start_rows(whole, is_fresh);
     make_probes(task);
     var steps = 0u;
-    for (var batch = 0u; batch < walk.batches && steps < walk.steps && !is_done(task); batch++) {
+    for (var batch = 0u; batch < walk.batches && steps < walk.steps && !is_done(task) && left_from == 0u; batch++) {
         // Making a probe again frees its registers during the tests.
         if IN_WORKGROUP {
             make_probes(task);
@@ -260,7 +291,7 @@ fn search(lane: u32, whole: Task, is_fresh: bool) -> Task {
         let last_step = min(steps + walk.batch_steps, walk.steps);
         // Collecting first keeps the lanes together: all walk, and then all test.
         var count = 0u;
-        for (var leaves = 0u; leaves < BATCH && steps < last_step && !is_done(task); steps++) {
+        for (var leaves = 0u; leaves < BATCH && count < BATCH_NODES && steps < last_step && !is_done(task); steps++) {
             let pairs = open_node(&task);
             set_candidates(lane, count, pairs);
             count += u32(has_pairs(pairs));
@@ -272,5 +303,8 @@ fn search(lane: u32, whole: Task, is_fresh: bool) -> Task {
         test_batch(lane, task.query, count);
     }
     finish_keeping();
+    if left_from != 0u {
+        return Task(task.query, task.rows, left_from - 1u, task.end, trail_from(tree.top, 0u));
+    }
     return task;
 }

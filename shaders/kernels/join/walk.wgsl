@@ -7,9 +7,6 @@
 #import dispatch
 #import join/search
 
-// Whether the work comes from the queue.
-override RESUMED: bool = false;
-
 // Whether each invocation takes only one small subtree, as suits sets that are small or in no order.
 override TILED: bool = false;
 override COUNTS_TESTS: bool = false;
@@ -41,6 +38,9 @@ fn first_task(invocation: u32) -> Task {
         end_query = min(end_query, long_count(queries_header(), tree_header(), queries.leaves));
     } else if walk.one_way == 0u {
         task.start = long_count(tree_header(), queries_header(), tree.leaves);
+        if invocation == 0u {
+            atomicStore(&counters.long_items, task.start);
+        }
     }
     task.rows = min(ROWS, max(end_query, task.query) - task.query);
     return task;
@@ -88,8 +88,9 @@ fn defer(task: Task) {
 }
 
 fn run(lane: u32, invocation: u32) {
+    let is_resumed = walk.fan != 0u;
     var task: Task;
-    if RESUMED {
+    if is_resumed {
         task = queued_task(invocation);
     } else {
         task = first_task(invocation);
@@ -98,7 +99,7 @@ fn run(lane: u32, invocation: u32) {
         return;
     }
     task.start = max(task.start, select(0u, task.query + 1u, walk.is_self != 0u && !SHRINKS));
-    task = search(lane, task, !RESUMED);
+    task = search(lane, task, !is_resumed);
     if finish_rows(task) && !is_done(task) {
         defer(task);
     }

@@ -1,11 +1,10 @@
-// One digit of a stable radix sort, for software adapters. Each invocation owns a run of RUN records:
+// One digit of a stable radix sort, for software adapters. Each invocation owns a run of records:
 // it counts their digits, and after a scan of all counts it moves them. There are no barriers, which
 // are costly where one thread runs a whole workgroup.
 
 #import dispatch
 #import sort/digit
 
-override RUN: u32 = 1000u;
 // False while counting, true while moving.
 override MOVE: bool = true;
 
@@ -14,17 +13,18 @@ var<storage, read_write> sorted: array<vec2u>;
 var<storage, read_write> table: array<u32>;
 
 fn run(invocation: u32) {
-    if invocation >= radix.runs {
+    let runs = run_count();
+    if invocation >= runs {
         return;
     }
     var places: array<u32, DIGITS>;
     if MOVE {
         for (var d = 0u; d < DIGITS; d++) {
-            places[d] = table[d * radix.runs + invocation];
+            places[d] = table[d * runs + invocation];
         }
     }
-    let end = min((invocation + 1u) * RUN, record_count());
-    for (var i = invocation * RUN; i < end; i++) {
+    let end = min((invocation + 1u) * radix.run, record_count());
+    for (var i = invocation * radix.run; i < end; i++) {
         let record = unsorted[i];
         let d = digit(record);
         let place = places[d];
@@ -35,7 +35,7 @@ fn run(invocation: u32) {
     }
     if !MOVE {
         for (var d = 0u; d < DIGITS; d++) {
-            table[d * radix.runs + invocation] = places[d];
+            table[d * runs + invocation] = places[d];
         }
     }
 }

@@ -11,11 +11,11 @@ use crate::catalog::Terms;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::{Pair, by_row, sorted};
 use crate::cpu::ranking::Wanted;
-use crate::engine::Engine;
 use crate::engine::job::{Boxed, Progress};
 use crate::engine::probe::Unit;
 use crate::engine::rates::Work;
 use crate::engine::route::{Route, Stopwatch};
+use crate::engine::{Backend, Engine};
 use crate::error::Result;
 use crate::geometry::MAX_COORDINATE;
 use crate::geometry::vector::length;
@@ -94,6 +94,12 @@ impl<'f> Finder<'f> {
     /// Whether it is a threshold join on the GPU.
     pub fn walks_on_gpu(&self) -> bool {
         self.is_on_gpu() && self.terms.nearest.is_none()
+    }
+
+    /// A card's results differ from the host's in their last bits. `Auto` may choose either, and must give the same on every run.
+    pub fn may_compute_on_device(&self) -> bool {
+        let is_hardware = self.device.as_ref().is_some_and(|device| device.gpu.kernels.sizes.uses_workgroup_memory);
+        is_hardware && self.engine.settings.backend == Backend::Gpu
     }
 
     pub fn all_rows(&self) -> Range<usize> {

@@ -1,7 +1,9 @@
 //! What a join keeps of its hits. The walks on the host feed these from every thread, and the GPU's
 //! walk does the same work in `shaders/kernels/join/keep/` before anything is read back.
 
+use crate::catalog::PairShader;
 use crate::cpu::pair::Pair;
+use crate::error::Result;
 use crate::geometry::vector::lesser;
 use crate::gpu::keep::{Keep, UNSURE_BIT};
 use crate::locked;
@@ -36,6 +38,16 @@ pub(crate) trait Keeper: Sync {
     /// Whether it tests pairs itself, so that a search may pass it those that it is unsure of.
     fn takes_unsure(&self) -> bool {
         false
+    }
+
+    /// The kernel that a GPU may compute its hits' results with.
+    fn result_shader(&self) -> Option<&PairShader> {
+        None
+    }
+
+    /// Takes all the listed pairs in their order, and that kernel's records of them. It gives how many it had to compute itself.
+    fn take_results(&self, _listed: &[[u32; 2]], _records: &[u32]) -> Result<usize> {
+        Ok(0)
     }
 
     /// Whether more hits would change nothing.

@@ -1,10 +1,14 @@
 //! The pairs that walks have listed on the device, and that the host has yet to read.
 
-use crate::engine::device::{Gpu, Lease, Pending};
-use crate::engine::job::Progress;
+use crate::catalog::PairShader;
+use crate::engine::device::{Gpu, Pending};
+use crate::engine::pool::Lease;
 use crate::error::Result;
 use crate::gpu::keep::{Keep, Keeping};
+use crate::gpu::pairs::{Pairing, plan_shader};
+use crate::gpu::plan::Plan;
 use crate::gpu::sort::plan_pairs;
+use crate::gpu::source::Source;
 use crate::shader::Range;
 
 const PAIR_BYTES: u64 = 8;
@@ -15,7 +19,7 @@ const MOST_PAIRS: u64 = 1 << 23;
 
 pub(super) struct Listing<'g> {
     gpu: &'g Gpu,
-    buffer: Lease<'g>,
+    buffer: Lease,
     pub len: u64,
     most: u64,
 }
@@ -55,20 +59,32 @@ impl<'g> Listing<'g> {
         Keeping::Output { keep, hits: self.buffer.range.clone(), kept: self.len as u32 }
     }
 
-    /// The pairs' two numbers are below `ends`.
-    pub async fn sort(&self, ends: [u32; 2], progress: &Progress<'_>) -> Result<()> {
-        if self.len > 1 {
-            let pending = self.gpu.submit(None, &mut |plan| plan_pairs(plan, self.pairs(), ends, false))?;
-            pending.read(progress, |stages| &mut stages.traversal).await?;
-        }
-        Ok(())
+    /// Starts reading the pairs back, if there are any. The queue runs in order, so the next walk may overwrite them at once.
+    /// With `ends`, which their two numbers are below, they are sorted first.
+    pub fn drain(&mut self, ends: Option<[u32; 2]>) -> Result<Option<Pending<'g>>> {
+        let (pairs, len) = (self.pairs(), std::mem::take(&mut self.len));
+        let sort = &mut |plan: &mut Plan<'_>| ends.map_or(Ok(()), |ends| plan_pairs(plan, pairs.clone(), ends, false));
+        (len > 0).then(|| self.gpu.submit(&[&pairs], sort)).transpose()
     }
 
-    /// Starts reading the pairs back, if there are any. The queue runs in order, so the next walk may overwrite them at once.
-    pub fn drain(&mut self) -> Result<Option<Pending<'g>>> {
-        let pending = (self.len > 0).then(|| self.gpu.submit(Some(&self.pairs()), &mut |_| Ok(())));
-        self.len = 0;
-        pending.transpose()
+    /// Starts reading back the sorted pairs and then a record for each. None if there are none, or too many for that.
+    pub fn with_results(
+        &self,
+        ends: [u32; 2],
+        shader: &PairShader,
+        inputs: [&Source; 2],
+    ) -> Result<Option<Pending<'g>>> {
+        let (pairs, size) = (self.pairs(), 4 * u64::from(shader.words) * self.len);
+        if size == 0 || pairs.size + size > self.gpu.transfer_limit() {
+            return Ok(None);
+        }
+        let records = self.gpu.lease("results", size)?;
+        let pending = self.gpu.submit(&[&pairs, &records.range], &mut |plan| {
+            plan_pairs(plan, pairs.clone(), ends, false)?;
+            let pairing = Pairing::Listed { pairs: pairs.clone(), count: None };
+            plan_shader(plan, shader.clone(), inputs, pairing, records.range.clone())
+        });
+        pending.map(Some)
     }
 
     fn pairs(&self) -> Range {

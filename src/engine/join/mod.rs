@@ -4,6 +4,7 @@
 //! and the pairs are sorted, so every back end gives the same rows in the same order.
 
 pub(crate) mod batches;
+mod builds;
 mod described;
 mod finder;
 mod indexed;
@@ -45,7 +46,8 @@ pub const DEFAULT_HIT_LIMIT: u64 = 1 << 24;
 /// of groups, their number, or whether there is any.
 ///
 /// Hits are sorted by `a` and then `b` (for [`KNearest`](crate::query::KNearest), by `a` and then
-/// distance), and are the same on every run and back end.
+/// distance), and are the same on every run. Every back end finds the same pairs. Their results are the same too, except
+/// that [`Backend::Gpu`](crate::Backend::Gpu) on hardware computes those of `f32` sets itself, so their last bits may differ.
 #[derive(Debug)]
 #[must_use = "choose a form, such as `collect`"]
 pub struct Join<'a, Q, A: Indexable, B: Indexable = A> {

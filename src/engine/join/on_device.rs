@@ -1,10 +1,11 @@
 //! Gets both sides of a join onto the GPU, and starts its searches there.
 
+use super::builds::Builds;
 use super::keepers::Keeper;
 use super::on_gpu::GpuSearch;
 use super::problem::{AnyProblem, Setting};
 use super::shortlists::Shortlists;
-use super::upload::{Builds, Frame, Indexing, Uploaded, kept_upload};
+use super::upload::{Frame, Indexing, Order, Uploaded, kept_upload};
 use crate::catalog::Terms;
 use crate::cpu::ids::Ids;
 use crate::engine::device::Gpu;
@@ -90,17 +91,19 @@ impl<'f> OnDevice<'f> {
     ) -> Result<f64> {
         let Setting { a, b, is_self, .. } = self.setting;
         let [n, m] = [a.len as u64, b.len as u64];
-        let flat = b.kept.is_none() && n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
+        let is_small = b.kept.is_none() && n * m <= TESTS_AN_ITEM * (n + m) + TESTS_A_BUILD;
+        let (order, keeps_input) =
+            (if is_small { Order::Flat } else { Order::Sorted }, keeper.result_shader().is_some());
         let groups = keeper.groups().map_or([a.groups, b.groups], |groups| groups.map(Some));
         let builds = &mut Builds::on(self.gpu);
-        let Uploaded { frame, parts } = self.upload_b(builds, Indexing { flat, groups: groups[1] }, progress).await?;
+        let indexing = Indexing { order, keeps_input, groups: groups[1] };
+        let Uploaded { frame, parts } = self.upload_b(builds, indexing, progress).await?;
         let mut queries = None;
         if !is_self || rows.len() < a.len {
-            let indexing = Indexing { flat, groups: groups[0] };
+            let indexing = Indexing { groups: groups[0], ..indexing };
             queries = Some(frame.parts(builds, &a, Ids::Range(rows), indexing, progress).await?);
         }
-        builds.finish(progress).await?;
-        self.search(frame, groups).find(queries.as_deref(), &parts, keeper, progress).await
+        self.search(frame, groups).find(builds, queries.as_deref(), &parts, keeper, progress).await
     }
 
     /// As [`Finder::nearest_lists`](super::Finder::nearest_lists).
@@ -113,7 +116,7 @@ impl<'f> OnDevice<'f> {
     ) -> Result<Shortlists> {
         let (Setting { a, b, is_self, .. }, gpu) = (self.setting, self.gpu);
         let builds = &mut Builds::on(gpu);
-        let indexing = Indexing { flat: false, groups: b.groups };
+        let indexing = Indexing::new(Order::Sorted, b.groups);
         let Uploaded { frame, parts } = self.upload_b(builds, indexing, progress).await?;
         let search = self.search(frame, [a.groups, b.groups]);
         let is_symmetric = is_self && parts.len() == 1 && ids.len() == a.len;
@@ -131,18 +134,17 @@ impl<'f> OnDevice<'f> {
         let fitting = ((gpu.transfer_limit() / list_bytes) as usize).min(a.items.most_in_a_tree(&gpu.kernels));
         let mut tables: Vec<Vec<Neighbour>> = vec![Vec::new(); parts.len()];
         if is_symmetric && ids.len() <= fitting {
-            builds.finish(progress).await?;
-            search.add_shortlists((&parts[0], None), shortlist, &mut tables[0], progress).await?;
+            search.add_shortlists(builds, (&parts[0], None), shortlist, &mut tables[0], progress).await?;
             return Ok(Shortlists::tight(len as usize, tables));
         }
         for places in parallel::blocks(ids.len(), fitting) {
             let share = progress.part(&places, ids.len());
-            let indexing = Indexing { flat: self.terms.cast.is_some(), groups: a.groups };
+            let indexing =
+                Indexing::new(if self.terms.cast.is_some() { Order::InPlace } else { Order::Sorted }, a.groups);
             let queries = frame.parts(builds, &a, ids.slice(places), indexing, &share).await?;
-            builds.finish(&share).await?;
             for (at, (part, table)) in parts.iter().zip(&mut tables).enumerate() {
                 let step = share.step(at, parts.len());
-                search.add_shortlists((&queries[0], Some(part)), shortlist, table, &step).await?;
+                search.add_shortlists(builds, (&queries[0], Some(part)), shortlist, table, &step).await?;
             }
         }
         Ok(Shortlists::tight(len as usize, tables))

@@ -1,11 +1,12 @@
 //! Joins on the GPU, in windows of queries that keep each submission short.
 
+use super::builds::Builds;
 use super::keepers::Keeper;
 use super::listing::Listing;
 use super::problem::AnyProblem;
 use super::upload::Part;
 use super::window::Window;
-use crate::catalog::Terms;
+use crate::catalog::{PairShader, Terms};
 use crate::cpu::pair::Pair;
 use crate::engine::device::{Gpu, Pending};
 use crate::engine::job::Progress;
@@ -13,19 +14,24 @@ use crate::error::{Error, Result};
 use crate::geometry::Neighbour;
 use crate::gpu::join::{Lists, Pass, Refinement, Search, Shortlist};
 use crate::gpu::keep::{Keep, UNSURE_BIT};
+use crate::gpu::source::Source;
 use crate::parallel;
 use web_time::Instant;
 
 /// A window gets room for this many times the pairs that the one before suggests, since an overflow repeats its walk.
 const SPARE_ROOM: f64 = 1.5;
-/// Unfinished ranges that may wait for a round. With the step budget this bounds a submission.
-const QUEUE_ROOM: u32 = 1 << 14;
-/// The queries of the first submission, and the most in any.
-const WINDOW: [u32; 2] = [1 << 15, 1 << 19];
+/// Unfinished ranges that may wait after the first round, and after a later one. With the step budget this bounds a submission.
+const QUEUE_ROOM: [u32; 2] = [1 << 16, 1 << 14];
+/// The queries of the first submission on a device that has yet to show its pace.
+const FIRST_WINDOW: u32 = 1 << 15;
 /// The most box tests in one submission that tries every pair.
 const MOST_TILED: u32 = 1 << 28;
 /// Searches for the nearest that look at more leaves than this are few, and quicker on the host.
 const MOST_LEAVES: u32 = 1 << 12;
+/// Such a search costs about so many threshold walks for each four of its list.
+const NEAREST_EFFORT: f64 = 2.0;
+/// A browser's clock may not show a shorter time, in seconds.
+const LEAST_TIME: f64 = 1e-4;
 /// Listed pairs in one task of the thread pool.
 const TASK_PAIRS: usize = 1 << 10;
 
@@ -54,6 +60,7 @@ impl GpuSearch<'_> {
     /// Returns the share of the work that it got through.
     pub async fn find(
         &self,
+        builds: &mut Builds<'_>,
         a: Option<&[Part]>,
         b: &[Part],
         keeper: &dyn Keeper,
@@ -68,21 +75,28 @@ impl GpuSearch<'_> {
         let wanted = keeper.on_gpu();
         let keep = if self.host_excludes || (self.is_self && !sees_once) { Keep::List } else { wanted };
         // The pairs of several meetings would have to be sorted again on the host.
-        let sorts = keeper.wants_order() && keep == wanted && meetings.len() == 1;
+        let is_whole = keep == wanted && meetings.len() == 1;
+        let shader = keeper
+            .result_shader()
+            .filter(|_| is_whole && !self.host_excludes && self.refinement == Refinement::OfExact);
         for (at, &(a, b)) in meetings.iter().enumerate() {
-            let meeting = Meeting { join: self, a, b, sees_once, keep, keeper };
-            let share = meeting.sweep(sorts, &progress.step(at, meetings.len())).await?;
+            let inputs = a.input.as_ref().zip(b.unwrap_or(a).input.as_ref());
+            let results = shader.zip(inputs.map(Into::into)).filter(|_| sees_once || !self.is_self);
+            let meeting = Meeting { join: self, a, b, sees_once, keep, keeper, results };
+            let sorts = is_whole && (keeper.wants_order() || results.is_some());
+            let share = meeting.sweep(builds, sorts, &progress.step(at, meetings.len())).await?;
             if keeper.has_enough() {
-                return Ok((at as f64 + share) / meetings.len() as f64);
+                return builds.finish(progress).await.map(|()| (at as f64 + share) / meetings.len() as f64);
             }
         }
-        Ok(1.0)
+        builds.finish(progress).await.map(|()| 1.0)
     }
 
     /// Appends a list and its error for each item of `a`, from `b` or else from `a` itself.
     /// Unless they name groups, the lists give positions in the whole of B.
     pub async fn add_shortlists(
         &self,
+        builds: &mut Builds<'_>,
         (a, b): (&Part, Option<&Part>),
         shortlist @ Shortlist { len: k, by_group, .. }: Shortlist,
         table: &mut Vec<Neighbour>,
@@ -90,18 +104,25 @@ impl GpuSearch<'_> {
     ) -> Result<()> {
         let search = self.search(a, b);
         let output = self.gpu.lease("neighbours", 8 * u64::from(search.row_len(k)) * u64::from(a.tree.len))?;
-        let (mut window, mut start) = (Window::new(WINDOW[0] / k.div_ceil(4), WINDOW[1]), 0);
+        let (kind, effort) = (&self.terms.walk.recipe, k.div_ceil(4));
+        let pace = self.gpu.pace(kind) / f64::from(effort) / NEAREST_EFFORT;
+        let mut window = Window::new(FIRST_WINDOW / effort, pace, self.gpu.kernels.sizes.window);
+        let (mut start, mut words, ids) = (0, Vec::new(), &b.unwrap_or(a).ids);
         while start < a.tree.len {
             let (queries, clock) = (window.from(start, a.tree.len), Instant::now());
             let lists = || Lists { shortlist, most_leaves: MOST_LEAVES, output: output.range.clone() };
-            let pending = self.gpu.submit(None, &mut |plan| search.plan_nearest(plan, queries.clone(), lists()))?;
-            pending.read(progress, |stages| &mut stages.traversal).await?;
+            let downloads = Vec::from_iter((queries.end == a.tree.len).then_some(&output.range));
+            let walk = builds.submit(&downloads, &mut |plan| search.plan_nearest(plan, queries.clone(), lists()))?;
+            words = builds.read(walk, progress).await?.0;
             progress.tick(queries.end as usize, a.tree.len as usize)?;
             window.took(clock.elapsed());
+            self.gpu.note_pace(
+                kind,
+                queries.len() as f64 * f64::from(effort) * NEAREST_EFFORT
+                    / clock.elapsed().as_secs_f64().max(LEAST_TIME),
+            );
             start = queries.end;
         }
-        let pending = self.gpu.submit(Some(&output.range), &mut |_| Ok(()))?;
-        let (words, ids) = (pending.read(progress, |stages| &mut stages.read_back).await?.0, &b.unwrap_or(a).ids);
         let in_whole = |found: &Neighbour| match found.index().filter(|_| !by_group) {
             Some(at) => Neighbour { index: ids.get(at as usize), ..*found },
             None => *found,
@@ -120,6 +141,8 @@ struct Meeting<'m> {
     sees_once: bool,
     keep: Keep,
     keeper: &'m dyn Keeper,
+    /// Set if the device can compute the results: the kernel, and the items of both parts.
+    results: Option<(&'m PairShader, [&'m Source; 2])>,
 }
 
 /// What some listed pairs come to.
@@ -132,27 +155,32 @@ struct Found {
 impl Meeting<'_> {
     /// Returns the share of the work that it got through. With `sorts`, the pairs stay on the device while
     /// they fit, and are sorted there. Otherwise the host takes each window's pairs while the device walks the next.
-    async fn sweep(&self, mut sorts: bool, progress: &Progress<'_>) -> Result<f64> {
-        let (gpu, search) = (self.join.gpu, self.join.search(self.a, self.b));
+    async fn sweep(&self, builds: &mut Builds<'_>, mut sorts: bool, progress: &Progress<'_>) -> Result<f64> {
+        let (gpu, kind) = (self.join.gpu, &self.join.terms.walk.recipe);
+        let search = Search { has_results: self.results.is_some(), ..self.join.search(self.a, self.b) };
         let longest = search.a.len.max(search.other().len);
         let (mut listing, mut unread) = (Listing::new(gpu, longest)?, None);
         // One query over all of a large part can leave a task for every 128 of its leaves.
-        let queue_room = QUEUE_ROOM.max(longest / 128);
-        let directions = search.directions();
+        let queue_room = [QUEUE_ROOM[0], QUEUE_ROOM[1].max(longest / 128)];
+        let (directions, mut long_items) = (search.directions(), 0);
         for (direction, &(reverse, count)) in directions.iter().enumerate() {
             let progress = progress.step(direction, directions.len());
-            let most = if search.is_tiled() { (MOST_TILED / search.other().len).min(2 * WINDOW[1]) } else { WINDOW[1] };
-            let (mut window, mut start, mut pairs_a_query) = (Window::new(WINDOW[0], most), 0, 0.0);
+            // The first pass has told how many of B's items ask in the second.
+            let count = if reverse { long_items } else { count };
+            let most = gpu.kernels.sizes.window;
+            let most = if search.is_tiled() { (MOST_TILED / search.other().len).min(2 * most) } else { most };
+            let (mut window, mut start, mut pairs_a_query) = (Window::new(FIRST_WINDOW, gpu.pace(kind), most), 0, 0.0);
             while start < count {
                 let (queries, clock) = (window.from(start, count), Instant::now());
                 listing.reserve((SPARE_ROOM * pairs_a_query * queries.len() as f64) as u64)?;
                 let pass = Pass { reverse, queries: queries.clone(), keeping: listing.keeping(self.keep), queue_room };
-                let walk = gpu.submit(None, &mut |plan| search.plan_walk(plan, &pass))?;
+                let walk = builds.submit(&[], &mut |plan| search.plan_walk(plan, &pass))?;
                 self.take(unread.take(), false, &progress).await?;
                 if self.keeper.has_enough() {
                     return Ok(f64::from(start) / f64::from(count));
                 }
-                let counters = walk.read(&progress, |stages| &mut stages.traversal).await?.1;
+                let counters = builds.read(walk, &progress).await?.1;
+                long_items = counters.long_items;
                 let [listed, counted] =
                     [counters.listed, counters.counted].map(|[low, high]| u64::from(high) << 32 | u64::from(low));
                 pairs_a_query = listed as f64 / queries.len() as f64;
@@ -160,6 +188,9 @@ impl Meeting<'_> {
                     listing.len += listed;
                     self.keeper.take_count(counted);
                     window.took(clock.elapsed());
+                    if !search.is_tiled() {
+                        gpu.note_pace(kind, queries.len() as f64 / clock.elapsed().as_secs_f64().max(LEAST_TIME));
+                    }
                     start = queries.end;
                 } else if counters.dropped != 0 || listed > listing.most_room() {
                     if queries.len() == 1 && (counters.dropped != 0 || listing.len == 0) {
@@ -169,7 +200,7 @@ impl Meeting<'_> {
                     window.overflowed(queries.len() as u32);
                 }
                 if !sorts {
-                    unread = listing.drain()?;
+                    unread = listing.drain(None)?;
                 }
                 progress.tick(start as usize, count as usize)?;
                 if self.keeper.has_enough() {
@@ -177,18 +208,34 @@ impl Meeting<'_> {
                 }
             }
         }
-        if sorts {
-            let ends = if let Keep::Groups { end } = self.keep { [end; 2] } else { [search.a.len, search.other().len] };
-            listing.sort(ends, progress).await?;
-            unread = listing.drain()?;
+        if !sorts {
+            return self.take(unread, false, progress).await.map(|()| 1.0);
         }
-        self.take(unread, sorts, progress).await.map(|()| 1.0)
+        self.take_sorted(listing, progress).await.map(|()| 1.0)
+    }
+
+    /// Passes on all the pairs, which are still on the device.
+    async fn take_sorted(&self, mut listing: Listing<'_>, progress: &Progress<'_>) -> Result<()> {
+        let lens = [self.a, self.b.unwrap_or(self.a)].map(|part| part.tree.len);
+        let ends = if let Keep::Groups { end } = self.keep { [end; 2] } else { lens };
+        if let Some((shader, inputs)) = self.results
+            && let Some(pending) = listing.with_results(ends, shader, inputs)?
+        {
+            let (words, _) = pending.read(progress, |stages| &mut stages.traversal).await?;
+            let (listed, records) = words.split_at(2 * listing.len as usize);
+            let take = || self.keeper.take_results(bytemuck::cast_slice(listed), records);
+            return progress.timed(|stages| &mut stages.results, take).map(|own| progress.count_host_answers(own));
+        }
+        let in_order = self.keeper.wants_order();
+        self.take(listing.drain(in_order.then_some(ends))?, in_order, progress).await
     }
 
     /// Waits for listed pairs and passes on those that are hits: in their order, or else from every thread.
     async fn take(&self, listed: Option<Pending<'_>>, in_order: bool, progress: &Progress<'_>) -> Result<()> {
         let Some(listed) = listed else { return Ok(()) };
-        let (words, _) = listed.read(progress, |stages| &mut stages.read_back).await?;
+        let (words, _) = listed
+            .read(progress, if in_order { |stages| &mut stages.traversal } else { |stages| &mut stages.read_back })
+            .await?;
         let tasks = bytemuck::cast_slice(&words).chunks(TASK_PAIRS);
         let keep = |Found { hits, groups }| {
             self.keeper.take_groups(&groups);

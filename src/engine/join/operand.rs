@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::geometry::vector::largest;
 use crate::geometry::{Indexable, Items, MAX_COORDINATE, Scalar, Triangle};
 use crate::gpu::Kernels;
-use crate::gpu::index::DeviceBvh;
+use crate::gpu::index::{Buffers, DeviceBvh};
 use crate::gpu::source::Source;
 use crate::kept::Kept;
 use crate::parallel::{self, GRAIN};
@@ -78,7 +78,9 @@ pub(crate) trait AnyItems: Sync {
 
     fn most_in_a_tree(&self, kernels: &Kernels) -> usize;
 
-    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool) -> Result<DeviceBvh>;
+    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool, buffers: Buffers<'_>) -> Result<DeviceBvh>;
+
+    fn in_place(&self, source: &Source) -> Result<DeviceBvh>;
 }
 
 /// The same for the host's index, which has the items' precision.
@@ -183,8 +185,12 @@ impl<I: Indexable> AnyItems for Set<'_, I> {
         DeviceBvh::most_items::<I>(kernels)
     }
 
-    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool) -> Result<DeviceBvh> {
-        DeviceBvh::new::<I>(kernels, len, flat)
+    fn new_tree(&self, kernels: &Kernels, len: u32, flat: bool, buffers: Buffers<'_>) -> Result<DeviceBvh> {
+        DeviceBvh::in_buffers::<I>(kernels, len, flat, buffers)
+    }
+
+    fn in_place(&self, source: &Source) -> Result<DeviceBvh> {
+        DeviceBvh::in_place::<I>(source)
     }
 }
 

@@ -3,7 +3,7 @@
 use super::on_host::{ForestSearch, HostSearch};
 use super::operand::Operand;
 use crate::Set;
-use crate::catalog::{JoinQuery, Terms};
+use crate::catalog::{JoinQuery, PairShader, Terms};
 use crate::cpu::capsules::View;
 use crate::cpu::pair::Pair;
 use crate::cpu::ranking::Judge;
@@ -51,6 +51,9 @@ pub(crate) trait Describe<R: Record>: AnyProblem {
 
     /// Set if the test is only a look at the result, so that a list of results need not make it first.
     fn miss_test(&self) -> Option<fn(&R) -> bool>;
+
+    /// The kernel that gives its results, if they are in `f32`.
+    fn result_shader(&self) -> Option<PairShader>;
 }
 
 impl<R: Record> dyn Describe<R> + '_ {
@@ -249,6 +252,10 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Describ
 
     fn miss_test(&self) -> Option<fn(&Q::Output) -> bool> {
         Q::TESTS_BY_RESULT.then_some(Q::is_miss)
+    }
+
+    fn result_shader(&self) -> Option<PairShader> {
+        if const { size_of::<A::Scalar>() == size_of::<f32>() } { self.query.result_shader() } else { None }
     }
 }
 

@@ -172,7 +172,8 @@ impl<R: Record> Search for Hits<'_, R> {
         Box::pin(async move {
             let (mut finder, stopwatch) = Finder::new(self.engine, &*self.problem, "collect", progress).await?;
             if finder.walks_on_gpu() || self.problem.miss_test().is_some() {
-                let described = Described::new(&*self.problem, finder.all_rows().len(), limit);
+                let shader = finder.may_compute_on_device().then(|| self.problem.result_shader()).flatten();
+                let described = Described::new(&*self.problem, finder.all_rows().len(), limit, shader);
                 finder.find(finder.all_rows(), &described, progress).await?;
                 if described.has_enough() {
                     return Err(too_many(&mut finder, limit, progress).await?);

@@ -1,12 +1,15 @@
 //! Brings sets to the GPU: moved near the origin, rounded, split to fit a binding, and indexed.
 
+use super::builds::Builds;
 use super::operand::Operand;
 use crate::cpu::ids::Ids;
-use crate::engine::device::{Gpu, Pending};
+use crate::engine::device::Gpu;
 use crate::engine::job::{Boxed, Progress};
-use crate::error::{Error, Result};
+use crate::engine::pool::Lease;
+use crate::error::Result;
 use crate::geometry::vector::main_axis;
 use crate::gpu::index::DeviceBvh;
+use crate::gpu::source::Source;
 use crate::kept::Kept;
 use crate::parallel::{self, GRAIN};
 use std::sync::Arc;
@@ -23,11 +26,23 @@ pub(crate) struct Frame {
     pub rounded: bool,
 }
 
+/// How a set's items are arranged.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Order {
+    /// Along a curve, under a tree.
+    Sorted,
+    /// As they are given, for trying every pair.
+    Flat,
+    /// Where they are uploaded, with no index. They can only ask.
+    InPlace,
+}
+
 /// How a set is to be indexed.
 #[derive(Clone, Copy)]
 pub(super) struct Indexing<'g> {
-    /// Without a tree, for trying every pair.
-    pub flat: bool,
+    pub order: Order,
+    /// Whether the items stay on the device as they are given too, for a kernel that computes results.
+    pub keeps_input: bool,
     pub groups: Option<&'g [u32]>,
 }
 
@@ -39,28 +54,17 @@ pub(super) struct Uploaded {
 }
 
 /// Some of a set, indexed on the GPU.
-pub(super) struct Part {
+pub(crate) struct Part {
     pub ids: Ids,
     pub tree: DeviceBvh,
+    /// Its items in the order of `ids`, if they are kept.
+    pub input: Option<Source>,
+    _buffers: Vec<Lease>,
 }
 
-/// Indexes that are being built. The host does not wait for one until it has uploaded the next.
-pub(super) struct Builds<'g> {
-    pub gpu: &'g Gpu,
-    running: Option<Pending<'g>>,
-}
-
-impl<'g> Builds<'g> {
-    pub fn on(gpu: &'g Gpu) -> Self {
-        Self { gpu, running: None }
-    }
-
-    /// No index may be used before this has succeeded.
-    pub async fn finish(&mut self, progress: &Progress<'_>) -> Result<()> {
-        let Some(running) = self.running.take() else { return Ok(()) };
-        // The host has checked every item, so one that the GPU refuses was corrupted on the way.
-        let all_valid = running.read(progress, |stages| &mut stages.build).await?.1.invalid == 0;
-        if all_valid { Ok(()) } else { Err(Error::Device("it misread the input".into())) }
+impl<'g> Indexing<'g> {
+    pub fn new(order: Order, groups: Option<&'g [u32]>) -> Self {
+        Self { order, keeps_input: false, groups }
     }
 }
 
@@ -112,8 +116,7 @@ pub(super) async fn kept_upload(
     }
     let frame = progress.timed(|stages| &mut stages.upload, || Frame::new(set, set));
     let mut builds = Builds::on(gpu);
-    let parts =
-        frame.parts(&mut builds, set, set.all(), Indexing { flat: false, groups: set.groups }, progress).await?;
+    let parts = frame.parts(&mut builds, set, set.all(), Indexing::new(Order::Sorted, set.groups), progress).await?;
     builds.finish(progress).await?;
     let uploaded = Uploaded { frame, parts: parts.into() };
     Ok(kept.put(OnDevice { device, horizon, uploaded }).uploaded.clone())
@@ -139,12 +142,13 @@ impl Frame {
         &self,
         builds: &mut Builds<'_>,
         set: &Operand<'_>,
-        ids: &Ids,
-        Indexing { flat, groups }: Indexing<'_>,
+        ids: Ids,
+        Indexing { order, keeps_input, groups }: Indexing<'_>,
         progress: &Progress<'_>,
-    ) -> Result<DeviceBvh> {
+    ) -> Result<Part> {
+        builds.make_room(progress).await?;
         let (gpu, mut clock) = (builds.gpu, Instant::now());
-        let items = gpu.upload("input", bytemuck::cast_slice(&set.items.narrowed(self, set.view.drift, ids)))?;
+        let items = gpu.upload("input", bytemuck::cast_slice(&set.items.narrowed(self, set.view.drift, &ids)))?;
         let upload_radii = || {
             let radii = Vec::from_iter(ids.iter(0..ids.len()).map(|id| set.items.radius(id) as f32));
             gpu.upload("radii", bytemuck::cast_slice(&radii))
@@ -165,25 +169,25 @@ impl Frame {
         source.is_flattened = set.view.is_flattened;
         progress.charge(|stages| &mut stages.upload, &mut clock);
 
-        let mut tree = gpu.guarded(|| set.items.new_tree(&gpu.kernels, ids.len() as u32, flat))?;
-        let pending = gpu.submit(None, &mut |plan| tree.plan(plan, &source, false).map(|built| tree = built))?;
-        builds.finish(progress).await?;
-        builds.running = Some(pending);
-        Ok(tree)
+        let mut inputs = Vec::from_iter([Some(items), radii, groups, corner_ids].into_iter().flatten());
+        if order == Order::InPlace {
+            return Ok(Part { ids, tree: set.items.in_place(&source)?, input: None, _buffers: inputs });
+        }
+        let mut buffers = if keeps_input { std::mem::take(&mut inputs) } else { Vec::new() };
+        let mut tree =
+            set.items.new_tree(&gpu.kernels, ids.len() as u32, order == Order::Flat, &mut |role, size| {
+                gpu.lease(role, size.max(16)).map(|lease| buffers.push_mut(lease).range.clone())
+            })?;
+        builds.add(inputs, &mut |plan| tree.plan(plan, &source, false).map(|built| tree = built))?;
+        Ok(Part { ids, tree, input: keeps_input.then_some(source), _buffers: buffers })
     }
 
     /// The items alone, for the tile kernel.
-    pub fn flat<'s>(
-        &'s self,
-        gpu: &'s Gpu,
-        set: Operand<'s>,
-        ids: Ids,
-        progress: &'s Progress<'_>,
-    ) -> Boxed<'s, DeviceBvh> {
+    pub fn flat<'s>(&'s self, gpu: &'s Gpu, set: Operand<'s>, ids: Ids, progress: &'s Progress<'_>) -> Boxed<'s, Part> {
         Box::pin(async move {
             let mut builds = Builds::on(gpu);
-            let tree = self.index(&mut builds, &set, &ids, Indexing { flat: true, groups: None }, progress).await?;
-            builds.finish(progress).await.map(|()| tree)
+            let part = self.index(&mut builds, &set, ids, Indexing::new(Order::Flat, None), progress).await?;
+            builds.finish(progress).await.map(|()| part)
         })
     }
 
@@ -198,9 +202,8 @@ impl Frame {
         let capacity = set.items.most_in_a_tree(&builds.gpu.kernels);
         let mut parts = Vec::new();
         for ids in progress.timed(|stages| &mut stages.upload, || split(set, ids, capacity)) {
-            let tree = self.index(builds, set, &ids, indexing, progress).await?;
+            parts.push(self.index(builds, set, ids, indexing, progress).await?);
             progress.tick(0, 1)?;
-            parts.push(Part { ids, tree });
         }
         Ok(parts)
     }

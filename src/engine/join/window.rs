@@ -17,8 +17,13 @@ impl Window {
     /// Fewer queries than this would be mostly overhead.
     const LEAST: u32 = 256;
 
-    pub fn new(first: u32, most: u32) -> Self {
-        Self { size: first.min(most), ceiling: most, most }
+    /// Another input's queries may take so many times as long as those that set a pace.
+    const CAUTION: f64 = 16.0;
+
+    /// `pace` is the queries a second that the device has shown. The first window is `least`, unless that allows more.
+    pub fn new(least: u32, pace: f64, most: u32) -> Self {
+        let by_pace = (pace * Self::TARGET.as_secs_f64() / Self::CAUTION) as u32;
+        Self { size: least.max(by_pace).min(most), ceiling: most, most }
     }
 
     pub fn from(&self, start: u32, count: u32) -> Range<u32> {

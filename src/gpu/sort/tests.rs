@@ -1,4 +1,4 @@
-use super::{DIGITS, RECORDS_A_RUN, TILE_TURNS};
+use super::{DIGITS, MERGED_RUN, MOST_MERGED, RECORDS_A_RUN, TILE_TURNS};
 use crate::engine::device::Gpu;
 use crate::gpu::Tuning;
 use crate::{Engine, Job};
@@ -6,15 +6,17 @@ use crate::{Engine, Job};
 fn sorted_by_the_shaders(gpu: &Gpu, pairs: &[[u32; 2]], ends: [u32; 2]) -> Vec<[u32; 2]> {
     let buffer = gpu.upload("pairs", bytemuck::cast_slice(pairs)).unwrap();
     let sort = &mut |plan: &mut super::Plan<'_>| super::plan_pairs(plan, buffer.range.clone(), ends, false);
-    let pending = gpu.submit(Some(&buffer.range), sort).unwrap();
+    let pending = gpu.submit(&[&buffer.range], sort).unwrap();
     let read = Job::new(|progress| async move { pending.read(&progress, |stages| &mut stages.traversal).await });
     bytemuck::cast_slice(&read.run().unwrap().0).to_vec()
 }
 
 #[test]
-fn both_sorts_are_stable_at_every_length_around_a_boundary() {
+fn all_sorts_are_stable_at_every_length_around_a_boundary() {
     let (tile, mut rng) = (DIGITS * TILE_TURNS, fastrand::Rng::with_seed(1));
-    let around = [2, 32, DIGITS, RECORDS_A_RUN, tile, 3 * tile].into_iter().flat_map(|len| len - 1..=len + 1);
+    let around = [2, 32, MERGED_RUN, RECORDS_A_RUN, 3 * tile, MOST_MERGED[0] as u32 + tile]
+        .into_iter()
+        .flat_map(|len| len - 1..=len + 1);
     for tuning in [Tuning::Software, Tuning::Hardware] {
         let gpu = Gpu::open(&Engine::builder().tuning(tuning)).unwrap();
         let mut check = |len: u32, ends: [u32; 2]| {

@@ -6,6 +6,8 @@
 
 struct Options {
     within: f32,
+    // Set if a kernel will compute the results. The host must then have the pairs that may touch, or be that kernel's error from the limit.
+    has_results: u32,
 }
 
 var<uniform> options: Options;
@@ -25,7 +27,8 @@ fn predicate(a: Item, b: Item) -> Outcome {
     }
     let rounding = select(0.0, 2.0 * (magnitude(a) + magnitude(b)), ROUNDED);
     let error = SKEWLINE_EPSILON * (DISTANCE_ERROR * found.most_size + rounding + 4.0 * radii) + FLUSH_ERROR;
-    let margin = error + 4.0 * SKEWLINE_EPSILON * options.within;
-    let verdict = select(select(NO, UNSURE, found.distance <= reach + margin), YES, found.distance <= reach - margin);
+    let margin = select(error, 2.0 * error, options.has_results != 0u) + 4.0 * SKEWLINE_EPSILON * options.within;
+    let is_sure = found.distance <= reach - margin && (options.has_results == 0u || found.distance > 2.0 * error);
+    let verdict = select(select(NO, UNSURE, found.distance <= reach + margin), YES, is_sure);
     return Outcome(verdict, found.distance - radii, error);
 }

@@ -5,7 +5,7 @@
 
 fn predicate(a: Item, b: Item) -> Outcome {
     let point = vector(a, 0u).xyz;
-    if !ROUNDED {
+    if !ROUNDED && !LEAVES_EXACT {
         let found = skewline_overhead(point, corners_of(b));
         return Outcome(select(YES, NO, found == SKEWLINE_OVERHEAD_CLEAR), f32(found == SKEWLINE_OVERHEAD_ABOVE), 0.0);
     }

@@ -27,8 +27,8 @@ fn main(ids: Ids) {
         }
     }
     workgroupBarrier();
-    if tile < radix.runs {
-        table[ids.lane * radix.runs + tile] = atomicLoad(&histogram[ids.lane]);
+    if tile < run_count() {
+        table[ids.lane * run_count() + tile] = atomicLoad(&histogram[ids.lane]);
     }
     finish(ids);
 }

@@ -4,6 +4,16 @@
 
 var<workgroup> partial_sums: array<vec2u, WORKGROUP>;
 
+var<workgroup> announced: u32;
+
+// The first lane's value. Unlike one that each lane has loaded, it may decide whether a barrier is reached.
+fn agreed(lane: u32, value: u32) -> u32 {
+    if lane == 0u {
+        announced = value;
+    }
+    return workgroupUniformLoad(&announced);
+}
+
 // Two independent sums, which share their barriers.
 struct Sums {
     // Of the lanes before this one.

@@ -2,24 +2,20 @@
 // A look-back scan would save this dispatch, but can hang where workgroups do not all make progress.
 
 #import dispatch
+#import sort/digit
 #import sort/tiles/prefix
 
-struct Scan {
-    digits: u32,
-    tiles: u32,
-}
-
-var<uniform> scan: Scan;
 // For each digit, its count in each tile, which becomes its count in all earlier tiles. Each digit's total follows.
 var<storage, read_write> table: array<u32>;
 
 @compute @workgroup_size(WORKGROUP)
 fn main(ids: Ids) {
-    let digit = group_number(ids);
+    let own = group_number(ids);
+    let tiles = agreed(ids.lane, run_count());
     var total = 0u;
-    for (var first = 0u; first < scan.tiles; first += WORKGROUP) {
-        let at = digit * scan.tiles + first + ids.lane;
-        let is_present = digit < scan.digits && first + ids.lane < scan.tiles;
+    for (var first = 0u; first < tiles; first += WORKGROUP) {
+        let at = own * tiles + first + ids.lane;
+        let is_present = own < DIGITS && first + ids.lane < tiles;
         var count = 0u;
         if is_present {
             count = table[at];
@@ -30,8 +26,8 @@ fn main(ids: Ids) {
         }
         total += sums.total.x;
     }
-    if digit < scan.digits && ids.lane == 0u {
-        table[scan.digits * scan.tiles + digit] = total;
+    if own < DIGITS && ids.lane == 0u {
+        table[DIGITS * tiles + own] = total;
     }
     finish(ids);
 }

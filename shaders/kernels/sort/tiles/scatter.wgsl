@@ -66,9 +66,14 @@ fn exchange(lane: u32, words: array<u32, TURNS>, places: array<u32, TURNS>) -> a
 @compute @workgroup_size(WORKGROUP)
 fn main(ids: Ids) {
     let lane = ids.lane;
-    let tile = group_number(ids);
+    let tile = agreed(lane, group_number(ids));
+    let tiles = agreed(lane, run_count());
+    if tile >= tiles {
+        finish(ids);
+        return;
+    }
     let first = tile * TURNS * WORKGROUP;
-    let len = max(record_count(), first) - first;
+    let len = record_count() - first;
     in_tile[lane] = 0u;
     #unroll
     for (var word = 0u; word < MASK_WORDS; word++) {
@@ -91,9 +96,9 @@ fn main(ids: Ids) {
         places[turn] = rank(lane, digit(record));
     }
 
-    let starts = sum_lanes(lane, vec2u(in_tile[lane], table[DIGITS * radix.runs + lane])).before;
+    let starts = sum_lanes(lane, vec2u(in_tile[lane], table[DIGITS * tiles + lane])).before;
     in_tile[lane] = starts.x;
-    to_output[lane] = starts.y + table[lane * radix.runs + min(tile, radix.runs - 1u)] - starts.x;
+    to_output[lane] = starts.y + table[lane * tiles + tile] - starts.x;
     workgroupBarrier();
     #unroll
     for (var turn = 0u; turn < TURNS; turn++) {

@@ -5,8 +5,12 @@ use crate::messages::{counted, note, usage};
 use crate::session::Session;
 use anyhow::{Context, Result, ensure};
 use skewline::VectorLevel;
-use skewline::check::{self, Subject, speed};
+use skewline::check::own_device::OwnDevice;
+use skewline::check::{self, Subject, kernels, speed};
 use skewline::io::Columns;
+
+/// The pairs that each kernel is timed on, on a software adapter and on hardware.
+const KERNEL_PAIRS: [usize; 2] = [1 << 16, 1 << 21];
 
 pub fn accuracy(device: Device, seed: u64) -> Result<()> {
     if device.backend == Backend::Reference {
@@ -43,9 +47,12 @@ pub fn speed(device: Device, seed: u64) -> Result<()> {
     let session = Session::new(&Device { backend: Backend::Gpu, ..device })?;
     let rows = speed::rows(Subject { engine: &session.engine, record: &|report| session.record(report) }, seed)?;
     let report = session.report().context("no join ran")?;
-    let driver = report.adapter.as_ref().map_or(String::new(), |info| format!("{} {}", info.driver, info.driver_info));
+    let info = report.adapter.as_ref().context("no join ran on an adapter")?;
+    let driver = format!("{} {}", info.driver, info.driver_info);
+    let pairs = KERNEL_PAIRS[usize::from(info.device_type != skewline::wgpu::DeviceType::Cpu)];
+    let kernel_rows = kernels::rows(&OwnDevice::on(info)?, pairs, seed)?;
     let text = format!(
-        "skewline {} on {} {}\n\n- {report}; driver: {}\n- cpu, {}, {}\n\n{}\n{}\n",
+        "skewline {} on {} {}\n\n- {report}; driver: {}\n- cpu, {}, {}\n\n{}\n{}\n\n{}\n{}\n",
         env!("CARGO_PKG_VERSION"),
         std::env::consts::OS,
         std::env::consts::ARCH,
@@ -53,10 +60,13 @@ pub fn speed(device: Device, seed: u64) -> Result<()> {
         VectorLevel::default(),
         counted(rayon::current_num_threads(), "thread"),
         speed::HEADING,
-        rows.join("\n")
+        rows.join("\n"),
+        kernels::HEADING,
+        kernel_rows.join("\n")
     );
     let mut output = crate::output::destination(None)?;
     output.write(text.as_bytes())?;
     output.commit()?;
-    session.summarise(rows.len() as u64, &format!("{} from generated segments", counted(rows.len(), "timing")))
+    let timings = rows.len() + kernel_rows.len();
+    session.summarise(timings as u64, &format!("{} from generated shapes", counted(timings, "timing")))
 }
