@@ -12,7 +12,7 @@ use skewline::{Backend, Engine, Result, Segment, Segment3, Triangle};
 fn no_count_of_dispatches_waits_or_pipelines_grows() -> Result<()> {
     let found = counts(40_000)?;
     assert!(found.iter().all(|(_, count, most)| count <= most), "{found:#?}");
-    assert_eq!(Vec::from_iter(found[..4].iter().map(|(_, count, _)| *count)), [19, 14, 42, 55]);
+    assert_eq!(Vec::from_iter(found[..4].iter().map(|(_, count, _)| *count)), [21, 14, 29, 55]);
     Ok(())
 }
 

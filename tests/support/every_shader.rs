@@ -114,6 +114,10 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     rig.kernels.record(encoder).k_nearest(KNearest::new(2), &index, Some(&index), output.slice(..)).unwrap();
     rig.kernels.record(encoder).distance_matrix(&index, &index, output.slice(..)).unwrap();
     rig.kernels.record(encoder).min_distances(&index, &index, output.slice(..)).unwrap();
+    let many = rig.room_for::<Segment3>(1 << 16);
+    let mut large = Index::<Segment3>::new(&rig.kernels, 1 << 16).unwrap();
+    rig.kernels.record(encoder).build(&mut large, Input::new(many.slice(..))).unwrap();
+    rig.kernels.record(encoder).self_join(Near::within(1.0), &large, &Hits::new(&rig.kernels, 1 << 18).unwrap()).unwrap();
     let least = Hits::least_by_group(&rig.kernels, 9).unwrap();
     rig.kernels.record(encoder).self_join(Cross::new(), &grouped, &least).unwrap();
     let mut points = Index::<[f32; 3]>::new(&rig.kernels, 999).unwrap();

@@ -105,8 +105,10 @@ fn hilbert(prefix: u32, start: vec3u) -> vec2u {
 
 // Different items can have one centre, as the two triangles of a square do. These last bits of the curve keep their copies apart.
 fn shape_bits(item: Item) -> u32 {
-    let mixed = (word(item, 0u) * GOLDEN + word(item, DIMENSIONS + 1u)) * GOLDEN + word(item, DIMENSIONS) + word(item, 2u * DIMENSIONS);
-    return (mixed * GOLDEN) >> 29u;
+    let words = vec4u(word(item, 0u), word(item, DIMENSIONS + 1u), word(item, DIMENSIONS), word(item, 2u * DIMENSIONS));
+    // Round numbers have only high bits.
+    let folded = words ^ (words >> vec4u(16u));
+    return (((folded.x * GOLDEN + folded.y) * GOLDEN + folded.z + folded.w) * GOLDEN) >> 29u;
 }
 
 fn run(id: u32) {
