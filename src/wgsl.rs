@@ -87,6 +87,8 @@ modules! {
     Pierce = "pierce.wgsl", [Ray, Intersect];
     /// `skewline_intersect_face`, `skewline_meets_face`, `skewline_cast_face` and `skewline_overhead`.
     IntersectFace = "intersect_face.wgsl", [Face, Volume, Pierce];
+    /// `skewline_nearest_faces` and `skewline_faces_meet`.
+    FacePair = "face_pair.wgsl", [IntersectFace];
     /// `SkewlineStatus`, `SkewlineStepStatus` and `SkewlineNeighbour`.
     Status = "status.wgsl", [];
     /// `SkewlineFound`, with all else that the text of [`Index::wgsl`](crate::gpu::Index) needs.

@@ -49,16 +49,18 @@ class Index:
 
     Pairs are always sorted. It takes all geometry that `near` takes, pickles, and can be shared between threads.
     It stands for that geometry in every call, which then neither checks nor indexes it again.
-    `node_capacity` is accepted for `STRtree`'s sake, and changes nothing.
+    `faces` takes an (n, 3, 3) array as triangles. `node_capacity` is accepted for `STRtree`'s sake, and changes nothing.
     """
 
     _is_off_scale = False
 
-    def __init__(self, geoms: Any, node_capacity: int = 10) -> None:
+    def __init__(self, geoms: Any, node_capacity: int = 10, *, faces: bool = False) -> None:
         geoms = geoms._source if isinstance(geoms, Index) else read(geoms) if is_path(geoms) else geoms
         self._source: Geometry = geoms if isinstance(geoms, Geometry) else Geometry(geoms, "geoms")
         if self._source.is_scalar:
             raise NotGeometry("geoms must be an array of geometries")
+        if faces:
+            self._source.take_as_triangles(welds=False)
         self._source.keep()
         # The first query of each kind builds its tree.
         self._shapes = self._source.shapes(is_for_index=True).indexed()

@@ -42,7 +42,8 @@ def near(
     A side is a path, a `Layer`, an `Index`, shapely geometries in any container, or GeoArrow. It may be an array:
     (n, 2) or (n, 3) points, (n, 2, 2) or (n, 2, 3) segments, or longer lines, which may also be a list of arrays.
     A mesh is `(vertices, faces)`, trimesh's or Open3D's, or with `faces=True` an (n, 3, 3) array. It is taken as its
-    triangles, and rows then have `s, u, v` in place of `s, t`. If both sides state a system, `b` is converted to `a`'s.
+    triangles, and rows then have `u, v` on `b`'s triangle, and its normal `nx, ny, nz`. On a triangle of `a`
+    those are `s, t`. If both sides state a system, `b` is converted to `a`'s.
 
     Args:
         within: a number in the unit of the coordinates, or text with a unit, such as "200m".
@@ -78,6 +79,7 @@ def nearest(
     k: int = 1,
     within: Quantity | None = None,
     ties: bool = False,
+    signed: bool = False,
     outlines: bool = False,
     use_z: bool | None = None,
     metres: bool = False,
@@ -88,10 +90,12 @@ def nearest(
 ) -> Rows:
     """The `k` nearest in `b` to each of `a`, nearest first. Without `b`, the nearest others in `a`.
 
-    `ties` adds all that are as near as the k-th. The other arguments and the columns are those of `near`.
+    `ties` adds all that are as near as the k-th. `signed` gives each point its distance to a mesh's surface or a
+    polygon's rings, negative inside. The other arguments and the columns are those of `near`.
     """
     named = {"k": whole(k), "within": within, "ties": ties, "outlines": outlines, "metres": metres, "edges": edges}
-    return _join("nearest", Request("nearest", options, OF_LAYERS, backend, limit, use_z=use_z, **named), a, b)
+    request = Request("nearest", options, OF_LAYERS, backend, limit, use_z=use_z, signed=signed, **named)
+    return _join("nearest", request, a, b)
 
 
 @plottable
@@ -107,7 +111,8 @@ def cross(
 ) -> Rows:
     """Every pair that meets in x and y, exactly, or with `by="point"` every place. The arguments are those of `near`.
 
-    A mesh is met in space, and points or `by="feature"` also find what lies inside a closed one.
+    A mesh is met in space, and points or `by="feature"` also find what lies inside it.
+    One mesh alone gives the triangles that meet other than at the corners and edges that they share.
     Lines in 3D that are no map need `xy=True`, which crosses their shadows.
 
     Returns:
@@ -127,6 +132,7 @@ def cast(
     faces: bool = False,
     within: Quantity | None = None,
     b_radii: ArrayLike | None = None,
+    clearance: Quantity | None = None,
     limit: int = ROW_LIMIT,
     backend: Backend = "auto",
     **options: Any,
@@ -138,14 +144,16 @@ def cast(
         directions: one for each origin, or one for all. Several may also share one origin.
         faces: take an (n, 3, 3) array as triangles.
         within, b_radii: hit the capsules that reach so far round the segments of `b`.
-        options: the command's other flags. With `any=True` the rows only list the rays that hit anything.
+        clearance: pass over the hits this near to a ray's origin or a segment's end, as for rays that leave a surface.
+        options: the command's other flags. `any=True` only lists the rays that hit anything, and `all=True` gives
+            every hit, in order along its ray.
 
     Returns:
         `a`, `b`; the place `x, y, z`, which is the origin plus `s` times the direction; its `distance`; and `u, v`,
-        which say where it is on the triangle or along the segment.
+        which say where it is on the triangle or along the segment. A triangle also has its normal `nx, ny, nz`.
     """
-    takes = "any wireframe edges keep radii points metres xy coordinates unit output_unit"
-    request = Request("cast", options, takes, backend, limit, faces=faces, within=within)
+    takes = "any all wireframe edges keep radii points metres xy coordinates unit output_unit"
+    request = Request("cast", options, takes, backend, limit, faces=faces, within=within, clearance=clearance)
     if b is None:
         raise TypeError("cast() needs b")
     headings = None

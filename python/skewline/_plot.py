@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-INPUT_COLOURS = ("#1f6fb4", "#3aa67c")
+INPUT_COLOURS = ("#1f6fb4", "#3aa67c", "#1a1a1a")
 HIT_COLOUR = "#d93a0b"
 
 
@@ -36,7 +36,7 @@ def plottable(call: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
     return remembering
 
 
-def _plot(call: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[str, Any], ax: Any) -> Any:
+def _plot(call: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[str, Any], ax: Any, colour: Any) -> Any:
     try:
         from matplotlib import pyplot
     except ImportError as error:
@@ -44,10 +44,10 @@ def _plot(call: Callable[..., Any], arguments: tuple[Any, ...], keywords: dict[s
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", Note)
         answer = call(*arguments, **keywords | {"count": False, "output": None, "_scene": True})._pictured
-    return _draw(answer, pyplot.gca() if ax is None else ax)
+    return _draw(answer, pyplot.gca() if ax is None else ax, colour)
 
 
-def _draw(answer: Answer, ax: Any) -> Any:
+def _draw(answer: Answer, ax: Any, column: tuple[str, Any] | None) -> Any:
     assert answer["scene"] is not None
     layers, is_lonlat, are_lines, noun = answer["scene"]
     for (name, strokes), colour in zip(layers, INPUT_COLOURS, strict=False):
@@ -65,7 +65,10 @@ def _draw(answer: Answer, ax: Any) -> Any:
             ax.plot(*ends[is_point, 0].T, ".", color=colour, label=label if is_point.all() else None)
     vertices, ends = answer["places"]["coordinates"].reshape(-1, 3)[:, :2], answer["places"]["ends"]
     marker = None if are_lines else "."
-    ax.plot(*_parted(vertices, ends[:-1]), color=HIT_COLOUR, marker=marker, linewidth=2, label=f"each {noun}")
+    if column is None:
+        ax.plot(*_parted(vertices, ends[:-1]), color=HIT_COLOUR, marker=marker, linewidth=2, label=f"each {noun}")
+    else:
+        _shade(ax, vertices, np.repeat(column[1], np.diff(ends, prepend=0)), column[0])
     if len(vertices):
         low, high = vertices.min(0), vertices.max(0)
         room = (high - low).max() * (0.1 + 2 / len(ends) ** 2) or max(ax.dataLim.size) / 30 or 1
@@ -73,6 +76,13 @@ def _draw(answer: Answer, ax: Any) -> Any:
     ax.set_aspect(1 / max(np.cos(np.radians(np.mean(ax.get_ylim()))), 0.05) if is_lonlat else 1)
     ax.legend(loc="upper right")
     return ax
+
+
+def _shade(ax: Any, places: Any, values: Any, name: str) -> None:
+    """Numbers on both sides of 0 get a scale that has it in the middle. The largest in size lie on top."""
+    order, most = np.argsort(np.abs(values)), np.nanmax(np.abs(values), initial=0)
+    scale = {"cmap": "coolwarm", "vmin": -most, "vmax": most} if (values < 0).any() and (values > 0).any() else {}
+    ax.figure.colorbar(ax.scatter(*places[order].T, c=values[order], s=9, zorder=3, **scale), ax=ax, label=name)
 
 
 def _parted(vertices: Any, starts: Any) -> Any:

@@ -54,14 +54,15 @@ class Rows:
 
         return pyarrow.table({name: column(values) for name, values in self._columns.items()})
 
-    def plot(self, ax: Any = None) -> Any:
+    def plot(self, ax: Any = None, *, colour: str | None = None) -> Any:
         """Draws the rows over their inputs, as seen from above, on Matplotlib's axes. It gives those axes.
 
+        `colour` names a column of numbers to colour them by.
         It makes the call again, so the call's files and arrays must not have changed.
         """
         if self._plot is None:
             raise ValueError("only the rows of a join can be plotted, in the process that made them")
-        return self._plot(ax)
+        return self._plot(ax, None if colour is None else (colour, np.asarray(self[colour], float)))
 
     def __arrow_c_stream__(self, requested_schema: object = None) -> object:
         return self.to_arrow().__arrow_c_stream__(requested_schema)

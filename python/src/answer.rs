@@ -8,7 +8,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use skewline::io::{self, Destination, Labels, OutputFormat, Table, Values, Writer};
 use skewline::layers::Join;
-use skewline::layers::front_end::{Scene, Strokes};
+use skewline::layers::front_end::Scene;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
@@ -29,9 +29,12 @@ pub struct Execution {
 /// Each input's name and the `ends` of its strokes; whether those are in degrees; whether rows are lines; and what a row is.
 type Picture = (Vec<(String, Columns)>, bool, bool, &'static str);
 
-fn picture(scene: Scene) -> Picture {
-    let ends = |layer: &Strokes| Column::Numbers(layer.ends().flatten().flatten().collect());
-    let layers = scene.layers.iter().map(|layer| (layer.name.clone(), Columns(vec![("ends".into(), ends(layer))])));
+/// `marks` become a last layer.
+fn picture(scene: Scene, marks: Vec<[[f64; 3]; 2]>) -> Picture {
+    let inputs = scene.layers.iter().map(|layer| (layer.name.clone(), Vec::from_iter(layer.ends())));
+    let layers = inputs.chain((!marks.is_empty()).then(|| ("the two parts".into(), marks))).map(|(name, ends)| {
+        (name, Columns(vec![("ends".into(), Column::Numbers(ends.into_flattened().into_flattened()))]))
+    });
     (layers.collect(), scene.is_lonlat, scene.are_lines, scene.noun)
 }
 
@@ -125,6 +128,11 @@ impl<'py> IntoPyObject<'py> for Columns {
 }
 
 impl Execution {
+    /// Whether nothing but the size of its input can make the join take long.
+    pub fn is_plain(&self) -> bool {
+        matches!(&*self.backend, "auto" | "cpu") && self.adapter.is_none() && self.output.is_none() && !self.scene
+    }
+
     pub fn answer(&self, call: &Call, join: io::Result<Join<'_>>, argument: Naming<'_>) -> PyResult<Answer> {
         let (engine, join) =
             (call.engine(&self.backend, self.adapter.as_deref())?, join.map_err(refused)?.limit(self.limit));
@@ -155,7 +163,7 @@ impl Execution {
             places,
             scene: self
                 .scene
-                .then(|| join.scene().map(picture))
+                .then(|| join.scene().map(|scene| picture(scene, join.marks())))
                 .transpose()
                 .map_err(|error| raised_for(error, argument))?,
             count,

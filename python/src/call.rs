@@ -17,6 +17,9 @@ use std::time::Duration;
 /// How long Ctrl-C can go unnoticed.
 const SIGNAL_INTERVAL: Duration = Duration::from_millis(50);
 
+/// A query of an index with at most so many vertices is answered on the calling thread.
+pub const FEW_VERTICES: usize = 256;
+
 static FORKS: AtomicU32 = AtomicU32::new(0);
 
 /// It differs between a process and each of its ancestors. Unlike a process id, it takes no system call.

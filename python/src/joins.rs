@@ -2,7 +2,7 @@
 
 use crate::answer::{Answer, Execution};
 use crate::arrays::{Float, ItemArrays, items, width};
-use crate::call::call;
+use crate::call::{Call, FEW_VERTICES, call, call_briefly};
 use crate::errors::refused;
 use crate::files::Reading;
 use crate::options::{self, choice, quantity};
@@ -43,15 +43,18 @@ pub fn join_layers(
     if let Some(directions) = &directions {
         a = a.directions(items(directions)?);
     }
-    match (kind, b) {
-        ("cast", Some(b)) => call(py, |call| run.answer(call, skewline::layers::cast(a, b, &options), &argument)),
-        ("clip", Some(b)) => call(py, |call| run.answer(call, skewline::layers::clip(a, b, &options), &argument)),
-        ("split", b) => call(py, |call| run.answer(call, skewline::layers::split(a, b, &options), &argument)),
-        (_, b) => {
-            let question = options::question(kind)?;
-            call(py, |call| run.answer(call, question.of_layers(a, b, &options), &argument))
-        }
-    }
+    let is_brief =
+        layers[0].0.get().vertices <= FEW_VERTICES && b.as_ref().is_some_and(Input::is_indexed) && run.is_plain();
+    let work = |call: &Call| {
+        let join = match (kind, b) {
+            ("cast", Some(b)) => skewline::layers::cast(a, b, &options),
+            ("clip", Some(b)) => skewline::layers::clip(a, b, &options),
+            ("split", b) => skewline::layers::split(a, b, &options),
+            (_, b) => options::question(kind)?.of_layers(a, b, &options),
+        };
+        run.answer(call, join, &argument)
+    };
+    if is_brief { call_briefly(py, work) } else { call(py, work) }
 }
 
 /// None if the options need the segments to be joined as layers. `groups` has one for each segment of a lone side.

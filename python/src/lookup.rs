@@ -1,6 +1,6 @@
 //! The queries of an `Index`.
 
-use crate::call::{Call, call, call_briefly};
+use crate::call::{Call, FEW_VERTICES, call, call_briefly};
 use crate::errors::{raised_for, respelled};
 use crate::options::{choice, question, state_edges};
 use crate::shapes::Shapes;
@@ -12,9 +12,6 @@ use skewline::geodesy::Edges;
 use skewline::io::Values;
 use skewline::layers::front_end::{Conventions, Lookup, Predicate};
 use skewline::layers::{By, Coordinates, Input, Note, Options};
-
-/// A query with at most so many vertices is answered on the calling thread.
-const FEW_VERTICES: usize = 256;
 
 const PREDICATES: [(&str, Predicate); 7] = [
     ("boxes", Predicate::BoxesMeet),

@@ -93,6 +93,8 @@ fn terms_for<A: Indexable, B: Indexable>(query: &Cast, has_radii: bool) -> Resul
     let terms = Terms::new("join/predicates/cast", first.reach());
     let walk = attach::<A, B>(query, terms.walk.choose("probe", "join/probes/ray"), has_radii);
     let walk = walk.int("casting.takes_any", query.takes_any.into());
+    let walk = walk.int("casting.has_clearance", query.clearance.is_some().into());
+    let walk = walk.float("casting.clearance", query.clearance.unwrap_or(0.0));
     Ok(Terms { nearest: Some(first), cast: Some(*query), walk, is_rough: true, ..terms })
 }
 
@@ -109,7 +111,8 @@ macro_rules! casts {
             #[inline]
             fn test(&self, a: &$a, b: &$b, radii: f64) -> Option<f64> {
                 let beam = Beam::of(a);
-                b.entry(&beam, self.within + radii).map(|s| if self.takes_any { 0.0 } else { beam.distance(s) })
+                let entry = b.entry(&beam, self.within + radii).filter(|&s| beam.is_clear(s, self.clearance));
+                entry.map(|s| if self.takes_any { 0.0 } else { beam.distance(s) })
             }
 
             fn result(&self, a: &$a, b: &$b, radii: f64) -> Self::Output {
@@ -123,6 +126,7 @@ macro_rules! casts {
             const TWO_STAGES: bool = true;
 
             fn check_options(&self) -> Result<()> {
+                require(self.clearance.is_none(), "clearance", "applies only to a join")?;
                 check_against::<$b>(self, false)
             }
 

@@ -19,9 +19,9 @@ use fearless_simd::Level;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// The most iterations of the loops in `skewline_meets_face`, and in `skewline_overhead`.
-const MEETING_LOOPS: u32 = 560;
+pub(super) const MEETING_LOOPS: u32 = 560;
 /// A vertex of a mesh has six faces, on average.
-const FACES_AT_A_VERTEX: u32 = 6;
+pub(super) const FACES_AT_A_VERTEX: u32 = 6;
 
 /// A point or a segment, as a segment in `f64`.
 #[inline(always)]
@@ -158,10 +158,10 @@ impl<T: Real> PairQuery<Segment3<T>, Triangle<T>> for FaceIntersect {
     }
 }
 
-/// The triangles that are straight above each point. A point is inside a closed mesh if their number is odd.
+/// The triangles that are straight above each point. They say whether it is inside a closed mesh.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Above<'f> {
-    /// Set once a point has been found on a triangle, for which that number means nothing. Only the host can find one.
+    /// Set once a point has been found on a triangle, for which they mean nothing. Only the host can find one.
     pub has_contact: &'f AtomicBool,
 }
 

@@ -136,6 +136,7 @@ pub(super) trait Distance<B>: Indexable + Sized {
 
     /// As in [`Terms`].
     const TIES: u32 = 0;
+    const LOOPS: u32 = 0;
 
     type Output;
 
@@ -196,7 +197,8 @@ macro_rules! distance_joins {
             fn terms(&self, has_radii: bool) -> Result<Terms> {
                 self.check().and(refuse_radii(has_radii))?;
                 let terms = Terms::near(<$a as Distance<$b>>::SHADER, self.reach());
-                Ok(Terms { nearest: Some(*self), ties: <$a as Distance<$b>>::TIES, ..terms })
+                let (ties, test_loops) = (<$a as Distance<$b>>::TIES, <$a as Distance<$b>>::LOOPS);
+                Ok(Terms { nearest: Some(*self), ties, test_loops, ..terms })
             }
 
             #[inline]
@@ -219,6 +221,7 @@ distance_joins! {
     [T; 3], Segment3<T> => Projection<T, 3>;
     [T; 3], Triangle<T> => FacePoints<T>;
     Segment3<T>, Triangle<T> => FacePoints<T>;
+    Triangle<T>, Triangle<T> => TrianglePoints<T>;
 }
 
 impl<T: Real, const N: usize> Distance<Segment<T, N>> for [T; N]

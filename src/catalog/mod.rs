@@ -5,6 +5,7 @@
 
 mod cast;
 mod collide;
+mod face_pairs;
 pub(crate) mod faces;
 mod joins;
 pub(crate) mod legs;

@@ -191,9 +191,24 @@ pub fn rows(family: Family, dimensions: usize, count: usize, seed: u64, narrow: 
         .collect()
 }
 
+/// Rows of two triangles from rows of a segment and a triangle. The new corner makes a sliver, is a corner of the other,
+/// or lies along one of that's edges or away from it, which keeps what was in one plane there.
+pub fn with_third_corners(rows: &[Row], narrow: bool) -> Vec<Row> {
+    let widened = |(row, at): (&Row, usize)| {
+        let third = [0, 1, 2].map(|i| {
+            let [start, end, p, q, r] = [0, 3, 6, 9, 12].map(|first| row[first + i]);
+            let x = [0.5 * (start + end), p, start + (q - p), end + (end - r), start + (start - p)][at % 5]
+                .clamp(-9e29, 9e29);
+            if narrow { f64::from(x as f32) } else { x }
+        });
+        [&row[..6], &third, &row[6..]].concat()
+    };
+    rows.iter().zip(0..).map(widened).collect()
+}
+
 /// L of the error bounds: the largest distance between two of a row's points.
 pub fn extent(row: &[f64]) -> f64 {
-    let points = || row.chunks(row.len() / if row.len() == 15 { 5 } else { 4 });
+    let points = || row.chunks(if row.len() == 15 || row.len() == 18 { 3 } else { row.len() / 4 });
     points().flat_map(|p| points().map(move |q| distance(p, q))).fold(0.0, f64::max)
 }
 

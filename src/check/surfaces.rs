@@ -1,4 +1,4 @@
-//! Points, segments and rays against triangles and capsules.
+//! Points, segments, rays and triangles against triangles and capsules.
 
 use super::families::{self, FACE_FAMILIES, Row, extent, is_extreme};
 use super::joins::{differences, positions};
@@ -6,12 +6,14 @@ use super::own_device::OwnDevice;
 use super::{Checker, Finding, ROWS_A_FAMILY, gap, item};
 use crate::geometry::{CastKind, Indexable, Neighbour};
 use crate::gpu::{Index, Input};
-use crate::query::{Cast, Cross, FaceIntersect, FaceNearest, KNearest};
+use crate::query::{Cast, Cross, FaceIntersect, FaceNearest, KNearest, Meets};
 use crate::{JoinQuery, Segment3, Triangle};
 use anyhow::Result;
 
 /// Of each side of a join.
 const JOIN_SIZE: usize = 500;
+/// A ray of one dispatch may need the exact signs of every face here, and Mesa's limit on loops allows about twice so many.
+const EXACT_TESTS: usize = 50;
 
 fn mismatch(is_same: bool) -> f64 {
     if is_same { 0.0 } else { f64::INFINITY }
@@ -44,6 +46,10 @@ pub fn surfaces(checker: &Checker<'_>) -> Result<Vec<Finding>> {
     let some = || rows.iter().step_by(rows.len() / JOIN_SIZE);
     let (segments, triangles): (Vec<Segment3<f64>>, Vec<_>) =
         some().map(|row| (item::<Segment3<f64>>(&row[..6]), item::<Triangle<f64>>(&row[6..]))).unzip();
+    let of_two = families::with_third_corners(&rows, true);
+    let others = Vec::from_iter(
+        of_two.iter().step_by(of_two.len() / JOIN_SIZE * 4 + 1).map(|row| item::<Triangle<f64>>(&row[..9])),
+    );
     let mut findings = vec![
         checker.pairs::<_, Segment3, Triangle>(
             ("nearest on a face", 8.0),
@@ -66,14 +72,25 @@ pub fn surfaces(checker: &Checker<'_>) -> Result<Vec<Finding>> {
             &Vec::from_iter(wires),
             |r, wanted, row| gap(r.distance, wanted.distance, extent(row) + 0.3) + mismatch(r.kind() == CastKind::Hit),
         )?,
+        checker.pairs::<_, Triangle, Triangle>(
+            ("nearest of two faces", 8.0),
+            FaceNearest::new(),
+            &of_two,
+            |r, wanted, row| gap(r.distance, wanted.distance, extent(row)),
+        )?,
+        checker.pairs::<_, Triangle, Triangle>(("two faces meet", 0.0), Meets::new(), &of_two, |r, wanted, _| {
+            f64::from(r != wanted)
+        })?,
+        checker.with_faces("cross join of faces", Cross::new(), &others, &triangles)?,
         checker.with_faces("cross join with faces", Cross::new(), &segments, &triangles)?,
         checker.with_faces("nearest faces", KNearest::new(1), &segments, &triangles)?,
         checker.with_faces("first hits", Cast::new(), &segments, &triangles)?,
     ];
     if let Some(device) = OwnDevice::beside(checker)? {
-        let hit = positions(&checker.reference.join_mixed(Cast::new(), &segments, &triangles).collect().run()?);
         let (rays, faces): (Vec<Segment3>, Vec<Triangle>) =
             some().map(|row| (item::<Segment3>(&row[..6]), item::<Triangle>(&row[6..]))).unzip();
+        let faces = Vec::from_iter(faces.into_iter().step_by(JOIN_SIZE / EXACT_TESTS));
+        let hit = positions(&checker.reference.join_mixed(Cast::new(), &rays, &faces).collect().run()?);
         let (kernels, output) = (&device.kernels, device.upload(&vec![0_u64; rays.len()]));
         let (mut index, [rays, faces]) =
             (Index::<Triangle>::new(kernels, faces.len() as u32)?, [device.upload(&rays), device.upload(&faces)]);

@@ -22,11 +22,13 @@ pub(super) struct AlongRay<T, const N: usize> {
     /// Of its direction.
     length: f64,
     slabs: Slabs<T>,
+    clearance: f64,
 }
 
 impl<T: Real, const N: usize> AlongRay<T, N> {
-    pub fn new() -> Self {
-        Self { beam: Beam::of(&[0.0; 3]), length: 0.0, slabs: Slabs::default() }
+    pub fn new(clearance: Option<f64>) -> Self {
+        let clearance = clearance.unwrap_or(f64::NEG_INFINITY);
+        Self { beam: Beam::of(&[0.0; 3]), length: 0.0, slabs: Slabs::default(), clearance }
     }
 }
 
@@ -66,7 +68,11 @@ impl<T: Real, const N: usize> Probe<T> for AlongRay<T, N> {
 
     #[inline(always)]
     fn filter(&self, corners: [Vector<3>; 3]) -> Filtered {
-        crossing(&self.beam, self.length, corners)
+        let last = if self.beam.has_end { self.length * (1.0 - PARAMETER_ERROR) } else { LONGEST };
+        match crossing(&self.beam, self.length, corners) {
+            Filtered::Between([least, most]) if lesser(least, last - most) <= self.clearance => Filtered::Unsure,
+            filtered => filtered,
+        }
     }
 }
 

@@ -58,6 +58,7 @@ pub(crate) enum Goal<'g, T> {
         dimensions: usize,
         /// Whether a row is done at the first hit that it finds.
         takes_any: bool,
+        clearance: Option<f64>,
     },
     NearestFace {
         discs: &'g Discs<T>,
@@ -266,11 +267,11 @@ impl<T: Real> Search<'_, T> {
     /// Appends the best pair of each of some rows that has one. It gives how many boxes and items they tested.
     pub fn find(self, level: Level, rows: &[u32], hits: &mut Vec<Pair>) -> [u64; 2] {
         match self.goal {
-            Goal::FirstHit { dimensions: 2, .. } => {
-                dispatch!(level, simd => Best::find(simd, (self, AlongRay::<T, 2>::new()), rows, hits))
+            Goal::FirstHit { dimensions: 2, clearance, .. } => {
+                dispatch!(level, simd => Best::find(simd, (self, AlongRay::<T, 2>::new(clearance)), rows, hits))
             }
-            Goal::FirstHit { .. } => {
-                dispatch!(level, simd => Best::find(simd, (self, AlongRay::<T, 3>::new()), rows, hits))
+            Goal::FirstHit { clearance, .. } => {
+                dispatch!(level, simd => Best::find(simd, (self, AlongRay::<T, 3>::new(clearance)), rows, hits))
             }
             Goal::NearestFace { discs, .. } => {
                 dispatch!(level, simd => Best::find(simd, (self, RoundPoint::new(self.trees, discs)), rows, hits))

@@ -2,6 +2,7 @@
 
 use super::direction::{Directions, Vectors, per_axis};
 use super::face::{Places, to_faces};
+use super::face_pair::between_faces;
 use super::lanes::{Lanes, splat};
 use super::nearest::{Pairs, doubt};
 use super::node::WIDTH;
@@ -93,7 +94,7 @@ impl<T: Real, const N: usize, const ENDS: usize> ToSegments<'_, T, N, ENDS> {
     }
 }
 
-/// From points or segments to triangles.
+/// From points, segments or triangles, which have three ends, to triangles.
 pub(super) struct ToFaces<'g, T, const ENDS: usize>(pub ToSegments<'g, T, 3, ENDS>, pub &'g [Triangle<T>]);
 
 impl<T: Real, const ENDS: usize> ToFaces<'_, T, ENDS> {
@@ -118,6 +119,9 @@ impl<T: Real, const ENDS: usize> Gaps<T> for ToFaces<'_, T, ENDS> {
     /// a squared distance of at least `w·w + 2 w·e`, which is nearly all of it.
     #[inline(always)]
     fn may_reach<S: Simd>(&self, simd: S, first: usize, place: usize, squares: Lanes<S, T>, scale: T) -> u64 {
+        if ENDS == 3 {
+            return u64::MAX;
+        }
         let ([p, q, r], start) = (self.corners(simd, place), self.0.ends(simd, first, 0));
         let (zero, scale) = (splat::<S, T>(simd, 0.0), Lanes::<S, T>::splat(simd, scale * T::narrow(0.125)));
         let w = p.minus(start).times(scale);
@@ -136,6 +140,10 @@ impl<T: Real, const ENDS: usize> Gaps<T> for ToFaces<'_, T, ENDS> {
     #[inline(always)]
     fn bounds<S: Simd>(&self, simd: S, first: usize, item: Found) -> Option<[Lanes<S, T>; 2]> {
         let ends = [self.0.ends(simd, first, 0), self.0.ends(simd, first, ENDS - 1)];
+        if const { ENDS == 3 } {
+            let own = [ends[0], self.0.ends(simd, first, ENDS / 2), ends[1]];
+            return Some(between_faces(simd, own, self.corners(simd, item.place as usize)));
+        }
         let Places { distance, doubt, .. } = to_faces(simd, ends, self.corners(simd, item.place as usize), ENDS == 1);
         Some([distance - doubt, distance + doubt])
     }

@@ -10,6 +10,7 @@ pub(crate) mod collide;
 mod direction;
 pub(crate) mod discs;
 pub(crate) mod face;
+pub(crate) mod face_pair;
 pub(crate) mod forest;
 mod gaps;
 pub(crate) mod ids;
@@ -28,6 +29,7 @@ pub(crate) mod shrinking;
 pub(crate) mod tasks;
 pub(crate) mod tile;
 pub(crate) mod walk;
+pub(crate) mod winding;
 pub(crate) mod within;
 
 pub use level::VectorLevel;

@@ -3,6 +3,7 @@
 use super::pair::Pair;
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A distance's bits and an id, which order by distance and then by id.
 pub(crate) type Rank = (u64, u32);
@@ -20,6 +21,33 @@ pub(crate) struct Wanted {
     pub ties: bool,
     /// Only the nearest of each of the judge's [groups](Judge::group) counts.
     pub by_group: bool,
+}
+
+/// One reach for all the rows of each owner, as for the triangles of one object. A row need not look beyond another's
+/// k-th nearest, so its own list holds only as far as that.
+#[derive(Debug)]
+pub(crate) struct SharedReach<'o> {
+    owners: &'o [u32],
+    /// The bits of a distance for each owner.
+    reaches: Vec<AtomicU64>,
+}
+
+impl<'o> SharedReach<'o> {
+    #[cfg(feature = "io")]
+    pub fn new(owners: &'o [u32]) -> Self {
+        let count = owners.iter().max().map_or(0, |&last| last + 1);
+        Self { owners, reaches: (0..count).map(|_| f64::INFINITY.to_bits().into()).collect() }
+    }
+
+    pub fn of(&self, row: u32) -> f64 {
+        f64::from_bits(self.reaches[self.owners[row as usize] as usize].load(Relaxed))
+    }
+
+    pub fn lower(&self, row: u32, reach: f64) {
+        if reach < self.of(row) {
+            self.reaches[self.owners[row as usize] as usize].fetch_min(reach.abs().to_bits(), Relaxed);
+        }
+    }
 }
 
 /// Measures the pairs that the quick bounds leave open.

@@ -9,7 +9,7 @@ use super::lanes::{Lanes, Mask, bits, splat};
 use super::level::dispatch;
 use super::node::{Bounds, Node, WIDTH, equal_to};
 use super::pair::Pair;
-use super::ranking::{Judge, Ranking, Wanted};
+use super::ranking::{Judge, Ranking, SharedReach, Wanted};
 use super::tasks::Task;
 use super::walk::{Branch, Packet, Pending, Reach, Urgency, walk};
 use super::within::Found;
@@ -36,6 +36,7 @@ pub(crate) struct Search<'s> {
     pub has_exclusions: bool,
     /// As [`Forest::repeats`](super::forest::Forest::repeats). It must be empty if copies are not left out alike.
     pub repeats: &'s [u32],
+    pub shared: Option<&'s SharedReach<'s>>,
 }
 
 /// Takes the pairs of some whole rows. A row's pairs are together, nearest first.
@@ -209,7 +210,12 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
                 let unit = 32.0 * T::TINY.sqrt() * greater(size, packet.hull.magnitude());
                 self.scale = T::narrow(binade(greater(unit, T::TINY)).1);
                 (self.reach, self.touching) = ([limit; WIDTH], 0);
-                self.bounds.fill([limit; WIDTH]);
+                if let Some(shared) = self.search.shared {
+                    for lane in bits(packet.members) {
+                        self.reach[lane] = lesser(limit, self.reach_of(shared.of(packet.boxes.ids[lane])));
+                    }
+                }
+                self.bounds.fill(self.reach);
                 self.gaps.start(packet.place);
                 if !G::MEASURES && packet.members.count_ones() > 1 {
                     self.search.judge.prepare(&packet.boxes.ids[..packet.members.count_ones() as usize]);
@@ -217,6 +223,10 @@ impl<'s, T: Real, G: Gaps<T>, const N: usize> Shrinking<'s, T, G, N> {
                 self.square(simd, packet);
                 walk::<S, T, N, _>(simd, task.trees, packet, &mut self, &mut pending)?;
                 self.finish(simd, packet, &mut pairs);
+                if let Some(shared) = self.search.shared {
+                    bits(packet.members)
+                        .for_each(|lane| shared.lower(packet.boxes.ids[lane], self.reach[lane].widen()));
+                }
                 // Measuring may be slow, and the caller may want to stop.
                 if pairs.len() >= BATCH || !G::MEASURES || packet.line.is_some() {
                     take(&pairs)?;
@@ -419,7 +429,7 @@ impl<T: Real> Task<'_, T> {
         }
     }
 
-    /// From points or segments to segments or triangles, which are given as their forests' copies.
+    /// From points, segments or triangles to segments or triangles, which are given as their forests' copies.
     pub fn find_nearest_items<A: Indexable<Scalar = T>, B: Indexable<Scalar = T>>(
         &self,
         level: Level,
@@ -443,6 +453,7 @@ impl<T: Real> Task<'_, T> {
         with!(2, 2);
         with!(3, 1);
         with!(3, 2);
+        with!(3, 3);
         ControlFlow::Break(())
     }
 }

@@ -109,6 +109,8 @@ pub(crate) fn for_rows<'f, T: Real>(a: Side<'f, T>, trees: &'f [Bvh<T>]) -> Vec<
         };
         tasks.extend(leaf_blocks(queries).map(task));
     }
+    // The first few then sample the whole set, which soon shrinks a reach that rows share.
+    tasks.sort_by_key(|task| (task.leaves.start / task.leaves.len()).reverse_bits());
     tasks
 }
 

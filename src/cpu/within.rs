@@ -1,9 +1,9 @@
 //! The walk with a fixed reach. It hands over the pairs of boxes that come within it.
 
-use super::forest::Bvh;
+use super::forest::{Bvh, Forest};
 use super::lanes::bits;
 use super::level::dispatch;
-use super::node::WIDTH;
+use super::node::{Bounds, WIDTH};
 use super::tasks::Task;
 use super::walk::{Branch, Packet, Pending, Reach, Urgency, walk};
 use crate::geometry::Real;
@@ -105,5 +105,37 @@ impl<T: Real> Task<'_, T> {
         } else {
             dispatch!(level, simd => Candidates::<T, 3> { task, batch, visit }.find(simd, reach))
         }
+    }
+}
+
+/// Passes on the ids of the items whose boxes overlap the hull of a packet.
+struct Overlapping<'o>(&'o [Bvh<f64>], &'o mut dyn FnMut(u32));
+
+impl Reach<f64> for Overlapping<'_> {
+    #[inline(always)]
+    fn askers<S: Simd>(&self, _: S, _: &Packet<'_, f64>, _: &Bvh<f64>, _: Branch) -> (u64, Option<Urgency>) {
+        (1, None)
+    }
+
+    #[inline(always)]
+    fn visit<S: Simd>(
+        &mut self,
+        simd: S,
+        packet: &Packet<'_, f64>,
+        branch: Branch,
+        _: u64,
+        items: u64,
+    ) -> ControlFlow<()> {
+        let leaf = &self.0[usize::from(branch.tree)].levels[0].nodes[branch.node as usize];
+        bits(leaf.overlapping(simd, 3, &packet.hull) & items).for_each(|at| self.1(leaf.ids[at % WIDTH]));
+        ControlFlow::Continue(())
+    }
+}
+
+impl Forest<f64> {
+    /// Passes on the id of each item whose box overlaps this one.
+    pub fn overlapping(&self, level: Level, hull: Bounds<f64>, take: &mut dyn FnMut(u32)) {
+        let (packet, mut reach) = (Packet { hull, ..Packet::of_one() }, Overlapping(&self.trees, take));
+        let _ = dispatch!(level, simd => walk::<_, f64, 3, _>(simd, &self.trees, &packet, &mut reach, &mut Pending::default()));
     }
 }

@@ -20,7 +20,7 @@ mod rates;
 mod report;
 mod route;
 mod scopes;
-mod solid;
+pub(crate) mod solids;
 #[cfg(test)]
 mod stopped_tests;
 

@@ -162,7 +162,14 @@ where
         let has_spare_copies = !wanted.ties && exclusions.is_none();
         let repeats =
             if has_spare_copies { second.repeats(&|one, other| b.drawing(one) == b.drawing(other)) } else { &[] };
-        let search = Search { wanted, judge: sides, is_self: *is_self, has_exclusions: exclusions.is_some(), repeats };
+        let search = Search {
+            wanted,
+            judge: sides,
+            is_self: *is_self,
+            has_exclusions: exclusions.is_some(),
+            repeats,
+            shared: None,
+        };
         let (first, paths) = (first.as_ref().unwrap_or(&second), |row: u32| b.short_path(row).as_flattened());
         let are_points = !S::IS_CURVED && first.copy.chunks_exact(2 * D).all(|ends| ends[..D] == ends[D..]);
         find_nearest(

@@ -5,6 +5,7 @@ use super::index::stored_words;
 use super::join::SHRINKING_BATCH;
 use super::kernels::miswired;
 use crate::catalog::JoinQuery;
+use crate::catalog::faces::Above;
 use crate::error::{Result, require};
 use crate::geometry::{Indexable, Ray, Ray3, Segment, Triangle};
 use crate::query::{Cast, Near};
@@ -79,14 +80,30 @@ impl Index<Triangle> {
     /// fn hull_within(point: vec3f, radius: f32) -> SkewlineSearch
     /// fn hull_next(search: ptr<function, SkewlineSearch>) -> bool
     /// fn hull_cast(ray: SkewlineRay) -> SkewlineFound
+    /// fn hull_signed(point: vec3f, within: f32) -> SkewlineFound
     /// ```
+    ///
+    /// The last is for a closed mesh whose faces are wound alike. It gives the nearest, with a distance that is negative inside.
+    /// If nothing is that near, the distance is `within` with that sign.
     ///
     /// Its other names start with `hull_own_`.
     pub fn wgsl(name: &str, group: u32, first_binding: u32) -> Result<String> {
         let mut text = Functions::new::<[f32; 3], Triangle>(name, group, first_binding)?;
         text.add_cast::<Ray3, Triangle>("bare", false)?;
-        let cast = format!("{name}_own_bare_ask_cast(ray, 0.0)");
-        Ok(text.source + &format!("fn {name}_cast(ray: SkewlineRay) -> SkewlineFound {{\n    return {cast};\n}}\n"))
+        text.add::<[f32; 3], Triangle>(
+            "above",
+            "caller/signed",
+            Above::terms().walk.constant("BATCH", SHRINKING_BATCH),
+        )?;
+        Ok(text.source
+            + &format!(
+                "fn {name}_cast(ray: SkewlineRay) -> SkewlineFound {{
+    return {name}_own_bare_ask_cast(ray, 0.0);
+}}
+fn {name}_signed(point: vec3f, within: f32) -> SkewlineFound {{
+    return {name}_own_above_ask_sign(point, within, {name}_nearest(point, within));
+}}\n"
+            ))
     }
 }
 

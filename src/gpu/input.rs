@@ -1,7 +1,7 @@
 //! Items in a caller's buffers, which kernels read where they are.
 
 use super::source::{Source, Strips};
-use crate::geometry::{Item, Moving, MovingEdge, Scalar, Segment, Track};
+use crate::geometry::{Item, Moving, MovingEdge, Scalar, Segment, Track, Triangle};
 use crate::shader::Range;
 use std::marker::PhantomData;
 
@@ -100,6 +100,14 @@ impl<const N: usize> Input<Segment<f32, N>> {
     /// For an index: joins leave out segments that share an end point, unless they overlap.
     /// They also leave out a triangle that has a corner at a segment's end.
     pub fn skip_shared_ends(mut self) -> Self {
+        self.source.skip_shared_ends = true;
+        self
+    }
+}
+
+impl Input<Triangle> {
+    /// For an index: joins leave out every pair with a corner in common, wherever else the two may meet.
+    pub fn skip_shared_corners(mut self) -> Self {
         self.source.skip_shared_ends = true;
         self
     }

@@ -9,13 +9,18 @@ use crate::catalog::faces::Above;
 use crate::error::Result;
 use crate::shader::{Kernel, Range};
 
-pub(super) fn plan(plan: &mut Plan<'_>, points: &DeviceBvh, mesh: &DeviceBvh, output: Range) -> Result<()> {
+pub(super) fn plan(
+    plan: &mut Plan<'_>,
+    [points, mesh]: [&DeviceBvh; 2],
+    is_even_odd: bool,
+    output: Range,
+) -> Result<()> {
     let (terms, output) = (Above::terms(), trimmed(output, 4 * u64::from(points.len))?);
     let search = Search { skips_same_group: false, ..Search::new(&terms, points, Some(mesh)) };
     let clear = Kernel::new("fill").int("fill.value", 0).int("fill.words", points.len);
     plan.add(clear.buffer("filled", output.clone()), points.len)?;
-    plan_walks(plan, &search, &Keeping::Parity(output.clone()))?;
+    plan_walks(plan, &search, &Keeping::Winding(output.clone()))?;
     plan.add(Kernel::new("join/settle").int("settling.expected", plan.expected), 1_u32)?;
     let closing = mesh.attach(points.attach(Kernel::new("join/inside"), "points")?, "mesh")?;
-    plan.add(closing.buffer("parities", output), points.len)
+    plan.add(closing.int("filling.mask", if is_even_odd { 3 } else { u32::MAX }).buffer("windings", output), points.len)
 }

@@ -226,10 +226,12 @@ impl<'t> Search<'t> {
         // A query that may be left to the exact signs goes alone, so that its tests are in the order of the leaves.
         let exact_loops = if self.refinement == Refinement::None { self.terms.exact_loops } else { 0 };
         let packet = if exact_loops > 0 { 1 } else { packet };
-        let most_candidates = match plan.kernels.patience {
-            Patience::Loops => SINGLE_BUDGET[1].min(MOST_LOOPS / exact_loops.max(1) / (batch + EXTRA_LEAVES) * batch),
-            Patience::Tests(_) => SINGLE_BUDGET[1],
+        let most_tests = match plan.kernels.patience {
+            Patience::Loops if !tiled => MOST_LOOPS / exact_loops.max(1),
+            _ => u32::MAX,
         };
+        let batch = batch.min(most_tests - EXTRA_LEAVES);
+        let most_candidates = SINGLE_BUDGET[1].min(most_tests / (batch + EXTRA_LEAVES) * batch);
         let packets = (pass.queries.len() as u32).div_ceil(packet);
         let (first_room, room) = (packets.min(pass.queue_room[0]), pass.queue_room[1].min(self.most_queued(plan)));
         let walk = self.walk(plan, pass.reverse, &pass.queries, first_room.max(room))?;
@@ -250,12 +252,11 @@ impl<'t> Search<'t> {
         if tiled {
             return add_first_round(plan, round(packet, 0), u64::from(packets) * u64::from(tree.level_len(TILE_LEVEL)));
         }
-        let first = round(packet, first_room);
-        add_first_round(
-            plan,
-            if exact_loops > 0 { first.switch("LEAVES_EXACT", true) } else { first },
-            packets.into(),
-        )?;
+        let mut first = round(packet, first_room);
+        if exact_loops > 0 {
+            first = first.switch("LEAVES_EXACT", true).int("walk.batches", SINGLE_BUDGET[1] / batch);
+        }
+        add_first_round(plan, first, packets.into())?;
         if packet > 1 || exact_loops > 0 {
             add_round(plan, round(1, room), packet, true)?;
         }

@@ -77,8 +77,8 @@ pub(crate) enum Keeping {
     Sweep { table: GroupTable, number: u32, is_self: bool },
     /// Only the earliest time of a contact, in the call's counters.
     Earliest,
-    /// For each item of A, a word that says whether it has an odd number of hits.
-    Parity(Range),
+    /// For each item of A, a word that holds the sum of its hits' turns.
+    Winding(Range),
 }
 
 impl Keeping {
@@ -89,7 +89,7 @@ impl Keeping {
     pub(super) fn plan(&self, plan: &mut Plan<'_>, walk: Kernel, queries: usize) -> Result<Kernel> {
         Ok(match self {
             Self::Earliest => walk.choose("keep", "join/keep/earliest"),
-            Self::Parity(words) => walk.choose("keep", "join/keep/parity").buffer("parities", words.clone()),
+            Self::Winding(words) => walk.choose("keep", "join/keep/winding").buffer("windings", words.clone()),
             Self::Sweep { table, number, is_self } => table
                 .attach(walk.choose("keep", "join/keep/only_least"))
                 .int("sweep.number", *number)

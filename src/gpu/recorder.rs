@@ -311,7 +311,7 @@ impl<'a> Recorder<'a> {
         self.cast(query.any(), rays, targets, output)
     }
 
-    /// Writes a `u32` for each point: 1 if it is inside a closed mesh or on it, and 0 if not. Exact.
+    /// Writes a `u32` for each point: 1 if it is on a closed mesh or inside it by the even-odd rule, and 0 if not. Exact.
     ///
     /// It is `u32::MAX` for an invalid point. It is that for all if a face is invalid or the search did not finish.
     /// Nothing here can tell whether the mesh is closed, as [`Mesh::open_edges`](crate::Mesh::open_edges) does.
@@ -321,7 +321,22 @@ impl<'a> Recorder<'a> {
         mesh: &Index<Triangle>,
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
-        self.run("inside", |plan| super::inside::plan(plan, &points.tree, &mesh.tree, Range::of("output", output)))
+        self.run("inside", |plan| {
+            super::inside::plan(plan, [&points.tree, &mesh.tree], true, Range::of("output", output))
+        })
+    }
+
+    /// The same for a closed mesh whose faces are wound alike. Its inside is where the winding number is not 0,
+    /// so shells that overlap unite.
+    pub fn inside_by_winding(
+        mut self,
+        points: &Index<[f32; 3]>,
+        mesh: &Index<Triangle>,
+        output: wgpu::BufferSlice<'_>,
+    ) -> Result<()> {
+        self.run("inside", |plan| {
+            super::inside::plan(plan, [&points.tree, &mesh.tree], false, Range::of("output", output))
+        })
     }
 
     fn neighbours(

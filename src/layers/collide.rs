@@ -9,11 +9,13 @@ use crate::engine::Boxed;
 use crate::geometry::{CollisionKind, Real};
 use crate::io::messages::counted;
 use crate::io::{self, Columns, Frames, Row};
+use crate::locked;
 use crate::query::Collide;
 use crate::store::About;
 use crate::table::Widen;
 use crate::{Body, MeshHit, MovingMesh, Touching};
 use anyhow::{Context, Result, ensure};
+use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Enough for three vertex names of 64 bits, and what parts them.
@@ -87,6 +89,7 @@ struct Step<'a, T> {
     objects: Option<Vec<u32>>,
     query: Collide,
     is_first: bool,
+    marks: Mutex<Vec<[[f64; 3]; 2]>>,
 }
 
 impl<'a, T: Real> Step<'a, T> {
@@ -125,7 +128,7 @@ impl<'a, T: Real> Step<'a, T> {
             (options.between && !mesh.has_groups()).then(|| frames.map_or_else(|| vec![0; vertices], Frames::objects));
         let query = Collide { kept_share: options.stop_short, ..Collide::new().gap(gap) };
         let read = Vec::from_iter(frames.into_iter().chain(others.iter().filter_map(|other| other.frames)));
-        let step = Self { mesh, frames, others, objects, query, is_first: options.first };
+        let step = Self { mesh, frames, others, objects, query, is_first: options.first, marks: Mutex::default() };
         Ok(Join::new(step, columns, "contact", notes).read_from(read.iter().map(|frames| &frames.files)))
     }
 
@@ -147,20 +150,29 @@ impl<'a, T: Real> Step<'a, T> {
         frames.map_or_else(|| vertex.to_string(), |frames| frames.vertex_name(vertex))
     }
 
+    fn place_at(&self, vertex: u32, time: f64) -> [f64; 3] {
+        let [start, end] = match self.owner(vertex) {
+            (Some(at), vertex) => self.others[at].body.path(vertex),
+            (None, vertex) => self.mesh.frames().map(|frame| frame[vertex as usize]),
+        };
+        [0, 1, 2].map(|axis| start[axis].widen() + time * (end[axis].widen() - start[axis].widen()))
+    }
+
+    /// The edges of both parts, at the time that they touch.
+    fn strokes(&self, hit: &MeshHit<T>) -> Vec<[[f64; 3]; 2]> {
+        let edges = match hit.parts {
+            Touching::Edges(a, b) => vec![a, b],
+            Touching::VertexFace(a, [p, q, r]) => vec![[a, a], [p, q], [q, r], [r, p]],
+        };
+        edges.into_iter().map(|ends| ends.map(|end| self.place_at(end, hit.result.time.widen()))).collect()
+    }
+
     /// The points of A and of B that touch, at the time that they do.
     fn places(&self, hit: &MeshHit<T>) -> [[f64; 3]; 2] {
         let result = hit.result.widen();
         let (time, s, t) = (result.time, result.s, result.t);
-        let now = |id: u32, axis: usize| {
-            let path = match self.owner(id) {
-                (Some(at), id) => self.others[at].body.path(id),
-                (None, id) => self.mesh.frames().map(|frame| frame[id as usize]),
-            };
-            let [start, end] = path.map(|place| place[axis].widen());
-            start + time * (end - start)
-        };
         let blend = |weights: &[(u32, f64)]| {
-            [0, 1, 2].map(|axis| weights.iter().map(|&(id, weight)| weight * now(id, axis)).sum())
+            [0, 1, 2].map(|axis| weights.iter().map(|&(id, weight)| weight * self.place_at(id, time)[axis]).sum())
         };
         match hit.parts {
             Touching::Edges(a, b) => [blend(&[(a[0], 1.0 - s), (a[1], s)]), blend(&[(b[0], 1.0 - t), (b[1], t)])],
@@ -213,6 +225,7 @@ impl<'a, T: Real> RowSource for Step<'a, T> {
             };
             let rows = if self.is_first {
                 let earliest = search.earliest().within(&request.progress).await?;
+                *locked(&self.marks) = earliest.iter().flat_map(|hit| self.strokes(hit)).collect();
                 request.emit_all(earliest.as_slice(), fill)?
             } else {
                 request.answer(&search, &fill).await?
@@ -232,6 +245,10 @@ impl<'a, T: Real> RowSource for Step<'a, T> {
             counted(self.mesh.triangles.len(), "triangle"),
             counted(self.mesh.lines.len(), "line segment")
         )
+    }
+
+    fn marks(&self) -> Vec<[[f64; 3]; 2]> {
+        locked(&self.marks).clone()
     }
 
     fn scene(&self) -> crate::Result<Scene> {

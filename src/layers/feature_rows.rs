@@ -30,6 +30,9 @@ pub(super) trait FeatureCells: Cells + Copy + Send + Sync {
     /// Replaces those parameters and their points. With `meet`, the two segments are known to meet.
     fn set_ends(&mut self, _ends: [(f64, [f64; 3]); 2], _meet: bool) {}
 
+    /// For a point inside, if distances have a sign.
+    fn negate(&mut self) {}
+
     /// For a result that has no parameters.
     fn move_points(&mut self, _to_map: &dyn Fn([f64; 3]) -> [f64; 3]) {}
 }
@@ -50,6 +53,10 @@ impl<const N: usize> FeatureCells for NearestPoints<f64, N> {
 
     fn parameters(&self) -> Option<[f64; 2]> {
         Some([self.s, self.t])
+    }
+
+    fn negate(&mut self) {
+        self.distance = -self.distance;
     }
 
     fn set_ends(&mut self, [(s, c), (t, d)]: [(f64, [f64; 3]); 2], meet: bool) {
@@ -81,6 +88,8 @@ pub(super) struct FeatureRows<'l, const N: usize> {
     features: Vec<Features<'l, N>>,
     /// A distance for each feature of A, in the unit that is measured in.
     limits: Option<Vec<f64>>,
+    /// Of each point, if distances have a sign.
+    is_inside: Vec<bool>,
 }
 
 impl<'l, const N: usize> FeatureRows<'l, N> {
@@ -89,7 +98,7 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
             |side: usize| Features { exclusions: settled.exclusions(side), ..settled.inputs[side].features() };
         let limits = settled.options.lookup.as_ref().and_then(|lookup| lookup.within_each.as_ref());
         let limits = limits.map(|limits| limits.iter().map(|limit| limit / settled.measure.scale).collect());
-        Self { settled, features: (0..settled.inputs.len()).map(features).collect(), limits }
+        Self { settled, features: (0..settled.inputs.len()).map(features).collect(), limits, is_inside: Vec::new() }
     }
 
     pub fn join<'j, Q: FeatureQuery<N>>(&'j self, engine: &'j Engine, query: Q) -> FeatureJoin<'j, Q, N> {
@@ -115,6 +124,7 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
         let Settled { options, measure, .. } = self.settled;
         let join = self.join(engine, super::lines::k_nearest(options.k, measure.within));
         let join = if options.ties { join.ties() } else { join };
+        let join = if options.signed { join.outlines() } else { join };
         if options.lookup.as_ref().is_some_and(|lookup| lookup.exclusive) { join.exclusive() } else { join }
     }
 
@@ -132,7 +142,10 @@ impl<'l, const N: usize> FeatureRows<'l, N> {
         let (inputs, is_in_degrees) = (sides(inputs), measure.on_earth.is_some() && measure.projection.is_none());
         let way_back = WayBack::new(measure, inputs, has_along);
         let fill = |hit: &FeatureHit<C>, row: &mut Row<'_>| {
-            let hit = way_back.restore(*hit);
+            let mut hit = way_back.restore(*hit);
+            if self.is_inside.get(hit.a as usize) == Some(&true) {
+                hit.result.negate();
+            }
             let edges = [0, 1].map(|side| way_back.edge(side, hit.vertices?[side]));
             for (input, position) in inputs.into_iter().zip([hit.a, hit.b]) {
                 row.integer(if *by == By::Segment { input.segment_number(position) } else { position });
@@ -219,6 +232,18 @@ impl FeatureRows<'_, 2> {
             Some(edges) => join.on_earth(edges),
             None => join,
         }
+    }
+
+    /// The nearest ring of each point, at a distance that is negative if the point is in any polygon.
+    pub async fn signed(mut self, request: RowRequest<'_>) -> Result<u64> {
+        let ([signing, walking], mut is_inside) = (request.progress.split(0.25), vec![false; self.features[0].len()]);
+        let take = &mut |pairs: &[[u32; 2]]| {
+            pairs.iter().for_each(|&[point, _]| is_inside[point as usize] = true);
+            Ok(())
+        };
+        self.placed(self.join(request.engine, Cross::new())).into_positions().stream(take, &signing).await?;
+        self.is_inside = is_inside;
+        self.answer(request.with_progress(walking), self.placed(self.nearest(request.engine))).await
     }
 
     /// A row for each place where two features meet.

@@ -95,6 +95,11 @@ impl<'a> Input<'a> {
         Self { is_indexed: true, ..self }
     }
 
+    #[doc(hidden)]
+    pub fn is_indexed(&self) -> bool {
+        self.is_indexed
+    }
+
     /// Forgets what joins have built over it.
     #[doc(hidden)]
     pub fn afresh(mut self) -> Self {

@@ -54,6 +54,11 @@ pub(super) trait RowSource: Send + Sync {
     fn inputs(&self) -> String;
 
     fn scene(&self) -> Result<Scene>;
+
+    /// The strokes of the two parts that its last run has found to touch first, if it looks for those.
+    fn marks(&self) -> Vec<[[f64; 3]; 2]> {
+        Vec::new()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -90,6 +95,11 @@ pub struct RowRequest<'r> {
 }
 
 impl RowRequest<'_> {
+    /// The same for one share of the work.
+    pub(super) fn with_progress<'s>(&'s self, progress: Progress<'s>) -> RowRequest<'s> {
+        RowRequest { progress, ..self.clone() }
+    }
+
     pub(super) fn wants_rows(&self) -> bool {
         matches!(self.form, Form::Rows(_))
     }
@@ -236,6 +246,12 @@ impl<'a> Join<'a> {
     #[doc(hidden)]
     pub fn summary(&self, rows: u64) -> String {
         format!("{} from {}", counted(rows, self.noun), self.search.inputs())
+    }
+
+    /// The strokes of the two parts that `collide` has last found to touch first.
+    #[doc(hidden)]
+    pub fn marks(&self) -> Vec<[[f64; 3]; 2]> {
+        self.search.marks()
     }
 
     /// The inputs as a picture shows them.

@@ -38,7 +38,7 @@ pub fn nearest<'a>(a: impl Into<Input<'a>>, b: Option<Input<'a>>, options: &'a O
 }
 
 /// Each pair of segments or features that meets in x and y, or that meets a mesh in space.
-/// Without `b`, each pair in `a` once.
+/// Without `b`, each pair in `a` once; for a mesh, those are the triangles that meet other than at the corners and edges that they share.
 pub fn cross<'a>(a: impl Into<Input<'a>>, b: Option<Input<'a>>, options: &'a Options) -> io::Result<Join<'a>> {
     Question::Cross.of_layers(a.into(), b, options)
 }
@@ -57,10 +57,16 @@ impl Question {
         };
         let notes = Notes::default();
         let settled = settle(command, inputs, options, &notes)?;
+        if options.signed && settled.by == By::Feature && settled.mesh.is_none() {
+            let (points, layout) = (&settled.inputs[0], &settled.inputs[0].geometry().layout);
+            if let Some(feature) = (0..points.geometry().len() as u32).find(|&own| layout.vertices(own).len() > 1) {
+                anyhow::bail!("{}: feature {feature} has several points, which have no one sign", points.name());
+            }
+        }
         let noun = if settled.by == By::Point { "place" } else { "pair" };
         let is_by_segment = settled.by == By::Segment;
         if settled.mesh.is_some() {
-            let (columns, solids) = (Faces::columns(self, &settled), Faces::solids(self, &settled, &notes)?);
+            let (columns, solids) = (Faces::columns(self, &settled), Faces::solids(&settled, &notes)?);
             let search = |settled| Faces { question: self, settled, solids };
             return Join::of_settled(settled, (columns, noun, is_by_segment), notes, search);
         }
@@ -156,6 +162,7 @@ impl Lines<'_> {
         let (rows, engine) = (FeatureRows::<2>::new(&self.settled), request.engine);
         match self.question {
             Question::Near => rows.answer(request, rows.placed(rows.near(engine))).await,
+            Question::Nearest if self.settled.options.signed => rows.signed(request).await,
             Question::Nearest => rows.answer(request, rows.placed(rows.nearest(engine))).await,
             Question::Cross if self.settled.by == By::Point => rows.places(request).await,
             Question::Cross => {

@@ -17,6 +17,8 @@ pub struct Options {
     pub k: u32,
     /// Whether all that are as near as the k-th are wanted too.
     pub ties: bool,
+    /// Whether `nearest` gives each point its distance to a mesh's surface or a polygon's rings, negative inside.
+    pub signed: bool,
     /// Whether the radii of a file's segments are added to the distance. The file must have been read with them.
     pub radii: bool,
     /// What a row stands for.
@@ -25,12 +27,16 @@ pub struct Options {
     pub points: bool,
     /// Whether polygons are only their rings, and closed meshes only their surfaces.
     pub outlines: bool,
-    /// Whether B must be a mesh with faces. If A is one too, it is taken as its edges.
+    /// Whether B must be a mesh with faces.
     pub faces: bool,
     /// Whether a mesh is taken as its edges, and not as its triangles. With `faces`, only A is.
     pub wireframe: bool,
     /// Whether `cast` only says which rays hit anything.
     pub any: bool,
+    /// Whether `cast` gives every hit along each ray.
+    pub all: bool,
+    /// `cast` passes over the hits that are this near to a ray's origin, or to a segment's end.
+    pub clearance: Option<Length>,
     /// Whether `clip` gives the rest of the lines.
     pub outside: bool,
     /// The attributes that rows get from the inputs. The joins of things that move take none.
@@ -97,6 +103,7 @@ impl Default for Options {
             within: None,
             k: 1,
             ties: false,
+            signed: false,
             radii: false,
             by: By::Usual,
             points: false,
@@ -104,6 +111,8 @@ impl Default for Options {
             faces: false,
             wireframe: false,
             any: false,
+            all: false,
+            clearance: None,
             outside: false,
             keep: Keep::Usual,
             metres: false,

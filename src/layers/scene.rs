@@ -130,7 +130,7 @@ impl Settled<'_> {
                 }
                 _ => Strokes::of_geometry(input, input.geometry(), is_filled),
             };
-            strokes.faces = (self.mesh == Some(side)).then(|| input.geometry().layout.paths.len());
+            strokes.faces = self.has_faces(side).then(|| input.geometry().layout.paths.len());
             strokes
         };
         let twice = usize::from(self.is_self && self.mesh.is_some());

@@ -2,13 +2,23 @@
 
 use super::Input;
 use super::notes::Notes;
+use crate::engine::solids::Solids;
+use crate::features::bounds::Bounds;
+use crate::io::Row;
 use crate::io::messages::counted;
 use crate::kept::Kept;
+use crate::reference::face::unit_normal;
 use crate::{Mesh, Set, Triangle};
 use std::sync::Arc;
 
+pub(super) const NORMAL: &str = "nx,ny,nz";
+
+pub(super) struct Parts(pub Vec<u32>);
+pub(super) struct Pieces(pub Vec<u32>);
+
 pub(super) struct Surface<'l> {
     pub input: &'l Input<'l>,
+    mesh: Mesh<'l, f64>,
     /// Its index without groups and with them, if it keeps one.
     kept: [Option<Arc<Kept>>; 2],
 }
@@ -16,11 +26,15 @@ pub(super) struct Surface<'l> {
 impl<'l> Surface<'l> {
     /// The input must have been taken as triangles.
     pub fn new(input: &'l Input<'l>) -> Self {
-        Self { input, kept: ["triangles", "grouped triangles"].map(|name| input.kept_index(name)) }
+        Self {
+            input,
+            mesh: input.geometry().mesh(),
+            kept: ["triangles", "grouped triangles"].map(|name| input.kept_index(name)),
+        }
     }
 
     pub fn mesh(&self) -> Mesh<'l, f64> {
-        self.input.geometry().mesh()
+        self.mesh
     }
 
     /// `groups` must be its [`objects`](Self::objects).
@@ -43,26 +57,86 @@ impl<'l> Surface<'l> {
         self.input.stored.kept.get(|| Vec::from_iter((0..self.object_count()).flat_map(of_faces)))
     }
 
-    /// How many each object has.
-    pub fn open_edges(&self) -> crate::Result<Arc<Vec<usize>>> {
-        let of_object = |object: u32| {
-            let faces = self.input.geometry().layout.path_numbers(object);
-            Mesh { faces: &self.mesh().faces[faces.start as usize..faces.end as usize], ..self.mesh() }.open_edges()
-        };
-        self.input.stored.kept.try_get(|| (0..self.object_count()).map(of_object).collect())
+    /// The box round its vertices.
+    pub fn bounds(&self) -> Bounds<3> {
+        *self.input.stored.kept.get(|| Bounds::around(self.mesh().vertices))
     }
 
-    /// Whether each object is closed, and so a solid. A note counts the open edges of the others.
-    pub fn solids(&self, notes: &Notes) -> crate::Result<Vec<bool>> {
-        let open = self.open_edges()?;
-        if let Some(first) = open.iter().position(|&edges| edges > 0) {
+    /// A note names the objects that are leaky, and those that have no inside.
+    pub fn solids(&self, notes: &Notes) -> Arc<Solids> {
+        let layout = &self.input.geometry().layout;
+        let faces = |object| layout.path_numbers(object).start as usize..layout.path_numbers(object).end as usize;
+        let make = || Solids::new(self.set(None).items, &Vec::from_iter((0..self.object_count()).map(faces)));
+        let (solids, name) = (self.input.stored.kept.get(make), self.input.name());
+        if let [first, ..] = solids.sheets[..] {
             notes.note(format_args!(
-                "{}: {} with {}, taken as a surface with no inside; the first is object {first}",
-                self.input.name(),
-                counted(open.iter().filter(|&&edges| edges > 0).count(), "object"),
-                counted(open.iter().sum::<usize>(), "open edge"),
+                "{name}: {} with {}, taken as a sheet with no inside; the first is object {first}",
+                counted(solids.sheets.len(), "object"),
+                counted(solids.open_edges, "open edge"),
             ));
         }
-        Ok(open.iter().map(|&edges| edges == 0).collect())
+        if let count @ 1.. = solids.leaky.count() {
+            notes.note(format_args!(
+                "{name}: {} with holes, cracks or repeated faces, filled by the winding number",
+                counted(count, "solid")
+            ));
+        }
+        solids
+    }
+
+    /// The same for a join that means nothing without an inside. `remedy` says what else can be asked.
+    pub fn required_solids(&self, notes: &Notes, remedy: &str) -> anyhow::Result<Arc<Solids>> {
+        let solids = self.solids(notes);
+        anyhow::ensure!(
+            !solids.is_empty() || solids.sheets.is_empty(),
+            "{}: it is a sheet with {}, so it has no inside; {remedy}",
+            self.input.name(),
+            counted(solids.open_edges, "open edge")
+        );
+        Ok(solids)
+    }
+
+    /// The solid of each face.
+    pub fn parts(&self, solids: &Solids) -> Arc<Parts> {
+        let solid = |&object: &u32| solids.of_objects[object as usize].0;
+        self.input.stored.kept.get(|| Parts(self.objects().iter().map(solid).collect()))
+    }
+
+    /// A face of each piece that hangs together by its vertices, in each object.
+    pub fn pieces(&self) -> Arc<Pieces> {
+        fn root(links: &mut [u32], mut vertex: u32) -> u32 {
+            while links[vertex as usize] != vertex {
+                links[vertex as usize] = links[links[vertex as usize] as usize];
+                vertex = links[vertex as usize];
+            }
+            vertex
+        }
+        self.input.stored.kept.get(|| {
+            let (Mesh { vertices, faces }, mut firsts) = (self.mesh(), Vec::new());
+            let mut links = Vec::from_iter(0..vertices.len() as u32);
+            for own in (0..self.object_count()).map(|object| self.input.geometry().layout.path_numbers(object)) {
+                let corners = || faces[own.start as usize..own.end as usize].iter();
+                corners().flatten().for_each(|&vertex| links[vertex as usize] = vertex);
+                for face in corners() {
+                    let roots = face.map(|vertex| root(&mut links, vertex));
+                    roots.into_iter().for_each(|own| links[own as usize] = roots[0].min(roots[1]).min(roots[2]));
+                }
+                let mut roots = Vec::from_iter(corners().map(|face| root(&mut links, face[0])).zip(own.clone()));
+                roots.dedup_by_key(|&mut (root, _)| root);
+                roots.sort_unstable();
+                roots.dedup_by_key(|&mut (root, _)| root);
+                firsts.extend(roots.into_iter().map(|(_, face)| face));
+            }
+            Pieces(firsts)
+        })
+    }
+
+    /// Adds the cells of [`NORMAL`].
+    #[inline]
+    pub fn fill_normal(&self, face: Option<u32>, row: &mut Row<'_>) {
+        match face.and_then(|face| unit_normal(self.mesh().triangle(face as usize).corners)) {
+            Some(normal) => row.numbers(&normal),
+            None => row.blanks(3),
+        }
     }
 }

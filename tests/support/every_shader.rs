@@ -117,7 +117,10 @@ pub fn every_shader(tuning: Tuning) -> Vec<String> {
     let many = rig.room_for::<Segment3>(1 << 16);
     let mut large = Index::<Segment3>::new(&rig.kernels, 1 << 16).unwrap();
     rig.kernels.record(encoder).build(&mut large, Input::new(many.slice(..))).unwrap();
-    rig.kernels.record(encoder).self_join(Near::within(1.0), &large, &Hits::new(&rig.kernels, 1 << 18).unwrap()).unwrap();
+    rig.kernels
+        .record(encoder)
+        .self_join(Near::within(1.0), &large, &Hits::new(&rig.kernels, 1 << 18).unwrap())
+        .unwrap();
     let least = Hits::least_by_group(&rig.kernels, 9).unwrap();
     rig.kernels.record(encoder).self_join(Cross::new(), &grouped, &least).unwrap();
     let mut points = Index::<[f32; 3]>::new(&rig.kernels, 999).unwrap();

@@ -38,8 +38,8 @@ pub enum Error {
     #[error("{0}")]
     InvalidLayer(String),
 
-    /// A mesh has no inside, because so many of its edges are in an odd number of faces.
-    #[error("the mesh is not closed: it has {edges} open edges")]
+    /// A mesh is a sheet that encloses nothing. So many of its edges are in an odd number of faces.
+    #[error("the mesh is a sheet with {edges} open edges, and has no inside")]
     OpenMesh { edges: usize },
 
     /// Two inputs that must be equally long are not.

@@ -1,4 +1,4 @@
-//! Which vertex ids stand for one joint.
+//! Which vertex ids stand for one joint, or more widely, which numbers are linked.
 //!
 //! A path that repeats a vertex has a zero-length segment there, with two ids. Its neighbours on
 //! either side are joined all the same.

@@ -5,6 +5,7 @@ use crate::error::{Result, Side, check_each};
 use crate::geometry::{Items, Mesh, Real, Segment, Segment3, Triangle};
 use crate::moving_mesh::distinct_edges;
 use crate::parallel::{self, GRAIN};
+use std::ops::Range;
 
 /// The edges of a [`Mesh`]. As a side of a join with that mesh, each is tried against the faces that share no vertex with it.
 ///
@@ -49,36 +50,64 @@ impl<T: Real> Mesh<'_, T> {
 
     /// How many edges are in an odd number of faces, with equal positions taken as one vertex. A closed mesh has none.
     pub fn open_edges(&self) -> Result<usize> {
-        self.check_faces().map(|()| open_edges(Items::<Triangle<T>>::Faces(*self)))
+        self.check_faces().map(|()| open_edges(Items::<Triangle<T>>::Faces(*self), 0..self.faces.len()).len())
     }
 }
 
-pub fn open_edges<T: Real>(triangles: Items<'_, Triangle<T>>) -> usize {
-    // Adding zero turns -0 into 0.
-    let corners = |triangle: Triangle<T>| triangle.corners.map(|corner| corner.map(|x| (x.widen() + 0.0).to_bits()));
+/// A hash of each edge that has a length, by the positions of its ends, and whether it runs from the lower to the higher.
+#[inline(always)]
+fn hashed_edges<T: Real>(triangle: Triangle<T>) -> impl Iterator<Item = (u64, bool)> {
     let mix = |hash: u64, word: u64| {
         let product = u128::from(hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15_f39c_c060_5ced_c835);
         (product >> 64) as u64 ^ product as u64
     };
-    // The hashes of edges that come in twos cancel. An open mesh passes for closed once in 2⁶⁴ tries.
-    let hashed = |sum: u64, triangle: Triangle<T>| {
-        let [p, q, r] = corners(triangle).map(|corner| corner.into_iter().fold(1, mix));
-        [[p, q], [q, r], [r, p]]
-            .into_iter()
-            .filter(|[p, q]| p != q)
-            .fold(sum, |sum, [p, q]| sum ^ mix(mix(1, p.min(q)), p.max(q)))
-    };
-    let sums = parallel::map(parallel::blocks(triangles.len(), GRAIN), |faces| triangles.iter(faces).fold(0, hashed));
-    if sums.into_iter().fold(0, |all, sum| all ^ sum) == 0 {
-        return 0;
+    // Adding zero turns -0 into 0.
+    let [p, q, r] = triangle.corners.map(|corner| corner.map(|x| (x.widen() + 0.0).to_bits()).into_iter().fold(1, mix));
+    [[p, q], [q, r], [r, p]]
+        .into_iter()
+        .filter(|[p, q]| p != q)
+        .map(move |[p, q]| (mix(mix(1, p.min(q)), p.max(q)), p < q))
+}
+
+/// How the edges of some faces pair up, as sums of hashes. An open mesh passes for closed once in 2⁶⁴ tries.
+#[derive(Clone, Copy, Default)]
+pub struct Seams {
+    undirected: u64,
+    directed: u64,
+}
+
+impl Seams {
+    pub fn of<T: Real>(triangles: Items<'_, Triangle<T>>, faces: Range<usize>) -> Self {
+        let one = |(hash, rises): (u64, bool)| Self {
+            undirected: hash,
+            directed: if rises { hash } else { hash.wrapping_neg() },
+        };
+        let of_block = |block: Range<usize>| {
+            let own = triangles.iter(faces.start + block.start..faces.start + block.end);
+            own.flat_map(hashed_edges).map(one).fold(Self::default(), Self::with)
+        };
+        parallel::map(parallel::blocks(faces.len(), GRAIN), of_block).into_iter().fold(Self::default(), Self::with)
     }
-    let mut odd = std::collections::HashSet::new();
-    for [p, q, r] in triangles.iter(0..triangles.len()).map(corners) {
-        for edge in [[p, q], [q, r], [r, p]].into_iter().filter(|[p, q]| p != q).map(|[p, q]| [p.min(q), p.max(q)]) {
-            if !odd.remove(&edge) {
-                odd.insert(edge);
-            }
-        }
+
+    #[inline(always)]
+    pub fn with(self, other: Self) -> Self {
+        Self { undirected: self.undirected ^ other.undirected, directed: self.directed.wrapping_add(other.directed) }
     }
-    odd.len()
+
+    /// Whether each edge is in an even number of faces.
+    pub fn are_closed(self) -> bool {
+        self.undirected == 0
+    }
+
+    /// Whether as many of those run along it one way as the other.
+    pub fn are_wound_alike(self) -> bool {
+        self.directed == 0
+    }
+}
+
+/// The hashes of the edges that are in an odd number of some faces, in order.
+pub fn open_edges<T: Real>(triangles: Items<'_, Triangle<T>>, faces: Range<usize>) -> Vec<u64> {
+    let mut hashes = Vec::from_iter(triangles.iter(faces).flat_map(hashed_edges).map(|(hash, _)| hash));
+    parallel::sort(&mut hashes);
+    hashes.chunk_by(u64::eq).filter(|same| same.len() % 2 == 1).map(|same| same[0]).collect()
 }

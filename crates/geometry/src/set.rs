@@ -118,6 +118,14 @@ where
     }
 }
 
+impl<T: Real> Set<'_, Triangle<T>> {
+    /// Leaves out triangles that have a corner in common, unless they also meet elsewhere than at the corners and
+    /// edges that they share. A self-join by [`Cross`](crate::query::Cross) then finds where a mesh passes through itself.
+    pub fn skip_shared_corners(self) -> Self {
+        Self { skip_shared_ends: true, ..self }
+    }
+}
+
 impl<'a, I: Indexable, C: AsRef<[I]> + ?Sized> From<&'a C> for Set<'a, I> {
     fn from(items: &'a C) -> Self {
         Self::new(items.as_ref())

@@ -1,10 +1,16 @@
-// Turns the parities of the faces above each point into 1 for inside and 0 for outside.
+// Turns each point's winding number into 1 for inside and 0 for outside.
 
 #import dispatch
 #import join/side as points
 #import join/side as mesh
 
-var<storage, read_write> parities: array<u32>;
+struct Filling {
+    // The bits that count: all, or for the even-odd rule the lowest two.
+    mask: u32,
+}
+
+var<uniform> filling: Filling;
+var<storage, read_write> windings: array<u32>;
 
 const NOT_KNOWN: u32 = 0xffffffffu;
 
@@ -16,7 +22,7 @@ fn run(place: u32) {
     let point = points_item(place);
     // An index that was never built holds no ids.
     let id = select(place, point.id & ID_MASK, points_is_built());
-    parities[id] = select(NOT_KNOWN, min(parities[id], 1u), is_whole && point.valid);
+    windings[id] = select(NOT_KNOWN, min(windings[id] & filling.mask, 1u), is_whole && point.valid);
 }
 
 @compute @workgroup_size(WORKGROUP)

@@ -92,13 +92,16 @@ pub enum Command {
         /// Also list all that are as near as the K-th
         #[arg(long)]
         ties: bool,
+        /// Give each point its distance to a mesh's surface or a polygon's rings, negative inside
+        #[arg(long)]
+        signed: bool,
         /// Only those this near: 2, 200m
         #[arg(long, value_name = "R", allow_hyphen_values = true)]
         within: Option<Length>,
         #[command(flatten)]
         layers: Layers,
     },
-    /// Every pair of 2D segments or features, or of a 3D segment and a face, that cross, touch or overlap
+    /// Every pair that crosses, touches or overlaps: in 2D, or with a mesh in 3D
     #[command(
         after_help = "Examples:\n  skewline cross rivers.shp roads.shp -o bridges.geojson\n  skewline cross axon.swc region.obj --by point"
     )]
@@ -352,6 +355,12 @@ pub struct Cast {
     /// Only list the rays that hit anything, as for a line of sight
     #[arg(long)]
     pub any: bool,
+    /// Give every hit of each ray, in order along it
+    #[arg(long)]
+    pub all: bool,
+    /// Pass over the hits this near to a ray's origin or a segment's end, as for rays that leave a surface
+    #[arg(long, value_name = "D", allow_hyphen_values = true)]
+    pub clearance: Option<Length>,
     /// Take the points of a file that also has segments
     #[arg(long)]
     pub points: bool,
@@ -514,6 +523,9 @@ pub struct Output {
     /// Look along x, y or z, or from AZIMUTH,ELEVATION in degrees
     #[arg(long, value_name = "DIRECTION", value_parser = Eye::parse, requires = "plot", allow_hyphen_values = true)]
     pub view: Option<Eye>,
+    /// Colour the hits by a column of numbers, such as distance
+    #[arg(long, alias = "color", value_name = "COLUMN", requires = "plot")]
+    pub colour: Option<String>,
     /// Print only the number of rows
     #[arg(long, conflicts_with = "output")]
     pub count: bool,

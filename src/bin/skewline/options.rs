@@ -82,6 +82,7 @@ impl args::Cast {
         let mut options = self.still.added_to(Options::default());
         (options.faces, options.within, options.radii) = (self.faces, self.within, self.radii);
         (options.any, options.points) = (self.any, self.points);
+        (options.all, options.clearance) = (self.all, self.clearance);
         options
     }
 }

@@ -129,10 +129,12 @@ impl<'a, Q: JoinQuery<A, B> + 'a, A: Indexable, B: Indexable<Scalar = A::Scalar>
         Hits { engine: self.engine, problem: Box::new(self.problem) }
     }
 
-    /// Makes a search for the nearest take only the nearest item of each of B's groups. A needs no groups then.
+    /// With `ranks_groups`, a search for the nearest takes only the nearest item of each of B's groups. A needs no groups then.
+    /// The items of A with one of the `owners` share their reach.
     #[cfg(feature = "io")]
-    pub(crate) fn ranking_groups(mut self, ranks_groups: bool) -> Self {
+    pub(crate) fn ranking(mut self, ranks_groups: bool, owners: Option<&'a [u32]>) -> Self {
         self.problem.ranks_groups = ranks_groups;
+        self.problem.shared_reach = owners.map(crate::cpu::ranking::SharedReach::new);
         self
     }
 

@@ -268,9 +268,10 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
         keeper: &dyn Keeper,
         progress: &Progress<'_>,
     ) -> Result<f64> {
-        let Setting { a, b, is_self, skips_joints, .. } = self.setting;
+        let Setting { a, b, is_self, skips_joints, shared_reach: shared, .. } = self.setting;
         if let Some(cast) = self.terms.cast {
-            let goal = Goal::FirstHit { dimensions: a.dimensions, takes_any: cast.takes_any };
+            let goal =
+                Goal::FirstHit { dimensions: a.dimensions, takes_any: cast.takes_any, clearance: cast.clearance };
             let forest = self.forest_for_rays(progress);
             return self.find_best((&forest, goal), rows, keeper, progress);
         }
@@ -286,7 +287,8 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
                 progress,
             );
         }
-        let search = Search { wanted, judge: self.kernels, is_self, has_exclusions: skips_joints, repeats: &[] };
+        let search =
+            Search { wanted, judge: self.kernels, is_self, has_exclusions: skips_joints, repeats: &[], shared };
         if let Some(outcome) = self.find_nearest_turned(rows, search, keeper, progress) {
             return outcome;
         }

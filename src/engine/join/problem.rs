@@ -6,10 +6,12 @@ use crate::Set;
 use crate::catalog::{JoinQuery, PairShader, Terms};
 use crate::cpu::capsules::View;
 use crate::cpu::pair::Pair;
-use crate::cpu::ranking::Judge;
+use crate::cpu::ranking::{Judge, SharedReach};
 use crate::error::{Result, Side, require};
+use crate::geometry::vector::in_space;
 use crate::geometry::{Hit, Indexable, MAX_COORDINATE, Record, Scalar};
 use crate::parallel::{self, GRAIN};
+use crate::reference::face_pair::only_share_corners;
 use crate::reference::sign::folds_back;
 use fearless_simd::Level;
 use skewline_geometry::joints::Joints;
@@ -24,6 +26,7 @@ pub(crate) struct Setting<'a> {
     pub skips_joints: bool,
     /// As in [`Problem`].
     pub ranks_groups: bool,
+    pub shared_reach: Option<&'a SharedReach<'a>>,
     /// Tells this kind of join from all others.
     pub name: &'static str,
 }
@@ -75,6 +78,7 @@ pub(crate) struct Problem<'a, Q, A: Indexable, B: Indexable> {
     pub groups_exclude: bool,
     /// Whether a search for the nearest takes only one item from each of B's groups.
     pub ranks_groups: bool,
+    pub shared_reach: Option<SharedReach<'a>>,
     joints: Joints,
     /// As in [`View`].
     drift: [f64; 3],
@@ -102,7 +106,17 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         } else {
             [0.0; 3]
         };
-        Self { query, a, b, is_self, groups_exclude: true, ranks_groups: false, joints: Joints::new(&repeats), drift }
+        Self {
+            query,
+            a,
+            b,
+            is_self,
+            groups_exclude: true,
+            ranks_groups: false,
+            shared_reach: None,
+            joints: Joints::new(&repeats),
+            drift,
+        }
     }
 
     /// Whether its items are indexed as they are seen from above.
@@ -148,6 +162,7 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
             || self.share_a_corner(pair)
             || (self.skips_joints()
                 && match B::VERTICES {
+                    3 if A::VERTICES == 3 => only_share_corners(corners(a), corners(b)),
                     3 => self.ends_at_a_corner([i, j], a, b),
                     _ => self.only_share_a_joint([i, j], [a.ends(0.0), b.ends(0.0)]),
                 })
@@ -224,6 +239,7 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> AnyProb
             is_self: *is_self,
             skips_joints: self.skips_joints(),
             ranks_groups: *ranks_groups,
+            shared_reach: self.shared_reach.as_ref(),
             name: std::any::type_name::<(Q, A, B)>(),
         }
     }
@@ -257,6 +273,11 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Describ
     fn result_shader(&self) -> Option<PairShader> {
         if const { size_of::<A::Scalar>() == size_of::<f32>() } { self.query.result_shader() } else { None }
     }
+}
+
+#[inline(always)]
+fn corners<I: Indexable>(triangle: &I) -> [[f64; 3]; 3] {
+    [0, 3, 6].map(|first| in_space(&triangle.words()[first..]))
 }
 
 /// The two vertex ids of each zero-length segment.

@@ -2,10 +2,9 @@
 
 use super::FaceJoin;
 use crate::Hit;
-use crate::engine::Pair;
 use crate::features::lengths::{self, Lengths};
 use crate::geometry::vector::{length, sub};
-use crate::geometry::{FaceIntersection, FacePoints};
+use crate::geometry::{FaceIntersection, FacePoints, TriangleIntersection, TrianglePoints};
 use crate::io::{Cells, Row};
 use crate::layers::By;
 
@@ -15,6 +14,11 @@ pub(super) trait FaceCells: Cells + Copy {
 
     /// As it is if the mesh is A.
     fn turned(self) -> Self {
+        self
+    }
+
+    /// As it is for a point inside, if distances have a sign.
+    fn negative(self) -> Self {
         self
     }
 
@@ -32,11 +36,38 @@ impl FaceCells for FacePoints<f64> {
         self
     }
 
+    fn negative(self) -> Self {
+        Self { distance: -self.distance, ..self }
+    }
+
     fn fill_inside(point: &[f64; 3], row: &mut Row<'_>) {
         row.blanks(3);
         row.numbers([*point; 3].as_flattened());
         row.number(0.0);
         row.text("inside");
+    }
+}
+
+impl FaceCells for TrianglePoints<f64> {
+    fn parameter_and_distance(&self) -> [f64; 2] {
+        [self.s, self.distance]
+    }
+
+    fn fill_inside(point: &[f64; 3], row: &mut Row<'_>) {
+        row.blanks(1);
+        FacePoints::fill_inside(point, row);
+    }
+}
+
+impl FaceCells for TriangleIntersection<f64> {
+    fn parameter_and_distance(&self) -> [f64; 2] {
+        [0.0; 2]
+    }
+
+    fn fill_inside(point: &[f64; 3], row: &mut Row<'_>) {
+        row.text("inside");
+        row.numbers(point);
+        row.blanks(3);
     }
 }
 
@@ -53,82 +84,96 @@ impl FaceCells for FaceIntersection<f64> {
     }
 }
 
+/// Two features, of A and of B, of which one has a point inside the other.
+#[derive(Clone, Copy)]
+pub(super) struct Within {
+    pub owners: [u32; 2],
+    pub point: [f64; 3],
+}
+
 #[derive(Clone, Copy)]
 pub(super) enum Found<'h, R> {
-    /// A segment and a triangle.
     Pair(&'h Hit<R>),
-    /// A segment that starts inside an object.
-    Inside(Pair),
+    Inside(&'h Within),
 }
 
 pub(super) struct FaceRows<'s> {
     join: &'s FaceJoin<'s>,
     is_by_segment: bool,
+    has_names: bool,
+    has_radii: bool,
     /// How far along its feature each vertex is, if a feature can have several segments.
     lengths: Option<Lengths>,
 }
 
 impl<'s> FaceRows<'s> {
     pub fn new(join: &'s FaceJoin<'s>) -> Self {
-        let (geometry, is_by_segment) = (join.lines.geometry(), join.faces.settled.by == By::Segment);
-        let has_lengths = !is_by_segment && geometry.owners.is_some() && !join.segments.are_points;
+        let (geometry, settled) = (join.other.geometry(), &join.faces.settled);
+        let is_by_segment = settled.by == By::Segment;
+        let has_lengths =
+            !is_by_segment && geometry.owners.is_some() && !join.segments.are_points && !settled.are_meshes;
         let measure =
             || lengths::from_starts(geometry.vertex_count(), &geometry.layout, |[start, _]| join.length(start / 2));
-        Self { join, is_by_segment, lengths: has_lengths.then(measure) }
-    }
-
-    /// What the lines and the mesh each have, in the order of A and B.
-    fn in_order<T>(&self, [of_lines, of_mesh]: [T; 2]) -> [T; 2] {
-        if self.join.faces.settled.is_turned() { [of_mesh, of_lines] } else { [of_lines, of_mesh] }
+        let (has_names, has_radii) = (settled.has_names(), settled.has_radii());
+        Self { join, is_by_segment, has_names, has_radii, lengths: has_lengths.then(measure) }
     }
 
     /// The cells `a` and `b`.
     pub fn positions<R>(&self, found: &Found<'_, R>) -> [u32; 2] {
-        self.in_order(match found {
-            Found::Pair(hit) if self.is_by_segment => [self.join.lines.segment_number(hit.a), hit.b],
+        match found {
+            Found::Pair(hit) if self.is_by_segment => {
+                self.join.in_order([self.join.other.segment_number(hit.a), hit.b])
+            }
             _ => self.join.owners(found),
-        })
+        }
     }
 
     pub fn fill<R: FaceCells>(&self, found: Found<'_, R>, row: &mut Row<'_>) {
-        let (join @ FaceJoin { lines, segments, surface, .. }, settled) = (self.join, &self.join.faces.settled);
-        self.positions(&found).into_iter().for_each(|position| row.integer(position));
-        let (segment, hit) = match found {
+        let (join @ FaceJoin { other, segments, surface, .. }, settled) = (self.join, &self.join.faces.settled);
+        let positions = self.positions(&found);
+        positions.into_iter().for_each(|position| row.integer(position));
+        let hit = match found {
             Found::Pair(hit) => {
                 let result = if settled.is_turned() { hit.result.turned() } else { hit.result };
-                result.fill(row);
+                if join.is_inside.get(hit.a as usize) == Some(&true) { result.negative() } else { result }.fill(row);
                 row.place(result.place());
-                (hit.a, Some(hit))
+                Some(hit)
             }
-            Found::Inside(pair) => {
-                let [start, _] = segments.ends(pair.a());
-                R::fill_inside(&start, row);
-                row.place(Some([start; 2]));
-                (pair.a(), None)
+            Found::Inside(Within { point, .. }) => {
+                R::fill_inside(point, row);
+                row.place(Some([*point; 2]));
+                None
             }
         };
-        if settled.has_names() {
+        if self.has_names {
             let labels = match hit.filter(|_| self.is_by_segment) {
-                Some(hit) => [lines.stored.label(segment), surface.input.stored.label(surface.object_of(hit.b))],
-                None => {
-                    let [feature, object] = join.owners(&found);
-                    [lines.stored.whole_label(feature), surface.input.stored.label(object)]
+                Some(hit) => {
+                    let own = join.other_surface.map_or(hit.a, |own| own.object_of(hit.a));
+                    join.in_order([other.stored.label(own), surface.input.stored.label(surface.object_of(hit.b))])
                 }
+                None => [0, 1].map(|side| settled.inputs[side].stored.whole_label(positions[side])),
             };
-            self.in_order(labels).into_iter().for_each(|label| row.label(label));
+            labels.into_iter().for_each(|label| row.label(label));
         }
-        if settled.has_radii() {
-            row.numbers(&self.in_order([hit.map_or(0.0, |_| segments.radius(segment)), 0.0]));
+        if self.has_radii {
+            row.numbers(&join.in_order([hit.map_or(0.0, |hit| segments.radius(hit.a)), 0.0]));
             row.numbers(&[join.gap(&found)]);
         }
-        if self.is_by_segment {
-            return;
+        if !self.is_by_segment {
+            let numbers = [hit.map(|hit| other.segment_number(hit.a)), hit.map(|hit| hit.b)];
+            join.in_order(numbers).into_iter().for_each(|number| row.optional_integer(number));
+            match hit {
+                _ if settled.are_meshes => {}
+                Some(hit) => {
+                    let before = self.lengths.as_ref().map_or(0.0, |lengths| lengths.0[2 * hit.a as usize]);
+                    row.number(before + hit.result.parameter_and_distance()[0] * join.length(hit.a));
+                }
+                None => row.blanks(1),
+            }
         }
-        let numbers = [hit.map(|hit| lines.segment_number(hit.a)), hit.map(|hit| hit.b)];
-        self.in_order(numbers).into_iter().for_each(|number| row.optional_integer(number));
-        let Some([s, _]) = hit.map(|hit| hit.result.parameter_and_distance()) else { return row.blanks(1) };
-        let before = self.lengths.as_ref().map_or(0.0, |lengths| lengths.0[2 * segment as usize]);
-        row.number(before + s * join.length(segment));
+        if !settled.is_turned() {
+            surface.fill_normal(hit.map(|hit| hit.b), row);
+        }
     }
 }
 
@@ -138,11 +183,16 @@ impl FaceJoin<'_> {
         length(sub(end, start))
     }
 
-    /// The feature of the segment, and the object of the mesh.
+    /// What the other input and the mesh each have, in the order of A and B.
+    pub(super) fn in_order<T>(&self, [of_other, of_mesh]: [T; 2]) -> [T; 2] {
+        if self.faces.settled.is_turned() { [of_mesh, of_other] } else { [of_other, of_mesh] }
+    }
+
+    /// The features of A and of B.
     pub(super) fn owners<R>(&self, found: &Found<'_, R>) -> [u32; 2] {
         match found {
-            Found::Pair(hit) => [self.features[hit.a as usize], self.objects[hit.b as usize]],
-            Found::Inside(pair) => [self.features[pair.a() as usize], pair.b()],
+            Found::Pair(hit) => self.in_order([self.features[hit.a as usize], self.objects[hit.b as usize]]),
+            Found::Inside(within) => within.owners,
         }
     }
 

@@ -23,6 +23,8 @@ const MOST_SCALE: f64 = 8.0;
 pub(in crate::layers) struct Measure {
     /// In metres if lengths are on the ground, and otherwise in the unit of the coordinates.
     pub within: Option<f64>,
+    /// Of rays, in the unit of the coordinates.
+    pub clearance: Option<f64>,
     /// Whether lengths are metres on the ground.
     pub is_on_ground: bool,
     /// Set if distances are measured on the ellipsoid too. What only asks whether shapes meet can stay on the map.
@@ -83,6 +85,7 @@ impl Measure {
             options.wants_metres() || options.output_unit.is_some() || within.is_some_and(|length| length.has_unit);
         let measures_distances = command == Command::Nearest
             || within.is_some_and(|length| length.value > 0.0)
+            || (command == Command::Cast && options.clearance.is_some())
             || inputs.iter().any(Input::has_radii);
         let has_along = || reading.by != By::Segment || inputs.iter().any(|input| input.stored.contents().points);
         let has_lengths = match command {
@@ -182,7 +185,8 @@ impl Asked<'_> {
     }
 
     fn has_unit(&self) -> bool {
-        self.options.wants_metres() || self.within.is_some_and(|length| length.has_unit)
+        self.options.wants_metres()
+            || self.within.into_iter().chain(self.options.clearance).any(|length| length.has_unit)
     }
 
     /// An index that is only asked what meets takes degrees as GeoPandas does.
@@ -409,6 +413,7 @@ impl Asked<'_> {
             || (metres_a_unit.is_some() && !is_lonlat && (self.has_lengths || options.output_unit.is_some()));
         Ok(Measure {
             within: self.within.map(in_own_unit),
+            clearance: options.clearance.map(in_own_unit),
             is_on_ground: false,
             on_earth: None,
             projection: None,
@@ -472,6 +477,7 @@ impl Asked<'_> {
             edges == Edges::Geodesic || (options.metres && projection.is_none() && self.command.lists_pairs());
         Ok(Measure {
             within,
+            clearance: None,
             is_on_ground: true,
             on_earth: (self.measures_distances || reaches_rim || is_asked_for).then_some(edges),
             projection,

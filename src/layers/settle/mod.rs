@@ -61,14 +61,15 @@ impl Command {
 
 /// The inputs of a join as it takes them, and what its rows mean.
 pub(super) struct Settled<'a> {
-    /// In the caller's order. A mesh that is joined with itself comes twice: as its edges, and as its triangles.
+    /// In the caller's order. A mesh that is joined with itself comes twice, since A may be its edges.
     pub inputs: Vec<Input<'a>>,
     pub is_self: bool,
     pub options: &'a Options,
     /// It is never [`By::Usual`].
     pub by: By,
-    /// The input that is taken as triangles.
+    /// The input that is taken as triangles, or the last if both are.
     pub mesh: Option<usize>,
+    pub are_meshes: bool,
     pub dimensions: usize,
     pub measure: Measure,
     /// The system that the rows are in.
@@ -107,7 +108,8 @@ pub(super) fn settle<'a>(
     }
     let dimensions = inputs[0].geometry().dimensions;
     let crs = system.crs.with_lonlat(Some(system.is_lonlat));
-    Ok(Settled { inputs, is_self, options, by: reading.by, mesh: reading.mesh, dimensions, measure, crs })
+    let Reading { by, mesh, are_meshes, .. } = reading;
+    Ok(Settled { inputs, is_self, options, by, mesh, are_meshes, dimensions, measure, crs })
 }
 
 /// Refuses the options that do not go together, whatever the inputs hold.
@@ -120,6 +122,20 @@ fn check_options(command: Command, inputs: &[Input<'_>], options: &Options) -> R
         (command != Command::Cross && options.by == By::Point, "`by=point` applies only to cross"),
         (command == Command::Clip && options.outside && !is_by_segment, "`outside=true` does not go with `by=feature`"),
         (command == Command::Split && (options.faces || has_radii), "split takes no `faces` and no `radii`"),
+        (
+            options.signed && (command != Command::Nearest || inputs.len() == 1),
+            "`signed=true` needs nearest, with two inputs",
+        ),
+        (
+            options.signed && (options.k != 1 || options.ties),
+            "a point has one signed distance, so `k` and `ties` do not apply",
+        ),
+        (options.signed && options.outlines, "`signed=true` needs an inside, which `outlines=true` takes away"),
+        (options.all && options.any, "`all=true` does not go with `any=true`"),
+        (
+            options.all && (options.within.is_some() || has_radii),
+            "`all=true` takes segments and triangles, and no capsules",
+        ),
         (options.faces && options.xy, "`faces=true` works in 3D, so it does not go with `xy=true`"),
         (
             options.in_3d && (options.xy || options.wants_metres()),
@@ -166,6 +182,11 @@ impl Settled<'_> {
         self.inputs.iter().any(|input| input.stored.about.format.is_some())
     }
 
+    /// Whether a side is taken as triangles.
+    pub fn has_faces(&self, side: usize) -> bool {
+        self.mesh == Some(side) || self.are_meshes
+    }
+
     pub fn has_radii(&self) -> bool {
         self.inputs.iter().any(Input::has_radii)
     }
@@ -184,8 +205,8 @@ impl Settled<'_> {
     pub fn size(&self, side: usize, is_by_segment: bool) -> String {
         let stored = self.inputs[side].as_drawn();
         let geometry = &stored.geometry;
-        match self.mesh {
-            Some(mesh) if mesh == side => counted(geometry.layout.paths.len(), "triangle"),
+        match () {
+            () if self.has_faces(side) => counted(geometry.layout.paths.len(), "triangle"),
             _ if !is_by_segment => {
                 let last_owner = geometry.owners.iter().flatten().max();
                 counted(
@@ -202,7 +223,10 @@ impl Settled<'_> {
 
     /// The sizes of the inputs, and what lengths are in.
     pub fn sizes(&self) -> String {
-        self.with_unit((0..self.inputs.len()).map(|side| self.size(side, self.by == By::Segment)))
+        self.with_unit(
+            (usize::from(self.is_self && self.are_meshes)..self.inputs.len())
+                .map(|side| self.size(side, self.by == By::Segment)),
+        )
     }
 
     pub fn with_unit(&self, sizes: impl Iterator<Item = String>) -> String {

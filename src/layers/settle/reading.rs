@@ -58,8 +58,9 @@ impl<'f> Facts<'f> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Reading {
     pub by: By,
-    /// The input that is taken as triangles.
+    /// The input that is taken as triangles, or the last if both are.
     pub mesh: Option<usize>,
+    pub are_meshes: bool,
     pub dimensions: usize,
 }
 
@@ -67,7 +68,7 @@ impl Reading {
     pub fn decide(command: Command, inputs: &[Facts<'_>], is_lonlat: bool, options: &Options) -> Result<Self> {
         if command.moves() {
             let dimensions = inputs.iter().map(|input| input.dimensions).max().unwrap_or(2);
-            return Ok(Self { by: By::Segment, mesh: None, dimensions });
+            return Ok(Self { by: By::Segment, mesh: None, are_meshes: false, dimensions });
         }
         let (a, b) = (&inputs[0], &inputs[inputs.len() - 1]);
         ensure!(
@@ -110,7 +111,19 @@ impl Reading {
             }
         }
         let dimensions = if mesh.is_some() || (!ignores_z && has_whole_z) { 3 } else { 2 };
-        Ok(Self { by: usual_rows(command, inputs, mesh.is_none() && is_in_plan, options), mesh, dimensions })
+        let are_meshes =
+            mesh.is_some() && command.lists_pairs() && a.contents.faces && b.contents.faces && !options.wireframe;
+        let by = usual_rows(command, inputs, mesh.is_none() && is_in_plan, options);
+        ensure!(
+            !are_meshes || by != By::Point,
+            usage(
+                "triangles share stretches, so `by=point` needs `wireframe=true` and `faces=true`, which take A's edges"
+            )
+        );
+        if options.signed {
+            require_inside(a, b, mesh.is_some(), by)?;
+        }
+        Ok(Self { by, mesh, are_meshes, dimensions })
     }
 
     /// Makes the input the view that the join takes. `side` is 0 for A.
@@ -122,7 +135,7 @@ impl Reading {
         options: &Options,
         notes: &Notes,
     ) -> Result<()> {
-        if self.mesh == Some(side) {
+        if self.mesh == Some(side) || self.are_meshes {
             input.stored.take_triangles();
             return Ok(());
         }
@@ -209,30 +222,28 @@ fn mesh_side(command: Command, inputs: &[Facts<'_>], options: &Options) -> Resul
         (false, false) => return Ok(None),
         _ if options.wireframe => return Ok(None),
         (false, true) if command != Command::Split => last,
-        (true, false) if matches!(command, Command::Near | Command::Cross) => 0,
+        (true, false) if command.lists_pairs() => 0,
+        (true, true) if command.lists_pairs() => last,
         (true, true) if command != Command::Split => bail!(
-            "{}: triangles are not joined with triangles; `faces=true` tries its edges against the faces of {}, and `wireframe=true` takes only edges",
+            "{}: it is a mesh, and lines are needed there; `faces=true` tries its edges against the faces of {}",
             a.name,
-            if last == 0 { "itself" } else { b.name }
+            b.name
         ),
-        (true, _) if command == Command::Nearest => {
-            bail!(
-                "{}: it is a mesh, so give it last to find the nearest faces; `wireframe=true` takes its edges",
-                a.name
-            )
-        }
         (is_a, _) => bail!(
             "{}: it is a mesh, and lines are needed there; `wireframe=true` takes its edges",
             if is_a { a.name } else { b.name }
         ),
     };
     let (mesh, other) = (&inputs[side], &inputs[last - side]);
-    ensure!(
-        options.faces || !(mesh.contents.lines || mesh.contents.points),
-        "{}: it has lines or points beside its faces; `faces=true` takes only the faces, and `wireframe=true` all edges and points",
-        mesh.name
-    );
-    ensure!(!mesh.has_radii, usage(format_args!("{}: triangles have no radii", mesh.name)));
+    let is_mesh_too = command.lists_pairs() && other.contents.faces && !options.wireframe;
+    for mesh in [mesh].into_iter().chain(is_mesh_too.then_some(other)) {
+        ensure!(
+            options.faces || !(mesh.contents.lines || mesh.contents.points),
+            "{}: it has lines or points beside its faces; `faces=true` takes only the faces, and `wireframe=true` all edges and points",
+            mesh.name
+        );
+        ensure!(!mesh.has_radii, usage(format_args!("{}: triangles have no radii", mesh.name)));
+    }
     ensure!(!other.has_no_z(), "{}: it is in 2D, and `faces=true` needs a z", other.name);
     ensure!(
         command != Command::Cast || (options.within.is_none() && !options.radii),
@@ -241,6 +252,23 @@ fn mesh_side(command: Command, inputs: &[Facts<'_>], options: &Options) -> Resul
         )
     );
     Ok(Some(side))
+}
+
+/// A signed distance runs from a point to something that has an inside.
+fn require_inside(a: &Facts<'_>, b: &Facts<'_>, has_faces: bool, by: By) -> Result<()> {
+    ensure!(
+        a.contents.is_only_points() || a.contents.is_empty(),
+        "{}: `signed=true` measures from points, and it has lines or faces",
+        a.name
+    );
+    let is_only_areas = b.contents.areas && !b.contents.lines && !b.contents.points;
+    ensure!(
+        (has_faces && b.contents.faces) || is_only_areas || b.contents.is_empty(),
+        "{}: `signed=true` needs an inside, which only polygons have, and a mesh beside points in 3D",
+        b.name
+    );
+    ensure!(!is_only_areas || by == By::Feature, usage("`signed=true` takes polygons whole, so it needs `by=feature`"));
+    Ok(())
 }
 
 /// Lines in space that are no map hardly ever meet, and where their shadows cross means nothing.
@@ -308,7 +336,11 @@ mod tests {
             (Near, mesh, neuron, plain, Ok((Segment, Some(0), 3))),
             (Near, neuron, mesh, |options| options.wireframe = true, Ok((Segment, None, 3))),
             (Near, "points", mesh, plain, Ok((Feature, None, 2))),
-            (Near, mesh, mesh, plain, Err("`wireframe=true`")),
+            (Near, mesh, mesh, plain, Ok((Segment, Some(1), 3))),
+            (Nearest, mesh, neuron, plain, Ok((Segment, Some(0), 3))),
+            (Clip, mesh, mesh, plain, Err("`faces=true`")),
+            (Nearest, "3D table points", neuron, |options| options.signed = true, Err("needs an inside")),
+            (Nearest, neuron, mesh, |options| options.signed = true, Err("from points")),
             (Near, mesh, neuron, |options| options.faces = true, Err("no faces")),
             (Cross, "3D table points", mesh, plain, Ok((Feature, Some(1), 3))),
             (Cross, "3D lines", "3D lines", plain, Ok((Segment, None, 2))),
@@ -323,7 +355,7 @@ mod tests {
             let mut options = Options::default();
             choose(&mut options);
             match (Reading::decide(command, &[facts(a), facts(b)], false, &options), wanted) {
-                (Ok(Reading { by, mesh, dimensions }), Ok(wanted)) => {
+                (Ok(Reading { by, mesh, dimensions, .. }), Ok(wanted)) => {
                     assert_eq!((by, mesh, dimensions), wanted, "{a}; {b}")
                 }
                 (Err(error), Err(words)) => assert!(error.to_string().contains(words), "{a}; {b}: {error}"),

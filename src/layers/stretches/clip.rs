@@ -6,8 +6,9 @@
 use super::Stretch;
 use super::pairs::{self, Pairing, Targets};
 use super::shapes::Lines;
-use super::sweep::{Change, Step, Sweep};
+use super::sweep::{Change, Start, Step, Sweep};
 use crate::cpu::pair::sorted;
+use crate::engine::solids::{Filling, Solids};
 use crate::engine::{Pair, Progress};
 use crate::error::Result;
 use crate::features::Features;
@@ -20,8 +21,8 @@ use crate::query::Cross;
 use crate::reference::intersect_face::Shared;
 use crate::reference::ray::{Beam, Mark};
 use crate::store::Geometry;
-use crate::{Engine, Segment, Segment2};
-use std::ops::ControlFlow;
+use crate::{Engine, Segment, Segment2, parallel};
+use std::ops::{ControlFlow, Range};
 
 pub(super) struct Clip<'c> {
     pub lines: &'c Lines<'c>,
@@ -31,7 +32,9 @@ pub(super) struct Clip<'c> {
     pub on_earth: Option<&'c [Geometry<'c>; 2]>,
     /// The part of B that each edge or face belongs to.
     pub parts: &'c [u32],
-    pub has_inside: &'c (dyn Fn(u32) -> bool + Sync),
+    pub filling: &'c (dyn Fn(u32) -> Filling + Sync),
+    /// Those of a mesh that is filled.
+    pub solids: Option<&'c Solids>,
     /// The parts with one key clip together.
     pub key_of: &'c (dyn Fn(u32) -> u32 + Sync),
     pub within: f64,
@@ -59,13 +62,19 @@ impl Clip<'_> {
         }
     }
 
-    fn passes(&self, beam: &Beam, rim: u32) -> bool {
-        (self.has_inside)(self.parts[rim as usize])
-            && match self.rims {
-                Targets::Faces(mesh) => beam.passes_face(mesh.mesh().triangle(rim as usize).corners),
-                Targets::Edges(edges) => beam.passes_edge(edges.ends(rim)),
-                Targets::OnEarth(_) => false,
+    /// What a beam's meeting with an edge or a face says of whether it is inside.
+    fn step(&self, beam: &Beam, rim: u32) -> Option<Step> {
+        match (self.rims, (self.filling)(self.parts[rim as usize])) {
+            (Targets::OnEarth(_), _) | (_, Filling::Nothing) => None,
+            (_, Filling::Leaky) => Some(Step::Meet),
+            (Targets::Edges(edges), _) => beam.passes_edge(edges.ends(rim)).then_some(Step::Pass),
+            (Targets::Faces(mesh), filling) => {
+                let corners = mesh.mesh().triangle(rim as usize).corners;
+                let step =
+                    || if filling == Filling::EvenOdd { Step::Pass } else { Step::Turn(beam.side_of_face(corners)) };
+                beam.passes_face(corners).then(step)
             }
+        }
     }
 
     /// Passes on the ranges of a segment that are within reach of an edge or a face.
@@ -103,8 +112,8 @@ impl Clip<'_> {
                     (beam.mark(shared.enter), part, Step::Enter),
                     (beam.mark(shared.leave), part, Step::Leave),
                 ]);
-            } else if self.passes(&beam, rim) {
-                cuts.push((beam.mark(shared.enter), part, Step::Pass));
+            } else if let Some(step) = self.step(&beam, rim) {
+                cuts.push((beam.mark(shared.enter), part, step));
             }
         }
         cuts.sort_by(|p, q| beam.order(&p.0, &q.0));
@@ -139,13 +148,8 @@ impl Clip<'_> {
         for &pair in pairs {
             let part = self.parts[pair.b() as usize];
             self.near(&beam, pair, &mut |range| ranges.push(((self.key_of)(part), part, range.map(snapped))));
-            let pass = self.passes(&beam, pair.b()).then(|| self.shared(&beam, pair.b())).flatten();
-            changes.extend(pass.map(|shared| Change {
-                segment,
-                share: beam.parameter(&shared.enter),
-                part,
-                step: Step::Pass,
-            }));
+            let pass = self.step(&beam, pair.b()).and_then(|step| Some((step, self.shared(&beam, pair.b())?.enter)));
+            changes.extend(pass.map(|(step, cut)| Change { segment, share: beam.parameter(&cut), part, step }));
         }
         ranges.sort_unstable_by(|p, q| p.0.cmp(&q.0).then(p.2[0].total_cmp(&q.2[0])));
         ranges.dedup_by(|(key, _, next), (last_key, _, last)| {
@@ -167,8 +171,28 @@ impl Clip<'_> {
         changes[before..].sort_by(|p, q| p.share.total_cmp(&q.share));
     }
 
-    /// `starts` has each line with each part that it starts in, sorted.
-    pub async fn stretches(&self, starts: &[Pair], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Stretch>> {
+    /// The changes on some segments, with the ranges of those that lie in leaky solids.
+    fn with_leaky(&self, solids: &Solids, segments: Range<usize>, changes: &[Change]) -> Vec<Change> {
+        const TASK_SEGMENTS: usize = 1 << 6;
+        let of_block = |block: Range<usize>| {
+            let mut all = Vec::new();
+            for segment in block.map(|at| (segments.start + at) as u32) {
+                let (before, rest) = (all.len(), &changes[changes.partition_point(|own| own.segment < segment)..]);
+                all.extend(rest.iter().take_while(|own| own.segment == segment));
+                let cuts = Vec::from_iter(all[before..].iter().map(|own: &Change| own.share));
+                solids.leaky.ranges(self.lines.segments.ends(segment), &cuts, &mut |part, [enter, leave]| {
+                    let ends = [(enter, Step::Enter), (leave, Step::Leave)];
+                    all.extend(ends.map(|(share, step)| Change { segment, share, part, step }));
+                });
+                all[before..].sort_by(|p, q| p.share.total_cmp(&q.share));
+            }
+            all
+        };
+        parallel::map(parallel::blocks(segments.len(), TASK_SEGMENTS), of_block).concat()
+    }
+
+    /// `starts` is sorted.
+    pub async fn stretches(&self, starts: &[Start], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Stretch>> {
         let (segments, mut sweep) = (&self.lines.segments, Sweep::new(&self.lines.all, starts, self.key_of));
         let is_exact = self.within == 0.0
             && !segments.has_radii()
@@ -176,26 +200,38 @@ impl Clip<'_> {
         let work = |pairs: &[Pair], changes: &mut Vec<Change>| {
             if is_exact { self.exact_changes(pairs, changes) } else { self.near_changes(pairs, changes) }
         };
-        let take = &mut |changes: Vec<Change>| {
+        let (leaky, mut next) = (self.solids.filter(|solids| solids.leaky.count() > 0), 0);
+        let mut sweep_to = |end: usize, mut changes: Vec<Change>| {
+            if let Some(solids) = leaky.filter(|_| next < end) {
+                changes = self.with_leaky(solids, std::mem::replace(&mut next, end)..end, &changes);
+            }
             changes.into_iter().for_each(|change| sweep.apply(change));
             (self.check_count)(sweep.certain)
         };
+        let take =
+            &mut |changes: Vec<Change>| sweep_to(changes.last().map_or(0, |last| last.segment as usize + 1), changes);
         let pairing = Pairing::new(segments, self.on_earth.map_or(self.rims, Targets::OnEarth), self.within);
         let is_crowded = !is_exact && self.is_crowded();
         let [covering, pairing_all] = progress.split(if is_crowded { 0.5 } else { 0.0 });
         let shortcut = if is_crowded { Some(self.shortcut(pairing, (engine, &covering)).await?) } else { None };
         pairs::by_segment((engine, &pairing_all), Pairing { shortcut: shortcut.as_ref(), ..pairing }, &work, take)
             .await?;
+        sweep_to(segments.len(), Vec::new())?;
         Ok(sweep.finish())
     }
 
-    /// Some lines, each with each part that it starts in. That is where a way from its start out of the box round B
-    /// has an odd number of passes.
-    pub async fn starts_by_passes(&self, lines: &[u32], engine: &Engine, progress: &Progress<'_>) -> Result<Vec<Pair>> {
+    /// Some lines, each with each part that it starts in. The passes on a way from its start out of the box round B
+    /// say that.
+    pub async fn starts_by_passes(
+        &self,
+        lines: &[u32],
+        engine: &Engine,
+        progress: &Progress<'_>,
+    ) -> Result<Vec<Start>> {
         let dimensions = self.lines.segments.dimensions;
         let mut ways = Segments::with_room(dimensions, lines.len());
         let around = match self.rims {
-            Targets::Faces(mesh) => Bounds::around(mesh.mesh().vertices),
+            Targets::Faces(mesh) => mesh.bounds(),
             Targets::Edges(edges) => {
                 let boxes = (0..edges.len() as u32).map(|edge| Bounds::around(&edges.ends(edge)));
                 boxes.fold(Bounds::NOTHING, Bounds::union)
@@ -206,17 +242,22 @@ impl Clip<'_> {
             let [start, _] = self.lines.segments.ends(self.lines.all[line as usize].segments.start);
             ways.push([&start, &nearest_exit(start, &around, dimensions)], None);
         }
-        let work = |pairs: &[Pair], starts: &mut Vec<Pair>| {
+        let work = |pairs: &[Pair], starts: &mut Vec<Start>| {
             let (way, line) = (ways.beam(pairs[0].a()), lines[pairs[0].a() as usize]);
-            let passed = pairs.iter().filter(|pair| self.passes(&way, pair.b()));
-            let mut parts = Vec::from_iter(passed.map(|pair| self.parts[pair.b() as usize]));
-            parts.sort_unstable();
-            starts.extend(
-                parts.chunk_by(u32::eq).filter(|same| same.len() % 2 == 1).map(|same| Pair::new(line, same[0])),
-            );
+            let turn = |pair: &Pair| match self.step(&way, pair.b())? {
+                Step::Turn(turn) => Some((self.parts[pair.b() as usize], -turn)),
+                step => (step == Step::Pass).then_some((self.parts[pair.b() as usize], 1)),
+            };
+            let mut turns = Vec::from_iter(pairs.iter().filter_map(turn));
+            turns.sort_unstable();
+            for own in turns.chunk_by(|p, q| p.0 == q.0) {
+                let (filling, sum) = ((self.filling)(own[0].0), own.iter().map(|(_, turn)| turn).sum());
+                let step = if filling == Filling::EvenOdd { Step::Pass } else { Step::Turn(sum) };
+                starts.extend(filling.holds(sum).then_some((Pair::new(line, own[0].0), step)));
+            }
         };
         let mut starts = Vec::new();
-        let take = &mut |some: Vec<Pair>| {
+        let take = &mut |some: Vec<Start>| {
             starts.extend(some);
             Ok(())
         };
@@ -230,7 +271,7 @@ impl Clip<'_> {
         polygons: &Features<'_, 2>,
         engine: &Engine,
         progress: &Progress<'_>,
-    ) -> Result<Vec<Pair>> {
+    ) -> Result<Vec<Start>> {
         let points =
             Vec::from_iter(self.lines.all.iter().map(|line| self.lines.segments.flat(line.segments.start).start));
         let (points, [asking, counting]) = (Features::points(&points), progress.split(0.875));
@@ -239,7 +280,7 @@ impl Clip<'_> {
         let mut stretches = 0;
         let key = |pair: &Pair| (pair.a(), (self.key_of)(pair.b()));
         let take = engine.join_features(Cross::new(), &points, polygons).for_each(|hits| {
-            for hit in hits.iter().filter(|hit| (self.has_inside)(hit.b)) {
+            for hit in hits.iter().filter(|hit| (self.filling)(hit.b).is_closed()) {
                 let pair = Pair::new(hit.a, hit.b);
                 stretches += usize::from(hit.is_inside() && starts.last().map(key) != Some(key(&pair)));
                 if hit.is_inside() { starts.push(pair) } else { on_rims.push(hit.a) }
@@ -250,8 +291,8 @@ impl Clip<'_> {
         (self.check_count)(stretches).and(outcome)?;
         on_rims.dedup();
         starts.retain(|pair| on_rims.binary_search(&pair.a()).is_err());
-        starts.extend(self.starts_by_passes(&on_rims, engine, &counting).await?);
-        Ok(sorted(starts))
+        starts.extend(self.starts_by_passes(&on_rims, engine, &counting).await?.into_iter().map(|(pair, _)| pair));
+        Ok(sorted(starts).into_iter().map(|pair| (pair, Step::Pass)).collect())
     }
 }
 

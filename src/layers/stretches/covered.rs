@@ -54,7 +54,7 @@ impl Clip<'_> {
             Vec::from_iter(nearest.into_iter().zip(covers).filter_map(|(pair, covers)| covers.then_some(pair)));
         let mut groups = vec![NONE - 1; segments.len()];
         instead.iter().for_each(|pair| groups[pair.a() as usize] = keys[pair.b() as usize]);
-        if self.parts.iter().any(|&part| (self.has_inside)(part)) {
+        if self.parts.iter().any(|&part| (self.filling)(part).is_closed()) {
             let met = Pairing::new(segments, self.rims, 0.0).list(Wanted::All, (engine, &crossing)).await?;
             instead.extend(met.into_iter().filter(|pair: &Pair| groups[pair.a() as usize] == keys[pair.b() as usize]));
             instead = sorted(instead);

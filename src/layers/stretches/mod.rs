@@ -3,7 +3,7 @@
 mod clip;
 mod covered;
 mod nodes;
-mod pairs;
+pub(super) mod pairs;
 mod rows;
 mod shapes;
 mod split;
@@ -18,16 +18,16 @@ use super::settle::{Command, Settled, settle};
 use super::surface::Surface;
 use super::{By, Input, Options};
 use crate::engine::Boxed;
+use crate::engine::solids::{Filling, Solids};
 use crate::error::Result;
 use crate::io;
 use crate::io::messages::counted;
 use crate::locked;
-use anyhow::ensure;
 use clip::Clip;
 use pairs::{Targets, in_degrees};
 use shapes::{Edges, Lines, Spot, parts_of};
 use split::{Network, Split};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 use stops::{StopSearch, Stops};
 
 /// In metres. Lines that cross with more than this between their heights pass over each other.
@@ -70,8 +70,8 @@ struct Stretch {
 struct Cutting<'a> {
     is_split: bool,
     settled: Settled<'a>,
-    /// Whether each object of a mesh has an inside.
-    solids: Vec<bool>,
+    /// Those of a mesh that is filled.
+    solids: Option<Arc<Solids>>,
     /// Of the rows of the last run.
     total_length: Mutex<f64>,
 }
@@ -80,17 +80,11 @@ impl<'a> Cutting<'a> {
     fn join(is_split: bool, inputs: Vec<Input<'a>>, options: &'a Options) -> anyhow::Result<Join<'a>> {
         let notes = Notes::default();
         let settled = settle(if is_split { Command::Split } else { Command::Clip }, inputs, options, &notes)?;
-        let mut solids = Vec::new();
-        if let Some(mesh) = settled.mesh.filter(|_| settled.fills()).map(|side| &settled.inputs[side]) {
-            let surface = Surface::new(mesh);
-            solids = surface.solids(&notes)?;
-            ensure!(
-                !solids.contains(&false) || options.within.is_some() || settled.has_radii(),
-                "{}: it has {}, so it has no inside; `within` clips by a distance from it",
-                mesh.name(),
-                counted(surface.open_edges()?.iter().sum::<usize>(), "open edge")
-            );
-        }
+        let solids = match settled.mesh.filter(|_| settled.fills()).map(|side| Surface::new(&settled.inputs[side])) {
+            Some(surface) if options.within.is_some() || settled.has_radii() => Some(surface.solids(&notes)),
+            Some(surface) => Some(surface.required_solids(&notes, "`within` clips by a distance from it")?),
+            None => None,
+        };
         let rows = (rows::columns(is_split, &settled), if is_split { "piece" } else { "stretch" }, false);
         Join::of_settled(settled, rows, notes, |settled| Self {
             is_split,
@@ -109,12 +103,14 @@ impl<'a> Cutting<'a> {
         let limit = request.limit;
         let check_count = &|stretches: usize| limit.check(stretches.saturating_sub(spare));
         if self.settled.mesh.is_some() {
-            let surface = Surface::new(b);
-            let has_inside = &|object| self.solids.get(object as usize) == Some(&true);
+            let (surface, solids) = (Surface::new(b), self.solids.as_deref());
+            let filling = &|object| solids.map_or(Filling::Nothing, |solids| solids.of_objects[object as usize].1);
             let key_of = &|object| if is_by_feature { object } else { 0 };
-            let (rims, parts) = (Targets::Faces(&surface), &surface.objects());
-            let clip = Clip { lines, rims, on_earth: None, parts, has_inside, key_of, within, check_count };
-            let asked = Vec::from_iter(0..if self.solids.contains(&true) { lines.all.len() as u32 } else { 0 });
+            let (objects, joined) = (surface.objects(), solids.map(|solids| surface.parts(solids)));
+            let (rims, parts) = (Targets::Faces(&surface), joined.as_ref().map_or(&objects[..], |parts| &parts.0));
+            let clip = Clip { lines, rims, on_earth: None, parts, filling, solids, key_of, within, check_count };
+            let has_closed = solids.is_some_and(|solids| solids.has_closed);
+            let asked = Vec::from_iter(0..if has_closed { lines.all.len() as u32 } else { 0 });
             let starts = clip.starts_by_passes(&asked, request.engine, &starting).await?;
             return clip.stretches(&starts, request.engine, &walking).await;
         }
@@ -127,10 +123,10 @@ impl<'a> Cutting<'a> {
                 in_degrees(b.name(), &edges.segments, measure)?,
             ]);
         }
-        let has_inside = &|part| is_filled && layout.is_polygon(part);
+        let filling = &|part| if is_filled && layout.is_polygon(part) { Filling::EvenOdd } else { Filling::Nothing };
         let key_of = &|part| if is_by_feature { layout.features.holding(part) } else { 0 };
         let (rims, on_earth, parts) = (Targets::Edges(&edges.segments), on_earth.as_ref(), &edges.parts);
-        let clip = Clip { lines, rims, on_earth, parts, has_inside, key_of, within, check_count };
+        let clip = Clip { lines, rims, on_earth, parts, filling, solids: None, key_of, within, check_count };
         let starts = if is_filled {
             clip.starts_in_polygons(&parts_of(b), request.engine, &starting).await?
         } else {

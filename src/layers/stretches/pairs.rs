@@ -19,7 +19,7 @@ const TASK_ROWS: usize = 1 << 9;
 
 /// What the segments of A are joined with.
 #[derive(Clone, Copy)]
-pub(super) enum Targets<'t> {
+pub(in crate::layers) enum Targets<'t> {
     Edges(&'t Segments<'t>),
     Faces(&'t Surface<'t>),
     /// Both sides, with a segment as each feature, in degrees.
@@ -50,7 +50,7 @@ pub(super) fn features<'g>(geometry: &'g Geometry<'_>) -> Features<'g, 2> {
 
 /// The join of the segments of A with their targets.
 #[derive(Clone, Copy)]
-pub(super) struct Pairing<'p> {
+pub(in crate::layers) struct Pairing<'p> {
     pub lines: &'p Segments<'p>,
     pub targets: Targets<'p>,
     pub within: f64,
@@ -58,14 +58,14 @@ pub(super) struct Pairing<'p> {
 }
 
 /// Leaves out the pairs of a segment and a target of one group, and has a few in their place.
-pub(super) struct Shortcut {
+pub(in crate::layers) struct Shortcut {
     pub groups: [Arc<Vec<u32>>; 2],
     /// They are sorted.
     pub instead: Vec<Pair>,
 }
 
 /// `work` is given the pairs of each segment, on all cores, and adds to a list. `take` gets those lists in order.
-pub(super) async fn by_segment<T: Send>(
+pub(in crate::layers) async fn by_segment<T: Send>(
     (engine, progress): (&Engine, &Progress<'_>),
     pairing: Pairing<'_>,
     work: &(dyn Fn(&[Pair], &mut Vec<T>) + Sync),
@@ -105,7 +105,7 @@ pub(super) async fn by_segment<T: Send>(
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Wanted {
+pub(in crate::layers) enum Wanted {
     All,
     /// For each segment, by the distance between their axes.
     Nearest,

@@ -3,12 +3,16 @@
 use super::Stretch;
 use super::shapes::{Line, Spot};
 use crate::engine::Pair;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Step {
-    /// Into a polygon or a solid, or out of it.
+    /// Into a polygon or a solid, or out of it, by the even-odd rule.
     Pass,
+    /// A change of a solid's winding number.
+    Turn(i32),
+    /// It meets a face of a leaky solid, which alone does not say whether it is then inside.
+    Meet,
     /// The start and the end of a range that is on an edge or a face, or near one.
     Enter,
     Leave,
@@ -23,6 +27,9 @@ pub(super) struct Change {
     pub step: Step,
 }
 
+/// A line with a part that it starts in, and the step that takes it there from outside.
+pub(super) type Start = (Pair, Step);
+
 /// What the current line has of one key: one feature of B, or all of B.
 #[derive(Default)]
 struct Cover {
@@ -35,11 +42,12 @@ struct Cover {
 pub(super) struct Sweep<'s> {
     lines: &'s [Line],
     key_of: &'s (dyn Fn(u32) -> u32 + Sync),
-    /// The lines that are still to come, each with a part that it starts in.
-    starts: &'s [Pair],
+    /// Of the lines that are still to come.
+    starts: &'s [Start],
     /// How many lines have been begun.
     begun: usize,
-    inside: FxHashSet<u32>,
+    /// The winding number in each part that the current line has passed into.
+    inside: FxHashMap<u32, i32>,
     covers: FxHashMap<u32, Cover>,
     stretches: Vec<Stretch>,
     /// How many of those are known to be more than a point.
@@ -56,13 +64,13 @@ impl Stretch {
 }
 
 impl<'s> Sweep<'s> {
-    pub fn new(lines: &'s [Line], starts: &'s [Pair], key_of: &'s (dyn Fn(u32) -> u32 + Sync)) -> Self {
+    pub fn new(lines: &'s [Line], starts: &'s [Start], key_of: &'s (dyn Fn(u32) -> u32 + Sync)) -> Self {
         Self {
             lines,
             key_of,
             starts,
             begun: 0,
-            inside: FxHashSet::default(),
+            inside: FxHashMap::default(),
             covers: FxHashMap::default(),
             stretches: Vec::new(),
             certain: 0,
@@ -79,8 +87,17 @@ impl<'s> Sweep<'s> {
 
     fn step(&mut self, spot: Spot, part: u32, step: Step) {
         let enters = match step {
-            Step::Pass => !self.inside.remove(&part) && self.inside.insert(part),
-            _ => step == Step::Enter,
+            Step::Pass | Step::Turn(_) => {
+                let before = self.inside.remove(&part).unwrap_or(0);
+                let after = if let Step::Turn(turns) = step { before + turns } else { 1 - before };
+                self.inside.extend((after != 0).then_some((part, after)));
+                if before != 0 && after != 0 {
+                    return;
+                }
+                after != 0
+            }
+            Step::Meet => return,
+            Step::Enter | Step::Leave => step == Step::Enter,
         };
         let key = (self.key_of)(part);
         let cover = self.covers.entry(key).or_default();
@@ -113,9 +130,11 @@ impl<'s> Sweep<'s> {
         self.end_line();
         let start = Spot(self.lines[self.begun].segments.start, 0.0);
         self.begun += 1;
-        while let Some((pair, rest)) = self.starts.split_first().filter(|(pair, _)| (pair.a() as usize) < self.begun) {
+        while let Some((&(pair, step), rest)) =
+            self.starts.split_first().filter(|((pair, _), _)| (pair.a() as usize) < self.begun)
+        {
             self.starts = rest;
-            self.step(start, pair.b(), Step::Pass);
+            self.step(start, pair.b(), step);
         }
     }
 

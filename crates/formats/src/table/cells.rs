@@ -179,6 +179,39 @@ impl Cells for FaceIntersection<f64> {
     }
 }
 
+impl Cells for TrianglePoints<f64> {
+    fn columns(before: Columns) -> Columns {
+        before.numbers("s,t,u,v,cx,cy,cz,dx,dy,dz,px,py,pz,distance").words("kind")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        fill_points(row, &[self.s, self.t, self.u, self.v], [&self.c, &self.d, &self.p], &[self.distance]);
+        row.text(self.kind().name());
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        Some([self.c, self.d])
+    }
+}
+
+impl Cells for TriangleIntersection<f64> {
+    fn columns(before: Columns) -> Columns {
+        before.words("kind").numbers("x0,y0,z0,x1,y1,z1")
+    }
+
+    fn fill(&self, row: &mut Row<'_>) {
+        row.text(self.kind().name());
+        match self.place() {
+            Some(ends) => row.numbers(ends.as_flattened()),
+            None => row.blanks(6),
+        }
+    }
+
+    fn place(&self) -> Option<[[f64; 3]; 2]> {
+        (self.kind() != IntersectionKind::Disjoint).then_some([self.start, self.end])
+    }
+}
+
 impl<const N: usize> Cells for RayHit<f64, N> {
     fn columns(before: Columns) -> Columns {
         before.numbers("s,distance,x,y,z,u,v")

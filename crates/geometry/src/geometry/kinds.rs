@@ -73,6 +73,7 @@ kinds! {
     }
 
     /// Where on a triangle [`FacePoints`](super::FacePoints) lie. Close to an edge it may be either.
+    /// Of two triangles, the points lie inside one or else on edges of both.
     FaceKind {
         /// Inside it.
         Face = 1 "face",

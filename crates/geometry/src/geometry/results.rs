@@ -165,6 +165,41 @@ records! {
         pub spare: [T; 2],
     }
 
+    /// The nearest points of two triangles A and B.
+    TrianglePoints<T>: FaceKind {
+        /// The point of A nearest to B.
+        pub c: [T; 3],
+        /// The weight of A's second corner in C.
+        pub s: T,
+        /// The point of B nearest to A.
+        pub d: [T; 3],
+        /// The weight of A's third corner in C.
+        pub t: T,
+        /// The midpoint of C and D.
+        pub p: [T; 3],
+        /// The weight of B's second corner in D.
+        pub u: T,
+        /// The weight of B's third corner in D.
+        pub v: T,
+        /// The least distance between the two.
+        pub distance: T,
+        #[cfg_attr(feature = "serde", serde(skip))]
+        #[doc(hidden)]
+        pub spare: T,
+    }
+
+    /// What two triangles share. They cross if their insides pass through each other, overlap if they share an area,
+    /// and otherwise touch. One with no area counts as a segment. All is zero when they are disjoint.
+    TriangleIntersection<T>: IntersectionKind {
+        /// One end of what they share; of an area, one of two corners that are far apart.
+        pub start: [T; 3],
+        #[cfg_attr(feature = "serde", serde(skip))]
+        #[doc(hidden)]
+        pub spare: T,
+        /// The other, which for a point is the same.
+        pub end: [T; 3],
+    }
+
     /// Where a ray first meets something. All is zero for a miss.
     RayHit<T, const N>: CastKind {
         /// The origin plus `s` times the direction.
@@ -180,7 +215,7 @@ records! {
         pub v: T,
     }
 
-    /// Whether two shapes in the plane share a point.
+    /// Whether two shapes in the plane, or two triangles, share a point.
     Meeting<T>: MeetingKind {}
 
     /// What two segments share within a tolerance. Both points are zero when they are disjoint.

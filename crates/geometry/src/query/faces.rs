@@ -3,7 +3,7 @@
 use super::require_size;
 use crate::error::Result;
 
-/// The nearest points of a 3D point or segment (A) and a triangle (B).
+/// The nearest points of a 3D point, segment or triangle (A) and a triangle (B).
 /// The distance is within 8 ε L, however thin the triangle is.
 ///
 /// ```
@@ -76,6 +76,8 @@ pub struct Cast {
     /// Every hit counts as being at the origin, so the search ends at the first that it finds.
     #[doc(hidden)]
     pub takes_any: bool,
+    #[doc(hidden)]
+    pub clearance: Option<f64>,
 }
 
 impl Cast {
@@ -89,6 +91,12 @@ impl Cast {
         Self { within: distance, ..Self::default() }
     }
 
+    /// Passes over the hits within a distance of a ray's origin, or of a segment's end. It is for rays that leave
+    /// a surface, or are aimed at one. Only a join takes it.
+    pub fn clearance(self, distance: f64) -> Self {
+        Self { clearance: Some(distance), ..self }
+    }
+
     #[doc(hidden)]
     pub fn any(self) -> Self {
         Self { takes_any: true, ..self }
@@ -96,6 +104,6 @@ impl Cast {
 
     #[doc(hidden)]
     pub fn check(&self) -> Result<()> {
-        require_size("within", self.within)
+        require_size("within", self.within).and(require_size("clearance", self.clearance.unwrap_or(0.0)))
     }
 }

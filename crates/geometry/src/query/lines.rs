@@ -136,7 +136,7 @@ pub struct Intersect {
     pub shapes: [Shape; 2],
 }
 
-/// Whether two segments, rays or lines in the plane share a point. Exact, and computes no point.
+/// Whether two segments, rays or lines in the plane, or two triangles in space, share a point. Exact, and computes no point.
 ///
 /// ```
 /// use skewline::{Engine, Segment, query::Meets};

@@ -117,7 +117,11 @@ pub(super) fn height(normal: Vector<3>, start: Vector<3>, end: Vector<3>) -> Val
 
 /// `p × q` times some power of two; zero only when they are exactly parallel.
 pub(super) fn cross(p: Vector<3>, q: Vector<3>) -> Vector<3> {
-    let values = [0, 1, 2].map(|axis| sum(minor([1.0; 2], p, q, axis).into_iter()));
+    in_proportion([0, 1, 2].map(|axis| sum(minor([1.0; 2], p, q, axis).into_iter())))
+}
+
+/// The values times one power of two, which brings the largest near 1.
+pub(super) fn in_proportion(values: [Value; 3]) -> Vector<3> {
     let exponent = values.iter().filter(|value| value.sign() != 0).map(|value| value.exponent).max().unwrap_or(0);
     values.map(|value| if value.sign() == 0 { 0.0 } else { value.over(Value { fraction: 1.0, exponent }) })
 }

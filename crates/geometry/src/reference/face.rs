@@ -5,7 +5,10 @@
 use super::direction::{Direction, point_at};
 use super::distance::{CONTACT_ULPS, roughly_closest, to_point};
 use super::ray::Beam;
-use crate::geometry::vector::{Vector, along, cross, dot, greater, largest, length, lesser, midpoint, sub};
+use super::volume::close_normal;
+use crate::geometry::vector::{
+    Vector, along, binade, cross, dot, greater, largest, length, lesser, midpoint, scale, sub, unit,
+};
 use crate::geometry::{FaceKind, FacePoints, Segment, Segment3, Triangle};
 
 /// A point of the segment and one of the triangle.
@@ -107,11 +110,31 @@ pub fn points_at(
     b: &Triangle<f64>,
     Place { distance, s, weights: [u, v], kind }: Place,
 ) -> FacePoints<f64> {
-    let ([p, q, r], v, c) = (b.corners, lesser(v, 1.0 - u), point_at(a, s));
-    let d = match [u, v] {
+    let (v, c) = (lesser(v, 1.0 - u), point_at(a, s));
+    let d = place_on(b.corners, [u, v]);
+    FacePoints { c, s, d, u, p: midpoint(c, d), v, distance, spare: [0.0; 2], kind: kind.code() }
+}
+
+/// A corner is given as it is stored.
+#[inline(always)]
+pub(super) fn place_on([p, q, r]: [Vector<3>; 3], weights: [f64; 2]) -> Vector<3> {
+    match weights {
         [1.0, _] => q,
         [_, 1.0] => r,
-        _ => along(p, along(along([0.0; 3], sub(q, p), u), sub(r, p), v), 1.0),
-    };
-    FacePoints { c, s, d, u, p: midpoint(c, d), v, distance, spare: [0.0; 2], kind: kind.code() }
+        [u, v] => along(p, along(along([0.0; 3], sub(q, p), u), sub(r, p), v), 1.0),
+    }
+}
+
+/// The unit normal that a triangle's corners turn anticlockwise round, unless it has no area.
+#[inline]
+#[doc(hidden)]
+pub fn unit_normal([p, q, r]: [Vector<3>; 3]) -> Option<Vector<3>> {
+    /// Below this sine, a rounded cross product has lost too many digits.
+    const SLIVER: f64 = 1.0 / 64.0;
+    let [first, second] = [sub(q, p), sub(r, p)].map(|way| scale(way, binade(largest(way)).1));
+    let mut normal = cross(first, second);
+    if largest(normal) < SLIVER {
+        normal = close_normal([[p, q], [p, r]]);
+    }
+    (normal != [0.0; 3]).then(|| unit(normal))
 }

@@ -22,6 +22,8 @@ pub mod distance;
 mod exact;
 #[doc(hidden)]
 pub mod face;
+#[doc(hidden)]
+pub mod face_pair;
 mod grid;
 #[doc(hidden)]
 pub mod intersect;
@@ -50,6 +52,7 @@ pub use approach::approach;
 pub use collide::{collide_edges, collide_vertex_face};
 pub use conflict::conflict;
 pub use face::nearest_on_face;
+pub use face_pair::{faces_meet, intersect_faces, nearest_faces};
 pub use grid::intersect_grid;
 pub use intersect::{intersect, meets};
 pub use intersect_face::intersect_face;

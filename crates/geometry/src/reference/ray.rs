@@ -142,6 +142,13 @@ impl Beam {
         s * length(self.direction())
     }
 
+    /// Whether the place at a parameter is more than `clearance` from both its ends.
+    #[inline(always)]
+    #[doc(hidden)]
+    pub fn is_clear(&self, s: f64, clearance: Option<f64>) -> bool {
+        clearance.is_none_or(|least| self.distance(if self.has_end { lesser(s, 1.0 - s) } else { s }) > least)
+    }
+
     /// The result for a parameter, or for a miss. `weights` is given the way from the origin to the hit.
     pub(super) fn hit<const N: usize>(
         &self,

@@ -36,6 +36,12 @@ impl Beam {
         self.changes_side([[p, q], [p, r]]) && turn(p, q) == turn(q, r) && turn(p, q) == turn(r, p)
     }
 
+    /// 1 if it starts in front of a triangle, from where that turns anticlockwise, and otherwise -1.
+    #[doc(hidden)]
+    pub fn side_of_face(&self, [p, q, r]: [Vector<3>; 3]) -> i32 {
+        moved_side([[p, q], [p, r]], p, self.origin)
+    }
+
     /// The cut at a point that is on it, or within rounding of it. It must have a length.
     #[doc(hidden)]
     pub fn cut_at(&self, point: Vector<3>) -> Cut {

@@ -2,8 +2,9 @@
 //!
 //! Plain `f64` gives most signs. Sums that keep their rounding errors give most values, and big integers give the rest.
 
-use super::exact::Dyadic;
-use crate::geometry::vector::{Vector, cross, dot, sub};
+use super::exact::{Dyadic, in_proportion};
+use super::intersect_face::unit_way;
+use crate::geometry::vector::{Vector, cross, dot, largest, sub};
 use std::ops::{Add, Mul, Sub};
 
 /// A vector as the way from one point to another, since their difference would be rounded.
@@ -69,6 +70,18 @@ pub(super) fn ratio(ways: [Way; 2], above: Way, below: Way) -> f64 {
             above.rounded().over(below.rounded())
         }
     }
+}
+
+/// The cross product of two ways times some positive number. It is zero only if they are exactly parallel.
+pub(super) fn close_normal(ways: [Way; 2]) -> Vector<3> {
+    let axes = [0, 1, 2].map(unit_way);
+    if let Some(heights) = twofold_heights(ways, axes) {
+        let normal = heights.map(Twofold::value);
+        if heights.iter().all(|height| height.error() <= f64::EPSILON * largest(normal)) {
+            return normal;
+        }
+    }
+    in_proportion(exact_heights(ways, axes).map(|height| height.rounded()))
 }
 
 pub(super) fn exact_heights<const N: usize>(ways: [Way; 2], others: [Way; N]) -> [Dyadic; N] {

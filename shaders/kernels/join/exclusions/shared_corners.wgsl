@@ -1,4 +1,4 @@
-// Leaves out a triangle that has a corner at a segment's end.
+// Leaves out a triangle that has a corner at a segment's end, or at another triangle's corner.
 
 #import geometry/sign
 #import item

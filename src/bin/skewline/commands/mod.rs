@@ -23,8 +23,8 @@ pub fn run(Arguments { command, device }: Arguments) -> Result<()> {
             (options.within, options.radii) = (within, radii);
             joins::lines(&device, Question::Near, &layers, options)
         }
-        Command::Nearest { k, ties, within, layers } => {
-            (options.k, options.ties, options.within) = (k, ties, within);
+        Command::Nearest { k, ties, signed, within, layers } => {
+            (options.k, options.ties, options.signed, options.within) = (k, ties, signed, within);
             joins::lines(&device, Question::Nearest, &layers, options)
         }
         Command::Cross(layers) => joins::lines(&device, Question::Cross, &layers, options),

@@ -17,7 +17,7 @@ pub fn write(session: &Session, output: &Output, join: Join<'_>) -> Result<()> {
         path.iter().try_for_each(|path| join.columns().input_files.require_spared(option, path))?;
     }
     let mut plot = match &output.plot {
-        Some(path) => Some(Plot::new(path, join.scene()?, output)?),
+        Some(path) => Some(Plot::new(path, join.scene()?, join.columns(), output)?),
         None => None,
     };
     let mut writer = None;
@@ -32,7 +32,7 @@ pub fn write(session: &Session, output: &Output, join: Join<'_>) -> Result<()> {
         (writer, plot) => stream(session, &join, writer.as_mut(), plot.as_mut()),
     };
     join.take_notes().into_iter().for_each(say);
-    let (rows, picture) = (rows?, plot.map(Plot::draw).transpose()?);
+    let (rows, picture) = (rows?, plot.map(|plot| plot.draw(&join.marks())).transpose()?);
     match writer {
         Some(writer) => writer.finish()?,
         None => {

@@ -25,21 +25,28 @@ impl Density {
         }
     }
 
-    /// Two pixels wide, so that a lone hit can be seen.
-    pub fn add_point(&mut self, [x, y]: Pixel) {
-        [[-0.5, -0.5], [0.5, -0.5], [-0.5, 0.5], [0.5, 0.5]]
-            .into_iter()
-            .for_each(|[dx, dy]| self.add([x + dx, y + dy], 1.0));
+    /// The pixels of a point. It is two wide, so that a lone hit can be seen.
+    pub fn round([x, y]: Pixel) -> [Pixel; 4] {
+        [[-0.5, -0.5], [0.5, -0.5], [-0.5, 0.5], [0.5, 0.5]].map(|[dx, dy]| [x + dx, y + dy])
     }
 
-    pub fn add_line(&mut self, [start, end]: [Pixel; 2]) {
+    /// The pixels of a line, each with its share of the ink.
+    pub fn along([start, end]: [Pixel; 2]) -> impl Iterator<Item = (Pixel, f32)> {
         let step = [end[0] - start[0], end[1] - start[1]];
         let length = step[0].abs().max(step[1].abs());
         let samples = length.ceil().max(1.0);
-        for sample in 0..samples as usize {
+        (0..samples as usize).map(move |sample| {
             let along = (sample as f64 + 0.5) / samples;
-            self.add([start[0] + along * step[0], start[1] + along * step[1]], (length / samples).max(0.05) as f32);
-        }
+            ([start[0] + along * step[0], start[1] + along * step[1]], (length / samples).max(0.05) as f32)
+        })
+    }
+
+    pub fn add_point(&mut self, point: Pixel) {
+        Self::round(point).into_iter().for_each(|pixel| self.add(pixel, 1.0));
+    }
+
+    pub fn add_line(&mut self, line: [Pixel; 2]) {
+        Self::along(line).for_each(|(pixel, weight)| self.add(pixel, weight));
     }
 
     /// Lays the shades over `image`. The darkest is reached near the densest pixels, on a log scale;

@@ -39,10 +39,15 @@ impl Label {
     }
 
     fn text(&self) -> String {
-        let rounded = |size: f64| format!("{size:.2e}").parse().unwrap_or(size);
         let size = self.size.map_or(String::new(), |size| format!(": {}", rounded(size)));
         (self.ids.join(" – ") + &size).trim_start_matches(": ").into()
     }
+}
+
+/// To three digits.
+pub fn rounded(size: f64) -> String {
+    let short = format!("{size:.2e}").parse().unwrap_or(size);
+    if short == 0.0 || (1e-4..1e7).contains(&short.abs()) { short.to_string() } else { format!("{short:e}") }
 }
 
 /// A label that would cover an earlier one is left out.

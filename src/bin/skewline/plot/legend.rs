@@ -1,6 +1,7 @@
 //! The strip below a picture: what each colour is, the scale, and the direction of view.
 
 use super::drawing::{Colour, Drawing, INK};
+use super::shades::{SCALE_HEIGHT, Shades};
 use super::view::{MARGIN, View, WIDTH};
 
 const LINE_HEIGHT: f64 = 24.0;
@@ -12,10 +13,14 @@ pub struct Entry {
     pub text: String,
 }
 
-/// Gives the height of the whole picture.
-pub fn draw(drawing: &mut Drawing, view: &View, entries: &[Entry]) -> f64 {
-    let (top, height) = (view.height, view.height + LINE_HEIGHT * entries.len() as f64 + 20.0);
+/// Gives the height of the whole picture. `scale` has the colours of the hits, with the column that they stand for.
+pub fn draw(drawing: &mut Drawing, view: &View, entries: &[Entry], scale: Option<(&Shades, &str)>) -> f64 {
+    let (top, bottom) = (view.height, view.height + LINE_HEIGHT * entries.len() as f64 + 20.0);
+    let height = bottom + if scale.is_some() { SCALE_HEIGHT } else { 0.0 };
     drawing.rectangle([0.0, top], [WIDTH, height], PAPER);
+    if let Some((shades, column)) = scale {
+        shades.draw_scale(drawing, bottom - 4.0, column);
+    }
     for (entry, row) in entries.iter().zip(1_u32..) {
         let y = top + f64::from(row) * LINE_HEIGHT - 2.0;
         let (from, to, width) = if entry.is_dot { (12.0, 12.0, 8.0) } else { (0.0, 24.0, 3.0) };

@@ -1,11 +1,13 @@
-//! `cast`: the first hit of each ray.
+//! `cast`: the first hit of each ray, or all its hits.
+
+mod every_hit;
 
 use super::join::{Join, RowRequest, RowSource, sides};
 use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use super::segments::Segments;
 use super::settle::{Command, Settled, settle};
-use super::surface::Surface;
+use super::surface::{NORMAL, Surface};
 use super::{Input, Options};
 use crate::engine::{Boxed, Hits};
 use crate::error::Result;
@@ -20,7 +22,7 @@ use anyhow::ensure;
 use std::array::from_fn;
 
 /// The first meeting of each ray with `b`: with its segments, the capsules [`within`](Options::within) a distance of
-/// them, or its faces. A ray that misses has no row.
+/// them, or its faces. A ray that misses has no row. With [`all`](Options::all), each place where it meets `b` has one.
 ///
 /// `rays` holds segments, which stop at their end, or points with [directions](Input::directions), as a table has that
 /// was read with [`rays`](io::Options::rays).
@@ -66,6 +68,7 @@ impl<'a> Casting<'a> {
             columns = columns.texts("a_id", rays.stored.labels().width());
             columns = columns.texts(if options.any { "" } else { "b_id" }, targets.stored.labels().width());
         }
+        columns = columns.numbers(if settled.mesh.is_some() && !options.any { NORMAL } else { "" });
         let pieces = targets.geometry().pieces.is_some().then(|| targets.geometry().by_segment(2));
         let rows = (settled.on_map(columns), if options.any { "blocked ray" } else { "hit" }, true);
         Join::of_settled(settled, rows, notes, |settled| Self { settled, pieces })
@@ -89,14 +92,20 @@ impl<'a> Casting<'a> {
     where
         Cast: JoinQuery<A, B, Output = RayHit<f64, N>>,
     {
-        let query = Cast::within(self.settled.measure.within.unwrap_or(0.0));
-        engine.join_mixed(if self.settled.options.any { query.any() } else { query }, a, b).into_search()
+        engine.join_mixed(self.query(), a, b).into_search()
+    }
+
+    fn query(&self) -> Cast {
+        let Settled { measure, options, .. } = &self.settled;
+        Cast { within: measure.within.unwrap_or(0.0), takes_any: options.any, clearance: measure.clearance }
     }
 
     async fn search(&self, request: RowRequest<'_>) -> Result<u64> {
         let ([rays, targets], engine) = (sides(&self.settled.inputs), request.engine);
         let a = Segments::of_rows(rays.geometry(), false);
-        if self.settled.dimensions == 2 {
+        if self.settled.options.all {
+            return self.every_hit(&a, request).await;
+        } else if self.settled.dimensions == 2 {
             let (rays, b) = (self.rays::<2>(&a), self.targets());
             let hits = match &rays {
                 Some(rays) => self.hits(engine, (Set::new(rays), b.set::<Segment2<f64>>())),
@@ -150,8 +159,14 @@ impl<'a> Casting<'a> {
         hits: Hits<'_, RayHit<f64, N>>,
         rays: &Segments<'_>,
     ) -> Result<u64> {
+        request.answer(&hits, &self.filler(rays)).await
+    }
+
+    /// What makes a row of a hit.
+    fn filler<const N: usize>(&self, rays: &Segments<'_>) -> impl Fn(&Hit<RayHit<f64, N>>, &mut Row<'_>) + Sync {
         let ([a, b], has_names) = (sides(&self.settled.inputs), self.settled.has_names());
-        let fill = |hit: &Hit<RayHit<f64, N>>, row: &mut Row<'_>| {
+        let surface = self.settled.mesh.map(|_| Surface::new(b));
+        move |hit, row| {
             row.integer(a.segment_number(hit.a));
             if self.settled.options.any {
                 has_names.then(|| row.label(a.stored.label(hit.a)));
@@ -162,12 +177,11 @@ impl<'a> Casting<'a> {
             hit.result.fill(row);
             if has_names {
                 row.label(a.stored.label(hit.a));
-                let object = self.settled.mesh.map(|_| b.geometry().layout.features.holding(hit.b));
-                row.label(b.stored.label(object.unwrap_or(hit.b)));
+                row.label(b.stored.label(surface.as_ref().map_or(hit.b, |surface| surface.object_of(hit.b))));
             }
+            surface.iter().for_each(|surface| surface.fill_normal(Some(hit.b), row));
             row.place(hit.result.place());
-        };
-        request.answer(&hits, &fill).await
+        }
     }
 }
 
