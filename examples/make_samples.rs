@@ -46,15 +46,8 @@ fn region() -> Outcome<String> {
     let (mut text, step) =
         ("# A generated brain region, in micrometres.\no region\n".to_owned(), std::f64::consts::PI / 16.0);
     for (ring, place) in (0..=16).flat_map(|ring| (0..if ring % 16 == 0 { 1 } else { 32 }).map(move |at| (ring, at))) {
-        let [(wide, along), (up, across)] = [ring, place].map(|steps| (f64::from(steps) * step).sin_cos());
-        let girth = wide * (1.0 + 0.25 * along - 0.3 * wide * wide * across);
-        writeln!(
-            text,
-            "v {:.2} {:.2} {:.2}",
-            38.0 * girth * across - 5.0,
-            70.0 * along + 0.1,
-            25.0 * girth * up + 0.1
-        )?;
+        let [x, y, z] = on_region([ring, place].map(|steps| f64::from(steps) * step));
+        writeln!(text, "v {x:.2} {y:.2} {z:.2}")?;
     }
     let vertex = |ring: u32, place: u32| if ring == 0 { 1 } else { (32 * ring + place % 32 - 30).min(482) };
     for (ring, place) in (0..16).flat_map(|ring| (0..32).map(move |place| (ring, place))) {
@@ -62,6 +55,24 @@ fn region() -> Outcome<String> {
         corners.dedup();
         corners.truncate(if ring == 0 { 3 } else { 4 });
         writeln!(text, "f {}", Vec::from_iter(corners.iter().map(u32::to_string)).join(" "))?;
+    }
+    Ok(text)
+}
+
+/// By the angles from its tip and round its length.
+fn on_region(angles: [f64; 2]) -> [f64; 3] {
+    let [(wide, along), (up, across)] = angles.map(f64::sin_cos);
+    let girth = wide * (1.0 + 0.25 * along - 0.3 * wide * wide * across);
+    [38.0 * girth * across - 5.0, 70.0 * along + 0.1, 25.0 * girth * up + 0.1]
+}
+
+/// Points on the top of the region, with a bulge and a dent.
+fn scan() -> Outcome<String> {
+    let mut text = "x,y,z\n".to_owned();
+    for at in 0..40 * 24 {
+        let [x, y, z] = on_region([0.35 + 0.062 * f64::from(at / 24), 0.25 + 0.115 * f64::from(at % 24)]);
+        let near = |east: f64, north: f64| (-((x - east).powi(2) + (y - north).powi(2)) / 250.0).exp();
+        writeln!(text, "{x:.2},{y:.2},{:.2}", z + 3.0 * near(-15.0, 25.0) - 2.0 * near(0.0, -25.0))?;
     }
     Ok(text)
 }
@@ -170,6 +181,7 @@ fn main() -> Outcome<()> {
         ("axon.swc", neuron(1, 2, [-150.0, 0.0, 0.0], [1.0, 0.0, 0.0])?),
         ("dendrite.swc", neuron(2, 3, [150.0, 10.0, 0.0], [-1.0, 0.0, 0.0])?),
         ("region.obj", region()?),
+        ("scan.csv", scan()?),
         ("roads.geojson", lines(3, "Road", 6, true)),
         ("rivers.geojson", lines(4, "River", 3, false)),
         ("districts.geojson", districts()),

@@ -31,7 +31,7 @@ def warn(notes: Iterable[str]) -> None:
         warnings.warn(note, Note, level)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Execution:
     """Where a join runs, and what becomes of its rows."""
 

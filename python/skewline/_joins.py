@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._arrays import ROW_LIMIT, Array, Backend, Edges, Quantity, laid_out, numbers, sides
-from ._calls import Request, rows_of, warn
+from ._arrays import ROW_LIMIT, Array, Backend, Edges, Nested, Quantity, laid_out, numbers, sides
+from ._calls import Execution, Request, rows_of, warn
 from ._files import Layer, definition, is_path
-from ._geometry import Geometry, convertible
+from ._geometry import Facts, Geometry, convertible
 from ._index import Index, whole
 from ._keep import Carried
 from ._plot import plottable
@@ -19,6 +19,7 @@ from ._rows import Rows
 
 OF_LAYERS = "by faces wireframe keep points adjacent between xy coordinates unit output_unit"
 CUTS = ("clip", "split")
+PLAIN_POINTS = Facts("a", origin="table")
 
 
 @plottable
@@ -93,6 +94,11 @@ def nearest(
     `ties` adds all that are as near as the k-th. `signed` gives each point its distance to a mesh's surface or a
     polygon's rings, negative inside. The other arguments and the columns are those of `near`.
     """
+    is_usual = not (options or outlines or metres) and edges is None and use_z is None
+    if is_usual and type(b) is Index and _are_plain(a):
+        return _ask(
+            "nearest", a, b, None, {"k": whole(k), "within": within, "ties": ties, "signed": signed}, backend, limit
+        )
     named = {"k": whole(k), "within": within, "ties": ties, "outlines": outlines, "metres": metres, "edges": edges}
     request = Request("nearest", options, OF_LAYERS, backend, limit, use_z=use_z, signed=signed, **named)
     return _join("nearest", request, a, b)
@@ -152,6 +158,9 @@ def cast(
         `a`, `b`; the place `x, y, z`, which is the origin plus `s` times the direction; its `distance`; and `u, v`,
         which say where it is on the triangle or along the segment. A triangle also has its normal `nx, ny, nz`.
     """
+    is_usual = not (options or faces) and b_radii is None and type(b) is Index
+    if is_usual and _are_plain(a) and _are_plain(directions) and len(a) == len(directions):
+        return _ask("cast", a, b, directions, {"within": within, "clearance": clearance}, backend, limit)
     takes = "any all wireframe edges keep radii points metres xy coordinates unit output_unit"
     request = Request("cast", options, takes, backend, limit, faces=faces, within=within, clearance=clearance)
     if b is None:
@@ -167,6 +176,23 @@ def cast(
             headings = np.broadcast_to(headings, (len(a), headings.shape[1]))
         headings = laid_out(headings if headings.shape[1] == 3 else np.pad(headings, [(0, 0), (0, 1)]))
     return _join("cast", request, a, b, (None, b_radii), headings)
+
+
+def _are_plain(points: Any) -> TypeGuard[Array]:
+    """Whether they are 3D points that the library can read as they are."""
+    return (
+        type(points) is np.ndarray and points.shape[1:] == (3,) and points.dtype == np.float64 and points.flags.carray
+    )
+
+
+def _ask(
+    kind: str, points: Array, b: Index, directions: Array | None, keywords: dict[str, Any], backend: Backend, limit: int
+) -> Rows:
+    """The commonest calls in a loop, which the general way would take twice as long over."""
+    layers = [(_native.Shapes(PLAIN_POINTS, Nested(points, 1)), None), (b._shapes, None)]
+    return rows_of(
+        _native.join_layers(kind, layers, directions, keywords, Execution(backend, None, limit, False, None))
+    )
 
 
 def _join(

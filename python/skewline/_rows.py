@@ -28,7 +28,9 @@ class Rows:
     _pictured: Any = None
 
     def __init__(self, columns: Mapping[str, Any], *, _count: int = 0, _file: Any = None) -> None:
-        self._columns: dict[str, Array] = {name: _array(column) for name, column in columns.items()}
+        self._columns: dict[str, Array] = {
+            name: _words(*column) if type(column) is tuple else column for name, column in columns.items()
+        }
         self._count, self._file = _count, _file
 
     def __getstate__(self) -> dict[str, Any]:
@@ -89,6 +91,6 @@ class Rows:
         return f"<skewline.Rows: {len(self)} of {', '.join(self._columns)}>"
 
 
-def _array(column: Array | tuple[Array, list[str]]) -> Array:
+def _words(codes: Array, words: list[str]) -> Array:
     """A column of words comes as codes and the list that they index."""
-    return np.array(column[1], object)[column[0]] if isinstance(column, tuple) else column
+    return np.array(words, object)[codes]

@@ -1,5 +1,6 @@
 """Meshes and rays that are in memory."""
 
+import pickle
 from types import SimpleNamespace
 
 import numpy as np
@@ -77,3 +78,38 @@ def test_a_box_holds_the_same_whichever_way_it_is_long(backend, sides):
     stubs = np.stack([shares + 0.01, shares + 0.02], axis=1) * sides
     wanted = ((shares >= 0) & (shares < 1)).all(axis=1).nonzero()[0]
     assert skewline.clip(stubs, (corners, faces), backend=backend).a.tolist() == wanted.tolist()
+
+
+@pytest.mark.parametrize("backend", ["gpu", "cpu", "reference"])
+def test_an_index_stands_for_its_mesh_in_every_call(backend):
+    rng = np.random.default_rng(1)
+    points, lines, part = rng.uniform(-1, 3, (40, 3)), rng.uniform(-1, 3, (40, 2, 3)), (VERTICES * 0.4 + 1, FACES)
+    calls = [
+        lambda b: skewline.nearest(points, b, signed=True, backend=backend),
+        lambda b: skewline.cast(points, b, directions=[1, 0.5, 0.25], backend=backend),
+        lambda b: skewline.cast(lines, b, all=True, clearance=0.1, backend=backend),
+        lambda b: skewline.clip(lines, b, backend=backend),
+        lambda b: skewline.cross(part, b, backend=backend),
+        lambda b: skewline.nearest(b, part, by="feature", backend=backend),
+    ]
+    for index in (pickle.loads(pickle.dumps(skewline.Index(TENT))), skewline.Index(VERTICES[FACES], faces=True)):
+        for call in calls * 2:
+            assert len(call(index)) and call(index).to_pandas().equals(call(TENT).to_pandas())
+
+
+def test_the_least_distance_of_two_parts_is_that_of_their_nearest_triangles():
+    rng = np.random.default_rng(2)
+    a, b = (rng.normal(size=(900, 1, 3)) + rng.normal(size=(900, 3, 3)) / 20 for _ in "ab")
+    faces = np.arange(2700).reshape(-1, 3)
+    for shift in (3, 6, 60):
+        sides = (a.reshape(-1, 3), faces), (b.reshape(-1, 3) + shift, faces)
+        least = skewline.nearest(*sides, backend="reference").distance.min()
+        assert [
+            skewline.nearest(*order, by="feature", outlines=True).distance[0] for order in (sides, sides[::-1])
+        ] == [least] * 2
+
+
+def test_a_sliver_has_its_true_normal_and_a_line_has_none():
+    slivers = np.array([[[0, 0, 0], [1, 1, 1], [2, 2, 2 + 2**-50]], [[9, 0, 0], [9, 1, 1], [9, 2, 2]]])
+    rows = skewline.nearest([[0, 0, 0], [9, 0, 0]], slivers, faces=True)
+    np.testing.assert_allclose(np.c_[rows.nx, rows.ny, rows.nz], [[0.5**0.5, -(0.5**0.5), 0], [np.nan] * 3], atol=1e-15)

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+import shapely
 import skewline
 from matplotlib.figure import Figure
 
@@ -32,3 +33,9 @@ def test_every_join_of_files_can_be_plotted(samples):
         assert np.isnan(hits).sum() + 1 == len(rows) > 1
     with pytest.raises(ValueError, match="only the rows of a join"):
         pickle.loads(pickle.dumps(rows)).plot()
+
+
+def test_a_column_colours_the_hits_round_zero():
+    rows = skewline.nearest([[1, 1], [5, 1]], [shapely.box(0, 0, 3, 3)], signed=True)
+    dots = rows.plot(Figure().subplots(), colour="distance").collections[0]
+    assert (set(dots.get_array()), dots.get_clim()) == ({-1, 2}, (-2, 2))

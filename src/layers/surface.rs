@@ -4,11 +4,12 @@ use super::Input;
 use super::notes::Notes;
 use crate::engine::solids::Solids;
 use crate::features::bounds::Bounds;
+use crate::geometry::Item;
 use crate::io::Row;
 use crate::io::messages::counted;
 use crate::kept::Kept;
 use crate::reference::face::unit_normal;
-use crate::{Mesh, Set, Triangle};
+use crate::{Mesh, Set, Triangle, parallel};
 use std::sync::Arc;
 
 pub(super) const NORMAL: &str = "nx,ny,nz";
@@ -131,12 +132,24 @@ impl<'l> Surface<'l> {
         })
     }
 
-    /// Adds the cells of [`NORMAL`].
-    #[inline]
-    pub fn fill_normal(&self, face: Option<u32>, row: &mut Row<'_>) {
-        match face.and_then(|face| unit_normal(self.mesh().triangle(face as usize).corners)) {
-            Some(normal) => row.numbers(&normal),
-            None => row.blanks(3),
+    /// What adds the cells of [`NORMAL`] for a face, in about so many rows.
+    pub fn normals(&self, rows: usize) -> impl Fn(Option<u32>, &mut Row<'_>) + Sync + use<'l> {
+        struct Normals(Vec<[f64; 3]>);
+        let mesh = self.mesh;
+        // The join may not have refused a face that is out of range yet.
+        let normal = move |face: usize| {
+            let face = Some(mesh.triangle(face)).filter(|face| face.fault().is_none());
+            face.and_then(|face| unit_normal(face.corners)).unwrap_or([f64::NAN; 3])
+        };
+        // A row then waits for one load, and not for a face and its vertices in turn.
+        let all = (self.input.is_indexed || rows > mesh.faces.len())
+            .then(|| self.input.stored.kept.get(|| Normals(parallel::collect(mesh.faces.len(), normal))));
+        move |face, row| {
+            let found = face.map(|face| all.as_ref().map_or_else(|| normal(face as usize), |all| all.0[face as usize]));
+            match found.filter(|normal| !normal[0].is_nan()) {
+                Some(normal) => row.numbers(&normal),
+                None => row.blanks(3),
+            }
         }
     }
 }

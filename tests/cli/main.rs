@@ -7,6 +7,7 @@ mod encounters;
 mod features;
 mod formats;
 mod losses;
+mod meshes;
 mod ordinary;
 mod output;
 mod refusals;

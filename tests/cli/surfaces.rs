@@ -80,7 +80,7 @@ fn a_mesh_is_tried_against_itself() {
     let desk = desk();
     assert_eq!(desk.run("cross region.obj --faces --count").out, "0\n");
     desk.put("pierced.obj", cube("cube", 0, 2) + "o pin\nv 0.5 1 1\nv 0.5 1 3\nl -1 -2\n");
-    assert_eq!(desk.run("cross pierced.obj --faces").cells("a_id,b,b_id,z0"), "10_9 3 cube 2");
+    assert_eq!(desk.run("cross pierced.obj --faces --wireframe").cells("a_id,b,b_id,z0"), "10_9 3 cube 2");
     assert_eq!(desk.run("nearest cubes.obj --faces --by feature").cells("a,b,distance"), "0 1 3; 1 0 3; 2 1 11");
 }
 

@@ -9,16 +9,16 @@ use skewline::query::{Cast, KNearest, Near};
 use skewline::{Backend, Error, Hit, Mesh, Ray3, Segment, Segment2, Segment3, Set, Triangle};
 
 const UNKNOWN: u32 = 0;
-const NOTHING: u32 = 1;
-const ITEM: u32 = 2;
+pub const NOTHING: u32 = 1;
+pub const ITEM: u32 = 2;
 
-fn answers<I>(rig: &Rig, index: (&Index<I>, &str), body: &str, queries: &[Segment3]) -> Vec<[u32; 4]> {
+pub fn answers<I>(rig: &Rig, index: (&Index<I>, &str), body: &str, queries: &[Segment3]) -> Vec<[u32; 4]> {
     let (queries, output) = (rig.upload(queries), rig.room_for::<[u32; 4]>(queries.len()));
     rig.frame(asking(rig, (index.0, index.1.into()), body, [&queries, &output]));
     rig.read(&output)
 }
 
-fn built<I: Indexable<Scalar = f32>>(rig: &Rig, len: usize, input: Input<I>) -> Index<I> {
+pub fn built<I: Indexable<Scalar = f32>>(rig: &Rig, len: usize, input: Input<I>) -> Index<I> {
     let mut index = Index::new(&rig.kernels, len as u32).unwrap();
     rig.frame(|encoder| rig.kernels.record(encoder).build(&mut index, input)).unwrap();
     index

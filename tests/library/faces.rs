@@ -9,7 +9,7 @@ use skewline::query::{Cast, FaceIntersect, FaceNearest};
 use skewline::{Ray, Ray2, Ray3, Segment, Segment3, Shape, Triangle};
 
 /// The first corner, plus u times the way to the second and v times the way to the third.
-fn place_on(corners: &[f64], u: f64, v: f64) -> [f64; 3] {
+pub fn place_on(corners: &[f64], u: f64, v: f64) -> [f64; 3] {
     [0, 1, 2].map(|i| corners[i] + u * (corners[3 + i] - corners[i]) + v * (corners[6 + i] - corners[i]))
 }
 

@@ -12,6 +12,7 @@ mod collide_meshes;
 mod drivers;
 mod encounters;
 mod every_pair;
+mod face_pairs;
 mod faces;
 mod faults;
 #[cfg(feature = "geo-types")]
@@ -42,6 +43,7 @@ mod recorded_pairs;
 #[cfg(all(feature = "serde", feature = "io"))]
 mod serialized;
 mod shaders;
+mod solids;
 mod surfaces;
 mod symmetry;
 mod trees;

@@ -143,6 +143,7 @@ fn rust_results_have_the_layout_of_their_wgsl_twins() {
         Collision<f32> = "SkewlineCollision" { normal, time, s, t }
         FacePoints<f32> = "SkewlineFacePoints" { c, s, d, u, p, v, distance }
         FaceIntersection<f32> = "SkewlineFaceIntersection" { start, s, end, u, v }
+        TrianglePoints<f32> = "SkewlineTrianglePoints" { c, s, d, t, p, u, v, distance }
         RayHit<f32, 3> = "SkewlineRayHit" { point, s, distance, u, v }
         PlaneHit<f32> = "SkewlinePlaneHit" { point, s }
         PlaneIntersection<f32> = "SkewlinePlaneIntersection" { point, direction }

@@ -9,7 +9,7 @@ use skewline::wgpu::IndexFormat;
 use skewline::{Backend, Error, JoinQuery, Mesh, Ray, Ray2, Ray3, Segment, Segment2, Segment3, Set, Side, Triangle};
 
 /// Every back end gives the reference's rows, of which there must be some.
-fn check<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>>(
+pub fn check<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>>(
     query: Q,
     a: Set<'_, A>,
     b: Set<'_, B>,
@@ -40,7 +40,7 @@ fn rods<T: Real>(count: usize, length: f64) -> Vec<Segment3<T>> {
 }
 
 /// Small triangles and segments between whole numbers, which touch and overlap in every way.
-fn lattice() -> (Vec<Segment3>, Vec<Triangle>) {
+pub fn lattice() -> (Vec<Segment3>, Vec<Triangle>) {
     let mut rng = fastrand::Rng::with_seed(seed());
     let mut corners = || {
         let first = [(); 3].map(|()| f32::from(rng.i8(0..7)));
@@ -206,7 +206,7 @@ crate::for_both_precisions! {
 #[test]
 fn a_bad_mesh_is_refused_with_its_cause() {
     let (vertices, mut faces, points, _) = hollow_box();
-    assert_eq!(GPU.inside(&points, Mesh::new(&vertices, &faces[1..])).run(), Err(Error::OpenMesh { edges: 3 }));
+    assert_eq!(GPU.inside(&points, Mesh::new(&vertices, &faces[..2])).run(), Err(Error::OpenMesh { edges: 4 }));
     assert_eq!(Mesh::new(&vertices, &faces).open_edges(), Ok(0));
     faces[7][1] = 16;
     let mesh = Mesh::new(&vertices, &faces);
@@ -252,6 +252,33 @@ fn first_hits_equal_brute_force() {
             .map(|line| Ray2::new(line.start.map(|x| 2.0 * x - 3.5), line.end.map(|x| 3.0 - x))),
     );
     check(Cast::new(), Set::new(&beams), Set::new(&walls));
+}
+
+/// Each ray starts on the ball, to within rounding, and each segment ends on it too.
+#[test]
+fn a_clearance_lets_rays_leave_a_surface() -> skewline::Result<()> {
+    let (vertices, faces) = ball::<f32>(10);
+    let (mesh, query) = (Mesh::new(&vertices, &faces), Cast::new().clearance(1e-3));
+    let middles = Vec::from_iter(
+        mesh.edges()?.segments.iter().map(|edge| [0, 1, 2].map(|i| 0.3 * edge.start[i] + 0.7 * edge.end[i])),
+    );
+    let rays = Vec::from_iter(
+        middles.iter().flat_map(|&origin| [1.0, -1.0].map(|way| Ray::new(origin, origin.map(|x| way * x)))),
+    );
+    let wanted = check(query, Set::new(&rays), mesh.into());
+    assert!(wanted.iter().map(|[ray, _]| *ray as usize).eq((1..rays.len()).step_by(2)));
+    let sights = Vec::from_iter(middles.iter().map(|&end| Segment::new(end.map(|x| 3.0 * x), end)));
+    for (name, engine) in ALL.iter() {
+        assert!(!engine.join_mixed(query, &sights, mesh).blocked().run()?.contains(&true), "{name}");
+    }
+    let rig = Rig::new();
+    let input = Input::<Triangle>::vertices(rig.upload(&vertices).slice(..), 12, 0);
+    let index =
+        crate::caller::built(&rig, faces.len(), input.indexed(rig.upload(&faces).slice(..), IndexFormat::Uint32));
+    let (asked, output) = (Input::<Ray3>::new(rig.upload(&rays).slice(..)), rig.room_for::<Neighbour>(rays.len()));
+    rig.frame(|encoder| rig.kernels.record(encoder).cast(query, asked, &index, output.slice(..)))?;
+    assert!(rig.read::<Neighbour>(&output).chunks(2).all(|two| two[0].index().is_none() && two[1].distance > 1.0));
+    Ok(())
 }
 
 #[test]

@@ -109,6 +109,11 @@ MUTANTS: dict[str, tuple[str, Mutation, Mutation]] = {
         giving_up("skewline_pierce_face", "SkewlinePiercing(SKEWLINE_INTERSECT_DISJOINT, 0.0, 0.0)"),
         Mutation(r"(fn skewline_sure_turn\([^{]*\{)", r"\1 if true { return 1; }"),
     ),
+    "face_pair.wgsl": (
+        "face_pairs::",
+        giving_up("skewline_nearest_faces", "SkewlineTrianglePoints()"),
+        changed("which < 6u && !meet", "which < 3u && !meet"),
+    ),
     "intersect_face.wgsl": (
         "faces::kinds",
         giving_up("skewline_face_intersection", "SkewlineFaceIntersection()"),

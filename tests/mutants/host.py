@@ -7,6 +7,7 @@ BOUNDS: list[tuple[str, str, str]] = [
     ("src/cpu/shrinking.rs", "k_nearest::in_", "self.search.judge.reach(distance) * (1.0 + 4.0 * T::ULP)"),
     ("src/cpu/along_ray.rs", "surfaces::", "DETERMINANT_ERROR * product"),
     ("src/cpu/round_point.rs", "trees::points_near", "FILTER_ERROR * size"),
+    ("src/cpu/face_pair.rs", "face_pairs::", "96.0 * T::BOUND_EPSILON"),
     ("src/cpu/nearest.rs", "margins::segments_at", "40.0 * EPSILON"),
     ("src/cpu/intersect.rs", "intersect::", "3.0 * T::ULP"),
     ("src/cpu/collide.rs", "margins::edges", "HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE"),

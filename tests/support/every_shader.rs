@@ -61,6 +61,8 @@ fn safe_step(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>) {
 fn surfaces(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>, points: &Index<[f32; 3]>, lines: &Index<Segment3>) {
     pairs::<_, Segment3, Triangle>(rig, FaceNearest::new());
     pairs::<_, Segment3, Triangle>(rig, FaceIntersect::new());
+    pairs::<_, Triangle, Triangle>(rig, FaceNearest::new());
+    pairs::<_, Triangle, Triangle>(rig, Meets::new());
     pairs::<_, Ray2, Segment2>(rig, Cast::new());
     let (kernels, encoder) = (&rig.kernels, &mut rig.device.create_command_encoder(&Default::default()));
     let (mut faces, mut edges) = (Index::<Triangle>::new(kernels, 999).unwrap(), Index::new(kernels, 9999).unwrap());
@@ -73,6 +75,8 @@ fn surfaces(rig: &Rig, whole: skewline::wgpu::BufferSlice<'_>, points: &Index<[f
     kernels.record(encoder).join_mixed(Cross::new(), &edges, &faces, &hits).unwrap();
     kernels.record(encoder).join_mixed(Near::within(1.0), lines, &faces, &hits).unwrap();
     kernels.record(encoder).k_nearest_mixed(KNearest::new(1), points, &faces, output.slice(..)).unwrap();
+    kernels.record(encoder).self_join(Cross::new(), &faces, &hits).unwrap();
+    kernels.record(encoder).k_nearest(KNearest::new(1), &faces, None, output.slice(..)).unwrap();
     kernels.record(encoder).inside(points, &faces, output.slice(..)).unwrap();
     kernels.record(encoder).cast(Cast::new(), Input::<Ray3>::new(whole), &faces, output.slice(..)).unwrap();
     kernels.record(encoder).cast(Cast::within(1.0), Input::<Segment3>::new(whole), lines, output.slice(..)).unwrap();
@@ -179,5 +183,7 @@ pub fn callers_shaders() -> Vec<String> {
         let walk = walk.unwrap();
         shaders.extend(questions.map(|(question, body)| shader(&format!("{kind} with {question}"), &walk, body)));
     }
+    let walk = Index::<Triangle>::wgsl("asked", 0, 0).unwrap();
+    shaders.push(shader("triangles with signed", &walk, "return vec4f(asked_signed(p, q.x).distance);"));
     shaders
 }

@@ -271,3 +271,58 @@ pub fn planes(row: &[f64]) -> PlanesKind {
         _ => PlanesKind::Parallel,
     }
 }
+
+/// Each edge of the two triangles of a row, followed by the other triangle.
+fn edges_and_faces(row: &[f64]) -> impl Iterator<Item = Vec<f64>> {
+    (0..6).map(|at| {
+        let (own, other) = if at < 3 { (&row[..9], &row[9..]) } else { (&row[9..], &row[..9]) };
+        [&own[3 * (at % 3)..][..3], &own[3 * ((at + 1) % 3)..][..3], other].concat()
+    })
+}
+
+pub fn faces_distance(row: &[f64]) -> f64 {
+    edges_and_faces(row).map(|pair| face_distance(&pair)).fold(f64::INFINITY, f64::min)
+}
+
+/// The corners of what the two triangles of a row share.
+pub fn shared_corners(row: &[f64]) -> Vec<Point> {
+    let ends = edges_and_faces(row).filter_map(|pair| {
+        let (start, direction) = (point(&pair[..3]), minus(&point(&pair[3..6]), &point(&pair[..3])));
+        Some(on_face(&start, &direction, Some(Q::one()), &pair[6..])?.map(|share| step(&start, &direction, &share)))
+    });
+    let mut corners = Vec::from_iter(ends.flatten());
+    corners.sort();
+    corners.dedup();
+    corners
+}
+
+/// By the middle of what they share, which is inside a triangle if any of it is. None unless both have an area.
+pub fn faces_kind(row: &[f64]) -> Option<IntersectionKind> {
+    let (corners, points) = (shared_corners(row), Vec::from_iter(row.chunks(3).map(point)));
+    let normal = |face: &[Point]| cross(&minus(&face[1], &face[0]), &minus(&face[2], &face[0]));
+    let is_zero = |way: Point| way.iter().all(Q::is_zero);
+    if corners.is_empty() || points.chunks(3).any(|face| is_zero(normal(face))) {
+        return corners.is_empty().then_some(IntersectionKind::Disjoint);
+    }
+    let middle =
+        corners.iter().fold(point(&[0.0; 3]), |sum, own| step(&sum, own, &number(corners.len() as f64).recip()));
+    let is_on_edge =
+        |face: &[Point], at: usize| is_zero(cross(&minus(&face[(at + 1) % 3], &face[at]), &minus(&middle, &face[at])));
+    Some(match points.chunks(3).any(|face| (0..3).any(|at| is_on_edge(face, at))) {
+        true => IntersectionKind::Touch,
+        false if is_zero(cross(&normal(&points[..3]), &normal(&points[3..]))) => IntersectionKind::Overlap,
+        false => IntersectionKind::Cross,
+    })
+}
+
+/// Whether they share a point that is not between two corners which they have in common.
+pub fn meet_beyond_corners(row: &[f64]) -> bool {
+    let common =
+        Vec::from_iter(row[..9].chunks(3).filter(|own| row[9..].chunks(3).any(|other| other == *own)).map(point));
+    let is_between = |place: &Point, p: &Point, q: &Point| {
+        let (from, to) = (minus(p, place), minus(q, place));
+        cross(&from, &to).iter().all(Q::is_zero) && !dot(&from, &to).is_positive()
+    };
+    let is_beyond = |place: &Point| !common.iter().any(|p| common.iter().any(|q| is_between(place, p, q)));
+    shared_corners(row).iter().any(is_beyond) || faces_kind(row) == Some(IntersectionKind::Overlap)
+}

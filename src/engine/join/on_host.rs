@@ -27,8 +27,10 @@ use std::sync::Arc;
 
 /// The rays that an index which is kept is made for.
 const MANY_RAYS: usize = 1 << 20;
-/// The nodes of an index of so many items fit a processor's cache, and so do those that so many queries enter.
+/// The nodes of an index of so many items fit a processor's cache.
 const MOST_CACHED: usize = 1 << 16;
+/// Fewer queries than this share few nodes, in whatever order they come.
+const LEAST_ORDERED: usize = 1 << 13;
 /// Discs save a query about the time that they take to make for so many triangles.
 const FACES_A_QUERY: usize = 32;
 
@@ -190,7 +192,7 @@ impl<'f, T: Real> ForestSearch<'f, T> {
             let sample = (0..rows.len()).step_by(rows.len() / 64 + 1);
             sample.map(|at| largest(sub(origin(at), origin(at + step)))).sum()
         };
-        if rows.len().min(b.len) > MOST_CACHED && 4.0 * apart(1) > apart(rows.len() / 3) {
+        if b.len > MOST_CACHED && rows.len() > LEAST_ORDERED && 4.0 * apart(1) > apart(rows.len() / 3) {
             return self.kernels.host_items()[0].in_order(self.level, rows);
         }
         rows.iter(0..rows.len()).collect()

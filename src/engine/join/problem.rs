@@ -172,7 +172,7 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         let is_corner = |end: &[A::Scalar]| triangle.words().chunks(3).any(|corner| corner == end);
         let ids = self.a.vertex_ids.zip(self.b.items.mesh()).map(|(ends, mesh)| (ends[i], mesh.faces[j]));
         ids.is_some_and(|(ends, corners)| ends.iter().any(|end| corners.contains(end)))
-            || (self.a.skip_shared_ends && segment.words().chunks(3).any(is_corner))
+            || ((self.a.skip_shared_ends || self.b.skip_shared_ends) && segment.words().chunks(3).any(is_corner))
     }
 
     #[inline(always)]

@@ -166,6 +166,8 @@ impl<'a> Casting<'a> {
     fn filler<const N: usize>(&self, rays: &Segments<'_>) -> impl Fn(&Hit<RayHit<f64, N>>, &mut Row<'_>) + Sync {
         let ([a, b], has_names) = (sides(&self.settled.inputs), self.settled.has_names());
         let surface = self.settled.mesh.map(|_| Surface::new(b));
+        let fill_normal =
+            surface.as_ref().filter(|_| !self.settled.options.any).map(|surface| surface.normals(rays.len()));
         move |hit, row| {
             row.integer(a.segment_number(hit.a));
             if self.settled.options.any {
@@ -179,7 +181,7 @@ impl<'a> Casting<'a> {
                 row.label(a.stored.label(hit.a));
                 row.label(b.stored.label(surface.as_ref().map_or(hit.b, |surface| surface.object_of(hit.b))));
             }
-            surface.iter().for_each(|surface| surface.fill_normal(Some(hit.b), row));
+            fill_normal.iter().for_each(|fill| fill(Some(hit.b), row));
             row.place(hit.result.place());
         }
     }

@@ -7,6 +7,7 @@ use crate::geometry::vector::{length, sub};
 use crate::geometry::{FaceIntersection, FacePoints, TriangleIntersection, TrianglePoints};
 use crate::io::{Cells, Row};
 use crate::layers::By;
+use crate::layers::lines::Question;
 
 pub(super) trait FaceCells: Cells + Copy {
     /// Where it is along the segment, and how far that is from the triangle.
@@ -97,11 +98,15 @@ pub(super) enum Found<'h, R> {
     Inside(&'h Within),
 }
 
+type FillNormal<'s> = dyn Fn(Option<u32>, &mut Row<'_>) + Sync + 's;
+
 pub(super) struct FaceRows<'s> {
     join: &'s FaceJoin<'s>,
     is_by_segment: bool,
     has_names: bool,
     has_radii: bool,
+    /// Set if the triangles are B's.
+    fill_normal: Option<Box<FillNormal<'s>>>,
     /// How far along its feature each vertex is, if a feature can have several segments.
     lengths: Option<Lengths>,
 }
@@ -115,7 +120,9 @@ impl<'s> FaceRows<'s> {
         let measure =
             || lengths::from_starts(geometry.vertex_count(), &geometry.layout, |[start, _]| join.length(start / 2));
         let (has_names, has_radii) = (settled.has_names(), settled.has_radii());
-        Self { join, is_by_segment, has_names, has_radii, lengths: has_lengths.then(measure) }
+        let rows = if join.faces.question == Question::Nearest { join.segments.len() } else { 0 };
+        let fill_normal = (!settled.is_turned()).then(|| Box::new(join.surface.normals(rows)) as _);
+        Self { join, is_by_segment, has_names, has_radii, fill_normal, lengths: has_lengths.then(measure) }
     }
 
     /// The cells `a` and `b`.
@@ -171,9 +178,7 @@ impl<'s> FaceRows<'s> {
                 None => row.blanks(1),
             }
         }
-        if !settled.is_turned() {
-            surface.fill_normal(hit.map(|hit| hit.b), row);
-        }
+        self.fill_normal.iter().for_each(|fill| fill(hit.map(|hit| hit.b), row));
     }
 }
 

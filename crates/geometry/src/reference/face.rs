@@ -131,8 +131,8 @@ pub(super) fn place_on([p, q, r]: [Vector<3>; 3], weights: [f64; 2]) -> Vector<3
 pub fn unit_normal([p, q, r]: [Vector<3>; 3]) -> Option<Vector<3>> {
     /// Below this sine, a rounded cross product has lost too many digits.
     const SLIVER: f64 = 1.0 / 64.0;
-    let [first, second] = [sub(q, p), sub(r, p)].map(|way| scale(way, binade(largest(way)).1));
-    let mut normal = cross(first, second);
+    let scaled = |way: Vector<3>| scale(way, binade(largest(way)).1);
+    let mut normal = cross(scaled(sub(q, p)), scaled(sub(r, p)));
     if largest(normal) < SLIVER {
         normal = close_normal([[p, q], [p, r]]);
     }

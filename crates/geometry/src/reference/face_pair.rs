@@ -139,15 +139,22 @@ pub fn points_on(
 #[inline]
 #[doc(hidden)]
 pub fn only_share_corners(a: Corners, b: Corners) -> bool {
-    let Some(corner) = a.into_iter().find(|corner| b.contains(corner)) else { return false };
-    let beside = |[p, q, r]: Corners| match () {
-        () if p == corner => [q, r],
-        () if q == corner => [r, p],
-        () => [p, q],
-    };
-    let (own, other) = (beside(a), beside(b));
-    match own.into_iter().find(|end| *end != corner && other.contains(end)) {
-        Some(end) => !folds([corner, end], [own, other].map(|[p, q]| if p == end { q } else { p })),
+    // No branch could be predicted here.
+    let is_at = |p: &Vector<3>, q: &Vector<3>| u32::from((p[0] == q[0]) & (p[1] == q[1]) & (p[2] == q[2]));
+    let among_b = |p: &Vector<3>| is_at(p, &b[0]) | is_at(p, &b[1]) << 1 | is_at(p, &b[2]) << 2;
+    let shared = among_b(&a[0]) | among_b(&a[1]) << 3 | among_b(&a[2]) << 6;
+    if shared == 0 {
+        return false;
+    }
+    let first = shared.trailing_zeros() as usize;
+    let (corner, at, other_at) = (a[first / 3 % 3], first / 3, first % 3);
+    let (own, other) = ([a[(at + 1) % 3], a[(at + 2) % 3]], [b[(other_at + 1) % 3], b[(other_at + 2) % 3]]);
+    let second = (!shared.is_power_of_two()).then(|| own.into_iter().find(|end| *end != corner && other.contains(end)));
+    match second.flatten() {
+        Some(end) => {
+            let apex = |ends: [Vector<3>; 2]| ends[usize::from(ends[0] == end)];
+            !folds([corner, end], [apex(own), apex(other)])
+        }
         None => !meet_beyond(corner, own, other),
     }
 }
@@ -155,6 +162,11 @@ pub fn only_share_corners(a: Corners, b: Corners) -> bool {
 /// Whether two triangles on one edge lie on each other.
 #[inline]
 fn folds(edge @ [start, end]: [Vector<3>; 2], [p, q]: [Vector<3>; 2]) -> bool {
+    let (way, to_p, to_q) = (sub(end, start), sub(p, start), sub(q, start));
+    let size = largest(way) * greater(largest(to_p), largest(to_q));
+    if dot(cross(way, to_p), cross(way, to_q)) < -256.0 * f64::EPSILON * size * size - f64::MIN_POSITIVE {
+        return false;
+    }
     let mut has_area = false;
     for axis in 0..3 {
         let turn = turn_seen(axis, edge, [start, p]);
@@ -173,12 +185,17 @@ fn folds(edge @ [start, end]: [Vector<3>; 2], [p, q]: [Vector<3>; 2]) -> bool {
 /// Whether two triangles with one corner in common meet anywhere else. Each is given by its other two.
 #[inline]
 fn meet_beyond(corner: Vector<3>, own: [Vector<3>; 2], other: [Vector<3>; 2]) -> bool {
-    let [p, q, r, s] = [own[0], own[1], other[0], other[1]].map(|end| sub(end, corner));
-    let between = sub(along(p, q, 1.0), along(r, s, 1.0));
+    let (p, q, r, s) = (sub(own[0], corner), sub(own[1], corner), sub(other[0], corner), sub(other[1], corner));
     let size = greater(greater(largest(p), largest(q)), greater(largest(r), largest(s)));
-    // Three products of a rounded difference, and underflow.
-    let bound = 8.0 * f64::EPSILON * size * largest(between) + f64::MIN_POSITIVE;
-    if lesser(dot(between, p), dot(between, q)) > bound && greater(dot(between, r), dot(between, s)) < -bound {
+    // The side of a plane through the corner that both of two ways are surely on. Its normal has parts of this size.
+    let side = |normal: Vector<3>, parts: f64, first: Vector<3>, second: Vector<3>| {
+        let (heights, bound) =
+            ([dot(normal, first), dot(normal, second)], 32.0 * f64::EPSILON * size * parts + f64::MIN_POSITIVE);
+        i32::from(lesser(heights[0], heights[1]) > bound) - i32::from(greater(heights[0], heights[1]) < -bound)
+    };
+    let between = sub(along(p, q, 1.0), along(r, s, 1.0));
+    let are_opposite = side(between, largest(between), p, q) * side(between, largest(between), r, s) < 0;
+    if are_opposite | (side(cross(p, q), size * size, r, s) != 0) | (side(cross(r, s), size * size, p, q) != 0) {
         return false;
     }
     let axis = main_axis(cross(p, q));

@@ -26,9 +26,8 @@ impl Shared {
 /// The sign of the cross product of two ways, seen along an axis.
 #[inline(always)]
 pub(super) fn turn_seen(axis: usize, first: Way, second: Way) -> i32 {
-    let [[a0, a1], [b0, b1]] =
-        [first, second].map(|way| way.map(|point| [point[(axis + 1) % 3], point[(axis + 2) % 3]]));
-    cross_sign(a0, a1, b0, b1)
+    let seen = |point: Vector<3>| [point[(axis + 1) % 3], point[(axis + 2) % 3]];
+    cross_sign(seen(first[0]), seen(first[1]), seen(second[0]), seen(second[1]))
 }
 
 pub(super) fn unit_way(axis: usize) -> Way {
