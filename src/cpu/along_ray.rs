@@ -40,9 +40,8 @@ impl<T: Real, const N: usize> Probe<T> for AlongRay<T, N> {
         // It covers the roundings of a distance to a plane, and the reference's own error.
         let slack = 8.0 * T::ULP + 64.0 * f64::EPSILON;
         let (direction, length) = (beam.direction(), length(beam.direction()));
-        for axis in 0..N {
-            let (origin, inverse) =
-                (beam.origin[axis], if length == 0.0 { f64::INFINITY } else { length / direction[axis] });
+        for (axis, step) in direction.into_iter().enumerate().take(N) {
+            let (origin, inverse) = (beam.origin[axis], if length == 0.0 { f64::INFINITY } else { length / step });
             let pad = (radius + slack * (radius + origin.abs())).copysign(inverse);
             self.slabs.is_falling[axis] = inverse < 0.0;
             (self.slabs.origins[0][axis], self.slabs.origins[1][axis]) =

@@ -66,6 +66,8 @@ pub(crate) enum Goal<'g, T> {
     },
 }
 
+type Queries<'q> = dyn Fn(&[u32]) -> Vec<(Beam, f64)> + Sync + 'q;
+
 /// A search for the best item of each query, but for its rows.
 #[derive(Clone, Copy)]
 pub(crate) struct Search<'s, T> {
@@ -76,7 +78,7 @@ pub(crate) struct Search<'s, T> {
     /// The forest's copy, if its items are triangles.
     pub faces: &'s [Triangle<T>],
     /// The queries of some rows, and how far from each an item's box can be.
-    pub queries: &'s (dyn Fn(&[u32]) -> Vec<(Beam, f64)> + Sync),
+    pub queries: &'s Queries<'s>,
     /// The distance of a row's pair with an item, unless that is no hit.
     pub judge: &'s (dyn Fn(u32, Found) -> Option<f64> + Sync),
     /// Whether the judge may leave out a pair whatever its distance.

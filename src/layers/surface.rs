@@ -133,7 +133,7 @@ impl<'l> Surface<'l> {
     }
 
     /// What adds the cells of [`NORMAL`] for a face, in about so many rows.
-    pub fn normals(&self, rows: usize) -> impl Fn(Option<u32>, &mut Row<'_>) + Sync + use<'l> {
+    pub fn normals(&self, rows: usize) -> impl Fn(Option<u32>, &mut Row<'_>) + Send + Sync + use<'l> {
         struct Normals(Vec<[f64; 3]>);
         let mesh = self.mesh;
         // The join may not have refused a face that is out of range yet.

@@ -67,7 +67,7 @@ fn real_meshes_have_an_inside() {
         let clipped = run("clip rod.csv");
         assert!(clipped.records().len() == 1 && (clipped.number(0, "length") - length).abs() < 1e-9, "{}", clipped.out);
         assert_eq!(run("nearest --signed points.csv").cells("distance,nz"), "-1 0; 3 1; 0 0");
-        assert!(run("cross points.csv").cells("a,kind").starts_with("0 inside; 2 touch"));
+        assert_eq!(run("cross points.csv").cells("a,kind"), "0 inside; 2 touch");
     }
 }
 

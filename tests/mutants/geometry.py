@@ -102,7 +102,7 @@ MUTANTS: dict[str, tuple[str, Mutation, Mutation]] = {
     "volume.wgsl": (
         "faces::kinds",
         giving_up("skewline_volume", "SkewlineValue()"),
-        changed("+= upper.y", "+= 0"),
+        changed("+= product.upper.y", "+= 0"),
     ),
     "pierce.wgsl": (
         "faces::kinds",

@@ -45,7 +45,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("index/summary", "margins::segments_at", changed("GRID_MARGIN)) + 1", "GRID_MARGIN))")),
     ("join/trail", "k_nearest::recorded", changed("(own.y & ~SLOT_MASK) > reach", "(own.z & ~SLOT_MASK) > reach")),
     ("join/trail", "k_nearest::recorded", changed("next_keys[below + 1u].x", "next_keys[below + 1u].y")),
-    ("index/leaves", "recorded_joins::invalid", changed("else if is_present(id)", "else if false")),
+    ("index/leaves", "recorded_joins::invalid", changed("&& is_present(id)", "&& false")),
     ("index/distinct_edges", "collide_meshes::a_recorded", changed("first < edge", "false")),
     ("sort/scan", "sort::", changed("SPREAD && scan.count > RUN", "false")),
     ("input", "meshes::", changed("vertex < input.vertices", "true")),

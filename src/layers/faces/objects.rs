@@ -14,6 +14,7 @@ use crate::layers::lines::Question;
 use crate::layers::surface::Surface;
 use crate::query::KNearest;
 use crate::{Engine, Hit, parallel};
+use rustc_hash::FxHashSet;
 use std::borrow::Cow;
 
 /// Segments in one task of the thread pool.
@@ -95,7 +96,10 @@ impl FaceJoin<'_> {
         if !own.bounds().overlaps(&around) {
             return Ok(Vec::new());
         }
-        let (solids, corner) = (other.solids(request.notes), |face: u32| own.mesh().triangle(face as usize).corners[0]);
+        // A's solids are found only if they are needed.
+        let known = self.faces.solids.clone().filter(|_| std::ptr::eq(other, self.surface));
+        let solids = known.unwrap_or_else(|| other.solids(request.notes));
+        let corner = |face: u32| own.mesh().triangle(face as usize).corners[0];
         let mut faces = match solids.leaky.count() {
             0 => own.pieces().0.clone(),
             _ => Vec::from_iter(0..own.mesh().faces.len() as u32),
@@ -143,7 +147,14 @@ impl FaceJoin<'_> {
     /// One for each pair of features, in their order: the least gap, and of equals an item that meets a face.
     fn best<'h, R: FaceCells>(&self, hits: &'h [Hit<R>], inside: &'h Inside) -> Vec<Found<'h, R>> {
         let mut found = Vec::from_iter(hits.iter().map(Found::Pair));
-        found.extend(inside.found.iter().map(Found::Inside));
+        // What meets one object of a solid is not also inside its first.
+        let solid =
+            |hit: &Hit<R>| Some(self.faces.solids.as_ref()?.of_objects[self.objects[hit.b as usize] as usize].0);
+        let touching = hits.iter().filter(|hit| !inside.found.is_empty() && self.gap(&Found::Pair(hit)) <= 0.0);
+        let met = FxHashSet::from_iter(
+            touching.filter_map(|hit| Some(self.in_order([self.features[hit.a as usize], solid(hit)?]))),
+        );
+        found.extend(inside.found.iter().filter(|within| !met.contains(&within.owners)).map(Found::Inside));
         found.sort_by(|p, q| self.owners(p).cmp(&self.owners(q)).then_with(|| self.gap(p).total_cmp(&self.gap(q))));
         found.dedup_by_key(|found| self.owners(found));
         found

@@ -98,7 +98,7 @@ pub(super) enum Found<'h, R> {
     Inside(&'h Within),
 }
 
-type FillNormal<'s> = dyn Fn(Option<u32>, &mut Row<'_>) + Sync + 's;
+type FillNormal<'s> = dyn Fn(Option<u32>, &mut Row<'_>) + Send + Sync + 's;
 
 pub(super) struct FaceRows<'s> {
     join: &'s FaceJoin<'s>,
