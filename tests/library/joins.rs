@@ -327,7 +327,10 @@ fn a_stream_is_the_list_in_pieces() {
             ControlFlow::Continue(())
         };
         assert_eq!(engine.self_join(Cross::new(), &lines).for_each(keep).run(), Ok(all.len() as u64), "{name}");
-        assert!(streamed == all && calls > 1, "{name}");
+        // A card computes a list's results itself, and the host a stream's.
+        let exact = |hit: &skewline::Hit<skewline::geometry::Intersection<f32>>| (hit.a, hit.b, hit.result.kind());
+        assert!(streamed.iter().map(exact).eq(all.iter().map(exact)) && calls > 1, "{name}");
+        assert!(streamed == all || name == "hardware kernels", "{name}");
         assert_eq!(
             engine.self_join(Cross::new(), &lines).for_each(|_| ControlFlow::Break(())).run(),
             Err(Error::Cancelled),

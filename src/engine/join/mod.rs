@@ -47,7 +47,7 @@ pub const DEFAULT_HIT_LIMIT: u64 = 1 << 24;
 ///
 /// Hits are sorted by `a` and then `b` (for [`KNearest`](crate::query::KNearest), by `a` and then
 /// distance), and are the same on every run. Every back end finds the same pairs. Their results are the same too, except
-/// that [`Backend::Gpu`](crate::Backend::Gpu) on hardware computes those of `f32` sets itself, so their last bits may differ.
+/// that [`Backend::Gpu`](crate::Backend::Gpu) on hardware computes what `collect` gives for `f32` sets, so their last bits may differ.
 #[derive(Debug)]
 #[must_use = "choose a form, such as `collect`"]
 pub struct Join<'a, Q, A: Indexable, B: Indexable = A> {
