@@ -145,8 +145,12 @@ async fn compare() -> Outcome<String> {
         // The kernels for hardware, whatever the adapter is.
         let engine = Engine::builder().backend(backend).tuning(skewline::gpu::Tuning::Hardware).build_async().await?;
         let (hits, report) = engine.self_join(Near::within(0.25), &solid).collect().with_report().await?;
+        // The last bits of a shader's results are its own.
+        let is_close = |at: usize| (hits[at].result.distance - near[at].result.distance).abs() < 1e-5;
+        let found = Vec::from_iter(hits.iter().take(near.len()).zip(0..).map(|(hit, at)| (hit.a, hit.b, is_close(at))));
+        let wanted = Vec::from_iter(near.iter().map(|hit| (hit.a, hit.b, hits.len() == near.len())));
         lines.extend([
-            agreed(&format!("near on {:?}", report.backend), &hits, &near)?,
+            agreed(&format!("near on {:?}", report.backend), &found, &wanted)?,
             agreed("cross", &engine.self_join(Cross::new(), &flat).positions().await?, &crossings)?,
             agreed(
                 "nearest",
