@@ -267,6 +267,13 @@ fn a_clearance_lets_rays_leave_a_surface() -> skewline::Result<()> {
     );
     let wanted = check(query, Set::new(&rays), mesh.into());
     assert!(wanted.iter().map(|[ray, _]| *ray as usize).eq((1..rays.len()).step_by(2)));
+    // These cross a face squarely within the clearance, so only the clearance can pass over that hit.
+    let through_faces = Vec::from_iter(faces.iter().map(|face| {
+        let [a, b, c] = face.map(|corner| vertices[corner as usize]);
+        let origin = [0, 1, 2].map(|i| 1.0005 * (0.2 * a[i] + 0.3 * b[i] + 0.5 * c[i]));
+        Ray::new(origin, origin.map(|x| -x))
+    }));
+    assert!(check(query, Set::new(&through_faces), mesh.into()).iter().all(|[ray, face]| ray != face));
     let sights = Vec::from_iter(middles.iter().map(|&end| Segment::new(end.map(|x| 3.0 * x), end)));
     for (name, engine) in ALL.iter() {
         assert!(!engine.join_mixed(query, &sights, mesh).blocked().run()?.contains(&true), "{name}");
