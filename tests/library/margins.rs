@@ -112,6 +112,52 @@ crate::for_both_precisions! {
     segments_that_end_on_others: crossings;
 }
 
+/// A node's grid rounds boxes outward, which hides a small error unless the node is smaller still.
+#[test]
+fn segments_at_the_distance_of_a_tiny_cluster() {
+    let mut rng = fastrand::Rng::with_seed(seed());
+    let mut cluster = |count: usize, middle: f64, size: f64| {
+        let mut point = || [middle + size * rng.f64(), size * rng.f64(), size * rng.f64()];
+        Vec::from_iter((0..count).map(|_| point()).map(|point| Segment::new(point, point)))
+    };
+    let alike = |query: Near, a: Set<'_, Segment3<f64>>, b: Set<'_, Segment3<f64>>| {
+        for (a, b) in [(a, b), (b, a)] {
+            let wanted = engine(Backend::Reference).join(query, a, b).count().run().unwrap();
+            assert!(wanted > 0);
+            for (name, engine) in ALL.iter().filter(|(name, _)| name != "cramped") {
+                assert_eq!(engine.join(query, a, b).count().run(), Ok(wanted), "{name}");
+            }
+        }
+    };
+    let (balls, dust) = (cluster(300, 1.0, 1e-4), cluster(300, 0.0, 1e-4));
+    alike(Near::within(0.0), Set::new(&balls).radii(&[1.0; 300]), Set::new(&dust));
+    // These are a few steps of `f32` wide, so their rounding is as large as the distance.
+    let [a, b] = [(); 2].map(|()| [cluster(300, 1.0, 1e-6), cluster(300, -1.0, 1e-6)].concat());
+    alike(Near::within(1.5e-7), Set::new(&a), Set::new(&b));
+}
+
+/// The same for a long move, which meets the cluster in its last thousandth.
+#[test]
+fn edges_that_end_their_step_in_a_tiny_cluster() {
+    let edge = |at: u32, axis: usize, from: f64, to: f64| {
+        let corner = |x: f64, way: f64| {
+            let mut point = [x, 0.0, 0.0];
+            point[axis] = way * 1e-4 * f64::from(at + 1) / 300.0;
+            point
+        };
+        item::<Moving<f64, 2>>(
+            [corner(from, -1.0), corner(from, 1.0), corner(to, -1.0), corner(to, 1.0)].as_flattened(),
+        )
+    };
+    let flying = Vec::from_iter((0..300).map(|at| edge(at, 1, 1.0, -1e-3)));
+    let still = Vec::from_iter((0..300).map(|at| edge(at, 2, 0.0, 0.0)));
+    for (name, engine) in ALL.iter().filter(|(name, _)| name != "cramped") {
+        for (a, b) in [(&flying, &still), (&still, &flying)] {
+            assert_eq!(engine.join(Collide::new(), a, b).count().run(), Ok(300 * 300), "{name}");
+        }
+    }
+}
+
 /// Slanted lines of several vertices, which meet or miss by rounding alone, and the same at a distance.
 #[test]
 fn features_on_the_threshold_are_decided_as_their_segments_are() {

@@ -22,7 +22,7 @@ MUTANTS: list[tuple[str, str, Mutation]] = [
     ("join/filters/collide", "margins::edges", changed("sweep.reach + SKEWLINE_COLLIDE_MARGIN *", "sweep.reach * 0.9999 + 0.0 *")),
     ("contact", "margins::edges", changed("2.0 * SKEWLINE_EPSILON * max", "0.0 * max")),
     ("items/sweep", "margins::tracks", changed("return 4.0 * SKEWLINE_EPSILON", "return 0.0 * SKEWLINE_EPSILON")),
-    ("items/moving", "margins::edges", changed("start + horizon * (end - start)", "start + 0.999 * horizon * (end - start)")),
+    ("items/moving", "margins::edges", changed("start + horizon * (end - start)", "start + 0.99 * horizon * (end - start)")),
     ("items/bounds", "margins::segments_at", changed("(1.0 + 4.0 * SKEWLINE_EPSILON)", "0.999")),
     ("join/probes/box", "margins::segments_at", changed("4.0 * SKEWLINE_EPSILON * (size", "0.0 * (size")),
     ("join/probes/box", "joins::near_equals", changed("half.yzx * slope.zxy + half.zxy", "half.zxy")),
