@@ -133,6 +133,14 @@ impl<'f> Finder<'f> {
         Some(rows.len() as u64 * others.min(query.k as usize) as u64)
     }
 
+    /// Whether a side is empty, or all items are in one group, so that nothing need be indexed.
+    fn has_no_pairs(&self, rows: Range<usize>) -> bool {
+        let Setting { a, b, .. } = self.setting;
+        let are_one_group =
+            |(own, others): (&[u32], &[u32])| own[rows.clone()].iter().chain(others).all(|&group| group == others[0]);
+        rows.is_empty() || b.len == 0 || a.view.groups.zip(b.view.groups).is_some_and(are_one_group)
+    }
+
     /// Passes the hits to `keeper`, and returns the share of the work that it got through.
     /// A row's nearest are passed together and in order.
     pub fn find<'s>(
@@ -142,7 +150,7 @@ impl<'f> Finder<'f> {
         progress: &'s Progress<'_>,
     ) -> Boxed<'s, f64> {
         Box::pin(async move {
-            if rows.is_empty() || self.setting.b.len == 0 {
+            if self.has_no_pairs(rows.clone()) {
                 return progress.tick(1, 1).map(|()| 1.0);
             }
             let Some(query) = self.terms.nearest else { return self.find_within(rows, keeper, progress).await };
