@@ -1,6 +1,7 @@
 //! The calls of the recording layer.
 
 use super::index::DeviceBvh;
+use super::inside::FillRule;
 use super::join::{Lists, Search, Shortlist};
 use super::mesh_index::PartTerms;
 use super::pairs::Pairing;
@@ -322,7 +323,7 @@ impl<'a> Recorder<'a> {
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
         self.run("inside", |plan| {
-            super::inside::plan(plan, [&points.tree, &mesh.tree], true, Range::of("output", output))
+            super::inside::plan(plan, [&points.tree, &mesh.tree], FillRule::EvenOdd, Range::of("output", output))
         })
     }
 
@@ -334,8 +335,8 @@ impl<'a> Recorder<'a> {
         mesh: &Index<Triangle>,
         output: wgpu::BufferSlice<'_>,
     ) -> Result<()> {
-        self.run("inside", |plan| {
-            super::inside::plan(plan, [&points.tree, &mesh.tree], false, Range::of("output", output))
+        self.run("inside by winding", |plan| {
+            super::inside::plan(plan, [&points.tree, &mesh.tree], FillRule::NonZero, Range::of("output", output))
         })
     }
 
