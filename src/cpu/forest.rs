@@ -235,10 +235,15 @@ impl<T: Real> Forest<T> {
         self
     }
 
+    /// Its copy. Its items must be triangles.
+    pub fn faces(&self) -> &[Triangle<T>] {
+        bytemuck::cast_slice(&self.copy)
+    }
+
     /// Those round its nodes. Its items must be triangles.
     pub fn discs(&self) -> &Discs<T> {
         // No lock is held meanwhile, since the thread pool could hand this thread a task that wants it too.
-        let built = self.discs.get().is_none().then(|| Discs::new(&self.trees, bytemuck::cast_slice(&self.copy)));
+        let built = self.discs.get().is_none().then(|| Discs::new(&self.trees, self.faces()));
         self.discs.get_or_init(|| built.unwrap_or_default())
     }
 

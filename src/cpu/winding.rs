@@ -81,7 +81,7 @@ impl Winding {
             .for_each(|corner| *corner = scale(sub(*corner, centre), inverse));
         let set = Capsules { items: Items::Packed(&faces), radii: None, view: View::default() };
         let forest = Forest::new(level, &set, &Ids::Range(0..faces.len()), 0.0);
-        let faces: &[Triangle<f64>] = bytemuck::cast_slice(&forest.copy);
+        let faces = forest.faces();
         let of_level = |(number, tree): (usize, &Bvh<f64>), level: usize| {
             parallel::collect_by((TASK_LEAVES >> (4 * level).min(8)).max(1), tree.levels[level].nodes.len(), |node| {
                 let mut dipoles = Dipoles::UNUSED;
@@ -123,7 +123,7 @@ impl Winding {
     /// it is 0 and 1. The hills and the valleys of a terrain lean opposite ways, and cancel.
     pub fn encloses(&self) -> bool {
         const MOST_SAMPLES: usize = 64;
-        let faces: &[Triangle<f64>] = bytemuck::cast_slice(&self.forest.copy);
+        let faces = self.forest.faces();
         let samples = MOST_SAMPLES.min(4 * faces.len()) as f64;
         let share = faces.iter().map(|face| length(area_of(face))).sum::<f64>() / samples;
         let (mut so_far, mut votes) = (0.5_f64, 0.0);
@@ -216,7 +216,7 @@ impl Reach<f64> for Sum<'_> {
     fn visit<S: Simd>(&mut self, simd: S, _: &Packet<'_, f64>, branch: Branch, _: u64, items: u64) -> ControlFlow<()> {
         let forest = &self.winding.forest;
         let first = forest.trees[usize::from(branch.tree)].places_below(branch).start;
-        let faces: &[Triangle<f64>] = bytemuck::cast_slice(&forest.copy);
+        let faces = forest.faces();
         bits(self.add_far(simd, branch) & items).for_each(|at| self.add_face(&faces[first + at]));
         ControlFlow::Continue(())
     }

@@ -211,7 +211,7 @@ impl<'f, T: Real> ForestSearch<'f, T> {
             goal,
             trees: &forest.trees,
             repeats: self.repeats(forest),
-            faces: if b.is_faces { bytemuck::cast_slice(&forest.copy) } else { &[] },
+            faces: if b.is_faces { forest.faces() } else { &[] },
             queries: &|rows| kernels.beams(rows, thickness),
             judge: &|row, item| kernels.distance_at(Pair::new(row, item.id), &forest.copy, item.place as usize),
             has_exclusions: is_self || skips_joints || b.view.groups.is_some(),

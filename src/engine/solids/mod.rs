@@ -13,7 +13,8 @@ use super::{Engine, Finder, Job, Pair, Problem, Progress, Set};
 use crate::catalog::faces::Above;
 use crate::cpu::pair::sorted;
 use crate::error::{Error, Result, Side};
-use crate::geometry::vector::in_space;
+use crate::features::bounds::Bounds;
+use crate::geometry::vector::{in_space, sub};
 use crate::geometry::{Items, Real, Triangle};
 use crate::kept::Kept;
 use crate::parallel;
@@ -43,10 +44,8 @@ impl<T: Real> Lying<T> {
     fn of(faces: Items<'_, Triangle<T>>) -> Option<Self> {
         const SAMPLES: usize = 1 << 10;
         let sample = (0..faces.len()).step_by((faces.len() / SAMPLES) | 1).flat_map(|at| faces.get(at).corners);
-        let sides = [0, 1, 2].map(|axis| {
-            let levels = sample.clone().map(|corner| corner[axis].widen());
-            levels.clone().fold(f64::MIN, f64::max) - levels.fold(f64::MAX, f64::min)
-        });
+        let bounds = Bounds::around(&Vec::from_iter(sample.map(|corner| corner.map(T::widen))));
+        let sides = sub(bounds.high, bounds.low);
         let axis = usize::from(sides[1] < sides[0]);
         let lay = |at: usize| Triangle { corners: faces.get(at).corners.map(|corner| turned(corner, axis)) };
         (sides[2] > TALL * sides[axis]).then(|| Self {
