@@ -83,9 +83,9 @@ impl<'f> Finder<'f> {
     pub fn on(route: Route<'f>, engine: &'f Engine, problem: &'f dyn AnyProblem, terms: Terms) -> Self {
         let setting = problem.setting(terms.horizon);
         let is_reference = matches!(route, Route::Reference);
-        let host = match is_reference {
+        let host = match is_reference && setting.b.kept.is_none() {
             true => Box::new(BruteForce { problem, setting, reach: terms.reach }),
-            false => problem.forest_search(&terms, engine.level()),
+            false => problem.forest_search(&terms, engine.level(), is_reference),
         };
         let device = if let Route::Gpu(gpu) = route { Some(OnDevice::new(gpu, problem, &terms)) } else { None };
         Self { engine, problem, setting, terms, device, host, is_reference }

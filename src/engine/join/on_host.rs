@@ -1,4 +1,4 @@
-//! Joins on the host: through the forests, or by brute force for the reference.
+//! Joins on the host: through the forests, or by brute force for the reference, unless the caller keeps an index.
 
 use super::keepers::Keeper;
 use super::operand::{HostItems, Operand};
@@ -73,6 +73,12 @@ pub(crate) trait HostSearch: Send + Sync {
     -> Result<f64>;
 }
 
+/// The reference's test, with no filter before it.
+fn test_each(candidates: impl Iterator<Item = Pair>, problem: &dyn AnyProblem, keeper: &dyn Keeper) {
+    let (hits, gaps): (Vec<Pair>, Vec<f64>) = candidates.filter_map(|pair| Some((pair, problem.gap(pair)?))).unzip();
+    keeper.take(&hits, &|hit| gaps[hit]);
+}
+
 /// The reference, which tries every pair.
 pub(super) struct BruteForce<'f> {
     pub problem: &'f dyn AnyProblem,
@@ -94,9 +100,7 @@ impl HostSearch for BruteForce<'_> {
             };
             let others = (0..).zip(&boxes).skip(if is_self { row as usize } else { 0 });
             let candidates = others.filter(|(_, other)| is_close(other)).map(|(id, _)| Pair::new(row, id));
-            let (hits, gaps): (Vec<Pair>, Vec<f64>) =
-                candidates.filter_map(|pair| Some((pair, self.problem.gap(pair)?))).unzip();
-            keeper.take(&hits, &|hit| gaps[hit]);
+            test_each(candidates, self.problem, keeper);
             proceed()
         })
     }
@@ -117,6 +121,8 @@ pub(super) struct ForestSearch<'f, T> {
     setting: Setting<'f>,
     terms: Terms,
     level: Level,
+    /// Whether only boxes rule pairs out, and the reference tests all the others.
+    is_reference: bool,
     /// The index of B, kept from one batch of rows to the next.
     forest: Option<Arc<Forest<T>>>,
 }
@@ -136,8 +142,9 @@ pub(super) fn kept_forest<T: Real>(
 }
 
 impl<'f, T: Real> ForestSearch<'f, T> {
-    pub fn new(kernels: &'f dyn HostKernels<T>, terms: &Terms, level: Level) -> Self {
-        Self { kernels, setting: kernels.setting(terms.horizon), terms: terms.clone(), level, forest: None }
+    pub fn new(kernels: &'f dyn HostKernels<T>, terms: &Terms, level: Level, is_reference: bool) -> Self {
+        let setting = kernels.setting(terms.horizon);
+        Self { kernels, setting, terms: terms.clone(), level, is_reference, forest: None }
     }
 
     fn index(&self, side: usize, ids: &Ids, progress: &Progress<'_>) -> Arc<Forest<T>> {
@@ -211,7 +218,7 @@ impl<'f, T: Real> ForestSearch<'f, T> {
             goal,
             trees: &forest.trees,
             repeats: self.repeats(forest),
-            faces: if b.is_faces { forest.faces() } else { &[] },
+            faces: if b.is_faces && !self.is_reference { forest.faces() } else { &[] },
             queries: &|rows| kernels.beams(rows, thickness),
             judge: &|row, item| kernels.distance_at(Pair::new(row, item.id), &forest.copy, item.place as usize),
             has_exclusions: is_self || skips_joints || b.view.groups.is_some(),
@@ -257,6 +264,13 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
         };
         let reach = rounded_up(self.terms.reach);
         let share = run_tasks(tasks.len(), keeper, progress, &|task, proceed| {
+            if self.is_reference {
+                return tasks[task].find_within(self.level, dimensions, reach, &mut |candidates| {
+                    let pairs = candidates.iter().map(|[first, second]| Pair::new(first.id, second.id));
+                    test_each(pairs.filter(|pair| !self.setting.is_self || pair.a() <= pair.b()), self.kernels, keeper);
+                    proceed()
+                });
+            }
             self.kernels.find_within((self.level, &tasks[task], reach), [&first.copy, &second.copy], keeper, proceed)
         });
         tasks.iter().for_each(|task| progress.count_tests(task.tested.take()));
@@ -277,7 +291,7 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
             let forest = self.forest_for_rays(progress);
             return self.find_best((&forest, goal), rows, keeper, progress);
         }
-        let wants_one = wanted.k == 1 && !wanted.ties && !wanted.by_group;
+        let wants_one = wanted.k == 1 && !wanted.ties && !wanted.by_group && !self.is_reference;
         if wants_one && b.is_faces && a.is_points && !a.has_radii && !b.has_radii && b.view.groups.is_none() {
             let (forest, none) = (self.forest_of_b(progress), Discs::default());
             let pay = b.kept.is_some() || rows.len() * FACES_A_QUERY > b.len;
@@ -298,8 +312,9 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
         let search = Search { repeats: self.repeats(&second), ..search };
         let [a_items, _] = self.kernels.host_items();
         let queries = Side { trees: &first.trees, line: &|id| a_items.line(&a.view, id) };
-        find_nearest(queries, &second.trees, keeper, progress, &|task, take| {
-            self.kernels.find_nearest((self.level, task, search), [&first.copy, &second.copy], take)
+        find_nearest(queries, &second.trees, keeper, progress, &|task, take| match self.is_reference {
+            true => task.find_nearest_boxes(self.level, a.dimensions, search, take),
+            false => self.kernels.find_nearest((self.level, task, search), [&first.copy, &second.copy], take),
         })
     }
 }

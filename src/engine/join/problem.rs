@@ -44,7 +44,7 @@ pub(crate) trait AnyProblem: Judge + Send {
     /// Those of the pairs that are hits, in their order.
     fn refine(&self, pairs: &[Pair]) -> Vec<Pair>;
 
-    fn forest_search(&self, terms: &Terms, level: Level) -> Box<dyn HostSearch + '_>;
+    fn forest_search(&self, terms: &Terms, level: Level, is_reference: bool) -> Box<dyn HostSearch + '_>;
 }
 
 /// The same with the type of its results.
@@ -244,8 +244,8 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> AnyProb
         }
     }
 
-    fn forest_search(&self, terms: &Terms, level: Level) -> Box<dyn HostSearch + '_> {
-        Box::new(ForestSearch::new(self, terms, level))
+    fn forest_search(&self, terms: &Terms, level: Level, is_reference: bool) -> Box<dyn HostSearch + '_> {
+        Box::new(ForestSearch::new(self, terms, level, is_reference))
     }
 
     fn gap(&self, pair: Pair) -> Option<f64> {
