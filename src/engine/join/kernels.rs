@@ -6,6 +6,8 @@ use super::operand::HostItems;
 use super::problem::Problem;
 use super::tasks::Proceed;
 use crate::catalog::{JoinQuery, Seeks};
+use crate::cpu::face_pair::NeighbourLanes;
+use crate::cpu::lanes;
 use crate::cpu::pair::Pair;
 use crate::cpu::shrinking::{Search, Take};
 use crate::cpu::tasks::Task;
@@ -24,6 +26,19 @@ struct Batch<A: Indexable, B> {
     hits: Vec<Pair>,
     /// Where each hit is in the batch, and its gap if that has been measured.
     origins: Vec<(usize, Option<f64>)>,
+}
+
+impl<A: Indexable, B: Indexable<Scalar = A::Scalar>> Batch<A, B> {
+    /// Drops most pairs of triangles that only share corners, and gives the candidates that are left.
+    fn without_neighbours(&mut self, level: Level, candidates: &[[Found; 2]]) -> Vec<[Found; 2]> {
+        self.excess.resize(candidates.len(), Default::default());
+        let Some(left) = lanes::run(level, &NeighbourLanes, &self.a, &self.b, &mut self.excess) else {
+            return candidates.to_vec();
+        };
+        self.a = left.iter().map(|&at| self.a[at]).collect();
+        self.b = left.iter().map(|&at| self.b[at]).collect();
+        left.iter().map(|&at| candidates[at]).collect()
+    }
 }
 
 impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Problem<'_, Q, A, B> {
@@ -91,6 +106,10 @@ impl<T: Real, Q: JoinQuery<A, B>, A: Indexable<Scalar = T>, B: Indexable<Scalar 
             batch.a.extend(candidates.iter().map(|[found, _]| a_copy[found.place as usize]));
             batch.b.clear();
             batch.b.extend(candidates.iter().map(|[_, found]| b_copy[found.place as usize]));
+            if const { A::VERTICES == 3 && B::VERTICES == 3 && A::MOVING_CORNERS == 0 } && self.skips_joints() {
+                unrelated = batch.without_neighbours(level, all);
+                candidates = &unrelated;
+            }
             self.test_batch(level, candidates, &mut batch, keeper);
             proceed()
         })

@@ -124,7 +124,7 @@ impl<'a, Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Pro
         Q::LOOKS_UP && self.a.kept.is_none() && self.b.kept.is_none()
     }
 
-    fn skips_joints(&self) -> bool {
+    pub(super) fn skips_joints(&self) -> bool {
         self.a.vertex_ids.is_some() || self.a.skip_shared_ends || self.b.skip_shared_ends
     }
 
