@@ -65,7 +65,8 @@ pub(super) trait RowSource: Send + Sync {
 pub(super) enum Form<'r> {
     Count,
     Any,
-    Rows(&'r (dyn Fn(Table) -> ControlFlow<()> + Sync + 'r)),
+    /// It takes some rows at a time, in pieces, so that they are copied only to where they will stay.
+    Rows(&'r (dyn Fn(Vec<Table>) -> ControlFlow<()> + Sync + 'r)),
 }
 
 /// For a search that must hold all its rows before it can pass any on, and so has to stop once they are too many.
@@ -80,6 +81,9 @@ impl Limit {
         if rows as u64 > self.0 { Err(Error::TooManyHits { count: rows as u64, limit: self.0 }) } else { Ok(()) }
     }
 }
+
+/// Makes a row of each of a run of hits.
+type FillRun<'f, H> = dyn Fn(&[H], &mut Row<'_>) + Sync + 'f;
 
 /// What a search is given.
 #[derive(Clone)]
@@ -104,33 +108,42 @@ impl RowRequest<'_> {
         matches!(self.form, Form::Rows(_))
     }
 
-    /// Passes on a row for each hit, if rows are wanted.
-    fn emit<H: Sync>(&self, hits: &[H], fill: &(dyn Fn(&H, &mut Row<'_>) + Sync)) -> ControlFlow<()> {
-        let Form::Rows(take) = self.form else { return ControlFlow::Continue(()) };
-        hits.chunks(self.columns.batch_rows()).try_for_each(|batch| {
-            let table = self.progress.timed(|stages| &mut stages.results, || Table::of(self.columns, batch, fill));
-            debug_assert!(table.is_some(), "a row's cells do not match the columns");
-            table.map_or(ControlFlow::Break(()), |table| take(self.units.apply(table)))
-        })
-    }
-
     /// Runs one of the engine's joins in the form that is asked for. `fill` makes a row of a hit.
     pub(super) async fn answer<H: Clone + Send + Sync>(
         &self,
         search: &dyn forms::Search<Hit = H>,
         fill: &(dyn Fn(&H, &mut Row<'_>) + Sync),
     ) -> Result<u64> {
+        self.answer_in_runs(search, &|hits, row| row.fill_each(hits, fill)).await
+    }
+
+    /// The same for rows that look something up. Done for a whole run first, the cache misses of that overlap.
+    pub(super) async fn answer_in_runs<H: Clone + Send + Sync>(
+        &self,
+        search: &dyn forms::Search<Hit = H>,
+        fill: &FillRun<'_, H>,
+    ) -> Result<u64> {
         match self.form {
             Form::Count => search.tally(false, &self.progress).await,
             Form::Any => search.tally(true, &self.progress).await,
-            Form::Rows(_) => search.stream(&mut |hits| self.emit_all(hits, fill).map(drop), &self.progress).await,
+            Form::Rows(_) => search.stream(&mut |hits| self.emit_in_runs(hits, fill).map(drop), &self.progress).await,
         }
     }
 
-    /// The same for hits that have all been found already. Gives their number.
+    /// As [`answer`](Self::answer), for hits that have all been found already. Gives their number.
     pub(super) fn emit_all<H: Sync>(&self, hits: &[H], fill: impl Fn(&H, &mut Row<'_>) + Sync) -> Result<u64> {
+        self.emit_in_runs(hits, &|hits, row| row.fill_each(hits, &fill))
+    }
+
+    pub(super) fn emit_in_runs<H: Sync>(&self, hits: &[H], fill: &FillRun<'_, H>) -> Result<u64> {
         for batch in hits.chunks(self.columns.batch_rows()) {
-            self.emit(batch, &fill).continue_value().ok_or(Error::Cancelled)?;
+            if let Form::Rows(take) = self.form {
+                let make = || Table::pieces(self.columns, batch, fill);
+                let pieces = self.progress.timed(|stages| &mut stages.results, make);
+                debug_assert!(pieces.is_some(), "a row's cells do not match the columns");
+                let pieces = pieces.ok_or(Error::Cancelled)?.into_iter().map(|piece| self.units.apply(piece));
+                take(pieces.collect()).continue_value().ok_or(Error::Cancelled)?;
+            }
             self.progress.tick(0, 1)?;
         }
         Ok(hits.len() as u64)
@@ -271,11 +284,11 @@ impl Rows<'_> {
     fn run<'s>(&'s self, form: Form<'s>, limit: Limit, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
         Box::pin(async move {
             let Join { search, own_columns, columns, carried, units, notes, .. } = self.join;
-            let extend =
-                |table: Table| match (form, carried.as_ref().and_then(|carried| carried.extended(table, columns))) {
-                    (Form::Rows(take), Some(table)) => take(table),
-                    _ => ControlFlow::Break(()),
-                };
+            let extended = |pieces| carried.as_ref()?.extended(Table::of_pieces(own_columns, pieces), columns);
+            let extend = |pieces| match (form, extended(pieces)) {
+                (Form::Rows(take), Some(table)) => take(vec![table]),
+                _ => ControlFlow::Break(()),
+            };
             let form = if carried.is_some() && matches!(form, Form::Rows(_)) { Form::Rows(&extend) } else { form };
             let (engine, progress) = (self.engine, progress.clone());
             search.run(RowRequest { engine, progress, notes, form, limit, columns: own_columns, units: *units }).await
@@ -289,7 +302,10 @@ impl forms::Search for Rows<'_> {
     fn stream<'s>(&'s self, take: &'s mut forms::Take<'_, Table>, progress: &'s Progress<'_>) -> Boxed<'s, u64> {
         Box::pin(async move {
             let take = Mutex::new(take);
-            let pass_on = |table| locked(&take)(&[table]).map_or(ControlFlow::Break(()), ControlFlow::Continue);
+            let pass_on = |pieces| {
+                let table = Table::of_pieces(&self.join.columns, pieces);
+                locked(&take)(&[table]).map_or(ControlFlow::Break(()), ControlFlow::Continue)
+            };
             self.run(Form::Rows(&pass_on), Limit::NONE, progress).await
         })
     }
@@ -302,16 +318,16 @@ impl forms::Search for Rows<'_> {
     fn list<'s>(&'s self, limit: u64, progress: &'s Progress<'_>) -> Boxed<'s, Vec<Table>> {
         Box::pin(async move {
             let (all, is_over) = (Mutex::new(None::<Table>), AtomicBool::new(false));
-            let take = |table: Table| {
+            let take = |pieces: Vec<Table>| {
                 let all = &mut *locked(&all);
-                if (all.as_ref().map_or(0, Table::len) + table.len()) as u64 > limit {
+                if all.iter().chain(&pieces).map(Table::len).sum::<usize>() as u64 > limit {
                     is_over.store(true, Relaxed);
                     *all = None;
                     return ControlFlow::Break(());
                 }
                 match all {
-                    Some(all) => all.append(&[table]),
-                    None => *all = Some(table),
+                    Some(all) => all.append(&pieces),
+                    None => *all = Some(Table::of_pieces(&self.join.columns, pieces)),
                 }
                 ControlFlow::Continue(())
             };

@@ -132,8 +132,8 @@ impl<'l> Surface<'l> {
         })
     }
 
-    /// What adds the cells of [`NORMAL`] for a face, in about so many rows.
-    pub fn normals(&self, rows: usize) -> impl Fn(Option<u32>, &mut Row<'_>) + Send + Sync + use<'l> {
+    /// What gives the normal of a face, for about so many rows. It is NaN for one with no area.
+    pub fn normals(&self, rows: usize) -> impl Fn(u32) -> [f64; 3] + Send + Sync + use<'l> {
         struct Normals(Vec<[f64; 3]>);
         let mesh = self.mesh;
         // The join may not have refused a face that is out of range yet.
@@ -144,12 +144,12 @@ impl<'l> Surface<'l> {
         // A row then waits for one load, and not for a face and its vertices in turn.
         let all = (self.input.is_indexed || rows > mesh.faces.len())
             .then(|| self.input.stored.kept.get(|| Normals(parallel::collect(mesh.faces.len(), normal))));
-        move |face, row| {
-            let found = face.map(|face| all.as_ref().map_or_else(|| normal(face as usize), |all| all.0[face as usize]));
-            match found.filter(|normal| !normal[0].is_nan()) {
-                Some(normal) => row.numbers(&normal),
-                None => row.blanks(3),
-            }
-        }
+        move |face| all.as_ref().map_or_else(|| normal(face as usize), |all| all.0[face as usize])
     }
+}
+
+/// Adds the cells of [`NORMAL`].
+#[inline]
+pub(super) fn fill_normal(normal: [f64; 3], row: &mut Row<'_>) {
+    if normal[0].is_nan() { row.blanks(3) } else { row.numbers(&normal) }
 }

@@ -69,7 +69,7 @@ impl Casting<'_> {
             }));
         };
         let (fill, mut rows) = (self.filler::<3>(given), 0);
-        let take = &mut |hits: Vec<_>| request.emit_all(&hits, &fill).map(|count| rows += count);
+        let take = &mut |hits: Vec<_>| request.emit_in_runs(&hits, &fill).map(|count| rows += count);
         let targets = surface.as_ref().map_or(Targets::Edges(&edges), Targets::Faces);
         by_segment(
             (request.engine, &request.progress),

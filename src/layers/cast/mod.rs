@@ -7,7 +7,7 @@ use super::notes::Notes;
 use super::scene::{Scene, Strokes};
 use super::segments::Segments;
 use super::settle::{Command, Settled, settle};
-use super::surface::{NORMAL, Surface};
+use super::surface::{NORMAL, Surface, fill_normal};
 use super::{Input, Options};
 use crate::engine::{Boxed, Hits};
 use crate::error::Result;
@@ -159,16 +159,15 @@ impl<'a> Casting<'a> {
         hits: Hits<'_, RayHit<f64, N>>,
         rays: &Segments<'_>,
     ) -> Result<u64> {
-        request.answer(&hits, &self.filler(rays)).await
+        request.answer_in_runs(&hits, &self.filler(rays)).await
     }
 
-    /// What makes a row of a hit.
-    fn filler<const N: usize>(&self, rays: &Segments<'_>) -> impl Fn(&Hit<RayHit<f64, N>>, &mut Row<'_>) + Sync {
+    /// What makes the rows of a run of hits.
+    fn filler<const N: usize>(&self, rays: &Segments<'_>) -> impl Fn(&[Hit<RayHit<f64, N>>], &mut Row<'_>) + Sync {
         let ([a, b], has_names) = (sides(&self.settled.inputs), self.settled.has_names());
         let surface = self.settled.mesh.map(|_| Surface::new(b));
-        let fill_normal =
-            surface.as_ref().filter(|_| !self.settled.options.any).map(|surface| surface.normals(rays.len()));
-        move |hit, row| {
+        let normal = surface.as_ref().filter(|_| !self.settled.options.any).map(|surface| surface.normals(rays.len()));
+        let fill = move |hit: &Hit<RayHit<f64, N>>, normal: Option<[f64; 3]>, row: &mut Row<'_>| {
             row.integer(a.segment_number(hit.a));
             if self.settled.options.any {
                 has_names.then(|| row.label(a.stored.label(hit.a)));
@@ -181,8 +180,12 @@ impl<'a> Casting<'a> {
                 row.label(a.stored.label(hit.a));
                 row.label(b.stored.label(surface.as_ref().map_or(hit.b, |surface| surface.object_of(hit.b))));
             }
-            fill_normal.iter().for_each(|fill| fill(Some(hit.b), row));
+            normal.into_iter().for_each(|normal| fill_normal(normal, row));
             row.place(hit.result.place());
+        };
+        move |hits, row| {
+            let normals = normal.as_ref().map_or(Vec::new(), |normal| hits.iter().map(|hit| normal(hit.b)).collect());
+            row.fill_each(hits.iter().enumerate(), |(at, hit), row| fill(hit, normals.get(at).copied(), row));
         }
     }
 }

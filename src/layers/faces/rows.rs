@@ -8,6 +8,7 @@ use crate::geometry::{FaceIntersection, FacePoints, TriangleIntersection, Triang
 use crate::io::{Cells, Row};
 use crate::layers::By;
 use crate::layers::lines::Question;
+use crate::layers::surface::fill_normal;
 
 pub(super) trait FaceCells: Cells + Copy {
     /// Where it is along the segment, and how far that is from the triangle.
@@ -98,7 +99,7 @@ pub(super) enum Found<'h, R> {
     Inside(&'h Within),
 }
 
-type FillNormal<'s> = dyn Fn(Option<u32>, &mut Row<'_>) + Send + Sync + 's;
+type Normal<'s> = dyn Fn(u32) -> [f64; 3] + Send + Sync + 's;
 
 pub(super) struct FaceRows<'s> {
     join: &'s FaceJoin<'s>,
@@ -106,7 +107,7 @@ pub(super) struct FaceRows<'s> {
     has_names: bool,
     has_radii: bool,
     /// Set if the triangles are B's.
-    fill_normal: Option<Box<FillNormal<'s>>>,
+    normal: Option<Box<Normal<'s>>>,
     /// How far along its feature each vertex is, if a feature can have several segments.
     lengths: Option<Lengths>,
 }
@@ -121,8 +122,8 @@ impl<'s> FaceRows<'s> {
             || lengths::from_starts(geometry.vertex_count(), &geometry.layout, |[start, _]| join.length(start / 2));
         let (has_names, has_radii) = (settled.has_names(), settled.has_radii());
         let rows = if join.faces.question == Question::Nearest { join.segments.len() } else { 0 };
-        let fill_normal = (!settled.is_turned()).then(|| Box::new(join.surface.normals(rows)) as _);
-        Self { join, is_by_segment, has_names, has_radii, fill_normal, lengths: has_lengths.then(measure) }
+        let normal = (!settled.is_turned()).then(|| Box::new(join.surface.normals(rows)) as _);
+        Self { join, is_by_segment, has_names, has_radii, normal, lengths: has_lengths.then(measure) }
     }
 
     /// The cells `a` and `b`.
@@ -178,7 +179,7 @@ impl<'s> FaceRows<'s> {
                 None => row.blanks(1),
             }
         }
-        self.fill_normal.iter().for_each(|fill| fill(hit.map(|hit| hit.b), row));
+        self.normal.iter().for_each(|normal| fill_normal(hit.map_or([f64::NAN; 3], |hit| normal(hit.b)), row));
     }
 }
 

@@ -16,6 +16,9 @@ use std::ops::Range;
 
 /// Rows that one task fills.
 const TASK_ROWS: usize = 1 << 11;
+/// A column that grows past the first of these gets room for the second. Only so large a block is backed by huge pages,
+/// and what stays untouched takes no memory.
+const LONG_COLUMN: [usize; 2] = [1 << 16, 1 << 20];
 
 /// The cells of one column.
 #[derive(Clone, Debug)]
@@ -146,24 +149,38 @@ impl Table {
     /// A row for each item, filled on all cores. None if a row's cells do not match the columns.
     #[doc(hidden)]
     pub fn of<T: Sync>(schema: &Columns, items: &[T], fill: impl Fn(&T, &mut Row<'_>) + Sync) -> Option<Self> {
-        Self::of_rows(schema, items.len(), &|at, row| fill(&items[at], row))
+        Some(Self::of_pieces(schema, Self::pieces(schema, items, &|items, row| row.fill_each(items, &fill))?))
+    }
+
+    /// The same as a table for each run of items. `fill` makes the rows of a run.
+    #[doc(hidden)]
+    pub fn pieces<T: Sync>(
+        schema: &Columns,
+        items: &[T],
+        fill: &(dyn Fn(&[T], &mut Row<'_>) + Sync),
+    ) -> Option<Vec<Self>> {
+        Self::in_runs(schema, items.len(), &|rows, row| fill(&items[rows], row))
+    }
+
+    fn in_runs(schema: &Columns, len: usize, fill: &(dyn Fn(Range<usize>, &mut Row<'_>) + Sync)) -> Option<Vec<Self>> {
+        let piece = |rows: Range<usize>| {
+            let mut row = Row::new(schema, rows.len());
+            fill(rows, &mut row);
+            row.into_table()
+        };
+        parallel::map(parallel::blocks(len, TASK_ROWS), piece).into_iter().collect()
     }
 
     #[doc(hidden)]
-    pub fn of_rows(schema: &Columns, len: usize, fill: &(dyn Fn(usize, &mut Row<'_>) + Sync)) -> Option<Self> {
-        let piece = |rows: Range<usize>| {
-            let mut row = Row::new(schema, rows.len());
-            for at in rows {
-                fill(at, &mut row);
-                row.end();
-            }
-            row.into_table()
-        };
-        let pieces: Vec<Self> =
-            parallel::map(parallel::blocks(len, TASK_ROWS), piece).into_iter().collect::<Option<_>>()?;
-        let mut table = Self::new(schema);
-        table.append(&pieces);
-        Some(table)
+    pub fn of_pieces(schema: &Columns, pieces: Vec<Self>) -> Self {
+        <[Self; 1]>::try_from(pieces).map_or_else(
+            |pieces| {
+                let mut table = Self::new(schema);
+                table.append(&pieces);
+                table
+            },
+            |[only]| only,
+        )
     }
 
     /// Adds columns that have a cell for each row. `schema` has the old ones and the new.
@@ -190,9 +207,11 @@ impl Table {
     #[doc(hidden)]
     pub fn append(&mut self, others: &[Self]) {
         let more = others.iter().map(Self::len).sum::<usize>();
+        let is_long = self.len > 0 && self.len + more > LONG_COLUMN[0];
+        let room = if is_long { more.max(LONG_COLUMN[1].saturating_sub(self.len)) } else { more };
         let append_column = |(at, column): (usize, &mut Column)| {
             let mut len = self.len;
-            column.reserve(more);
+            column.reserve(room);
             for other in others {
                 column.append(&other.columns[at], len);
                 len += other.len;

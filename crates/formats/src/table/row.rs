@@ -151,7 +151,18 @@ impl<'l> Row<'l> {
         }
     }
 
-    pub(super) fn end(&mut self) {
+    /// Makes a row of each item.
+    #[doc(hidden)]
+    #[inline]
+    pub fn fill_each<T>(&mut self, items: impl IntoIterator<Item = T>, fill: impl Fn(T, &mut Self)) {
+        for item in items {
+            fill(item, self);
+            self.end();
+        }
+    }
+
+    #[inline]
+    fn end(&mut self) {
         self.fits &= self.column == self.table.columns.len();
         self.column = 0;
         self.table.len += 1;
