@@ -3,7 +3,7 @@
 use super::faces::corners;
 use super::{JoinQuery, Narrowing, PairQuery, Seeks, Terms, pair_kernel, subtract_first, widened};
 use crate::cpu::lanes;
-use crate::cpu::pierce::{CapsuleMissLanes, FaceMissLanes};
+use crate::cpu::pierce::{self, CapsuleMissLanes, FaceMissLanes};
 use crate::error::{Result, require};
 use crate::geometry::vector::in_space;
 use crate::geometry::*;
@@ -16,6 +16,11 @@ use fearless_simd::Level;
 trait Target<const N: usize>: Indexable {
     /// The parameter of the first hit, with the item so much thicker.
     fn entry(&self, beam: &Beam, radius: f64) -> Option<f64>;
+
+    /// Those parameters of some hits that are quicker found together, in their order.
+    fn entries<A: Indexable>(_hits: &[(A, Self)]) -> Vec<Option<f64>> {
+        Vec::new()
+    }
 
     fn hit(&self, beam: &Beam, s: Option<f64>) -> RayHit<f64, N>;
 
@@ -32,6 +37,10 @@ impl<T: Real> Target<3> for Triangle<T> {
     #[inline(always)]
     fn entry(&self, beam: &Beam, _: f64) -> Option<f64> {
         beam.face_entry(corners(self))
+    }
+
+    fn entries<A: Indexable>(hits: &[(A, Self)]) -> Vec<Option<f64>> {
+        pierce::entries(&Vec::from_iter(hits.iter().map(|(ray, face)| (Beam::of(ray), corners(face)))))
     }
 
     fn hit(&self, beam: &Beam, s: Option<f64>) -> RayHit<f64, 3> {
@@ -118,6 +127,16 @@ macro_rules! casts {
             fn result(&self, a: &$a, b: &$b, radii: f64) -> Self::Output {
                 let beam = Beam::of(a);
                 recast_record(&b.hit(&beam, b.entry(&beam, self.within + radii)))
+            }
+
+            fn results(&self, pairs: &[($a, $b)], radii: impl Fn(usize) -> f64, hits: &mut [Hit<Self::Output>]) {
+                let entries = Target::entries(pairs);
+                for (at, (hit, (a, b))) in hits.iter_mut().zip(pairs).enumerate() {
+                    hit.result = match entries.get(at) {
+                        Some(&Some(s)) => recast_record(&b.hit(&Beam::of(a), Some(s))),
+                        _ => self.result(a, b, radii(at)),
+                    };
+                }
             }
         }
 

@@ -115,6 +115,15 @@ pub trait JoinQuery<A: Indexable, B: Indexable<Scalar = <A as Item>::Scalar> = A
     #[doc(hidden)]
     fn result(&self, a: &A, b: &B, radii: f64) -> Self::Output;
 
+    /// Sets the results of pairs that have passed the test. `radii` takes a pair's place.
+    #[doc(hidden)]
+    #[inline]
+    fn results(&self, pairs: &[(A, B)], radii: impl Fn(usize) -> f64, hits: &mut [Hit<Self::Output>]) {
+        for (at, (hit, (a, b))) in hits.iter_mut().zip(pairs).enumerate() {
+            hit.result = self.result(a, b, radii(at));
+        }
+    }
+
     /// The pair kernel that gives the results of the pairs which a walk is sure of.
     #[doc(hidden)]
     fn result_shader(&self) -> Option<PairShader> {

@@ -4,9 +4,12 @@
 
 use super::direction::{Directions, Vectors, binade, per_axis};
 use super::lanes::{Columns, LaneKernel, Mask, code, splat};
+use super::level::dispatch;
 use super::nearest::Pairs;
 use crate::geometry::{Real, Shape};
-use fearless_simd::prelude::*;
+use crate::reference::intersect_face::face_entries;
+use crate::reference::ray::Beam;
+use fearless_simd::{Level, prelude::*};
 
 type Points<S, T> = Vectors<S, T, 3>;
 
@@ -125,4 +128,13 @@ impl<T: Real, const N: usize> LaneKernel<T> for CapsuleMissLanes<N> {
         out[N + 4] = code::<S, T>(simd, MISS);
         is_faint | !distance.simd_gt(doubt + T::narrow(self.radius))
     }
+}
+
+/// The [`face_entries`] of each whole four of some hits. They are the same bits at every vector level.
+pub(crate) fn entries(hits: &[(Beam, [[f64; 3]; 3])]) -> Vec<Option<f64>> {
+    let mut entries = Vec::with_capacity(hits.len());
+    dispatch!(Level::new(), _simd => for four in hits.as_chunks().0 {
+        entries.extend_from_slice(&face_entries(four));
+    });
+    entries
 }

@@ -261,9 +261,8 @@ impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> AnyProb
 
 impl<Q: JoinQuery<A, B>, A: Indexable, B: Indexable<Scalar = A::Scalar>> Describe<Q::Output> for Problem<'_, Q, A, B> {
     fn describe(&self, pairs: &[Pair], hits: &mut [Hit<Q::Output>]) {
-        for ((hit, &pair), (a, b)) in hits.iter_mut().zip(pairs).zip(&self.fetch(pairs)) {
-            *hit = Hit::new(pair.a(), pair.b(), self.query.result(a, b, self.radii(pair)));
-        }
+        hits.iter_mut().zip(pairs).for_each(|(hit, pair)| (hit.a, hit.b) = (pair.a(), pair.b()));
+        self.query.results(&self.fetch(pairs), |at| self.radii(pairs[at]), hits);
     }
 
     fn miss_test(&self) -> Option<fn(&Q::Output) -> bool> {

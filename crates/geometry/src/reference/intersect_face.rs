@@ -3,7 +3,7 @@
 use super::face::{to_face, under};
 use super::ray::{Beam, Cut};
 use super::sign::cross_sign;
-use super::volume::{Normal, Way};
+use super::volume::{Normal, Way, ratios};
 use crate::geometry::vector::{Vector, along, greater, lesser, limit, main_axis, sub};
 use crate::geometry::{FaceIntersection, IntersectionKind, RayHit, Segment3, Triangle};
 use bytemuck::Zeroable;
@@ -189,6 +189,22 @@ impl Beam {
         let [u, v] = self.weights(along([0.0; 3], self.direction(), s), corners);
         FaceIntersection { start, s, end, u, v, spare: [0.0; 2], kind: kind.code() }
     }
+}
+
+/// As [`Beam::face_entry`] for four beams that are known to meet their triangles. It gives none for one that might
+/// start or end in its triangle's plane.
+#[inline(always)]
+#[doc(hidden)]
+pub fn face_entries(four: &[(Beam, [Vector<3>; 3]); 4]) -> [Option<f64>; 4] {
+    let mut ways = [[[[0.0; 3]; 2]; 4]; 4];
+    for (ways, &(beam, [p, q, r])) in ways.iter_mut().zip(four) {
+        *ways = [[p, q], [p, r], [beam.origin, p], beam.way()];
+    }
+    let mut entries = ratios(&ways);
+    for (entry, (beam, _)) in entries.iter_mut().zip(four) {
+        *entry = entry.filter(|&s| !beam.has_end || s < 1.0 - 4.0 * f64::EPSILON);
+    }
+    entries
 }
 
 /// Answers [`FaceIntersect`](crate::query::FaceIntersect) for one pair.

@@ -46,6 +46,7 @@ pub mod sign;
 pub mod spheres;
 mod steady;
 mod stretch;
+mod twofold;
 mod volume;
 
 pub use approach::approach;

@@ -4,8 +4,8 @@
 
 use super::exact::{Dyadic, in_proportion};
 use super::intersect_face::unit_way;
+use super::twofold::{Four, Number, Twofold};
 use crate::geometry::vector::{Vector, cross, dot, largest, sub};
-use std::ops::{Add, Mul, Sub};
 
 /// A vector as the way from one point to another, since their difference would be rounded.
 #[doc(hidden)]
@@ -62,14 +62,38 @@ fn close_side(ways: [Way; 2], way: Way) -> i32 {
 /// The determinant of two ways with `above`, over that with `below`, to two ulp. The second must not be zero.
 #[inline]
 pub(super) fn ratio(ways: [Way; 2], above: Way, below: Way) -> f64 {
-    let is_close = |height: &Twofold| height.error() <= 0.125 * f64::EPSILON * height.value().abs();
-    match twofold_heights(ways, [above, below]).filter(|heights| heights.iter().all(is_close)) {
+    match twofold_heights(ways, [above, below]).filter(|heights| heights.iter().all(Twofold::is_close)) {
         Some([above, below]) => above.value() / below.value(),
         None => {
             let [above, below] = exact_heights(ways, [above, below]);
             above.rounded().over(below.rounded())
         }
     }
+}
+
+/// As [`ratio`] for four at a time, which share vector instructions. It gives none that needs integers, or that is zero.
+#[inline(always)]
+pub(super) fn ratios(four: &[[Way; 4]; 4]) -> [Option<f64>; 4] {
+    let (mut vectors, mut are_tame) = ([[Twofold::sum(Four([0.0; 4]), Four([0.0; 4])); 3]; 4], [true; 4]);
+    for (way, vector) in vectors.iter_mut().enumerate() {
+        for (axis, difference) in vector.iter_mut().enumerate() {
+            let (mut tail, mut head) = ([0.0; 4], [0.0; 4]);
+            for lane in 0..4 {
+                (tail[lane], head[lane]) = (-four[lane][way][0][axis], four[lane][way][1][axis]);
+                are_tame[lane] &= is_tame(tail[lane]) & is_tame(head[lane]);
+            }
+            *difference = Twofold::sum(Four(head), Four(tail));
+        }
+    }
+    let normal = normal_of(&vectors[0], &vectors[1]);
+    let (above, below) = (height_of(&normal, vectors[2]), height_of(&normal, vectors[3]));
+    let mut found = [None; 4];
+    for (lane, found) in found.iter_mut().enumerate() {
+        let (above, below) = (above.lane(lane), below.lane(lane));
+        let is_known = are_tame[lane] & above.is_close() & below.is_close() & (above.value() * below.value() != 0.0);
+        *found = is_known.then_some(above.value() / below.value());
+    }
+    found
 }
 
 /// The cross product of two ways times some positive number. It is zero only if they are exactly parallel.
@@ -89,19 +113,18 @@ pub(super) fn exact_heights<const N: usize>(ways: [Way; 2], others: [Way; N]) ->
 }
 
 #[inline(always)]
+fn is_tame(x: f64) -> bool {
+    (x == 0.0) | (x.abs() > LEAST_TAME)
+}
+
+#[inline(always)]
 fn twofold_heights<const N: usize>(ways: [Way; 2], others: [Way; N]) -> Option<[Twofold; N]> {
-    let are_tame = |ways: &[Way]| {
-        ways.as_flattened().as_flattened().iter().fold(true, |all, &x| all & ((x == 0.0) | (x.abs() > LEAST_TAME)))
-    };
+    let are_tame = |ways: &[Way]| ways.as_flattened().as_flattened().iter().fold(true, |all, &x| all & is_tame(x));
     (are_tame(&ways) && are_tame(&others)).then(|| heights(ways, others, |tail, head| Twofold::sum(head, -tail)))
 }
 
 #[inline(always)]
-fn heights<X: Clone + Add<Output = X> + Sub<Output = X> + Mul<Output = X>, const N: usize>(
-    ways: [Way; 2],
-    others: [Way; N],
-    difference: impl Fn(f64, f64) -> X,
-) -> [X; N] {
+fn heights<X: Number, const N: usize>(ways: [Way; 2], others: [Way; N], difference: impl Fn(f64, f64) -> X) -> [X; N] {
     let vector =
         |[tail, head]: Way| [difference(tail[0], head[0]), difference(tail[1], head[1]), difference(tail[2], head[2])];
     // Every wall in the plane is upright, which leaves two products of the nine.
@@ -110,83 +133,20 @@ fn heights<X: Clone + Add<Output = X> + Sub<Output = X> + Mul<Output = X>, const
         let [ux, uy] = flat(ways[0]);
         return others.map(flat).map(|[x, y]| uy.clone() * x - ux.clone() * y);
     }
-    let (u, v) = (vector(ways[0]), vector(ways[1]));
-    let minor = |i: usize, j: usize| u[i].clone() * v[j].clone() - u[j].clone() * v[i].clone();
-    let normal = [minor(1, 2), minor(2, 0), minor(0, 1)];
-    std::array::from_fn(
-        #[inline(always)]
-        |at| {
-            let ([x, y, z], [nx, ny, nz]) = (vector(others[at]), normal.clone());
-            nx * x + ny * y + nz * z
-        },
-    )
+    let normal = normal_of(&vector(ways[0]), &vector(ways[1]));
+    others.map(|way| height_of(&normal, vector(way)))
 }
 
-/// A rounded result, and what its roundings have lost. The method is Theodorus Dekker's.
-#[derive(Clone, Copy)]
-struct Twofold {
-    high: f64,
-    low: f64,
-    /// The sizes of all that was added up in `low`. It is zero if nothing was rounded.
-    doubt: f64,
+#[inline(always)]
+fn normal_of<X: Number>([ux, uy, uz]: &[X; 3], [vx, vy, vz]: &[X; 3]) -> [X; 3] {
+    [
+        uy.clone() * vz.clone() - uz.clone() * vy.clone(),
+        uz.clone() * vx.clone() - ux.clone() * vz.clone(),
+        ux.clone() * vy.clone() - uy.clone() * vx.clone(),
+    ]
 }
 
-impl Twofold {
-    #[inline(always)]
-    fn sum(x: f64, y: f64) -> Self {
-        let high = x + y;
-        let low = (x - (high - (high - x))) + (y - (high - x));
-        Self { high, low, doubt: low.abs() }
-    }
-
-    #[inline(always)]
-    fn value(self) -> f64 {
-        self.high + self.low
-    }
-
-    /// No part of a determinant's `low` goes through more than sixteen roundings.
-    #[inline(always)]
-    fn error(self) -> f64 {
-        8.0 * f64::EPSILON * self.doubt
-    }
-}
-
-impl Add for Twofold {
-    type Output = Self;
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        let Self { high, low, doubt } = Self::sum(self.high, other.high);
-        Self { high, low: low + (self.low + other.low), doubt: doubt + (self.doubt + other.doubt) }
-    }
-}
-
-impl Sub for Twofold {
-    type Output = Self;
-
-    #[inline(always)]
-    fn sub(self, other: Self) -> Self {
-        self.add(Self { high: -other.high, low: -other.low, ..other })
-    }
-}
-
-impl Mul for Twofold {
-    type Output = Self;
-
-    #[inline(always)]
-    fn mul(self, other: Self) -> Self {
-        // Halves of 26 bits have exact products.
-        let halves = |x: f64| {
-            let spread = x * f64::from((1 << 27) + 1);
-            let upper = spread - (spread - x);
-            (upper, x - upper)
-        };
-        let (high, (a, b), (c, d)) = (self.high * other.high, halves(self.high), halves(other.high));
-        let lost = a * c - high + a * d + b * c + b * d;
-        Self {
-            high,
-            low: lost + (self.high * other.low + self.low * (other.high + other.low)),
-            doubt: lost.abs() + (self.high.abs() * other.doubt + self.doubt * (other.high.abs() + other.doubt)),
-        }
-    }
+#[inline(always)]
+fn height_of<X: Number>([nx, ny, nz]: &[X; 3], [x, y, z]: [X; 3]) -> X {
+    nx.clone() * x + ny.clone() * y + nz.clone() * z
 }
