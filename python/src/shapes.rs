@@ -44,8 +44,9 @@ pub struct Nested<'py>(
 /// How many entries each group has, or their offsets.
 #[derive(FromPyObject)]
 enum Level<'py> {
-    Listed(PyReadonlyArray1<'py, u32>),
+    // The commoner comes first, since each that is tried in vain makes an exception.
     Even(std::num::NonZeroU32),
+    Listed(PyReadonlyArray1<'py, u32>),
 }
 
 impl Level<'_> {
