@@ -3,6 +3,7 @@
 use super::pair::Pair;
 use rustc_hash::FxHashMap;
 use std::collections::BinaryHeap;
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A distance's bits and an id, which order by distance and then by id.
@@ -41,6 +42,26 @@ impl<'o> SharedReach<'o> {
 
     pub fn of(&self, row: u32) -> f64 {
         f64::from_bits(self.reaches[self.owners[row as usize] as usize].load(Relaxed))
+    }
+
+    /// The largest reach of an owner that has rows.
+    pub fn widest(&self) -> f64 {
+        self.runs().map(|rows| self.of(rows.start as u32)).fold(0.0, f64::max)
+    }
+
+    /// Rows from all over each owner, unless the owners have too few for that to pay.
+    pub fn sample(&self) -> Option<Vec<u32>> {
+        const LEAST_ROWS: usize = 256;
+        let are_large = self.reaches.len() * LEAST_ROWS <= self.owners.len();
+        // An odd step does not keep to one column of a grid.
+        let spread = |rows: Range<usize>| rows.clone().step_by((2 * rows.len().isqrt()) | 1).map(|row| row as u32);
+        are_large.then(|| self.runs().flat_map(spread).collect())
+    }
+
+    /// Of rows with one owner.
+    fn runs(&self) -> impl Iterator<Item = Range<usize>> {
+        let after = |end: &mut usize, run: &[u32]| Some(std::mem::replace(end, *end + run.len())..*end);
+        self.owners.chunk_by(u32::eq).scan(0, after)
     }
 
     pub fn lower(&self, row: u32, reach: f64) {

@@ -229,7 +229,8 @@ where
     let share_done = match (edges, wanted) {
         (Some(edges), None) => return edges.list_within(rows, most, progress).await,
         (Some(edges), Some(wanted)) => {
-            shortlists::find_nearest(engine, edges, rows.clone(), (wanted, boxes.sides), &list, progress).await?
+            shortlists::find_nearest(engine, edges, Ids::Range(rows.clone()), (wanted, boxes.sides), &list, progress)
+                .await?
         }
         (None, Some(wanted)) => boxes.find_nearest(&Ids::Range(rows.clone()), wanted, &list, progress)?,
         (None, None) => boxes.find_within(rows.clone(), &list, progress)?,

@@ -54,8 +54,12 @@ impl<'l> Surface<'l> {
     /// The object of each face.
     pub fn objects(&self) -> Arc<Vec<u32>> {
         let layout = &self.input.geometry().layout;
-        let of_faces = |object| layout.path_numbers(object).map(move |_| object);
-        self.input.stored.kept.get(|| Vec::from_iter((0..self.object_count()).flat_map(of_faces)))
+        self.input.stored.kept.get(|| {
+            let mut objects = Vec::with_capacity(self.mesh.faces.len());
+            (0..self.object_count())
+                .for_each(|object| objects.resize(layout.path_numbers(object).end as usize, object));
+            objects
+        })
     }
 
     /// The box round its vertices.

@@ -10,7 +10,7 @@ use super::shortlists::{self, Shortlister, Shortlists};
 use crate::catalog::Terms;
 use crate::cpu::ids::Ids;
 use crate::cpu::pair::{Pair, by_row, sorted};
-use crate::cpu::ranking::Wanted;
+use crate::cpu::ranking::{SharedReach, Wanted};
 use crate::engine::job::{Boxed, Progress};
 use crate::engine::probe::Unit;
 use crate::engine::rates::Work;
@@ -155,10 +155,34 @@ impl<'f> Finder<'f> {
             }
             let Some(query) = self.terms.nearest else { return self.find_within(rows, keeper, progress).await };
             let by_group = self.setting.ranks_groups;
-            let wanted = Wanted { k: query.k, within: query.reach(), ties: query.ties, by_group };
+            let mut wanted = Wanted { k: query.k, within: query.reach(), ties: query.ties, by_group };
             let (engine, judge) = (self.engine, self.problem);
-            shortlists::find_nearest(engine, self, rows, (wanted, judge), keeper, progress).await
+            if let Some(shared) = self.setting.shared_reach.filter(|_| query.k == 1 && !by_group) {
+                wanted.within = self.reach_of_sample(shared, wanted, &progress.split(0.0)[0]).await?;
+            }
+            shortlists::find_nearest(engine, self, Ids::Range(rows), (wanted, judge), keeper, progress).await
         })
+    }
+
+    /// Searches a few rows of each owner, and gives a distance that no owner's nearest is beyond.
+    /// Most of the other rows are then ruled out at the top of the tree, even on a GPU, whose rows share nothing.
+    async fn reach_of_sample(
+        &mut self,
+        shared: &SharedReach<'_>,
+        wanted: Wanted,
+        progress: &Progress<'_>,
+    ) -> Result<f64> {
+        let Some(sample) = shared.sample() else { return Ok(wanted.within) };
+        let (engine, judge, found) = (self.engine, self.problem, List::new(u64::MAX));
+        shortlists::find_nearest(engine, self, Ids::Chosen(sample), (wanted, judge), &found, progress).await?;
+        for pair in found.into_pairs().unwrap_or_default() {
+            shared.lower(pair.a(), judge.gap(pair).unwrap_or(f64::INFINITY));
+        }
+        let within = wanted.within.min(shared.widest());
+        if let Some(device) = &mut self.device {
+            device.terms.reach = [within; 3];
+        }
+        Ok(within)
     }
 
     async fn find_within(&mut self, rows: Range<usize>, keeper: &dyn Keeper, progress: &Progress<'_>) -> Result<f64> {

@@ -33,7 +33,7 @@ pub(super) struct OnDevice<'f> {
     pub gpu: &'f Gpu,
     problem: &'f dyn AnyProblem,
     setting: Setting<'f>,
-    terms: Terms,
+    pub terms: Terms,
     /// B, kept from one batch of rows to the next.
     uploaded: Option<Uploaded>,
 }

@@ -55,15 +55,14 @@ pub(crate) trait Shortlister: Send {
 pub(crate) fn find_nearest<'s>(
     engine: &'s Engine,
     lister: &'s mut dyn Shortlister,
-    rows: Range<usize>,
+    mut open: Ids,
     (wanted, judge): (Wanted, &'s dyn Judge),
     keeper: &'s dyn Keeper,
     progress: &'s Progress<'_>,
 ) -> Boxed<'s, f64> {
     Box::pin(async move {
-        let mut open = Ids::Range(rows.clone());
         if lister.has_shortlists() {
-            match decide(lister, rows, (wanted, judge), keeper, progress).await {
+            match decide(lister, open.clone(), (wanted, judge), keeper, progress).await {
                 Ok(undecided) if undecided.is_empty() || keeper.has_enough() => return Ok(1.0),
                 Ok(undecided) => open = Ids::Chosen(undecided),
                 Err(error) => {
@@ -81,13 +80,12 @@ pub(crate) fn find_nearest<'s>(
 /// Passes on the nearest that the shortlists prove, and returns the rows that they leave open.
 async fn decide(
     lister: &mut dyn Shortlister,
-    rows: Range<usize>,
+    mut open: Ids,
     (wanted, judge): (Wanted, &dyn Judge),
     keeper: &dyn Keeper,
     progress: &Progress<'_>,
 ) -> Result<Vec<u32>> {
     let lens = [wanted.k.saturating_add(1), wanted.k.saturating_mul(2).saturating_add(12)];
-    let mut open = Ids::Range(rows);
     // Few rows need the longer list.
     for (len, share) in lens.into_iter().zip(progress.split(0.875)) {
         let len = len.min(MOST_NEIGHBOURS);
