@@ -97,7 +97,8 @@ def test_an_index_stands_for_its_mesh_in_every_call(backend):
             assert len(call(index)) and call(index).to_pandas().equals(call(TENT).to_pandas())
 
 
-def test_the_least_distance_of_two_parts_is_that_of_their_nearest_triangles():
+@pytest.mark.parametrize("backend", ["cpu", "gpu"])
+def test_the_least_distance_of_two_parts_is_that_of_their_nearest_triangles(backend):
     rng = np.random.default_rng(2)
     a, b = (rng.normal(size=(900, 1, 3)) + rng.normal(size=(900, 3, 3)) / 20 for _ in "ab")
     faces = np.arange(2700).reshape(-1, 3)
@@ -105,7 +106,8 @@ def test_the_least_distance_of_two_parts_is_that_of_their_nearest_triangles():
         sides = (a.reshape(-1, 3), faces), (b.reshape(-1, 3) + shift, faces)
         least = skewline.nearest(*sides, backend="reference").distance.min()
         assert [
-            skewline.nearest(*order, by="feature", outlines=True).distance[0] for order in (sides, sides[::-1])
+            skewline.nearest(*order, by="feature", outlines=True, backend=backend).distance[0]
+            for order in (sides, sides[::-1])
         ] == [least] * 2
 
 

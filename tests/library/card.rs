@@ -6,13 +6,25 @@ use crate::support::*;
 use skewline::geometry::{EPSILON, Neighbour};
 use skewline::gpu::{Hits, Index, Input, Kernels};
 use skewline::query::{Cross, Near};
-use skewline::{Backend, Engine, Result, Segment, Segment3, Triangle};
+use skewline::{Backend, Engine, Result, Segment, Segment3, Set, Triangle};
 
 #[test]
 fn no_count_of_dispatches_waits_or_pipelines_grows() -> Result<()> {
     let found = counts(40_000)?;
     assert!(found.iter().all(|(_, count, most)| count <= most), "{found:#?}");
     assert_eq!(Vec::from_iter(found[..4].iter().map(|(_, count, _)| *count)), [21, 14, 29, 55]);
+    Ok(())
+}
+
+#[test]
+fn a_set_that_is_all_one_group_costs_no_dispatch() -> Result<()> {
+    let (lines, mut groups, engine) = (scattered::<f32, 2>(500, 0.2, seed()), [7; 500], card());
+    let count =
+        |groups: &[u32]| engine.self_join(Cross::new(), Set::new(&lines).groups(groups)).count().with_report().run();
+    let (pairs, report) = count(&groups)?;
+    assert_eq!((pairs, report.dispatches, report.pipelines), (0, 0, 0));
+    groups[499] = 8;
+    assert!(count(&groups)?.1.dispatches > 0);
     Ok(())
 }
 

@@ -58,6 +58,7 @@ fn meetings<T: Real>() {
 for_both_precisions! {
     distances_are_within_their_bound: distances;
     whether_they_meet_is_exact: meetings;
+    neighbours_that_barely_overlap_are_found: neighbours;
 }
 
 /// Triangles on so few places that most share corners, lie in one plane or have no area.
@@ -112,6 +113,26 @@ fn a_mesh_meets_itself_only_beyond_the_corners_that_its_faces_share() -> Result<
         assert_eq!(engine.self_join(Cross::new(), ball).count().run()?, 0, "{name}");
     }
     Ok(())
+}
+
+/// Each pair has a level of its own. The second face is within rounding of lying on the first, or of folding onto it.
+fn neighbours<T: Real>() {
+    let mut rng = fastrand::Rng::with_seed(seed());
+    let pair = |level: u32| {
+        let mut place = |x: f64, y: f64| [x + rng.f64(), y + rng.f64()].map(|x| T::narrow(x).widen());
+        let (corner, end, own, other) = (place(0.0, 0.0), place(9.0, 4.0), place(0.0, 9.0), place(4.0, -9.0));
+        let on_edge = [0, 1].map(|i| corner[i] + 0.3 * (end[i] - corner[i]));
+        let faces = [[corner, end, own], [corner, on_edge, if level.is_multiple_of(2) { other } else { end }]];
+        faces.map(|face| Triangle::new(face.map(|[x, y]| [x, y, level.into()].map(T::narrow))))
+    };
+    let faces = Vec::from_iter((0..600).flat_map(pair));
+    let meet = |&at: &u32| exact::meet_beyond_corners(&wide::<T>(bytemuck::cast_slice(&faces[at as usize..][..2])));
+    let wanted = Vec::from_iter((0..1200).step_by(2).filter(meet).map(|at| [at, at + 1]));
+    assert!((150..450).contains(&wanted.len()));
+    for (name, engine) in ALL.iter() {
+        let found = engine.self_join(Cross::new(), Set::new(&faces).skip_shared_corners()).positions().run();
+        assert!(found.as_ref() == Ok(&wanted), "{name}");
+    }
 }
 
 #[test]

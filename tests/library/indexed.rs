@@ -1,8 +1,8 @@
 //! An index that is built once and asked many times.
 
 use crate::support::*;
-use skewline::query::{Conflicts, Cross, KNearest, Near};
-use skewline::{Backend, Error, Segment, Set, Track};
+use skewline::query::{Cast, Conflicts, Cross, KNearest, Near};
+use skewline::{Backend, Error, Mesh, Segment, Set, Track};
 use std::time::Duration;
 
 #[test]
@@ -42,6 +42,22 @@ fn threads_share_one_index_on_every_back_end() {
             "{name}"
         );
     }
+}
+
+#[test]
+fn the_reference_tests_only_the_pairs_that_a_kept_index_leaves() -> skewline::Result<()> {
+    let ((vertices, faces), reference) = (ball::<f64>(30), engine(Backend::Reference));
+    let (mesh, rods) = (Mesh::new(&vertices, &faces), scattered::<f64, 3>(60, 1.0, seed()));
+    let indexed = reference.index(mesh).run()?;
+    macro_rules! compare {
+        ($($query:expr),+) => {$(
+            let (found, report) = reference.join_mixed($query, &rods, &indexed).positions().with_report().run()?;
+            assert!(!found.is_empty() && found == reference.join_mixed($query, &rods, mesh).positions().run()?);
+            assert!((1..rods.len() * faces.len() / 4).contains(&(report.tested[1] as usize)), "{report:?}");
+        )+};
+    }
+    compare!(Cross::new(), KNearest::new(2), Cast::new());
+    Ok(())
 }
 
 #[test]

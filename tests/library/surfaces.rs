@@ -256,6 +256,23 @@ fn first_hits_equal_brute_force() {
 
 /// Each ray starts on the ball, to within rounding, and each segment ends on it too.
 #[test]
+fn a_join_gives_each_hit_the_bits_that_its_pair_has_alone() -> skewline::Result<()> {
+    let (mut rods, mut faces) = lattice();
+    let (vertices, round) = ball::<f32>(9);
+    faces.extend(round.iter().map(|face| Triangle::new(face.map(|at| vertices[at as usize]))));
+    rods.extend(self::rods::<f32>(300, 1.0));
+    let rods = Vec::from_iter(rods.iter().map(|rod| Segment::new(rod.start.map(f64::from), rod.end.map(f64::from))));
+    let faces = Vec::from_iter(faces.iter().map(|face| Triangle::new(face.corners.map(|p| p.map(f64::from)))));
+    let hits = engine(Backend::Cpu).join_mixed(Cast::new(), &rods, &faces).collect().run()?;
+    assert!(hits.len() > 200);
+    for hit in hits {
+        let (rod, face) = (&rods[hit.a as usize..][..1], &faces[hit.b as usize..][..1]);
+        assert_eq!(engine(Backend::Reference).pairs(Cast::new(), rod, face).run()?, [hit.result]);
+    }
+    Ok(())
+}
+
+#[test]
 fn a_clearance_lets_rays_leave_a_surface() -> skewline::Result<()> {
     let (vertices, faces) = ball::<f32>(10);
     let (mesh, query) = (Mesh::new(&vertices, &faces), Cast::new().clearance(1e-3));

@@ -8,6 +8,8 @@ BOUNDS: list[tuple[str, str, str]] = [
     ("src/cpu/along_ray.rs", "surfaces::", "DETERMINANT_ERROR * product"),
     ("src/cpu/round_point.rs", "trees::points_near", "FILTER_ERROR * size"),
     ("src/cpu/face_pair.rs", "face_pairs::", "96.0 * T::BOUND_EPSILON"),
+    ("src/cpu/face_pair.rs", "face_pairs::neighbours", "128.0 * T::ULP"),
+    ("src/cpu/face_pair.rs", "face_pairs::neighbours", "-8192.0 * T::ULP"),
     ("src/cpu/nearest.rs", "margins::segments_at", "40.0 * EPSILON"),
     ("src/cpu/intersect.rs", "intersect::", "3.0 * T::ULP"),
     ("src/cpu/collide.rs", "margins::edges", "HEIGHT_ERROR * T::ULP + 2.0 * TOLERANCE"),
