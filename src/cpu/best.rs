@@ -75,7 +75,7 @@ pub(crate) struct Search<'s, T> {
     pub trees: &'s [Bvh<T>],
     /// As [`Forest::repeats`](super::forest::Forest::repeats).
     pub repeats: &'s [u32],
-    /// The forest's copy, if its items are triangles.
+    /// The forest's copy, if its items are triangles and are to be filtered.
     pub faces: &'s [Triangle<T>],
     /// The queries of some rows, and how far from each an item's box can be.
     pub queries: &'s Queries<'s>,
@@ -141,7 +141,9 @@ impl<T: Real, P: Probe<T>> Reach<T> for Best<'_, T, P> {
         let (leaf, first) =
             (&leaves.nodes[branch.node as usize], tree.places.start + leaves.children(branch.node as usize).start);
         let reached = self.probe.reached(simd, branch, leaf, self.reach, &mut self.gaps) & items;
-        self.probe.sharpen(simd, self.search.faces.get(first..).unwrap_or_default(), reached, &mut self.gaps);
+        if first < self.search.faces.len() {
+            self.probe.sharpen(simd, &self.search.faces[first..], reached, &mut self.gaps);
+        }
         for at in bits(reached).map(|at| at % WIDTH) {
             if self.gaps[at] <= self.reach {
                 self.test(Found { id: leaf.ids[at], place: (first + at) as u32 });

@@ -20,8 +20,8 @@ pub enum Backend {
     Gpu,
     /// Vector instructions on all cores.
     Cpu,
-    /// The plain `f64` [`reference`](mod@crate::reference), with joins by brute force. If you keep an index, its boxes
-    /// choose the pairs to test.
+    /// The plain `f64` [`reference`](mod@crate::reference), with joins by brute force. If you keep an index, that
+    /// chooses the pairs to test.
     Reference,
 }
 

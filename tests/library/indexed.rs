@@ -57,6 +57,9 @@ fn the_reference_tests_only_the_pairs_that_a_kept_index_leaves() -> skewline::Re
         )+};
     }
     compare!(Cross::new(), KNearest::new(2), Cast::new());
+    let points = Vec::from_iter(rods.iter().map(|rod| rod.start));
+    let nearest = |mesh: Set<'_, _>| reference.join_mixed(KNearest::new(1), &points, mesh).positions().run();
+    assert_eq!(nearest((&indexed).into())?, nearest(mesh.into())?);
     Ok(())
 }
 

@@ -121,7 +121,7 @@ pub(super) struct ForestSearch<'f, T> {
     setting: Setting<'f>,
     terms: Terms,
     level: Level,
-    /// Whether only boxes rule pairs out, and the reference tests all the others.
+    /// Whether only the index rules pairs out, and the reference tests all the others.
     is_reference: bool,
     /// The index of B, kept from one batch of rows to the next.
     forest: Option<Arc<Forest<T>>>,
@@ -291,7 +291,7 @@ impl<T: Real> HostSearch for ForestSearch<'_, T> {
             let forest = self.forest_for_rays(progress);
             return self.find_best((&forest, goal), rows, keeper, progress);
         }
-        let wants_one = wanted.k == 1 && !wanted.ties && !wanted.by_group && !self.is_reference;
+        let wants_one = wanted.k == 1 && !wanted.ties && !wanted.by_group;
         if wants_one && b.is_faces && a.is_points && !a.has_radii && !b.has_radii && b.view.groups.is_none() {
             let (forest, none) = (self.forest_of_b(progress), Discs::default());
             let pay = b.kept.is_some() || rows.len() * FACES_A_QUERY > b.len;
