@@ -130,11 +130,25 @@ fn make_node(level: u32, number: u32) {
 
 @compute @workgroup_size(WORKGROUP)
 fn main(ids: Ids) {
-    for (var level = levels.first; level <= levels.last; level++) {
-        for (var number = invocation_number(ids); number < level_len(own.leaves, level); number += levels.stride) {
-            make_node(level, number);
+    // Mesa 22.3 runs the rest of a loop's body after the last lane has left it, so these loops test at their ends.
+    var level = levels.first;
+    loop {
+        let len = select(0u, level_len(own.leaves, level), level <= levels.last);
+        var number = invocation_number(ids);
+        loop {
+            if number < len {
+                make_node(level, number);
+            }
+            continuing {
+                number += levels.stride;
+                break if number >= len;
+            }
         }
         storageBarrier();
+        continuing {
+            level++;
+            break if level > levels.last;
+        }
     }
     if invocation_number(ids) == 0u && levels.stride == WORKGROUP {
         write_header(own.leaves, own.top, OWN_HAS_RADII);
