@@ -70,7 +70,7 @@ pub(crate) fn for_pairs<'f, T: Real>(a: Side<'f, T>, b: Option<Side<'f, T>>, dim
             // A few long queries can be most of the work, as when districts ask for a million points.
             let is_few = one_by_one && queries.places.len() < TASKS_A_TREE * WIDTH / 4 && tree.places.len() > GRAIN;
             for leaves in leaf_blocks(queries) {
-                for share in blocks(WIDTH, if is_few { 1 } else { WIDTH }) {
+                for share in blocks(queries.places.len().min(WIDTH), if is_few { 1 } else { WIDTH }) {
                     let leaves = leaves.clone();
                     tasks.push(Task {
                         line,
