@@ -6,15 +6,17 @@ use crate::geometry::Real;
 use fearless_simd::prelude::*;
 
 type Points<S, T> = Vectors<S, T, 3>;
+type Corners<S, T> = [Points<S, T>; 3];
+type Ways<S, T> = [Points<S, T>; 5];
 
 /// The ways from the first corner to the other five, in a unit that leaves each coordinate under 2.
 /// With them come the largest coordinate before that, and the unit.
 #[inline(always)]
 fn scaled_ways<S: Simd, T: Real>(
     simd: S,
-    a: [Points<S, T>; 3],
-    b: [Points<S, T>; 3],
-) -> ([Points<S, T>; 5], Lanes<S, T>, Lanes<S, T>) {
+    a: Corners<S, T>,
+    b: Corners<S, T>,
+) -> (Ways<S, T>, Lanes<S, T>, Lanes<S, T>) {
     let (mut ways, mut extent) = ([a[1], a[2], b[0], b[1], b[2]], splat::<S, T>(simd, 0.0));
     for way in &mut ways {
         *way = way.minus(a[0]);
@@ -30,7 +32,7 @@ fn scaled_ways<S: Simd, T: Real>(
 /// The least and the most that the distance can be. The first is how far apart the two lie along the way between their
 /// middles, which is nearly all of it from afar, or along either's normal.
 #[inline(always)]
-pub(super) fn between_faces<S: Simd, T: Real>(simd: S, a: [Points<S, T>; 3], b: [Points<S, T>; 3]) -> [Lanes<S, T>; 2] {
+pub(super) fn between_faces<S: Simd, T: Real>(simd: S, a: Corners<S, T>, b: Corners<S, T>) -> [Lanes<S, T>; 2] {
     let (zero, one) = (splat::<S, T>(simd, 0.0), splat::<S, T>(simd, 1.0));
     let ([first, second, p, q, r], extent, unit) = scaled_ways(simd, a, b);
     let between = per_axis!(p, |i| (p.0[i] + q.0[i] + r.0[i] - first.0[i] - second.0[i]) * T::narrow(1.0 / 3.0));
@@ -70,9 +72,9 @@ pub(crate) struct NeighbourLanes;
 /// It also gives the lanes that share just one corner, and those that share just two.
 #[inline(always)]
 fn odd_corner_first<S: Simd, T: Real>(
-    [p, q, r]: [Points<S, T>; 3],
+    [p, q, r]: Corners<S, T>,
     shared: [Mask<S, T>; 3],
-) -> ([Points<S, T>; 3], [Mask<S, T>; 2]) {
+) -> (Corners<S, T>, [Mask<S, T>; 2]) {
     let (not_first, not_second) = (shared[1] ^ shared[2], shared[0] ^ shared[2]);
     let mut turned = [p, q, r];
     for at in 0..3 {
