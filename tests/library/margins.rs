@@ -5,7 +5,7 @@ use skewline::features::Features;
 use skewline::geometry::{Indexable, Moving, Real};
 use skewline::gpu::{Hits, Index, Input};
 use skewline::query::{Collide, Conflicts, Cross, KNearest, Near, Nearest};
-use skewline::{Backend, JoinQuery, Segment, Segment2, Segment3, Set, Track3};
+use skewline::{Backend, JoinQuery, Segment, Segment2, Segment3, Set, Track3, Triangle};
 
 const GAP: f64 = 1.0 / 300.0;
 
@@ -63,6 +63,23 @@ fn near<T: Real>() {
     }
 }
 
+/// A corner of B is at the gap from a wall of A, so the bound along the wall's normal is their distance but for rounding.
+fn faces<T: Real>() {
+    let mut rng = fastrand::Rng::with_seed(seed());
+    let pair = |storey: u32| {
+        let (sine, cosine) = (6.0 * rng.f64()).sin_cos();
+        let placed = |[along, across, up]: [f64; 3]| {
+            let height = up + 4.0 * f64::from(storey);
+            [along * cosine - across * sine, along * sine + across * cosine, height].map(T::narrow)
+        };
+        let wall = [[-1.0, 0.0, 0.0], [1.0, 0.0, 0.0], [0.3, 0.0, 2.0]];
+        let tooth = [[0.0, GAP, 1.0], [0.5, 1.0, 1.0], [0.0, 1.0, 2.0]];
+        (Triangle::new(wall.map(placed)), Triangle::new(tooth.map(placed)))
+    };
+    let (a, b): (Vec<_>, Vec<_>) = (0..600).map(pair).unzip();
+    assert_alike(Near::within(GAP), Set::new(&a), Set::new(&b));
+}
+
 /// Each of A has two of B at the same distance, one on either side.
 fn nearest<T: Real>() {
     let [a, left] = grazing::<3>(GAP, GAP).map(|ends| stored::<Segment3<T>, 3>(&ends));
@@ -106,10 +123,24 @@ fn crossings<T: Real>() {
 
 crate::for_both_precisions! {
     segments_at_the_distance: near;
+    triangles_at_the_distance: faces;
     neighbours_that_nearly_tie: nearest;
     tracks_that_graze: conflicts;
     edges_that_stop_at_the_gap: collisions;
     segments_that_end_on_others: crossings;
+}
+
+/// A ball's box would round to its centre, which the line misses as it climbs by one step of `f32`.
+#[test]
+fn balls_thinner_than_rounding_touch_a_line() {
+    let (level, step) = (1024.0, 1024.0 * f32::EPSILON);
+    let centres = (0..600_u16).map(|at| [(f32::from(at) + 0.5) / 600.0, level, 0.0]);
+    let (balls, radii) = (Vec::from_iter(centres.map(|centre| Segment::new(centre, centre))), [0.25 * step; 600]);
+    let line = [Segment::new([0.0, level, 0.0], [1.0, level + step, 0.0])];
+    for (name, engine) in ALL.iter() {
+        let touching = engine.join(Near::within(0.0), &line, Set::new(&balls).radii(&radii)).count().run();
+        assert_eq!(touching, Ok(150), "{name}");
+    }
 }
 
 /// A node's grid rounds boxes outward, which hides a small error unless the node is smaller still.

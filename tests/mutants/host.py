@@ -2,12 +2,12 @@
 
 # Each with its file, and the tests that should notice.
 BOUNDS: list[tuple[str, str, str]] = [
-    ("src/cpu/capsules.rs", "margins::", "(2.0 * I::Scalar::ULP + 16.0 * f64::EPSILON)"),
+    ("src/cpu/capsules.rs", "margins::balls", "(2.0 * I::Scalar::ULP + 16.0 * f64::EPSILON)"),
     # The walk then prunes all that does not touch a query.
     ("src/cpu/shrinking.rs", "k_nearest::in_", "self.search.judge.reach(distance) * (1.0 + 4.0 * T::ULP)"),
     ("src/cpu/along_ray.rs", "surfaces::", "DETERMINANT_ERROR * product"),
     ("src/cpu/round_point.rs", "trees::points_near", "FILTER_ERROR * size"),
-    ("src/cpu/face_pair.rs", "face_pairs::", "96.0 * T::BOUND_EPSILON"),
+    ("src/cpu/face_pair.rs", "margins::triangles", "96.0 * T::BOUND_EPSILON"),
     ("src/cpu/face_pair.rs", "face_pairs::neighbours", "128.0 * T::ULP"),
     ("src/cpu/face_pair.rs", "face_pairs::neighbours", "-8192.0 * T::ULP"),
     ("src/cpu/nearest.rs", "margins::segments_at", "40.0 * EPSILON"),
