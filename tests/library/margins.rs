@@ -189,25 +189,38 @@ fn edges_that_end_their_step_in_a_tiny_cluster() {
     }
 }
 
-/// Slanted lines of several vertices, which meet or miss by rounding alone, and the same at a distance.
+/// Slanted lines, which meet or miss by rounding alone, and the same at a distance.
 #[test]
 fn features_on_the_threshold_are_decided_as_their_segments_are() {
     for gap in [0.0, GAP] {
-        let [a, b] = grazing::<2>(gap, GAP)
-            .map(|lines| Vec::from_iter(lines.iter().flat_map(|&[start, end]| [start, start, end])));
-        let offsets = Vec::from_iter((0..=600).map(|line| 3 * line));
-        let segments =
-            |vertices: &[[f64; 2]]| Vec::from_iter(vertices.chunks(3).map(|line| Segment::new(line[1], line[2])));
-        let (lines, edges) =
-            ([&a, &b].map(|vertices| Features::lines(vertices, &offsets)), [segments(&a), segments(&b)]);
-        let wanted =
-            engine(Backend::Reference).join(Near::within(gap), &edges[0], &edges[1]).positions().run().unwrap();
-        for (name, engine) in engines() {
-            assert!(
-                engine.join_features(Near::within(gap), &lines[0], &lines[1]).positions().run().unwrap() == wanted,
-                "{name}"
-            );
-        }
+        assert_features_alike(gap, grazing::<2>(gap, GAP));
+    }
+}
+
+/// The corners of their boxes are their nearest points, so a box is on the threshold too.
+#[test]
+fn features_that_point_at_each_other_are_decided_as_their_segments_are() {
+    let spoke = |turn: f64, from: f64, to: f64| [from, to].map(|radius| [radius * turn.cos(), radius * turn.sin()]);
+    let turns = || (0..200).map(|at| f64::from(at) / 128.0);
+    for gap in [GAP, 0.1, 0.7] {
+        let sides = [(0.0, -1.0), (gap, 2.0)].map(|(from, to)| turns().map(|turn| spoke(turn, from, to)).collect());
+        assert_features_alike(gap, sides);
+    }
+}
+
+/// Each segment becomes a line of several vertices.
+#[track_caller]
+fn assert_features_alike(gap: f64, sides: [Vec<[[f64; 2]; 2]>; 2]) {
+    let vertices =
+        sides.each_ref().map(|side| Vec::from_iter(side.iter().flat_map(|&[start, end]| [start, start, end])));
+    let offsets = Vec::from_iter((0..=sides[0].len() as u32).map(|line| 3 * line));
+    let lines = vertices.each_ref().map(|vertices| Features::lines(vertices, &offsets));
+    let [a, b] = sides.map(|side| stored::<Segment2<f64>, 2>(&side));
+    let wanted = engine(Backend::Reference).join(Near::within(gap), &a, &b).positions().run().unwrap();
+    assert!(!wanted.is_empty());
+    for (name, engine) in engines() {
+        let found = engine.join_features(Near::within(gap), &lines[0], &lines[1]).positions().run();
+        assert!(found.unwrap() == wanted, "{name}");
     }
 }
 
